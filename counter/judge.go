@@ -1,0 +1,117 @@
+package counter
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/event"
+)
+
+// Request is an event with what the catalog and the filter know about it.
+type Request struct {
+	Event *event.Event
+	// Document and File are those of the event's link, resolved.
+	Document, File string
+	HTML           bool  // the file is an HTML page
+	Size           int64 // of the whole file; 0 if unknown
+	Robot          uint8 // the filter's rule that makes this a robot's request, or 0
+	Verdict        Verdict
+}
+
+// Repository holds what the standards need to know about a repository.
+type Repository struct {
+	Stock int  // documents held; 0 if unknown
+	Pixel bool // pixel requests are its IFABC views
+}
+
+// Judge applies every standard. It reuses its memory between calls, so each
+// goroutine needs its own.
+type Judge struct {
+	calendar event.Calendar
+	network  network
+	taking   []*click
+}
+
+// NewJudge returns a judge for the days and hours of a calendar.
+func NewJudge(calendar event.Calendar) *Judge { return &Judge{calendar: calendar} }
+
+// Network sets the Verdict of each view, download and pixel among the requests,
+// which are all that one network sent to one repository in one month, fetches
+// of robots.txt included. Their order does not matter.
+func (j *Judge) Network(requests []Request, repository Repository) {
+	n := &j.network
+	n.load(requests, repository, &j.calendar)
+	for _, s := range standards {
+		taking := j.taking[:0]
+		for i := range n.clicks {
+			c := &n.clicks[i]
+			if c.fate = s.admit(c, repository); c.fate == Counted {
+				taking = append(taking, c)
+			}
+		}
+		j.taking = taking
+		if s.robots != nil {
+			s.robots(n, taking)
+			taking = slices.DeleteFunc(taking, isLeftOut)
+		}
+		taking = slices.DeleteFunc(taking, leaveOutRobot)
+		s.repeats(taking, s.user)
+		if s.uniques {
+			markUniques(slices.DeleteFunc(taking, isLeftOut))
+		}
+		for i := range n.clicks {
+			c := &n.clicks[i]
+			c.Verdict |= Verdict(c.fate) << (fateShift + 4*s.slot)
+		}
+	}
+}
+
+// admit decides whether a click is of the standard's concern at all.
+func (s *Standard) admit(c *click, repository Repository) Fate {
+	byPixel := s.pixel && repository.Pixel
+	switch kind := c.Event.Link.Kind; {
+	case kind == event.Pixel && !byPixel, kind == event.View && byPixel:
+		return OtherMethod
+	case !slices.Contains(s.statuses, c.Event.Status):
+		return WrongStatus
+	case c.Robot != 0 && c.Robot < FirstBehaviourRule:
+		return Robot
+	}
+	return Counted
+}
+
+// FirstBehaviourRule divides the values of Request.Robot. Those below it are
+// listed robots, which LogEc's thresholds disregard; the others are not.
+const FirstBehaviourRule = 32
+
+func isLeftOut(c *click) bool { return c.fate != Counted }
+
+func leaveOutRobot(c *click) bool {
+	if c.Robot != 0 {
+		c.fate = Robot
+	}
+	return c.Robot != 0
+}
+
+// inOrder sorts by time, and the clicks of one second by what they hold. IDs
+// and pseudonyms depend on the key, so they must not decide which of two clicks
+// counts: two sites with the same log get the same figures for each file,
+// country and referrer.
+func inOrder(a, b click) int {
+	if a.time != b.time {
+		return cmp.Compare(a.time, b.time)
+	}
+	x, y := a.Event, b.Event
+	return cmp.Or(
+		cmp.Compare(x.Link.Kind, y.Link.Kind),
+		strings.Compare(a.Document, b.Document),
+		strings.Compare(a.File, b.File),
+		cmp.Compare(x.Status, y.Status),
+		cmp.Compare(x.Bytes, y.Bytes),
+		strings.Compare(x.Referrer, y.Referrer),
+		strings.Compare(x.Requester.Agent, y.Requester.Agent),
+		strings.Compare(x.Requester.Country, y.Requester.Country),
+		slices.Compare(x.ID[:], y.ID[:]),
+	)
+}

@@ -1,0 +1,105 @@
+package counter
+
+import (
+	"slices"
+
+	"github.com/footfall-stats/footfall/event"
+)
+
+// click is a request for a document, with its users and targets numbered so
+// that the rules compare integers.
+type click struct {
+	*Request
+	time     int64
+	hour     int32 // clock hours since 1970 in the calendar's zone
+	download bool
+	fate     Fate // under the standard being applied
+
+	address, visitor int32
+	session          int32 // 0 if none was logged
+	document, link   int32
+}
+
+func byAddress(c *click) int32 { return c.address }
+func byVisitor(c *click) int32 { return c.visitor }
+
+func bySessionOrAddress(c *click) int32 {
+	if c.session != 0 {
+		return c.session
+	}
+	return c.address
+}
+
+// network is one network's month at one repository.
+type network struct {
+	clicks    []click // in order of time
+	stock     int
+	robotsTxt map[int32]bool // addresses that fetched /robots.txt
+}
+
+// target is a document, or with a kind one of its links.
+type target struct {
+	document, file string
+	kind           event.Kind
+}
+
+func (n *network) load(requests []Request, repository Repository, calendar *event.Calendar) {
+	n.clicks, n.stock, n.robotsTxt = n.clicks[:0], repository.Stock, nil
+	users := map[event.Visitor]int32{}
+	targets := make(map[target]int32, min(2*len(requests), 1<<12))
+	var last *event.Requester
+	var who click
+	for i := range requests {
+		r := &requests[i]
+		e := r.Event
+		if e.Requester != last {
+			last = e.Requester
+			who = click{address: number(users, event.Visitor{Pseudonym: last.Address, Agent: "\x00"}), visitor: number(users, last.Visitor())}
+			if !last.Session.IsZero() {
+				who.session = number(users, event.Visitor{Pseudonym: last.Session})
+			}
+		}
+		if e.Link.Kind == event.RobotsTxt {
+			if n.robotsTxt == nil {
+				n.robotsTxt = map[int32]bool{}
+			}
+			n.robotsTxt[who.address] = true
+		}
+		if !e.Link.Kind.OfDocument() {
+			continue
+		}
+		c := who
+		c.Request, c.time, c.hour = r, e.Time, int32(calendar.Wall(e.Time)/3600)
+		c.download = e.Link.Kind == event.Download
+		c.document = number(targets, target{document: r.Document})
+		c.link = c.document
+		r.Verdict = Verdict(e.Status&0x3ff^200)<<statusShift | Verdict(r.Robot)<<robotShift
+		if c.download {
+			c.link = number(targets, target{r.Document, r.File, event.Download})
+			r.Verdict |= downloadBit
+		}
+		n.clicks = append(n.clicks, c)
+	}
+	slices.SortFunc(n.clicks, inOrder)
+}
+
+// number gives each distinct key a number from 1.
+func number[K comparable](numbers map[K]int32, key K) int32 {
+	n, ok := numbers[key]
+	if !ok {
+		n = int32(len(numbers) + 1)
+		numbers[key] = n
+	}
+	return n
+}
+
+// pair joins two numbers into one map key.
+func pair(a, b int32) uint64 { return uint64(uint32(a))<<32 | uint64(uint32(b)) }
+
+// subject tells a document's views from its downloads, which are counted apart.
+func (c *click) subject() int32 {
+	if c.download {
+		return -c.document
+	}
+	return c.document
+}

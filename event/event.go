@@ -1,0 +1,117 @@
+// Package event defines the pseudonymous request that every stage after
+// pseudonymization shares. No type here can hold a client address.
+package event
+
+// Kind says what a request asked for. The numbers are stored and sent; they
+// never change.
+type Kind uint8
+
+// The kinds of event.
+const (
+	View      Kind = 1 // a document's landing page
+	Download  Kind = 2 // one of a document's full-text files
+	Pixel     Kind = 3 // the tracking pixel on a landing page
+	RobotsTxt Kind = 4 // /robots.txt
+	Asset     Kind = 5 // a style sheet, script, image or icon; one event a visitor and day
+)
+
+var kindNames = [...]string{View: "view", Download: "download", Pixel: "pixel", RobotsTxt: "robots.txt", Asset: "asset"}
+
+func (k Kind) String() string { return nameOf(kindNames[:], int(k)) }
+
+// OfDocument reports whether events of this kind name a document.
+func (k Kind) OfDocument() bool { return k == View || k == Download || k == Pixel }
+
+// Class is the operator's class for an address. The numbers never change.
+type Class uint8
+
+// The classes of OA-Statistik.
+const (
+	Unclassed      Class = 0
+	Internal       Class = 1 // the operator's own machines; never counted
+	Administrative Class = 2 // staff at work on the repository; never counted
+	Institutional  Class = 3 // readers within the institution; counted
+)
+
+var classNames = [...]string{Internal: "internal", Administrative: "administrative", Institutional: "institutional"}
+
+// String is empty for Unclassed.
+func (c Class) String() string { return nameOf(classNames[:], int(c)) }
+
+func nameOf(names []string, i int) string {
+	if i >= len(names) {
+		return ""
+	}
+	return names[i]
+}
+
+// ID is a keyed hash of the repository and the log line, so the same line has
+// the same ID by every route.
+type ID [16]byte
+
+// Pseudonym stands for an address, network, session or login during one month.
+// The zero value means that none was logged.
+type Pseudonym [16]byte
+
+// IsZero reports whether no value was logged.
+func (p Pseudonym) IsZero() bool { return p == Pseudonym{} }
+
+// Link is what a URL names. Many events share one Link, so it is never changed
+// once an event points to it.
+type Link struct {
+	Repository string
+	// Site names the web site where several repositories share one, so that a
+	// fetch of its robots.txt or assets bears on all of them. It is empty for a
+	// repository that has its site to itself.
+	Site     string
+	Kind     Kind
+	Document string // the repository's own id; empty unless Kind.OfDocument
+	File     string // tells a document's files apart, whichever URL form reached them
+	// Path is the cleaned, percent-encoded path. It keeps no query parameter but
+	// those that name the document or the file.
+	Path      string
+	MediaType string
+}
+
+// Requester is who asked, in pseudonyms. Like a Link it is shared and never changed.
+type Requester struct {
+	Address Pseudonym
+	Network Pseudonym // the address's /24 or /48
+	Session Pseudonym
+	Login   Pseudonym
+	Agent   string // empty if logged as empty or "-"
+	// NoAgent is set where the log format has no agent field, which unlike an
+	// empty agent says nothing about the requester.
+	NoAgent bool
+	Country string // ISO 3166-1 alpha-2 in upper case, or empty
+	Class   Class
+}
+
+// Event is one GET request. Link and Requester are never nil.
+type Event struct {
+	ID        ID
+	Time      int64 // Unix seconds; for an Asset, the start of its day
+	Link      *Link
+	Requester *Requester
+	Referrer  string // scheme and host, and the path only on the repository's own site
+	Bytes     int64
+	Status    uint16
+}
+
+// Visitor identifies one reader or robot within a network and month.
+type Visitor struct {
+	Pseudonym Pseudonym
+	Agent     string
+}
+
+// Visitor returns the login if one was logged, else the session, else the
+// address with the agent.
+func (r *Requester) Visitor() Visitor {
+	switch {
+	case !r.Login.IsZero():
+		return Visitor{Pseudonym: r.Login}
+	case !r.Session.IsZero():
+		return Visitor{Pseudonym: r.Session}
+	}
+	return Visitor{Pseudonym: r.Address, Agent: r.Agent}
+}

@@ -1,0 +1,79 @@
+// Package config reads the settings file.
+package config
+
+import (
+	"net/netip"
+	"net/url"
+	"regexp"
+	"time"
+)
+
+// DefaultRepository is the name of a repository that was given none.
+const DefaultRepository = "main"
+
+// Settings are the checked contents of a settings file.
+type Settings struct {
+	// Path is the file that was read, or empty if these are the defaults.
+	Path string
+	// TimeZone is nil unless set. The store's zone applies then, or UTC.
+	TimeZone *time.Location
+	GeoIP    string // the path of a country database, or empty
+	// PublicURL is where the world reaches this server, with no slash at the
+	// end. If empty, each request's own host is used.
+	PublicURL string
+	// Flags holds the file's values for command-line flags, by flag name.
+	Flags        map[string]string
+	Robots       Robots
+	Addresses    Addresses
+	Feed         Feed
+	Repositories []Repository // may be empty
+}
+
+// Robots says how robots are found.
+type Robots struct {
+	Behaviour bool
+}
+
+// Addresses are the operator's classes of client addresses.
+type Addresses struct {
+	Internal, Administrative, Institutional []netip.Prefix
+}
+
+// Feed describes this server to harvesters. Empty fields take defaults.
+type Feed struct {
+	Name       string
+	AdminEmail string
+	// Identifier is the domain name in the feed's record identifiers.
+	Identifier string
+}
+
+// Repository is one repository's settings.
+type Repository struct {
+	Name     string
+	Platform string   // empty: detect
+	BaseURL  *url.URL // nil unless set; its path has no slash at the end
+	Stock    int      // 0: unknown
+	// TrustedProxies is nil unless set. Private and loopback ranges are trusted then.
+	TrustedProxies []netip.Prefix
+	Pixel          bool // pixel requests are its IFABC views
+	Rules          []Rule
+}
+
+// Rule is one of the operator's URL rules.
+type Rule struct {
+	Kind  string // "view", "download" or "ignore"
+	Match *regexp.Regexp
+}
+
+// Defaults returns the settings that hold without a file.
+func Defaults() *Settings { return &Settings{Robots: Robots{Behaviour: true}} }
+
+// Repository returns the settings of the named repository, or its defaults.
+func (s *Settings) Repository(name string) Repository {
+	for _, r := range s.Repositories {
+		if r.Name == name {
+			return r
+		}
+	}
+	return Repository{Name: name}
+}

@@ -1,0 +1,102 @@
+package store
+
+import (
+	"context"
+	"iter"
+	"math/bits"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+)
+
+// Counting turns events into verdicts. The rules are the caller's.
+type Counting interface {
+	// Months lists the months that hold events, oldest first.
+	Months(ctx context.Context) ([]MonthState, error)
+	// LockCounting waits until no other goroutine or process is counting. The
+	// lock ends with release or with the process. Add is not held up by it.
+	LockCounting(ctx context.Context) (release func(), err error)
+	// Scan passes a month's events to visit, one shard a call, in no set order
+	// and never concurrently. The slice is valid during the call only.
+	Scan(ctx context.Context, month event.Month, visit func([]event.Event) error) error
+	// Recount replaces verdicts and the sums made from them. The caller holds
+	// the counting lock.
+	Recount(ctx context.Context, pass Pass) error
+}
+
+// MonthState says how far a month is counted.
+type MonthState struct {
+	Month event.Month
+	// Changed grows with each Add that changes the month's events.
+	Changed int64
+	// Stale holds the shards with events that no pass has seen.
+	Stale ShardSet
+	// Settled and Rules are the Changed and Rules of the last whole pass. Rules
+	// is empty before the first, and after a pass under other rules that was
+	// partial or did not finish.
+	Settled int64
+	Rules   string
+}
+
+// Pass is one round of counting over a month.
+type Pass struct {
+	// State is what Months returned before the pass read anything. Events added
+	// since then stay stale.
+	State MonthState
+	// Whole judges every shard and settles the month; otherwise only the stale
+	// shards are judged.
+	Whole bool
+	// Rules is a digest of all that verdicts depend on, but for the events.
+	Rules string
+	// NewJudge is called once for each goroutine that judges.
+	NewJudge func() Judge
+}
+
+// Judge decides on one shard's events, in any order. It sets judged[i], which
+// starts out zero, for events[i], and changes no event.
+type Judge func(events []event.Event, judged []Judged)
+
+// Judged is the decision on one event.
+type Judged struct {
+	// Document is empty for an event that is no request for a document.
+	Document, File string
+	Verdict        counter.Verdict
+	// Label is a digest of what the feed says about the event beyond what the
+	// event holds. Its record gets a new datestamp when the label changes.
+	Label uint32
+}
+
+// Shards is the number of shards in a month.
+const Shards = 1 << 12
+
+// Shard is a group of networks: the unit that is marked stale and counted.
+// Single networks would make a database row of almost every event.
+type Shard uint16
+
+// ShardOf returns the shard that holds a network.
+func ShardOf(network event.Pseudonym) Shard { return Shard(network[0])<<4 | Shard(network[1]>>4) }
+
+// ShardSet is a set of shards. The zero value is empty.
+type ShardSet [Shards / 8]byte
+
+// Add puts a shard into the set.
+func (s *ShardSet) Add(shard Shard) { s[shard/8] |= 1 << (shard % 8) }
+
+// Has reports whether the set holds a shard.
+func (s *ShardSet) Has(shard Shard) bool { return s[shard/8]&(1<<(shard%8)) != 0 }
+
+// Empty reports whether the set holds no shard.
+func (s *ShardSet) Empty() bool { return *s == ShardSet{} }
+
+// All yields the shards in ascending order.
+func (s *ShardSet) All() iter.Seq[Shard] {
+	return func(yield func(Shard) bool) {
+		for i, b := range s {
+			for ; b != 0; b &= b - 1 {
+				if !yield(Shard(i*8 + bits.TrailingZeros8(b))) {
+					return
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,81 @@
+// Package store defines what Footfall asks of a database. Package storetest
+// holds the conformance suite that every back end passes.
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/footfall-stats/footfall/event"
+)
+
+// Store is safe for use by many goroutines and many processes at once. A crash
+// in any method loses nothing that an earlier call reported as done.
+type Store interface {
+	Events
+	Counting
+	Feed
+	Notes
+	// Sums reports the sums that a query asks for, ordered by repository,
+	// document, period and part. Rows whose figures are all zero are left out.
+	Sums(ctx context.Context, q Query, each func(Sum) error) error
+	Close() error
+}
+
+// Events takes events in.
+type Events interface {
+	// Identity returns the zero value until Bind was called.
+	Identity(ctx context.Context) (Identity, error)
+	// Bind sets the identity of a store without events. Of any other store it
+	// checks the identity, with Identity.Admit.
+	Bind(ctx context.Context, id Identity) error
+	// Add stores events durably, offers them in the feed and marks their shards
+	// stale. An event whose ID is known is a duplicate; if it differs from the
+	// stored one, because the line was read under other settings, it takes that
+	// one's place. The store must be bound. Add keeps no reference to the slice.
+	Add(ctx context.Context, events []event.Event) (Added, error)
+}
+
+// Added accounts for the events of one call: Stored + Duplicate is their number.
+type Added struct {
+	Stored    int
+	Duplicate int
+	Assets    int // of the duplicates: a visitor's further assets of a day
+	Revised   int // of the duplicates: those that replaced an earlier reading
+}
+
+// Notes are small named values, such as the position in a followed file.
+type Notes interface {
+	// Notes returns the notes whose names start with prefix.
+	Notes(ctx context.Context, prefix string) (map[string][]byte, error)
+	// SetNotes writes notes durably. An empty value deletes its note.
+	SetNotes(ctx context.Context, notes map[string][]byte) error
+}
+
+// Identity is what all events of a store have in common.
+type Identity struct {
+	Key      string // the fingerprint of the pseudonym key
+	TimeZone string
+}
+
+// Reasons to refuse a store or its use.
+var (
+	ErrOtherKey  = errors.New("the store holds events made under another key")
+	ErrOtherZone = errors.New("the store holds events of another time zone")
+	ErrNewer     = errors.New("the store was written by a newer release of Footfall")
+	ErrUnbound   = errors.New("the store has no key and time zone yet")
+)
+
+// Admit reports why events made under other must not join a store with this identity.
+func (id Identity) Admit(other Identity) error {
+	switch {
+	case id.TimeZone != other.TimeZone:
+		return fmt.Errorf("%w: its days are those of %s, not %s. Set time_zone = %q, or import the logs into a new store",
+			ErrOtherZone, id.TimeZone, other.TimeZone, id.TimeZone)
+	case id.Key != other.Key:
+		return fmt.Errorf("%w: its key has the fingerprint %s, this one %s. Copy the file \"key\" from the data directory that filled the store",
+			ErrOtherKey, id.Key, other.Key)
+	}
+	return nil
+}
