@@ -1,0 +1,30 @@
+CACHE := $(shell scripts/cache-dir.sh)
+LINT_VERSION := v2.15.0
+LINT_DIR := $(CACHE)/golangci-lint-$(LINT_VERSION)
+
+.PHONY: build tools test lint bench examples
+
+# The static binary, bin/footfall.
+build:
+	CGO_ENABLED=0 go build -o bin/footfall ./cmd/footfall
+
+# The programs that the tests run.
+tools:
+	scripts/test-tools.sh
+
+test: tools
+	go test ./...
+
+lint:
+	@test -x "$(LINT_DIR)/golangci-lint" || GOBIN="$(LINT_DIR)" \
+		go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	"$(LINT_DIR)/golangci-lint" run ./...
+
+# For a part or another size: make bench BENCH="-sections import -lines 100000"
+bench: build
+	scripts/need-packages.sh goaccess:goaccess
+	go run ./internal/bench -footfall bin/footfall -cache "$(CACHE)/bench" $(BENCH)
+
+# Writes the simulated examples/access.log again.
+examples:
+	go test ./internal/simulate -run TestExampleLog -update
