@@ -1,0 +1,89 @@
+package anonymize
+
+import (
+	"encoding/hex"
+	"net/netip"
+	"strings"
+	"unicode/utf8"
+)
+
+// asText reads bytes that are not UTF-8 as Latin-1.
+func asText(s string) string {
+	if utf8.ValidString(s) {
+		return s
+	}
+	var b strings.Builder
+	for len(s) > 0 {
+		r, size := utf8.DecodeRuneInString(s)
+		if r == utf8.RuneError && size == 1 {
+			r = rune(s[0])
+		}
+		b.WriteRune(r)
+		s = s[size:]
+	}
+	return b.String()
+}
+
+// withoutAddresses replaces each address in a user agent by a short pseudonym,
+// since some proxies, apps and robots write one there. A number of four parts
+// behind a product's name, as in Chrome/127.0.0.0, is a version and stays,
+// unless it is the client's own address.
+func (h *hasher) withoutAddresses(agent string, client netip.Addr) string {
+	var cleaned []byte
+	copied := 0
+	for start := 0; start < len(agent); start++ {
+		if !isHex(agent[start]) && agent[start] != ':' || start > 0 && (isHex(agent[start-1]) || agent[start-1] == '.') {
+			continue
+		}
+		address, end := addressAt(agent, start)
+		if !address.IsValid() {
+			continue
+		}
+		if followsProduct(agent[:start]) && (address != client || address.Is4() && address.As4()[3] == 0) {
+			start = end - 1
+			continue
+		}
+		sum := h.sum(forText, "", address.AsSlice())
+		cleaned = append(append(cleaned, agent[copied:start]...), "address-"...)
+		cleaned = hex.AppendEncode(cleaned, sum[:4])
+		copied, start = end, end-1
+	}
+	if cleaned == nil {
+		return agent
+	}
+	return string(append(cleaned, agent[copied:]...))
+}
+
+// addressAt reads the address that starts at s[start], if one does.
+func addressAt(s string, start int) (netip.Addr, int) {
+	end, dots, colons := start, 0, 0
+	for ; end < len(s) && end-start <= 45 && (isHex(s[end]) || s[end] == '.' || s[end] == ':'); end++ {
+		switch s[end] {
+		case '.':
+			dots++
+		case ':':
+			colons++
+		}
+	}
+	if colons >= 2 && end-start >= len("::1:1") {
+		if address, err := netip.ParseAddr(strings.TrimRight(s[start:end], ".")); err == nil {
+			return address.Unmap(), end
+		}
+	}
+	if dots < 3 {
+		return netip.Addr{}, start
+	}
+	rest := strings.TrimLeft(s[start:end], "0123456789.")
+	text := strings.TrimRight(s[start:end-len(rest)], ".")
+	address, _ := netip.ParseAddr(text)
+	return address, start + len(text)
+}
+
+func followsProduct(before string) bool {
+	if before == "" || strings.HasSuffix(before, "//") {
+		return false
+	}
+	return strings.HasSuffix(before, "/") || strings.HasSuffix(before, "rv:") || before[len(before)-1]|0x20 == 'v'
+}
+
+func isHex(b byte) bool { return '0' <= b && b <= '9' || 'a' <= b|0x20 && b|0x20 <= 'f' }

@@ -1,0 +1,177 @@
+// Package anonymize turns requests into pseudonymous events. It is the last
+// place that sees an address, a login name or a session cookie.
+package anonymize
+
+import (
+	"encoding/binary"
+	"net/netip"
+	"strings"
+	"time"
+
+	"github.com/footfall-stats/footfall/event"
+)
+
+// Request is a request as the log has it. It holds personal data, and must never
+// be stored or sent. Its byte slices are not kept.
+type Request struct {
+	// Line is the log line without its line end or envelope: the request's identity.
+	Line []byte
+	Time int64 // Unix seconds
+	Link *event.Link
+	// Address is the client. Where the log has a host name or a masked address,
+	// Address is the zero value and Opaque holds that text.
+	Address netip.Addr
+	Opaque  []byte
+	Login   []byte // empty if not logged, or logged as "-"; so are Session and Agent
+	Session []byte
+	Agent   []byte // with the log's escapes undone
+	NoAgent bool   // the log format has no agent field
+	// Referrer is already cleaned, and passed on as it is.
+	Referrer string
+	Bytes    int64
+	Status   uint16
+}
+
+// Options set up an Anonymizer. All but Key and Zone may be left out.
+type Options struct {
+	Key       *Key
+	Zone      *time.Location
+	Countries *Countries
+	Classes   Classes
+	// StampClasses writes every class into the events. Without it only those are
+	// written that Key.Classifier cannot find again, so that a class can be taken back.
+	StampClasses bool
+}
+
+// maxCached bounds the bytes in an Anonymizer's cache of requesters.
+const maxCached = 32 << 20
+
+// Anonymizer makes events. Each goroutine needs its own.
+type Anonymizer struct {
+	options  Options
+	stamped  Classes
+	calendar event.Calendar
+	hashers  map[event.Month]*hasher
+	month    event.Month
+	hasher   *hasher
+
+	requesters map[string]*event.Requester
+	agents     map[string]string
+	cached     int
+	assets     map[[2]string]*event.Link
+	scratch    []byte
+}
+
+// New returns an Anonymizer.
+func New(options Options) *Anonymizer {
+	a := &Anonymizer{
+		options:    options,
+		stamped:    options.Classes,
+		calendar:   event.NewCalendar(options.Zone),
+		hashers:    map[event.Month]*hasher{},
+		requesters: map[string]*event.Requester{},
+		agents:     map[string]string{},
+		assets:     map[[2]string]*event.Link{},
+	}
+	if !options.StampClasses {
+		a.stamped = options.Classes.tooWide()
+	}
+	return a
+}
+
+// Event pseudonymizes a request. All assets of one visitor and day give the same
+// event. The only error is ErrSealed.
+func (a *Anonymizer) Event(r *Request) (event.Event, error) {
+	if month := a.calendar.Month(r.Time); month != a.month {
+		if a.hashers[month] == nil {
+			h, err := a.options.Key.hasher(month)
+			if err != nil {
+				return event.Event{}, err
+			}
+			a.hashers[month] = h
+		}
+		a.month, a.hasher = month, a.hashers[month]
+	}
+	requester := a.requester(r)
+	if r.Link.Kind == event.Asset {
+		day := a.calendar.Day(r.Time)
+		a.scratch = binary.BigEndian.AppendUint32(a.scratch, uint32(day))
+		return event.Event{
+			ID:        a.hasher.sum(forAsset, r.Link.Repository, a.scratch),
+			Time:      a.calendar.Start(day),
+			Link:      a.assetLink(r.Link),
+			Requester: requester,
+		}, nil
+	}
+	return event.Event{
+		ID:        a.hasher.sum(forLine, r.Link.Repository, r.Line),
+		Time:      r.Time,
+		Link:      r.Link,
+		Requester: requester,
+		Referrer:  r.Referrer,
+		Bytes:     r.Bytes,
+		Status:    r.Status,
+	}, nil
+}
+
+// assetLink drops the path: which asset came first depends on the order of the lines.
+func (a *Anonymizer) assetLink(l *event.Link) *event.Link {
+	key := [2]string{l.Repository, l.Site}
+	if a.assets[key] == nil {
+		a.assets[key] = &event.Link{Repository: l.Repository, Site: l.Site, Kind: event.Asset}
+	}
+	return a.assets[key]
+}
+
+// requester leaves in a.scratch the bytes that identify the requester in this month.
+func (a *Anonymizer) requester(r *Request) *event.Requester {
+	address := r.Address.Unmap().WithZone("")
+	bytes := address.As16()
+	key := binary.BigEndian.AppendUint32(a.scratch[:0], uint32(a.month))
+	key = append(key, bytes[:]...)
+	for _, field := range [...][]byte{r.Opaque, r.Login, r.Session, r.Agent} {
+		key = append(binary.AppendUvarint(key, uint64(len(field))), field...)
+	}
+	if r.NoAgent {
+		key = append(key, 1)
+	}
+	a.scratch = key
+	if known := a.requesters[string(key)]; known != nil {
+		return known
+	}
+
+	if a.cached += 200 + len(key); a.cached > maxCached {
+		clear(a.requesters)
+		clear(a.agents)
+		a.cached = 0
+	}
+	h := a.hasher
+	requester := &event.Requester{
+		Session: h.optional(forSession, r.Session),
+		Login:   h.optional(forLogin, r.Login),
+		Agent:   h.withoutAddresses(a.agent(r.Agent), address),
+		NoAgent: r.NoAgent,
+	}
+	if address.IsValid() {
+		requester.Address, requester.Network = h.address(address), h.network(address)
+		requester.Country = a.options.Countries.of(address)
+		requester.Class = a.stamped.of(address)
+	} else {
+		name := strings.ToLower(string(r.Opaque))
+		requester.Address, requester.Network = h.sum(forOpaque, name, nil), h.sum(forNetwork, name, nil)
+	}
+	a.requesters[string(key)] = requester
+	return requester
+}
+
+// agent returns the agent as valid text, in memory that its requesters share.
+func (a *Anonymizer) agent(logged []byte) string {
+	agent, ok := a.agents[string(logged)]
+	if !ok {
+		raw := string(logged)
+		agent = asText(raw)
+		a.agents[raw] = agent
+		a.cached += len(raw)
+	}
+	return agent
+}

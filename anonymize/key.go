@@ -1,0 +1,114 @@
+package anonymize
+
+import (
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/safefile"
+)
+
+// The key file is three lines of text:
+//
+//	footfall-key 1
+//	month 1995-01
+//	secret <64 hex digits>
+const (
+	keyFileName = "key"
+	keyVersion  = "1"
+)
+
+var (
+	firstMonth = event.MonthOf(1995, time.January)
+	// The fingerprint is made from this month's secret, so it stays the same
+	// when the file moves on to a later month.
+	lastMonth = event.MonthOf(2199, time.December)
+)
+
+// ErrSealed means that the key file has moved past a month, so that month's
+// pseudonyms can no longer be made.
+var ErrSealed = errors.New("the month is sealed")
+
+// Key holds one month's secret. Each later month's is a one-way hash of the one
+// before. A Key never changes and is safe for concurrent use.
+type Key struct {
+	month  event.Month
+	secret [sha256.Size]byte
+}
+
+// OpenKey reads the file "key" in a data directory, and makes it if there is none.
+func OpenKey(dir string) (*Key, error) {
+	key, err := ReadKey(dir)
+	if !errors.Is(err, fs.ErrNotExist) {
+		return key, err
+	}
+	fresh := Key{month: firstMonth}
+	if _, err := rand.Read(fresh.secret[:]); err != nil {
+		return nil, err
+	}
+	if err := safefile.Create(filepath.Join(dir, keyFileName), fresh.encode()); err != nil {
+		return nil, fmt.Errorf("cannot make the key file: %w", err)
+	}
+	return ReadKey(dir) // another process may have been first
+}
+
+// ReadKey reads the file "key" in a data directory. The error matches
+// fs.ErrNotExist if there is none.
+func ReadKey(dir string) (*Key, error) {
+	path := filepath.Join(dir, keyFileName)
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the key file: %w", err)
+	}
+	damaged := fmt.Errorf("%s: the key file is damaged. Put back a copy; a new key would not match the stored events", path)
+	f := strings.Fields(strings.TrimPrefix(string(text), "\ufeff"))
+	if len(f) < 2 || f[0] != "footfall-key" {
+		return nil, damaged
+	}
+	if f[1] != keyVersion {
+		return nil, fmt.Errorf("%s: the key file has version %.8q, and this release reads version %s. Upgrade Footfall", path, f[1], keyVersion)
+	}
+	if len(f) != 6 || f[2] != "month" || f[4] != "secret" {
+		return nil, damaged
+	}
+	month, monthErr := event.ParseMonth(f[3])
+	secret, secretErr := hex.DecodeString(f[5])
+	if monthErr != nil || secretErr != nil || len(secret) != sha256.Size || month > lastMonth {
+		return nil, damaged
+	}
+	return &Key{month: month, secret: [sha256.Size]byte(secret)}, nil
+}
+
+func (k *Key) encode() []byte {
+	return fmt.Appendf(nil, "footfall-key %s\nmonth %s\nsecret %x\n", keyVersion, k.month, k.secret)
+}
+
+// Fingerprint names the key without revealing any month's secret.
+func (k *Key) Fingerprint() string {
+	last, _ := k.at(lastMonth)
+	sum := sha256.Sum256(append([]byte("footfall fingerprint"), last.secret[:]...))
+	return hex.EncodeToString(sum[:8])
+}
+
+// at returns the key of a month.
+func (k *Key) at(month event.Month) (Key, error) {
+	if month < k.month {
+		return Key{}, ErrSealed
+	}
+	const label = "footfall next month"
+	later := *k
+	input := append([]byte(label), later.secret[:]...)
+	for ; later.month < month; later.month++ {
+		later.secret = sha256.Sum256(input)
+		copy(input[len(label):], later.secret[:])
+	}
+	return later, nil
+}
