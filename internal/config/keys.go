@@ -1,0 +1,107 @@
+package config
+
+import "strings"
+
+// keys lists every key of the file. A new key is a field of Settings and a row here.
+func (s *Settings) keys(dir string, platforms []string) table {
+	return table{
+		"time_zone":  text(&s.TimeZone, parseZone),
+		"geoip":      text(&s.GeoIP, pathFrom(dir)),
+		"public_url": text(&s.PublicURL, parsePublicURL),
+		"store":      s.flag("store"),
+		"listen":     s.flag("listen"),
+		"kafka":      s.listFlag("kafka"),
+		"robots": table{
+			"behaviour": boolean(&s.Robots.Behaviour),
+		},
+		"addresses": table{
+			"internal":       texts(&s.Addresses.Internal, parsePrefix),
+			"administrative": texts(&s.Addresses.Administrative, parsePrefix),
+			"institutional":  texts(&s.Addresses.Institutional, parsePrefix),
+		},
+		"feed": table{
+			"name":        text(&s.Feed.Name, verbatim),
+			"admin_email": text(&s.Feed.AdminEmail, parseEmail),
+			"identifier":  text(&s.Feed.Identifier, parseDomain),
+		},
+		"repository": s.repositoryKeys(platforms),
+	}
+}
+
+func (s *Settings) repositoryKeys(platforms []string) tables {
+	return func() (table, value) {
+		r := Repository{Name: DefaultRepository}
+		keys := table{
+			"name":            text(&r.Name, parseRepositoryName),
+			"platform":        text(&r.Platform, oneOf(platforms...)),
+			"base_url":        text(&r.BaseURL, parseURL),
+			"stock":           count(&r.Stock),
+			"trusted_proxies": texts(&r.TrustedProxies, parsePrefix),
+			"pixel":           boolean(&r.Pixel),
+			"rule":            r.ruleKeys(),
+		}
+		return keys, func(n *node) error {
+			if name := n.child("name"); name != nil {
+				n = name
+			}
+			for _, other := range s.Repositories {
+				if strings.EqualFold(other.Name, r.Name) {
+					return n.errorf("an earlier repository is also called %q; give each a name of its own", other.Name)
+				}
+			}
+			s.Repositories = append(s.Repositories, r)
+			return nil
+		}
+	}
+}
+
+func (r *Repository) ruleKeys() tables {
+	return func() (table, value) {
+		var rule Rule
+		keys := table{
+			"kind":  text(&rule.Kind, oneOf("view", "download", "ignore")),
+			"match": text(&rule.Match, parsePattern),
+		}
+		return keys, func(n *node) error {
+			switch {
+			case rule.Kind == "":
+				return n.errorf(`the rule has no kind; add kind = "view", "download" or "ignore"`)
+			case rule.Match == nil:
+				return n.errorf("the rule has no pattern; add one such as match = %s", examplePattern)
+			case rule.Kind != "ignore" && rule.Match.SubexpIndex("document") < 0:
+				return n.child("match").errorf("the pattern does not say which part names the document; mark that part as in %s", examplePattern)
+			}
+			r.Rules = append(r.Rules, rule)
+			return nil
+		}
+	}
+}
+
+const examplePattern = `'^/pdf/(?P<document>[^?]+)\.pdf'`
+
+// flag reads the value of a command-line flag, which the command checks.
+func (s *Settings) flag(name string) value {
+	return func(n *node) error {
+		var given string
+		err := text(&given, verbatim)(n)
+		s.setFlag(name, given)
+		return err
+	}
+}
+
+// listFlag reads a flag whose value is a list with commas.
+func (s *Settings) listFlag(name string) value {
+	return func(n *node) error {
+		var given []string
+		err := texts(&given, verbatim)(n)
+		s.setFlag(name, strings.Join(given, ","))
+		return err
+	}
+}
+
+func (s *Settings) setFlag(name, given string) {
+	if s.Flags == nil {
+		s.Flags = map[string]string{}
+	}
+	s.Flags[name] = given
+}

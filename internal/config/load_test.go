@@ -1,0 +1,248 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/footfall-stats/footfall/internal/testenv"
+)
+
+var platforms = []string{"eprints", "generic"}
+
+const everyKey = `# Für die Bibliothek
+time_zone = "Europe/Berlin"
+geoip = "geo/countries.mmdb"
+public_url = "https://Stats.example.org/usage/"
+store = "clickhouse://db:9000/footfall"
+listen = ":8080"
+kafka = ["one:9092", "two:9092"]
+
+[robots]
+behaviour = false
+
+[addresses]
+internal = ["192.0.2.7", "::ffff:192.0.2.8", "::ffff:198.51.100.0/120", "fe80::1%eth0"]
+administrative = "203.0.113.77/24"
+institutional = ["2001:db8::/32"]
+
+[feed]
+name = "Universität"
+admin_email = "repository@example.org"
+identifier = "stats.example.org"
+
+[[repository]]
+platform = "EPrints"
+base_url = "https://example.org/eprints/"
+stock = 5_000
+trusted_proxies = []
+pixel = true
+
+[[repository.rule]]
+kind = "download"
+match = '^/pdf/(?P<document>[^?]+)\.pdf'
+
+[[repository]]
+name = "theses"
+rule = [{kind = "ignore", match = "^/drafts/"}]
+`
+
+func loadText(t *testing.T, path, text string) (*Settings, error) {
+	t.Helper()
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return Load(path, platforms)
+}
+
+func TestEveryKey(t *testing.T) {
+	dir := t.TempDir()
+	s, err := loadText(t, filepath.Join(dir, "footfall.toml"), everyKey)
+	if err != nil {
+		t.Fatal(err)
+	}
+	main, theses := s.Repository("main"), s.Repository("theses")
+	for _, c := range [][2]string{
+		{s.Path, filepath.Join(dir, "footfall.toml")},
+		{s.TimeZone.String(), "Europe/Berlin"},
+		{s.GeoIP, filepath.Join(dir, "geo", "countries.mmdb")},
+		{s.PublicURL, "https://stats.example.org/usage"},
+		{fmt.Sprint(s.Flags), "map[kafka:one:9092,two:9092 listen::8080 store:clickhouse://db:9000/footfall]"},
+		{fmt.Sprint(s.Robots), "{false}"},
+		{fmt.Sprint(s.Addresses), "{[192.0.2.7/32 192.0.2.8/32 198.51.100.0/24 fe80::1/128] [203.0.113.0/24] [2001:db8::/32]}"},
+		{fmt.Sprint(s.Feed), "{Universität repository@example.org stats.example.org}"},
+		{fmt.Sprint(main), `{main eprints https://example.org/eprints 5000 [] true [{download ^/pdf/(?P<document>[^?]+)\.pdf}]}`},
+		{fmt.Sprint(theses), "{theses  <nil> 0 [] false [{ignore ^/drafts/}]}"},
+	} {
+		if c[0] != c[1] {
+			t.Errorf("got %s, want %s", c[0], c[1])
+		}
+	}
+	if main.TrustedProxies == nil || theses.TrustedProxies != nil {
+		t.Error("an empty list of proxies must differ from none")
+	}
+}
+
+func TestEmptyFileGivesDefaults(t *testing.T) {
+	want := Defaults()
+	want.Path = filepath.Join(t.TempDir(), "footfall.toml")
+	for _, text := range []string{"", "\n", "# nothing", "\ufeff", "[robots]"} {
+		if got, err := loadText(t, want.Path, text); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%q: got %+v, %v", text, got, err)
+		}
+	}
+}
+
+func TestHoweverItWasSaved(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "footfall.toml")
+	want, err := loadText(t, path, everyKey)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, e := range map[string]encoding.Encoding{
+		"UTF-8":              unicode.UTF8,
+		"UTF-8 with mark":    unicode.UTF8BOM,
+		"UTF-16LE with mark": unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
+		"UTF-16BE with mark": unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+		"UTF-16LE":           unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
+		"UTF-16BE":           unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+		"UTF-32LE with mark": utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
+		"UTF-32BE with mark": utf32.UTF32(utf32.BigEndian, utf32.UseBOM),
+		"Latin-1":            charmap.ISO8859_1,
+	} {
+		for _, end := range []string{"\n", "\r\n", "\r"} {
+			text, err := e.NewEncoder().String(strings.ReplaceAll(strings.TrimSpace(everyKey), "\n", end))
+			if err != nil {
+				t.Fatal(err)
+			}
+			if got, err := loadText(t, path, text); err != nil || !reflect.DeepEqual(got, want) {
+				t.Errorf("%s, %q: got %+v, %v", name, end, got, err)
+			}
+		}
+	}
+}
+
+func TestWrongSettings(t *testing.T) {
+	const repository, rule = "[[repository]]\n", "[[repository]]\n[[repository.rule]]\n"
+	path := filepath.Join(t.TempDir(), "footfall.toml")
+	for _, c := range []struct {
+		text string
+		line int
+		want string
+	}{
+		{"\ntimezone = 'UTC'", 2, `timezone: unknown key; did you mean "time_zone"?`},
+		{"[robots]\nbehavior = true", 2, `did you mean "behaviour"?`},
+		{"robots.behavior = true", 1, `robots.behavior: unknown key`},
+		{"[robot]", 1, `did you mean "robots"?`},
+		{"[[repositories]]", 1, `did you mean "repository"?`},
+		{repository + "[[repository.rules]]", 2, `did you mean "rule"?`},
+		{repository + "time_zone = 'UTC'", 2, "move it to the top of the file"},
+		{"stock = 5", 1, "move it below [[repository]]"},
+		{"name = 'a'", 1, "below [feed] or below [[repository]]"},
+		{"[robots]\nbehaviour = 'yes'", 2, "write true or false"},
+		{"time_zone = 1", 1, "is a number; write a text in quotes"},
+		{"listen = 8080", 1, "write a text in quotes"},
+		{"[addresses]\ninternal = 5", 2, "write a list"},
+		{"[addresses]\ninternal = [\n5]", 3, "write a text in quotes"},
+		{"[[robots]]", 1, "[robots], in single brackets"},
+		{"\n[repository]\nname = 'a'", 2, "[[repository]], in double brackets"},
+		{"[repository]\n[repository]", 2, "in double brackets"},
+		{"[repository]\n[[repository]]", 2, "in double brackets"},
+		{repository + "[repository]", 2, "in double brackets"},
+		{repository + "[repository.rule]", 2, "[[repository.rule]], in double brackets"},
+		{"[[repository.rule]]\nkind = 'view'", 1, "start each with [[repository]]"},
+		{"repository = ['a']", 1, "in double brackets"},
+		{"\n\ntime_zone = UTC", 3, `not valid TOML`},
+		{"time_zone = 'UTC\n", 1, `not valid TOML`},
+		{"time_zone = “UTC”", 1, "straight quotes"},
+		{"time_zone\u00a0= 'UTC'", 1, "no-break spaces"},
+		{"geoip = 'a'\ngeoip = 'b'", 2, "keep only one"},
+		{rule + `match = "\.pdf"`, 3, "single quotes"},
+		{"time_zone = 'Europe/Berln'", 1, "not a time zone"},
+		{"time_zone = ''", 1, "not a time zone"},
+		{"time_zone = 'Local'", 1, "depend on the machine"},
+		{"[addresses]\ninternal = [\n'192.0.2.1',\n'192.0.2.0/33',\n]", 4, "entry 2 of the list"},
+		{repository + "trusted_proxies = ['192.0.2.*']", 2, "not an IP address or range"},
+		{repository + "trusted_proxies = [192.0.2.1]", 2, "not valid TOML"},
+		{repository + "base_url = 'example.org'", 2, "not an http or https URL"},
+		{repository + "base_url = 'https://a:secret@example.org'", 2, "has a login"},
+		{"public_url = 'https://example.org/?key=secret'", 1, "a query"},
+		{"store = clickhouse://a:secret@db", 1, "not valid TOML"},
+		{repository + "stock = -1", 2, "a number from 0"},
+		{repository + "stock = 5.000", 2, "a whole number"},
+		{repository + "stock = '5'", 2, "without quotes"},
+		{repository + "platform = 'eprint'", 2, "choose one of eprints, generic"},
+		{repository + "name = 'a/b'", 2, "cannot name a repository"},
+		{repository + repository, 2, `also called "main"`},
+		{repository + "name = 'a'\n" + repository + "name = 'A'", 4, `also called "a"`},
+		{rule + "kind = 'file'", 3, "choose one of view, download, ignore"},
+		{rule + "kind = 'view'", 2, "no pattern"},
+		{rule + "match = 'a'", 2, "no kind"},
+		{rule + "match = ''", 3, "is empty"},
+		{rule + "match = '(a'", 3, "missing closing )"},
+		{rule + "kind = 'view'\nmatch = '^/(\\d+)'", 4, "(?P<document>"},
+		{"[feed]\nadmin_email = 'library'", 2, "not an e-mail address"},
+		{"[feed]\nidentifier = 'my feed'", 2, "not a domain name"},
+	} {
+		_, err := loadText(t, path, c.text)
+		message, placed := strings.CutPrefix(fmt.Sprint(err), fmt.Sprintf("%s:%d: ", path, c.line))
+		if !placed || !strings.Contains(message, c.want) {
+			t.Errorf("%q: got %v, want line %d and %q", c.text, err, c.line, c.want)
+		}
+		if strings.Contains(message, "192.0.2") || strings.Contains(message, "secret") {
+			t.Errorf("%q: the message quotes an address or password: %v", c.text, err)
+		}
+	}
+}
+
+func TestUnreadableFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "footfall.toml")
+	if _, err := Load(path, nil); !errors.Is(err, fs.ErrNotExist) || !strings.Contains(err.Error(), path) {
+		t.Errorf("missing file: %v", err)
+	}
+	if _, err := loadText(t, path, strings.Repeat("#", maxSize+1)); err == nil || !strings.Contains(err.Error(), "4 MiB") {
+		t.Errorf("huge file: %v", err)
+	}
+}
+
+func TestRepositoryNames(t *testing.T) {
+	for name, usable := range map[string]bool{
+		"main": true, "Edoc-2.uni_x": true, "4tu": true,
+		"": false, "..": false, "-a": false, "a b": false, "a:b": false, "büro": false, "a\n": false, strings.Repeat("a", 65): false,
+	} {
+		if err := CheckRepositoryName(name); (err == nil) != usable {
+			t.Errorf("%q: %v", name, err)
+		}
+	}
+}
+
+func TestSettingsOfTheCountingCases(t *testing.T) {
+	s, err := Load(testenv.Shared(t, "cases/counting/footfall.toml"), platforms)
+	if err != nil || len(s.Repositories) == 0 {
+		t.Fatalf("got %+v, %v", s, err)
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	f.Add([]byte(everyKey))
+	f.Add([]byte("[[a.b]]\n[a.b.c]\nd.e = [[{f = 1}], []]"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		root, err := parse(toUTF8(data))
+		if err == nil {
+			err = Defaults().keys("", platforms).read(root)
+		}
+		if err != nil && !strings.ContainsAny(err.Error()[:1], "123456789") {
+			t.Errorf("no line in %q", err)
+		}
+	})
+}
