@@ -25,6 +25,14 @@ type Query struct {
 // Document names a document. In a query, an empty Repository means any.
 type Document struct{ Repository, ID string }
 
+// Compare orders documents by repository, then by id.
+func (d Document) Compare(other Document) int {
+	if d.Repository != other.Repository {
+		return strings.Compare(d.Repository, other.Repository)
+	}
+	return strings.Compare(d.ID, other.ID)
+}
+
 // Sum is one row of a query's answer.
 type Sum struct {
 	Document Document

@@ -1,0 +1,226 @@
+package sqlite
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"encoding/binary"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Add implements store.Events, in one transaction.
+func (s *Store) Add(ctx context.Context, events []event.Event) (store.Added, error) {
+	if len(events) == 0 {
+		return store.Added{}, nil
+	}
+	id, calendar, err := s.calendar(ctx)
+	if err != nil {
+		return store.Added{}, err
+	}
+	list := arrivals(events, calendar)
+	var added store.Added
+	err = s.writeRecords(ctx, func(tx *sql.Tx) error {
+		// Another process may have bound the store while it was empty.
+		var held store.Identity
+		if err := readIdentity(ctx, tx, &held); err != nil {
+			return err
+		}
+		if err := held.Admit(id); err != nil {
+			return err
+		}
+		for len(list) > 0 {
+			n := 1
+			for n < len(list) && list[n].month() == list[0].month() {
+				n++
+			}
+			if err := s.addMonth(ctx, tx, events, list[:n], &added); err != nil {
+				return err
+			}
+			list = list[n:]
+		}
+		return nil
+	})
+	if err != nil {
+		return store.Added{}, err
+	}
+	added.Duplicate = len(events) - added.Stored
+	for i := range events {
+		if events[i].Link.Kind == event.Asset {
+			added.Assets++
+		}
+	}
+	return added, nil
+}
+
+func (s *Store) calendar(ctx context.Context) (id store.Identity, calendar event.Calendar, err error) {
+	if bound := s.bound.Load(); bound != nil {
+		id = *bound
+	} else if id, err = s.Identity(ctx); err != nil {
+		return id, calendar, err
+	}
+	if id.TimeZone == "" {
+		return id, calendar, store.ErrUnbound
+	}
+	zone, err := time.LoadLocation(id.TimeZone)
+	return id, event.NewCalendar(zone), err
+}
+
+// addition is one month's part of an Add.
+type addition struct {
+	partWriter
+	tx      *sql.Tx
+	touched []int64 // records
+}
+
+func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, list []arrival, added *store.Added) error {
+	fresh, revised, err := sift(ctx, tx, list)
+	if err != nil || len(fresh)+len(revised) == 0 {
+		return err
+	}
+	added.Stored += len(fresh)
+	added.Revised += len(revised)
+
+	month := list[0].month()
+	a := addition{tx: tx, partWriter: partWriter{month: month, texts: s.dictionaries.of(month, eventTexts)}}
+	if a.insert, err = tx.PrepareContext(ctx, "INSERT INTO parts VALUES (?, ?, ?)"); err != nil {
+		return err
+	}
+	defer a.insert.Close()
+	if err := a.texts.locked(func() error { return a.texts.catchUp(ctx, tx) }); err != nil {
+		return err
+	}
+	arriving := make([]*event.Event, len(fresh))
+	for i, index := range fresh {
+		if arriving[i] = &events[index]; arriving[i].Link.Kind == event.Asset {
+			added.Assets-- // Add counts all assets in; these are no duplicates
+		}
+	}
+	if len(revised) > 0 {
+		readings := make(map[event.ID]*event.Event, len(revised))
+		for _, index := range revised {
+			readings[events[index].ID] = &events[index]
+		}
+		if err := a.revise(ctx, readings); err != nil {
+			return err
+		}
+		arriving = slices.AppendSeq(arriving, maps.Values(readings))
+	}
+	if err := a.append(ctx, arriving); err != nil {
+		return err
+	}
+	if err := a.texts.locked(func() error { return a.texts.save(ctx, tx) }); err != nil {
+		return err
+	}
+	if err := touch(ctx, tx, a.touched); err != nil {
+		return err
+	}
+	var changed int64
+	const bump = "INSERT INTO months (month, changed) VALUES (?, 1) ON CONFLICT DO UPDATE SET changed = changed + 1 RETURNING changed"
+	if err := tx.QueryRowContext(ctx, bump, month).Scan(&changed); err != nil {
+		return err
+	}
+	_, err = tx.ExecContext(ctx, "INSERT INTO stale VALUES (?, ?, ?)", month, changed, a.stale[:])
+	return err
+}
+
+type streamName struct {
+	repository string
+	offered    bool
+}
+
+// append puts events at the ends of their streams, each requester's together.
+func (a *addition) append(ctx context.Context, events []*event.Event) error {
+	streams := map[streamName][]placed{}
+	for _, e := range events {
+		name := streamName{e.Link.Repository, store.Offered(e.Link.Kind)}
+		// Until it is placed, an event's position is its key for sorting.
+		r := e.Requester
+		order := int64(binary.BigEndian.Uint32(r.Network[:]))<<31 | int64(binary.BigEndian.Uint16(r.Address[14:]))<<15 | int64(len(r.Agent)&0x7fff)
+		streams[name] = append(streams[name], placed{e, position(order)})
+	}
+	names := slices.SortedFunc(maps.Keys(streams), func(a, b streamName) int { return strings.Compare(a.repository, b.repository) })
+	for _, name := range names {
+		list := streams[name]
+		slices.SortFunc(list, func(a, b placed) int { return cmp.Compare(a.position, b.position) })
+		const grow = `INSERT INTO streams (month, repository, offered, length) VALUES (?, ?, ?, ?)
+			ON CONFLICT DO UPDATE SET length = length + excluded.length RETURNING id, length`
+		var stream, length int64
+		if err := a.tx.QueryRowContext(ctx, grow, a.month, name.repository, name.offered, len(list)).Scan(&stream, &length); err != nil {
+			return err
+		}
+		for i := range list {
+			list[i].position = position(stream<<streamShift | (length - int64(len(list)) + int64(i)))
+		}
+		if name.offered {
+			for record := list[0].position.record(); record <= list[len(list)-1].position.record(); record++ {
+				a.touched = append(a.touched, record)
+			}
+		}
+		if err := a.write(ctx, list); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// revise puts new readings in the places of the stored ones. It leaves in the
+// map those that belong into another stream. It reads the whole month, since a
+// new reading may have another network; revisions are rare.
+func (a *addition) revise(ctx context.Context, readings map[event.ID]*event.Event) error {
+	reader := &partReader{month: a.month, texts: a.texts}
+	var parts []position
+	const query = "SELECT position, events FROM parts WHERE unit >= ? AND unit < ?"
+	err := eachRow(a.tx.QueryContext(ctx, query, unitOf(a.month, 0), unitOf(a.month+1, 0)))(func(rows *sql.Rows) error {
+		reader.reset()
+		if err := reader.scan(ctx, a.tx, rows); err != nil {
+			return err
+		}
+		if slices.ContainsFunc(reader.events, func(e event.Event) bool { return readings[e.ID] != nil }) {
+			parts = append(parts, reader.positions[0])
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	for _, part := range parts {
+		reader.reset()
+		var blob []byte
+		if err := a.tx.QueryRowContext(ctx, "DELETE FROM parts WHERE position = ? RETURNING events", part).Scan(&blob); err != nil {
+			return err
+		}
+		if err := reader.read(ctx, a.tx, part, blob); err != nil {
+			return err
+		}
+		if err := a.write(ctx, a.replace(reader, readings)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *addition) replace(part *partReader, readings map[event.ID]*event.Event) (kept []placed) {
+	for i := range part.events {
+		e := placed{&part.events[i], part.positions[i]}
+		if reading := readings[e.ID]; reading != nil {
+			a.stale.Add(store.ShardOf(e.Requester.Network))
+			offered := store.Offered(e.Link.Kind)
+			if offered {
+				a.touched = append(a.touched, e.position.record())
+			}
+			if offered != store.Offered(reading.Link.Kind) {
+				continue
+			}
+			delete(readings, e.ID)
+			e.Event = reading
+		}
+		kept = append(kept, e)
+	}
+	return kept
+}

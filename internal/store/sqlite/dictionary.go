@@ -1,0 +1,195 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"sync"
+	"sync/atomic"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/wire"
+)
+
+const (
+	blockTexts      = 256      // texts in a row
+	maxDictionary   = 64 << 20 // bytes in memory for one dictionary
+	maxDictionaries = 96 << 20 // and for all
+	textOverhead    = 120
+)
+
+// Each month has two dictionaries. Only a writer adds to the first, and only the
+// holder of the counting lock to the second.
+const (
+	eventTexts   = 0 // agents, referrers and links
+	verdictTexts = 1 // places and referring sites
+)
+
+// dictionary numbers strings from 1; 0 is the empty string. A row holds a block
+// of length-prefixed texts. Memory holds a bounded part of them, so a text may
+// get a second number: compare texts, or expect two numbers for one.
+// Callers hold the lock.
+type dictionary struct {
+	sync.Mutex
+	base     int64
+	byNumber []*text
+	byText   map[string]uint32
+	size     atomic.Int64
+	saved    uint32 // the highest number that byText has caught up with
+	pending  []*text
+}
+
+type text struct {
+	value string
+	link  *event.Link // value parsed, once it was asked for
+}
+
+type dictionaries struct {
+	sync.Mutex
+	held map[int64]*dictionary
+}
+
+func (all *dictionaries) of(month event.Month, kind int64) *dictionary {
+	all.Lock()
+	defer all.Unlock()
+	base := (int64(month)<<1 | kind) << 32
+	var total int64
+	for _, d := range all.held {
+		total += d.size.Load()
+	}
+	if total > maxDictionaries {
+		for other := range all.held {
+			if other>>33 != base>>33 {
+				delete(all.held, other)
+			}
+		}
+	}
+	if all.held == nil {
+		all.held = map[int64]*dictionary{}
+	}
+	if all.held[base] == nil {
+		all.held[base] = &dictionary{base: base, byText: map[string]uint32{}}
+	}
+	return all.held[base]
+}
+
+// forget is for a failed write, after which memory may hold numbers that the store lacks.
+func (all *dictionaries) forget() {
+	all.Lock()
+	defer all.Unlock()
+	all.held = nil
+}
+
+// catchUp loads what others have added. It comes before the first number.
+func (d *dictionary) catchUp(ctx context.Context, tx *sql.Tx) error {
+	last, err := d.load(ctx, tx, "id > ? AND id < ?", d.base|int64(d.saved), d.base+1<<32, true)
+	d.saved = max(d.saved, last)
+	return err
+}
+
+func (d *dictionary) load(ctx context.Context, tx *sql.Tx, where string, a, b int64, index bool) (last uint32, err error) {
+	err = eachRow(tx.QueryContext(ctx, "SELECT id, texts FROM texts WHERE "+where, a, b))(func(rows *sql.Rows) error {
+		var id int64
+		var block sql.RawBytes
+		if err := rows.Scan(&id, &block); err != nil {
+			return err
+		}
+		d.trim()
+		r := wire.NewReader(block)
+		for number := uint32(id); r.More(); number++ {
+			d.hold(number, &text{value: r.Text()}, index)
+			last = number
+		}
+		return r.Err()
+	})
+	return last, err
+}
+
+func (d *dictionary) trim() {
+	if d.size.Load() > maxDictionary {
+		clear(d.byNumber)
+		clear(d.byText)
+		d.size.Store(0)
+	}
+}
+
+func (d *dictionary) hold(number uint32, t *text, index bool) {
+	for int(number) >= len(d.byNumber) {
+		d.byNumber = append(d.byNumber, nil)
+	}
+	if d.byNumber[number] == nil {
+		d.byNumber[number] = t
+		d.size.Add(int64(len(t.value)) + textOverhead)
+	}
+	if index {
+		d.byText[d.byNumber[number].value] = number
+	}
+}
+
+// numberOf is number for a string that is at hand.
+func (d *dictionary) numberOf(value string) uint32 {
+	if n, ok := d.byText[value]; ok || value == "" {
+		return n
+	}
+	d.trim()
+	t := &text{value: value}
+	d.pending = append(d.pending, t)
+	n := d.saved + uint32(len(d.pending))
+	d.hold(n, t, true)
+	return n
+}
+
+// number returns a text's number, which is good once save has been committed.
+func (d *dictionary) number(value []byte) uint32 {
+	if n, ok := d.byText[string(value)]; ok {
+		return n
+	}
+	return d.numberOf(string(value))
+}
+
+func (d *dictionary) save(ctx context.Context, tx *sql.Tx) error {
+	for len(d.pending) > 0 {
+		n := min(len(d.pending), blockTexts)
+		var block []byte
+		for _, t := range d.pending[:n] {
+			block = wire.AppendString(block, t.value)
+		}
+		if _, err := tx.ExecContext(ctx, "INSERT INTO texts VALUES (?, ?, ?)", d.base|int64(d.saved+1), n, block); err != nil {
+			return err
+		}
+		d.saved, d.pending = d.saved+uint32(n), d.pending[n:]
+	}
+	d.pending = nil
+	return nil
+}
+
+var emptyText = &text{}
+
+func (d *dictionary) text(ctx context.Context, tx *sql.Tx, number uint32) (*text, error) {
+	held := func() *text {
+		if int(number) < len(d.byNumber) {
+			return d.byNumber[number]
+		}
+		return nil
+	}
+	switch t := held(); {
+	case t != nil:
+		return t, nil
+	case number == 0:
+		return emptyText, nil
+	case number > d.saved && int(number-d.saved) <= len(d.pending):
+		return d.pending[number-d.saved-1], nil
+	}
+	if _, err := d.load(ctx, tx, "id > ? AND id <= ? ORDER BY id DESC LIMIT 1", d.base, d.base|int64(number), false); err != nil {
+		return nil, err
+	}
+	if t := held(); t != nil {
+		return t, nil
+	}
+	return nil, wire.ErrDamaged
+}
+
+func (d *dictionary) locked(use func() error) error {
+	d.Lock()
+	defer d.Unlock()
+	return use()
+}

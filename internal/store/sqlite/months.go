@@ -1,0 +1,126 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"runtime"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Months implements store.Counting.
+func (s *Store) Months(ctx context.Context) (months []store.MonthState, err error) {
+	const query = "SELECT month, months.changed, settled, rules, shards FROM months LEFT JOIN stale USING (month) ORDER BY month"
+	err = eachRow(s.readers.QueryContext(ctx, query))(func(rows *sql.Rows) error {
+		var m store.MonthState
+		var shards []byte
+		if err := rows.Scan(&m.Month, &m.Changed, &m.Settled, &m.Rules, &shards); err != nil {
+			return err
+		}
+		if len(months) == 0 || months[len(months)-1].Month != m.Month {
+			months = append(months, m)
+		}
+		stale := &months[len(months)-1].Stale
+		for i := range min(len(shards), len(stale)) {
+			stale[i] |= shards[i]
+		}
+		return nil
+	})
+	return months, s.explain(err)
+}
+
+// LockCounting implements store.Counting.
+func (s *Store) LockCounting(ctx context.Context) (release func(), err error) {
+	return s.lock(ctx, "count")
+}
+
+// Scan implements store.Counting.
+func (s *Store) Scan(ctx context.Context, month event.Month, visit func([]event.Event) error) error {
+	units, err := s.units(ctx, month)
+	if err != nil {
+		return err
+	}
+	var one sync.Mutex
+	return inGroups(ctx, units, func() func(context.Context, []int64) error {
+		reader := s.partReader(month)
+		return func(ctx context.Context, units []int64) error {
+			return s.read(ctx, func(tx *sql.Tx) error {
+				return reader.eachUnit(ctx, tx, units, func(int64) error {
+					one.Lock()
+					defer one.Unlock()
+					return visit(reader.events)
+				})
+			})
+		}
+	})
+}
+
+// units lists a month's shards that hold events or verdicts.
+func (s *Store) units(ctx context.Context, month event.Month) (units []int64, err error) {
+	const query = "SELECT unit FROM parts WHERE unit >= ?1 AND unit < ?2 UNION SELECT unit FROM verdicts WHERE unit >= ?1 AND unit < ?2 ORDER BY 1"
+	err = eachRow(s.readers.QueryContext(ctx, query, unitOf(month, 0), unitOf(month+1, 0)))(func(rows *sql.Rows) error {
+		units = append(units, 0)
+		return rows.Scan(&units[len(units)-1])
+	})
+	return units, s.explain(err)
+}
+
+// unitsPerQuery keeps queries few, and snapshots too short to hold up a checkpoint.
+const unitsPerQuery = 32
+
+// inGroups shares units out among the cores. Each goroutine calls newWorker once.
+func inGroups(ctx context.Context, units []int64, newWorker func() func(context.Context, []int64) error) error {
+	groups := make(chan []int64, len(units)/unitsPerQuery+1)
+	for group := range slices.Chunk(units, unitsPerQuery) {
+		groups <- group
+	}
+	close(groups)
+	workers, ctx := errgroup.WithContext(ctx)
+	for range min(runtime.GOMAXPROCS(0), 4, len(groups)) {
+		workers.Go(func() error {
+			work := newWorker()
+			for group := range groups {
+				if err := work(ctx, group); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	}
+	return workers.Wait()
+}
+
+// eachUnit reads ascending units in turn, and calls visit while the reader holds
+// one's events in order of position.
+func (p *partReader) eachUnit(ctx context.Context, tx *sql.Tx, units []int64, visit func(unit int64) error) error {
+	visitBelow := func(limit int64) error {
+		for ; len(units) > 0 && units[0] < limit; units = units[1:] {
+			if err := visit(units[0]); err != nil {
+				return err
+			}
+			p.reset()
+		}
+		return nil
+	}
+	const query = "SELECT unit, position, events FROM parts WHERE unit IN (SELECT value FROM json_each(?)) ORDER BY unit, position"
+	err := eachRow(tx.QueryContext(ctx, query, numbers(units)))(func(rows *sql.Rows) error {
+		var unit, at int64
+		var blob []byte
+		if err := rows.Scan(&unit, &at, &blob); err != nil {
+			return err
+		}
+		if err := visitBelow(unit); err != nil {
+			return err
+		}
+		return p.read(ctx, tx, position(at), blob)
+	})
+	if err != nil {
+		return err
+	}
+	return visitBelow(unitOf(p.month+1, 0))
+}

@@ -1,0 +1,223 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"encoding/binary"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/wire"
+)
+
+// A part is a series of events, each:
+//
+//	flags                       which of the next three differ from the event before
+//	network                     16 bytes
+//	address                     16 bytes
+//	requester                   traits, [session], [login], agent, country
+//	id                          16 bytes
+//	time                        signed varint, seconds from the month's start in UTC
+//	link, referrer, status, bytes    varints
+//
+// Agent, link and referrer are numbers in the month's dictionary.
+const (
+	newNetwork = 1 << iota
+	newAddress
+	newRequester
+)
+
+// Traits are these bits, and above them the class.
+const (
+	hasSession = 1 << iota
+	hasLogin
+	noAgent
+	classShift = iota
+)
+
+// partEvents bounds a part, so that the feed reads little beyond a record.
+const partEvents = 512
+
+// position is a stream's id and an event's number in it.
+type position int64
+
+const streamShift = 36
+
+func (p position) record() int64 {
+	stream, number := int64(p)>>streamShift, int64(p)&(1<<streamShift-1)
+	return stream<<streamShift | number/store.RecordSize
+}
+
+func unitOf(month event.Month, shard store.Shard) int64 {
+	return int64(month)*store.Shards + int64(shard)
+}
+
+// placed is an event with its place in a stream.
+type placed struct {
+	*event.Event
+	position position
+}
+
+// partWriter writes one month's events.
+type partWriter struct {
+	month   event.Month
+	texts   *dictionary
+	insert  *sql.Stmt
+	stale   store.ShardSet
+	blob    []byte
+	scratch []byte
+}
+
+// write stores events that are in order of position.
+func (w *partWriter) write(ctx context.Context, events []placed) error {
+	for len(events) > 0 {
+		shard := store.ShardOf(events[0].Requester.Network)
+		n := 1
+		for n < min(len(events), partEvents) && events[n].position == events[0].position+position(n) &&
+			store.ShardOf(events[n].Requester.Network) == shard {
+			n++
+		}
+		w.stale.Add(shard)
+		if _, err := w.insert.ExecContext(ctx, int64(events[0].position), unitOf(w.month, shard), w.encode(events[:n])); err != nil {
+			return err
+		}
+		events = events[n:]
+	}
+	return nil
+}
+
+func (w *partWriter) encode(events []placed) []byte {
+	w.texts.Lock()
+	defer w.texts.Unlock()
+	b, start := w.blob[:0], w.month.First().Time().Unix()
+	var last *event.Requester
+	for _, e := range events {
+		b = w.appendRequester(b, e.Requester, last)
+		last = e.Requester
+		b = binary.AppendVarint(append(b, e.ID[:]...), e.Time-start)
+		w.scratch = wire.AppendLink(w.scratch[:0], e.Link)
+		b = binary.AppendUvarint(b, uint64(w.texts.number(w.scratch)))
+		b = binary.AppendUvarint(b, uint64(w.texts.numberOf(e.Referrer)))
+		b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(e.Status)), uint64(e.Bytes))
+	}
+	w.blob = b
+	return b
+}
+
+func (w *partWriter) appendRequester(b []byte, r, last *event.Requester) []byte {
+	if last != nil && (r == last || *r == *last) {
+		return append(b, 0)
+	}
+	flags := len(b)
+	b = append(b, newRequester)
+	if last == nil || r.Network != last.Network {
+		b[flags] |= newNetwork
+		b = append(b, r.Network[:]...)
+	}
+	if last == nil || r.Address != last.Address {
+		b[flags] |= newAddress
+		b = append(b, r.Address[:]...)
+	}
+	traits := len(b)
+	b = append(b, byte(r.Class)<<classShift)
+	if !r.Session.IsZero() {
+		b[traits] |= hasSession
+		b = append(b, r.Session[:]...)
+	}
+	if !r.Login.IsZero() {
+		b[traits] |= hasLogin
+		b = append(b, r.Login[:]...)
+	}
+	if r.NoAgent {
+		b[traits] |= noAgent
+	}
+	return wire.AppendString(binary.AppendUvarint(b, uint64(w.texts.numberOf(r.Agent))), r.Country)
+}
+
+// partReader gathers the events of one month's parts.
+type partReader struct {
+	month      event.Month
+	texts      *dictionary
+	events     []event.Event
+	positions  []position
+	requesters []event.Requester // a slab, so that requesters are not allocated one by one
+	err        error
+}
+
+func (s *Store) partReader(month event.Month) *partReader {
+	return &partReader{month: month, texts: s.dictionaries.of(month, eventTexts)}
+}
+
+func (p *partReader) reset() { p.events, p.positions = p.events[:0], p.positions[:0] }
+
+// read appends a part's events.
+func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []byte) error {
+	p.texts.Lock()
+	defer p.texts.Unlock()
+	r, start := wire.NewReader(blob), p.month.First().Time().Unix()
+	requester := &event.Requester{}
+	for ; r.More() && p.err == nil; at++ {
+		if flags := r.Byte(); flags != 0 {
+			requester = p.requester(ctx, tx, &r, flags, requester)
+		}
+		e := event.Event{Requester: requester, ID: r.Hash(), Time: start + r.Int()}
+		link := p.text(ctx, tx, &r)
+		if link.link == nil && p.err == nil {
+			if link == emptyText {
+				return wire.ErrDamaged
+			}
+			link.link, p.err = wire.ParseLink(link.value)
+		}
+		e.Link, e.Referrer = link.link, p.text(ctx, tx, &r).value
+		e.Status, e.Bytes = uint16(r.Uint()), int64(r.Uint())
+		p.events, p.positions = append(p.events, e), append(p.positions, at)
+	}
+	if p.err != nil {
+		return p.err
+	}
+	return r.Err()
+}
+
+func (p *partReader) text(ctx context.Context, tx *sql.Tx, r *wire.Reader) *text {
+	t, err := p.texts.text(ctx, tx, uint32(r.Uint()))
+	if err != nil {
+		p.err = err
+		return emptyText
+	}
+	return t
+}
+
+func (p *partReader) requester(ctx context.Context, tx *sql.Tx, r *wire.Reader, flags byte, last *event.Requester) *event.Requester {
+	if len(p.requesters) == 0 {
+		p.requesters = make([]event.Requester, 64)
+	}
+	next := &p.requesters[0]
+	p.requesters = p.requesters[1:]
+	next.Network, next.Address = last.Network, last.Address
+	if flags&newNetwork != 0 {
+		next.Network = r.Hash()
+	}
+	if flags&newAddress != 0 {
+		next.Address = r.Hash()
+	}
+	traits := r.Byte()
+	if traits&hasSession != 0 {
+		next.Session = r.Hash()
+	}
+	if traits&hasLogin != 0 {
+		next.Login = r.Hash()
+	}
+	next.NoAgent, next.Class = traits&noAgent != 0, event.Class(traits>>classShift)
+	next.Agent, next.Country = p.text(ctx, tx, r).value, r.Text()
+	return next
+}
+
+// scan appends the events of a row that holds a part's position and blob.
+func (p *partReader) scan(ctx context.Context, tx *sql.Tx, rows *sql.Rows) error {
+	var at position
+	var blob []byte
+	if err := rows.Scan(&at, &blob); err != nil {
+		return err
+	}
+	return p.read(ctx, tx, at, blob)
+}

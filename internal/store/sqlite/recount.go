@@ -1,0 +1,188 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"slices"
+	"sync"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/wire"
+)
+
+// changesPerCommit bounds the memory of a pass.
+const changesPerCommit = 1 << 20
+
+// recount is one pass. Each commit holds some shards' verdicts together with
+// the change that they make to the tallies.
+type recount struct {
+	store *Store
+	month event.Month
+	texts *dictionary
+
+	sync.Mutex
+	difference
+	verdicts map[int64][]byte
+}
+
+// Recount implements store.Counting.
+func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
+	month := pass.State.Month
+	_, calendar, err := s.calendar(ctx)
+	if err != nil {
+		return err
+	}
+	var units []int64
+	if pass.Whole {
+		if units, err = s.units(ctx, month); err != nil {
+			return err
+		}
+	} else {
+		for shard := range pass.State.Stale.All() {
+			units = append(units, unitOf(month, shard))
+		}
+	}
+	r := &recount{store: s, month: month, texts: s.dictionaries.of(month, verdictTexts), verdicts: map[int64][]byte{}}
+	err = s.write(ctx, func(tx *sql.Tx) error {
+		if _, err := tx.ExecContext(ctx, "UPDATE months SET rules = '' WHERE month = ? AND rules NOT IN (?, '')", month, pass.Rules); err != nil {
+			return err
+		}
+		return r.texts.locked(func() error { return r.texts.catchUp(ctx, tx) })
+	})
+	if err != nil {
+		return err
+	}
+	err = inGroups(ctx, units, func() func(context.Context, []int64) error {
+		j := &judging{recount: r, reader: s.partReader(month), judge: pass.NewJudge(), calendar: calendar}
+		return j.units
+	})
+	if err != nil {
+		s.dictionaries.forget()
+		return err
+	}
+	return s.writeRecords(ctx, func(tx *sql.Tx) error {
+		if err := r.save(ctx, tx); err != nil {
+			return err
+		}
+		_, err := tx.ExecContext(ctx, "DELETE FROM stale WHERE month = ? AND changed <= ?", month, pass.State.Changed)
+		if err == nil && pass.Whole {
+			_, err = tx.ExecContext(ctx, "UPDATE months SET settled = ?, rules = ? WHERE month = ?", pass.State.Changed, pass.Rules, month)
+		}
+		return err
+	})
+}
+
+// gather takes a worker's results, and commits when enough have come together.
+func (r *recount) gather(ctx context.Context, d difference, verdicts map[int64][]byte) error {
+	r.Lock()
+	defer r.Unlock()
+	r.changes, r.touched = append(r.changes, d.changes...), append(r.touched, d.touched...)
+	for unit, blob := range verdicts {
+		r.verdicts[unit] = blob
+	}
+	if len(r.changes) < changesPerCommit {
+		return nil
+	}
+	return r.store.writeRecords(ctx, func(tx *sql.Tx) error { return r.save(ctx, tx) })
+}
+
+func (r *recount) save(ctx context.Context, tx *sql.Tx) error {
+	// Whether or not the commit succeeds, these must not be applied again.
+	defer func() {
+		r.changes, r.touched = r.changes[:0], r.touched[:0]
+		clear(r.verdicts)
+	}()
+	if err := r.texts.locked(func() error { return r.texts.save(ctx, tx) }); err != nil {
+		return err
+	}
+	put, err := tx.PrepareContext(ctx, "REPLACE INTO verdicts VALUES (?, ?)")
+	if err != nil {
+		return err
+	}
+	defer put.Close()
+	for shard := range store.Shard(store.Shards) {
+		if blob, ok := r.verdicts[unitOf(r.month, shard)]; ok {
+			if _, err := put.ExecContext(ctx, unitOf(r.month, shard), blob); err != nil {
+				return err
+			}
+		}
+	}
+	if err := touch(ctx, tx, r.touched); err != nil {
+		return err
+	}
+	return r.applyChanges(ctx, tx)
+}
+
+// judging is one goroutine's part of a pass.
+type judging struct {
+	*recount
+	reader       *partReader
+	judge        store.Judge
+	calendar     event.Calendar
+	judged       []store.Judged
+	old, current []verdict
+	scratch      []byte
+}
+
+func (j *judging) units(ctx context.Context, units []int64) error {
+	var d difference
+	changed := map[int64][]byte{}
+	err := j.store.read(ctx, func(tx *sql.Tx) error {
+		stored := map[int64][]byte{}
+		const query = "SELECT unit, verdicts FROM verdicts WHERE unit IN (SELECT value FROM json_each(?))"
+		err := eachRow(tx.QueryContext(ctx, query, numbers(units)))(func(rows *sql.Rows) error {
+			var unit int64
+			var blob []byte
+			err := rows.Scan(&unit, &blob)
+			stored[unit] = blob
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		return j.reader.eachUnit(ctx, tx, units, func(unit int64) (err error) {
+			if j.old, err = decodeVerdicts(j.old[:0], stored[unit]); err != nil {
+				return err
+			}
+			if j.decide(); d.compare(j.old, j.current) {
+				changed[unit] = encodeVerdicts(j.current)
+			}
+			return nil
+		})
+	})
+	if err != nil {
+		return err
+	}
+	return j.gather(ctx, d, changed)
+}
+
+// decide judges the events that the reader holds.
+func (j *judging) decide() {
+	events := j.reader.events
+	j.judged = slices.Grow(j.judged[:0], len(events))[:len(events)]
+	clear(j.judged)
+	j.judge(events, j.judged)
+
+	j.texts.Lock()
+	defer j.texts.Unlock()
+	j.current = j.current[:0]
+	first := j.month.First()
+	for i, judged := range j.judged {
+		e := &events[i]
+		v := verdict{position: j.reader.positions[i]}
+		if store.Offered(e.Link.Kind) {
+			v.label = judged.Label
+		}
+		if judged.Document != "" {
+			j.scratch = wire.AppendString(wire.AppendString(j.scratch[:0], e.Link.Repository), judged.Document)
+			j.scratch = wire.AppendString(j.scratch, judged.File)
+			v.place, v.site = j.texts.number(j.scratch), j.texts.numberOf(store.ReferringSite(e.Referrer))
+			v.verdict, v.day = judged.Verdict, uint8(j.calendar.Day(e.Time)-first)
+			copy(v.country[:], e.Requester.Country)
+		}
+		if v.place != 0 || v.label != 0 {
+			j.current = append(j.current, v)
+		}
+	}
+}

@@ -1,0 +1,112 @@
+package sqlite
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"encoding/binary"
+	"errors"
+	"slices"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Duplicates are found by time, which no setting changes, and logs come in order
+// of time, so an import reads and writes few rows whatever the store holds.
+// A row of the table seen is a sorted series of entries: the first 8 bytes of an
+// ID, and the event's digest in 4. Two of a million events in one slot share
+// those 8 bytes with a chance of 3 in 100 million.
+const (
+	slotSeconds = 600
+	entryBytes  = 12
+	assetSlots  = 128 // a day's assets all have one time, so they are spread by ID
+)
+
+// arrival is an event of a batch.
+type arrival struct {
+	slot   int64
+	id     uint64
+	digest uint32
+	index  int32
+}
+
+func (a arrival) month() event.Month { return event.Month(a.slot >> 32) }
+
+// arrivals returns a batch in order of month, slot and ID.
+func arrivals(events []event.Event, calendar event.Calendar) []arrival {
+	list := make([]arrival, len(events))
+	var digester store.Digester
+	for i := range events {
+		e := &events[i]
+		a := arrival{slot: int64(calendar.Month(e.Time))<<32 | e.Time/slotSeconds, id: binary.BigEndian.Uint64(e.ID[:]), index: int32(i)}
+		if e.Link.Kind == event.Asset {
+			a.slot += int64(e.ID[8] % assetSlots)
+		} else {
+			a.digest = digester.Digest(e)
+		}
+		list[i] = a
+	}
+	slices.SortFunc(list, func(a, b arrival) int {
+		if a.slot != b.slot {
+			return cmp.Compare(a.slot, b.slot)
+		}
+		if a.id != b.id {
+			return cmp.Compare(a.id, b.id)
+		}
+		return cmp.Compare(b.index, a.index) // the latest reading first
+	})
+	return list
+}
+
+// sift records arrivals as seen. It returns the indexes of the new events and of
+// those that differ from their stored reading.
+func sift(ctx context.Context, tx *sql.Tx, list []arrival) (fresh, revised []int32, err error) {
+	get, err := tx.PrepareContext(ctx, "SELECT ids FROM seen WHERE slot = ?")
+	if err != nil {
+		return nil, nil, err
+	}
+	defer get.Close()
+	put, err := tx.PrepareContext(ctx, "REPLACE INTO seen VALUES (?, ?)")
+	if err != nil {
+		return nil, nil, err
+	}
+	defer put.Close()
+
+	var merged []byte
+	for i := 0; i < len(list); {
+		slot, before := list[i].slot, len(fresh)+len(revised)
+		var old []byte
+		if err := get.QueryRowContext(ctx, slot).Scan(&old); err != nil && !errors.Is(err, sql.ErrNoRows) {
+			return nil, nil, err
+		}
+		merged = merged[:0]
+		for first := i; i < len(list) && list[i].slot == slot; i++ {
+			a := list[i]
+			if i > first && a.id == list[i-1].id {
+				continue
+			}
+			skip := 0
+			for skip+entryBytes <= len(old) && binary.BigEndian.Uint64(old[skip:]) < a.id {
+				skip += entryBytes
+			}
+			merged, old = append(merged, old[:skip]...), old[skip:]
+			if len(old) < entryBytes || binary.BigEndian.Uint64(old) != a.id {
+				fresh = append(fresh, a.index)
+			} else {
+				if binary.BigEndian.Uint32(old[8:]) != a.digest {
+					revised = append(revised, a.index)
+				}
+				old = old[entryBytes:]
+			}
+			merged = binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(merged, a.id), a.digest)
+		}
+		if len(fresh)+len(revised) > before {
+			merged = append(merged, old...)
+			if _, err := put.ExecContext(ctx, slot, merged); err != nil {
+				return nil, nil, err
+			}
+		}
+	}
+	return fresh, revised, nil
+}

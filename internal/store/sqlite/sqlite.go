@@ -1,0 +1,202 @@
+// Package sqlite is the embedded store: one file in the data directory.
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"embed"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/gofrs/flock"
+	driver "modernc.org/sqlite"
+	codes "modernc.org/sqlite/lib"
+
+	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/wire"
+)
+
+// Migration n takes a store from version n-1 to n. A released one never changes.
+//
+//go:embed migrations/*.sql
+var migrations embed.FS
+
+// Store implements store.Store.
+type Store struct {
+	path         string
+	writer       *sql.DB // one connection, so a process's writers queue up here
+	readers      *sql.DB
+	dictionaries dictionaries
+	bound        atomic.Pointer[store.Identity] // what Bind was given
+}
+
+var _ store.Store = (*Store)(nil)
+
+// Open opens the store at path. It makes or migrates it as needed.
+func Open(ctx context.Context, path string) (*Store, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := create(path); err != nil {
+		return nil, fmt.Errorf("cannot open the store: %w. Choose a data directory that you may write to, with --data", err)
+	}
+	file := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
+	name := file.String() + "?_pragma=busy_timeout(1000)&_pragma=temp_store(memory)"
+	s := &Store{path: path}
+	if s.writer, err = sql.Open("sqlite", name+"&_txlock=immediate&_pragma=synchronous(full)&_pragma=cache_size(-16000)&_pragma=journal_size_limit(16777216)"); err != nil {
+		return nil, err
+	}
+	s.writer.SetMaxOpenConns(1)
+	if s.readers, err = sql.Open("sqlite", name+"&_pragma=busy_timeout(30000)&_pragma=query_only(1)"); err != nil {
+		return nil, errors.Join(err, s.writer.Close())
+	}
+	s.readers.SetMaxIdleConns(24)
+	s.readers.SetConnMaxIdleTime(time.Minute)
+	if err := s.migrate(ctx); err != nil {
+		_ = s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+// create makes the file private; SQLite gives its journal the same mode. An
+// existing file is not opened: closing it would drop this process's SQLite locks.
+func create(path string) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
+	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
+	if errors.Is(err, os.ErrExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return file.Close()
+}
+
+func (s *Store) migrate(ctx context.Context) error {
+	steps, err := migrations.ReadDir("migrations")
+	if err != nil {
+		return err
+	}
+	release, err := s.lock(ctx, "open")
+	if err != nil {
+		return err
+	}
+	defer release()
+	var version int
+	if err := s.readers.QueryRowContext(ctx, "PRAGMA user_version").Scan(&version); err != nil {
+		return s.explain(err)
+	}
+	if version > len(steps) {
+		return fmt.Errorf("%s: %w (version %d; this one reads up to %d). Upgrade Footfall", s.path, store.ErrNewer, version, len(steps))
+	}
+	if version == 0 {
+		if _, err := s.writer.ExecContext(ctx, "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL"); err != nil {
+			return s.explain(err)
+		}
+	}
+	for ; version < len(steps); version++ {
+		script, err := migrations.ReadFile("migrations/" + steps[version].Name())
+		if err != nil {
+			return err
+		}
+		err = s.write(ctx, func(tx *sql.Tx) error {
+			_, err := tx.ExecContext(ctx, fmt.Sprintf("%s; PRAGMA user_version = %d", script, version+1))
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Close closes the store.
+func (s *Store) Close() error { return errors.Join(s.readers.Close(), s.writer.Close()) }
+
+// lock takes a lock that the operating system drops when the process ends.
+func (s *Store) lock(ctx context.Context, name string) (release func(), err error) {
+	lock := flock.New(s.path + "-" + name + ".lock")
+	if _, err := lock.TryLockContext(ctx, 20*time.Millisecond); err != nil {
+		return nil, s.explain(err)
+	}
+	return func() { _ = lock.Close() }, nil
+}
+
+// write runs a transaction. It waits for other processes as long as ctx lets it.
+func (s *Store) write(ctx context.Context, change func(*sql.Tx) error) error {
+	tx, err := s.writer.BeginTx(ctx, nil)
+	for code(err) == codes.SQLITE_BUSY && ctx.Err() == nil {
+		tx, err = s.writer.BeginTx(ctx, nil)
+	}
+	if err != nil {
+		return s.explain(err)
+	}
+	if err = change(tx); err == nil {
+		err = tx.Commit()
+	}
+	if err != nil {
+		_ = tx.Rollback()
+	}
+	return s.explain(err)
+}
+
+// read runs queries on one snapshot.
+func (s *Store) read(ctx context.Context, look func(*sql.Tx) error) error {
+	tx, err := s.readers.BeginTx(ctx, &sql.TxOptions{ReadOnly: true})
+	if err != nil {
+		return s.explain(err)
+	}
+	defer func() { _ = tx.Rollback() }()
+	return s.explain(look(tx))
+}
+
+// code returns SQLite's primary result code, or 0 for an error from elsewhere.
+func code(err error) int {
+	if e, ok := errors.AsType[*driver.Error](err); ok {
+		return e.Code() & 0xff
+	}
+	return 0
+}
+
+// explain adds the file and the way out to the database's own errors.
+func (s *Store) explain(err error) error {
+	switch c := code(err); {
+	case c == codes.SQLITE_FULL, c == codes.SQLITE_IOERR:
+		return fmt.Errorf("%s: %w. The disk may be full. Nothing stored is lost: make room and run the command again", s.path, err)
+	case c == codes.SQLITE_NOTADB, c == codes.SQLITE_CORRUPT, errors.Is(err, wire.ErrDamaged):
+		return fmt.Errorf("%s: %w. Put back a backup, or import the logs into a new data directory", s.path, err)
+	case c != 0:
+		return fmt.Errorf("%s: %w", s.path, err)
+	}
+	return err
+}
+
+// eachRow calls scan for each row of a query's result.
+func eachRow(rows *sql.Rows, err error) func(scan func(*sql.Rows) error) error {
+	return func(scan func(*sql.Rows) error) error {
+		if err != nil {
+			return err
+		}
+		defer rows.Close()
+		for rows.Next() {
+			if err := scan(rows); err != nil {
+				return err
+			}
+		}
+		return rows.Err()
+	}
+}
+
+// numbers writes a list for SQLite's json_each.
+func numbers(list []int64) string {
+	return strings.ReplaceAll(fmt.Sprint(list), " ", ",")
+}

@@ -1,0 +1,93 @@
+// Package wire reads and writes the variable-length values of Footfall's binary formats.
+package wire
+
+import (
+	"encoding/binary"
+	"errors"
+)
+
+// ErrDamaged means that bytes are not what their format says.
+var ErrDamaged = errors.New("damaged data")
+
+// AppendString appends a length and the string.
+func AppendString(b []byte, s string) []byte {
+	return append(binary.AppendUvarint(b, uint64(len(s))), s...)
+}
+
+// Reader reads values in turn. After the first fault it returns zero values, so
+// a caller checks Err once at the end.
+type Reader struct {
+	rest []byte
+	err  error
+}
+
+// NewReader reads from b, which it does not copy.
+func NewReader(b []byte) Reader { return Reader{rest: b} }
+
+// More reports whether bytes are left.
+func (r *Reader) More() bool { return len(r.rest) > 0 }
+
+// Err returns ErrDamaged if a read went wrong.
+func (r *Reader) Err() error { return r.err }
+
+// Fail marks the data as damaged.
+func (r *Reader) Fail() { r.rest, r.err = nil, ErrDamaged }
+
+// Uint reads an unsigned varint.
+func (r *Reader) Uint() uint64 {
+	v, n := binary.Uvarint(r.rest)
+	if n <= 0 {
+		r.Fail()
+		return 0
+	}
+	r.rest = r.rest[n:]
+	return v
+}
+
+// Int reads a signed varint.
+func (r *Reader) Int() int64 {
+	v := r.Uint()
+	return int64(v>>1) ^ -int64(v&1)
+}
+
+// Byte reads one byte.
+func (r *Reader) Byte() byte {
+	if b := r.take(1); b != nil {
+		return b[0]
+	}
+	return 0
+}
+
+// Hash reads 16 bytes.
+func (r *Reader) Hash() [16]byte {
+	if b := r.take(16); b != nil {
+		return [16]byte(b)
+	}
+	return [16]byte{}
+}
+
+// Bytes reads what AppendString wrote, without copying it.
+func (r *Reader) Bytes() []byte { return r.take(r.Uint()) }
+
+// Text reads what AppendString wrote.
+func (r *Reader) Text() string { return string(r.Bytes()) }
+
+// Count reads the number of values that follow, each of at least one byte.
+func (r *Reader) Count() int {
+	n := r.Uint()
+	if n > uint64(len(r.rest)) {
+		r.Fail()
+		return 0
+	}
+	return int(n)
+}
+
+func (r *Reader) take(n uint64) []byte {
+	if n > uint64(len(r.rest)) {
+		r.Fail()
+		return nil
+	}
+	b := r.rest[:n]
+	r.rest = r.rest[n:]
+	return b
+}
