@@ -1,0 +1,147 @@
+package openurl
+
+import (
+	"net/netip"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+)
+
+const (
+	letters  = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+	digits   = "0123456789"
+	uriMarks = "-._~!$&'()*+,;="
+	upperHex = "0123456789ABCDEF"
+)
+
+var (
+	isLetter    = setOf(letters)
+	isHex       = setOf(digits + "abcdefABCDEF")
+	inScheme    = setOf(letters + digits + "+-.")
+	inHost      = setOf(letters + digits + uriMarks)
+	inPath      = setOf(letters + digits + uriMarks + ":@/?")
+	inMediaType = setOf(letters + digits + "+-._")
+)
+
+type byteSet [256]bool
+
+func setOf(members string) *byteSet {
+	var set byteSet
+	for i := range len(members) {
+		set[members[i]] = true
+	}
+	return &set
+}
+
+// spans reports whether s is not empty and holds members only.
+func (set *byteSet) spans(s string) bool {
+	for i := range len(s) {
+		if !set[s[i]] {
+			return false
+		}
+	}
+	return s != ""
+}
+
+// OAIIdentifier returns oai:HOST:ID. Percent-decoding its last part gives the
+// document's id back, byte for byte.
+func OAIIdentifier(host, document string) string {
+	b := append(make([]byte, 0, 128), "oai:"...)
+	b = append(append(b, host...), ':')
+	for i := range len(document) {
+		if c := document[i]; inPath[c] {
+			b = append(b, c)
+		} else {
+			b = append(b, '%', upperHex[c>>4], upperHex[c&15])
+		}
+	}
+	return string(b)
+}
+
+// appendURI writes s as XML text that is a valid URI reference. A valid URI
+// without fragment or user stays as it is; what has no scheme is encoded whole.
+func appendURI(b []byte, s string) []byte {
+	scheme, rest, _ := strings.Cut(s, ":")
+	if !inScheme.spans(scheme) || !isLetter[scheme[0]] || rest == "" || rest == "//" {
+		return appendEncoded(b, s, inHost)
+	}
+	b = append(append(b, scheme...), ':')
+	if after, ok := strings.CutPrefix(rest, "//"); ok {
+		end := strings.IndexAny(after, "/?")
+		if end < 0 {
+			end = len(after)
+		}
+		b = appendAuthority(append(b, "//"...), after[:end])
+		rest = after[end:]
+	}
+	return appendEncoded(b, rest, inPath)
+}
+
+func appendAuthority(b []byte, host string) []byte {
+	port := ""
+	if i := strings.LastIndexByte(host, ':'); i > 0 {
+		if _, err := strconv.ParseUint(host[i+1:], 10, 16); err == nil {
+			host, port = host[:i], host[i:]
+		}
+	}
+	if isIPv6Literal(host) {
+		b = append(b, host...)
+	} else {
+		b = appendEncoded(b, host, inHost)
+	}
+	return append(b, port...)
+}
+
+func isIPv6Literal(host string) bool {
+	if len(host) < 2 || host[0] != '[' || host[len(host)-1] != ']' {
+		return false
+	}
+	addr, err := netip.ParseAddr(host[1 : len(host)-1])
+	return err == nil && addr.Is6() && addr.Zone() == ""
+}
+
+// appendEncoded writes a part of a URI as XML text, percent-encoding the bytes
+// that are neither allowed nor encoded already.
+func appendEncoded(b []byte, s string, allowed *byteSet) []byte {
+	for i := range len(s) {
+		switch c := s[i]; {
+		case c == '&':
+			b = append(b, "&amp;"...)
+		case allowed[c], c == '%' && i+2 < len(s) && isHex[s[i+1]] && isHex[s[i+2]]:
+			b = append(b, c)
+		default:
+			b = append(b, '%', upperHex[c>>4], upperHex[c&15])
+		}
+	}
+	return b
+}
+
+// appendText writes s as XML text. Control characters and bytes that XML
+// cannot hold become \xHH, as in a server's log, and so does a backslash before
+// an x. Different agents thus stay different visitors.
+func appendText(b []byte, s string) []byte {
+	for i := 0; i < len(s); {
+		c, width, plain := s[i], 1, true
+		if c >= utf8.RuneSelf {
+			var r rune
+			r, width = utf8.DecodeRuneInString(s[i:])
+			plain = width > 1 && r >= 0xA0 && r != 0xFFFE && r != 0xFFFF
+		}
+		switch {
+		case c == '&':
+			b = append(b, "&amp;"...)
+		case c == '<':
+			b = append(b, "&lt;"...)
+		case c == '>':
+			b = append(b, "&gt;"...)
+		case !plain, c < ' ', c == 0x7F, c == '\\' && strings.HasPrefix(s[i+1:], "x"):
+			b, width = append(b, '\\', 'x', upperHex[c>>4], upperHex[c&15]), 1
+		case width == 1:
+			b = append(b, c)
+		default:
+			b = append(b, s[i:i+width]...)
+		}
+		i += width
+	}
+	return b
+}
