@@ -98,6 +98,14 @@ func (k *Key) Fingerprint() string {
 	return hex.EncodeToString(sum[:8])
 }
 
+// Tag returns a keyed digest of settings that may name addresses. An unkeyed one
+// would give them away to anyone who tries them all.
+func (k *Key) Tag(settings []byte) string {
+	h, _ := k.hasher(lastMonth)
+	sum := h.sum(forText, "settings", settings)
+	return hex.EncodeToString(sum[:])
+}
+
 // at returns the key of a month.
 func (k *Key) at(month event.Month) (Key, error) {
 	if month < k.month {

@@ -24,6 +24,7 @@ type recount struct {
 	sync.Mutex
 	difference
 	verdicts map[int64][]byte
+	failed   error // a failed commit has lost texts that later verdicts would refer to
 }
 
 // Recount implements store.Counting.
@@ -81,14 +82,13 @@ func (r *recount) gather(ctx context.Context, d difference, verdicts map[int64][
 	for unit, blob := range verdicts {
 		r.verdicts[unit] = blob
 	}
-	if len(r.changes) < changesPerCommit {
-		return nil
+	if r.failed == nil && len(r.changes) >= changesPerCommit {
+		r.failed = r.store.writeRecords(ctx, func(tx *sql.Tx) error { return r.save(ctx, tx) })
 	}
-	return r.store.writeRecords(ctx, func(tx *sql.Tx) error { return r.save(ctx, tx) })
+	return r.failed
 }
 
 func (r *recount) save(ctx context.Context, tx *sql.Tx) error {
-	// Whether or not the commit succeeds, these must not be applied again.
 	defer func() {
 		r.changes, r.touched = r.changes[:0], r.touched[:0]
 		clear(r.verdicts)

@@ -1,0 +1,66 @@
+package filter
+
+import (
+	"strings"
+	"sync"
+
+	"github.com/x-way/crawlerdetect"
+
+	"github.com/footfall-stats/footfall/event"
+)
+
+// Version changes with the built-in rules and lists, so that a new release
+// corrects the past.
+const Version = "1, crawlerdetect v0.2.31"
+
+// maxRemembered bounds the bytes of agents whose verdicts are kept. Judging one
+// takes a thousand times as long as looking it up.
+const maxRemembered = 32 << 20
+
+// Lists finds listed robots. It is safe for concurrent use.
+type Lists struct {
+	mu         sync.RWMutex
+	agents     map[string]Rule
+	remembered int
+}
+
+// NewLists returns the built-in lists.
+func NewLists() *Lists { return &Lists{agents: map[string]Rule{}} }
+
+// Check judges a user agent, and gives the reason in words.
+func (l *Lists) Check(agent string) (Rule, string) {
+	switch agent = strings.TrimSpace(agent); {
+	case agent == "" || agent == "-":
+		return EmptyAgent, "the agent is empty"
+	case crawlerdetect.IsCrawler(agent):
+		return CrawlerDetect, "listed by crawlerdetect"
+	}
+	return NotRobot, "on no list"
+}
+
+// Requester judges a requester whose address has the given class.
+func (l *Lists) Requester(r *event.Requester, class event.Class) Rule {
+	switch {
+	case class == event.Internal:
+		return InternalAddress
+	case class == event.Administrative:
+		return AdministrativeAddress
+	case r.NoAgent:
+		return NotRobot
+	}
+	l.mu.RLock()
+	rule, known := l.agents[r.Agent]
+	l.mu.RUnlock()
+	if known {
+		return rule
+	}
+	rule, _ = l.Check(r.Agent)
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.remembered += len(r.Agent) + 50; l.remembered > maxRemembered {
+		clear(l.agents)
+		l.remembered = 0
+	}
+	l.agents[r.Agent] = rule
+	return rule
+}

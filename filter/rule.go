@@ -1,0 +1,35 @@
+// Package filter finds robots: by lists, and by how they behave.
+package filter
+
+import "github.com/footfall-stats/footfall/counter"
+
+// Rule is a reason to take a request for a robot's. The numbers are stored; they
+// never change.
+type Rule uint8
+
+// The rules that go by lists.
+const (
+	NotRobot Rule = iota
+	EmptyAgent
+	CrawlerDetect
+	InternalAddress
+	AdministrativeAddress
+)
+
+// The rules that go by behaviour.
+const (
+	RobotsTxt Rule = counter.FirstBehaviourRule + iota
+)
+
+var ruleNames = map[Rule]string{
+	EmptyAgent:            "empty-agent",
+	CrawlerDetect:         "crawlerdetect",
+	InternalAddress:       "internal-address",
+	AdministrativeAddress: "administrative-address",
+	RobotsTxt:             "robots-txt",
+}
+
+func (r Rule) String() string { return ruleNames[r] }
+
+// Listed reports whether the rule makes a listed robot.
+func (r Rule) Listed() bool { return r != NotRobot && r < counter.FirstBehaviourRule }

@@ -1,0 +1,81 @@
+package count
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Backlog says why counts are not up to date.
+type Backlog struct {
+	Uncounted  []event.Month // months with events that no whole pass has seen
+	OtherRules []event.Month // months last counted under other rules
+}
+
+// Backlog compares a store with the rules.
+func (r *Rules) Backlog(ctx context.Context, s store.Counting) (b Backlog, err error) {
+	months, err := s.Months(ctx)
+	for _, m := range months {
+		if m.Settled != m.Changed || m.Rules == "" {
+			b.Uncounted = append(b.Uncounted, m.Month)
+		}
+		if m.Rules != r.digest && m.Rules != "" {
+			b.OtherRules = append(b.OtherRules, m.Month)
+		}
+	}
+	return b, err
+}
+
+func (r *Rules) settled(m store.MonthState) bool { return m.Settled == m.Changed && m.Rules == r.digest }
+
+// Settle brings every month's counts up to date with its events and these rules.
+func (r *Rules) Settle(ctx context.Context, s store.Counting) error {
+	release, err := s.LockCounting(ctx)
+	if err != nil {
+		return err
+	}
+	defer release()
+	months, err := s.Months(ctx)
+	if err != nil {
+		return err
+	}
+	for _, m := range months {
+		if !r.settled(m) {
+			if _, err := r.countMonth(ctx, s, m, nil); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// countMonth judges a month's stale shards by an earlier survey. Given none, it
+// surveys the month and judges all of it: a new fact may bear on any network,
+// and judging costs little more than finding out which.
+func (r *Rules) countMonth(ctx context.Context, s store.Counting, m store.MonthState, known *survey) (*survey, error) {
+	reader, err := r.Reader(m.Month)
+	if err != nil {
+		return nil, err
+	}
+	pass := store.Pass{State: m, Whole: known == nil, Rules: r.digest}
+	if pass.Whole {
+		known = newSurvey()
+		err = s.Scan(ctx, m.Month, func(events []event.Event) error {
+			known.add(&reader, events)
+			return nil
+		})
+	}
+	pass.NewJudge = func() store.Judge {
+		return (&judge{reader: reader, survey: known, counter: counter.NewJudge(event.NewCalendar(r.zone))}).shard
+	}
+	if err == nil {
+		err = s.Recount(ctx, pass)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot count %s: %w", m.Month, err)
+	}
+	return known, nil
+}

@@ -1,0 +1,106 @@
+package count
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// judge takes shards apart into what the filter and the counter look at: one
+// network at one repository.
+type judge struct {
+	reader  Reader
+	survey  *survey
+	counter *counter.Judge
+
+	events   []event.Event
+	judged   []store.Judged
+	order    []int32
+	requests []counter.Request
+}
+
+func (j *judge) shard(events []event.Event, judged []store.Judged) {
+	j.events, j.judged, j.order = events, judged, j.order[:0]
+	for i := range events {
+		j.order = append(j.order, int32(i))
+	}
+	slices.SortFunc(j.order, func(a, b int32) int {
+		x, y := &events[a], &events[b]
+		if x.Requester != y.Requester && x.Requester.Network != y.Requester.Network {
+			return bytes.Compare(x.Requester.Network[:], y.Requester.Network[:])
+		}
+		if x.Link.Repository != y.Link.Repository {
+			return strings.Compare(x.Link.Repository, y.Link.Repository)
+		}
+		return cmp.Compare(a, b)
+	})
+	for rest := j.order; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && events[rest[n]].Requester.Network == events[rest[0]].Requester.Network {
+			n++
+		}
+		j.network(rest[:n])
+		rest = rest[n:]
+	}
+}
+
+func siteOf(link *event.Link) string { return cmp.Or(link.Site, link.Repository) }
+
+func (j *judge) network(members []int32) {
+	link := func(i int) *event.Link { return j.events[members[i]].Link }
+	// A site has one robots.txt and one set of assets for all its repositories.
+	var bySite map[string][]int32
+	if link(0).Repository != link(len(members)-1).Repository {
+		bySite = map[string][]int32{}
+		for i, index := range members {
+			if !link(i).Kind.OfDocument() {
+				bySite[siteOf(link(i))] = append(bySite[siteOf(link(i))], index)
+			}
+		}
+	}
+	for len(members) > 0 {
+		repository, site, n := link(0).Repository, "", 0
+		for ; n < len(members) && link(n).Repository == repository; n++ {
+			site = max(site, link(n).Site)
+		}
+		j.repository(repository, members[:n], bySite[cmp.Or(site, repository)])
+		members = members[n:]
+	}
+}
+
+func (j *judge) repository(name string, members, ofSite []int32) {
+	j.requests = j.requests[:0]
+	for _, index := range members {
+		e := &j.events[index]
+		reading := j.reader.Read(e)
+		j.judged[index] = store.Judged{Document: reading.Document, File: reading.File, Label: reading.label()}
+		r := counter.Request{Event: e, Document: reading.Document, File: reading.File, HTML: reading.HTML, Robot: uint8(reading.Listed)}
+		if e.Link.Kind == event.Download {
+			r.Size = j.survey.sizes[file{name, r.Document, r.File}]
+			if e.Status == 200 {
+				r.Size = max(r.Size, e.Bytes) // it may be newer than the survey
+			}
+		}
+		j.requests = append(j.requests, r)
+	}
+	for _, index := range ofSite {
+		if e := &j.events[index]; e.Link.Repository != name {
+			j.requests = append(j.requests, counter.Request{Event: e})
+		}
+	}
+	settings := j.reader.rules.settings
+	if settings.Robots.Behaviour {
+		filter.Behaviour(j.requests)
+	}
+	repository := settings.Repository(name)
+	j.counter.Network(j.requests, counter.Repository{Stock: repository.Stock, Pixel: repository.Pixel})
+	for i, index := range members {
+		j.judged[index].Verdict = j.requests[i].Verdict
+	}
+}

@@ -1,0 +1,82 @@
+// Package count joins the filter and the counter to a store.
+package count
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/internal/config"
+)
+
+// version changes whenever a release would give other verdicts for the same events.
+const version = 1
+
+// Rules are all that verdicts depend on, but for the events. They never change,
+// and are safe for concurrent use.
+type Rules struct {
+	settings *config.Settings
+	zone     *time.Location
+	key      *anonymize.Key
+	classes  anonymize.Classes
+	lists    *filter.Lists
+	digest   string
+
+	mu          sync.Mutex
+	classifiers map[event.Month]anonymize.Classifier
+}
+
+// NewRules gathers the rules. The key is needed only for address classes.
+func NewRules(settings *config.Settings, zone *time.Location, key *anonymize.Key) (*Rules, error) {
+	a := settings.Addresses
+	r := &Rules{
+		settings: settings, zone: zone, key: key,
+		classes:     anonymize.NewClasses(a.Internal, a.Administrative, a.Institutional),
+		lists:       filter.NewLists(),
+		classifiers: map[event.Month]anonymize.Classifier{},
+	}
+	facts := []string{fmt.Sprint(version, filter.Version, settings.Robots.Behaviour)}
+	for _, repository := range settings.Repositories {
+		if repository.Stock != 0 || repository.Pixel {
+			facts = append(facts, fmt.Sprintf("%q %d %t", repository.Name, repository.Stock, repository.Pixel))
+		}
+	}
+	for prefix, class := range r.classes {
+		if key == nil {
+			return nil, errors.New(`address classes need the store's key. Copy the file "key" into the data directory`)
+		}
+		facts = append(facts, key.Tag(fmt.Append(nil, prefix, class)))
+	}
+	slices.Sort(facts)
+	sum := sha256.Sum256([]byte(strings.Join(facts, "\n")))
+	r.digest = hex.EncodeToString(sum[:12])
+	return r, nil
+}
+
+// keptClassifiers is how many months' classifiers stay in memory.
+const keptClassifiers = 4
+
+func (r *Rules) classifier(month event.Month) (anonymize.Classifier, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if c, ok := r.classifiers[month]; ok || len(r.classes) == 0 {
+		return c, nil
+	}
+	c, err := r.key.Classifier(month, r.classes)
+	if err != nil {
+		return c, fmt.Errorf("cannot apply address classes to %s: %w", month, err)
+	}
+	if len(r.classifiers) >= keptClassifiers {
+		clear(r.classifiers)
+	}
+	r.classifiers[month] = c
+	return c, nil
+}

@@ -1,0 +1,87 @@
+// Package question reads a question about counts, so that the command line and
+// the server understand it alike.
+package question
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/export"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Error is a parameter with a value that makes no sense.
+type Error struct {
+	Parameter string
+	Err       error
+}
+
+func (e *Error) Error() string { return e.Parameter + ": " + e.Err.Error() }
+func (e *Error) Unwrap() error { return e.Err }
+
+// Parse reads the parameters standard, from, until, by, repository and document.
+// get returns the empty string for one that was not given. The error is an *Error.
+func Parse(get func(name string) string) (q store.Query, err error) {
+	if q.Standard, err = counter.ByName(cmp.Or(get("standard"), counter.Default().Name())); err != nil {
+		return q, &Error{"standard", err}
+	}
+	if q.Period, err = store.ParsePeriod(cmp.Or(get("by"), "total")); err != nil {
+		return q, &Error{"by", err}
+	}
+	if q.From, q.Until, err = Span(get("from"), get("until")); err != nil {
+		return q, err
+	}
+	q.Repository = get("repository")
+	if id := get("document"); id != "" {
+		q.Documents = []store.Document{{ID: id}}
+	}
+	return q, nil
+}
+
+// Span reads the first and last day of a span. Each may be a day, a month, a
+// year, or empty, which gives 0. The error is an *Error.
+func Span(from, until string) (first, last event.Day, err error) {
+	if first, _, err = days(from); err != nil {
+		return 0, 0, &Error{"from", err}
+	}
+	if _, last, err = days(until); err != nil {
+		return 0, 0, &Error{"until", err}
+	}
+	if last != 0 && last < first {
+		return 0, 0, &Error{"until", fmt.Errorf("%s is before the first day, %s; swap the two", last, first)}
+	}
+	return first, last, nil
+}
+
+func days(s string) (first, last event.Day, err error) {
+	if s == "" {
+		return 0, 0, nil
+	}
+	if month, err := event.ParseMonth(s); err == nil {
+		first, last = month.First(), month.Last()
+	} else if year, err := time.Parse("2006", s); err == nil {
+		first, last = event.MonthOf(year.Year(), time.January).First(), event.MonthOf(year.Year(), time.December).Last()
+	} else if first, err = event.ParseDay(s); err != nil {
+		return 0, 0, err
+	} else {
+		last = first
+	}
+	// No event is that old, and 0 would mean no limit.
+	return max(first, 1), max(last, 1), nil
+}
+
+// Counts answers a query with rows as they are published.
+func Counts(ctx context.Context, s store.Store, q store.Query, each func(export.Count) error) error {
+	return s.Sums(ctx, q, func(sum store.Sum) error {
+		return each(export.Count{
+			Repository: sum.Document.Repository,
+			Document:   sum.Document.ID,
+			Period:     q.Period.Format(sum.Period),
+			Figures:    export.Publish(q.Standard, sum.Figures),
+		})
+	})
+}

@@ -1,0 +1,63 @@
+package web
+
+import (
+	"crypto/rand"
+	"crypto/sha256"
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/safefile"
+)
+
+// Token guards a route. The zero value admits no one.
+type Token struct {
+	name   string
+	digest []byte
+}
+
+// OpenToken reads a token file, and makes it if there is none.
+func OpenToken(path string) (Token, error) {
+	text, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		if err = safefile.Create(path, []byte(rand.Text()+"\n")); err == nil {
+			text, err = os.ReadFile(path)
+		}
+	}
+	if err != nil {
+		return Token{}, fmt.Errorf("cannot open a token file: %w", err)
+	}
+	token := strings.TrimSpace(strings.TrimPrefix(string(text), "\ufeff"))
+	if token == "" {
+		return Token{}, fmt.Errorf("%s: the token file is empty. Delete it to get a new token", path)
+	}
+	digest := sha256.Sum256([]byte(token))
+	return Token{name: filepath.Base(path), digest: digest[:]}, nil
+}
+
+// admits takes a Bearer token, or the password of Basic authentication.
+func (t Token) admits(r *http.Request) bool {
+	_, given, ok := r.BasicAuth()
+	if scheme, rest, _ := strings.Cut(r.Header.Get("Authorization"), " "); !ok && strings.EqualFold(scheme, "Bearer") {
+		given = strings.TrimSpace(rest)
+	}
+	digest := sha256.Sum256([]byte(given))
+	return subtle.ConstantTimeCompare(digest[:], t.digest) == 1
+}
+
+func (t Token) guard(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Cache-Control", "no-store")
+		if !t.admits(r) {
+			w.Header().Set("WWW-Authenticate", fmt.Sprintf("Basic realm=%q", "Footfall "+t.name))
+			http.Error(w, "This needs the token in the file "+t.name+", as a Bearer token or as the password, with any user name.", http.StatusUnauthorized)
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
+}
