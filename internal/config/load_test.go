@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -245,4 +246,19 @@ func FuzzParse(f *testing.F) {
 			t.Errorf("no line in %q", err)
 		}
 	})
+}
+
+func TestExampleSettings(t *testing.T) {
+	data, err := os.ReadFile(filepath.Join(testenv.Root(), "examples", "footfall.toml"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The settings that are only shown in comments must be right too.
+	all := regexp.MustCompile(`(?m)^# (\w+ = |\[\[)`).ReplaceAllString(string(data), "$1")
+	for text, rules := range map[string]int{string(data): 0, all: 1} {
+		s, err := loadText(t, filepath.Join(t.TempDir(), "footfall.toml"), text)
+		if err != nil || s.Repository("main").Platform != "eprints" || len(s.Repository("main").Rules) != rules {
+			t.Errorf("got %+v, %v", s, err)
+		}
+	}
 }
