@@ -23,12 +23,38 @@ func toUTF8(data []byte) []byte {
 	// Line by line, since a file may have been through two editors.
 	for line := range bytes.Lines(data) {
 		line = bytes.TrimLeft(line, "\ufeff")
-		if !utf8.Valid(line) {
+		switch {
+		case utf8.Valid(line):
+		case looksWestern(line):
 			line = decode(charmap.Windows1252, line)
+		default:
+			line = bytes.ToValidUTF8(line, []byte(unreadable))
 		}
 		text = append(text, line...)
 	}
 	return text
+}
+
+// unreadable stands for bytes of an unknown code page. It does no harm in a
+// comment, and is refused in a value.
+const (
+	unreadable       = "\ufffd"
+	unreadableAdvice = "save the file as UTF-8"
+)
+
+// looksWestern reports whether the bytes beyond ASCII come as accented letters
+// do, at most two in a row, and none of them are UTF-8.
+func looksWestern(line []byte) bool {
+	run := 0
+	for i, b := range line {
+		if run++; b < utf8.RuneSelf {
+			run = 0
+		}
+		if _, size := utf8.DecodeRune(line[i:]); size > 1 || run > 2 {
+			return false
+		}
+	}
+	return true
 }
 
 // wideEncoding goes by the byte-order mark, else by the first character, which

@@ -68,8 +68,8 @@ func (r *Repository) ruleKeys() tables {
 				return n.errorf(`the rule has no kind; add kind = "view", "download" or "ignore"`)
 			case rule.Match == nil:
 				return n.errorf("the rule has no pattern; add one such as match = %s", examplePattern)
-			case rule.Kind != "ignore" && rule.Match.SubexpIndex("document") < 0:
-				return n.child("match").errorf("the pattern does not say which part names the document; mark that part as in %s", examplePattern)
+			case rule.Kind != "ignore" && misnamesDocument(rule.Match):
+				return n.child("match").errorf(`the pattern has named groups, but none called "document"; name it as in %s`, examplePattern)
 			}
 			r.Rules = append(r.Rules, rule)
 			return nil

@@ -55,7 +55,7 @@ match = '^/pdf/(?P<document>[^?]+)\.pdf'
 
 [[repository]]
 name = "theses"
-rule = [{kind = "ignore", match = "^/drafts/"}]
+rule = [{kind = "ignore", match = "^/drafts/"}, {kind = "view", match = "^/thesis/"}]
 `
 
 func loadText(t *testing.T, path, text string) (*Settings, error) {
@@ -83,7 +83,7 @@ func TestEveryKey(t *testing.T) {
 		{fmt.Sprint(s.Addresses), "{[192.0.2.7/32 192.0.2.8/32 198.51.100.0/24 fe80::1/128] [203.0.113.0/24] [2001:db8::/32]}"},
 		{fmt.Sprint(s.Feed), "{Universität repository@example.org stats.example.org}"},
 		{fmt.Sprint(main), `{main eprints https://example.org/eprints 5000 [] true [{download ^/pdf/(?P<document>[^?]+)\.pdf}]}`},
-		{fmt.Sprint(theses), "{theses  <nil> 0 [] false [{ignore ^/drafts/}]}"},
+		{fmt.Sprint(theses), "{theses  <nil> 0 [] false [{ignore ^/drafts/} {view ^/thesis/}]}"},
 	} {
 		if c[0] != c[1] {
 			t.Errorf("got %s, want %s", c[0], c[1])
@@ -191,7 +191,9 @@ func TestWrongSettings(t *testing.T) {
 		{rule + "match = 'a'", 2, "no kind"},
 		{rule + "match = ''", 3, "is empty"},
 		{rule + "match = '(a'", 3, "missing closing )"},
-		{rule + "kind = 'view'\nmatch = '^/(\\d+)'", 4, "(?P<document>"},
+		{rule + "kind = 'view'\nmatch = '^/(?P<doc>\\d+)'", 4, "(?P<document>"},
+		{"# \xc1\xe8\xe1\xeb\n[feed]\nname = '\xc1\xe8\xe1\xeb'", 3, "save the file as UTF-8"},
+		{"[feed]\nname = 'Universität \xeb'", 2, "save the file as UTF-8"},
 		{"[feed]\nadmin_email = 'library'", 2, "not an e-mail address"},
 		{"[feed]\nidentifier = 'my feed'", 2, "not a domain name"},
 	} {

@@ -138,6 +138,8 @@ func syntaxError(text []byte, err error) error {
 		advice = "start each repository with [[repository]] and each of its rules with [[repository.rule]], in double brackets"
 	case twice:
 		advice = "keep only one of the two"
+	case strings.Contains(line, unreadable):
+		advice = unreadableAdvice
 	case strings.ContainsAny(line, "“”„‘’"):
 		advice = `use straight quotes (") in place of curly ones`
 	case strings.Contains(line, "\u00a0"):

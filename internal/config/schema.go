@@ -66,6 +66,9 @@ func text[T any](into *T, parse func(string) (T, error)) value {
 		if n.kind != unstable.String {
 			return wrongType(n, "a text in quotes")
 		}
+		if strings.Contains(n.text, unreadable) {
+			return n.errorf("the text is in an unknown encoding; %s", unreadableAdvice)
+		}
 		if *into, err = parse(n.text); err != nil {
 			return n.errorf("%w", err)
 		}

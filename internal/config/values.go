@@ -59,6 +59,9 @@ func parseZone(s string) (*time.Location, error) {
 	if strings.EqualFold(s, "Local") || s == "localtime" {
 		return nil, fmt.Errorf("%q would make the counts depend on the machine; %s", s, advice)
 	}
+	if strings.EqualFold(s, "UTC") {
+		return time.UTC, nil
+	}
 	zone, err := time.LoadLocation(s)
 	if err != nil || s == "" {
 		return nil, fmt.Errorf("%q is not a time zone; %s", s, advice)
@@ -120,6 +123,13 @@ func parseDomain(s string) (string, error) {
 		return "", fmt.Errorf(`%q is not a domain name whose parts start with a letter; write it like "stats.example.org"`, s)
 	}
 	return s, nil
+}
+
+// misnamesDocument finds a likely slip. A pattern needs no group at all, since
+// the path then names the document.
+func misnamesDocument(pattern *regexp.Regexp) bool {
+	unknown := func(group string) bool { return group != "" && group != "file" }
+	return pattern.SubexpIndex("document") < 0 && slices.ContainsFunc(pattern.SubexpNames(), unknown)
 }
 
 func parsePattern(s string) (*regexp.Regexp, error) {
