@@ -1,0 +1,157 @@
+package logfile
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"iter"
+
+	"github.com/footfall-stats/footfall/ingest/internal/legacy"
+)
+
+const (
+	// MaxLine is the length in bytes of the longest line that is read.
+	MaxLine = 64 << 10
+	// ChunkSize is the most memory that a chunk takes.
+	ChunkSize = 512 << 10
+
+	// keep is how much of an unfinished line is held. The margin lets Clean, not
+	// the place of a chunk's edge, decide about a line near the limit.
+	keep = 2 * MaxLine
+)
+
+// Chunk is a run of whole lines. The zero value is ready for Reader.Next.
+type Chunk struct {
+	data  []byte
+	first int64
+	// CutLine is the number of a line that a read error cut short, or 0. That
+	// line is not among Lines.
+	CutLine int64
+}
+
+// Lines yields each line that is not blank, cleaned, with its number in the
+// file. A line longer than MaxLine may have lost its middle.
+func (c *Chunk) Lines() iter.Seq2[int64, []byte] {
+	return func(yield func(int64, []byte) bool) {
+		holes := bytes.IndexByte(c.data, 0) >= 0
+		for number, rest := c.first, c.data; len(rest) > 0; {
+			var end int
+			if holes {
+				// A crash leaves NULs between a torn line and the next one.
+				end = bytes.IndexAny(rest, "\n\x00")
+			} else {
+				end = bytes.IndexByte(rest, '\n')
+			}
+			if end < 0 {
+				end = len(rest) - 1
+			}
+			if line := Clean(rest[:end+1]); len(line) > 0 && !yield(number, line) {
+				return
+			}
+			if rest[end] == '\n' {
+				number++
+			}
+			rest = rest[end+1:]
+		}
+	}
+}
+
+// Clean returns the bytes that identify a line: valid UTF-8 with no byte-order
+// mark, white space or control character at its ends. Every route by which
+// lines arrive must use it, or one line would become two events.
+func Clean(line []byte) []byte {
+	for len(line) > 0 && line[len(line)-1] <= ' ' {
+		line = line[:len(line)-1]
+	}
+	for len(line) > 0 {
+		switch {
+		case line[0] <= ' ':
+			line = line[1:]
+		case len(line) >= 3 && string(line[:3]) == "\ufeff":
+			line = line[3:]
+		default:
+			return legacy.Repair(line)
+		}
+	}
+	return nil
+}
+
+// Reader cuts a log into chunks.
+type Reader struct {
+	src, text io.Reader
+	tail      []byte // the unfinished line after the last chunk
+	lines     int64
+	previous  byte
+	err       error
+}
+
+// NewReader reads plain or gzip-compressed text in UTF-8, UTF-16 or Latin-1.
+func NewReader(src io.Reader) *Reader { return &Reader{src: src} }
+
+// Next fills c, reusing its memory. At the end it returns io.EOF or the error
+// that ended the input, and c is then empty.
+func (r *Reader) Next(c *Chunk) error {
+	c.data, c.first, c.CutLine = c.data[:0], r.lines+1, 0
+	if r.text == nil && r.err == nil {
+		r.text, r.err = decode(r.src)
+	}
+	if r.err != nil {
+		return r.err
+	}
+	if cap(c.data) < ChunkSize {
+		c.data = make([]byte, 0, ChunkSize)
+	}
+	data, end := append(c.data, r.tail...), 0
+	for end == 0 && r.err == nil {
+		data = r.fill(data[:min(len(data), keep)])
+		end = bytes.LastIndexAny(data, "\n\x00") + 1
+	}
+	if errors.Is(r.err, io.EOF) {
+		end = len(data)
+	}
+	c.data = data[:end]
+	r.tail = append(r.tail[:0], data[end:min(len(data), end+keep)]...)
+	r.lines += int64(bytes.Count(c.data, []byte{'\n'}))
+	if r.err != nil && len(Clean(r.tail)) > 0 {
+		c.CutLine = r.lines + 1
+	}
+	return nil
+}
+
+func (r *Reader) fill(data []byte) []byte {
+	// The budget counts bytes read, so that endless NULs still return control.
+	for budget := ChunkSize - len(data); budget > 0 && r.err == nil; {
+		n, err := r.text.Read(data[len(data) : len(data)+budget])
+		data = data[:len(data)+r.scrub(data[len(data):len(data)+n])]
+		budget -= n
+		r.err = withoutPath(err)
+	}
+	return data
+}
+
+// scrub turns CR and CRLF into LF and a run of NULs into one, in place, and
+// returns the new length.
+func (r *Reader) scrub(p []byte) int {
+	if len(p) == 0 {
+		return 0
+	}
+	if r.previous != '\r' && bytes.IndexByte(p, '\r') < 0 && bytes.IndexByte(p, 0) < 0 {
+		r.previous = p[len(p)-1]
+		return len(p)
+	}
+	n, previous := 0, r.previous
+	for _, b := range p {
+		switch {
+		case b == '\n' && previous == '\r', b == 0 && previous == 0:
+		case b == '\r':
+			p[n] = '\n'
+			n++
+		default:
+			p[n] = b
+			n++
+		}
+		previous = b
+	}
+	r.previous = previous
+	return n
+}

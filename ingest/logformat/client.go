@@ -1,0 +1,71 @@
+package logformat
+
+import (
+	"bytes"
+	"net/netip"
+	"unsafe"
+)
+
+// Proxies are the ranges whose word on a client's address is believed. Nil
+// stands for the private, link-local and loopback ranges.
+type Proxies []netip.Prefix
+
+// Trusts reports whether an address is one of the proxies.
+func (p Proxies) Trusts(addr netip.Addr) bool {
+	if p == nil {
+		return addr.IsPrivate() || addr.IsLoopback() || addr.IsLinkLocalUnicast()
+	}
+	for _, prefix := range p {
+		if prefix.Contains(addr) {
+			return true
+		}
+	}
+	return false
+}
+
+// Client returns the rightmost hop that is not a trusted proxy, or the leftmost
+// if all are. If the client field holds no address, as with a host name or a
+// masked address, addr is invalid and opaque is that text.
+func (r *Record) Client(proxies Proxies) (addr netip.Addr, opaque []byte) {
+	for _, hops := range [...][]byte{r.Peer, r.Forwarded} {
+		for len(hops) > 0 && !isDash(hops) {
+			comma := bytes.LastIndexByte(hops, ',')
+			text := bytes.Trim(hops[comma+1:], " ")
+			hops = hops[:max(comma, 0)]
+			hop := address(text)
+			switch {
+			case hop.IsValid() && !proxies.Trusts(hop):
+				return hop, nil
+			case hop.IsValid():
+				addr = hop
+			case string(text) == "unix:": // nginx behind a proxy on the same host
+			case !addr.IsValid() || masked(text):
+				return netip.Addr{}, text
+			default:
+				return addr, nil // "unknown", or a last field that is no such header
+			}
+		}
+	}
+	if !addr.IsValid() {
+		return addr, r.Peer
+	}
+	return addr, nil
+}
+
+// masked recognises an IPv4 address with letters or stars for its last part.
+func masked(text []byte) bool {
+	return len(text) > 0 && isDigit(text[0]) && bytes.Count(text, []byte{'.'}) == 3 && bytes.IndexByte([]byte("xX*"), text[len(text)-1]) >= 0
+}
+
+// address reads an address with or without brackets, port, zone or ::ffff:.
+func address(text []byte) netip.Addr {
+	if len(text) > 0 && text[0] == '[' {
+		text, _ = cut(text[1:], ']')
+	} else if colon := bytes.LastIndexByte(text, ':'); colon > 0 && bytes.IndexByte(text[:colon], '.') >= 0 {
+		text = text[:colon]
+	}
+	text, _ = cut(text, '%')
+	// With no zone in it, the address keeps no reference to the text.
+	addr, _ := netip.ParseAddr(unsafe.String(unsafe.SliceData(text), len(text))) //nolint:gosec // saves a copy for each line
+	return addr.Unmap()
+}

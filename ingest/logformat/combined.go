@@ -1,0 +1,199 @@
+package logformat
+
+import "bytes"
+
+// maxQuotes bounds the work on a field full of quotes that were not escaped.
+const maxQuotes = 32
+
+// parseCombined reads the Common and Combined formats of Apache and nginx:
+//
+//	[host] client ident login [time] "request" status size ["referrer" "agent"] [more fields]
+func parseCombined(line []byte, r *Record) Field {
+	head, rest, ok := r.findTime(line)
+	switch {
+	case !ok && bytes.Count(head, []byte{' '}) >= 2:
+		return TimeField
+	case !ok || !r.readHead(head):
+		return ClientField
+	}
+	rest, failed := r.readRequest(rest)
+	if failed != None {
+		return failed
+	}
+	size, rest := cut(rest, ' ')
+	if !isDash(size) {
+		if r.Bytes = number(size); r.Bytes < 0 {
+			return SizeField
+		}
+	}
+	return r.readTail(rest)
+}
+
+// findTime splits a line around its time. A login may hold brackets too.
+func (r *Record) findTime(line []byte) (head, rest []byte, ok bool) {
+	head = line
+	for from := 0; ; {
+		i := bytes.IndexByte(line[from:], '[')
+		if i < 0 {
+			return head, nil, false
+		}
+		i += from
+		if r.Time, rest, ok = readTime(line[i+1:]); ok {
+			return bytes.TrimRight(line[:i], " "), rest, true
+		}
+		head, from = line[:i], i+1
+	}
+}
+
+func (r *Record) readHead(head []byte) bool {
+	peer, rest := cutHops(head)
+	ident, login := cut(rest, ' ')
+	if !isDash(ident) && bytes.IndexByte(login, ' ') >= 0 {
+		r.Host = peer
+		peer, rest = cutHops(rest)
+		if ident, login = cut(rest, ' '); !isDash(ident) {
+			return false
+		}
+	}
+	// Dashes around a login mean that other fields, or another line, slid into it.
+	if len(peer) == 0 || len(login) == 0 || bytes.HasPrefix(login, []byte("- ")) || bytes.HasSuffix(login, []byte(" -")) {
+		return false
+	}
+	r.Peer = bytes.Trim(peer, `"`)
+	if string(login) != `""` {
+		r.Login = r.text(login)
+	}
+	return true
+}
+
+// cutHops cuts off the first field, which may be a list such as "a, b".
+func cutHops(s []byte) (hops, rest []byte) {
+	for i, b := range s {
+		if b == ' ' && (i == 0 || s[i-1] != ',') {
+			return s[:i], bytes.TrimLeft(s[i:], " ")
+		}
+	}
+	return s, nil
+}
+
+// readRequest reads the request and the status, and returns what follows.
+func (r *Record) readRequest(s []byte) ([]byte, Field) {
+	if !bytes.HasPrefix(s, []byte(` "`)) {
+		return nil, RequestField
+	}
+	s = s[2:]
+	failed := RequestField
+	for end := nextQuote(s, 0); end >= 0 && !startsRequest(s, end); end = nextQuote(s, end+1) {
+		failed = StatusField
+		after := s[end+1:]
+		if len(after) < 4 || after[0] != ' ' || len(after) > 4 && after[4] != ' ' {
+			continue
+		}
+		if status := number(after[1:4]); status >= 0 {
+			r.Status = uint16(status) //nolint:gosec // three digits
+			r.splitRequest(s[:end])
+			return after[min(5, len(after)):], None
+		}
+	}
+	return nil, failed
+}
+
+func (r *Record) splitRequest(request []byte) {
+	method, target := cut(request, ' ')
+	if i := bytes.LastIndexByte(target, ' '); i >= 0 && bytes.HasPrefix(target[i+1:], []byte("HTTP/")) {
+		target = target[:i]
+	}
+	for _, b := range method {
+		if (b < 'A' || b > 'Z') && b != '-' && b != '_' {
+			return
+		}
+	}
+	if target = bytes.Trim(target, " "); len(target) > 0 {
+		r.Method, r.Target = method, r.text(target)
+	}
+}
+
+// readTail reads what follows the size.
+func (r *Record) readTail(s []byte) Field {
+	open := bytes.IndexByte(s, '"')
+	if open < 0 {
+		r.NoAgent = true
+		return None
+	}
+	if open > 0 && s[open-1] != ' ' {
+		return ReferrerField
+	}
+	s = s[open+1:]
+	end := nextQuote(s, 0)
+	for ; end >= 0 && !bytes.HasPrefix(s[end:], []byte(`" "`)); end = nextQuote(s, end+1) {
+		if startsRequest(s, end) {
+			return ReferrerField
+		}
+		if end == len(s)-1 {
+			return AgentField
+		}
+	}
+	if end < 0 {
+		return ReferrerField
+	}
+	r.Referrer, s = r.text(s[:end]), s[end+3:]
+
+	// The agent ends at the first quote after which only whole fields follow.
+	end = -1
+	for range maxQuotes {
+		if end = nextQuote(s, end+1); end < 0 || startsRequest(s, end) {
+			break
+		}
+		if last, ok := lastQuoted(s[end+1:]); ok {
+			r.Agent, r.Forwarded = r.text(s[:end]), last
+			return None
+		}
+	}
+	return AgentField
+}
+
+// startsRequest reports whether the quote at i opens the request of another
+// line, written onto a torn one. That line's address must not pass as text.
+func startsRequest(s []byte, i int) bool {
+	return i >= 7 && s[i-1] == ' ' && s[i-2] == ']' && (s[i-7] == '+' || s[i-7] == '-') && number(s[i-6:i-2]) >= 0
+}
+
+// lastQuoted checks that s is a run of fields such as ` 12 "a b" key="c"`, and
+// returns the content of the last one in quotes.
+func lastQuoted(s []byte) (last []byte, ok bool) {
+	for len(s) > 0 {
+		if s[0] != ' ' {
+			return nil, false
+		}
+		open := bytes.IndexByte(s, '"')
+		if open < 0 {
+			break
+		}
+		end := nextQuote(s, open+1)
+		if end < 0 || s[open-1] != ' ' && s[open-1] != '=' || startsRequest(s, open) {
+			return nil, false
+		}
+		last, s = s[open+1:end], s[end+1:]
+	}
+	return last, true
+}
+
+// nextQuote returns the index of the first quote at or after from that is not
+// escaped, or -1.
+func nextQuote(s []byte, from int) int {
+	for {
+		i := bytes.IndexByte(s[from:], '"')
+		if i < 0 {
+			return -1
+		}
+		i += from
+		slashes := 0
+		for slashes < i && s[i-1-slashes] == '\\' {
+			slashes++
+		}
+		if slashes%2 == 0 {
+			return i
+		}
+		from = i + 1
+	}
+}

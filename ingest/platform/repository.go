@@ -1,0 +1,115 @@
+package platform
+
+import (
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/event"
+)
+
+// Repository says how one repository's URLs are read.
+type Repository struct {
+	Name string
+	// Platform is one of Names, or empty if none is set or detected. The generic
+	// profile applies then, unless Rules name documents themselves.
+	Platform string
+	BaseURL  *url.URL // may be nil
+	Site     string   // see event.Link
+	Rules    []Rule
+}
+
+// Host returns the host name of the base URL, or "".
+func (r Repository) Host() string {
+	if r.BaseURL == nil {
+		return ""
+	}
+	return hostName(r.BaseURL.Host)
+}
+
+// Reason says why a URL makes no event.
+type Reason string
+
+// The reasons for which a URL is passed over.
+const (
+	NotDocument Reason = "not a document"
+	Derived     Reason = "thumbnail or other derived file"
+	ByRule      Reason = "ignored by a rule"
+	OtherSite   Reason = "another site"
+	Ambiguous   Reason = "repository unclear"
+)
+
+// A site is a Repository made ready for matching.
+type site struct {
+	Repository
+	index         int
+	host, root    string
+	profile       *profile // nil if only the rules apply
+	robots, asset *event.Link
+}
+
+func newSite(index int, r Repository) *site {
+	s := &site{
+		Repository: r, index: index, host: r.Host(), profile: profiles()[r.Platform],
+		robots: &event.Link{Repository: r.Name, Site: r.Site, Kind: event.RobotsTxt, Path: "/robots.txt", MediaType: "text/plain"},
+		// A visitor's assets of a day are one event, so its link names none of them.
+		asset: &event.Link{Repository: r.Name, Site: r.Site, Kind: event.Asset},
+	}
+	if r.BaseURL != nil {
+		root, _ := locate("/" + r.BaseURL.EscapedPath())
+		s.root = strings.TrimSuffix(root.path, "/")
+	}
+	if r.Platform == "" && !slices.ContainsFunc(r.Rules, func(rule Rule) bool { return kinds[rule.Kind].OfDocument() }) {
+		s.profile = profiles()[Generic]
+	}
+	return s
+}
+
+// local returns the part of a path below the repository's root.
+func (s *site) local(path string) (string, bool) {
+	rest, ok := strings.CutPrefix(path, s.root)
+	return rest, ok && (rest == "" || rest[0] == '/')
+}
+
+func (s *site) match(loc location) Match {
+	if loc.path == s.robots.Path {
+		return Match{Link: s.robots, Repository: s.index}
+	}
+	if len(s.Rules) > 0 {
+		subject := newSubject(loc)
+		for _, rule := range s.Rules {
+			if n, ok := rule.name(subject, loc.path); ok {
+				return s.link(n, loc, ByRule)
+			}
+		}
+	}
+	if local, ok := s.local(loc.path); ok && s.profile != nil {
+		if n, ok := s.profile.name(loc.path, local); ok {
+			return s.link(n, loc, Derived)
+		}
+	}
+	if isAsset(loc.path) {
+		return Match{Link: s.asset, Repository: s.index}
+	}
+	return Match{Reason: NotDocument}
+}
+
+func (s *site) link(n naming, loc location, ignored Reason) Match {
+	if n.kind == ignore {
+		return Match{Reason: ignored}
+	}
+	if n.kind == event.Asset {
+		return Match{Link: s.asset, Repository: s.index}
+	}
+	link := &event.Link{
+		Repository: s.Name, Site: s.Site, Kind: n.kind,
+		Document: n.document, File: n.file, Path: encodePath(loc.path), MediaType: "text/html",
+	}
+	if n.query != "" {
+		link.Path += "?" + n.query
+	}
+	if n.kind == event.Download {
+		link.MediaType = mediaType(n.file, loc.path, n.document)
+	}
+	return Match{Link: link, Repository: s.index}
+}

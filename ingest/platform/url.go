@@ -1,0 +1,146 @@
+package platform
+
+import (
+	"encoding/hex"
+	"net/url"
+	"path"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/footfall-stats/footfall/ingest/internal/legacy"
+)
+
+// A location is a URL in the one form in which it is compared.
+type location struct {
+	scheme, host string // in lower case; empty unless the URL is absolute
+	path         string // decoded and cleaned; starts with a slash
+	query        string // as logged
+}
+
+func locate(target string) (loc location, ok bool) {
+	target, _, _ = strings.Cut(target, "#")
+	target, loc.query, _ = strings.Cut(target, "?")
+	if !strings.HasPrefix(target, "/") {
+		scheme, rest, absolute := strings.Cut(target, "://")
+		if !absolute {
+			return loc, false
+		}
+		authority, rest, _ := strings.Cut(rest, "/")
+		loc.scheme, loc.host, target = strings.ToLower(scheme), hostName(authority), "/"+rest
+	}
+	target = dropSecrets(decode(target))
+	loc.path = path.Clean(target)
+	if loc.path != "/" && (strings.HasSuffix(target, "/") || strings.HasSuffix(target, "/.") || strings.HasSuffix(target, "/..")) {
+		loc.path += "/"
+	}
+	return loc, true
+}
+
+// hostName drops the user, the port and a final dot.
+func hostName(authority string) string {
+	host := authority[strings.LastIndexByte(authority, '@')+1:]
+	if i := strings.LastIndexByte(host, ':'); i > strings.LastIndexByte(host, ']') {
+		host = host[:i]
+	}
+	return strings.ToLower(strings.TrimSuffix(host, "."))
+}
+
+// decode undoes percent-encoding and returns valid UTF-8. Control characters,
+// which no page or feed can hold, stay encoded, and so does a stray percent sign.
+func decode(s string) string {
+	if !strings.ContainsFunc(s, func(r rune) bool { return r == '%' || r < ' ' || r > '~' }) {
+		return s
+	}
+	raw := make([]byte, 0, len(s))
+	for i := 0; i < len(s); i++ {
+		if s[i] == '%' && i+2 < len(s) {
+			if decoded, err := hex.AppendDecode(raw, []byte(s[i+1:i+3])); err == nil {
+				raw = decoded
+				i += 2
+				continue
+			}
+		}
+		raw = append(raw, s[i])
+	}
+	text := make([]byte, 0, len(raw))
+	for _, r := range string(legacy.Repair(raw)) {
+		if unicode.IsControl(r) || r == 0xfffe || r == 0xffff {
+			text = append(text, url.PathEscape(string(r))...)
+		} else {
+			text = utf8.AppendRune(text, r)
+		}
+	}
+	return string(text)
+}
+
+func encodePath(decoded string) string { return (&url.URL{Path: decoded}).EscapedPath() }
+
+// dropSecrets removes parameters such as ;jsessionid=… from a decoded path or
+// value, also where a faulty link put them there with & or an encoded ?.
+func dropSecrets(s string) string {
+	if !strings.Contains(s, "=") {
+		return s
+	}
+	var kept strings.Builder
+	for s != "" {
+		end := strings.IndexAny(s[1:], ";&?/") + 1
+		if end == 0 {
+			end = len(s)
+		}
+		part := s[:end]
+		if name, _, ok := strings.Cut(part[1:], "="); !ok || !strings.Contains(";&?", part[:1]) || !isSecret(name) {
+			kept.WriteString(part)
+		} else if part[0] != ';' {
+			break // a query's value may hold slashes
+		}
+		s = s[end:]
+	}
+	return kept.String()
+}
+
+// isSecret reports whether a parameter's name suggests a credential or a session.
+func isSecret(name string) bool {
+	name = strings.ToLower(name)
+	for _, word := range [...]string{"token", "sessionid", "session_id", "sessid", "passw", "secret", "signature", "credential", "apikey", "api_key", "api-key"} {
+		if strings.Contains(name, word) {
+			return true
+		}
+	}
+	return name == "auth" || name == "jwt" || name == "ticket"
+}
+
+// cleanReferrer keeps the scheme and the host, and the path only on ownHost.
+func cleanReferrer(referrer, ownHost string) string {
+	loc, ok := locate(referrer)
+	switch {
+	case !ok || !isName(loc.scheme):
+		return ""
+	case loc.host == ownHost && ownHost != "":
+		return loc.scheme + "://" + loc.host + encodePath(loc.path)
+	case !isName(loc.host) || holdsAddress(loc.host):
+		return ""
+	}
+	return loc.scheme + "://" + loc.host
+}
+
+func isName(s string) bool {
+	return s != "" && len(s) <= 253 && !strings.ContainsFunc(s, func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune(".-_+", r) || r == utf8.RuneError
+	})
+}
+
+// holdsAddress recognises an IPv4 address, also as one number or within a name
+// such as 192-0-2-1.example.net. It may well be the client's own.
+func holdsAddress(host string) bool {
+	run := 0
+	for label := range strings.FieldsFuncSeq(host, func(r rune) bool { return r == '.' || r == '-' }) {
+		if run++; !isDigits(label) {
+			run = 0
+		}
+		if run == 4 {
+			return true
+		}
+	}
+	return isDigits(host[strings.LastIndexByte(host, '.')+1:])
+}

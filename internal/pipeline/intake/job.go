@@ -1,0 +1,131 @@
+package intake
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/ingest/logfile"
+	"github.com/footfall-stats/footfall/ingest/platform"
+)
+
+// How many unreadable lines are named, of one file and of all.
+const (
+	maxNamedOfFile = 5
+	maxNamed       = 1000
+)
+
+// A job is one chunk on its way from the reader over a parser to the report.
+type job struct {
+	file  string
+	chunk logfile.Chunk
+	end   error // if set, the job has no lines but ends its file: io.EOF, or what went wrong
+	done  chan struct{}
+
+	events []event.Event
+	weight int
+	tally  tally
+}
+
+// A tally accounts for a run of lines of one file.
+type tally struct {
+	lines    int64
+	last     int64             // the number of the last line
+	outcomes map[Outcome]int64 // of the lines that are no events
+	named    []namedLine
+}
+
+type namedLine struct {
+	number int64
+	reason string
+}
+
+func (j *job) parse(lines *Lines) {
+	j.events, j.weight, j.tally = j.events[:0], 0, tally{outcomes: map[Outcome]int64{}}
+	if j.end != nil {
+		return
+	}
+	for number, line := range j.chunk.Lines() {
+		e, outcome := lines.cleaned(line)
+		j.tally.note(number, outcome)
+		if outcome.Reason == "" {
+			j.events = append(j.events, e)
+			j.weight += len(e.Requester.Agent) + len(e.Referrer) + len(e.Link.Path) + len(e.Link.Document) + len(e.Link.File)
+		}
+	}
+	if j.chunk.CutLine > 0 {
+		j.tally.note(j.chunk.CutLine, Outcome{Reason: reasonCut, Unreadable: true})
+	}
+}
+
+func (t *tally) note(number int64, outcome Outcome) {
+	t.lines++
+	t.last = number
+	if outcome.Reason == "" {
+		return
+	}
+	t.outcomes[outcome]++
+	if outcome.Unreadable && len(t.named) < maxNamedOfFile {
+		t.named = append(t.named, namedLine{number, outcome.Reason})
+	}
+}
+
+func (t *tally) add(next tally) {
+	if t.outcomes == nil {
+		t.outcomes = map[Outcome]int64{}
+	}
+	t.lines += next.lines
+	t.last = max(t.last, next.last)
+	for outcome, n := range next.outcomes {
+		t.outcomes[outcome] += n
+	}
+	t.named = append(t.named, next.named[:min(len(next.named), maxNamedOfFile-len(t.named))]...)
+}
+
+// addFile accounts for a file, of which end says how its reading ended. It is
+// nil if the import stopped first.
+func (r *Report) addFile(name string, t tally, end error) {
+	r.Lines += t.lines
+	var unreadable int64
+	var commonest Outcome
+	for outcome, n := range t.outcomes {
+		if !outcome.Unreadable {
+			r.Ignored += n
+			r.IgnoredReasons[outcome.Reason] += n
+			continue
+		}
+		unreadable += n
+		r.UnreadableReasons[outcome.Reason] += n
+		if most := t.outcomes[commonest]; n > most || n == most && outcome.Reason < commonest.Reason {
+			commonest = outcome
+		}
+	}
+	r.Unreadable += unreadable
+
+	switch {
+	case end != nil && !errors.Is(end, io.EOF):
+		r.Errors = append(r.Errors, FileError{name, end.Error()})
+	case end != nil && unreadable > 0 && unreadable == t.lines:
+		r.Errors = append(r.Errors, FileError{name, refusal(commonest, t.last)})
+	}
+	if n := t.outcomes[Outcome{Reason: string(platform.Ambiguous)}]; n > 0 {
+		r.Errors = append(r.Errors, FileError{name, fmt.Sprintf("several repositories are set up, and in %s neither host nor path tells which is meant. "+
+			"Name the log's repository with --repository, or give each a base_url that tells them apart", count(n, "line"))})
+	}
+	for _, line := range t.named[:min(len(t.named), maxNamed-len(r.UnreadableLines))] {
+		r.UnreadableLines = append(r.UnreadableLines, fmt.Sprintf("%s:%d: %s", name, line.number, line.reason))
+	}
+}
+
+func refusal(commonest Outcome, last int64) string {
+	lines := fmt.Sprintf("lines 1-%d", last)
+	if last == 1 {
+		lines = "line 1"
+	}
+	if commonest.nearest == nil {
+		return fmt.Sprintf("nothing in %s can be read (%s). Check that this is an access log, and that both machines' clocks are right", lines, commonest.Reason)
+	}
+	return fmt.Sprintf("no known format fits %s (nearest: %s, which fails at the %s field). Import only access logs, in the Common or Combined format of Apache or nginx",
+		lines, commonest.nearest.Name, commonest.field)
+}

@@ -1,0 +1,118 @@
+package intake
+
+import (
+	"context"
+	"io"
+	"os"
+
+	"github.com/footfall-stats/footfall/ingest/logfile"
+	"github.com/footfall-stats/footfall/ingest/logformat"
+	"github.com/footfall-stats/footfall/ingest/platform"
+)
+
+// maxHeld is how many chunks of pipes wait in memory while the platform is
+// sought. They hold addresses, so they cannot wait on disk.
+const maxHeld = 32 << 20 / logfile.ChunkSize
+
+// A source is one input, opened when it is first read.
+type source struct {
+	logfile.File
+	stdin    io.Reader
+	progress func(bytes int)
+
+	file   *os.File
+	reader *logfile.Reader
+	held   []logfile.Chunk
+}
+
+func newSources(o Options, paths []string) []*source {
+	if o.Stdin == nil {
+		o.Stdin = os.Stdin
+	}
+	var sources []*source
+	var done, total int64
+	var unknown bool
+	progress := func(bytes int) {
+		if done += int64(bytes); o.Progress != nil {
+			o.Progress(done, total)
+		}
+	}
+	for _, file := range logfile.List(paths) {
+		sources = append(sources, &source{File: file, stdin: o.Stdin, progress: progress})
+		total += file.Size
+		unknown = unknown || file.Stream
+	}
+	if unknown {
+		total = 0
+	}
+	return sources
+}
+
+func (s *source) Read(p []byte) (n int, err error) {
+	if s.file != nil {
+		n, err = s.file.Read(p)
+	} else {
+		n, err = s.stdin.Read(p)
+	}
+	s.progress(n)
+	return n, err
+}
+
+// next gives the held chunks first.
+func (s *source) next(c *logfile.Chunk) error {
+	if len(s.held) > 0 {
+		*c, s.held[0], s.held = s.held[0], logfile.Chunk{}, s.held[1:]
+		return nil
+	}
+	return s.read(c)
+}
+
+func (s *source) read(c *logfile.Chunk) error {
+	if s.reader == nil {
+		if s.Path != logfile.Stdin {
+			if s.file, s.Err = s.Open(); s.Err != nil {
+				return s.Err
+			}
+		}
+		s.reader = logfile.NewReader(s)
+	}
+	return s.reader.Next(c)
+}
+
+func (s *source) close() {
+	if s.file != nil {
+		_ = s.file.Close() // it was only read
+	}
+	s.file, s.reader = nil, nil
+}
+
+// detect reads ahead through all files until each repository's platform is
+// known, so that a sign in the last file also decides how the first is read.
+// Errors are left to the pass that follows.
+func detect(ctx context.Context, sources []*source, repositories []platform.Repository) *platform.Detector {
+	detector := platform.NewDetector(repositories)
+	var parser logformat.Parser
+	var record logformat.Record
+	var chunk logfile.Chunk
+	held := 0
+	for _, s := range sources {
+		if !s.Stream {
+			s = &source{File: s.File, progress: func(int) {}}
+		}
+		for !detector.Done() && ctx.Err() == nil && (!s.Stream || held < maxHeld) && s.read(&chunk) == nil {
+			for _, line := range chunk.Lines() {
+				if _, failed := parser.Parse(line, &record); failed == logformat.None {
+					detector.See(record.Host, record.Target, record.Status)
+				}
+			}
+			if s.Stream {
+				s.held, chunk = append(s.held, chunk), logfile.Chunk{}
+				held++
+			}
+		}
+		if !s.Stream {
+			s.close()
+		}
+	}
+	return detector
+}
