@@ -32,7 +32,7 @@ func (h *hasher) withoutAddresses(agent string, client netip.Addr) string {
 	var cleaned []byte
 	copied := 0
 	for start := 0; start < len(agent); start++ {
-		if !isHex(agent[start]) && agent[start] != ':' || start > 0 && (isHex(agent[start-1]) || agent[start-1] == '.') {
+		if !mayStartAddress(agent, start) {
 			continue
 		}
 		address, end := addressAt(agent, start)
@@ -54,6 +54,18 @@ func (h *hasher) withoutAddresses(agent string, client netip.Addr) string {
 	return string(append(cleaned, agent[copied:]...))
 }
 
+// mayStartAddress rules out the middle of a number or word.
+func mayStartAddress(s string, i int) bool {
+	before := byte(' ')
+	if i > 0 {
+		before = s[i-1]
+	}
+	if isDigit(s[i]) {
+		return !isDigit(before) && (before != '.' || i < 2 || !isDigit(s[i-2]))
+	}
+	return (isHex(s[i]) || s[i] == ':') && !isDigit(before) && (before|0x20 < 'a' || before|0x20 > 'z')
+}
+
 // addressAt reads the address that starts at s[start], if one does.
 func addressAt(s string, start int) (netip.Addr, int) {
 	end, dots, colons := start, 0, 0
@@ -65,7 +77,8 @@ func addressAt(s string, start int) (netip.Addr, int) {
 			colons++
 		}
 	}
-	if colons >= 2 && end-start >= len("::1:1") {
+	// Without a digit it is a name such as Face::Add.
+	if colons >= 2 && strings.ContainsAny(s[start:end], "0123456789") {
 		if address, err := netip.ParseAddr(strings.TrimRight(s[start:end], ".")); err == nil {
 			return address.Unmap(), end
 		}
@@ -86,4 +99,5 @@ func followsProduct(before string) bool {
 	return strings.HasSuffix(before, "/") || strings.HasSuffix(before, "rv:") || before[len(before)-1]|0x20 == 'v'
 }
 
-func isHex(b byte) bool { return '0' <= b && b <= '9' || 'a' <= b|0x20 && b|0x20 <= 'f' }
+func isDigit(b byte) bool { return '0' <= b && b <= '9' }
+func isHex(b byte) bool   { return isDigit(b) || 'a' <= b|0x20 && b|0x20 <= 'f' }

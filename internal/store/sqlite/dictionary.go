@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	blockTexts      = 256      // texts in a row
+	blockBytes      = 32 << 10 // of texts in a row, about
 	maxDictionary   = 64 << 20 // bytes in memory for one dictionary
 	maxDictionaries = 96 << 20 // and for all
 	textOverhead    = 120
@@ -148,12 +148,12 @@ func (d *dictionary) number(value []byte) uint32 {
 
 func (d *dictionary) save(ctx context.Context, tx *sql.Tx) error {
 	for len(d.pending) > 0 {
-		n := min(len(d.pending), blockTexts)
 		var block []byte
-		for _, t := range d.pending[:n] {
-			block = wire.AppendString(block, t.value)
+		n := 0
+		for ; n < len(d.pending) && len(block) < blockBytes; n++ {
+			block = wire.AppendString(block, d.pending[n].value)
 		}
-		if _, err := tx.ExecContext(ctx, "INSERT INTO texts VALUES (?, ?, ?)", d.base|int64(d.saved+1), n, block); err != nil {
+		if _, err := tx.ExecContext(ctx, "INSERT INTO texts VALUES (?, ?)", d.base|int64(d.saved+1), block); err != nil {
 			return err
 		}
 		d.saved, d.pending = d.saved+uint32(n), d.pending[n:]

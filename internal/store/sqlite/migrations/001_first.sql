@@ -29,7 +29,6 @@ CREATE TABLE stale (
 -- Strings that blobs refer to by number: dictionary.go.
 CREATE TABLE texts (
     id    INTEGER PRIMARY KEY, -- dictionary << 32 | number of the first text
-    count INTEGER NOT NULL,
     texts BLOB NOT NULL
 );
 

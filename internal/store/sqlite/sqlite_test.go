@@ -1,0 +1,121 @@
+package sqlite
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/store/storetest"
+)
+
+func open(t *testing.T, path string) *Store {
+	t.Helper()
+	s, err := Open(t.Context(), path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { s.Close() })
+	return s
+}
+
+func TestConformance(t *testing.T) {
+	storetest.Run(t, func(t *testing.T) func() store.Store {
+		path := filepath.Join(t.TempDir(), "a dir? with #odd% names", "footfall.db")
+		return func() store.Store { return open(t, path) }
+	})
+}
+
+func TestNewerStoreIsRefusedUntouched(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "footfall.db")
+	s := open(t, path)
+	if _, err := s.writer.Exec("PRAGMA user_version = 99"); err != nil {
+		t.Fatal(err)
+	}
+	s.Close()
+	before, _ := os.ReadFile(path)
+	if _, err := Open(t.Context(), path); !errors.Is(err, store.ErrNewer) {
+		t.Errorf("got %v", err)
+	}
+	if after, _ := os.ReadFile(path); !bytes.Equal(before, after) {
+		t.Error("the file changed")
+	}
+}
+
+func downloads(n, agentBytes int) []event.Event {
+	events := make([]event.Event, n)
+	for i := range events {
+		sum := sha256.Sum256(fmt.Append(nil, i))
+		events[i] = event.Event{
+			ID: event.ID(sum[:]), Time: 1767225600 + int64(i), Status: 200,
+			Link:      &event.Link{Repository: "main", Kind: event.Download, Document: fmt.Sprint(i)},
+			Requester: &event.Requester{Network: event.Pseudonym(sum[16:]), Agent: fmt.Sprint(i, strings.Repeat("x", agentBytes))},
+		}
+	}
+	return events
+}
+
+func bound(t *testing.T) *Store {
+	s := open(t, filepath.Join(t.TempDir(), "footfall.db"))
+	if err := s.Bind(t.Context(), store.Identity{Key: "k", TimeZone: "UTC"}); err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func checkAgents(t *testing.T, s *Store, want int) {
+	t.Helper()
+	got := 0
+	err := s.Scan(t.Context(), event.MonthOf(2026, 1), func(events []event.Event) error {
+		for _, e := range events {
+			if got++; strings.TrimRight(e.Requester.Agent, "x") != e.Link.Document {
+				return fmt.Errorf("document %s has another event's agent", e.Link.Document)
+			}
+		}
+		return nil
+	})
+	if err != nil || got != want {
+		t.Fatalf("read %d events, %v; want %d", got, err, want)
+	}
+}
+
+func TestFullDiskLosesNothing(t *testing.T) {
+	s, events := bound(t), downloads(5000, 100)
+	if _, err := s.Add(t.Context(), events[:100]); err != nil {
+		t.Fatal(err)
+	}
+	for _, pages := range []int{1, 30, 50} { // full at once, and further on in the transaction
+		if _, err := s.writer.Exec(fmt.Sprint("PRAGMA max_page_count = ", pages)); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := s.Add(t.Context(), events); err == nil || !strings.Contains(err.Error(), "make room") {
+			t.Fatalf("with %d pages: got %v", pages, err)
+		}
+		checkAgents(t, s, 100)
+	}
+	if _, err := s.writer.Exec("PRAGMA max_page_count = 1000000"); err != nil {
+		t.Fatal(err)
+	}
+	if added, err := s.Add(t.Context(), events); err != nil || added.Stored != 4900 {
+		t.Fatalf("got %+v, %v", added, err)
+	}
+	checkAgents(t, s, 5000)
+}
+
+func TestMoreTextsThanMemoryHolds(t *testing.T) {
+	const agentBytes = 60_000
+	s, events := bound(t), downloads(maxDictionary/agentBytes*5/4, agentBytes)
+	if _, err := s.Add(t.Context(), events); err != nil {
+		t.Fatal(err)
+	}
+	checkAgents(t, s, len(events))
+	if size := s.dictionaries.of(event.MonthOf(2026, 1), eventTexts).size.Load(); size > maxDictionary+2*blockBytes {
+		t.Errorf("the dictionary holds %d bytes", size)
+	}
+}
