@@ -228,18 +228,16 @@ func TestCancellingDoesNotWaitForAPipe(t *testing.T) {
 
 func TestRealLogs(t *testing.T) {
 	events, out := run(t, options(t), "", testenv.Shared(t, "data/logs/elastic-2015.log.gz"))
-	t.Log(out, kinds(events))
 	contains(t, out, "10,000 lines", "1 unreadable\n", "elastic-2015.log.gz:8899: agent field")
-	if strings.Contains(out, "Detected") || kinds(events)[event.Download] == 0 {
-		t.Errorf("the site is not generic, or has no downloads:\n%s", out)
+	if strings.Contains(out, "Detected") || kinds(events)[event.Download] != 55 {
+		t.Errorf("the site is not generic, or has not 55 downloads:\n%s", out)
 	}
 	events, out = run(t, options(t, config.Repository{Name: "scielo", Rules: []config.Rule{
 		{Kind: "download", Match: regexp.MustCompile(`^/pdf/(?P<document>[^?]+)\.pdf`)},
 		{Kind: "view", Match: regexp.MustCompile(`^/scielo\.php\?.*script=sci_(?:arttext|abstract)&.*pid=(?P<document>[^&]+)`)},
 	}}), "", testenv.Shared(t, "data/logs/scielo-br-2022-03-06.log.gz"))
-	t.Log(out, kinds(events))
 	contains(t, out, "90,549 lines", " 0 unreadable")
-	if n := kinds(events); n[event.View] == 0 || n[event.Download] == 0 {
+	if n := kinds(events); n[event.View] != 161 || n[event.Download] != 87 {
 		t.Error(n)
 	}
 }
