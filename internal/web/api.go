@@ -16,7 +16,7 @@ const maxPage = 10_000
 
 var errPageFull = errors.New("the page is full")
 
-func (s *server) counts(w http.ResponseWriter, r *http.Request) {
+func (s *Site) counts(w http.ResponseWriter, r *http.Request) {
 	parameters := r.URL.Query()
 	q, err := question.Parse(parameters.Get)
 	if err != nil {

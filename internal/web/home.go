@@ -19,7 +19,7 @@ var homeSource string
 
 var homeTemplate = template.Must(template.New("home").Parse(homeSource))
 
-func (s *server) home(w http.ResponseWriter, r *http.Request) {
+func (s *Site) home(w http.ResponseWriter, r *http.Request) {
 	q, err := question.Parse(r.URL.Query().Get)
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusBadRequest)

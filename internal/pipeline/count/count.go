@@ -9,15 +9,24 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
+// settingsNote holds the digest of the settings that counting last began with.
+const settingsNote = "count/settings"
+
 // Backlog says why counts are not up to date.
 type Backlog struct {
 	Uncounted  []event.Month // months with events that no whole pass has seen
 	OtherRules []event.Month // months last counted under other rules
+	// OtherSettings is set if the store was last counted under other settings,
+	// as against other lists or another release.
+	OtherSettings bool
 }
 
 // Backlog compares a store with the rules.
-func (r *Rules) Backlog(ctx context.Context, s store.Counting) (b Backlog, err error) {
+func (r *Rules) Backlog(ctx context.Context, s store.Store) (b Backlog, err error) {
 	months, err := s.Months(ctx)
+	if err != nil {
+		return b, err
+	}
 	for _, m := range months {
 		if m.Settled != m.Changed || m.Rules == "" {
 			b.Uncounted = append(b.Uncounted, m.Month)
@@ -26,18 +35,35 @@ func (r *Rules) Backlog(ctx context.Context, s store.Counting) (b Backlog, err e
 			b.OtherRules = append(b.OtherRules, m.Month)
 		}
 	}
+	notes, err := s.Notes(ctx, settingsNote)
+	last, counted := notes[settingsNote]
+	b.OtherSettings = counted && string(last) != r.settingsDigest
 	return b, err
 }
 
-func (r *Rules) settled(m store.MonthState) bool { return m.Settled == m.Changed && m.Rules == r.digest }
+// Adopt makes these the settings that the store is counted by.
+func (r *Rules) Adopt(ctx context.Context, s store.Notes) error {
+	notes, err := s.Notes(ctx, settingsNote)
+	if err != nil || string(notes[settingsNote]) == r.settingsDigest {
+		return err
+	}
+	return s.SetNotes(ctx, map[string][]byte{settingsNote: []byte(r.settingsDigest)})
+}
+
+func (r *Rules) settled(m store.MonthState) bool {
+	return m.Settled == m.Changed && m.Rules == r.digest
+}
 
 // Settle brings every month's counts up to date with its events and these rules.
-func (r *Rules) Settle(ctx context.Context, s store.Counting) error {
+func (r *Rules) Settle(ctx context.Context, s store.Store) error {
 	release, err := s.LockCounting(ctx)
 	if err != nil {
 		return err
 	}
 	defer release()
+	if err := r.Adopt(ctx, s); err != nil {
+		return err
+	}
 	months, err := s.Months(ctx)
 	if err != nil {
 		return err

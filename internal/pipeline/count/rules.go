@@ -18,7 +18,7 @@ import (
 )
 
 // version changes whenever a release would give other verdicts for the same events.
-const version = 1
+const version = "1"
 
 // Rules are all that verdicts depend on, but for the events. They never change,
 // and are safe for concurrent use.
@@ -28,7 +28,8 @@ type Rules struct {
 	key      *anonymize.Key
 	classes  anonymize.Classes
 	lists    *filter.Lists
-	digest   string
+	// digest sums up the rules, and settingsDigest their part that is in the settings file.
+	digest, settingsDigest string
 
 	mu          sync.Mutex
 	classifiers map[event.Month]anonymize.Classifier
@@ -43,7 +44,7 @@ func NewRules(settings *config.Settings, zone *time.Location, key *anonymize.Key
 		lists:       filter.NewLists(),
 		classifiers: map[event.Month]anonymize.Classifier{},
 	}
-	facts := []string{fmt.Sprint(version, filter.Version, settings.Robots.Behaviour)}
+	facts := []string{fmt.Sprint("behaviour ", settings.Robots.Behaviour)}
 	for _, repository := range settings.Repositories {
 		if repository.Stock != 0 || repository.Pixel {
 			facts = append(facts, fmt.Sprintf("%q %d %t", repository.Name, repository.Stock, repository.Pixel))
@@ -56,9 +57,14 @@ func NewRules(settings *config.Settings, zone *time.Location, key *anonymize.Key
 		facts = append(facts, key.Tag(fmt.Append(nil, prefix, class)))
 	}
 	slices.Sort(facts)
-	sum := sha256.Sum256([]byte(strings.Join(facts, "\n")))
-	r.digest = hex.EncodeToString(sum[:12])
+	r.settingsDigest = digestOf(facts...)
+	r.digest = digestOf(r.settingsDigest, version, filter.Version)
 	return r, nil
+}
+
+func digestOf(facts ...string) string {
+	sum := sha256.Sum256([]byte(strings.Join(facts, "\n")))
+	return hex.EncodeToString(sum[:12])
 }
 
 // keptClassifiers is how many months' classifiers stay in memory.

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/pipeline"
+)
+
+// globals are the flags that every command takes.
+type globals struct {
+	data, config, store string
+	called              bool // the command line was understood
+}
+
+func (g *globals) declare(root *cobra.Command) {
+	flags := root.PersistentFlags()
+	flags.StringVar(&g.data, "data", "", "the data directory `DIR` (default: footfall in the user's data directory)")
+	flags.StringVar(&g.config, "config", "", "the settings `FILE` (default: footfall.toml in the data directory, if there)")
+	flags.StringVar(&g.store, "store", "", "the store's `URL`, as clickhouse://host:9000/db (default: SQLite in the data directory)")
+}
+
+func (g *globals) prepare(cmd *cobra.Command, _ []string) error {
+	err := fillFlags(cmd, func(name string) (value, source string) {
+		source = "FOOTFALL_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
+		return os.Getenv(source), source
+	})
+	g.called = true
+	return err
+}
+
+// fillFlags sets the flags that have no value yet.
+func fillFlags(cmd *cobra.Command, lookup func(name string) (value, source string)) (err error) {
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		value, source := lookup(f.Name)
+		if !f.Changed && value != "" && cmd.Flags().Set(f.Name, value) != nil {
+			err = errors.Join(err, wrong("%s: not a %s, as --%s needs", source, f.Value.Type(), f.Name))
+		}
+	})
+	return err
+}
+
+// settings reads the settings file, and takes from it the flags that are still open.
+func (g *globals) settings(cmd *cobra.Command) (settings *config.Settings, err error) {
+	if g.data == "" {
+		if g.data, err = pipeline.DefaultDir(); err != nil {
+			return nil, err
+		}
+	}
+	if settings, err = pipeline.LoadSettings(g.data, g.config); err != nil {
+		return nil, err
+	}
+	return settings, fillFlags(cmd, func(name string) (value, source string) {
+		return settings.Flags[name], cmp.Or(settings.Path, "settings")
+	})
+}
+
+// with opens the store for the time of a command.
+func (g *globals) with(cmd *cobra.Command, use func(*pipeline.Instance) error) error {
+	settings, err := g.settings(cmd)
+	if err != nil {
+		return err
+	}
+	instance, err := pipeline.Open(cmd.Context(), g.data, g.store, settings)
+	if err != nil {
+		return err
+	}
+	instance.Messages = cmd.ErrOrStderr()
+	return errors.Join(use(instance), instance.Close())
+}

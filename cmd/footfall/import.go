@@ -1,0 +1,98 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/pipeline/intake"
+)
+
+func importCommand(g *globals) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "import FILE|DIR|- ...",
+		Short: "Read access logs and bring the counts up to date",
+		Long: `Read access logs and bring the counts up to date.
+
+Lines that are already stored add nothing, so files may overlap, grow, and come
+in any order. A file that cannot be read gives exit 1; the others still count.`,
+		Example: `  footfall import /var/log/apache2/access.log*
+  ssh www cat /var/log/nginx/access.log | footfall import --json -`,
+		Args: needLogs,
+	}
+	reading := declareReading(cmd)
+	asJSON := cmd.Flags().Bool("json", false, "print the account of the lines as JSON")
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		if err := checkReading(reading); err != nil {
+			return err
+		}
+		return g.with(cmd, func(in *pipeline.Instance) error {
+			report, err := in.Import(cmd.Context(), *reading, paths)
+			if report == nil {
+				return err
+			}
+			var printErr error
+			if *asJSON {
+				printErr = printJSON(cmd.OutOrStdout(), report)
+			} else {
+				printErr = report.WriteSummary(cmd.OutOrStdout())
+			}
+			filesErr := printProblems(cmd.ErrOrStderr(), report)
+			if err = errors.Join(err, printErr); err != nil {
+				return err
+			}
+			return filesErr
+		})
+	}
+	return cmd
+}
+
+func needLogs(_ *cobra.Command, paths []string) error {
+	if len(paths) == 0 {
+		return errors.New("name a log file, a directory, or - for standard input")
+	}
+	return nil
+}
+
+// declareReading declares the flags of the commands that read logs.
+func declareReading(cmd *cobra.Command) *intake.Options {
+	o := &intake.Options{}
+	cmd.Flags().StringVar(&o.Platform, "platform", "", "the repository's `PLATFORM` (default: detected from the log)")
+	cmd.Flags().StringVar(&o.Repository, "repository", "", "the `NAME` of the repository that wrote the log (default: the one set up, else main)")
+	return o
+}
+
+func checkReading(o *intake.Options) error {
+	if o.Repository != "" {
+		if err := config.CheckRepositoryName(o.Repository); err != nil {
+			return wrong("--repository: %w", err)
+		}
+	}
+	if err := o.Check(); err != nil {
+		return callError{err}
+	}
+	return nil
+}
+
+// printProblems returns errReported if a file could not be read.
+func printProblems(w io.Writer, report *intake.Report) error {
+	_ = report.WriteMessages(w)
+	for _, problem := range report.Errors {
+		fmt.Fprintln(w, "footfall:", problem)
+	}
+	if len(report.Errors) > 0 {
+		return errReported
+	}
+	return nil
+}
+
+func printJSON[T any](w io.Writer, value T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}

@@ -1,0 +1,96 @@
+// Footfall counts the views and downloads of scholarly repositories from their
+// web server logs. Run "footfall help" for the commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// The exit codes.
+const (
+	failure   = 1
+	wrongCall = 2
+)
+
+// callError is a wrong call that a command found itself.
+type callError struct{ error }
+
+func wrong(format string, values ...any) error { return callError{fmt.Errorf(format, values...)} }
+
+// errReported is a failure whose messages have been printed.
+var errReported = errors.New("failed")
+
+func main() { os.Exit(run(os.Args[1:])) }
+
+func run(args []string) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	slog.SetDefault(slog.New(slog.NewTextHandler(os.Stderr, nil)))
+
+	g := &globals{}
+	root := rootCommand(g)
+	root.SetArgs(args)
+	command, err := root.ExecuteContextC(ctx)
+	_, isWrong := errors.AsType[callError](err)
+	switch {
+	case err == nil:
+		return 0
+	case errors.Is(err, errReported):
+	case isWrong || !g.called:
+		fmt.Fprintf(os.Stderr, "footfall: %s\nSee \"%s --help\".\n", strings.TrimSpace(err.Error()), command.CommandPath())
+		return wrongCall
+	case ctx.Err() != nil:
+		fmt.Fprintln(os.Stderr, "footfall: interrupted. Nothing is lost; run the command again to finish.")
+	default:
+		fmt.Fprintln(os.Stderr, "footfall:", err)
+	}
+	return failure
+}
+
+func rootCommand(g *globals) *cobra.Command {
+	root := &cobra.Command{
+		Use:   "footfall",
+		Short: "Usage statistics for scholarly repositories",
+		Long: `Footfall counts views and downloads per document from web server logs.
+
+Any flag can be given in the environment: --data as FOOTFALL_DATA, and so on.
+Flags beat the environment, which beats the settings file.`,
+		Example: `  footfall import /var/log/apache2/access.log*
+  footfall counts --by month
+  footfall serve`,
+		Version:           version(),
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: g.prepare,
+		RunE:              needSubcommand,
+	}
+	g.declare(root)
+	root.AddCommand(
+		importCommand(g),
+		countsCommand(g),
+		serveCommand(g),
+		robotsCommand(g),
+		versionCommand(),
+	)
+	return root
+}
+
+// needSubcommand is what a command that only groups others does.
+func needSubcommand(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return wrong("unknown command %q for %q", args[0], cmd.CommandPath())
+	}
+	cmd.SetOut(cmd.ErrOrStderr())
+	_ = cmd.Usage()
+	return wrong("name a command")
+}

@@ -1,0 +1,87 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/internal/pipeline/count"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Rules returns the counting rules of these settings.
+func (in *Instance) Rules(ctx context.Context) (*count.Rules, error) {
+	var key *anonymize.Key
+	if a := in.Settings.Addresses; len(a.Internal)+len(a.Administrative)+len(a.Institutional) > 0 {
+		var err error
+		if key, err = in.Key(ctx); err != nil {
+			return nil, fmt.Errorf("address classes need the store's key: %w", err)
+		}
+	}
+	return count.NewRules(in.Settings, in.Zone, key)
+}
+
+// Settle brings all counts up to date with the events and the settings.
+func (in *Instance) Settle(ctx context.Context) error {
+	rules, err := in.Rules(ctx)
+	if err != nil {
+		return err
+	}
+	backlog, err := rules.Backlog(ctx, in.Store)
+	if err != nil {
+		return err
+	}
+	return in.settle(ctx, rules, backlog)
+}
+
+func (in *Instance) settle(ctx context.Context, rules *count.Rules, backlog count.Backlog) error {
+	if len(backlog.Uncounted)+len(backlog.OtherRules) == 0 {
+		return nil
+	}
+	if n := len(backlog.OtherRules); n > 0 {
+		why := "The settings or lists have changed"
+		if in.Settings.Path == "" {
+			why = "No settings file is in use, and the counts were made under other settings or lists"
+		}
+		fmt.Fprintf(in.Messages, "%s: counting %s to %s again.\n", why, backlog.OtherRules[0], backlog.OtherRules[n-1])
+	}
+	return rules.Settle(ctx, in.Store)
+}
+
+// CatchUp is Settle for a command that only reads. Without a settings file it
+// leaves alone the counts that were made with one: a forgotten --config must not
+// change anyone's figures.
+func (in *Instance) CatchUp(ctx context.Context) error {
+	rules, err := in.Rules(ctx)
+	if err != nil {
+		return err
+	}
+	backlog, err := rules.Backlog(ctx, in.Store)
+	if err != nil {
+		return err
+	}
+	if in.Settings.Path != "" || !backlog.OtherSettings {
+		return in.settle(ctx, rules, backlog)
+	}
+	if len(backlog.Uncounted) > 0 {
+		fmt.Fprintf(in.Messages, "Warning: the newest events of %s may not be counted yet. Pass the store's settings with --config to count them now.\n", backlog.Uncounted[0])
+	}
+	return nil
+}
+
+// WhyEmpty explains an answer without rows.
+func (in *Instance) WhyEmpty(ctx context.Context, q store.Query) string {
+	months, err := in.Store.Months(ctx)
+	if err != nil {
+		return err.Error()
+	}
+	if len(months) == 0 {
+		return fmt.Sprintf(`The store holds no events (data directory: %s). Read a log with "footfall import FILE".`, in.Dir)
+	}
+	if names, err := in.Store.Repositories(ctx); err == nil && q.Repository != "" && !slices.Contains(names, q.Repository) {
+		return fmt.Sprintf("No repository is named %q. The store holds: %s.", q.Repository, strings.Join(names, ", "))
+	}
+	return fmt.Sprintf("No counts match. The store holds events of %s to %s.", months[0].Month, months[len(months)-1].Month)
+}

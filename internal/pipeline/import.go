@@ -1,0 +1,66 @@
+package pipeline
+
+import (
+	"context"
+	"strings"
+
+	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/pipeline/intake"
+)
+
+// platformNotes, with a repository's name, holds the platform that its logs were last read by.
+// A later log may be too short to tell.
+const platformNotes = "platform/"
+
+// Anonymizing returns how the settings want requests pseudonymized.
+func Anonymizing(settings *config.Settings, key *anonymize.Key) (anonymize.Options, error) {
+	countries, err := anonymize.OpenCountries(settings.GeoIP)
+	a := settings.Addresses
+	return anonymize.Options{Key: key, Countries: countries, Classes: anonymize.NewClasses(a.Internal, a.Administrative, a.Institutional)}, err
+}
+
+// Reading completes the options for reading lines into this store.
+func (in *Instance) Reading(ctx context.Context, o intake.Options) (intake.Options, error) {
+	key, err := in.Key(ctx)
+	if err != nil {
+		return o, err
+	}
+	if o.Anonymize, err = Anonymizing(in.Settings, key); err != nil {
+		return o, err
+	}
+	o.Settings, o.Anonymize.Zone, o.Remembered = in.Settings, in.Zone, map[string]string{}
+	notes, err := in.Store.Notes(ctx, platformNotes)
+	for name, platform := range notes {
+		o.Remembered[strings.TrimPrefix(name, platformNotes)] = string(platform)
+	}
+	return o, err
+}
+
+// Import reads logs and brings the counts up to date. The report is nil if
+// reading never began, and its Err names the files that could not be read.
+func (in *Instance) Import(ctx context.Context, o intake.Options, paths []string) (*intake.Report, error) {
+	o, err := in.Reading(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	report, err := intake.Files(ctx, o, paths, in.Store)
+	if err != nil {
+		return report, err
+	}
+	if err := in.remember(ctx, report.Platforms); err != nil {
+		return report, err
+	}
+	return report, in.Settle(ctx)
+}
+
+func (in *Instance) remember(ctx context.Context, platforms map[string]string) error {
+	if len(platforms) == 0 {
+		return nil
+	}
+	notes := map[string][]byte{}
+	for repository, platform := range platforms {
+		notes[platformNotes+repository] = []byte(platform)
+	}
+	return in.Store.SetNotes(ctx, notes)
+}

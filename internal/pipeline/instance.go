@@ -1,0 +1,123 @@
+// Package pipeline joins the stages, a store and the settings into what the
+// commands do. Its subpackages hold the larger parts.
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"time"
+
+	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/ingest/platform"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/store/sqlite"
+)
+
+// DefaultDir returns the data directory of a user who names none.
+func DefaultDir() (string, error) {
+	if base := os.Getenv("XDG_DATA_HOME"); filepath.IsAbs(base) {
+		return filepath.Join(base, "footfall"), nil
+	}
+	if base := os.Getenv("LocalAppData"); base != "" && runtime.GOOS == "windows" {
+		return filepath.Join(base, "footfall"), nil
+	}
+	home, err := os.UserHomeDir()
+	if err != nil {
+		return "", fmt.Errorf("there is no default data directory: %w. Name one with --data", err)
+	}
+	return filepath.Join(home, ".local", "share", "footfall"), nil
+}
+
+// LoadSettings reads the named file, else footfall.toml in the data directory if
+// it is there, else gives the defaults.
+func LoadSettings(dir, path string) (*config.Settings, error) {
+	if path == "" {
+		path = filepath.Join(dir, "footfall.toml")
+		if _, err := os.Lstat(path); err != nil {
+			return config.Defaults(), nil //nolint:nilerr // opening the store reports a directory that cannot be used
+		}
+	}
+	return config.Load(path, platform.Names())
+}
+
+// Instance is an open store with its data directory and settings.
+type Instance struct {
+	Dir      string
+	Settings *config.Settings
+	Store    store.Store
+	// Zone is the time zone of days and months: the settings', else the store's, else UTC.
+	Zone *time.Location
+	// Messages takes notes for the operator.
+	Messages io.Writer
+}
+
+// Open opens the store that storeURL names, or the embedded one if it is empty.
+func Open(ctx context.Context, dir, storeURL string, settings *config.Settings) (*Instance, error) {
+	if storeURL != "" {
+		return nil, errors.New("--store: this release has only the embedded store. Leave the flag out")
+	}
+	s, err := sqlite.Open(ctx, filepath.Join(dir, "footfall.db"))
+	if err != nil {
+		return nil, err
+	}
+	in := &Instance{Dir: dir, Settings: settings, Store: s, Messages: io.Discard}
+	if err := in.chooseZone(ctx); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return in, nil
+}
+
+// Close closes the store.
+func (in *Instance) Close() error { return in.Store.Close() }
+
+// held returns the store's identity if it holds events, else the zero value.
+func (in *Instance) held(ctx context.Context) (store.Identity, error) {
+	months, err := in.Store.Months(ctx)
+	if err != nil || len(months) == 0 {
+		return store.Identity{}, err
+	}
+	return in.Store.Identity(ctx)
+}
+
+func (in *Instance) chooseZone(ctx context.Context) error {
+	held, err := in.held(ctx)
+	if err != nil {
+		return err
+	}
+	if in.Zone = in.Settings.TimeZone; in.Zone == nil {
+		in.Zone, err = time.LoadLocation(cmp.Or(held.TimeZone, "UTC"))
+	} else if held.TimeZone != "" {
+		if err = held.Admit(store.Identity{Key: held.Key, TimeZone: in.Zone.String()}); err != nil {
+			err = fmt.Errorf("%s: time_zone: %w", in.Settings.Path, err)
+		}
+	}
+	return err
+}
+
+// Key returns the key under which events may be added. It makes one for an empty store.
+func (in *Instance) Key(ctx context.Context) (*anonymize.Key, error) {
+	key, err := anonymize.ReadKey(in.Dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		var held store.Identity
+		if held, err = in.held(ctx); err == nil && held.Key != "" {
+			return nil, fmt.Errorf(`%s has no file "key", but the store holds events made under the key %s. Copy that key's file here`, in.Dir, held.Key)
+		} else if err == nil {
+			key, err = anonymize.OpenKey(in.Dir)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := in.Store.Bind(ctx, store.Identity{Key: key.Fingerprint(), TimeZone: in.Zone.String()}); err != nil {
+		return nil, fmt.Errorf("%s: %w", in.Dir, err)
+	}
+	return key, nil
+}

@@ -1,0 +1,36 @@
+package pipeline
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/ingest/logfile"
+)
+
+// CheckAgents writes one line of verdict and reason for each line that it reads,
+// blank ones too, so that the two can be pasted side by side.
+func CheckAgents(lists *filter.Lists, agents io.Reader, verdicts io.Writer) error {
+	lines := bufio.NewScanner(transform.NewReader(agents, unicode.BOMOverride(transform.Nop)))
+	lines.Buffer(nil, logfile.MaxLine)
+	number := 1
+	for ; lines.Scan(); number++ {
+		verdict := "robot"
+		rule, reason := lists.Check(string(logfile.Clean(lines.Bytes())))
+		if rule == filter.NotRobot {
+			verdict = "browser"
+		}
+		if _, err := fmt.Fprintf(verdicts, "%s\t%s\n", verdict, reason); err != nil {
+			return err
+		}
+	}
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return fmt.Errorf("standard input:%d: longer than the limit for a line, %d KiB. Give one user agent a line", number, logfile.MaxLine>>10)
+	}
+	return lines.Err()
+}

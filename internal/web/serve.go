@@ -1,0 +1,74 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+)
+
+// maxRequest bounds a request's head, and its body.
+const maxRequest = 64 << 10
+
+// Serve answers requests until ctx ends. It cuts off slow and oversized ones.
+func Serve(ctx context.Context, listener net.Listener, routes http.Handler) error {
+	server := &http.Server{
+		Handler:           limited(routes),
+		ReadHeaderTimeout: 10 * time.Second,
+		ReadTimeout:       20 * time.Second,
+		WriteTimeout:      5 * time.Minute,
+		IdleTimeout:       2 * time.Minute,
+		MaxHeaderBytes:    2 * maxRequest,             // above the limit, so that limited can name it
+		ErrorLog:          log.New(io.Discard, "", 0), // its messages name the client's address
+	}
+	done := make(chan error, 1)
+	go func() { done <- server.Serve(listener) }()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer cancel()
+	if err := server.Shutdown(grace); !errors.Is(err, context.DeadlineExceeded) {
+		return err
+	}
+	return server.Close()
+}
+
+func limited(routes http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		defer func() {
+			if fault := recover(); fault != nil {
+				if fault != http.ErrAbortHandler { //nolint:errorlint // a panic's value, never wrapped
+					slog.Error("a request failed", "route", r.Pattern, "fault", fault)
+				}
+				panic(http.ErrAbortHandler)
+			}
+		}()
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+		head := len(r.RequestURI)
+		for name, values := range r.Header {
+			for _, value := range values {
+				head += len(name) + len(value)
+			}
+		}
+		refusal := fmt.Sprintf("The request is too large: the limit for a request to the server is %d KiB.", maxRequest>>10)
+		switch {
+		case len(r.RequestURI) > maxRequest:
+			http.Error(w, refusal, http.StatusRequestURITooLong)
+		case head > maxRequest:
+			http.Error(w, refusal, http.StatusRequestHeaderFieldsTooLarge)
+		case r.ContentLength > maxRequest:
+			http.Error(w, refusal, http.StatusRequestEntityTooLarge)
+		default:
+			r.Body = http.MaxBytesReader(w, r.Body, maxRequest)
+			routes.ServeHTTP(w, r)
+		}
+	})
+}
