@@ -82,6 +82,13 @@ type ShardSet [Shards / 8]byte
 // Add puts a shard into the set.
 func (s *ShardSet) Add(shard Shard) { s[shard/8] |= 1 << (shard % 8) }
 
+// Join adds the shards of another set, given as its bytes.
+func (s *ShardSet) Join(other []byte) {
+	for i := range min(len(s), len(other)) {
+		s[i] |= other[i]
+	}
+}
+
 // Has reports whether the set holds a shard.
 func (s *ShardSet) Has(shard Shard) bool { return s[shard/8]&(1<<(shard%8)) != 0 }
 

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"iter"
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
@@ -35,6 +36,22 @@ type RecordID struct {
 	Repository string
 	Month      event.Month
 	Number     int64 // from 0
+}
+
+// Runs divides ids into runs of consecutive records, which a store reads together.
+func Runs(ids []RecordID) iter.Seq[[]RecordID] {
+	return func(yield func([]RecordID) bool) {
+		for rest := ids; len(rest) > 0; {
+			next, n := rest[0], 0
+			for ; n < len(rest) && rest[n] == next; n++ {
+				next.Number++
+			}
+			if !yield(rest[:n]) {
+				return
+			}
+			rest = rest[n:]
+		}
+	}
 }
 
 // Record is a record's header.

@@ -3,11 +3,8 @@ package sqlite
 import (
 	"context"
 	"database/sql"
-	"runtime"
 	"slices"
 	"sync"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -25,10 +22,7 @@ func (s *Store) Months(ctx context.Context) (months []store.MonthState, err erro
 		if len(months) == 0 || months[len(months)-1].Month != m.Month {
 			months = append(months, m)
 		}
-		stale := &months[len(months)-1].Stale
-		for i := range min(len(shards), len(stale)) {
-			stale[i] |= shards[i]
-		}
+		months[len(months)-1].Stale.Join(shards)
 		return nil
 	})
 	return months, s.explain(err)
@@ -46,7 +40,7 @@ func (s *Store) Scan(ctx context.Context, month event.Month, visit func([]event.
 		return err
 	}
 	var one sync.Mutex
-	return inGroups(ctx, units, func() func(context.Context, []int64) error {
+	return store.ShareOut(ctx, groupsOf(units), func() func(context.Context, []int64) error {
 		reader := s.partReader(month)
 		return func(ctx context.Context, units []int64) error {
 			return s.read(ctx, func(tx *sql.Tx) error {
@@ -73,27 +67,7 @@ func (s *Store) units(ctx context.Context, month event.Month) (units []int64, er
 // unitsPerQuery keeps queries few, and snapshots too short to hold up a checkpoint.
 const unitsPerQuery = 32
 
-// inGroups shares units out among the cores. Each goroutine calls newWorker once.
-func inGroups(ctx context.Context, units []int64, newWorker func() func(context.Context, []int64) error) error {
-	groups := make(chan []int64, len(units)/unitsPerQuery+1)
-	for group := range slices.Chunk(units, unitsPerQuery) {
-		groups <- group
-	}
-	close(groups)
-	workers, ctx := errgroup.WithContext(ctx)
-	for range min(runtime.GOMAXPROCS(0), 4, len(groups)) {
-		workers.Go(func() error {
-			work := newWorker()
-			for group := range groups {
-				if err := work(ctx, group); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
-	}
-	return workers.Wait()
-}
+func groupsOf(units []int64) [][]int64 { return slices.Collect(slices.Chunk(units, unitsPerQuery)) }
 
 // eachUnit reads ascending units in turn, and calls visit while the reader holds
 // one's events in order of position.

@@ -112,16 +112,12 @@ func (s *Store) Record(ctx context.Context, id store.RecordID) (r store.Record, 
 func (s *Store) RecordEvents(ctx context.Context, ids []store.RecordID) ([][]event.Event, error) {
 	events := make([][]event.Event, len(ids))
 	return events, s.read(ctx, func(tx *sql.Tx) error {
-		for i := 0; i < len(ids); {
-			// Neighbouring records share parts, so they are read together.
-			first, n := ids[i], 1
-			for i+n < len(ids) && ids[i+n] == (store.RecordID{Repository: first.Repository, Month: first.Month, Number: first.Number + int64(n)}) {
-				n++
-			}
-			if err := s.readRecords(ctx, tx, first, events[i:i+n]); err != nil {
+		rest := events
+		for run := range store.Runs(ids) {
+			if err := s.readRecords(ctx, tx, run[0], rest[:len(run)]); err != nil {
 				return err
 			}
-			i += n
+			rest = rest[len(run):]
 		}
 		return nil
 	})

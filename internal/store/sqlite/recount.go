@@ -54,7 +54,7 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 	if err != nil {
 		return err
 	}
-	err = inGroups(ctx, units, func() func(context.Context, []int64) error {
+	err = store.ShareOut(ctx, groupsOf(units), func() func(context.Context, []int64) error {
 		j := &judging{recount: r, reader: s.partReader(month), judge: pass.NewJudge(), calendar: calendar}
 		return j.units
 	})

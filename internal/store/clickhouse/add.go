@@ -1,0 +1,132 @@
+package clickhouse
+
+import (
+	"context"
+	"slices"
+
+	ch "github.com/ClickHouse/clickhouse-go/v2"
+	"github.com/ClickHouse/clickhouse-go/v2/ext"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// maxChange keeps an insert within one block, and so whole.
+const maxChange = 250_000
+
+// Add implements store.Events.
+func (s *Store) Add(ctx context.Context, events []event.Event) (added store.Added, err error) {
+	for batch := range slices.Chunk(events, maxChange) {
+		if err := s.change(ctx, func(c *change) error { return c.add(ctx, batch, &added) }); err != nil {
+			return store.Added{}, err
+		}
+	}
+	added.Duplicate = len(events) - added.Stored
+	return added, nil
+}
+
+func (c *change) add(ctx context.Context, events []event.Event, added *store.Added) error {
+	calendar, err := c.store.calendar(ctx)
+	if err != nil {
+		return err
+	}
+	known, months, err := c.known(ctx, events, calendar)
+	if err != nil {
+		return err
+	}
+	lengths, err := c.lengths(ctx, months)
+	if err != nil {
+		return err
+	}
+	rows := make([]row, 0, len(events))
+	taken := make(map[event.ID]bool, len(events))
+	var digester store.Digester
+	for _, e := range slices.Backward(events) { // the latest reading wins
+		old, duplicate := known[e.ID]
+		repeated := taken[e.ID]
+		taken[e.ID] = true
+		r := row{Event: e, month: calendar.Month(e.Time)}
+		r.placing = placing{version: 2*c.number + 1, position: unlisted, shard: uint16(store.ShardOf(e.Requester.Network))}
+		if e.Link.Kind != event.Asset {
+			r.digest = digester.Digest(&e)
+		} else if duplicate || repeated {
+			added.Assets++
+		}
+		if repeated || duplicate && old.digest == r.digest {
+			continue
+		}
+		s := c.stream(r.month, e.Link.Repository)
+		if duplicate {
+			added.Revised++
+			old.version, old.gone = 2*c.number, true
+			rows = append(rows, row{e, r.month, old})
+			s.shards.Add(store.Shard(old.shard))
+			s.touch(old.position)
+		} else {
+			added.Stored++
+		}
+		if name := (streamName{r.month, e.Link.Repository}); store.Offered(e.Link.Kind) {
+			if r.position = old.position; !duplicate || old.position == unlisted {
+				r.position = lengths[name]
+				lengths[name]++
+				s.length = lengths[name]
+			}
+		}
+		s.shards.Add(store.Shard(r.shard))
+		s.touch(r.position)
+		rows = append(rows, r)
+	}
+	if len(rows) == 0 {
+		return nil
+	}
+	if err := c.begin(ctx); err != nil {
+		return err
+	}
+	if err := c.store.writing.insert(ctx, "events", eachOf(rows, appendRow)); err != nil {
+		return err
+	}
+	return c.finish(ctx)
+}
+
+// known finds the stored readings of a batch's events, and lists its months.
+func (c *change) known(ctx context.Context, events []event.Event, calendar event.Calendar) (known map[event.ID]placing, months []int32, err error) {
+	batch, err := ext.NewTable("batch", ext.Column("id", "FixedString(16)"))
+	if err != nil {
+		return nil, nil, err
+	}
+	first, last := events[0].Time, events[0].Time
+	for i := range events {
+		e := &events[i]
+		if month := int32(calendar.Month(e.Time)); !slices.Contains(months, month) {
+			months = append(months, month)
+		}
+		first, last = min(first, e.Time), max(last, e.Time)
+		if err := batch.Append(e.ID[:]); err != nil {
+			return nil, nil, err
+		}
+	}
+	known = map[event.ID]placing{}
+	var id hash16
+	var p placing
+	query := sql(`SELECT id, version, position, digest, shard FROM events
+		WHERE month IN (?) AND time BETWEEN ? AND ? AND id IN (SELECT id FROM batch) AND NOT gone`, months, first, last)
+	err = c.store.each(ch.Context(ctx, ch.WithExternalTable(batch)), query, func() error {
+		if p.version > known[event.ID(id)].version {
+			known[event.ID(id)] = p
+		}
+		return nil
+	}, &id, &p.version, &p.position, &p.digest, &p.shard)
+	return known, months, err
+}
+
+// lengths returns how many positions of the feed are given out.
+func (c *change) lengths(ctx context.Context, months []int32) (map[streamName]int64, error) {
+	lengths := map[streamName]int64{}
+	var name streamName
+	var length int64
+	query := sql("SELECT month, repository, max(length) FROM changes WHERE month IN (?) GROUP BY month, repository", months)
+	return lengths, c.store.each(ctx, query, func() error {
+		lengths[name] = length
+		return nil
+	}, (*int32)(&name.month), &name.repository, &length)
+}

@@ -1,0 +1,87 @@
+package clickhouse
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
+
+	"github.com/footfall-stats/footfall/event"
+)
+
+// unlisted is the position of an event that the feed does not offer.
+const unlisted = -1
+
+// row is a row of the table events.
+type row struct {
+	event.Event
+	month event.Month
+	placing
+}
+
+// placing is where a reading of a line is stored.
+type placing struct {
+	version  int64
+	position int64
+	digest   uint32
+	shard    uint16
+	gone     bool
+}
+
+func appendRow(b driver.Batch, r *row) error {
+	l, who := r.Link, r.Requester
+	return b.Append(int32(r.month), r.shard, r.ID[:], r.version, r.gone, r.digest, r.position, r.Time,
+		l.Repository, l.Site, uint8(l.Kind), l.Document, l.File, l.Path, l.MediaType,
+		who.Network[:], who.Address[:], who.Session[:], who.Login[:], who.Agent, who.NoAgent, who.Country, uint8(who.Class),
+		r.Referrer, r.Status, r.Bytes)
+}
+
+// hash16 takes a FixedString(16) from the driver without reflection.
+type hash16 [16]byte
+
+func (h *hash16) UnmarshalBinary(b []byte) error {
+	copy(h[:], b)
+	return nil
+}
+
+// eachEvent reads the rows that a condition selects, old readings included.
+func (s *Store) eachEvent(ctx context.Context, where statement, visit func(row) error) error {
+	var r row
+	var l event.Link
+	var who event.Requester
+	var month int32
+	where.text = `SELECT month, shard, id, version, gone, position, time, repository, site, kind, document, file, path, media_type,
+		network, address, session, login, agent, no_agent, country, class, referrer, status, bytes FROM events WHERE ` + where.text
+	return s.each(ctx, where, func() error {
+		if r.Requester == nil || *r.Requester != who {
+			r.Requester = new(who)
+		}
+		r.Link, r.month = new(l), event.Month(month)
+		return visit(r)
+	}, &month, &r.shard, (*hash16)(&r.ID), &r.version, &r.gone, &r.position, &r.Time,
+		&l.Repository, &l.Site, (*uint8)(&l.Kind), &l.Document, &l.File, &l.Path, &l.MediaType,
+		(*hash16)(&who.Network), (*hash16)(&who.Address), (*hash16)(&who.Session), (*hash16)(&who.Login),
+		&who.Agent, &who.NoAgent, &who.Country, (*uint8)(&who.Class), &r.Referrer, &r.Status, &r.Bytes)
+}
+
+// current drops the rows that a later one has replaced. A row that is gone lies
+// in the shard and position of the one that it takes back.
+func current(rows []row) []row {
+	gone := map[event.ID]int64{}
+	for i := range rows {
+		if r := &rows[i]; r.gone {
+			gone[r.ID] = max(gone[r.ID], r.version)
+		}
+	}
+	if len(gone) == 0 {
+		return rows
+	}
+	return slices.DeleteFunc(rows, func(r row) bool { return r.version <= gone[r.ID] })
+}
+
+func appendEvents(events []event.Event, rows []row) []event.Event {
+	for i := range rows {
+		events = append(events, rows[i].Event)
+	}
+	return events
+}

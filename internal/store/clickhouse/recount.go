@@ -1,0 +1,177 @@
+package clickhouse
+
+import (
+	"context"
+	"sync"
+
+	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// verdictsPerInsert bounds the memory of a pass.
+const verdictsPerInsert = 100_000
+
+// verdictKey is the sort key of the table verdicts: a later row with the same key replaces the earlier.
+type verdictKey struct {
+	repository, document string
+	id                   hash16
+	day                  int32
+	shard                uint16
+}
+
+type verdictValue struct {
+	file, country, site string
+	verdict             uint64
+	position            int64
+	n, label            uint32
+}
+
+type verdict struct {
+	verdictKey
+	verdictValue
+	version int64
+}
+
+// recount is one pass. It writes where the table differs from its judgement, so
+// it also mends whatever an interrupted pass left.
+type recount struct {
+	store    *Store
+	month    event.Month
+	calendar event.Calendar
+
+	sync.Mutex
+	changed    []verdict
+	relabelled []verdict
+}
+
+// Recount implements store.Counting.
+func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
+	r := &recount{store: s, month: pass.State.Month}
+	if r.calendar, err = s.calendar(ctx); err != nil {
+		return err
+	}
+	p, err := s.progress(ctx, r.month)
+	if err == nil && p.rules != "" && p.rules != pass.Rules {
+		p.rules = ""
+		err = s.saveProgress(ctx, r.month, &p)
+	}
+	if err != nil {
+		return err
+	}
+	only := &pass.State.Stale
+	if pass.Whole {
+		only, p.settled, p.rules = nil, pass.State.Changed, pass.Rules
+	}
+	groups, err := s.groups(ctx, r.month, only)
+	if err != nil {
+		return err
+	}
+	err = store.ShareOut(ctx, groups, func() func(context.Context, []uint16) error {
+		judge := pass.NewJudge()
+		return func(ctx context.Context, group []uint16) error { return r.group(ctx, group, judge) }
+	})
+	if err == nil {
+		err = r.save(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	p.seen = max(p.seen, pass.State.Changed)
+	return s.saveProgress(ctx, r.month, &p)
+}
+
+func (r *recount) stored(ctx context.Context, group []uint16) (map[verdictKey]verdict, error) {
+	stored := map[verdictKey]verdict{}
+	var v verdict
+	query := sql(`SELECT repository, document, day, shard, id, version, n, file, country, site, verdict, label, position
+		FROM verdicts WHERE month = ? AND shard IN (?)`, int32(r.month), group)
+	return stored, r.store.each(ctx, query, func() error {
+		if v.version > stored[v.verdictKey].version {
+			stored[v.verdictKey] = v
+		}
+		return nil
+	}, &v.repository, &v.document, &v.day, &v.shard, &v.id, &v.version, &v.n, &v.file, &v.country, &v.site, &v.verdict, &v.label, &v.position)
+}
+
+func (r *recount) group(ctx context.Context, group []uint16, judge store.Judge) error {
+	shards, err := r.store.shards(ctx, r.month, group)
+	if err != nil {
+		return err
+	}
+	stored, err := r.stored(ctx, group)
+	if err != nil {
+		return err
+	}
+	var changed, relabelled []verdict
+	put := func(v, old verdict) {
+		if v.verdictValue == old.verdictValue {
+			return
+		}
+		v.version = old.version + 1
+		changed = append(changed, v)
+		if v.label != old.label {
+			v.position = max(v.position, old.position)
+			relabelled = append(relabelled, v)
+		}
+	}
+	calendar := r.calendar
+	var events []event.Event
+	for _, rows := range shards {
+		events = appendEvents(events[:0], rows)
+		judged := make([]store.Judged, len(events))
+		judge(events, judged)
+		for i, j := range judged {
+			e := &rows[i]
+			if e.position == unlisted {
+				j.Label = 0
+			}
+			if j.Document == "" && j.Label == 0 {
+				continue
+			}
+			v := verdict{
+				verdictKey:   verdictKey{e.Link.Repository, j.Document, hash16(e.ID), int32(calendar.Day(e.Time)), e.shard},
+				verdictValue: verdictValue{j.File, e.Requester.Country, store.ReferringSite(e.Referrer), uint64(j.Verdict), e.position, 1, j.Label},
+			}
+			put(v, stored[v.verdictKey])
+			delete(stored, v.verdictKey)
+		}
+	}
+	for key, old := range stored {
+		put(verdict{verdictKey: key}, old)
+	}
+
+	r.Lock()
+	defer r.Unlock()
+	r.changed, r.relabelled = append(r.changed, changed...), append(r.relabelled, relabelled...)
+	if len(r.changed) < verdictsPerInsert {
+		return nil
+	}
+	return r.save(ctx)
+}
+
+// save touches the records first. After a crash in between, they are touched twice, not never.
+func (r *recount) save(ctx context.Context) error {
+	if len(r.relabelled) > 0 {
+		err := r.store.change(ctx, func(c *change) error {
+			for _, v := range r.relabelled {
+				c.stream(r.month, v.repository).touch(v.position)
+			}
+			if err := c.begin(ctx); err != nil {
+				return err
+			}
+			return c.finish(ctx)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	changed := r.changed
+	if r.changed, r.relabelled = r.changed[:0], r.relabelled[:0]; len(changed) == 0 {
+		return nil
+	}
+	return r.store.counting.insert(ctx, "verdicts", eachOf(changed, func(b driver.Batch, v *verdict) error {
+		return b.Append(int32(r.month), v.repository, v.document, v.day, v.shard, v.id[:], v.version, v.n, v.file, v.country, v.site, v.verdict, v.label, v.position)
+	}))
+}

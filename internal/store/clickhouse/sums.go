@@ -1,0 +1,89 @@
+package clickhouse
+
+import (
+	"context"
+	"fmt"
+
+	ch "github.com/ClickHouse/clickhouse-go/v2"
+	"github.com/ClickHouse/clickhouse-go/v2/ext"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+var (
+	periodColumns = [...]string{
+		store.Total:   "toInt32(0)",
+		store.Yearly:  "toInt32(makeDate(intDiv(month, 12), 1, 1))",
+		store.Monthly: "toInt32(makeDate(intDiv(month, 12), month % 12 + 1, 1))",
+		store.Daily:   "day",
+	}
+	partColumns = [...]string{store.Unsplit: "''", store.ByFile: "file", store.ByCountry: "toString(country)", store.ByReferrer: "site"}
+)
+
+// figures is Standard.Tally in SQL, on the bits that counter.Verdict documents.
+func figures(s *counter.Standard) string {
+	fate := fmt.Sprintf("bitAnd(bitShiftRight(verdict, %d), 15)", 3+4*s.Slot())
+	counted, robot := fmt.Sprintf("%s = %d", fate, counter.Counted), fmt.Sprintf("%s >= %d AND %t", fate, counter.Robot, s.HasRobots())
+	return fmt.Sprintf(`
+		toInt64(sumIf(n, %[1]s AND NOT bitTest(verdict, 0))) AS views,
+		toInt64(sumIf(n, %[1]s AND bitTest(verdict, 0))) AS downloads,
+		toInt64(sumIf(n, %[1]s AND bitTest(verdict, 1) AND %[3]t)),
+		toInt64(sumIf(n, %[1]s AND bitTest(verdict, 2) AND %[3]t)),
+		toInt64(sumIf(n, %[2]s AND NOT bitTest(verdict, 0))) AS robot_views,
+		toInt64(sumIf(n, %[2]s AND bitTest(verdict, 0))) AS robot_downloads`, counted, robot, s.HasUniques())
+}
+
+// Sums implements store.Store. The server does the summing.
+func (s *Store) Sums(ctx context.Context, q store.Query, each func(store.Sum) error) error {
+	if q.Documents != nil && len(q.Documents) == 0 {
+		return nil
+	}
+	ctx, where, err := scope(ctx, q)
+	if err != nil {
+		return err
+	}
+	document := "toString(repository) AS r, document AS d"
+	if q.Merge {
+		document = "'' AS r, '' AS d"
+	}
+	where.text = fmt.Sprintf(`SELECT %s, %s AS period, %s AS part, %s FROM verdicts FINAL WHERE %s
+		GROUP BY r, d, period, part HAVING views + downloads + robot_views + robot_downloads > 0 ORDER BY r, d, period, part`,
+		document, periodColumns[q.Period], partColumns[q.Split], figures(q.Standard), where.text)
+	var sum store.Sum
+	return s.each(ctx, where, func() error { return each(sum) },
+		&sum.Document.Repository, &sum.Document.ID, (*int32)(&sum.Period), &sum.Part,
+		&sum.Views, &sum.Downloads, &sum.UniqueInvestigations, &sum.UniqueRequests, &sum.RobotViews, &sum.RobotDownloads)
+}
+
+// scope returns the condition for a query's verdicts, and the context to run it in.
+func scope(ctx context.Context, q store.Query) (context.Context, statement, error) {
+	where := sql("document != '' AND month >= ? AND day >= ?", int32(q.From.Month()), int32(q.From))
+	and := func(more statement) {
+		where.text, where.values = where.text+" AND "+more.text, append(where.values, more.values...)
+	}
+	if q.Until != 0 {
+		and(sql("month <= ? AND day <= ?", int32(q.Until.Month()), int32(q.Until)))
+	}
+	if q.Repository != "" {
+		and(sql("repository = ?", q.Repository))
+	}
+	switch {
+	case q.Documents == nil:
+	case len(q.Documents) == 1 && q.Documents[0].Repository == "":
+		and(sql("document = ?", q.Documents[0].ID))
+	case len(q.Documents) == 1:
+		and(sql("repository = ? AND document = ?", q.Documents[0].Repository, q.Documents[0].ID))
+	default:
+		// As a table, since a long list would pass the server's limit on a query's size.
+		asked, err := ext.NewTable("asked", ext.Column("place", "String"), ext.Column("name", "String"))
+		for _, d := range q.Documents {
+			if err == nil {
+				err = asked.Append(d.Repository, d.ID)
+			}
+		}
+		and(sql("((repository, document) IN (SELECT place, name FROM asked) OR document IN (SELECT name FROM asked WHERE place = ''))"))
+		return ch.Context(ctx, ch.WithExternalTable(asked)), where, err
+	}
+	return ctx, where, nil
+}

@@ -1,0 +1,30 @@
+package store
+
+import (
+	"context"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// ShareOut works through a pass's pieces on several cores. Each goroutine calls newWorker once.
+func ShareOut[Piece any](ctx context.Context, pieces []Piece, newWorker func() func(context.Context, Piece) error) error {
+	queue := make(chan Piece, len(pieces))
+	for _, piece := range pieces {
+		queue <- piece
+	}
+	close(queue)
+	workers, ctx := errgroup.WithContext(ctx)
+	for range min(runtime.GOMAXPROCS(0), 4, len(pieces)) {
+		workers.Go(func() error {
+			work := newWorker()
+			for piece := range queue {
+				if err := work(ctx, piece); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	}
+	return workers.Wait()
+}
