@@ -68,7 +68,9 @@ func (g *globals) with(cmd *cobra.Command, use func(*pipeline.Instance) error) e
 		return err
 	}
 	instance, err := pipeline.Open(cmd.Context(), g.data, g.store, settings)
-	if err != nil {
+	if errors.Is(err, pipeline.ErrStoreURL) {
+		return wrong("--store: %w", err)
+	} else if err != nil {
 		return err
 	}
 	instance.Messages = cmd.ErrOrStderr()

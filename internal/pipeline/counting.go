@@ -6,22 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/internal/pipeline/count"
 	"github.com/footfall-stats/footfall/internal/store"
 )
-
-// Rules returns the counting rules of these settings.
-func (in *Instance) Rules(ctx context.Context) (*count.Rules, error) {
-	var key *anonymize.Key
-	if a := in.Settings.Addresses; len(a.Internal)+len(a.Administrative)+len(a.Institutional) > 0 {
-		var err error
-		if key, err = in.Key(ctx); err != nil {
-			return nil, fmt.Errorf("address classes need the store's key: %w", err)
-		}
-	}
-	return count.NewRules(in.Settings, in.Zone, key)
-}
 
 // Settle brings all counts up to date with the events and the settings.
 func (in *Instance) Settle(ctx context.Context) error {

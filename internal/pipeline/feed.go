@@ -2,27 +2,23 @@ package pipeline
 
 import (
 	"context"
-	"crypto/rand"
 	"net/http"
-	"strings"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/pipeline/feed"
 )
 
-const feedNameNote = "feed/name"
-
 // Feed returns the OAI-PMH handler. It checks no credentials.
 func (in *Instance) Feed(ctx context.Context) (http.Handler, error) {
-	rules, err := in.Rules(ctx)
+	id, err := in.ID(ctx)
 	if err != nil {
 		return nil, err
 	}
-	name, err := in.feedName(ctx)
-	if err != nil {
-		return nil, err
-	}
-	describe := func(_ context.Context, month event.Month, events []event.Event) ([]feed.Description, error) {
+	describe := func(ctx context.Context, month event.Month, events []event.Event) ([]feed.Description, error) {
+		rules, err := in.Rules(ctx)
+		if err != nil {
+			return nil, err
+		}
 		reader, err := rules.Reader(month)
 		if err != nil {
 			return nil, err
@@ -34,25 +30,5 @@ func (in *Instance) Feed(ctx context.Context) (http.Handler, error) {
 		}
 		return descriptions, nil
 	}
-	return feed.Handler(feed.Options{Store: in.Store, Settings: in.Settings, Identifier: name, Describe: describe}), nil
-}
-
-// feedName returns the domain in record identifiers where the settings give
-// none. It is drawn once and kept in the store, so that identifiers never change
-// and no two stores share them.
-func (in *Instance) feedName(ctx context.Context) (string, error) {
-	notes, err := in.Store.Notes(ctx, feedNameNote)
-	if err != nil || notes[feedNameNote] != nil {
-		return string(notes[feedNameNote]), err
-	}
-	release, err := in.Store.LockCounting(ctx) // any lock will do to let one process draw
-	if err != nil {
-		return "", err
-	}
-	defer release()
-	if notes, err = in.Store.Notes(ctx, feedNameNote); err != nil || notes[feedNameNote] != nil {
-		return string(notes[feedNameNote]), err
-	}
-	name := "footfall-" + strings.ToLower(rand.Text()[:10]) + ".invalid"
-	return name, in.Store.SetNotes(ctx, map[string][]byte{feedNameNote: []byte(name)})
+	return feed.Handler(feed.Options{Store: in.Store, Settings: in.Settings, Identifier: "footfall-" + id + ".invalid", Describe: describe}), nil
 }

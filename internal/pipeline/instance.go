@@ -5,6 +5,7 @@ package pipeline
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -12,12 +13,14 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"time"
 
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/ingest/platform"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/store/clickhouse"
 	"github.com/footfall-stats/footfall/internal/store/sqlite"
 )
 
@@ -57,14 +60,13 @@ type Instance struct {
 	Zone *time.Location
 	// Messages takes notes for the operator.
 	Messages io.Writer
+
+	rules currentRules
 }
 
 // Open opens the store that storeURL names, or the embedded one if it is empty.
 func Open(ctx context.Context, dir, storeURL string, settings *config.Settings) (*Instance, error) {
-	if storeURL != "" {
-		return nil, errors.New("--store: this release has only the embedded store. Leave the flag out")
-	}
-	s, err := sqlite.Open(ctx, filepath.Join(dir, "footfall.db"))
+	s, err := openStore(ctx, dir, storeURL)
 	if err != nil {
 		return nil, err
 	}
@@ -73,6 +75,35 @@ func Open(ctx context.Context, dir, storeURL string, settings *config.Settings) 
 		return nil, errors.Join(err, s.Close())
 	}
 	return in, nil
+}
+
+// ErrStoreURL marks a store URL that cannot be used.
+var ErrStoreURL = clickhouse.ErrURL
+
+func openStore(ctx context.Context, dir, storeURL string) (store.Store, error) {
+	if storeURL == "" {
+		return sqlite.Open(ctx, filepath.Join(dir, "footfall.db"))
+	}
+	return clickhouse.Open(ctx, storeURL)
+}
+
+// ID returns a random name that the store is given once and keeps.
+func (in *Instance) ID(ctx context.Context) (string, error) {
+	const note = "id"
+	notes, err := in.Store.Notes(ctx, note)
+	if err != nil || notes[note] != nil {
+		return string(notes[note]), err
+	}
+	release, err := in.Store.LockCounting(ctx) // any lock will do to let one process draw
+	if err != nil {
+		return "", err
+	}
+	defer release()
+	if notes, err = in.Store.Notes(ctx, note); err != nil || notes[note] != nil {
+		return string(notes[note]), err
+	}
+	id := strings.ToLower(rand.Text()[:10])
+	return id, in.Store.SetNotes(ctx, map[string][]byte{note: []byte(id)})
 }
 
 // Close closes the store.

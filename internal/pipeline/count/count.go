@@ -3,6 +3,7 @@ package count
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
@@ -81,8 +82,16 @@ func (r *Rules) Settle(ctx context.Context, s store.Store) error {
 // countMonth judges a month's stale shards by an earlier survey. Given none, it
 // surveys the month and judges all of it: a new fact may bear on any network,
 // and judging costs little more than finding out which.
-func (r *Rules) countMonth(ctx context.Context, s store.Counting, m store.MonthState, known *survey) (*survey, error) {
+func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthState, known *survey) (*survey, error) {
 	reader, err := r.Reader(m.Month)
+	if err != nil {
+		return nil, err
+	}
+	id, err := s.Identity(ctx)
+	if err != nil {
+		return nil, err
+	}
+	zone, err := time.LoadLocation(id.TimeZone)
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +104,7 @@ func (r *Rules) countMonth(ctx context.Context, s store.Counting, m store.MonthS
 		})
 	}
 	pass.NewJudge = func() store.Judge {
-		return (&judge{reader: reader, survey: known, counter: counter.NewJudge(event.NewCalendar(r.zone))}).shard
+		return (&judge{reader: reader, survey: known, counter: counter.NewJudge(event.NewCalendar(zone))}).shard
 	}
 	if err == nil {
 		err = s.Recount(ctx, pass)

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/event"
@@ -24,7 +23,6 @@ const version = "1"
 // and are safe for concurrent use.
 type Rules struct {
 	settings *config.Settings
-	zone     *time.Location
 	key      *anonymize.Key
 	classes  anonymize.Classes
 	lists    *filter.Lists
@@ -36,10 +34,10 @@ type Rules struct {
 }
 
 // NewRules gathers the rules. The key is needed only for address classes.
-func NewRules(settings *config.Settings, zone *time.Location, key *anonymize.Key) (*Rules, error) {
+func NewRules(settings *config.Settings, key *anonymize.Key) (*Rules, error) {
 	a := settings.Addresses
 	r := &Rules{
-		settings: settings, zone: zone, key: key,
+		settings: settings, key: key,
 		classes:     anonymize.NewClasses(a.Internal, a.Administrative, a.Institutional),
 		lists:       filter.NewLists(),
 		classifiers: map[event.Month]anonymize.Classifier{},
@@ -61,6 +59,9 @@ func NewRules(settings *config.Settings, zone *time.Location, key *anonymize.Key
 	r.digest = digestOf(r.settingsDigest, version, filter.Version)
 	return r, nil
 }
+
+// SettingsDigest sums up the settings that bear on verdicts.
+func (r *Rules) SettingsDigest() string { return r.settingsDigest }
 
 func digestOf(facts ...string) string {
 	sum := sha256.Sum256([]byte(strings.Join(facts, "\n")))

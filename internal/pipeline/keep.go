@@ -1,0 +1,88 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/pipeline/count"
+)
+
+const (
+	countingPart = "counting"
+	// Between rounds the counter rests twice as long as it worked, within these bounds.
+	shortestPause = time.Second
+	longestPause  = 15 * time.Second
+	// longestMonth is how long one month may take before counting shows as stalled.
+	longestMonth = time.Hour
+	// othersPatience is how long months may wait for a process with other settings.
+	othersPatience = 5 * time.Minute
+)
+
+var errOtherSettings = errors.New("new events are not counted, because the store was last counted under other settings than this process has. " +
+	"Give every process the same settings file, and restart this one")
+
+// KeepCounting keeps the counts current until ctx ends. It tries again after a
+// failure, which shows in the monitor, and follows changes of the settings file.
+func (in *Instance) KeepCounting(ctx context.Context, mon *monitor.Monitor) error {
+	k := &keeping{Instance: in, monitor: mon}
+	for {
+		began := time.Now()
+		mon.Beat(countingPart, longestMonth)
+		if err := k.round(ctx); ctx.Err() != nil {
+			return nil //nolint:nilerr // being stopped is no failure
+		} else if err != nil {
+			mon.Fail(countingPart, err)
+		} else {
+			mon.Clear(countingPart)
+		}
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-time.After(min(max(2*time.Since(began), shortestPause), longestPause)):
+		}
+	}
+}
+
+type keeping struct {
+	*Instance
+	monitor *monitor.Monitor
+	keeper  count.Keeper
+	adopted string    // the digest of the settings that this process last gave the store
+	waiting time.Time // since when it has left new events to others
+}
+
+func (k *keeping) round(ctx context.Context) error {
+	rules, err := k.Rules(ctx)
+	if err != nil {
+		return err
+	}
+	if k.Settings.Path != "" && k.adopted != rules.SettingsDigest() {
+		if err := rules.Adopt(ctx, k.Store); err != nil {
+			return err
+		}
+		k.adopted = rules.SettingsDigest()
+	}
+	months, err := k.Store.Months(ctx)
+	if err != nil || !k.keeper.Due(rules, months) {
+		return errors.Join(err, k.rules.unread())
+	}
+	// Two processes with different settings must not undo each other's work for ever.
+	backlog, err := rules.Backlog(ctx, k.Store)
+	if err != nil {
+		return err
+	}
+	if !backlog.OtherSettings || len(backlog.Uncounted) == 0 {
+		k.waiting = time.Time{}
+	} else if k.waiting.IsZero() {
+		k.waiting = time.Now()
+	} else if time.Since(k.waiting) > othersPatience {
+		return errOtherSettings
+	}
+	if backlog.OtherSettings {
+		return nil
+	}
+	err = k.keeper.Step(ctx, rules, k.Store, func() { k.monitor.Beat(countingPart, longestMonth) })
+	return errors.Join(err, k.rules.unread())
+}

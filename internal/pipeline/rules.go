@@ -1,0 +1,63 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/pipeline/count"
+)
+
+// currentRules holds the counting rules for as long as what they are made of stays the same.
+type currentRules struct {
+	sync.Mutex
+	rules    *count.Rules
+	settings *config.Settings
+	modified time.Time // of the settings file when it was last read
+	broken   error     // why that failed
+}
+
+// unread reports a settings file that was changed into one that cannot be read.
+func (c *currentRules) unread() error {
+	c.Lock()
+	defer c.Unlock()
+	return c.broken
+}
+
+// Rules returns the counting rules. They follow changes of the settings file,
+// while Instance.Settings stays as it was at the start.
+func (in *Instance) Rules(ctx context.Context) (*count.Rules, error) {
+	c := &in.rules
+	c.Lock()
+	defer c.Unlock()
+	if c.settings == nil {
+		c.settings = in.Settings
+	}
+	if info, err := os.Stat(c.settings.Path); err == nil && !info.ModTime().Equal(c.modified) && info.Mode().IsRegular() {
+		// A file that changed just now may be half written.
+		if age := time.Since(info.ModTime()); age > time.Second || age < 0 {
+			c.modified, c.broken = info.ModTime(), nil
+			if settings, err := LoadSettings(in.Dir, c.settings.Path); err != nil {
+				c.broken = fmt.Errorf("the earlier settings stay in force: %w", err)
+			} else {
+				c.settings, c.rules = settings, nil
+			}
+		}
+	}
+	if c.rules != nil {
+		return c.rules, nil
+	}
+	var key *anonymize.Key
+	var err error
+	if a := c.settings.Addresses; len(a.Internal)+len(a.Administrative)+len(a.Institutional) > 0 {
+		if key, err = in.Key(ctx); err != nil {
+			return nil, fmt.Errorf("address classes need the store's key: %w", err)
+		}
+	}
+	c.rules, err = count.NewRules(c.settings, key)
+	return c.rules, err
+}
