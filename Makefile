@@ -2,7 +2,7 @@ CACHE := $(shell scripts/cache-dir.sh)
 LINT_VERSION := v2.15.0
 LINT_DIR := $(CACHE)/golangci-lint-$(LINT_VERSION)
 
-.PHONY: build tools test lint bench examples
+.PHONY: build tools services services-stop test lint bench examples
 
 # The static binary, bin/footfall.
 build:
@@ -12,7 +12,15 @@ build:
 tools:
 	scripts/test-tools.sh
 
-test: tools
+# A real Kafka and a real ClickHouse on loopback. They run until services-stop, which drops their data.
+services:
+	scripts/services.sh start
+
+services-stop:
+	scripts/services.sh stop
+
+test: tools services
+	scripts/need-packages.sh kcat:kcat nginx:nginx-light logrotate:logrotate
 	go test ./...
 
 lint:
@@ -21,7 +29,7 @@ lint:
 	"$(LINT_DIR)/golangci-lint" run ./...
 
 # For a part or another size: make bench BENCH="-sections import -lines 100000"
-bench: build
+bench: build services
 	scripts/need-packages.sh goaccess:goaccess
 	go run ./internal/bench -footfall bin/footfall -cache "$(CACHE)/bench" $(BENCH)
 
