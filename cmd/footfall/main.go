@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"strings"
 	"syscall"
 
@@ -20,6 +21,9 @@ const (
 	failure   = 1
 	wrongCall = 2
 )
+
+// softMemoryLimit makes the collector work harder before the process nears 500 MB.
+const softMemoryLimit = 380 << 20
 
 // callError is a wrong call that a command found itself.
 type callError struct{ error }
@@ -36,6 +40,10 @@ func run(args []string) int {
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	slog.SetDefault(slog.New(slog.NewTextHandler(os.Stderr, nil)))
+
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(softMemoryLimit)
+	}
 
 	g := &globals{}
 	root := rootCommand(g)
@@ -79,6 +87,7 @@ Flags beat the environment, which beats the settings file.`,
 		importCommand(g),
 		countsCommand(g),
 		serveCommand(g),
+		statusCommand(g),
 		robotsCommand(g),
 		versionCommand(),
 	)

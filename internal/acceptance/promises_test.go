@@ -39,58 +39,63 @@ func logOf(t *testing.T, lines []string) string {
 
 func TestCountingCase(t *testing.T) {
 	log, settings, want := testenv.CountingCase(t)
-	f := testenv.NewFootfall(t, settings)
-	f.Run("import", log)
-	f.SameCounts(want)
+	testenv.EachStore(t, func(t *testing.T, fresh func(settings string) *testenv.Footfall) {
+		f := fresh(settings)
+		f.Run("import", log)
+		f.SameCounts(want)
+	})
 }
 
 func TestCountsAreAFunctionOfTheSetOfLines(t *testing.T) {
+	testenv.EachStore(t, sameLinesSameCounts)
+}
+
+func sameLinesSameCounts(t *testing.T, fresh func(settings string) *testenv.Footfall) {
 	for seed := range uint64(3) {
-		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			random, lines := rand.New(rand.NewPCG(seed, 0)), simulated(t, seed, 8000)
-			plain := testenv.NewFootfall(t, berlin)
-			began := time.Now()
-			plain.Run("import", logOf(t, lines))
-			took, want := time.Since(began), plain.AllCounts()
-			if rows := strings.Count(want["ifabc"], "\n"); rows < 100 {
-				t.Fatalf("only %d rows to compare", rows)
-			}
+		t.Logf("seed %d", seed)
+		random, lines := rand.New(rand.NewPCG(seed, 0)), simulated(t, seed, 8000)
+		plain := fresh(berlin)
+		began := time.Now()
+		plain.Run("import", logOf(t, lines))
+		took, want := time.Since(began), plain.AllCounts()
+		if rows := strings.Count(want["ifabc"], "\n"); rows < 100 {
+			t.Fatalf("only %d rows to compare", rows)
+		}
 
-			random.Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
-			var pieces []string
-			for rest := lines; len(rest) > 0; {
-				n := min(1+random.IntN(3000), len(rest))
-				pieces = append(pieces, logOf(t, rest[:min(n+random.IntN(50), len(rest))])) // they overlap
-				rest = rest[n:]
-			}
+		random.Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
+		var pieces []string
+		for rest := lines; len(rest) > 0; {
+			n := min(1+random.IntN(3000), len(rest))
+			pieces = append(pieces, logOf(t, rest[:min(n+random.IntN(50), len(rest))])) // they overlap
+			rest = rest[n:]
+		}
 
-			inTurn := testenv.NewFootfall(t, berlin)
-			for _, piece := range append(pieces, pieces[0]) {
-				inTurn.Run("import", piece)
-			}
-			inTurn.SameCounts(want)
+		inTurn := fresh(berlin)
+		for _, piece := range append(pieces, pieces[0]) {
+			inTurn.Run("import", piece)
+		}
+		inTurn.SameCounts(want)
 
-			atOnce := testenv.NewFootfall(t, berlin)
-			var imports []*testenv.Process
-			for _, piece := range pieces {
-				imports = append(imports, atOnce.Start("import", piece))
+		atOnce := fresh(berlin)
+		var imports []*testenv.Process
+		for _, piece := range pieces {
+			imports = append(imports, atOnce.Start("import", piece))
+		}
+		for _, p := range imports {
+			if p.Wait() != 0 {
+				t.Fatal(p.Stderr())
 			}
-			for _, p := range imports {
-				if p.Wait() != 0 {
-					t.Fatal(p.Stderr())
-				}
-			}
-			atOnce.SameCounts(want)
+		}
+		atOnce.SameCounts(want)
 
-			killed := testenv.NewFootfall(t, berlin)
-			for i := range 12 {
-				p := killed.Start(append([]string{"import"}, pieces[:1+i*len(pieces)/12]...)...)
-				time.Sleep(time.Duration(random.Int64N(int64(took))))
-				p.Kill()
-			}
-			killed.Run(append([]string{"import"}, pieces...)...)
-			killed.SameCounts(want)
-		})
+		killed := fresh(berlin)
+		for i := range 12 {
+			p := killed.Start(append([]string{"import"}, pieces[:1+i*len(pieces)/12]...)...)
+			time.Sleep(time.Duration(random.Int64N(int64(took))))
+			p.Kill()
+		}
+		killed.Run(append([]string{"import"}, pieces...)...)
+		killed.SameCounts(want)
 	}
 }
 

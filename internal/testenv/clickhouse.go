@@ -38,6 +38,21 @@ func ClickHouse(t testing.TB) string {
 	return server.String()
 }
 
+// EachStore runs a test on SQLite and on ClickHouse. fresh is NewFootfall with an empty store of that kind.
+func EachStore(t *testing.T, test func(t *testing.T, fresh func(settings string) *Footfall)) {
+	t.Run("sqlite", func(t *testing.T) {
+		test(t, func(settings string) *Footfall { return NewFootfall(t, settings) })
+	})
+	t.Run("clickhouse", func(t *testing.T) {
+		ClickHouse(t) // skips here, not in a subtest
+		test(t, func(settings string) *Footfall {
+			f := NewFootfall(t, settings)
+			f.Env = []string{"FOOTFALL_STORE=" + ClickHouse(t)}
+			return f
+		})
+	})
+}
+
 // ConnectClickHouse lets a test look into a store's tables.
 func ConnectClickHouse(t testing.TB, storeURL string) driver.Conn {
 	t.Helper()

@@ -11,8 +11,8 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// maxChange keeps an insert within one block, and so whole.
-const maxChange = 250_000
+// maxChange bounds the memory of an insert, and keeps it within one block.
+const maxChange = 64_000
 
 // Add implements store.Events.
 func (s *Store) Add(ctx context.Context, events []event.Event) (added store.Added, err error) {

@@ -7,6 +7,7 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/url"
 	"os"
@@ -123,12 +124,21 @@ func (w watched) Read(p []byte) (int, error)  { return w.watch(w.Conn.Read, p) }
 func (w watched) Write(p []byte) (int, error) { return w.watch(w.Conn.Write, p) }
 
 func (w watched) watch(transfer func([]byte) (int, error), p []byte) (int, error) {
-	timer := time.AfterFunc(silence, func() { _ = w.Close() })
+	timer := time.AfterFunc(silence, func() { _ = w.Conn.Close() })
 	n, err := transfer(p)
 	if !timer.Stop() {
 		err = fmt.Errorf("no answer for %v", silence)
 	}
 	return n, err
+}
+
+// Close lets the server finish what it is sending. Closing with data unread resets
+// the connection, which a server logs as an error, and a test server dies of.
+func (w watched) Close() error {
+	if tcp, ok := w.Conn.(*net.TCPConn); ok && tcp.CloseWrite() == nil && tcp.SetReadDeadline(time.Now().Add(time.Second)) == nil {
+		_, _ = io.Copy(io.Discard, tcp)
+	}
+	return w.Conn.Close()
 }
 
 // SyscallConn lets the driver notice an idle connection that the server has closed.

@@ -66,9 +66,9 @@ func (l *lock) take(ctx context.Context) (release func(), err error) {
 		return nil, l.store.explain(err)
 	}
 	l.token.Store(&token)
-	stop := make(chan struct{})
+	stop, stopped := make(chan struct{}), make(chan struct{})
 	go func() {
-		defer func() { <-l.turn }()
+		defer close(stopped)
 		for {
 			select {
 			case <-stop:
@@ -81,7 +81,11 @@ func (l *lock) take(ctx context.Context) (release func(), err error) {
 			}
 		}
 	}()
-	release = func() { close(stop) }
+	release = func() {
+		close(stop)
+		<-stopped
+		<-l.turn
+	}
 	// A holder that was killed may have left a write that the server is still storing.
 	if err := untilFree(ctx, func() error { return l.store.conn.Exec(l.writeContext(ctx), "SELECT 1") }); err != nil {
 		release()

@@ -56,7 +56,7 @@ func (s *Store) saveProgress(ctx context.Context, month event.Month, p *progress
 }
 
 // eventsPerQuery bounds what a pass holds in memory at once.
-const eventsPerQuery = 50_000
+const eventsPerQuery = 32_000
 
 // groups divides a month's shards, or those in only, into groups of a size that is read at once.
 func (s *Store) groups(ctx context.Context, month event.Month, only *store.ShardSet) (groups [][]uint16, err error) {

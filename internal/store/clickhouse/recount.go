@@ -11,7 +11,7 @@ import (
 )
 
 // verdictsPerInsert bounds the memory of a pass.
-const verdictsPerInsert = 100_000
+const verdictsPerInsert = 64_000
 
 // verdictKey is the sort key of the table verdicts: a later row with the same key replaces the earlier.
 type verdictKey struct {

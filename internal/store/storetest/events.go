@@ -109,12 +109,12 @@ func newReadingReplaces(s suite) {
 	for i := 0; i < len(events); i += 3 {
 		e := &events[i]
 		link, requester := *e.Link, *e.Requester
-		switch {
-		case link.Kind == event.Pixel:
+		switch link.Kind {
+		case event.Pixel:
 			link.Kind = event.View
-		case link.Kind == event.View:
+		case event.View:
 			link.Document = "renamed"
-		case link.Kind == event.Download:
+		case event.Download:
 			requester.Network = hash("behind the proxy %d", i%5)
 		default:
 			continue
