@@ -43,7 +43,7 @@ func serveCommand(g *globals) *cobra.Command {
 			} else if err := in.CatchUp(ctx); err != nil {
 				return err
 			}
-			site, err := web.NewSite(ctx, in)
+			site, err := web.NewSite(ctx, in, nil)
 			if err != nil {
 				return err
 			}

@@ -21,6 +21,8 @@ type Settings struct {
 	// PublicURL is where the world reaches this server, with no slash at the
 	// end. If empty, each request's own host is used.
 	PublicURL string
+	// MaxSilence is how old a source's newest event may be: 0 unless set, negative for any age.
+	MaxSilence time.Duration
 	// Flags holds the file's values for command-line flags, by flag name.
 	Flags        map[string]string
 	Robots       Robots

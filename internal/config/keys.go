@@ -5,12 +5,13 @@ import "strings"
 // keys lists every key of the file. A new key is a field of Settings and a row here.
 func (s *Settings) keys(dir string, platforms []string) table {
 	return table{
-		"time_zone":  text(&s.TimeZone, parseZone),
-		"geoip":      text(&s.GeoIP, pathFrom(dir)),
-		"public_url": text(&s.PublicURL, parsePublicURL),
-		"store":      s.flag("store"),
-		"listen":     s.flag("listen"),
-		"kafka":      s.listFlag("kafka"),
+		"time_zone":   text(&s.TimeZone, parseZone),
+		"geoip":       text(&s.GeoIP, pathFrom(dir)),
+		"public_url":  text(&s.PublicURL, parsePublicURL),
+		"max_silence": text(&s.MaxSilence, parseSilence),
+		"store":       s.flag("store"),
+		"listen":      s.flag("listen"),
+		"kafka":       s.listFlag("kafka"),
 		"robots": table{
 			"behaviour": boolean(&s.Robots.Behaviour),
 		},

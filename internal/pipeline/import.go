@@ -1,11 +1,15 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 )
 
@@ -39,19 +43,51 @@ func (in *Instance) Reading(ctx context.Context, o intake.Options) (intake.Optio
 
 // Import reads logs and brings the counts up to date. The report is nil if
 // reading never began, and its Err names the files that could not be read.
+// The run shows in Status.
 func (in *Instance) Import(ctx context.Context, o intake.Options, paths []string) (*intake.Report, error) {
 	o, err := in.Reading(ctx, o)
 	if err != nil {
 		return nil, err
 	}
+	mon := monitor.New(monitor.Import)
+	defer mon.Publishing(ctx, in.Store)()
 	report, err := intake.Files(ctx, o, paths, in.Store)
+	if report != nil {
+		account(mon, report)
+	}
+	if err == nil {
+		err = in.remember(ctx, report.Platforms)
+	}
+	if err == nil {
+		err = in.Settle(ctx)
+	}
 	if err != nil {
-		return report, err
+		mon.Failed("import", err)
 	}
-	if err := in.remember(ctx, report.Platforms); err != nil {
-		return report, err
+	return report, err
+}
+
+// account gives an import's report to its monitor. The lines of a log that
+// several repositories share stand under all their names together.
+func account(mon *monitor.Monitor, r *intake.Report) {
+	source := cmp.Or(strings.Join(slices.Sorted(maps.Keys(r.Platforms)), "+"), config.DefaultRepository)
+	mon.Lines(source, monitor.Stored, "", r.Stored)
+	mon.Lines(source, monitor.Duplicate, "", r.Duplicate)
+	for reason, n := range r.IgnoredReasons {
+		mon.Lines(source, monitor.Ignored, reason, n)
 	}
-	return report, in.Settle(ctx)
+	for reason, n := range r.UnreadableReasons {
+		mon.Lines(source, monitor.Unreadable, reason, n)
+	}
+	for repository, t := range r.Newest {
+		mon.Newest(repository, t)
+	}
+	for _, warning := range r.Warnings {
+		mon.Warn(warning)
+	}
+	if err := r.Err(); err != nil {
+		mon.Failed("files", err)
+	}
 }
 
 func (in *Instance) remember(ctx context.Context, platforms map[string]string) error {

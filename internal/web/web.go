@@ -13,11 +13,15 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 )
 
 // The token files in the data directory.
-const feedTokenFile = "feed-token"
+const (
+	feedTokenFile  = "feed-token"
+	adminTokenFile = "admin-token"
+)
 
 // Site answers all routes.
 type Site struct {
@@ -26,7 +30,8 @@ type Site struct {
 }
 
 // NewSite returns an instance's site. It makes the token files that are missing.
-func NewSite(ctx context.Context, in *pipeline.Instance) (*Site, error) {
+// Until ctx ends, it tells mon when the counts fall behind.
+func NewSite(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) (*Site, error) {
 	feed, err := in.Feed(ctx)
 	if err != nil {
 		return nil, err
@@ -35,11 +40,18 @@ func NewSite(ctx context.Context, in *pipeline.Instance) (*Site, error) {
 	if err != nil {
 		return nil, err
 	}
+	adminToken, err := OpenToken(filepath.Join(in.Dir, adminTokenFile))
+	if err != nil {
+		return nil, err
+	}
+	if mon != nil {
+		go in.WatchCounts(ctx, mon)
+	}
 	s := &Site{Instance: in}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /{$}", s.home)
 	mux.HandleFunc("GET /api/v1/counts", s.counts)
-	mux.HandleFunc("GET /healthz", s.health)
+	(&health{mon: mon, in: in}).route(mux, adminToken)
 	mux.Handle("/oai", feedToken.guard(feed))
 	s.Handler = underPrefix(in.Settings.PublicURL, mux)
 	return s, nil
@@ -54,14 +66,6 @@ func (s *Site) Announce(w io.Writer, listening net.Addr) {
 	local := "http://" + net.JoinHostPort(host, port)
 	fmt.Fprintf(w, "Counts: %s/\nFeed:   %s/oai (the password is in %s)\n",
 		local, cmp.Or(s.Settings.PublicURL, local), filepath.Join(s.Dir, feedTokenFile))
-}
-
-func (s *Site) health(w http.ResponseWriter, r *http.Request) {
-	if _, err := s.Store.Months(r.Context()); err != nil {
-		s.unavailable(w, r, err)
-		return
-	}
-	fmt.Fprintln(w, "ok")
 }
 
 // underPrefix serves the routes below the public URL's path as well, since some

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"net/url"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/footfall-stats/footfall/internal/pipeline"
+)
+
+// statusAnswer is what "status --json" prints.
+type statusAnswer struct {
+	OK    bool   `json:"ok"`
+	Store string `json:"store"`
+	*pipeline.Status
+}
+
+func statusCommand(g *globals) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "status",
+		Short: "Show the sources, the processes, and whatever is wrong",
+		Long: `Show the sources, the processes, and whatever is wrong.
+
+The exit code is 1 if there is a problem. Warnings do not change it.`,
+		Example: `  footfall status
+  footfall status --json
+  footfall status --acknowledge`,
+		Args: cobra.NoArgs,
+	}
+	asJSON := cmd.Flags().Bool("json", false, "print the status as JSON")
+	acknowledge := cmd.Flags().Bool("acknowledge", false, "first clear lost data, dead processes, failed runs and retired sources")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		return g.with(cmd, func(in *pipeline.Instance) error {
+			if *acknowledge {
+				if err := in.Acknowledge(cmd.Context()); err != nil {
+					return err
+				}
+			}
+			status, err := in.Status(cmd.Context(), nil)
+			if err != nil {
+				return err
+			}
+			answer := statusAnswer{len(status.Problems) == 0, storeName(g), status}
+			if *asJSON {
+				err = printJSON(cmd.OutOrStdout(), answer)
+			} else {
+				err = answer.writeText(cmd.OutOrStdout(), in.Zone)
+			}
+			if err == nil && !answer.OK {
+				return errReported
+			}
+			return err
+		})
+	}
+	return cmd
+}
+
+// storeName leaves out the parts of a URL that can hold a password.
+func storeName(g *globals) string {
+	if g.store == "" {
+		return filepath.Join(g.data, "footfall.db")
+	}
+	u, err := url.Parse(g.store)
+	if err != nil {
+		return "the one that --store names"
+	}
+	return u.Scheme + "://" + u.Host + u.Path
+}
+
+func (a statusAnswer) writeText(w io.Writer, zone *time.Location) error {
+	months := `none yet. Read a log with "footfall import FILE".`
+	if n := len(a.Months); n > 0 {
+		state := "all counted"
+		if behind := a.Uncounted(); len(behind) > 0 {
+			state = "not yet counted: " + strings.Join(behind, ", ")
+		}
+		months = fmt.Sprintf("%s to %s, %s", a.Months[0].Month, a.Months[n-1].Month, state)
+	}
+	fmt.Fprintf(w, "Store:      %s\nTime zone:  %s\nKey:        %s\nMonths:     %s\n", a.Store, a.TimeZone, cmp.Or(a.Key, "none yet"), months)
+	return a.WriteText(w, zone)
+}

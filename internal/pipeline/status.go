@@ -1,0 +1,139 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+const (
+	watchCountsEvery = 30 * time.Second
+	maxCountsLag     = 30 * time.Minute
+)
+
+// Status is the state of a store and of the processes that use it. It is for the
+// operator: it names hosts and files.
+type Status struct {
+	TimeZone string        `json:"time_zone"`
+	Key      string        `json:"key_fingerprint"` // empty for a new store
+	Months   []MonthStatus `json:"months"`
+	monitor.Report
+}
+
+// MonthStatus says whether all of a month's events are in the counts.
+type MonthStatus struct {
+	Month   string `json:"month"`
+	Counted bool   `json:"counted"`
+}
+
+// Uncounted lists the months whose counts lack events.
+func (s *Status) Uncounted() (months []string) {
+	for _, m := range s.Months {
+		if !m.Counted {
+			months = append(months, m.Month)
+		}
+	}
+	return months
+}
+
+func counted(m store.MonthState) bool { return m.Stale.Empty() && m.Rules != "" }
+
+// Status reads the state and changes nothing. Own is this process's monitor, or nil.
+func (in *Instance) Status(ctx context.Context, own *monitor.Monitor) (*Status, error) {
+	identity, err := in.Store.Identity(ctx)
+	if err != nil {
+		return nil, err
+	}
+	months, err := in.Store.Months(ctx)
+	if err != nil {
+		return nil, err
+	}
+	board, err := monitor.Read(ctx, in.Store, own)
+	if err != nil {
+		return nil, err
+	}
+	s := &Status{TimeZone: in.Zone.String(), Key: identity.Key, Months: []MonthStatus{}, Report: board.Report(in.Settings.MaxSilence)}
+	for _, m := range months {
+		s.Months = append(s.Months, MonthStatus{m.Month.String(), counted(m)})
+	}
+	attended := slices.ContainsFunc(s.Processes, func(p monitor.Process) bool { return p.State == monitor.Running })
+	if behind := s.Uncounted(); len(behind) > 0 && !attended {
+		s.Problems = append(s.Problems, monitor.Problem{Kind: monitor.FailedRun, Part: "counts",
+			Text: fmt.Sprintf(`%s has events that are not counted, and no process is running. Run "footfall counts".`, behind[0])})
+	}
+	return s, nil
+}
+
+// Acknowledge clears the problems that will not clear themselves, and forgets the
+// silent sources that no running process has read.
+func (in *Instance) Acknowledge(ctx context.Context) error {
+	board, err := monitor.Read(ctx, in.Store, nil)
+	if err != nil {
+		return err
+	}
+	var silent []string
+	for _, s := range board.Report(in.Settings.MaxSilence).Sources {
+		if s.Silent {
+			silent = append(silent, s.Name)
+		}
+	}
+	return board.Acknowledge(ctx, in.Store, silent)
+}
+
+// WatchCounts shows a failure while stored events wait too long to be counted,
+// whichever process should count them. It returns when ctx ends.
+func (in *Instance) WatchCounts(ctx context.Context, mon *monitor.Monitor) {
+	var waiting waitingMonths
+	for {
+		if months, err := in.Store.Months(ctx); err == nil {
+			mon.Fail("counts behind the events", waiting.update(months, time.Now()))
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(watchCountsEvery):
+		}
+	}
+}
+
+// waitingMonths holds the uncounted months as they were when counting last got on.
+type waitingMonths map[event.Month]waitingMonth
+
+type waitingMonth struct {
+	store.MonthState
+	since time.Time
+}
+
+// overtaken reports that a pass has ended since. A busy month is never seen
+// counted, so progress is what tells.
+func (w *waitingMonth) overtaken(now store.MonthState) bool {
+	for shard := range w.Stale.All() {
+		if !now.Stale.Has(shard) {
+			return true
+		}
+	}
+	return now.Settled != w.Settled
+}
+
+func (w *waitingMonths) update(months []store.MonthState, now time.Time) (err error) {
+	next := waitingMonths{}
+	for _, m := range months {
+		if counted(m) {
+			continue
+		}
+		waiting, known := (*w)[m.Month]
+		if !known || waiting.overtaken(m) {
+			waiting = waitingMonth{m, now}
+		}
+		if next[m.Month] = waiting; now.Sub(waiting.since) > maxCountsLag {
+			err = fmt.Errorf(`events of %s have waited for more than %.0f minutes. Run "footfall counts" to count them, or to see why that fails`, m.Month, maxCountsLag.Minutes())
+		}
+	}
+	*w = next
+	return err
+}

@@ -1,0 +1,92 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"golang.org/x/sync/singleflight"
+
+	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/pipeline"
+)
+
+// storePatience is how long /healthz and /metrics wait for the store.
+const storePatience = 3 * time.Second
+
+// Monitoring returns /healthz and /metrics for a process that serves no site.
+// They tell of that process alone. It makes the token file if it is missing.
+func Monitoring(dir string, mon *monitor.Monitor) (http.Handler, error) {
+	token, err := OpenToken(filepath.Join(dir, adminTokenFile))
+	if err != nil {
+		return nil, err
+	}
+	mux := http.NewServeMux()
+	(&health{mon: mon}).route(mux, token)
+	return mux, nil
+}
+
+type health struct {
+	mon *monitor.Monitor
+	in  *pipeline.Instance // nil if only the process is watched
+	// asking lets all requests share one question, so a store that hangs gathers no queue.
+	asking singleflight.Group
+}
+
+func (h *health) route(mux *http.ServeMux, admin Token) {
+	mux.Handle("GET /healthz", h)
+	mux.Handle("GET /metrics", admin.guard(metricsHandler(h)))
+}
+
+// status falls back on what the process knows itself if the store does not answer.
+func (h *health) status() *pipeline.Status {
+	var err error
+	if h.in != nil {
+		answer := h.asking.DoChan("", func() (any, error) {
+			ctx, cancel := context.WithTimeout(context.Background(), storePatience)
+			defer cancel()
+			return h.in.Status(ctx, h.mon)
+		})
+		select {
+		case a := <-answer:
+			if status, _ := a.Val.(*pipeline.Status); status != nil {
+				return status
+			}
+			err = a.Err
+		case <-time.After(storePatience):
+			err = errors.New("the store does not answer")
+		}
+	}
+	board, _ := monitor.Read(context.Background(), nil, h.mon) // only a store can fail
+	status := &pipeline.Status{Report: board.Report(-1)}
+	if err != nil {
+		status.Problems = append(status.Problems, monitor.Problem{Kind: monitor.Failing, Part: "store", Text: err.Error()})
+	}
+	return status
+}
+
+// ailments names the problems in public. A command that failed and ended has
+// told of that by its exit code, and says nothing about the running service.
+func ailments(status *pipeline.Status) (names []string) {
+	for _, p := range status.Problems {
+		if p.Kind != monitor.FailedRun {
+			names = append(names, p.Public())
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+func (h *health) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
+	w.Header().Set("Cache-Control", "no-store")
+	if names := ailments(h.status()); len(names) > 0 {
+		http.Error(w, strings.Join(names, "\n"), http.StatusServiceUnavailable)
+		return
+	}
+	fmt.Fprintln(w, "ok")
+}
