@@ -13,8 +13,11 @@ import (
 // robots' requests are events too.
 const usualSilence = 7 * 24 * time.Hour
 
-// Import is the role that reads logs once, and follows none.
-const Import = "import"
+// The roles that are treated apart.
+const (
+	Import = "import" // reads logs once, and follows none
+	Ship   = "ship"   // sends events, and has no store
+)
 
 // Report is a board, summed up for the operator.
 type Report struct {
