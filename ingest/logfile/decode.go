@@ -33,9 +33,10 @@ var foreign = []struct {
 	{257, "ustar", "tar", "tar -xOf"},
 }
 
-// decode returns the text in src, judging compression and encoding by content.
-func decode(src io.Reader) (io.Reader, error) {
-	for range maxLayers + 1 {
+// Text returns the text in src, judging compression and encoding by content. If
+// plain is set, the text is src's own bytes.
+func Text(src io.Reader) (text io.Reader, plain bool, err error) {
+	for layer := range maxLayers + 1 {
 		in := bufio.NewReaderSize(&sticky{src: src}, bufferSize)
 		head, _ := in.Peek(sniffSize) // an error comes again after these bytes
 		if bytes.HasPrefix(head, []byte(gzipMagic)) {
@@ -44,15 +45,15 @@ func decode(src io.Reader) (io.Reader, error) {
 		}
 		for _, f := range foreign {
 			if len(head) > f.offset && bytes.HasPrefix(head[f.offset:], []byte(f.magic)) {
-				return nil, fmt.Errorf("this is a %s archive, and only gzip is read. Use: %s FILE | footfall import -", f.name, f.tool)
+				return nil, false, fmt.Errorf("this is a %s archive, and only gzip is read. Use: %s FILE | footfall import -", f.name, f.tool)
 			}
 		}
 		if order, ok := utf16Order(head); ok {
-			return unicode.UTF16(order, unicode.UseBOM).NewDecoder().Reader(in), nil
+			return unicode.UTF16(order, unicode.UseBOM).NewDecoder().Reader(in), false, nil
 		}
-		return in, nil
+		return in, layer == 0, nil
 	}
-	return nil, fmt.Errorf("the file is compressed more than %d times over. Unpack it first", maxLayers)
+	return nil, false, fmt.Errorf("the file is compressed more than %d times over. Unpack it first", maxLayers)
 }
 
 // utf16Order knows UTF-16 by its mark, or by the zero in each ASCII character.

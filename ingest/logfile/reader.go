@@ -88,12 +88,18 @@ type Reader struct {
 // NewReader reads plain or gzip-compressed text in UTF-8, UTF-16 or Latin-1.
 func NewReader(src io.Reader) *Reader { return &Reader{src: src} }
 
+// ResumeReader reads a log's Text from the middle, after so many lines.
+func ResumeReader(text io.Reader, lines int64) *Reader { return &Reader{text: text, lines: lines} }
+
+// Lines returns the number of line ends so far.
+func (r *Reader) Lines() int64 { return r.lines }
+
 // Next fills c, reusing its memory. At the end it returns io.EOF or the error
 // that ended the input, and c is then empty.
 func (r *Reader) Next(c *Chunk) error {
 	c.data, c.first, c.CutLine = c.data[:0], r.lines+1, 0
 	if r.text == nil && r.err == nil {
-		r.text, r.err = decode(r.src)
+		r.text, _, r.err = Text(r.src)
 	}
 	if r.err != nil {
 		return r.err

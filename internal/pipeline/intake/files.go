@@ -3,25 +3,28 @@ package intake
 import (
 	"cmp"
 	"context"
-	"time"
 
-	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/ingest/logfile"
 	"github.com/footfall-stats/footfall/ingest/platform"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 const (
 	// parsers is fixed: each has caches of its own, and two outrun any store.
 	parsers      = 2
 	jobsInFlight = 8
-	// A batch is full at this many events, or at this many bytes of their text.
-	batchEvents = 250_000
-	batchWeight = 48 << 20
 )
 
-// Sink takes events, as store.Events does.
-type Sink interface {
-	Add(ctx context.Context, events []event.Event) (store.Added, error)
+// An input is a file, or a part of one.
+type input interface {
+	Name() string
+	next(*logfile.Chunk) error
+	// mark returns what to do once the chunks given so far are safe, or nil.
+	mark() func()
+	// resumed reports that the file has earlier lines.
+	resumed() bool
+	close()
+	// preview reads ahead. Held counts the chunks that pipes keep in memory for it.
+	preview(held *int) (next func(*logfile.Chunk) error, done func())
 }
 
 // Files reads files, directories and "-" into sink. A file that cannot be read
@@ -29,71 +32,109 @@ type Sink interface {
 // sink or ctx; the Report is never nil, and holds what was done until then.
 func Files(ctx context.Context, o Options, paths []string, sink Sink) (*Report, error) {
 	report := newReport()
-	repositories, err := o.repositories()
+	c, err := newConveyor(o, sink)
 	if err != nil {
 		return report, err
 	}
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
-
-	// Only this goroutine reads. Nothing waits for it, since a pipe may block it
-	// for ever.
-	ready := make(chan struct{})
-	free, ordered := make(chan *job, jobsInFlight), make(chan *job, jobsInFlight)
-	lines := make([]*Lines, parsers)
-	detected := map[string]string{}
-	go func() {
-		sources := newSources(o, paths)
-		detector := detect(ctx, sources, repositories)
-		for i, r := range repositories {
-			if found := detector.Platform(r.Name); found != "" {
-				repositories[i].Platform, detected[r.Name] = found, found
-			}
-		}
-		for i := range lines {
-			lines[i] = newLines(o, repositories)
-		}
-		close(ready)
-		read(ctx, sources, lines, free, ordered)
-	}()
-	select {
-	case <-ready:
-	case <-ctx.Done():
-		return report, context.Cause(ctx)
-	}
-	report.Detected = detected
-	for _, r := range repositories {
-		report.Platforms[r.Name] = cmp.Or(r.Platform, platform.Generic)
-	}
-
-	b := startBatches(ctx, sink, stop)
-	report.collect(ctx, ordered, free, b)
-	report.addSaved(b.finish())
-	if err := context.Cause(ctx); err != nil {
+	inputs := newSources(o, paths)
+	if _, err := c.detect(ctx, inputs, report); err != nil {
 		return report, err
 	}
-	var seen observations
-	for _, l := range lines {
-		seen.add(l.seen)
+	if err := c.run(ctx, inputs, report); err != nil {
+		return report, err
 	}
-	report.warn(&seen, o, repositories)
+	report.Warnings = append(report.Warnings, report.warnings(c.seen(), o, c.repositories, 1)...)
 	return report, nil
 }
 
+// A conveyor takes chunks from inputs over the parsers to a sink. After an error
+// it cannot be used again.
+type conveyor struct {
+	options      Options
+	repositories []platform.Repository
+	detector     *platform.Detector
+	lines        []*Lines
+	free         chan *job
+
+	sink Sink
+	// commit is called after the marks of each batch.
+	commit func(context.Context) error
+	// parsed, if set, is told of each chunk in turn.
+	parsed func(*job)
+}
+
+func newConveyor(o Options, sink Sink) (*conveyor, error) {
+	repositories, err := o.repositories()
+	if err != nil {
+		return nil, err
+	}
+	c := &conveyor{options: o, repositories: repositories, detector: platform.NewDetector(repositories), sink: sink, free: make(chan *job, jobsInFlight)}
+	for range jobsInFlight {
+		c.free <- &job{done: make(chan struct{}, 1)}
+	}
+	return c, nil
+}
+
+// detect seeks the platforms that are not yet known, and reports whether it found one.
+func (c *conveyor) detect(ctx context.Context, inputs []input, report *Report) (found bool, err error) {
+	// Nothing waits for a goroutine that reads, since a pipe may block it for ever.
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		detect(ctx, c.detector, inputs)
+	}()
+	select {
+	case <-done:
+	case <-ctx.Done():
+		return false, context.Cause(ctx)
+	}
+	for i := range c.repositories {
+		r := &c.repositories[i]
+		if name := c.detector.Platform(r.Name); r.Platform == "" && name != "" {
+			r.Platform, report.Detected[r.Name], found = name, name, true
+		}
+		report.Platforms[r.Name] = cmp.Or(r.Platform, platform.Generic)
+	}
+	if found || c.lines == nil {
+		c.lines = make([]*Lines, parsers)
+		for i := range c.lines {
+			c.lines[i] = newLines(c.options, c.repositories)
+		}
+	}
+	return found, nil
+}
+
+// run reads the inputs to their ends. Detect comes first.
+func (c *conveyor) run(ctx context.Context, inputs []input, report *Report) error {
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	ordered := make(chan *job, jobsInFlight)
+	go c.read(ctx, inputs, ordered)
+	b := startBatches(ctx, c.sink, c.commit, stop)
+	c.collect(ctx, ordered, b, report)
+	report.addSaved(b.finish())
+	return context.Cause(ctx)
+}
+
+func (c *conveyor) seen() *observations {
+	var seen observations
+	for _, l := range c.lines {
+		seen.add(l.seen)
+	}
+	return &seen
+}
+
 // read hands each chunk to a parser, and to ordered in the order of the input.
-func read(ctx context.Context, sources []*source, lines []*Lines, free chan *job, ordered chan<- *job) {
+func (c *conveyor) read(ctx context.Context, inputs []input, ordered chan<- *job) {
 	work := make(chan *job, jobsInFlight)
 	defer func() {
 		close(work)
-		close(ordered)
-		for _, s := range sources {
-			s.close()
+		for _, in := range inputs {
+			in.close()
 		}
+		close(ordered)
 	}()
-	for range jobsInFlight {
-		free <- &job{done: make(chan struct{}, 1)}
-	}
-	for _, l := range lines {
+	for _, l := range c.lines {
 		go func() {
 			for j := range work {
 				j.parse(l)
@@ -101,11 +142,12 @@ func read(ctx context.Context, sources []*source, lines []*Lines, free chan *job
 			}
 		}()
 	}
-	for _, s := range sources {
+	for _, in := range inputs {
 		for ended := false; !ended; {
 			select {
-			case j := <-free:
-				j.file, j.end = s.Name(), s.next(&j.chunk)
+			case j := <-c.free:
+				j.file, j.end = in.Name(), in.next(&j.chunk)
+				j.mark, j.resumed = in.mark(), in.resumed()
 				ended = j.end != nil
 				work <- j
 				ordered <- j
@@ -113,11 +155,11 @@ func read(ctx context.Context, sources []*source, lines []*Lines, free chan *job
 				return
 			}
 		}
-		s.close()
+		in.close()
 	}
 }
 
-func (r *Report) collect(ctx context.Context, ordered <-chan *job, free chan<- *job, b *batches) {
+func (c *conveyor) collect(ctx context.Context, ordered <-chan *job, b *batches, r *Report) {
 	var name string
 	var file tally
 	defer func() { r.addFile(name, file, nil) }()
@@ -128,97 +170,18 @@ func (r *Report) collect(ctx context.Context, ordered <-chan *job, free chan<- *
 				return
 			}
 			<-j.done
-			name = j.file
+			name, file.resumed = j.file, j.resumed
 			file.add(j.tally)
-			b.add(j.events, j.weight)
+			if c.parsed != nil {
+				c.parsed(j)
+			}
+			b.add(j)
 			if j.end != nil {
 				r.addFile(name, file, j.end)
 				file = tally{}
 			}
-			free <- j
+			c.free <- j
 		case <-ctx.Done():
 		}
 	}
-}
-
-// saved is what the sink did with the events.
-type saved struct {
-	store.Added
-	unsaved int
-	newest  map[string]int64
-}
-
-func (r *Report) addSaved(s saved) {
-	r.Stored, r.Duplicate, r.Assets, r.Revised = int64(s.Stored), int64(s.Duplicate), int64(s.Assets), int64(s.Revised)
-	r.Unsaved = int64(s.unsaved)
-	r.Lines -= r.Unsaved
-	for repository, newest := range s.newest {
-		r.Newest[repository] = time.Unix(newest, 0).UTC()
-	}
-}
-
-// batches fills one batch while the sink takes the one before.
-type batches struct {
-	filling     []event.Event
-	weight      int
-	full, empty chan []event.Event
-	result      chan saved
-}
-
-func startBatches(ctx context.Context, sink Sink, stop context.CancelCauseFunc) *batches {
-	b := &batches{full: make(chan []event.Event), empty: make(chan []event.Event, 2), result: make(chan saved)}
-	b.empty <- nil
-	go func() {
-		total := saved{newest: map[string]int64{}}
-		for events := range b.full {
-			if err := total.save(ctx, sink, events); err != nil {
-				total.unsaved += len(events)
-				stop(err)
-			}
-			clear(events)
-			b.empty <- events[:0]
-		}
-		b.result <- total
-	}()
-	return b
-}
-
-func (s *saved) save(ctx context.Context, sink Sink, events []event.Event) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	added, err := sink.Add(ctx, events)
-	if err != nil {
-		return err
-	}
-	s.Stored += added.Stored
-	s.Duplicate += added.Duplicate
-	s.Assets += added.Assets
-	s.Revised += added.Revised
-	for i := range events {
-		if e := &events[i]; e.Time > s.newest[e.Link.Repository] {
-			s.newest[e.Link.Repository] = e.Time
-		}
-	}
-	return nil
-}
-
-func (b *batches) add(events []event.Event, weight int) {
-	if len(b.filling) > 0 && (len(b.filling)+len(events) > batchEvents || b.weight+weight > batchWeight) {
-		b.full <- b.filling
-		b.filling, b.weight = <-b.empty, 0
-	}
-	if need := len(b.filling) + len(events); need > cap(b.filling) && need > batchEvents/16 {
-		b.filling = append(make([]event.Event, 0, batchEvents), b.filling...)
-	}
-	b.filling = append(b.filling, events...)
-	b.weight += weight
-}
-
-func (b *batches) finish() saved {
-	if len(b.filling) > 0 {
-		b.full <- b.filling
-	}
-	close(b.full)
-	return <-b.result
 }

@@ -18,10 +18,12 @@ const (
 
 // A job is one chunk on its way from the reader over a parser to the report.
 type job struct {
-	file  string
-	chunk logfile.Chunk
-	end   error // if set, the job has no lines but ends its file: io.EOF, or what went wrong
-	done  chan struct{}
+	file    string
+	chunk   logfile.Chunk
+	end     error // if set, the job has no lines but ends its file: io.EOF, or what went wrong
+	done    chan struct{}
+	resumed bool
+	mark    func() // if set, it is called once the events are safe
 
 	events []event.Event
 	weight int
@@ -34,6 +36,7 @@ type tally struct {
 	last     int64             // the number of the last line
 	outcomes map[Outcome]int64 // of the lines that are no events
 	named    []namedLine
+	resumed  bool // the lines are not the first, so they do not tell whether it is a log
 }
 
 type namedLine struct {
@@ -106,7 +109,7 @@ func (r *Report) addFile(name string, t tally, end error) {
 	switch {
 	case end != nil && !errors.Is(end, io.EOF):
 		r.Errors = append(r.Errors, FileError{name, end.Error()})
-	case end != nil && unreadable > 0 && unreadable == t.lines:
+	case end != nil && !t.resumed && unreadable > 0 && unreadable == t.lines:
 		r.Errors = append(r.Errors, FileError{name, refusal(commonest, t.last)})
 	}
 	if n := t.outcomes[Outcome{Reason: string(platform.Ambiguous)}]; n > 0 {

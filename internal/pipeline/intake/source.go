@@ -14,7 +14,7 @@ import (
 // sought. They hold addresses, so they cannot wait on disk.
 const maxHeld = 32 << 20 / logfile.ChunkSize
 
-// A source is one input, opened when it is first read.
+// A source is an input that is read whole, opened when it is first read.
 type source struct {
 	logfile.File
 	stdin    io.Reader
@@ -25,11 +25,11 @@ type source struct {
 	held   []logfile.Chunk
 }
 
-func newSources(o Options, paths []string) []*source {
+func newSources(o Options, paths []string) []input {
 	if o.Stdin == nil {
 		o.Stdin = os.Stdin
 	}
-	var sources []*source
+	var sources []input
 	var done, total int64
 	var unknown bool
 	progress := func(bytes int) {
@@ -79,6 +79,10 @@ func (s *source) read(c *logfile.Chunk) error {
 	return s.reader.Next(c)
 }
 
+func (s *source) mark() func() { return nil }
+
+func (s *source) resumed() bool { return false }
+
 func (s *source) close() {
 	if s.file != nil {
 		_ = s.file.Close() // it was only read
@@ -86,33 +90,43 @@ func (s *source) close() {
 	s.file, s.reader = nil, nil
 }
 
-// detect reads ahead through all files until each repository's platform is
+// preview returns a reader of the same lines that takes none away from s.
+func (s *source) preview(held *int) (next func(*logfile.Chunk) error, done func()) {
+	if !s.Stream {
+		again := &source{File: s.File, progress: func(int) {}}
+		return again.read, again.close
+	}
+	return func(c *logfile.Chunk) error {
+		if *held >= maxHeld {
+			return io.EOF
+		}
+		*c = logfile.Chunk{}
+		err := s.read(c)
+		if err == nil {
+			s.held = append(s.held, *c)
+			*held++
+		}
+		return err
+	}, func() {}
+}
+
+// detect reads ahead through all inputs until each repository's platform is
 // known, so that a sign in the last file also decides how the first is read.
 // Errors are left to the pass that follows.
-func detect(ctx context.Context, sources []*source, repositories []platform.Repository) *platform.Detector {
-	detector := platform.NewDetector(repositories)
+func detect(ctx context.Context, detector *platform.Detector, inputs []input) {
 	var parser logformat.Parser
 	var record logformat.Record
-	var chunk logfile.Chunk
 	held := 0
-	for _, s := range sources {
-		if !s.Stream {
-			s = &source{File: s.File, progress: func(int) {}}
-		}
-		for !detector.Done() && ctx.Err() == nil && (!s.Stream || held < maxHeld) && s.read(&chunk) == nil {
+	for _, in := range inputs {
+		var chunk logfile.Chunk
+		next, done := in.preview(&held)
+		for !detector.Done() && ctx.Err() == nil && next(&chunk) == nil {
 			for _, line := range chunk.Lines() {
 				if _, failed := parser.Parse(line, &record); failed == logformat.None {
 					detector.See(record.Host, record.Target, record.Status)
 				}
 			}
-			if s.Stream {
-				s.held, chunk = append(s.held, chunk), logfile.Chunk{}
-				held++
-			}
 		}
-		if !s.Stream {
-			s.close()
-		}
+		done()
 	}
-	return detector
 }

@@ -85,21 +85,23 @@ func (o *observations) warnings() []string {
 	return warnings
 }
 
-// warn adds what the import as a whole gives reason to say.
-func (r *Report) warn(seen *observations, o Options, repositories []platform.Repository) {
-	r.Warnings = append(r.Warnings, seen.warnings()...)
+// warnings returns what the lines as a whole give reason to say. A document is
+// expected among enough readable lines.
+func (r *Report) warnings(seen *observations, o Options, repositories []platform.Repository, enough int64) []string {
+	warnings := seen.warnings()
 	sealed := r.IgnoredReasons[reasonSealed]
 	if sealed > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("Left out %s from before the first month of the key. A sealed month takes no more events.", count(sealed, "line")))
+		warnings = append(warnings, fmt.Sprintf("Left out %s from before the first month of the key. A sealed month takes no more events.", count(sealed, "line")))
 	}
-	if seen.requests == 0 && r.Lines > r.Unreadable && sealed == 0 && r.IgnoredReasons[string(platform.Ambiguous)] == 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("No line is a view or download of a document. Name the platform with --platform (%s), "+
+	if seen.requests == 0 && r.Lines-r.Unreadable >= enough && sealed == 0 && r.IgnoredReasons[string(platform.Ambiguous)] == 0 {
+		warnings = append(warnings, fmt.Sprintf("No line is a view or download of a document. Name the platform with --platform (%s), "+
 			"set base_url if the repository lies under a path, or describe its URLs with [[repository.rule]] in the settings file.", strings.Join(platform.Names(), ", ")))
 	}
 	for _, repository := range repositories {
 		if before, now := o.Remembered[repository.Name], r.Platforms[repository.Name]; before != "" && before != now {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("The repository %q is now read as %s, but earlier logs were read as %s. Import them again to correct their counts.",
+			warnings = append(warnings, fmt.Sprintf("The repository %q is now read as %s, but earlier logs were read as %s. Import them again to correct their counts.",
 				repository.Name, now, before))
 		}
 	}
+	return warnings
 }

@@ -1,0 +1,85 @@
+package intake
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/footfall-stats/footfall/internal/safefile"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+const positionsVersion = 1
+
+// PositionFile keeps notes of text in a JSON file, for a host without a store.
+// Several processes may share it.
+func PositionFile(path string) store.Notes { return positionFile(path) }
+
+type positionFile string
+
+type positionContent struct {
+	Version int               `json:"version"`
+	Notes   map[string]string `json:"notes"`
+}
+
+func (p positionFile) read() (map[string]string, error) {
+	text, err := os.ReadFile(string(p))
+	if errors.Is(err, fs.ErrNotExist) {
+		return map[string]string{}, nil
+	} else if err != nil {
+		return nil, err
+	}
+	var content positionContent
+	err = json.Unmarshal(text, &content)
+	switch {
+	case content.Version > positionsVersion:
+		return nil, fmt.Errorf("%s: the file has version %d, and this release reads version %d. Upgrade Footfall", p, content.Version, positionsVersion)
+	case err != nil || content.Notes == nil:
+		return nil, fmt.Errorf("%s: the file of positions is damaged. Delete it and name the rotated logs too; nothing counts twice", p)
+	}
+	return content.Notes, nil
+}
+
+func (p positionFile) Notes(_ context.Context, prefix string) (map[string][]byte, error) {
+	all, err := p.read()
+	notes := map[string][]byte{}
+	for name, value := range all {
+		if strings.HasPrefix(name, prefix) {
+			notes[name] = []byte(value)
+		}
+	}
+	return notes, err
+}
+
+func (p positionFile) SetNotes(ctx context.Context, notes map[string][]byte) error {
+	if err := os.MkdirAll(filepath.Dir(string(p)), 0o700); err != nil {
+		return err
+	}
+	lock := flock.New(string(p) + ".lock")
+	if _, err := lock.TryLockContext(ctx, 10*time.Millisecond); err != nil {
+		return fmt.Errorf("cannot lock %s: %w", p, err)
+	}
+	defer lock.Close()
+	all, err := p.read()
+	if err != nil {
+		return err
+	}
+	for name, value := range notes {
+		if all[name] = string(value); len(value) == 0 {
+			delete(all, name)
+		}
+	}
+	text, err := json.MarshalIndent(positionContent{positionsVersion, all}, "", "\t")
+	if err != nil {
+		return err
+	}
+	return safefile.Replace(string(p), text)
+}
