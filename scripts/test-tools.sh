@@ -3,7 +3,7 @@
 set -eu
 scripts=$(dirname "$0")
 
-"$scripts/need-packages.sh" xmllint:libxml2-utils oai_pmh:libhttp-oai-perl python3:python3
+"$scripts/need-packages.sh" xmllint:libxml2-utils oai_pmh:libhttp-oai-perl python3:python3 logrotate:logrotate
 "$scripts/need-packages.sh" systemd-analyze:systemd nginx:nginx-light apache2:apache2-bin
 
 venv=$("$scripts/cache-dir.sh")/venv

@@ -2,11 +2,14 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
 
+	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/web"
 )
@@ -14,8 +17,13 @@ import (
 func serveCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve [FILE ...]",
-		Short: "Read the files, then serve the pages, the API and the feed",
+		Short: "Follow the logs, and serve the pages, the API and the feed",
+		Long: `Follow the logs, and serve the pages, the API and the feed.
+
+A FILE may be a directory, a quoted glob, or - for standard input. Name only the
+current log: its rotated and compressed copies are found, also after a pause.`,
 		Example: `  footfall serve /var/log/apache2/access.log
+  footfall serve '/var/log/nginx/*.access.log'
   footfall serve --listen :8080`,
 	}
 	reading := declareReading(cmd)
@@ -24,32 +32,29 @@ func serveCommand(g *globals) *cobra.Command {
 		if err := checkReading(reading); err != nil {
 			return err
 		}
-		return g.with(cmd, func(in *pipeline.Instance) error {
-			ctx := cmd.Context()
-			listener, err := listen(ctx, *address)
+		err := g.with(cmd, func(in *pipeline.Instance) error {
+			listener, err := listen(cmd.Context(), *address)
 			if err != nil {
 				return err
 			}
 			defer listener.Close()
-			if len(paths) > 0 {
-				report, err := in.Import(ctx, *reading, paths)
-				if err != nil {
-					return err
-				}
-				_ = report.WriteSummary(cmd.ErrOrStderr())
-				if err := printProblems(cmd.ErrOrStderr(), report); err != nil {
-					return err
-				}
-			} else if err := in.CatchUp(ctx); err != nil {
-				return err
-			}
-			site, err := web.NewSite(ctx, in, nil)
+			group, ctx := errgroup.WithContext(cmd.Context())
+			mon := monitor.New(cmd.Name())
+			site, err := web.NewSite(ctx, in, mon)
 			if err != nil {
 				return err
 			}
-			site.Announce(cmd.OutOrStdout(), listener.Addr())
-			return web.Serve(ctx, listener, site)
+			defer mon.Publishing(ctx, in.Store)()
+			group.Go(func() error { return web.Serve(ctx, listener, site) })
+			group.Go(func() error {
+				return in.Follow(ctx, *reading, paths, mon, func() { site.Announce(cmd.OutOrStdout(), listener.Addr()) })
+			})
+			return group.Wait()
 		})
+		if cmd.Context().Err() != nil && errors.Is(err, context.Canceled) {
+			return nil // a signal is how a server ends, also while it starts
+		}
+		return err
 	}
 	return cmd
 }

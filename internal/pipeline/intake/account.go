@@ -44,7 +44,7 @@ func newAccount(f Following, repositories []platform.Repository, sink Sink) *acc
 	}
 	slices.Sort(names)
 	a := &account{
-		Following: f, sink: sink, source: strings.Join(names, "+"), part: "store", stored: monitor.Stored,
+		Following: f, sink: sink, source: strings.Join(names, "+"), part: StorePart, stored: monitor.Stored,
 		warned: map[string]bool{}, streamProblems: map[string]error{},
 	}
 	if f.Monitor.Snapshot().Role == monitor.Ship {

@@ -21,6 +21,12 @@ import (
 // last read by. A later log may be too short to tell.
 const PlatformNotes = "platform/"
 
+// The parts that fail in the monitor while the store is down.
+const (
+	StorePart     = "store"
+	PositionsPart = "positions"
+)
+
 const (
 	// The pause between scans grows with their cost, so that thousands of idle
 	// files take no more than 1/idleShare of a core.
@@ -118,7 +124,7 @@ func (f Following) retry(ctx context.Context, part string, try func(context.Cont
 
 func (w *follower) start(ctx context.Context, sink Sink) error {
 	remembered := map[string]string{}
-	err := w.retry(ctx, "positions", func(ctx context.Context) error {
+	err := w.retry(ctx, PositionsPart, func(ctx context.Context) error {
 		notes, err := w.Positions.Notes(ctx, PlatformNotes)
 		if err != nil {
 			return err
@@ -142,7 +148,9 @@ func (w *follower) start(ctx context.Context, sink Sink) error {
 	return nil
 }
 
-func (w *follower) save(ctx context.Context) error { return w.retry(ctx, "positions", w.tracker.Save) }
+func (w *follower) save(ctx context.Context) error {
+	return w.retry(ctx, PositionsPart, w.tracker.Save)
+}
 
 func (w *follower) catchUp(ctx context.Context) error {
 	for scans := 0; scans == 0 || scans < maxScans && w.tracker.Unsure(); scans++ {
@@ -237,7 +245,7 @@ func (w *follower) remember(ctx context.Context, lines bool) error {
 	if len(notes) == 0 {
 		return nil
 	}
-	return w.retry(ctx, "positions", func(ctx context.Context) error { return w.Positions.SetNotes(ctx, notes) })
+	return w.retry(ctx, PositionsPart, func(ctx context.Context) error { return w.Positions.SetNotes(ctx, notes) })
 }
 
 func (w *follower) inputs(parts []*track.Part) (all []input, unread []*unreadPart) {

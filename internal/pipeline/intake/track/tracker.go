@@ -125,7 +125,8 @@ func (t *Tracker) match(l *listing) {
 		if files[i] == nil {
 			files[i] = &file{}
 			if j := slices.IndexFunc(moved, func(f *file) bool { return os.SameFile(f.info, e.info) }); j >= 0 {
-				files[i], moved = moved[j], slices.Delete(moved, j, j+1)
+				files[i] = moved[j]
+				moved = slices.Delete(moved, j, j+1)
 				files[i].done = nil
 			}
 		}

@@ -1,0 +1,2 @@
+// Package follow tests the built program on logs that grow and are rotated.
+package follow
