@@ -17,7 +17,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// PlatformNotes, with a repository's name, holds the platform that its logs were
+// PlatformNotes with a repository's name holds the platform that its logs were
 // last read by. A later log may be too short to tell.
 const PlatformNotes = "platform/"
 

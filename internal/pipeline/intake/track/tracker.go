@@ -113,7 +113,7 @@ func (t *Tracker) Problems() map[string]error {
 // match makes t.files the listed files, and the hidden ones that are still open.
 func (t *Tracker) match(l *listing) {
 	files := make([]*file, len(l.entries))
-	var moved []*file
+	var moved, hidden []*file
 	for _, f := range t.files {
 		if i, ok := l.index[f.path]; ok && files[i] == nil && os.SameFile(f.info, l.entries[i].info) {
 			files[i] = f
@@ -134,7 +134,7 @@ func (t *Tracker) match(l *listing) {
 	}
 	for _, f := range moved {
 		if t.stillOpen(f) {
-			files = append(files, f)
+			hidden = append(hidden, f)
 			continue
 		}
 		if f.handle != nil || t.now().Sub(f.info.ModTime()) > holdRecent {
@@ -143,7 +143,7 @@ func (t *Tracker) match(l *listing) {
 		f.close()
 		t.release(f)
 	}
-	t.files = files
+	t.files = slices.Concat(files, hidden)
 }
 
 func (t *Tracker) stillOpen(f *file) bool {
