@@ -53,7 +53,7 @@ services:
       start_period: 60s
 
   clickhouse:
-    image: clickhouse/clickhouse-server:25.8
+    image: clickhouse/clickhouse-server:26.7
     restart: unless-stopped
     volumes: ["clickhouse:/var/lib/clickhouse"]
     ulimits:
