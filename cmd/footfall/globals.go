@@ -68,9 +68,7 @@ func (g *globals) with(cmd *cobra.Command, use func(*pipeline.Instance) error) e
 		return err
 	}
 	instance, err := pipeline.Open(cmd.Context(), g.data, g.store, settings)
-	if errors.Is(err, pipeline.ErrStoreURL) {
-		return wrong("--store: %w", err)
-	} else if err != nil {
+	if err != nil {
 		return err
 	}
 	instance.Messages = cmd.ErrOrStderr()

@@ -14,6 +14,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/footfall-stats/footfall/internal/pipeline"
 )
 
 // The exit codes.
@@ -54,7 +56,7 @@ func run(args []string) int {
 	case err == nil:
 		return 0
 	case errors.Is(err, errReported):
-	case isWrong || !g.called:
+	case isWrong || !g.called || errors.Is(err, pipeline.ErrStoreURL):
 		fmt.Fprintf(os.Stderr, "footfall: %s\nSee \"%s --help\".\n", strings.TrimSpace(err.Error()), command.CommandPath())
 		return wrongCall
 	case ctx.Err() != nil:

@@ -7,10 +7,7 @@ import (
 	"net"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/sync/errgroup"
 
-	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/web"
 )
 
@@ -32,25 +29,19 @@ current log: its rotated and compressed copies are found, also after a pause.`,
 		if err := checkReading(reading); err != nil {
 			return err
 		}
-		err := g.with(cmd, func(in *pipeline.Instance) error {
-			listener, err := listen(cmd.Context(), *address)
-			if err != nil {
-				return err
-			}
-			defer listener.Close()
-			group, ctx := errgroup.WithContext(cmd.Context())
-			mon := monitor.New(cmd.Name())
-			site, err := web.NewSite(ctx, in, mon)
-			if err != nil {
-				return err
-			}
-			defer mon.Publishing(ctx, in.Store)()
-			group.Go(func() error { return web.Serve(ctx, listener, site) })
-			group.Go(func() error {
-				return in.Follow(ctx, *reading, paths, mon, func() { site.Announce(cmd.OutOrStdout(), listener.Addr()) })
-			})
-			return group.Wait()
-		})
+		settings, err := g.settings(cmd)
+		if err != nil {
+			return err
+		}
+		listener, err := listen(cmd.Context(), *address)
+		if err != nil {
+			return err
+		}
+		defer listener.Close()
+		err = web.Service{
+			Dir: g.data, StoreURL: g.store, Settings: settings, Reading: *reading, Patterns: paths,
+			Out: cmd.OutOrStdout(), Messages: cmd.ErrOrStderr(),
+		}.Run(cmd.Context(), listener)
 		if cmd.Context().Err() != nil && errors.Is(err, context.Canceled) {
 			return nil // a signal is how a server ends, also while it starts
 		}

@@ -36,9 +36,14 @@ func TestClickHouseDownAndUpAgain(t *testing.T) {
 		t.Errorf("the feed answers %d", feed.Status)
 	}
 	testenv.Eventually(t, "/healthz to fail", func() bool { return s.Get("/healthz").Status == 503 })
+	late := f.Serve()
+	if late.Get("/healthz").Status != 503 || late.Get("/").Status != 503 {
+		t.Error("a server that starts without its store does not say so")
+	}
 
 	server.Start()
 	testenv.Eventually(t, "/healthz to pass", func() bool { return s.Get("/healthz").Status == 200 })
+	testenv.Eventually(t, "the late server's counts", func() bool { return late.Get("/api/v1/counts").Body == counts })
 	if s.Get("/api/v1/counts").Body != counts || len(counts) < 1000 || len(harvest(t, s, "oas")) != pages {
 		t.Error("the counts or the feed differ after the restart")
 	}

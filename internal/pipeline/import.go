@@ -13,10 +13,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 )
 
-// platformNotes, with a repository's name, holds the platform that its logs were last read by.
-// A later log may be too short to tell.
-const platformNotes = "platform/"
-
 // Anonymizing returns how the settings want requests pseudonymized.
 func Anonymizing(settings *config.Settings, key *anonymize.Key) (anonymize.Options, error) {
 	countries, err := anonymize.OpenCountries(settings.GeoIP)
@@ -34,9 +30,9 @@ func (in *Instance) Reading(ctx context.Context, o intake.Options) (intake.Optio
 		return o, err
 	}
 	o.Settings, o.Anonymize.Zone, o.Remembered = in.Settings, in.Zone, map[string]string{}
-	notes, err := in.Store.Notes(ctx, platformNotes)
+	notes, err := in.Store.Notes(ctx, intake.PlatformNotes)
 	for name, platform := range notes {
-		o.Remembered[strings.TrimPrefix(name, platformNotes)] = string(platform)
+		o.Remembered[strings.TrimPrefix(name, intake.PlatformNotes)] = string(platform)
 	}
 	return o, err
 }
@@ -96,7 +92,7 @@ func (in *Instance) remember(ctx context.Context, platforms map[string]string) e
 	}
 	notes := map[string][]byte{}
 	for repository, platform := range platforms {
-		notes[platformNotes+repository] = []byte(platform)
+		notes[intake.PlatformNotes+repository] = []byte(platform)
 	}
 	return in.Store.SetNotes(ctx, notes)
 }

@@ -19,6 +19,8 @@ import (
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/ingest/platform"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/store/clickhouse"
 	"github.com/footfall-stats/footfall/internal/store/sqlite"
@@ -75,6 +77,24 @@ func Open(ctx context.Context, dir, storeURL string, settings *config.Settings) 
 		return nil, errors.Join(err, s.Close())
 	}
 	return in, nil
+}
+
+// Await is Open for a process that keeps running. While the store's server is down
+// it calls down, shows the failure in the monitor and tries again.
+func Await(ctx context.Context, dir, storeURL string, settings *config.Settings, mon *monitor.Monitor, down func()) (in *Instance, err error) {
+	in, err = Open(ctx, dir, storeURL, settings)
+	if !errors.Is(err, store.ErrUnreachable) {
+		return in, err
+	}
+	mon.Fail(intake.StorePart, err)
+	down()
+	err = mon.Retry(ctx, intake.StorePart, 0, func(ctx context.Context) (err error) {
+		if in, err = Open(ctx, dir, storeURL, settings); !errors.Is(err, store.ErrUnreachable) {
+			return monitor.Permanent(err)
+		}
+		return err
+	})
+	return in, err
 }
 
 // ErrStoreURL marks a store URL that cannot be used.

@@ -2,12 +2,17 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -43,6 +48,50 @@ func (s *Status) Uncounted() (months []string) {
 
 func counted(m store.MonthState) bool { return m.Stale.Empty() && m.Rules != "" }
 
+const shipperBoardFile = "ship-status.json"
+
+// ShipperBoard is where a shipper, which has no store, publishes its state for Status.
+func ShipperBoard(dir string) store.Notes {
+	return intake.PositionFile(filepath.Join(dir, shipperBoardFile))
+}
+
+// boards returns the store's notes, joined with those of a shipper on this host.
+func (in *Instance) boards() store.Notes {
+	if _, err := os.Stat(filepath.Join(in.Dir, shipperBoardFile)); err != nil {
+		return in.Store
+	}
+	return joinedNotes{in.Store, ShipperBoard(in.Dir)}
+}
+
+// joinedNotes reads two sets of notes as one. A note is written where it stands, else to the first.
+type joinedNotes struct{ first, second store.Notes }
+
+func (j joinedNotes) Notes(ctx context.Context, prefix string) (map[string][]byte, error) {
+	notes, err := j.first.Notes(ctx, prefix)
+	if err != nil {
+		return nil, err
+	}
+	more, err := j.second.Notes(ctx, prefix)
+	maps.Copy(notes, more)
+	return notes, err
+}
+
+func (j joinedNotes) SetNotes(ctx context.Context, notes map[string][]byte) error {
+	held, err := j.second.Notes(ctx, "")
+	if err != nil {
+		return err
+	}
+	first, second := map[string][]byte{}, map[string][]byte{}
+	for name, value := range notes {
+		if _, ok := held[name]; ok {
+			second[name] = value
+		} else {
+			first[name] = value
+		}
+	}
+	return errors.Join(j.first.SetNotes(ctx, first), j.second.SetNotes(ctx, second))
+}
+
 // Status reads the state and changes nothing. Own is this process's monitor, or nil.
 func (in *Instance) Status(ctx context.Context, own *monitor.Monitor) (*Status, error) {
 	identity, err := in.Store.Identity(ctx)
@@ -53,7 +102,7 @@ func (in *Instance) Status(ctx context.Context, own *monitor.Monitor) (*Status, 
 	if err != nil {
 		return nil, err
 	}
-	board, err := monitor.Read(ctx, in.Store, own)
+	board, err := monitor.Read(ctx, in.boards(), own)
 	if err != nil {
 		return nil, err
 	}
@@ -72,7 +121,7 @@ func (in *Instance) Status(ctx context.Context, own *monitor.Monitor) (*Status, 
 // Acknowledge clears the problems that will not clear themselves, and forgets the
 // silent sources that no running process has read.
 func (in *Instance) Acknowledge(ctx context.Context) error {
-	board, err := monitor.Read(ctx, in.Store, nil)
+	board, err := monitor.Read(ctx, in.boards(), nil)
 	if err != nil {
 		return err
 	}
@@ -82,7 +131,7 @@ func (in *Instance) Acknowledge(ctx context.Context) error {
 			silent = append(silent, s.Name)
 		}
 	}
-	return board.Acknowledge(ctx, in.Store, silent)
+	return board.Acknowledge(ctx, in.boards(), silent)
 }
 
 // WatchCounts shows a failure while stored events wait too long to be counted,

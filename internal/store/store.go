@@ -64,7 +64,9 @@ var (
 	ErrOtherKey  = errors.New("the store holds events made under another key")
 	ErrOtherZone = errors.New("the store holds events of another time zone")
 	ErrNewer     = errors.New("the store was written by a newer release of Footfall")
-	ErrUnbound   = errors.New("the store has no key and time zone yet")
+	// ErrUnreachable marks a failure that may pass: the server is down or silent.
+	ErrUnreachable = errors.New("the store cannot be reached")
+	ErrUnbound     = errors.New("the store has no key and time zone yet")
 )
 
 // Admit reports why events made under other must not join a store with this identity.

@@ -2,12 +2,8 @@
 package web
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"io"
 	"log/slog"
-	"net"
 	"net/http"
 	"net/url"
 	"path/filepath"
@@ -57,17 +53,6 @@ func NewSite(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) (
 	return s, nil
 }
 
-// Announce says where the site is. It names the token files, never the tokens.
-func (s *Site) Announce(w io.Writer, listening net.Addr) {
-	host, port, _ := net.SplitHostPort(listening.String())
-	if net.ParseIP(host).IsUnspecified() {
-		host = "localhost"
-	}
-	local := "http://" + net.JoinHostPort(host, port)
-	fmt.Fprintf(w, "Counts: %s/\nFeed:   %s/oai (the password is in %s)\n",
-		local, cmp.Or(s.Settings.PublicURL, local), filepath.Join(s.Dir, feedTokenFile))
-}
-
 // underPrefix serves the routes below the public URL's path as well, since some
 // proxies strip it and others do not.
 func underPrefix(publicURL string, routes *http.ServeMux) http.Handler {
@@ -93,6 +78,10 @@ func (s *Site) unavailable(w http.ResponseWriter, r *http.Request, err error) {
 	if r.Context().Err() == nil {
 		slog.Error("cannot read the store", "route", r.Pattern, "error", err)
 	}
+	tryLater(w)
+}
+
+func tryLater(w http.ResponseWriter) {
 	w.Header().Set("Retry-After", "60")
 	http.Error(w, "The statistics cannot be read just now. Try again in a minute.", http.StatusServiceUnavailable)
 }

@@ -123,6 +123,10 @@ type serverError struct{ error }
 
 func (e serverError) Unwrap() error { return e.error }
 
+type unreachable struct{ error }
+
+func (e unreachable) Unwrap() []error { return []error{e.error, store.ErrUnreachable} }
+
 // explain adds the server and the way out to an error.
 func (s *Store) explain(err error) error {
 	if _, done := errors.AsType[serverError](err); done || err == nil {
@@ -135,7 +139,7 @@ func (s *Store) explain(err error) error {
 	case c == accessDenied:
 		advice = ". Give the user all rights on its database, and SELECT on system.processes"
 	case c == 0 && !errors.Is(err, store.ErrNewer) && !errors.Is(err, context.Canceled):
-		advice = ". Check that the server runs, and that --store names its native port"
+		err, advice = unreachable{err}, ". Check that the server runs, and that --store names its native port"
 	}
 	return serverError{fmt.Errorf("ClickHouse at %s, database %s: %w%s", s.server, s.database, err, advice)}
 }

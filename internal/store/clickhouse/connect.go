@@ -37,7 +37,7 @@ func parseURL(raw string) (*ch.Options, error) {
 	u, err := url.Parse(raw)
 	// An @ further on is the end of a password that holds / ? or #.
 	if err != nil || u.Scheme != "clickhouse" || u.Hostname() == "" || u.User == nil && strings.Contains(raw, "@") {
-		return nil, fmt.Errorf("not a store's URL; %w", ErrURL)
+		return nil, fmt.Errorf("--store is not a store's URL; %w", ErrURL)
 	}
 	password, _ := u.User.Password()
 	o := &ch.Options{

@@ -1,0 +1,94 @@
+package web
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/pipeline/intake"
+)
+
+// Service is the site together with the work that keeps it current.
+type Service struct {
+	Dir, StoreURL string
+	Settings      *config.Settings
+	Reading       intake.Options
+	Patterns      []string // of the logs to follow
+	Out, Messages io.Writer
+}
+
+// Run serves until ctx ends. While the store cannot be opened it answers only
+// /healthz and /metrics, and all else with 503.
+func (s Service) Run(ctx context.Context, listener net.Listener) error {
+	mon := monitor.New("serve")
+	waiting, err := s.waiting(mon)
+	if err != nil {
+		return err
+	}
+	var routes atomic.Pointer[http.Handler]
+	routes.Store(&waiting)
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	group, ctx := errgroup.WithContext(ctx)
+	serve := sync.OnceFunc(func() {
+		group.Go(func() error {
+			return Serve(ctx, listener, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { (*routes.Load()).ServeHTTP(w, r) }))
+		})
+	})
+	announce := sync.OnceFunc(func() { s.announce(listener.Addr()) })
+
+	var site *Site
+	in, err := pipeline.Await(ctx, s.Dir, s.StoreURL, s.Settings, mon, func() {
+		serve()
+		announce()
+	})
+	if err == nil {
+		defer in.Close()
+		in.Messages = s.Messages
+		site, err = NewSite(ctx, in, mon)
+	}
+	if err != nil {
+		stop()
+		return errors.Join(err, group.Wait())
+	}
+	defer mon.Publishing(ctx, in.Store)()
+	routes.Store(&site.Handler)
+	serve()
+	group.Go(func() error { return in.Follow(ctx, s.Reading, s.Patterns, mon, announce) })
+	return group.Wait()
+}
+
+func (s Service) waiting(mon *monitor.Monitor) (http.Handler, error) {
+	monitoring, err := Monitoring(s.Dir, mon)
+	if err != nil {
+		return nil, err
+	}
+	mux := http.NewServeMux()
+	mux.Handle("/healthz", monitoring)
+	mux.Handle("/metrics", monitoring)
+	mux.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) { tryLater(w) })
+	return underPrefix(s.Settings.PublicURL, mux), nil
+}
+
+// announce says where the site is. It names the token files, never the tokens.
+func (s Service) announce(listening net.Addr) {
+	host, port, _ := net.SplitHostPort(listening.String())
+	if net.ParseIP(host).IsUnspecified() {
+		host = "localhost"
+	}
+	local := "http://" + net.JoinHostPort(host, port)
+	fmt.Fprintf(s.Out, "Counts: %s/\nFeed:   %s/oai (the password is in %s)\n",
+		local, cmp.Or(s.Settings.PublicURL, local), filepath.Join(s.Dir, feedTokenFile))
+}
