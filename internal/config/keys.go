@@ -1,17 +1,30 @@
 package config
 
-import "strings"
+import (
+	"strconv"
+	"strings"
+)
 
 // keys lists every key of the file. A new key is a field of Settings and a row here.
 func (s *Settings) keys(dir string, platforms []string) table {
 	return table{
-		"time_zone":   text(&s.TimeZone, parseZone),
-		"geoip":       text(&s.GeoIP, pathFrom(dir)),
-		"public_url":  text(&s.PublicURL, parsePublicURL),
-		"max_silence": text(&s.MaxSilence, parseSilence),
-		"store":       s.flag("store"),
-		"listen":      s.flag("listen"),
-		"kafka":       s.listFlag("kafka"),
+		"time_zone":           text(&s.TimeZone, parseZone),
+		"geoip":               text(&s.GeoIP, pathFrom(dir)),
+		"public_url":          text(&s.PublicURL, parsePublicURL),
+		"max_silence":         text(&s.MaxSilence, parseSilence),
+		"store":               s.flag("store"),
+		"listen":              s.flag("listen"),
+		"kafka":               s.listFlag("kafka"),
+		"kafka_tls":           s.boolFlag("kafka-tls"),
+		"kafka_ca":            s.pathFlag("kafka-ca", dir),
+		"kafka_cert":          s.pathFlag("kafka-cert", dir),
+		"kafka_key":           s.pathFlag("kafka-key", dir),
+		"kafka_sasl":          s.flag("kafka-sasl"),
+		"kafka_user":          s.flag("kafka-user"),
+		"kafka_password":      s.flag("kafka-password"),
+		"kafka_password_file": s.pathFlag("kafka-password-file", dir),
+		"events_topic":        s.flag("events-topic"),
+		"raw_topic":           s.flag("raw-topic"),
 		"robots": table{
 			"behaviour": boolean(&s.Robots.Behaviour),
 		},
@@ -86,6 +99,25 @@ func (s *Settings) flag(name string) value {
 		var given string
 		err := text(&given, verbatim)(n)
 		s.setFlag(name, given)
+		return err
+	}
+}
+
+// pathFlag reads a flag whose value is a path, from the settings file's directory.
+func (s *Settings) pathFlag(name, dir string) value {
+	return func(n *node) error {
+		var given string
+		err := text(&given, pathFrom(dir))(n)
+		s.setFlag(name, given)
+		return err
+	}
+}
+
+func (s *Settings) boolFlag(name string) value {
+	return func(n *node) error {
+		var given bool
+		err := boolean(&given)(n)
+		s.setFlag(name, strconv.FormatBool(given))
 		return err
 	}
 }

@@ -1,0 +1,43 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/footfall-stats/footfall/internal/pipeline/stream"
+)
+
+func shipCommand(g *globals) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "ship --kafka HOST:PORT FILE ...",
+		Short: "Follow logs, pseudonymize them, and send the events to Kafka",
+		Long: `Follow logs, pseudonymize them, and send the events to Kafka.
+
+No address leaves this host. Every shipper of a store needs the same file "key"
+in its data directory, and the same time_zone.`,
+		Example: `  footfall ship --kafka kafka.example.org:9092 /var/log/nginx/access.log
+  footfall ship --kafka kafka.example.org:9092 --once --repository theses old/*.gz`,
+		Args: needLogs,
+	}
+	reading := declareReading(cmd)
+	k := declareKafka(cmd, "send what is there, and exit")
+	cmd.RunE = func(cmd *cobra.Command, patterns []string) error {
+		if err := checkReading(reading); err != nil {
+			return err
+		}
+		return k.with(cmd, g, func(ctx context.Context, route stream.Route) error {
+			r, err := route.Ship(ctx, *reading, patterns)
+			if r == nil || !route.Once {
+				return err
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "Lines: %s. Sent %s, ignored %s, unreadable %s.\n",
+				humanize.Comma(r.Lines), humanize.Comma(r.Stored), humanize.Comma(r.Ignored), humanize.Comma(r.Unreadable))
+			return cmp.Or(err, printProblems(cmd.ErrOrStderr(), r))
+		})
+	}
+	return cmd
+}
