@@ -22,6 +22,7 @@ type section struct {
 
 var sections = []section{
 	{"import", benchImport},
+	{"kafka", benchKafka},
 }
 
 // bench is what every section is given.
