@@ -211,3 +211,16 @@ func TestEmptyStoreTakesTheShippersZone(t *testing.T) {
 	contains(t, fails(t, worker, "work", "--once"), `has no file "key"`)
 	worker.SameCounts(imported(t, settings, log))
 }
+
+func TestLinesAreReadAgainWhenThePlatformShowsLate(t *testing.T) {
+	k, rest := testenv.Kafka(t), traffic(t, 1000, 9)
+	const view = `192.0.2.1 - - [29/Mar/2026:10:00:00 +0000] "GET /4242/ HTTP/1.1" 200 5000 "-" "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0"` + "\n"
+	worker := host(t, k, "", "")
+	worker.Run("work", "--once")
+	kcat(t, k, view, "-P", "-t", k.Raw)
+	contains(t, worker.Run("work", "--once"), "1 ignored")
+	kcat(t, k, rest, "-P", "-t", k.Raw)
+	worker.Run("work", "--once")
+	contains(t, worker.Counts("counter5"), "main,4242,")
+	worker.SameCounts(imported(t, "", view+rest))
+}

@@ -103,7 +103,7 @@ func (c *counting) take(ctx context.Context, message []byte) (problem, err error
 			origin.TimeZone, admitted.TimeZone, admitted.TimeZone), nil
 	case c.admitted.Key == "":
 		if _, unknown := time.LoadLocation(origin.TimeZone); unknown != nil {
-			return fmt.Errorf("their time zone %s is unknown here. Upgrade this worker", origin.TimeZone), nil //nolint:nilerr // the message's problem, not the stage's
+			return fmt.Errorf("their time zone %s is unknown here. Upgrade this worker", origin.TimeZone), nil
 		}
 	}
 	c.admitted, c.events, c.bytes = admitted, events, c.bytes+len(message)
