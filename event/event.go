@@ -115,3 +115,7 @@ func (r *Requester) Visitor() Visitor {
 	}
 	return Visitor{Pseudonym: r.Address, Agent: r.Agent}
 }
+
+// Unresolved starts the Document of a link whose URL names no document, only
+// something that the catalog can trace to one: "unresolved:bitstream:1234".
+const Unresolved = "unresolved:"
