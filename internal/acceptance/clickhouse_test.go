@@ -31,6 +31,8 @@ func TestClickHouseDownAndUpAgain(t *testing.T) {
 	failsByName("counts")
 	server.Kill()
 	failsByName("import", log)
+	f.Env = append(f.Env, testenv.Kafka(t).Env()...)
+	failsByName("work", "--once")
 	feed := s.Get("/oai?verb=ListRecords&metadataPrefix=oas", "Authorization", "Bearer "+s.Token("feed-token"))
 	if feed.Status != 503 || feed.Header.Get("Retry-After") == "" {
 		t.Errorf("the feed answers %d", feed.Status)

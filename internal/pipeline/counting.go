@@ -28,9 +28,9 @@ func (in *Instance) settle(ctx context.Context, rules *count.Rules, backlog coun
 		return nil
 	}
 	if n := len(backlog.OtherRules); n > 0 {
-		why := "The settings or lists have changed"
-		if in.Settings.Path == "" {
-			why = "No settings file is in use, and the counts were made under other settings or lists"
+		why := "The settings, lists or catalog have changed"
+		if in.Settings.Path == "" && backlog.OtherSettings {
+			why = "No settings file is in use, but the counts were made with one"
 		}
 		fmt.Fprintf(in.Messages, "%s: counting %s to %s again.\n", why, backlog.OtherRules[0], backlog.OtherRules[n-1])
 	}

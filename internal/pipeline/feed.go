@@ -3,8 +3,11 @@ package pipeline
 import (
 	"context"
 	"net/http"
+	"strings"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/pipeline/count"
 	"github.com/footfall-stats/footfall/internal/pipeline/feed"
 )
 
@@ -19,16 +22,29 @@ func (in *Instance) Feed(ctx context.Context) (http.Handler, error) {
 		if err != nil {
 			return nil, err
 		}
-		reader, err := rules.Reader(month)
+		reader, err := rules.Reader(ctx, month)
 		if err != nil {
 			return nil, err
 		}
 		descriptions := make([]feed.Description, len(events))
 		for i := range events {
-			r := reader.Read(&events[i])
-			descriptions[i] = feed.Description{Document: r.Document, ListedRobot: r.Listed.Listed(), Class: r.Class}
+			descriptions[i] = description(events[i].Link.Kind, reader.Read(&events[i]))
 		}
 		return descriptions, nil
 	}
 	return feed.Handler(feed.Options{Store: in.Store, Settings: in.Settings, Identifier: "footfall-" + id + ".invalid", Describe: describe}), nil
+}
+
+func description(kind event.Kind, r count.Reading) feed.Description {
+	d := feed.Description{Hidden: kind.OfDocument() && r.ID == "", Document: r.ID, ListedRobot: r.Listed.Listed(), Class: r.Class, Size: r.Size}
+	if r.Document != nil {
+		d.OAIIdentifier = r.Document.OAIIdentifier
+		for _, identifier := range r.Document.Identifiers {
+			if !strings.HasPrefix(identifier, "urn:") {
+				identifier = catalog.IdentifierURL(identifier)
+			}
+			d.Identifiers = append(d.Identifiers, identifier)
+		}
+	}
+	return d
 }

@@ -63,7 +63,8 @@ type Instance struct {
 	// Messages takes notes for the operator.
 	Messages io.Writer
 
-	rules currentRules
+	rules   currentRules
+	catalog heldCatalog
 }
 
 // Open opens the store that storeURL names, or the embedded one if it is empty.

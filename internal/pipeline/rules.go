@@ -18,6 +18,7 @@ type currentRules struct {
 	rules    *count.Rules
 	settings *config.Settings
 	modified time.Time // of the settings file when it was last read
+	catalog  int64     // the version in rules
 	broken   error     // why that failed
 }
 
@@ -28,7 +29,7 @@ func (c *currentRules) unread() error {
 	return c.broken
 }
 
-// Rules returns the counting rules. They follow changes of the settings file,
+// Rules returns the counting rules. They follow changes of the catalog and the settings file,
 // while Instance.Settings stays as it was at the start.
 func (in *Instance) Rules(ctx context.Context) (*count.Rules, error) {
 	c := &in.rules
@@ -48,16 +49,31 @@ func (in *Instance) Rules(ctx context.Context) (*count.Rules, error) {
 			}
 		}
 	}
-	if c.rules != nil {
-		return c.rules, nil
+	if c.rules == nil {
+		rules, err := in.rulesOf(ctx, c.settings)
+		if err != nil {
+			return nil, err
+		}
+		c.rules, c.catalog = rules, 0
 	}
+	version, err := in.Store.CatalogVersion(ctx)
+	if err != nil || version == c.catalog {
+		return c.rules, err
+	}
+	digest, err := in.catalogDigest(ctx, version)
+	if err != nil {
+		return nil, err
+	}
+	c.rules, c.catalog = c.rules.WithCatalog(count.Catalog{Digest: digest, Load: in.Catalog}), version
+	return c.rules, nil
+}
+
+func (in *Instance) rulesOf(ctx context.Context, settings *config.Settings) (_ *count.Rules, err error) {
 	var key *anonymize.Key
-	var err error
-	if a := c.settings.Addresses; len(a.Internal)+len(a.Administrative)+len(a.Institutional) > 0 {
+	if a := settings.Addresses; len(a.Internal)+len(a.Administrative)+len(a.Institutional) > 0 {
 		if key, err = in.Key(ctx); err != nil {
 			return nil, fmt.Errorf("address classes need the store's key: %w", err)
 		}
 	}
-	c.rules, err = count.NewRules(c.settings, key)
-	return c.rules, err
+	return count.NewRules(settings, key)
 }

@@ -17,6 +17,7 @@ type Store interface {
 	Counting
 	Feed
 	Notes
+	Catalog
 	// Sums reports the sums that a query asks for, ordered by repository,
 	// document, period and part. Rows whose figures are all zero are left out.
 	Sums(ctx context.Context, q Query, each func(Sum) error) error

@@ -83,7 +83,7 @@ func (r *Rules) Settle(ctx context.Context, s store.Store) error {
 // surveys the month and judges all of it: a new fact may bear on any network,
 // and judging costs little more than finding out which.
 func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthState, known *survey) (*survey, error) {
-	reader, err := r.Reader(m.Month)
+	reader, err := r.Reader(ctx, m.Month)
 	if err != nil {
 		return nil, err
 	}

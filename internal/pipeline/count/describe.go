@@ -1,31 +1,40 @@
 package count
 
 import (
+	"context"
+	"strings"
+
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/internal/catalog"
 )
 
-// Reading is what the rules say of one event, whatever else happened.
+// Reading is what the lists and the catalog say of one event, whatever else happened.
 type Reading struct {
-	Document, File string // empty unless the event is a request for a document
-	HTML           bool
-	Class          event.Class
-	Listed         filter.Rule
+	// Resolved is zero unless the event's kind names a document.
+	catalog.Resolved
+	Class  event.Class
+	Listed filter.Rule
 }
 
 // label is the store.Judged.Label of a reading. It is 0 for the commonest one.
-func (r Reading) label() uint32 {
-	label := uint32(r.Class) << 1
+func (r *Reading) label() uint32 {
+	label := r.Label<<3 | uint32(r.Class)<<1
 	if r.Listed.Listed() {
 		label |= 1
 	}
 	return label
 }
 
+func (r *Reading) html() bool {
+	return strings.HasPrefix(r.MediaType, "text/html") || r.MediaType == "application/xhtml+xml"
+}
+
 // Reader reads one month's events. Each goroutine needs its own.
 type Reader struct {
 	rules      *Rules
+	catalog    *catalog.Catalog
 	classifier anonymize.Classifier
 	requester  *event.Requester // the last one, with its class and rule
 	class      event.Class
@@ -33,29 +42,23 @@ type Reader struct {
 }
 
 // Reader returns a reader for a month.
-func (r *Rules) Reader(month event.Month) (Reader, error) {
-	classifier, err := r.classifier(month)
-	return Reader{rules: r, classifier: classifier}, err
+func (r *Rules) Reader(ctx context.Context, month event.Month) (reader Reader, err error) {
+	reader.rules = r
+	if reader.catalog, err = r.catalog.Load(ctx); err == nil {
+		reader.classifier, err = r.classifier(month)
+	}
+	return reader, err
 }
 
-// Read applies the lists to an event.
+// Read applies the lists and the catalog to an event.
 func (r *Reader) Read(e *event.Event) Reading {
 	if e.Requester != r.requester {
 		r.requester, r.class = e.Requester, r.classifier.Class(e.Requester)
 		r.listed = r.rules.lists.Requester(e.Requester, r.class)
 	}
 	reading := Reading{Class: r.class, Listed: r.listed}
-	if link := e.Link; link.Kind.OfDocument() {
-		reading.Document, reading.File = r.resolve(link)
-		reading.HTML = link.MediaType == "text/html" || link.MediaType == "application/xhtml+xml"
+	if e.Link.Kind.OfDocument() {
+		reading.Resolved = r.catalog.Resolve(e.Link)
 	}
 	return reading
-}
-
-// resolve names the document and file of a link.
-func (r *Reader) resolve(link *event.Link) (document, file string) {
-	if link.Kind != event.Download {
-		return link.Document, ""
-	}
-	return link.Document, link.File
 }

@@ -50,6 +50,14 @@ func (j *judge) shard(events []event.Event, judged []store.Judged) {
 	}
 }
 
+// asAsset is for a request that only the catalog shows to be for no document,
+// such as a thumbnail.
+func asAsset(e *event.Event) *event.Event {
+	asset := *e
+	asset.Link = &event.Link{Repository: e.Link.Repository, Site: e.Link.Site, Kind: event.Asset}
+	return &asset
+}
+
 func siteOf(link *event.Link) string { return cmp.Or(link.Site, link.Repository) }
 
 func (j *judge) network(members []int32) {
@@ -79,9 +87,12 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 	for _, index := range members {
 		e := &j.events[index]
 		reading := j.reader.Read(e)
-		j.judged[index] = store.Judged{Document: reading.Document, File: reading.File, Label: reading.label()}
-		r := counter.Request{Event: e, Document: reading.Document, File: reading.File, HTML: reading.HTML, Robot: uint8(reading.Listed)}
-		if e.Link.Kind == event.Download {
+		j.judged[index] = store.Judged{Document: reading.ID, File: reading.File, Label: reading.label()}
+		r := counter.Request{Event: e, Document: reading.ID, File: reading.File, HTML: reading.html(), Size: reading.Size, Robot: uint8(reading.Listed)}
+		switch {
+		case e.Link.Kind.OfDocument() && reading.ID == "":
+			r.Event = asAsset(e)
+		case e.Link.Kind == event.Download && r.Size == 0:
 			r.Size = j.survey.sizes[file{name, r.Document, r.File}]
 			if e.Status == 200 {
 				r.Size = max(r.Size, e.Bytes) // it may be newer than the survey
@@ -99,7 +110,7 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 		filter.Behaviour(j.requests)
 	}
 	repository := settings.Repository(name)
-	j.counter.Network(j.requests, counter.Repository{Stock: repository.Stock, Pixel: repository.Pixel})
+	j.counter.Network(j.requests, counter.Repository{Stock: cmp.Or(repository.Stock, j.reader.catalog.Stock(name)), Pixel: repository.Pixel})
 	for i, index := range members {
 		j.judged[index].Verdict = j.requests[i].Verdict
 	}

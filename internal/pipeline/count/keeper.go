@@ -15,6 +15,9 @@ const (
 	longestRest = time.Hour
 )
 
+// longestStep ends a step, so that new rules for years of events do not hold up the running month.
+const longestStep = 10 * time.Second
+
 // Keeper keeps counts current while events arrive. The zero value is ready.
 type Keeper struct {
 	surveyed map[event.Month]surveyed
@@ -60,10 +63,10 @@ func (k *Keeper) Step(ctx context.Context, r *Rules, s store.Store, done func())
 		return err
 	}
 	const keptSurveys = 2 // the running month, and the one before for late lines
-	kept := map[event.Month]surveyed{}
+	kept, start := map[event.Month]surveyed{}, time.Now()
 	for i := len(months) - 1; i >= 0; i-- {
 		m, last := months[i], k.surveyed[months[i].Month]
-		if known, due := k.plan(r, m); due {
+		if known, due := k.plan(r, m); due && time.Since(start) < longestStep {
 			began := time.Now()
 			facts, err := r.countMonth(ctx, s, m, known)
 			if err != nil {

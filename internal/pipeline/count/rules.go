@@ -2,6 +2,7 @@
 package count
 
 import (
+	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -13,6 +14,7 @@ import (
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/config"
 )
 
@@ -25,19 +27,33 @@ type Rules struct {
 	settings *config.Settings
 	key      *anonymize.Key
 	classes  anonymize.Classes
+	catalog  Catalog
 	lists    *filter.Lists
 	// digest sums up the rules, and settingsDigest their part that is in the settings file.
 	digest, settingsDigest string
 
-	mu          sync.Mutex
+	mu          *sync.Mutex
 	classifiers map[event.Month]anonymize.Classifier
+}
+
+// Catalog is the catalog's part in the rules. It is loaded only if there is something to count.
+type Catalog struct {
+	Digest string
+	Load   func(context.Context) (*catalog.Catalog, error)
+}
+
+// WithCatalog returns the same rules with another catalog.
+func (r *Rules) WithCatalog(c Catalog) *Rules {
+	next := *r
+	next.catalog, next.digest = c, digestOf(r.settingsDigest, version, filter.Version, c.Digest)
+	return &next
 }
 
 // NewRules gathers the rules. The key is needed only for address classes.
 func NewRules(settings *config.Settings, key *anonymize.Key) (*Rules, error) {
 	a := settings.Addresses
 	r := &Rules{
-		settings: settings, key: key,
+		mu: &sync.Mutex{}, settings: settings, key: key,
 		classes:     anonymize.NewClasses(a.Internal, a.Administrative, a.Institutional),
 		lists:       filter.NewLists(),
 		classifiers: map[event.Month]anonymize.Classifier{},
@@ -56,8 +72,7 @@ func NewRules(settings *config.Settings, key *anonymize.Key) (*Rules, error) {
 	}
 	slices.Sort(facts)
 	r.settingsDigest = digestOf(facts...)
-	r.digest = digestOf(r.settingsDigest, version, filter.Version)
-	return r, nil
+	return r.WithCatalog(Catalog{Load: func(context.Context) (*catalog.Catalog, error) { return &catalog.Catalog{}, nil }}), nil
 }
 
 // SettingsDigest sums up the settings that bear on verdicts.

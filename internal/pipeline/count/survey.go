@@ -14,8 +14,8 @@ func newSurvey() *survey { return &survey{sizes: map[file]int64{}} }
 func (s *survey) add(reader *Reader, events []event.Event) {
 	for i := range events {
 		if e := &events[i]; e.Link.Kind == event.Download && e.Status == 200 {
-			document, name := reader.resolve(e.Link)
-			if f := (file{e.Link.Repository, document, name}); e.Bytes > s.sizes[f] {
+			r := reader.catalog.Resolve(e.Link)
+			if f := (file{e.Link.Repository, r.ID, r.File}); r.Size == 0 && e.Bytes > s.sizes[f] {
 				s.sizes[f] = e.Bytes
 			}
 		}

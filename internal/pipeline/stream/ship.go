@@ -62,6 +62,7 @@ func (r Route) Ship(ctx context.Context, o intake.Options, patterns []string) (*
 		return nil, err
 	}
 	o.Settings = r.Settings
+	defer r.Monitor.Publishing(ctx, pipeline.ShipperBoard(r.Dir))()
 	// What was sent under another key, or elsewhere, has not been sent.
 	name := fmt.Sprintf("shipped-%.6x.json", sha256.Sum256([]byte(out.origin.Key+" "+r.EventsTopic)))
 	following := intake.Following{

@@ -75,15 +75,21 @@ func scope(ctx context.Context, q store.Query) (context.Context, statement, erro
 	case len(q.Documents) == 1:
 		and(sql("repository = ? AND document = ?", q.Documents[0].Repository, q.Documents[0].ID))
 	default:
-		// As a table, since a long list would pass the server's limit on a query's size.
-		asked, err := ext.NewTable("asked", ext.Column("place", "String"), ext.Column("name", "String"))
-		for _, d := range q.Documents {
-			if err == nil {
-				err = asked.Append(d.Repository, d.ID)
-			}
-		}
 		and(sql("((repository, document) IN (SELECT place, name FROM asked) OR document IN (SELECT name FROM asked WHERE place = ''))"))
-		return ch.Context(ctx, ch.WithExternalTable(asked)), where, err
+		ctx, err := withAsked(ctx, q.Documents)
+		return ctx, where, err
 	}
 	return ctx, where, nil
+}
+
+// withAsked sends documents along as the table asked (place, name), since a long
+// list would pass the server's limit on a query's size.
+func withAsked(ctx context.Context, documents []store.Document) (context.Context, error) {
+	asked, err := ext.NewTable("asked", ext.Column("place", "String"), ext.Column("name", "String"))
+	for _, d := range documents {
+		if err == nil {
+			err = asked.Append(d.Repository, d.ID)
+		}
+	}
+	return ch.Context(ctx, ch.WithExternalTable(asked)), err
 }

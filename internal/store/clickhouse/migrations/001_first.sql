@@ -105,3 +105,11 @@ CREATE TABLE IF NOT EXISTS passes (
     settled Int64,
     rules   String
 ) ENGINE = ReplacingMergeTree(version) ORDER BY month;
+
+CREATE TABLE IF NOT EXISTS catalog (
+    repository LowCardinality(String),
+    document   String,
+    source     LowCardinality(String),
+    version    Int64,
+    value      String
+) ENGINE = ReplacingMergeTree(version) ORDER BY (repository, document, source);

@@ -79,3 +79,13 @@ CREATE TABLE records (
     stamp  INTEGER NOT NULL         -- Unix time; the largest integer until stamped
 );
 CREATE INDEX records_by_stamp ON records (stamp);
+
+CREATE TABLE catalog (
+    repository TEXT NOT NULL,
+    document   TEXT NOT NULL,
+    source     TEXT NOT NULL,
+    version    INTEGER NOT NULL,
+    value      BLOB NOT NULL,
+    PRIMARY KEY (repository, document, source)
+) WITHOUT ROWID;
+CREATE INDEX catalog_by_version ON catalog (version);

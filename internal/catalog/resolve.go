@@ -1,0 +1,116 @@
+package catalog
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Resolved is a link as the catalog understands it.
+type Resolved struct {
+	// ID names the document. It still starts with event.Unresolved if the catalog
+	// cannot trace the link, and is empty if the link is to no document at all:
+	// a thumbnail, say, or a collection.
+	ID        string
+	File      string // empty unless the link is a download
+	MediaType string
+	Size      int64     // 0 if unknown
+	Document  *Document // nil if the catalog does not hold it
+	// Label changes with what the feed takes from the catalog. It is 0 where that is nothing.
+	Label uint32
+}
+
+// Resolve traces a view, download or pixel to its document and file.
+func (c *Catalog) Resolve(link *event.Link) Resolved {
+	r := Resolved{ID: link.Document, MediaType: link.MediaType}
+	if link.Kind == event.Download {
+		r.File = link.File
+	}
+	if len(c.documents) == 0 {
+		return r
+	}
+	t := c.find(link)
+	if t.entry == nil {
+		if c.isCollection(link) {
+			return Resolved{Label: 1}
+		}
+		return r
+	}
+	r.ID, r.Document, r.Label = t.ID, &t.Document, t.label|2
+	if link.Kind != event.Download {
+		return r
+	}
+	file := t.file
+	if file == nil {
+		file = t.fileNamed(link.File)
+	} else {
+		r.File = t.nameOf(file)
+	}
+	if file != nil {
+		if file.Role != FullText {
+			return Resolved{Label: 1}
+		}
+		r.MediaType, r.Size = cmp.Or(file.MediaType, r.MediaType), file.Size
+		r.Label += uint32(file.Size) << 2
+	}
+	return r
+}
+
+func (c *Catalog) find(link *event.Link) target {
+	name := store.Document{Repository: link.Repository, ID: link.Document}
+	if e := c.documents[name]; e != nil {
+		return target{entry: e}
+	}
+	if key, ok := strings.CutPrefix(name.ID, event.Unresolved); ok {
+		name.ID = key
+	} else if strings.HasPrefix(name.ID, "/") { // the generic profile names a file by its path
+		name.ID = "path:" + name.ID
+	} else {
+		return target{}
+	}
+	return c.keys[name]
+}
+
+// isCollection knows DSpace's communities and collections, whose pages look like
+// landing pages, by their sets: the handle 10568/1 is the set col_10568_1.
+func (c *Catalog) isCollection(link *event.Link) bool {
+	if link.Kind != event.View || !strings.Contains(link.Document, "/") {
+		return false
+	}
+	set := strings.ReplaceAll(link.Document, "/", "_")
+	for _, prefix := range [...]string{"col_", "com_", "hdl_"} {
+		if c.collections[store.Document{Repository: link.Repository, ID: prefix + set}] {
+			return true
+		}
+	}
+	return false
+}
+
+// fileNamed finds the file that a link names. Where several have that name, full
+// text comes first, and only a size on which they agree is known.
+func (d *Document) fileNamed(name string) (found *File) {
+	for i := range d.Files {
+		f := &d.Files[i]
+		before, ok := strings.CutSuffix(name, f.Name)
+		switch {
+		case !ok || f.Name == "" || before != "" && !strings.HasSuffix(before, "/"):
+		case found == nil || found.Role != FullText:
+			found = f
+		case f.Role == FullText && f.Size != found.Size:
+			found = &File{MediaType: f.MediaType}
+		}
+	}
+	return found
+}
+
+// nameOf tells a file that was found by a key from the document's others.
+func (d *Document) nameOf(file *File) string {
+	for i := range d.Files {
+		if other := &d.Files[i]; other != file && other.Name == file.Name && other.Role == FullText {
+			return file.Keys[0] + "/" + file.Name
+		}
+	}
+	return cmp.Or(file.Name, file.Keys[0])
+}

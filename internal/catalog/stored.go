@@ -1,0 +1,125 @@
+package catalog
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// rank orders a document's sources, so that their order of arrival does not
+// matter. A later one wins: the operator's table over all, plain Dublin Core over none.
+func rank(source string) int {
+	switch {
+	case strings.Contains(source, "csv"):
+		return 2
+	case strings.Contains(source, "oai_dc"), strings.Contains(source, "rest"):
+		return 0
+	}
+	return 1
+}
+
+func decode(e store.CatalogEntry) (Document, error) {
+	d := Document{Repository: e.Document.Repository, ID: e.Document.ID}
+	if err := json.Unmarshal(e.Value, &d); err != nil {
+		return d, fmt.Errorf("the catalog's entry for %q is damaged: %w. Harvest or import it again", d.ID, err)
+	}
+	return d, nil
+}
+
+// Refresh returns the store's catalog. It reads only what has changed since c.
+func (c *Catalog) Refresh(ctx context.Context, s store.Catalog) (*Catalog, error) {
+	version, err := s.CatalogVersion(ctx)
+	if err != nil || version == c.version {
+		return c, err
+	}
+	var changed []*entry
+	var parts []store.CatalogEntry
+	finish := func() error {
+		if len(parts) == 0 {
+			return nil
+		}
+		slices.SortStableFunc(parts, func(a, b store.CatalogEntry) int { return cmp.Compare(rank(a.Source), rank(b.Source)) })
+		var merged Document
+		for _, part := range parts {
+			d, err := decode(part)
+			if err != nil {
+				return err
+			}
+			merged = Merge(merged, d)
+		}
+		changed, parts = append(changed, newEntry(merged)), parts[:0]
+		return nil
+	}
+	err = s.Catalog(ctx, store.CatalogQuery{After: c.version}, func(e store.CatalogEntry) (err error) {
+		if len(parts) > 0 && parts[0].Document != e.Document {
+			err = finish()
+		}
+		parts = append(parts, e)
+		return err
+	})
+	if err == nil {
+		err = finish()
+	}
+	if err != nil {
+		return c, err
+	}
+	return c.with(version, changed), nil
+}
+
+// Put stores what one source says about documents, in place of what it said
+// before, and returns how many of them differ from that. A deleted document keeps
+// what was known of it; one that was never known is not stored.
+func Put(ctx context.Context, s store.Catalog, source string, documents []Document) (changed int, err error) {
+	refs := make([]store.Document, len(documents))
+	for i := range documents {
+		refs[i] = documents[i].Ref()
+	}
+	held, known := map[store.Document][]byte{}, map[store.Document]bool{}
+	err = s.Catalog(ctx, store.CatalogQuery{Documents: refs}, func(e store.CatalogEntry) error {
+		if known[e.Document] = true; e.Source == source {
+			held[e.Document] = e.Value
+		}
+		return nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	values := map[store.Document][]byte{}
+	for _, d := range documents {
+		ref := d.Ref()
+		if d.Deleted && !known[ref] && d.Title == "" {
+			continue
+		}
+		old := values[ref]
+		if old == nil {
+			old = held[ref]
+		}
+		if d.Deleted && old != nil {
+			before, err := decode(store.CatalogEntry{Document: ref, Value: old})
+			if err != nil {
+				return 0, err
+			}
+			d = Merge(before, d)
+		}
+		if values[ref], err = json.Marshal(d); err != nil {
+			return 0, err
+		}
+		known[ref] = true
+	}
+	var entries []store.CatalogEntry
+	for ref, value := range values {
+		if !bytes.Equal(value, held[ref]) {
+			entries = append(entries, store.CatalogEntry{Document: ref, Source: source, Value: value})
+		}
+	}
+	if len(entries) == 0 {
+		return 0, nil
+	}
+	return len(entries), s.PutCatalog(ctx, entries)
+}

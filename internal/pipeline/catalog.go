@@ -1,0 +1,51 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"sync"
+
+	"github.com/footfall-stats/footfall/internal/catalog"
+)
+
+// catalogDigestNote holds a version of the catalog and its digest, which spares a
+// command that has nothing to count from reading the catalog.
+const catalogDigestNote = "count/catalog"
+
+type heldCatalog struct {
+	sync.Mutex
+	current *catalog.Catalog
+}
+
+// Catalog returns the catalog as it is now.
+func (in *Instance) Catalog(ctx context.Context) (_ *catalog.Catalog, err error) {
+	in.catalog.Lock()
+	defer in.catalog.Unlock()
+	if in.catalog.current == nil {
+		in.catalog.current = &catalog.Catalog{}
+	}
+	in.catalog.current, err = in.catalog.current.Refresh(ctx, in.Store)
+	return in.catalog.current, err
+}
+
+// PutDocuments is catalog.Put. The counts follow with the next Settle.
+func (in *Instance) PutDocuments(ctx context.Context, source string, documents []catalog.Document) (changed int, err error) {
+	return catalog.Put(ctx, in.Store, source, documents)
+}
+
+// catalogDigest returns the digest of the catalog at a version, or at a later one.
+func (in *Instance) catalogDigest(ctx context.Context, version int64) (string, error) {
+	if version == 0 {
+		return "", nil
+	}
+	notes, err := in.Store.Notes(ctx, catalogDigestNote)
+	if digest, ok := strings.CutPrefix(string(notes[catalogDigestNote]), fmt.Sprint(version, " ")); err != nil || ok {
+		return digest, err
+	}
+	c, err := in.Catalog(ctx)
+	if err != nil {
+		return "", err
+	}
+	return c.Digest(), in.Store.SetNotes(ctx, map[string][]byte{catalogDigestNote: fmt.Appendf(nil, "%d %s", c.Version(), c.Digest())})
+}

@@ -1,0 +1,27 @@
+package store
+
+import "context"
+
+// Catalog keeps what the sources say about documents. It does not look into the values.
+type Catalog interface {
+	// CatalogVersion is 0 for an empty catalog, and grows with each PutCatalog.
+	CatalogVersion(ctx context.Context) (int64, error)
+	// PutCatalog writes entries durably, each in place of the one with its document and source.
+	PutCatalog(ctx context.Context, entries []CatalogEntry) error
+	// Catalog reports every entry of the chosen documents, ordered by document and source.
+	Catalog(ctx context.Context, q CatalogQuery, each func(CatalogEntry) error) error
+}
+
+// CatalogEntry is what one source says about one document.
+type CatalogEntry struct {
+	Document Document
+	Source   string
+	Value    []byte
+}
+
+// CatalogQuery chooses the listed documents or, if the list is nil, those that
+// changed after a version.
+type CatalogQuery struct {
+	Documents []Document
+	After     int64
+}

@@ -1,0 +1,49 @@
+package clickhouse
+
+import (
+	"context"
+
+	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
+
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// CatalogVersion implements store.Catalog.
+func (s *Store) CatalogVersion(ctx context.Context) (version int64, err error) {
+	err = s.one(ctx, sql("SELECT max(version) FROM catalog"), &version)
+	return version, err
+}
+
+// PutCatalog implements store.Catalog.
+func (s *Store) PutCatalog(ctx context.Context, entries []store.CatalogEntry) error {
+	release, err := s.writing.take(ctx)
+	if err != nil {
+		return err
+	}
+	defer release()
+	version, err := s.CatalogVersion(ctx)
+	if err != nil {
+		return err
+	}
+	return s.writing.insert(ctx, "catalog", eachOf(entries, func(b driver.Batch, e *store.CatalogEntry) error {
+		return b.Append(e.Document.Repository, e.Document.ID, e.Source, version+1, string(e.Value))
+	}))
+}
+
+// Catalog implements store.Catalog.
+func (s *Store) Catalog(ctx context.Context, q store.CatalogQuery, each func(store.CatalogEntry) error) (err error) {
+	query := sql("SELECT repository, document FROM catalog WHERE version > ?", q.After)
+	if q.Documents != nil {
+		if ctx, err = withAsked(ctx, q.Documents); err != nil {
+			return err
+		}
+		query = sql("SELECT place, name FROM asked")
+	}
+	query.text = "SELECT repository, document, source, value FROM catalog FINAL WHERE (repository, document) IN (" + query.text + ") ORDER BY repository, document, source"
+	var e store.CatalogEntry
+	var value string
+	return s.each(ctx, query, func() error {
+		e.Value = []byte(value)
+		return each(e)
+	}, &e.Document.Repository, &e.Document.ID, &e.Source, &value)
+}
