@@ -1,0 +1,66 @@
+package table
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const saveAsUTF8 = `Save it as "CSV UTF-8"`
+
+// decode returns a file's text in UTF-8, with its lines ended by LF.
+func decode(r io.Reader, name string) (string, error) {
+	data, err := io.ReadAll(r)
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", name, err)
+	}
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
+		return "", fmt.Errorf("%s: this is a workbook or an archive, not CSV. %s", name, saveAsUTF8)
+	}
+	if wide := wideEncoding(data); wide != nil {
+		if data, err = wide.NewDecoder().Bytes(data); err != nil {
+			return "", fmt.Errorf("%s: %w. %s", name, err, saveAsUTF8)
+		}
+	}
+	text := strings.TrimRight(string(data), "\x00\x1a")
+	text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(text)
+	lines := strings.Split(text, "\n")
+	for i, line := range lines { // line by line, since tables get pasted together
+		if strings.Contains(line, "\x00") {
+			return "", fmt.Errorf("%s, line %d: this is binary data, not text. %s", name, i+1, saveAsUTF8)
+		}
+		if utf8.ValidString(line) {
+			continue
+		}
+		lines[i], err = charmap.Windows1252.NewDecoder().String(line)
+		if err != nil || strings.ContainsAny(lines[i], "\ufffd\u0081\u008d\u008f\u0090\u009d") {
+			return "", fmt.Errorf("%s, line %d: the text is neither UTF-8, UTF-16 nor Windows-1252. %s", name, i+1, saveAsUTF8)
+		}
+	}
+	return strings.Join(lines, "\n"), nil
+}
+
+// wideEncoding tells UTF-16 and UTF-32 by their mark, or by the zero byte of the first letter.
+func wideEncoding(data []byte) encoding.Encoding {
+	if len(data) < 4 {
+		return nil
+	}
+	switch head := string(data[:4]); {
+	case head == "\xff\xfe\x00\x00":
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case head == "\x00\x00\xfe\xff":
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case head[:2] == "\xff\xfe" || head[1] == 0 && head[3] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case head[:2] == "\xfe\xff" || head[0] == 0 && head[2] == 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	return nil
+}
