@@ -1,0 +1,78 @@
+package record
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/catalog/record/entry"
+	"github.com/footfall-stats/footfall/internal/xmltree"
+)
+
+// readDataCite also reads oai_openaire, which is DataCite with files.
+func readDataCite(e *entry.Entry, resource *xmltree.Element) {
+	if resource.Name != "resource" {
+		resource = resource.Find("resource")
+	}
+	titles := map[string]*xmltree.Element{}
+	for _, title := range resource.All("titles", "title") {
+		if kind := title.Attr("titleType"); titles[kind] == nil && title.Text != "" {
+			titles[kind] = title
+		}
+	}
+	main, subtitle := cmp.Or(titles[""], titles["AlternativeTitle"], titles["TranslatedTitle"], titles["Other"]), ""
+	for _, title := range resource.All("titles", "title") {
+		if lang := title.Attr("lang"); title.Attr("titleType") == "Subtitle" && (lang == "" || main.Attr("lang") == "" || lang == main.Attr("lang")) {
+			subtitle = cmp.Or(subtitle, title.Text)
+		}
+	}
+	e.Title = entry.Title(main.ChildText(), subtitle)
+	e.Type = dataCiteType(resource.Child("resourceType"))
+	e.Publisher = entry.Text(resource.ChildText("publisher"))
+	dates := map[string]string{}
+	for _, date := range append(resource.All("dates", "date"), resource.All("date")...) {
+		dates[date.Attr("dateType")] = cmp.Or(dates[date.Attr("dateType")], entry.Date(date.Text))
+	}
+	// In oai_openaire, Accepted and Available are the start and end of an embargo.
+	e.Date = cmp.Or(dates["Issued"], entry.Date(resource.ChildText("publicationYear")), dates["Accepted"], dates["Created"], dates["Available"])
+	for _, creator := range resource.All("creators", "creator") {
+		a := catalog.Author{Name: cmp.Or(creator.ChildText("creatorName"), fullName(creator.ChildText("familyName"), creator.ChildText("givenName")))}
+		for _, id := range creator.All("nameIdentifier") {
+			identify(&a, id.Attr("nameIdentifierScheme"), id.Attr("schemeURI"), id.Text)
+		}
+		e.AddAuthor(a)
+	}
+	readDataCiteIdentifiers(e, resource)
+	for _, file := range append(resource.All("file"), resource.All("files", "file")...) {
+		role, _ := entry.Role(file.Attr("objectType"))
+		e.AddFile(file.Text, catalog.File{MediaType: file.Attr("mimeType"), Role: role})
+	}
+}
+
+// dataCiteType prefers the general type, since the text is often a description.
+// But Text and OpenAIRE's four classes say too little.
+func dataCiteType(kind *xmltree.Element) string {
+	general := kind.Attr("resourceTypeGeneral")
+	if general == "Text" || general == "Other" || general == strings.ToLower(general) {
+		return cmp.Or(entry.Type(kind.ChildText()), entry.Type(general))
+	}
+	return entry.Type(general)
+}
+
+func readDataCiteIdentifiers(e *entry.Entry, resource *xmltree.Element) {
+	for _, id := range append(resource.All("identifier"), resource.All("alternateIdentifiers", "alternateIdentifier")...) {
+		if strings.EqualFold(id.Attr("identifierType")+id.Attr("alternateIdentifierType"), "handle") {
+			e.AddHandle(id.Text)
+		} else if strings.HasPrefix(id.Text, "oai:") {
+			e.OAIIdentifier = cmp.Or(e.OAIIdentifier, id.Text)
+		} else {
+			e.AddIdentifier(id.Text)
+		}
+	}
+	for _, id := range resource.All("relatedIdentifiers", "relatedIdentifier") {
+		// An article is a version of the publisher's; a data set, of all its versions.
+		if relation := id.Attr("relationType"); relation == "IsIdenticalTo" || relation == "IsVersionOf" && entry.IsArticle(e.Type) {
+			e.AddSameWork(id.Text)
+		}
+	}
+}

@@ -1,0 +1,30 @@
+package record
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/catalog/record/entry"
+	"github.com/footfall-stats/footfall/internal/xmltree"
+)
+
+func readMETS(e *entry.Entry, root *xmltree.Element) {
+	e.AddIdentifier(root.Attr("OBJID"))
+	for _, section := range root.All("dmdSec") { // later ones describe parts
+		if readDescription(e, section); e.Title != "" {
+			break
+		}
+	}
+	e.Title = cmp.Or(e.Title, entry.Text(root.Attr("LABEL")))
+	isDSpace := strings.Contains(root.Attr("PROFILE")+root.Attr("TYPE"), "DSpace")
+	for _, group := range root.All("fileSec", "fileGrp") {
+		role, known := entry.Role(group.Attr("USE"))
+		if !known && !isDSpace { // others call their full text "reference", "MASTER" and more
+			role = catalog.FullText
+		}
+		for _, file := range group.FindAll("file") {
+			e.AddFile(file.Child("FLocat").Attr("href"), catalog.File{MediaType: file.Attr("MIMETYPE"), Size: entry.Size(file.Attr("SIZE")), Role: role})
+		}
+	}
+}
