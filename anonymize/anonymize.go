@@ -43,8 +43,9 @@ type Options struct {
 	StampClasses bool
 }
 
-// maxCached bounds the bytes in an Anonymizer's cache of requesters.
-const maxCached = 32 << 20
+// maxCached bounds the bytes in an Anonymizer's cache of requesters. A visitor's
+// lines lie close together, so a cache that fits the processor's does best.
+const maxCached = 4 << 20
 
 // Anonymizer makes events. Each goroutine needs its own.
 type Anonymizer struct {
@@ -55,11 +56,19 @@ type Anonymizer struct {
 	month    event.Month
 	hasher   *hasher
 
-	requesters map[string]*event.Requester
+	requesters map[string]*known
 	agents     map[string]string
 	cached     int
 	assets     map[[2]string]*event.Link
 	scratch    []byte
+}
+
+// known is a requester, with the last asset event that it made.
+type known struct {
+	event.Requester
+	assetID   event.ID
+	assetDay  event.Day
+	assetLink *event.Link
 }
 
 // New returns an Anonymizer.
@@ -69,7 +78,7 @@ func New(options Options) *Anonymizer {
 		stamped:    options.Classes,
 		calendar:   event.NewCalendar(options.Zone),
 		hashers:    map[event.Month]*hasher{},
-		requesters: map[string]*event.Requester{},
+		requesters: map[string]*known{},
 		agents:     map[string]string{},
 		assets:     map[[2]string]*event.Link{},
 	}
@@ -92,16 +101,15 @@ func (a *Anonymizer) Event(r *Request) (event.Event, error) {
 		}
 		a.month, a.hasher = month, a.hashers[month]
 	}
-	requester := a.requester(r)
+	k := a.requester(r)
+	requester := &k.Requester
 	if r.Link.Kind == event.Asset {
 		day := a.calendar.Day(r.Time)
-		a.scratch = binary.BigEndian.AppendUint32(a.scratch, uint32(day))
-		return event.Event{
-			ID:        a.hasher.sum(forAsset, r.Link.Repository, a.scratch),
-			Time:      a.calendar.Start(day),
-			Link:      a.assetLink(r.Link),
-			Requester: requester,
-		}, nil
+		if l := k.assetLink; l == nil || k.assetDay != day || l.Repository != r.Link.Repository || l.Site != r.Link.Site {
+			a.scratch = binary.BigEndian.AppendUint32(a.scratch, uint32(day))
+			k.assetID, k.assetDay, k.assetLink = a.hasher.sum(forAsset, r.Link.Repository, a.scratch), day, a.assetLink(r.Link)
+		}
+		return event.Event{ID: k.assetID, Time: a.calendar.Start(day), Link: k.assetLink, Requester: requester}, nil
 	}
 	return event.Event{
 		ID:        a.hasher.sum(forLine, r.Link.Repository, r.Line),
@@ -124,7 +132,7 @@ func (a *Anonymizer) assetLink(l *event.Link) *event.Link {
 }
 
 // requester leaves in a.scratch the bytes that identify the requester in this month.
-func (a *Anonymizer) requester(r *Request) *event.Requester {
+func (a *Anonymizer) requester(r *Request) *known {
 	address := r.Address.Unmap().WithZone("")
 	bytes := address.As16()
 	key := binary.BigEndian.AppendUint32(a.scratch[:0], uint32(a.month))
@@ -136,8 +144,8 @@ func (a *Anonymizer) requester(r *Request) *event.Requester {
 		key = append(key, 1)
 	}
 	a.scratch = key
-	if known := a.requesters[string(key)]; known != nil {
-		return known
+	if k := a.requesters[string(key)]; k != nil {
+		return k
 	}
 
 	if a.cached += 200 + len(key); a.cached > maxCached {
@@ -146,12 +154,12 @@ func (a *Anonymizer) requester(r *Request) *event.Requester {
 		a.cached = 0
 	}
 	h := a.hasher
-	requester := &event.Requester{
+	requester := &known{Requester: event.Requester{
 		Session: h.optional(forSession, r.Session),
 		Login:   h.optional(forLogin, r.Login),
 		Agent:   h.withoutAddresses(a.agent(r.Agent), address),
 		NoAgent: r.NoAgent,
-	}
+	}}
 	if address.IsValid() {
 		requester.Address, requester.Network = h.address(address), h.network(address)
 		requester.Country = a.options.Countries.of(address)

@@ -45,6 +45,9 @@ func run(args []string) int {
 
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(softMemoryLimit)
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(250)
+		}
 	}
 
 	g := &globals{}

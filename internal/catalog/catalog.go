@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cespare/xxhash/v2"
+	"github.com/zeebo/xxh3"
 
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -45,7 +45,7 @@ func newEntry(d Document) *entry {
 		d.Collections[i].Name = ""
 	}
 	text, _ := json.Marshal(d)
-	e.digest = xxhash.Sum64(fmt.Appendf(text, "%s %s", d.Repository, d.ID))
+	e.digest = xxh3.Hash(fmt.Appendf(text, "%s %s", d.Repository, d.ID))
 	return e
 }
 

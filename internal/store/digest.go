@@ -3,7 +3,7 @@ package store
 import (
 	"encoding/binary"
 
-	"github.com/cespare/xxhash/v2"
+	"github.com/zeebo/xxh3"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/wire"
@@ -25,5 +25,5 @@ func (d *Digester) Digest(e *event.Event) uint32 {
 		b = append(b, 1)
 	}
 	d.buffer = b
-	return uint32(xxhash.Sum64(b))
+	return uint32(xxh3.Hash(b))
 }

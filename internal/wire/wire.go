@@ -27,6 +27,9 @@ func NewReader(b []byte) Reader { return Reader{rest: b} }
 // More reports whether bytes are left.
 func (r *Reader) More() bool { return len(r.rest) > 0 }
 
+// Left returns the number of bytes not yet read.
+func (r *Reader) Left() int { return len(r.rest) }
+
 // Err returns ErrDamaged if a read went wrong.
 func (r *Reader) Err() error { return r.err }
 

@@ -93,7 +93,7 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 		case e.Link.Kind.OfDocument() && reading.ID == "":
 			r.Event = asAsset(e)
 		case e.Link.Kind == event.Download && r.Size == 0:
-			r.Size = j.survey.sizes[file{name, r.Document, r.File}]
+			r.Size = j.survey.sizes[fileOf(name, r.Document, r.File)]
 			if e.Status == 200 {
 				r.Size = max(r.Size, e.Bytes) // it may be newer than the survey
 			}

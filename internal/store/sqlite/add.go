@@ -1,7 +1,6 @@
 package sqlite
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"encoding/binary"
@@ -95,6 +94,7 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 	if err := a.texts.locked(func() error { return a.texts.catchUp(ctx, tx) }); err != nil {
 		return err
 	}
+	slices.Sort(fresh)
 	arriving := make([]*event.Event, len(fresh))
 	for i, index := range fresh {
 		if arriving[i] = &events[index]; arriving[i].Link.Kind == event.Asset {
@@ -136,18 +136,10 @@ type streamName struct {
 
 // append puts events at the ends of their streams, each requester's together.
 func (a *addition) append(ctx context.Context, events []*event.Event) error {
-	streams := map[streamName][]placed{}
-	for _, e := range events {
-		name := streamName{e.Link.Repository, store.Offered(e.Link.Kind)}
-		// Until it is placed, an event's position is its key for sorting.
-		r := e.Requester
-		order := int64(binary.BigEndian.Uint32(r.Network[:]))<<31 | int64(binary.BigEndian.Uint16(r.Address[14:]))<<15 | int64(len(r.Agent)&0x7fff)
-		streams[name] = append(streams[name], placed{e, position(order)})
-	}
+	streams := a.byStream(events)
 	names := slices.SortedFunc(maps.Keys(streams), func(a, b streamName) int { return strings.Compare(a.repository, b.repository) })
 	for _, name := range names {
 		list := streams[name]
-		slices.SortFunc(list, func(a, b placed) int { return cmp.Compare(a.position, b.position) })
 		const grow = `INSERT INTO streams (month, repository, offered, length) VALUES (?, ?, ?, ?)
 			ON CONFLICT DO UPDATE SET length = length + excluded.length RETURNING id, length`
 		var stream, length int64
@@ -167,6 +159,36 @@ func (a *addition) append(ctx context.Context, events []*event.Event) error {
 		}
 	}
 	return nil
+}
+
+// byStream divides events among their streams, and sorts each by network and requester.
+func (a *addition) byStream(events []*event.Event) map[streamName][]placed {
+	a.texts.Lock()
+	defer a.texts.Unlock()
+	// Sorting plain numbers is several times as quick: the order above, the index below.
+	const indexBits = 28
+	all, order := make([]placed, len(events)), map[streamName]*[]uint64{}
+	for i, e := range events {
+		all[i] = a.place(e, 0)
+		name, r := streamName{e.Link.Repository, store.Offered(e.Link.Kind)}, e.Requester
+		keys := order[name]
+		if keys == nil {
+			keys = new([]uint64)
+			order[name] = keys
+		}
+		key := uint64(binary.BigEndian.Uint32(r.Network[:])>>10)<<14 | uint64(r.Address[15])<<6 | uint64(all[i].agent&63)
+		*keys = append(*keys, key<<indexBits|uint64(i))
+	}
+	streams := map[streamName][]placed{}
+	for name, keys := range order {
+		slices.Sort(*keys)
+		list := make([]placed, len(*keys))
+		for i, key := range *keys {
+			list[i] = all[key&(1<<indexBits-1)]
+		}
+		streams[name] = list
+	}
+	return streams
 }
 
 // revise puts new readings in the places of the stored ones. It leaves in the
@@ -206,21 +228,23 @@ func (a *addition) revise(ctx context.Context, readings map[event.ID]*event.Even
 }
 
 func (a *addition) replace(part *partReader, readings map[event.ID]*event.Event) (kept []placed) {
+	a.texts.Lock()
+	defer a.texts.Unlock()
 	for i := range part.events {
-		e := placed{&part.events[i], part.positions[i]}
+		e, at := &part.events[i], part.positions[i]
 		if reading := readings[e.ID]; reading != nil {
 			a.stale.Add(store.ShardOf(e.Requester.Network))
 			offered := store.Offered(e.Link.Kind)
 			if offered {
-				a.touched = append(a.touched, e.position.record())
+				a.touched = append(a.touched, at.record())
 			}
 			if offered != store.Offered(reading.Link.Kind) {
 				continue
 			}
 			delete(readings, e.ID)
-			e.Event = reading
+			e = reading
 		}
-		kept = append(kept, e)
+		kept = append(kept, a.place(e, at))
 	}
 	return kept
 }

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/zeebo/xxh3"
+
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/wire"
 )
@@ -14,7 +16,7 @@ const (
 	blockBytes      = 32 << 10 // of texts in a row, about
 	maxDictionary   = 64 << 20 // bytes in memory for one dictionary
 	maxDictionaries = 96 << 20 // and for all
-	textOverhead    = 120
+	textOverhead    = 60
 )
 
 // Each month has two dictionaries. Only a writer adds to the first, and only the
@@ -31,11 +33,11 @@ const (
 type dictionary struct {
 	sync.Mutex
 	base     int64
-	byNumber []*text
-	byText   map[string]uint32
+	byNumber []text
+	byText   map[xxh3.Uint128]uint32 // by hash: no string to fetch and compare, none for the collector to follow
 	size     atomic.Int64
 	saved    uint32 // the highest number that byText has caught up with
-	pending  []*text
+	pending  []string
 }
 
 type text struct {
@@ -67,7 +69,7 @@ func (all *dictionaries) of(month event.Month, kind int64) *dictionary {
 		all.held = map[int64]*dictionary{}
 	}
 	if all.held[base] == nil {
-		all.held[base] = &dictionary{base: base, byText: map[string]uint32{}}
+		all.held[base] = &dictionary{base: base, byText: map[xxh3.Uint128]uint32{}}
 	}
 	return all.held[base]
 }
@@ -94,9 +96,11 @@ func (d *dictionary) load(ctx context.Context, tx *sql.Tx, where string, a, b in
 			return err
 		}
 		d.trim()
-		r := wire.NewReader(block)
+		r, shared := wire.NewReader(block), string(block)
 		for number := uint32(id); r.More(); number++ {
-			d.hold(number, &text{value: r.Text()}, index)
+			n := len(r.Bytes())
+			end := len(block) - r.Left()
+			d.hold(number, shared[end-n:end], index)
 			last = number
 		}
 		return r.Err()
@@ -112,35 +116,37 @@ func (d *dictionary) trim() {
 	}
 }
 
-func (d *dictionary) hold(number uint32, t *text, index bool) {
+func (d *dictionary) hold(number uint32, value string, index bool) {
 	for int(number) >= len(d.byNumber) {
-		d.byNumber = append(d.byNumber, nil)
+		d.byNumber = append(d.byNumber, text{})
 	}
-	if d.byNumber[number] == nil {
-		d.byNumber[number] = t
-		d.size.Add(int64(len(t.value)) + textOverhead)
+	if d.byNumber[number].value == "" {
+		d.byNumber[number].value = value
+		d.size.Add(int64(len(value)) + textOverhead)
 	}
 	if index {
-		d.byText[d.byNumber[number].value] = number
+		d.byText[xxh3.HashString128(value)] = number
 	}
 }
 
 // numberOf is number for a string that is at hand.
 func (d *dictionary) numberOf(value string) uint32 {
-	if n, ok := d.byText[value]; ok || value == "" {
+	if value == "" {
+		return 0
+	}
+	if n, ok := d.byText[xxh3.HashString128(value)]; ok {
 		return n
 	}
 	d.trim()
-	t := &text{value: value}
-	d.pending = append(d.pending, t)
+	d.pending = append(d.pending, value)
 	n := d.saved + uint32(len(d.pending))
-	d.hold(n, t, true)
+	d.hold(n, value, true)
 	return n
 }
 
 // number returns a text's number, which is good once save has been committed.
 func (d *dictionary) number(value []byte) uint32 {
-	if n, ok := d.byText[string(value)]; ok {
+	if n, ok := d.byText[xxh3.Hash128(value)]; ok {
 		return n
 	}
 	return d.numberOf(string(value))
@@ -151,7 +157,7 @@ func (d *dictionary) save(ctx context.Context, tx *sql.Tx) error {
 		var block []byte
 		n := 0
 		for ; n < len(d.pending) && len(block) < blockBytes; n++ {
-			block = wire.AppendString(block, d.pending[n].value)
+			block = wire.AppendString(block, d.pending[n])
 		}
 		if _, err := tx.ExecContext(ctx, "INSERT INTO texts VALUES (?, ?)", d.base|int64(d.saved+1), block); err != nil {
 			return err
@@ -162,30 +168,24 @@ func (d *dictionary) save(ctx context.Context, tx *sql.Tx) error {
 	return nil
 }
 
-var emptyText = &text{}
-
+// text returns a place in the dictionary, which is good until the next call.
 func (d *dictionary) text(ctx context.Context, tx *sql.Tx, number uint32) (*text, error) {
-	held := func() *text {
-		if int(number) < len(d.byNumber) {
-			return d.byNumber[number]
-		}
-		return nil
-	}
-	switch t := held(); {
-	case t != nil:
-		return t, nil
+	held := func() bool { return int(number) < len(d.byNumber) && (number == 0 || d.byNumber[number].value != "") }
+	switch {
+	case held():
 	case number == 0:
-		return emptyText, nil
+		d.hold(0, "", false)
 	case number > d.saved && int(number-d.saved) <= len(d.pending):
-		return d.pending[number-d.saved-1], nil
+		d.hold(number, d.pending[number-d.saved-1], false)
+	default:
+		if _, err := d.load(ctx, tx, "id > ? AND id <= ? ORDER BY id DESC LIMIT 1", d.base, d.base|int64(number), false); err != nil {
+			return nil, err
+		}
+		if !held() {
+			return nil, wire.ErrDamaged
+		}
 	}
-	if _, err := d.load(ctx, tx, "id > ? AND id <= ? ORDER BY id DESC LIMIT 1", d.base, d.base|int64(number), false); err != nil {
-		return nil, err
-	}
-	if t := held(); t != nil {
-		return t, nil
-	}
-	return nil, wire.ErrDamaged
+	return &d.byNumber[number], nil
 }
 
 func (d *dictionary) locked(use func() error) error {

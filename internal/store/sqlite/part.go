@@ -55,7 +55,8 @@ func unitOf(month event.Month, shard store.Shard) int64 {
 // placed is an event with its place in a stream.
 type placed struct {
 	*event.Event
-	position position
+	position              position
+	link, referrer, agent uint32 // numbers in the dictionary
 }
 
 // partWriter writes one month's events.
@@ -66,6 +67,13 @@ type partWriter struct {
 	stale   store.ShardSet
 	blob    []byte
 	scratch []byte
+}
+
+// place numbers an event's texts. It is far quicker in the order of the log, where
+// neighbours share them, than in that of the parts. The caller holds the dictionary's lock.
+func (w *partWriter) place(e *event.Event, at position) placed {
+	w.scratch = wire.AppendLink(w.scratch[:0], e.Link)
+	return placed{e, at, w.texts.number(w.scratch), w.texts.numberOf(e.Referrer), w.texts.numberOf(e.Requester.Agent)}
 }
 
 // write stores events that are in order of position.
@@ -87,24 +95,20 @@ func (w *partWriter) write(ctx context.Context, events []placed) error {
 }
 
 func (w *partWriter) encode(events []placed) []byte {
-	w.texts.Lock()
-	defer w.texts.Unlock()
 	b, start := w.blob[:0], w.month.First().Time().Unix()
 	var last *event.Requester
 	for _, e := range events {
-		b = w.appendRequester(b, e.Requester, last)
+		b = appendRequester(b, e.Requester, last, e.agent)
 		last = e.Requester
 		b = binary.AppendVarint(append(b, e.ID[:]...), e.Time-start)
-		w.scratch = wire.AppendLink(w.scratch[:0], e.Link)
-		b = binary.AppendUvarint(b, uint64(w.texts.number(w.scratch)))
-		b = binary.AppendUvarint(b, uint64(w.texts.numberOf(e.Referrer)))
+		b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(e.link)), uint64(e.referrer))
 		b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(e.Status)), uint64(e.Bytes))
 	}
 	w.blob = b
 	return b
 }
 
-func (w *partWriter) appendRequester(b []byte, r, last *event.Requester) []byte {
+func appendRequester(b []byte, r, last *event.Requester, agent uint32) []byte {
 	if last != nil && (r == last || *r == *last) {
 		return append(b, 0)
 	}
@@ -131,7 +135,7 @@ func (w *partWriter) appendRequester(b []byte, r, last *event.Requester) []byte 
 	if r.NoAgent {
 		b[traits] |= noAgent
 	}
-	return wire.AppendString(binary.AppendUvarint(b, uint64(w.texts.numberOf(r.Agent))), r.Country)
+	return wire.AppendString(binary.AppendUvarint(b, uint64(agent)), r.Country)
 }
 
 // partReader gathers the events of one month's parts.
@@ -163,12 +167,10 @@ func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []b
 		e := event.Event{Requester: requester, ID: r.Hash(), Time: start + r.Int()}
 		link := p.text(ctx, tx, &r)
 		if link.link == nil && p.err == nil {
-			if link == emptyText {
-				return wire.ErrDamaged
-			}
 			link.link, p.err = wire.ParseLink(link.value)
 		}
-		e.Link, e.Referrer = link.link, p.text(ctx, tx, &r).value
+		e.Link = link.link
+		e.Referrer = p.text(ctx, tx, &r).value
 		e.Status, e.Bytes = uint16(r.Uint()), int64(r.Uint())
 		p.events, p.positions = append(p.events, e), append(p.positions, at)
 	}
@@ -182,7 +184,7 @@ func (p *partReader) text(ctx context.Context, tx *sql.Tx, r *wire.Reader) *text
 	t, err := p.texts.text(ctx, tx, uint32(r.Uint()))
 	if err != nil {
 		p.err = err
-		return emptyText
+		return &text{}
 	}
 	return t
 }

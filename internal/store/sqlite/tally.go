@@ -125,11 +125,31 @@ type place struct {
 	changes []change
 }
 
+// byPlace sorts changes by counting them, since places are small numbers.
+func byPlace(changes []change) []change {
+	var starts []int32
+	for _, c := range changes {
+		for int(c.place)+1 >= len(starts) {
+			starts = append(starts, 0)
+		}
+		starts[c.place+1]++
+	}
+	for i := 1; i < len(starts); i++ {
+		starts[i] += starts[i-1]
+	}
+	sorted := make([]change, len(changes))
+	for _, c := range changes {
+		sorted[starts[c.place]] = c
+		starts[c.place]++
+	}
+	return sorted
+}
+
 // places groups the changes by place, in the order of the table's key.
 func (r *recount) places(ctx context.Context, tx *sql.Tx) (places []place, sites map[uint32]string, err error) {
 	r.texts.Lock()
 	defer r.texts.Unlock()
-	slices.SortFunc(r.changes, func(a, b change) int { return cmp.Compare(a.place, b.place) })
+	r.changes = byPlace(r.changes)
 	sites = map[uint32]string{}
 	start := 0
 	for i, c := range r.changes {
