@@ -2,6 +2,7 @@ package record
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
@@ -70,9 +71,17 @@ func readDataCiteIdentifiers(e *entry.Entry, resource *xmltree.Element) {
 		}
 	}
 	for _, id := range resource.All("relatedIdentifiers", "relatedIdentifier") {
-		// An article is a version of the publisher's; a data set, of all its versions.
-		if relation := id.Attr("relationType"); relation == "IsIdenticalTo" || relation == "IsVersionOf" && entry.IsArticle(e.Type) {
+		// IsVersionOf names the publisher's article, but also the DOI for all versions of a deposit.
+		relation := id.Attr("relationType")
+		if relation == "IsIdenticalTo" || relation == "IsVersionOf" && entry.IsArticle(e.Type) && !sameRegistrant(id.Text, e.Identifiers) {
 			e.AddSameWork(id.Text)
 		}
 	}
+}
+
+// sameRegistrant reports whether an identifier has the prefix of one of the others.
+func sameRegistrant(text string, others []string) bool {
+	id, _ := catalog.Identifier(text)
+	prefix, _, _ := strings.Cut(id, "/")
+	return slices.ContainsFunc(others, func(other string) bool { return strings.HasPrefix(other, prefix+"/") })
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -14,6 +15,10 @@ import (
 )
 
 const saveAsUTF8 = `Save it as "CSV UTF-8"`
+
+// misread finds what Windows-1252 makes of other encodings: bytes that it lacks,
+// a word of another script, or a letter in UTF-8.
+var misread = regexp.MustCompile(`[\x{fffd}\x{80}-\x{9f}]|[^\x00-\x7f\x{a0}]{5}|Ã[\x{a0}-\x{bf}]|â€`)
 
 // decode returns a file's text in UTF-8, with its lines ended by LF.
 func decode(r io.Reader, name string) (string, error) {
@@ -40,8 +45,8 @@ func decode(r io.Reader, name string) (string, error) {
 			continue
 		}
 		lines[i], err = charmap.Windows1252.NewDecoder().String(line)
-		if err != nil || strings.ContainsAny(lines[i], "\ufffd\u0081\u008d\u008f\u0090\u009d") {
-			return "", fmt.Errorf("%s, line %d: the text is neither UTF-8, UTF-16 nor Windows-1252. %s", name, i+1, saveAsUTF8)
+		if err != nil || misread.MatchString(lines[i]) {
+			return "", fmt.Errorf("%s, line %d: the text is not wholly in UTF-8, UTF-16 or Windows-1252. %s", name, i+1, saveAsUTF8)
 		}
 	}
 	return strings.Join(lines, "\n"), nil

@@ -9,9 +9,10 @@ import (
 )
 
 var (
-	clock     = regexp.MustCompile(`[T ]\d\d?:\d\d.*$`)
-	yearLast  = regexp.MustCompile(`^(\d\d?)[/-](\d\d?)[/-](\d{4})$`)
-	wholeSize = regexp.MustCompile(`^(\d{1,18}|\d{1,3}(?:[,. '’]\d{3}){1,5})(?:[.,]00?)?(?: ?(?:B|bytes))?$`)
+	clock      = regexp.MustCompile(`[T ]\d\d?:\d\d.*$`)
+	yearLast   = regexp.MustCompile(`^(\d\d?)[/-](\d\d?)[/-](\d{4})$`)
+	scientific = regexp.MustCompile(`^(\d)(?:[.,](\d+))?[eE]\+?(\d\d?)$`)
+	wholeSize  = regexp.MustCompile(`^(\d{1,18}|\d{1,3}(?:[,. '’]\d{3}){1,5})(?:[.,]00?)?(?: ?(?:B|bytes))?$`)
 )
 
 // dateLayouts are the forms that can be read in one way only, by what they tell.
@@ -51,6 +52,11 @@ func readDate(text string) (string, error) {
 func readSize(text string) (int64, error) {
 	if text == "" {
 		return 0, nil
+	}
+	if m := scientific.FindStringSubmatch(text); m != nil {
+		if exponent, _ := strconv.Atoi(m[3]); exponent >= len(m[2]) && exponent < 18 {
+			text = m[1] + m[2] + strings.Repeat("0", exponent-len(m[2]))
+		}
 	}
 	m := wholeSize.FindStringSubmatch(text)
 	if m == nil {

@@ -45,7 +45,10 @@ func (r row) values(column string) []string {
 
 // isItemID reports whether the id column is DSpace's inner one, and not the document's.
 func (r row) isItemID() bool {
-	return entry.IsUUID(r.text("id")) && cmp.Or(r.text("handle"), r.text("document")) != "" || r.export
+	if entry.IsUUID(r.text("id")) {
+		return r.export || cmp.Or(r.text("handle"), r.text("document")) != ""
+	}
+	return r.text("id") == "+" || slices.ContainsFunc(r.fields, func(f entry.Field) bool { return f.Name == "dc.identifier.uri" })
 }
 
 var mangled = regexp.MustCompile(`^\d[.,]\d+[eE]\+\d+$|^\d+[.,]0$|^\d{1,3}(?:,\d{3})+$`)

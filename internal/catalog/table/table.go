@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -106,9 +107,14 @@ func (t *table) add(cells []string) error {
 	return nil
 }
 
-// isFiller reports whether a row is blank, a comment, a rule or the header once more.
+var total = regexp.MustCompile(`(?i)^\s*(?:(?:grand |sub)?totals?|sum|summe|gesamt):?\s*$`)
+
+// isFiller reports whether a row is blank, a comment, a rule, a total or the header once more.
 func (t *table) isFiller(cells []string) bool {
-	if strings.Trim(entry.Text(strings.Join(cells, "")), "-= ") == "" {
+	if strings.Trim(entry.Text(strings.Join(cells, "")), "-=` ") == "" {
+		return true
+	}
+	if total.MatchString(cells[0]) {
 		return true
 	}
 	if strings.HasPrefix(cells[0], "#") && (len(cells) < len(t.columns) || strings.Join(cells[1:], "") == "") {

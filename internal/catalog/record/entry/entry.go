@@ -60,7 +60,6 @@ func (e *Entry) AddIdentifier(text string) {
 	text = altPrefixes.Replace(Text(text))
 	e.addLink(text, own)
 	if m := writtenHdl.FindStringSubmatch(text); m != nil && !strings.HasPrefix(m[1], "10.") {
-		// A record may list other handles too; the one that the header names is kept by Finish.
 		e.handle = cmp.Or(e.handle, m[1])
 	}
 	if id := e.AddSameWork(text); strings.HasPrefix(id, "doi:") {
@@ -141,7 +140,7 @@ func (e *Entry) AddFile(address string, f catalog.File) {
 }
 
 func (e *Entry) addFile(l link, f catalog.File) {
-	if l.known && !l.isFile && l.path != "" && e.platform != "" { // a page given as a file
+	if l.known && !l.isFile && e.platform != "" { // a page given as a file
 		e.links = append(e.links, claim{l, related})
 		return
 	}
@@ -198,6 +197,9 @@ func (e *Entry) Finish() (catalog.Document, bool) {
 	if e.URL == "" && e.base != nil && e.platform == "dspace" && strings.Contains(e.ID, "/") {
 		e.URL = e.base.JoinPath("handle", e.ID).String()
 	}
+	if e.URL == "" && slices.Contains(e.Identifiers, strings.ToLower(e.ID)) {
+		e.URL = catalog.IdentifierURL(strings.ToLower(e.ID))
+	}
 	if len(e.Files) == 1 && e.Files[0].Role == catalog.FullText {
 		e.Files[0].MediaType = cmp.Or(e.Files[0].MediaType, e.format)
 	}
@@ -223,10 +225,12 @@ func (e *Entry) name() string {
 	page := ""
 	for _, t := range []tie{start, own, related} {
 		for _, c := range e.links {
-			if c.tie != t || (t == related && !e.isHome(c.host) && !e.hasFileOf(c.document)) {
+			if c.tie != t || (t == related && !e.isHome(c.host) && (c.document == "" || !e.hasFileOf(c.document))) {
 				continue
 			}
-			if c.document != "" && (t == start || e.base == nil || e.isHome(c.host)) {
+			// Another site's URL may end in a number too, so a handle is the safer name.
+			unopposed := e.base == nil && (e.handle == "" || e.hasFileOf(c.document))
+			if c.document != "" && (t == start || unopposed || e.isHome(c.host)) {
 				return c.document
 			}
 			if t != related && !c.isFile && !resolver.MatchString(c.host) {

@@ -47,7 +47,7 @@ func (e *Entry) AddFields(all []Field) {
 	}
 	e.Title = cmp.Or(e.Title, Title(fs.first("dc.title", "dc.title.alternative", "dc.title.translated"), fs.first("dc.title.subtitle")))
 	e.Type = cmp.Or(e.Type, Type(fs.values("dc.type", "dc.type.driver", "dc.type.dini", "dc.type.coar")...))
-	e.Date = cmp.Or(e.Date, fs.date())
+	e.Date = cmp.Or(e.Date, fs.date(e.platform == "dspace"))
 	e.Publisher = cmp.Or(e.Publisher, fs.first("dc.publisher"))
 	if len(e.Authors) == 0 {
 		e.Authors = fs.authors()
@@ -92,7 +92,8 @@ func IsArticle(documentType string) bool { return article.MatchString(documentTy
 // DOI of its own, gives its own citation, and names just one.
 func (e *Entry) publishersDOI(fs fields) string {
 	cited := slices.ContainsFunc(fs.values("dc.identifier", "dc.identifier.citation"), func(citation string) bool {
-		return e.Title != "" && strings.Contains(strings.ToLower(citation), strings.ToLower(e.Title))
+		return e.Title != "" && WebURL(citation) == nil && strings.Contains(citation, " ") &&
+			strings.Contains(strings.ToLower(citation), strings.ToLower(e.Title))
 	})
 	isDOI := func(id string) bool { return strings.HasPrefix(id, "doi:") }
 	if !cited || !IsArticle(e.Type) || slices.ContainsFunc(e.Identifiers, isDOI) {
@@ -113,21 +114,24 @@ func (e *Entry) publishersDOI(fs fields) string {
 var timeOfDay = regexp.MustCompile(`\dT\d\d:`)
 
 // date finds the date of issue. Among plain dates, DSpace lists the times of
-// accession first, and only those have a time of day.
-func (fs fields) date() string {
-	earliest := ""
+// accession too, and only those have a time of day.
+func (fs fields) date(isDSpace bool) string {
+	var times []string
 	for _, name := range []string{"dc.date.issued", "dc.date", "dc.date.created", "dc.date.copyright", "dc.date.accepted"} {
 		for _, value := range fs.values(name) {
 			switch date := Date(value); {
 			case date == "":
 			case name != "dc.date" || !timeOfDay.MatchString(value):
 				return date
-			case earliest == "" || date < earliest:
-				earliest = date
+			default:
+				times = append(times, date)
 			}
 		}
 	}
-	return earliest
+	if len(times) == 1 && !isDSpace {
+		return times[0]
+	}
+	return ""
 }
 
 func (fs fields) authors() []catalog.Author {
