@@ -63,6 +63,7 @@ func needLogs(_ *cobra.Command, paths []string) error {
 func declareReading(cmd *cobra.Command) *intake.Options {
 	o := &intake.Options{}
 	cmd.Flags().StringVar(&o.Platform, "platform", "", "the repository's `PLATFORM` (default: detected from the log)")
+	cmd.Flags().StringVar(&o.LogFormat, "log-format", "", "the server's LogFormat or log_format line, or the name of a `FORMAT` (default: detected from the log)")
 	cmd.Flags().StringVar(&o.Repository, "repository", "", "the `NAME` of the repository that wrote the log (default: the one set up, else main)")
 	return o
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/gzip"
 	"golang.org/x/text/encoding/unicode"
 )
 
@@ -15,7 +14,6 @@ const (
 	sniffSize  = 512
 	bufferSize = 64 << 10
 	maxLayers  = 3 // logrotate with a careless pattern compresses its own archives
-	gzipMagic  = "\x1f\x8b"
 )
 
 // ErrCutOff reports a compressed file that ends too early.
@@ -26,9 +24,8 @@ var foreign = []struct {
 	offset            int
 	magic, name, tool string
 }{
-	{4, "1AY&SY", "bzip2", "bzcat"},
-	{0, "\xfd7zXZ\x00", "xz", "xzcat"},
-	{0, "\x28\xb5\x2f\xfd", "zstd", "zstdcat"},
+	{0, "\x04\x22\x4d\x18", "lz4", "lz4cat"},
+	{0, "7z\xbc\xaf\x27\x1c", "7z", "7z e -so"},
 	{0, "PK\x03\x04", "zip", "unzip -p"},
 	{257, "ustar", "tar", "tar -xOf"},
 }
@@ -39,13 +36,12 @@ func Text(src io.Reader) (text io.Reader, plain bool, err error) {
 	for layer := range maxLayers + 1 {
 		in := bufio.NewReaderSize(&sticky{src: src}, bufferSize)
 		head, _ := in.Peek(sniffSize) // an error comes again after these bytes
-		if bytes.HasPrefix(head, []byte(gzipMagic)) {
-			src = &members{src: in}
+		if src = unpack(head, in); src != nil {
 			continue
 		}
 		for _, f := range foreign {
 			if len(head) > f.offset && bytes.HasPrefix(head[f.offset:], []byte(f.magic)) {
-				return nil, false, fmt.Errorf("this is a %s archive, and only gzip is read. Use: %s FILE | footfall import -", f.name, f.tool)
+				return nil, false, fmt.Errorf("this is a %s archive, and only gzip, bzip2, xz and zstd are read. Use: %s FILE | footfall import -", f.name, f.tool)
 			}
 		}
 		if order, ok := utf16Order(head); ok {
@@ -87,52 +83,4 @@ func (s *sticky) Read(p []byte) (n int, err error) {
 		n, s.err = s.src.Read(p)
 	}
 	return n, s.err
-}
-
-// members reads concatenated gzip streams and, as gzip does, allows padding
-// with zeros after them.
-type members struct {
-	src  *bufio.Reader
-	gzip gzip.Reader
-	open bool
-}
-
-func (m *members) Read(p []byte) (int, error) {
-	if !m.open {
-		if err := m.skipPadding(); err != nil {
-			return 0, err
-		}
-		if err := m.gzip.Reset(m.src); err != nil {
-			return 0, damaged(err)
-		}
-		m.gzip.Multistream(false)
-		m.open = true
-	}
-	n, err := m.gzip.Read(p)
-	switch {
-	case errors.Is(err, io.EOF):
-		m.open = false
-	case err != nil:
-		return n, damaged(err)
-	}
-	return n, nil
-}
-
-func (m *members) skipPadding() error {
-	for {
-		b, err := m.src.ReadByte()
-		if err != nil {
-			return err
-		}
-		if b != 0 {
-			return m.src.UnreadByte()
-		}
-	}
-}
-
-func damaged(err error) error {
-	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
-		return ErrCutOff
-	}
-	return fmt.Errorf("the compressed data is damaged (%w); the lines before that place were read. Import a sound copy to add the rest", withoutPath(err))
 }

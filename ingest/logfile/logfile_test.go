@@ -102,7 +102,7 @@ func TestCutOffGzipGivesOnlyWholeLines(t *testing.T) {
 }
 
 func TestOtherArchivesAreNamed(t *testing.T) {
-	if _, _, err := readAll(t, strings.NewReader("\xfd7zXZ\x00abc")); !strings.Contains(err.Error(), "xzcat") {
+	if _, _, err := readAll(t, strings.NewReader("PK\x03\x04abc")); !strings.Contains(err.Error(), "unzip") {
 		t.Error(err)
 	}
 }

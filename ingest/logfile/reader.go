@@ -22,8 +22,9 @@ const (
 
 // Chunk is a run of whole lines. The zero value is ready for Reader.Next.
 type Chunk struct {
-	data  []byte
-	first int64
+	data    []byte
+	first   int64
+	context [][]byte
 	// CutLine is the number of a line that a read error cut short, or 0. That
 	// line is not among Lines.
 	CutLine int64
@@ -61,6 +62,9 @@ func (c *Chunk) Lines() iter.Seq2[int64, []byte] {
 // lines arrive must use it, or one line would become two events.
 func Clean(line []byte) []byte {
 	for len(line) > 0 && line[len(line)-1] <= ' ' {
+		if line[len(line)-1] == ' ' && isKubernetesPiece(line) {
+			break // the space lies in the middle of the whole line
+		}
 		line = line[:len(line)-1]
 	}
 	for len(line) > 0 {
@@ -82,14 +86,18 @@ type Reader struct {
 	tail      []byte // the unfinished line after the last chunk
 	lines     int64
 	previous  byte
+	header    string
+	pieces    [][]byte
 	err       error
 }
 
-// NewReader reads plain or gzip-compressed text in UTF-8, UTF-16 or Latin-1.
+// NewReader reads plain or compressed text in UTF-8, UTF-16 or Latin-1.
 func NewReader(src io.Reader) *Reader { return &Reader{src: src} }
 
-// ResumeReader reads a log's Text from the middle, after so many lines.
-func ResumeReader(text io.Reader, lines int64) *Reader { return &Reader{text: text, lines: lines} }
+// ResumeReader reads a log's Text from the middle, after so many lines and under their Header.
+func ResumeReader(text io.Reader, lines int64, header string) *Reader {
+	return &Reader{text: text, lines: lines, header: header}
+}
 
 // Lines returns the number of line ends so far.
 func (r *Reader) Lines() int64 { return r.lines }
@@ -115,7 +123,11 @@ func (r *Reader) Next(c *Chunk) error {
 	if errors.Is(r.err, io.EOF) {
 		end = len(data)
 	}
-	c.data = data[:end]
+	c.data, c.context = data[:end], r.pieces
+	if r.header != "" {
+		c.context = append([][]byte{[]byte(r.header)}, r.pieces...)
+	}
+	r.remember(c.data)
 	r.tail = append(r.tail[:0], data[end:min(len(data), end+keep)]...)
 	r.lines += int64(bytes.Count(c.data, []byte{'\n'}))
 	if r.err != nil && len(Clean(r.tail)) > 0 {

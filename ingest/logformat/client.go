@@ -69,3 +69,12 @@ func address(text []byte) netip.Addr {
 	addr, _ := netip.ParseAddr(unsafe.String(unsafe.SliceData(text), len(text))) //nolint:gosec // saves a copy for each line
 	return addr.Unmap()
 }
+
+// isHops tells a list of clients from a virtual host, which may be an address with a port.
+func isHops(text []byte) bool {
+	if bytes.IndexByte(text, ',') >= 0 {
+		return address(bytes.TrimSpace(text[bytes.LastIndexByte(text, ',')+1:])).IsValid()
+	}
+	colons := bytes.Count(text, []byte{':'})
+	return len(text) > 0 && text[0] != '[' && (colons > 1 || colons == 0 && isDigit(text[len(text)-1])) && address(text).IsValid()
+}

@@ -49,7 +49,11 @@ func (r *Record) readHead(head []byte) bool {
 	peer, rest := cutHops(head)
 	ident, login := cut(rest, ' ')
 	if !isDash(ident) && bytes.IndexByte(login, ' ') >= 0 {
-		r.Host = peer
+		if isHops(bytes.Trim(peer, `"`)) {
+			r.Forwarded = bytes.Trim(peer, `"`)
+		} else {
+			r.Host = r.text(bytes.Trim(peer, `"`))
+		}
 		peer, rest = cutHops(rest)
 		if ident, login = cut(rest, ' '); !isDash(ident) {
 			return false
@@ -91,30 +95,56 @@ func (r *Record) readRequest(s []byte) ([]byte, Field) {
 		}
 		if status := number(after[1:4]); status >= 0 {
 			r.Status = uint16(status) //nolint:gosec // three digits
-			r.splitRequest(s[:end])
+			r.Method, r.Target = splitRequest(s[:end])
+			r.Target = r.text(r.Target)
 			return after[min(5, len(after)):], None
 		}
 	}
 	return nil, failed
 }
 
-func (r *Record) splitRequest(request []byte) {
-	method, target := cut(request, ' ')
-	if i := bytes.LastIndexByte(target, ' '); i >= 0 && bytes.HasPrefix(target[i+1:], []byte("HTTP/")) {
-		target = target[:i]
+// splitRequest returns nothing for what is no HTTP request.
+func splitRequest(line []byte) (verb, url []byte) {
+	verb, url = cut(line, ' ')
+	if i := bytes.LastIndexByte(url, ' '); i >= 0 && bytes.HasPrefix(url[i+1:], []byte("HTTP/")) {
+		url = url[:i]
 	}
-	for _, b := range method {
+	if url = bytes.Trim(url, " "); len(url) == 0 || len(verb) == 0 || isDash(verb) || !isMethod(verb) {
+		return nil, nil
+	}
+	return verb, url
+}
+
+func isMethod(text []byte) bool {
+	for _, b := range text {
 		if (b < 'A' || b > 'Z') && b != '-' && b != '_' {
-			return
+			return false
 		}
 	}
-	if target = bytes.Trim(target, " "); len(target) > 0 {
-		r.Method, r.Target = method, r.text(target)
+	return true
+}
+
+// readTraefikTail reads `"referrer" "agent" 7 "router" "server" 2ms`, in which a dash may lack its quotes.
+func (r *Record) readTraefikTail(s []byte) bool {
+	var words [6][]byte
+	for i := range words {
+		if len(s) == 0 {
+			return false
+		}
+		words[i], s, _ = cutColumn(s, ' ')
 	}
+	if len(s) > 0 || number(words[2]) < 0 {
+		return false
+	}
+	r.Referrer, r.Agent = r.text(words[0]), r.text(words[1])
+	return true
 }
 
 // readTail reads what follows the size.
 func (r *Record) readTail(s []byte) Field {
+	if bytes.HasSuffix(s, []byte("ms")) && r.readTraefikTail(s) {
+		return None
+	}
 	open := bytes.IndexByte(s, '"')
 	if open < 0 {
 		r.NoAgent = true
@@ -145,7 +175,10 @@ func (r *Record) readTail(s []byte) Field {
 			break
 		}
 		if last, ok := lastQuoted(s[end+1:]); ok {
-			r.Agent, r.Forwarded = r.text(s[:end]), last
+			r.Agent, r.cookies, r.Prefetch = r.text(s[:end]), s[end+1:], isPrefetch(last)
+			if r.Forwarded == nil {
+				r.Forwarded = last
+			}
 			return None
 		}
 	}

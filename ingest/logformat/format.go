@@ -1,17 +1,16 @@
 // Package logformat reads the fields of access log lines.
 package logformat
 
-import (
-	"bytes"
-	"encoding/hex"
-
-	"github.com/footfall-stats/footfall/ingest/internal/legacy"
-)
+import "bytes"
 
 // Record is one line's fields, with the server's escapes undone. A field logged
 // as "-" is empty. The slices hold until the line changes or the Record is
 // used again.
 type Record struct {
+	// Line is the line inside any wrappers: the request's identity.
+	Line    []byte
+	Wrapper string // the outermost wrapper's name, if there is one
+
 	Host      []byte // the virtual host, if logged
 	Peer      []byte // the client field: one client, or a list of hops
 	Forwarded []byte // what may be an X-Forwarded-For header
@@ -21,10 +20,13 @@ type Record struct {
 	Referrer  []byte
 	Agent     []byte // valid UTF-8
 	NoAgent   bool   // the format has no agent field
+	Prefetch  bool   // the browser says that nobody has asked for the page yet
 	Status    uint16
 	Time      int64 // Unix seconds
 	Bytes     int64
 
+	cookies []byte // what may hold a Cookie header
+	crumbs  []byte // the cookies that are logged one by one
 	scratch []byte
 }
 
@@ -36,78 +38,60 @@ const (
 	None Field = iota
 	ClientField
 	TimeField
+	OtherField // one that is not read, or the number of fields
 	RequestField
 	StatusField
 	SizeField
 	ReferrerField
 	AgentField
+	// Comment and Piece are no failures: the line is a comment or header, or the
+	// beginning of a line that a container runtime has split.
+	Comment
+	Piece
 )
 
 func (f Field) String() string {
-	return [...]string{"", "client", "time", "request", "status", "size", "referrer", "agent"}[f]
+	return [...]string{"", "client", "time", "other", "request", "status", "size", "referrer", "agent", "comment", "piece"}[f]
 }
 
-// Format is a family of lines. No line fits two formats, so what a line means
-// never depends on the lines around it.
+// Format is a family of lines.
 type Format struct {
 	Name string
 	// parse returns the field at which the line fails, or None.
-	parse func(line []byte, r *Record) Field
+	parse func(p *Parser, line []byte, r *Record) Field
 }
 
-var formats = []Format{{Name: "combined", parse: parseCombined}}
-
-// Parser detects the format of a file as it reads: it tries first the format
-// that last fitted. The zero value is ready for use.
-type Parser struct{ last int }
-
-// Parse reads a cleaned line into r and returns its format and None. If no
-// format fits, it returns the nearest and the field at which that one fails.
-func (p *Parser) Parse(line []byte, r *Record) (*Format, Field) {
-	var nearest *Format
-	var furthest Field
-	for i := range formats {
-		i = (i + p.last) % len(formats)
-		*r = Record{scratch: r.scratch[:0]}
-		failed := formats[i].parse(line, r)
-		if failed == None {
-			p.last = i
-			return &formats[i], None
-		}
-		if failed > furthest {
-			nearest, furthest = &formats[i], failed
-		}
-	}
-	return nearest, furthest
-}
-
-// text undoes the escapes of Apache and nginx. Control characters stay escaped.
-func (r *Record) text(field []byte) []byte {
-	if isDash(field) {
+// Cookie returns the value of a cookie, if the line has it.
+func (r *Record) Cookie(name string) []byte {
+	if name == "" {
 		return nil
 	}
-	if bytes.IndexByte(field, '\\') < 0 {
-		return field
-	}
-	start := len(r.scratch)
-	for i := 0; i < len(field); i++ {
-		b := field[i]
-		if b == '\\' && i+1 < len(field) {
-			switch next := field[i+1]; {
-			case next == '"' || next == '\\':
-				b = next
-				i++
-			case next == 'x' && i+3 < len(field):
-				var code [1]byte
-				if _, err := hex.Decode(code[:], field[i+2:i+4]); err == nil && code[0] >= ' ' && code[0] != 0x7f {
-					b = code[0]
-					i += 3
-				}
+	for _, s := range [...][]byte{r.crumbs, r.cookies} {
+		for len(s) > 0 {
+			end := bytes.IndexAny(s, `; "`)
+			if end < 0 {
+				end = len(s)
+			}
+			key, value := cut(s[:end], '=')
+			if s = s[min(end+1, len(s)):]; !bytes.EqualFold(key, []byte(name)) {
+				continue
+			}
+			if value = bytes.TrimSuffix(value, []byte(`\`)); len(value) == 0 && len(s) > 0 && s[0] != ' ' { // in quotes
+				value, _ = cut(s, '"')
+				value = bytes.TrimSuffix(value, []byte(`\`))
+			}
+			if len(value) > 0 && !isDash(value) {
+				return value
 			}
 		}
-		r.scratch = append(r.scratch, b)
 	}
-	return legacy.Repair(r.scratch[start:])
+	return nil
+}
+
+func (r *Record) addCookie(name, value []byte) {
+	if len(value) > 0 {
+		r.crumbs = append(append(append(append(r.crumbs, name...), '='), value...), "; "...)
+	}
 }
 
 func isDash(field []byte) bool { return len(field) == 1 && field[0] == '-' }

@@ -42,7 +42,7 @@ var lines = map[string]string{
 	start + `"-" 408 - "-" "-"`:                "request=  status=408 bytes=0",
 	start + `"\x16\x03 \x01" 400 0 "-" "-"`:    "request=  status=400",
 	"A title":                                  "fails at client",
-	"Mar 1 10:00:00 web nginx: " + whole:       "fails at client",
+	"Mar 1 10:00:00 web nginx: " + whole:       "host= login= time=03-01T09:00:00",
 	with("01/Mar", "30/Feb"):                   "fails at time",
 	with("10:00:00", "24:00:00"):               "fails at time",
 	start + `"GET /a`:                          "fails at request",

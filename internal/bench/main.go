@@ -22,6 +22,7 @@ type section struct {
 
 var sections = []section{
 	{"import", benchImport},
+	{"formats", benchFormats},
 	{"kafka", benchKafka},
 }
 

@@ -57,7 +57,9 @@ type Repository struct {
 	Stock    int      // 0: unknown
 	// TrustedProxies is nil unless set. Private and loopback ranges are trusted then.
 	TrustedProxies []netip.Prefix
-	Pixel          bool // pixel requests are its IFABC views
+	LogFormat      string // empty: detect
+	SessionCookie  string // empty: none
+	Pixel          bool   // pixel requests are its IFABC views
 	Rules          []Rule
 }
 

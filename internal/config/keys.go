@@ -51,6 +51,8 @@ func (s *Settings) repositoryKeys(platforms []string) tables {
 			"base_url":        text(&r.BaseURL, parseURL),
 			"stock":           count(&r.Stock),
 			"trusted_proxies": texts(&r.TrustedProxies, parsePrefix),
+			"log_format":      text(&r.LogFormat, parseLogFormat),
+			"session_cookie":  text(&r.SessionCookie, parseCookieName),
 			"pixel":           boolean(&r.Pixel),
 			"rule":            r.ruleKeys(),
 		}

@@ -17,7 +17,7 @@ type Detector struct {
 // NewDetector seeks the platforms that are neither set nor remembered.
 func NewDetector(o Options) (*Detector, error) {
 	repositories, err := o.repositories()
-	d := &Detector{detector: platform.NewDetector(repositories)}
+	d := &Detector{detector: platform.NewDetector(repositories), parser: o.parser(repositories)}
 	for _, r := range repositories {
 		if r.Platform == "" {
 			d.unknown = append(d.unknown, r.Name)

@@ -81,7 +81,7 @@ func (c *conveyor) detect(ctx context.Context, inputs []input, report *Report) (
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		detect(ctx, c.detector, inputs)
+		detect(ctx, c.detector, c.options.parser(c.repositories), inputs)
 	}()
 	select {
 	case <-done:

@@ -263,6 +263,7 @@ func (c *conveyor) digest() string {
 	for _, r := range c.repositories {
 		set := c.options.settings().Repository(r.Name)
 		text = fmt.Appendf(text, "%q %q %q %q %v %v %v\n", r.Name, r.Platform, r.Site, r.BaseURL, set.TrustedProxies == nil, set.TrustedProxies, set.Pixel)
+		text = fmt.Appendf(text, "%q %q %q\n", c.options.LogFormat, set.LogFormat, set.SessionCookie)
 		for _, rule := range r.Rules {
 			text = fmt.Appendf(text, "%q %q\n", rule.Kind, rule.Match)
 		}
@@ -273,7 +274,7 @@ func (c *conveyor) digest() string {
 // judge is a track.Judge.
 func (c *conveyor) judge(first, last []byte) (event, cut bool) {
 	l := newLines(c.options, c.repositories)
-	hasAgent := !l.parse(logfile.Clean(first)).Unreadable && !l.record.NoAgent
+	hasAgent := !l.parse(logfile.Clean(first)).Unreadable && l.format != nil && !l.record.NoAgent
 	_, outcome := l.Event(last)
 	return outcome.Reason == "", hasAgent && l.record.NoAgent
 }

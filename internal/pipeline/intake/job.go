@@ -1,12 +1,14 @@
 package intake
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/ingest/logfile"
+	"github.com/footfall-stats/footfall/ingest/logformat"
 	"github.com/footfall-stats/footfall/ingest/platform"
 )
 
@@ -36,7 +38,8 @@ type tally struct {
 	last     int64             // the number of the last line
 	outcomes map[Outcome]int64 // of the lines that are no events
 	named    []namedLine
-	resumed  bool // the lines are not the first, so they do not tell whether it is a log
+	format   string // of the first readable line
+	resumed  bool   // the lines are not the first, so they do not tell whether it is a log
 }
 
 type namedLine struct {
@@ -49,9 +52,13 @@ func (j *job) parse(lines *Lines) {
 	if j.end != nil {
 		return
 	}
+	lines.parser.Reset(j.chunk.Context())
 	for number, line := range j.chunk.Lines() {
 		e, outcome := lines.cleaned(line)
 		j.tally.note(number, outcome)
+		if j.tally.format == "" && lines.format != nil {
+			j.tally.format = lines.formatName()
+		}
 		if outcome.Reason == "" {
 			j.events = append(j.events, e)
 			j.weight += len(e.Requester.Agent) + len(e.Referrer) + len(e.Link.Path) + len(e.Link.Document) + len(e.Link.File)
@@ -79,6 +86,7 @@ func (t *tally) add(next tally) {
 		t.outcomes = map[Outcome]int64{}
 	}
 	t.lines += next.lines
+	t.format = cmp.Or(t.format, next.format)
 	t.last = max(t.last, next.last)
 	for outcome, n := range next.outcomes {
 		t.outcomes[outcome] += n
@@ -90,6 +98,9 @@ func (t *tally) add(next tally) {
 // nil if the import stopped first.
 func (r *Report) addFile(name string, t tally, end error) {
 	r.Lines += t.lines
+	if t.format != "" && (len(r.Formats) < maxFormats || r.Formats[name] != "") {
+		r.Formats[name] = t.format
+	}
 	var unreadable int64
 	var commonest Outcome
 	for outcome, n := range t.outcomes {
@@ -109,7 +120,7 @@ func (r *Report) addFile(name string, t tally, end error) {
 	switch {
 	case end != nil && !errors.Is(end, io.EOF):
 		r.Errors = append(r.Errors, FileError{name, end.Error()})
-	case end != nil && !t.resumed && unreadable > 0 && unreadable == t.lines:
+	case end != nil && !t.resumed && unreadable > 0 && unreadable == t.lines-t.outcomes[Outcome{Reason: reasonComment}]:
 		r.Errors = append(r.Errors, FileError{name, refusal(commonest, t.last)})
 	}
 	if n := t.outcomes[Outcome{Reason: string(platform.Ambiguous)}]; n > 0 {
@@ -129,6 +140,10 @@ func refusal(commonest Outcome, last int64) string {
 	if commonest.nearest == nil {
 		return fmt.Sprintf("nothing in %s can be read (%s). Check that this is an access log, and that both machines' clocks are right", lines, commonest.Reason)
 	}
-	return fmt.Sprintf("no known format fits %s (nearest: %s, which fails at the %s field). Import only access logs, in the Common or Combined format of Apache or nginx",
-		lines, commonest.nearest.Name, commonest.field)
+	place := fmt.Sprintf("the %s field", commonest.field)
+	if commonest.field == logformat.OtherField {
+		place = "the number or form of its fields"
+	}
+	return fmt.Sprintf("no known format fits %s (nearest: %s, which fails at %s). If this is an access log with time, client, path and status, "+
+		`pass the server's LogFormat or log_format line with --log-format; "footfall inspect FILE" shows how it is read`, lines, commonest.nearest.Name, place)
 }

@@ -22,6 +22,9 @@ const (
 	reasonNoRequest = "no request"
 	reasonHead      = "HEAD request"
 	reasonMethod    = "method other than GET"
+	reasonComment   = "comment or header"
+	reasonPiece     = "first piece of a split line"
+	reasonPrefetch  = "prefetch"
 	reasonSealed    = "sealed month"
 	reasonTooLong   = "longer than 64 KiB"
 	reasonCut       = "cut off by the end of the file"
@@ -33,6 +36,7 @@ var fieldReasons = func() (reasons [logformat.AgentField + 1]string) {
 	for field := range reasons {
 		reasons[field] = logformat.Field(field).String() + " field is malformed or cut off" //nolint:gosec // a small index
 	}
+	reasons[logformat.OtherField] = "a field is missing, malformed or cut off"
 	return reasons
 }()
 
@@ -51,6 +55,8 @@ type Outcome struct {
 type Lines struct {
 	parser     logformat.Parser
 	record     logformat.Record
+	format     *logformat.Format // of the record, or nil if the line fits none
+	cookies    []string          // by repository
 	request    anonymize.Request
 	matcher    *platform.Matcher
 	proxies    []logformat.Proxies // by repository
@@ -71,6 +77,7 @@ func NewLines(o Options) (*Lines, error) {
 
 func newLines(o Options, repositories []platform.Repository) *Lines {
 	l := &Lines{
+		parser:     o.parser(repositories),
 		matcher:    platform.NewMatcher(repositories),
 		anonymizer: anonymize.New(o.Anonymize),
 		now:        o.Now,
@@ -80,6 +87,7 @@ func newLines(o Options, repositories []platform.Repository) *Lines {
 	}
 	for _, r := range repositories {
 		l.proxies = append(l.proxies, o.settings().Repository(r.Name).TrustedProxies)
+		l.cookies = append(l.cookies, o.settings().Repository(r.Name).SessionCookie)
 	}
 	return l
 }
@@ -97,7 +105,7 @@ func (l *Lines) cleaned(line []byte) (event.Event, Outcome) {
 		return event.Event{}, Outcome{Reason: string(match.Reason)}
 	}
 	l.request = anonymize.Request{
-		Line: line, Time: r.Time, Link: match.Link, Login: r.Login,
+		Line: r.Line, Time: r.Time, Link: match.Link, Login: r.Login, Session: r.Cookie(l.cookies[match.Repository]),
 		Agent: r.Agent, NoAgent: r.NoAgent, Bytes: r.Bytes, Status: r.Status,
 	}
 	l.request.Address, l.request.Opaque = r.Client(l.proxies[match.Repository])
@@ -113,17 +121,25 @@ func (l *Lines) cleaned(line []byte) (event.Event, Outcome) {
 	}
 	if match.Link.Kind.OfDocument() {
 		l.seen.note(&l.request, l.proxies[match.Repository])
+		l.seen.noteSession(l.cookies[match.Repository], l.request.Session)
 	}
 	return e, Outcome{}
 }
 
 // parse fills l.record, and passes only GET requests of a plausible time.
 func (l *Lines) parse(line []byte) Outcome {
-	if len(line) > logfile.MaxLine {
+	if l.format = nil; len(line) > logfile.MaxLine {
 		return Outcome{Reason: reasonTooLong, Unreadable: true}
 	}
 	r := &l.record
-	if format, field := l.parser.Parse(line, r); field != logformat.None {
+	switch format, field := l.parser.Parse(line, r); field {
+	case logformat.None:
+		l.format = format
+	case logformat.Comment:
+		return Outcome{Reason: reasonComment}
+	case logformat.Piece:
+		return Outcome{Reason: reasonPiece}
+	default:
 		return Outcome{Reason: fieldReasons[field], Unreadable: true, nearest: format, field: field}
 	}
 	if r.Time > l.latest {
@@ -134,6 +150,8 @@ func (l *Lines) parse(line []byte) Outcome {
 		return Outcome{Reason: reasonEarly, Unreadable: true}
 	case r.Time > l.latest:
 		return Outcome{Reason: reasonAhead, Unreadable: true}
+	case r.Prefetch:
+		return Outcome{Reason: reasonPrefetch}
 	case string(r.Method) == http.MethodGet:
 		return Outcome{}
 	case len(r.Method) == 0:

@@ -23,6 +23,8 @@ type Options struct {
 	Repository string
 	// Platform beats the settings, which beat Remembered, which beats detection.
 	Platform string
+	// LogFormat is what logformat.Compile takes. It beats the settings, which beat detection.
+	LogFormat string
 	// Remembered holds Report.Platforms of earlier imports.
 	Remembered map[string]string
 	// Stdin is read for the path "-". It defaults to the process's own.
@@ -34,10 +36,10 @@ type Options struct {
 	Now func() time.Time
 }
 
-// ErrOption marks an unknown platform.
+// ErrOption marks an unknown platform or a wrong log format.
 var ErrOption = errors.New("wrong option")
 
-// Check returns an ErrOption if the platform is unknown.
+// Check returns an ErrOption if the platform is unknown or the log format is wrong.
 func (o Options) Check() error {
 	_, err := o.repositories()
 	return err
@@ -81,7 +83,8 @@ func (o Options) repositories() ([]platform.Repository, error) {
 		r.Site = siteOf(r.Host(), all)
 		repositories = append(repositories, r)
 	}
-	return repositories, nil
+	_, err := o.formats(repositories)
+	return repositories, err
 }
 
 // siteOf names a host that several repositories share after the first of them.

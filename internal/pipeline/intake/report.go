@@ -39,6 +39,8 @@ type Report struct {
 	Platforms map[string]string `json:"platforms"`
 	// Detected holds those of Platforms that this import found in the log.
 	Detected map[string]string `json:"detected"`
+	// Formats names by file the format of its first readable line, for the first thousand files.
+	Formats map[string]string `json:"formats"`
 	// Newest is the time of each repository's newest saved event.
 	Newest map[string]time.Time `json:"newest"`
 }
@@ -55,6 +57,7 @@ func newReport() *Report {
 	return &Report{
 		IgnoredReasons: map[string]int64{}, UnreadableReasons: map[string]int64{},
 		UnreadableLines: []string{}, Errors: []FileError{}, Warnings: []string{},
+		Formats:   map[string]string{},
 		Platforms: map[string]string{}, Detected: map[string]string{}, Newest: map[string]time.Time{},
 	}
 }

@@ -113,14 +113,14 @@ func (s *source) preview(held *int) (next func(*logfile.Chunk) error, done func(
 // detect reads ahead through all inputs until each repository's platform is
 // known, so that a sign in the last file also decides how the first is read.
 // Errors are left to the pass that follows.
-func detect(ctx context.Context, detector *platform.Detector, inputs []input) {
-	var parser logformat.Parser
+func detect(ctx context.Context, detector *platform.Detector, parser logformat.Parser, inputs []input) {
 	var record logformat.Record
 	held := 0
 	for _, in := range inputs {
 		var chunk logfile.Chunk
 		next, done := in.preview(&held)
 		for !detector.Done() && ctx.Err() == nil && next(&chunk) == nil {
+			parser.Reset(chunk.Context())
 			for _, line := range chunk.Lines() {
 				if _, failed := parser.Parse(line, &record); failed == logformat.None {
 					detector.See(record.Host, record.Target, record.Status)

@@ -21,6 +21,7 @@ const (
 // observations describe the clients of the requests for documents.
 type observations struct {
 	requests, opaque, zeroed, noAgent int64
+	sessionsSought, sessions          int64
 	proxies                           map[netip.Addr]int64
 }
 
@@ -39,6 +40,15 @@ func (o *observations) note(r *anonymize.Request, proxies logformat.Proxies) {
 	}
 }
 
+func (o *observations) noteSession(cookie string, session []byte) {
+	if cookie != "" {
+		o.sessionsSought++
+	}
+	if len(session) > 0 {
+		o.sessions++
+	}
+}
+
 func (o *observations) addProxy(addr netip.Addr, requests int64) {
 	if o.proxies == nil {
 		o.proxies = map[netip.Addr]int64{}
@@ -50,6 +60,8 @@ func (o *observations) addProxy(addr netip.Addr, requests int64) {
 
 func (o *observations) add(other observations) {
 	o.requests += other.requests
+	o.sessionsSought += other.sessionsSought
+	o.sessions += other.sessions
 	o.opaque += other.opaque
 	o.zeroed += other.zeroed
 	o.noAgent += other.noAgent
@@ -77,6 +89,10 @@ func (o *observations) warnings() []string {
 	if merged > 0 {
 		warnings = append(warnings, fmt.Sprintf("In %s the client is a host name or a masked address, so visitors may merge. "+
 			"Log whole addresses (Apache: HostnameLookups Off); Footfall stores none.", count(merged, "request")))
+	}
+	if o.sessionsSought >= minSample && o.sessions == 0 {
+		warnings = append(warnings, "No request has the cookie that session_cookie names, so visitors are told by address and agent. "+
+			"Check the name, have the server log the cookie, and set log_format.")
 	}
 	if o.noAgent > 0 {
 		warnings = append(warnings, fmt.Sprintf("In %s the log has no user agent field, so robots cannot be known by name and counts are too high. "+

@@ -95,7 +95,7 @@ func (p *Part) fits(at Position) bool {
 }
 
 // Judge says of a last line without a line end whether it makes an event, and
-// whether it lacks fields that the file's first line has.
+// whether it lacks fields that the file's first line has. In a W3C log, first is the header.
 type Judge func(first, last []byte) (event, cut bool)
 
 // Cursor reads a part. It does not touch the tracker before Finish, so it may
@@ -136,7 +136,7 @@ func (c *Cursor) start() (err error) {
 		return err
 	}
 	c.tail = bytes.Clone(c.recent)
-	c.reader = logfile.ResumeReader(readerFunc(c.read), c.at.Lines)
+	c.reader = logfile.ResumeReader(readerFunc(c.read), c.at.Lines, c.at.Header)
 	return nil
 }
 
@@ -211,11 +211,7 @@ func (c *Cursor) lastLine() error {
 	if !p.finished && !p.rotated {
 		return errWaiting
 	}
-	var first []byte
-	if end := bytes.IndexAny(p.head, "\r\n"); end >= 0 {
-		first = p.head[:end]
-	}
-	event, cut := c.judge(first, c.rest)
+	event, cut := c.judge(c.firstLine(), c.rest)
 	var quiet time.Duration
 	if event && cut && !p.packed {
 		quiet = quietCut
@@ -234,6 +230,16 @@ func (c *Cursor) lastLine() error {
 	return io.EOF
 }
 
+// firstLine returns the W3C header in force, or else the file's first line.
+func (c *Cursor) firstLine() []byte {
+	if header := c.reader.Header(); header != "" {
+		return []byte(header)
+	}
+	head := c.part.head
+	head = head[bytes.Index(head, []byte("\n#Fields:"))+1:]
+	return head[:max(bytes.IndexAny(head, "\r\n"), 0)]
+}
+
 // Position returns the end of the lines given so far, and how many bytes on disk
 // lie behind it.
 func (c *Cursor) Position() (at Position, unread int64) {
@@ -242,6 +248,7 @@ func (c *Cursor) Position() (at Position, unread int64) {
 	}
 	at = c.at
 	at.Tail, at.Lines, at.Packed = c.part.tracker.tag(c.tail), c.reader.Lines(), 0
+	at.Header = c.reader.Header()
 	if errors.Is(c.end, io.EOF) {
 		at.Packed = c.disk.end
 	}

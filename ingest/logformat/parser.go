@@ -1,0 +1,135 @@
+package logformat
+
+import (
+	"bytes"
+	"time"
+)
+
+// Parser reads the lines of one log, in their order. What a line means depends
+// on nothing before it but a #Fields header and the line's own first pieces.
+// The zero value detects every format, and takes local times as UTC.
+type Parser struct {
+	// Formats, if any, are the only ones that are tried, in this order.
+	Formats []*Format
+	// Zone applies to local times that are logged without an offset.
+	Zone *time.Location
+
+	values values
+	header *layout
+	keys   map[string]meaning // JSON keys, as they are spelled
+	inner  [maxWrappers][]byte
+	pieces [2][]byte // of standard output and standard error
+	joined []byte
+}
+
+// Reset forgets the lines so far, and takes note of those that the next depend on.
+func (p *Parser) Reset(context [][]byte) {
+	p.header, p.pieces[0], p.pieces[1] = nil, p.pieces[0][:0], p.pieces[1][:0]
+	for _, line := range context {
+		p.Parse(line, new(Record))
+	}
+}
+
+// Parse reads a cleaned line into r and returns its format and None. If no
+// format fits, it returns the nearest and the field at which that one fails.
+func (p *Parser) Parse(line []byte, r *Record) (*Format, Field) {
+	if names, ok := bytes.CutPrefix(line, []byte(fieldsDirective)); ok {
+		p.header = newLayout(string(names))
+	}
+	return p.read(line, r, 0)
+}
+
+func (p *Parser) read(line []byte, r *Record, depth int) (*Format, Field) {
+	if len(line) > 0 && line[0] == '#' {
+		return w3cFormat, Comment
+	}
+	if depth == maxWrappers {
+		return p.bare(line, r)
+	}
+	inner, wrapper, piece := p.unwrap(line, depth)
+	switch {
+	case piece:
+		return combinedFormat, Piece
+	case wrapper == "":
+		return p.bare(line, r)
+	}
+	format, failed := p.read(inner, r, depth+1)
+	if failed == None {
+		r.Wrapper = wrapper
+	} else if wrapper == stamped || len(p.Formats) > 0 { // the format may begin like a wrapper
+		if other, at := p.bare(line, r); at == None || wrapper == stamped && at > failed {
+			return other, at
+		}
+	}
+	return format, failed
+}
+
+func (p *Parser) bare(line []byte, r *Record) (nearest *Format, furthest Field) {
+	if len(p.Formats) == 0 {
+		return p.detect(line, r)
+	}
+	for _, format := range p.Formats {
+		var failed Field
+		if format == autoFormat {
+			format, failed = p.detect(line, r)
+		} else {
+			failed = p.try(format, line, r)
+		}
+		if failed == None {
+			return format, None
+		}
+		if failed > furthest {
+			nearest, furthest = format, failed
+		}
+	}
+	return nearest, furthest
+}
+
+func (p *Parser) try(format *Format, line []byte, r *Record) Field {
+	*r = Record{Line: line, scratch: r.scratch[:0], crumbs: r.crumbs[:0]}
+	return format.parse(p, line, r)
+}
+
+// detect chooses by the line's shape, so that no line is tried against many formats.
+func (p *Parser) detect(line []byte, r *Record) (*Format, Field) {
+	if len(line) > 0 && line[0] == '{' {
+		return jsonFormat, p.try(jsonFormat, line, r)
+	}
+	format, failed := combinedFormat, None
+	if p.header != nil || startsWithDate(line) && line[10] != 'T' {
+		if failed = p.try(w3cFormat, line, r); failed == None {
+			return w3cFormat, None
+		}
+		format = w3cFormat
+	}
+	if at := p.try(combinedFormat, line, r); at == None {
+		return combinedFormat, None
+	} else if format == combinedFormat {
+		failed = at
+	}
+	var other *Format
+	switch _, second := cut(line, ' '); {
+	case startsWithDate(line) && line[10] == 'T':
+		other = elbFormat
+	case startsWithDate(second) && second[10] == 'T':
+		other = albFormat
+	case startsWithBracketedDate(second):
+		other = haproxyFormat
+	case startsWithBracketedDate(line):
+		other = sslRequestFormat
+	default:
+		return format, failed
+	}
+	if at := p.try(other, line, r); at == None || at > failed {
+		return other, at
+	}
+	return format, failed
+}
+
+func startsWithDate(s []byte) bool {
+	return len(s) > 19 && s[4] == '-' && s[7] == '-' && number(s[:4]) >= 0
+}
+
+func startsWithBracketedDate(s []byte) bool {
+	return len(s) > 21 && s[0] == '[' && s[3] == '/' && s[7] == '/'
+}
