@@ -1,6 +1,7 @@
 package platform
 
 import (
+	"net/http"
 	"strings"
 
 	"github.com/footfall-stats/footfall/event"
@@ -17,6 +18,28 @@ type Match struct {
 	Link       *event.Link
 	Repository int // the index of the Link's repository
 	Reason     Reason
+
+	redirect uint16 // the status that stands for success
+	forwards bool   // the URL may be one that this member of a family only redirects
+	coined   bool   // the URL gave the repository its name
+}
+
+// Answered applies the status with which the request was answered, and returns
+// the status to store: 200 for a redirect that is the platform's way to deliver.
+func (m Match) Answered(status uint16) (Match, uint16) {
+	switch {
+	case m.redirect != 0 && status == m.redirect:
+		return m, http.StatusOK
+	case m.forwards && status/100 == 3 && !answered(status):
+		return Match{Reason: Forwarded}, status
+	case m.coined && !answered(status):
+		return Match{Reason: Unanswered}, status
+	}
+	return m, status
+}
+
+func answered(status uint16) bool {
+	return status == http.StatusOK || status == http.StatusPartialContent || status == http.StatusNotModified
 }
 
 // Matcher reads the URLs of one log. It remembers its answers so that events
@@ -64,6 +87,9 @@ func (m *Matcher) match(host, target string) Match {
 	if !ok {
 		return Match{Reason: NotDocument}
 	}
+	if match, ok := m.pixel(host, loc); ok {
+		return match
+	}
 	sites, oneSite := m.route(host, loc)
 	result := Match{Reason: OtherSite}
 	for _, s := range sites {
@@ -109,7 +135,7 @@ func (m *Matcher) route(host string, loc location) (sites []*site, oneSite bool)
 	}
 	var deepest []*site
 	for _, s := range sites {
-		switch _, ok := s.local(loc.path); {
+		switch _, ok := below(loc.path, s.root); {
 		case !ok:
 		case len(deepest) == 0 || len(s.root) > len(deepest[0].root):
 			deepest = append(deepest[:0], s)

@@ -29,6 +29,16 @@ var mediaTypes = map[string]string{
 
 func extension(name string) string { return strings.ToLower(strings.TrimPrefix(path.Ext(name), ".")) }
 
+// namesFile reports whether a name ends in the extension of something that is deposited.
+func namesFile(name string) bool {
+	switch ext := extension(name); ext {
+	case "bmp", "jp2", "eps", "pps", "ppsx", "docm", "xlsm", "wpd", "preview":
+		return true
+	default:
+		return mediaTypes[ext] != ""
+	}
+}
+
 // mediaType judges by the first of the names that has a known extension.
 func mediaType(names ...string) string {
 	for _, name := range names {

@@ -2,129 +2,156 @@ package platform
 
 import (
 	"fmt"
+	"iter"
+	"net/url"
 	"strings"
 )
 
-const maxSegments = 12
+const (
+	maxCaptures = 12
+	// maxPrefix is how many segments may stand before a path that holds anywhere.
+	maxPrefix = 5
+)
 
-// A pattern matches a path segment by segment.
-type pattern []segment
-
-// captures holds the text that each segment of a pattern matched.
-type captures [maxSegments]string
-
-type segment struct {
-	name string
-	rest bool // takes all that is left of the path
-	fits func(string) bool
+// A pattern matches a path segment by segment, and then its parameters.
+type pattern struct {
+	segments   []segment
+	tail       tail
+	parameters []parameter
 }
 
-var segmentTypes = map[string]func(string) bool{
-	"":       func(s string) bool { return s != "" },
-	"rest":   func(s string) bool { return s != "" && !strings.HasSuffix(s, "/") },
-	"number": isNumber,
-	"serial": func(s string) bool { return isNumber(s) && (len(s) != 4 || s < "1900" || s > "2099") },
+// A tail says what a pattern's last segment takes.
+type tail uint8
+
+const (
+	oneSegment tail = iota
+	restOfPath
+	pairs // any number of /key/value, which are parameters like those of the query
+)
+
+type parameter struct {
+	key   string
+	value segment
 }
 
-func isNumber(s string) bool { return isDigits(s) && s[0] != '0' }
+// captures holds what a pattern matched.
+type captures struct {
+	text    [maxCaptures]string // of the segments, then of the parameters
+	inPairs [maxCaptures]bool   // by parameter
+}
 
-func isDigits(s string) bool {
-	for i := range len(s) {
-		if s[i] < '0' || s[i] > '9' {
-			return false
-		}
+func parsePattern(text string) (p pattern, err error) {
+	path, query, _ := strings.Cut(text, "?")
+	parts := strings.Split(path, "/")
+	if parts[0] != "" || len(parts) < 2 || len(parts)+strings.Count(query, "&") > maxCaptures {
+		return p, fmt.Errorf("%q must start with a slash and have at most %d segments and parameters", text, maxCaptures-1)
 	}
-	return s != ""
-}
-
-func parsePattern(text string) (pattern, error) {
-	parts := strings.Split(text, "/")
-	if parts[0] != "" || len(parts) < 2 || len(parts) > maxSegments+1 {
-		return nil, fmt.Errorf("%q must start with a slash and have at most %d segments", text, maxSegments)
+	last := &parts[len(parts)-1]
+	if name, ok := strings.CutSuffix(*last, ":rest}"); ok {
+		p.tail, *last = restOfPath, name+"}"
+	} else if *last == "{:pairs}" {
+		p.tail, *last = pairs, "{}"
 	}
-	var p pattern
-	for i, part := range parts[1:] {
-		s := segment{fits: func(s string) bool { return s == part }}
-		if strings.HasPrefix(part, "{") && strings.HasSuffix(part, "}") {
-			name, kind, _ := strings.Cut(part[1:len(part)-1], ":")
-			s = segment{name: name, rest: kind == "rest", fits: segmentTypes[kind]}
-			if s.fits == nil || s.rest && i != len(parts)-2 {
-				return nil, fmt.Errorf("%q: the type of %s must be number, serial or, at the end, rest", text, part)
-			}
-		} else if prefix, suffix, ok := strings.Cut(part, "*"); ok {
-			s.fits = func(s string) bool { return strings.HasPrefix(s, prefix) && strings.HasSuffix(s[len(prefix):], suffix) }
+	for _, part := range parts[1:] {
+		s, err := parseSegment(part)
+		if err != nil {
+			return p, fmt.Errorf("%q: %w", text, err)
 		}
-		p = append(p, s)
+		p.segments = append(p.segments, s)
+	}
+	for condition := range strings.FieldsFuncSeq(query, func(r rune) bool { return r == '&' }) {
+		key, value, _ := strings.Cut(condition, "=")
+		s, err := parseSegment(value)
+		if err != nil {
+			return p, fmt.Errorf("%q: %w", text, err)
+		}
+		p.parameters = append(p.parameters, parameter{key, s})
 	}
 	return p, nil
 }
 
-func (p pattern) match(path string, got *captures) bool {
-	for i := range p {
+func (p *pattern) match(path, query string, got *captures) bool {
+	var inPath string
+	for i := range p.segments {
+		last := i == len(p.segments)-1
+		if last && p.tail == pairs {
+			inPath, got.text[i], path = path, path, ""
+			break
+		}
 		if path == "" {
 			return false
 		}
-		path = path[1:]
-		end := strings.IndexByte(path, '/')
-		if end < 0 || p[i].rest {
-			end = len(path)
-		}
-		if !p[i].fits(path[:end]) {
-			return false
-		}
-		got[i], path = path[:end], path[end:]
-	}
-	return path == ""
-}
-
-// A template builds a name from what a pattern captured.
-type template []piece
-
-// A piece is fixed text, followed by a segment's text unless segment is negative.
-type piece struct {
-	text    string
-	segment int
-}
-
-const (
-	noSegment = -1
-	wholePath = -2
-)
-
-func parseTemplate(text string, p pattern) (template, error) {
-	var t template
-	for rest := text; rest != ""; {
-		fixed, after, found := strings.Cut(rest, "{")
-		var name string
-		name, rest, _ = strings.Cut(after, "}")
-		next := piece{text: fixed, segment: noSegment}
-		if name == "path" {
-			next.segment = wholePath
-		}
-		for i := range p {
-			if name != "" && p[i].name == name {
-				next.segment = i
+		text := firstSegment(path)
+		if last && p.tail == restOfPath {
+			if text = path[1:]; strings.HasSuffix(text, "/") {
+				return false
 			}
 		}
-		if found && next.segment == noSegment {
-			return nil, fmt.Errorf("%q: the path has no segment named %q", text, name)
+		if !p.segments[i].takes(text) {
+			return false
 		}
-		t = append(t, next)
+		got.text[i], path = text, path[1+len(text):]
 	}
-	return t, nil
+	if path != "" {
+		return false
+	}
+	for i := range p.parameters {
+		want := &p.parameters[i]
+		value, ok := want.inPairs(inPath)
+		if got.inPairs[i] = ok; !ok {
+			if value, ok = queryValue(query, want.key); !ok || !want.value.takes(value) {
+				return false
+			}
+		}
+		got.text[len(p.segments)+i] = value
+	}
+	return true
 }
 
-func (t template) expand(path string, got *captures) string {
-	var name string
-	for _, p := range t {
-		switch p.segment {
-		case noSegment:
-			name += p.text
-		case wholePath:
-			name += p.text + path
-		default:
-			name += p.text + got[p.segment]
+// inPairs does not count segments, since a value may be empty or hold slashes.
+func (p *parameter) inPairs(path string) (string, bool) {
+	for path != "" {
+		key := firstSegment(path)
+		if path = path[1+len(key):]; key == p.key && path != "" && p.value.takes(firstSegment(path)) {
+			return firstSegment(path), true
 		}
 	}
-	return name
+	return "", false
+}
+
+// reduce returns a URL that p matches alike, with no parameter but p's own.
+func (p *pattern) reduce(path string, got *captures) (reduced, query string) {
+	if p.tail == pairs {
+		path = path[:len(path)-len(got.text[len(p.segments)-1])]
+	}
+	for i := range p.parameters {
+		key, value := p.parameters[i].key, got.text[len(p.segments)+i]
+		if got.inPairs[i] {
+			path += "/" + key + "/" + value
+		} else {
+			query += "&" + key + "=" + url.QueryEscape(value)
+		}
+	}
+	return path, strings.TrimPrefix(query, "&")
+}
+
+// firstSegment takes a path that starts with a slash.
+func firstSegment(path string) string {
+	if end := strings.IndexByte(path[1:], '/'); end >= 0 {
+		return path[1 : 1+end]
+	}
+	return path[1:]
+}
+
+// starts yields each place at which a path could begin behind a prefix, with the segment there.
+func starts(path string) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		for at, depth := 0, 0; at < len(path) && depth <= maxPrefix; depth++ {
+			first := firstSegment(path[at:])
+			if !yield(at, first) {
+				return
+			}
+			at += 1 + len(first)
+		}
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/url"
 	"os"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -164,15 +165,22 @@ func TestPublishedURLs(t *testing.T) {
 	rows := 0
 	for line := range strings.Lines(string(table)) {
 		row := strings.Split(line, "\t")
-		if !slices.Contains(Names(), row[0]) {
+		if row[0] == "platform" {
 			continue
+		}
+		if !slices.Contains(Names(), row[0]) {
+			t.Fatalf("%s has no profile", row[0])
 		}
 		rows++
 		kind, document := "none", ""
 		if l := NewMatcher([]Repository{{Platform: row[0]}}).Match(nil, []byte(row[1])).Link; l != nil && l.Kind.OfDocument() {
 			kind, document = map[event.Kind]string{event.View: "landing", event.Download: "file"}[l.Kind], l.Document
 		}
-		if kind != row[2] || document != row[3] {
+		want := strings.Replace(row[3], "lookup:", event.Unresolved, 1)
+		if strings.Contains(row[4], "the URL alone cannot tell") { // the catalog does
+			row[2], want = "file", event.Unresolved+"bitstream:"+path.Base(path.Dir(row[1]))
+		}
+		if kind != row[2] || document != want {
 			t.Errorf("%s: got %s %s", row[1], kind, document)
 		}
 	}

@@ -20,6 +20,9 @@ import (
 // Generic names the profile for a site that runs no known platform.
 const Generic = "generic"
 
+// under joins a detected platform and the prefix that its rules need.
+const under = " under "
+
 // ignore is the kind of a rule whose requests are not stored.
 const ignore event.Kind = 0
 
@@ -29,27 +32,26 @@ var kinds = map[string]event.Kind{"view": event.View, "download": event.Download
 var profileFiles embed.FS
 
 type profile struct {
-	signs  [][]pattern
-	shapes []shape
-}
-
-// A shape is one path of one of a profile's rules.
-type shape struct {
-	kind           event.Kind
-	pattern        pattern
-	extensions     []string
-	document, file template
+	profileFile
+	signs    [][]pattern
+	rooted   []*shape
+	anywhere map[string][]*shape // by their first segment
+	redirect uint16              // of any of its rules
 }
 
 type profileFile struct {
-	Signs [][]string
-	Roots []string
-	Rule  []profileRule
+	Aliases, Includes, Roots []string
+	Signs                    [][]string
+	NotUnder                 []string `toml:"not_under"`
+	PrefixNamesRepository    bool     `toml:"prefix_names_repository"`
+	PlainPrefixes            []string `toml:"plain_prefixes"`
+	Rule                     []profileRule
 }
 
 type profileRule struct {
-	Kind, Document, File string
-	Paths, Extensions    []string
+	Kind, Document, Lookup, File, Media string
+	Paths, Extensions, Appended         []string
+	Redirect                            uint16
 }
 
 // profiles panics on a faulty file, which is part of the program.
@@ -68,27 +70,70 @@ var profiles = sync.OnceValue(func() map[string]*profile {
 			panic(fmt.Errorf("profiles/%s: %w", entry.Name(), err))
 		}
 	}
+	for _, p := range all {
+		for _, name := range p.Includes {
+			p.NotUnder = append(p.NotUnder, all[name].NotUnder...)
+			p.rooted = append(p.rooted, all[name].rooted...)
+			for first, shapes := range all[name].anywhere {
+				p.anywhere[first] = append(p.anywhere[first], shapes...)
+			}
+		}
+	}
 	return all
 })
+
+// familyOf returns the platform that includes the named one, or else the name.
+func familyOf(name string) string {
+	for family, p := range profiles() {
+		if slices.Contains(p.Includes, name) {
+			return family
+		}
+	}
+	return name
+}
 
 // Names returns the known platforms in alphabetical order.
 func Names() []string { return slices.Sorted(maps.Keys(profiles())) }
 
-// Check refuses a name that is not among Names, and lists those that are.
-func Check(name string) error {
-	if profiles()[name] == nil {
-		return fmt.Errorf("%q is not a known platform; choose one of %s", name, strings.Join(Names(), ", "))
+// Spellings returns Names, followed by their aliases.
+func Spellings() []string {
+	all := Names()
+	for _, name := range Names() {
+		all = append(all, profiles()[name].Aliases...)
+	}
+	return all
+}
+
+// Parse takes one of Spellings or a Detector's finding, such as "eprints under /x".
+// It returns one of Names, or "" if there is none, and the finding's path prefix.
+func Parse(platform string) (name, prefix string) {
+	platform, prefix, _ = strings.Cut(platform, under)
+	for name, p := range profiles() {
+		if name == platform || slices.Contains(p.Aliases, platform) {
+			return name, prefix
+		}
+	}
+	return "", ""
+}
+
+// Check refuses what Parse does not know, and lists Names.
+func Check(platform string) error {
+	if name, _ := Parse(platform); name == "" {
+		return fmt.Errorf("%q is not a known platform; choose one of %s", platform, strings.Join(Names(), ", "))
 	}
 	return nil
 }
 
 func parseProfile(data []byte) (*profile, error) {
-	var file profileFile
-	if err := toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().Decode(&file); err != nil {
+	p := &profile{anywhere: map[string][]*shape{}}
+	if err := toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().Decode(&p.profileFile); err != nil {
 		return nil, err
 	}
-	p := &profile{signs: make([][]pattern, len(file.Signs))}
-	for i, paths := range file.Signs {
+	p.signs = make([][]pattern, len(p.Signs))
+	for i, paths := range p.Signs {
+		if len(paths) == 0 || len(paths) > maxSignPaths {
+			return nil, fmt.Errorf("sign %d must have 1 to %d paths", i+1, maxSignPaths)
+		}
 		for _, path := range paths {
 			sign, err := parsePattern(path)
 			if err != nil {
@@ -97,54 +142,35 @@ func parseProfile(data []byte) (*profile, error) {
 			p.signs[i] = append(p.signs[i], sign)
 		}
 	}
-	if len(file.Roots) == 0 {
-		file.Roots = []string{""}
+	if len(p.Roots) == 0 {
+		p.Roots = []string{""}
 	}
-	for _, rule := range file.Rule {
-		for _, root := range file.Roots {
-			for _, path := range rule.Paths {
-				s, err := rule.shape(root + path)
-				if err != nil {
+	for i := range p.Rule {
+		for _, root := range p.Roots {
+			for _, path := range p.Rule[i].Paths {
+				if err := p.add(&p.Rule[i], root+path); err != nil {
 					return nil, err
 				}
-				p.shapes = append(p.shapes, s)
 			}
 		}
 	}
 	return p, nil
 }
 
-func (r profileRule) shape(path string) (s shape, err error) {
-	kind, known := kinds[r.Kind]
-	if !known || kind.OfDocument() != (r.Document != "") {
-		return s, fmt.Errorf("%q: the kind must be view or download with a document, or asset or ignore without one", path)
+func (p *profile) add(rule *profileRule, path string) error {
+	path, anywhere := strings.CutPrefix(path, "/**")
+	s, err := newShape(rule, path)
+	if err != nil {
+		return err
 	}
-	s = shape{kind: kind, extensions: r.Extensions}
-	if s.pattern, err = parsePattern(path); err != nil {
-		return s, err
+	p.redirect = max(p.redirect, rule.Redirect)
+	switch first := s.pattern.segments[0]; {
+	case !anywhere:
+		p.rooted = append(p.rooted, s)
+	case first.fits != nil:
+		return fmt.Errorf("%q: fixed text must follow /**", path)
+	default:
+		p.anywhere[first.literal] = append(p.anywhere[first.literal], s)
 	}
-	if s.document, err = parseTemplate(r.Document, s.pattern); err != nil {
-		return s, err
-	}
-	s.file, err = parseTemplate(r.File, s.pattern)
-	return s, err
-}
-
-// A naming is what a rule or a shape makes of a URL.
-type naming struct {
-	kind           event.Kind
-	document, file string
-	query          string // the encoded parameters that name them
-}
-
-// name classes a path, of which local is the part below the repository's root.
-func (p *profile) name(path, local string) (naming, bool) {
-	var got captures
-	for i := range p.shapes {
-		s := &p.shapes[i]
-		if s.pattern.match(local, &got) && (s.extensions == nil || slices.Contains(s.extensions, extension(local))) {
-			return naming{kind: s.kind, document: s.document.expand(path, &got), file: s.file.expand(path, &got)}, true
-		}
-	}
-	return naming{}, false
+	return nil
 }

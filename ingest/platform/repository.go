@@ -1,6 +1,7 @@
 package platform
 
 import (
+	"cmp"
 	"net/url"
 	"slices"
 	"strings"
@@ -11,12 +12,18 @@ import (
 // Repository says how one repository's URLs are read.
 type Repository struct {
 	Name string
-	// Platform is one of Names, or empty if none is set or detected. The generic
+	// Platform is what Parse takes, or empty if none is set or detected. The generic
 	// profile applies then, unless Rules name documents themselves.
 	Platform string
 	BaseURL  *url.URL // may be nil
 	Site     string   // see event.Link
 	Rules    []Rule
+	// Implicit is set if the operator has named no repository. Where a platform
+	// keeps several under the prefixes of one site, each is then named by its prefix.
+	Implicit bool
+	// Detected is set unless the operator named the platform. One of a family is then
+	// read as the whole family, so it does not matter which member a log showed first.
+	Detected bool
 }
 
 // Host returns the host name of the base URL, or "".
@@ -37,6 +44,8 @@ const (
 	ByRule      Reason = "ignored by a rule"
 	OtherSite   Reason = "another site"
 	Ambiguous   Reason = "repository unclear"
+	Forwarded   Reason = "redirect to another form of the URL"
+	Unanswered  Reason = "failed request under a prefix that is not set up"
 )
 
 // A site is a Repository made ready for matching.
@@ -44,13 +53,18 @@ type site struct {
 	Repository
 	index         int
 	host, root    string
+	home          string   // the detected prefix, below root
 	profile       *profile // nil if only the rules apply
 	robots, asset *event.Link
 }
 
 func newSite(index int, r Repository) *site {
+	name, home := Parse(r.Platform)
+	if r.Detected {
+		name = familyOf(name)
+	}
 	s := &site{
-		Repository: r, index: index, host: r.Host(), profile: profiles()[r.Platform],
+		Repository: r, index: index, host: r.Host(), home: home, profile: profiles()[name],
 		robots: &event.Link{Repository: r.Name, Site: r.Site, Kind: event.RobotsTxt, Path: "/robots.txt", MediaType: "text/plain"},
 		// A visitor's assets of a day are one event, so its link names none of them.
 		asset: &event.Link{Repository: r.Name, Site: r.Site, Kind: event.Asset},
@@ -65,12 +79,6 @@ func newSite(index int, r Repository) *site {
 	return s
 }
 
-// local returns the part of a path below the repository's root.
-func (s *site) local(path string) (string, bool) {
-	rest, ok := strings.CutPrefix(path, s.root)
-	return rest, ok && (rest == "" || rest[0] == '/')
-}
-
 func (s *site) match(loc location) Match {
 	if loc.path == s.robots.Path {
 		return Match{Link: s.robots, Repository: s.index}
@@ -83,8 +91,9 @@ func (s *site) match(loc location) Match {
 			}
 		}
 	}
-	if local, ok := s.local(loc.path); ok && s.profile != nil {
-		if n, ok := s.profile.name(loc.path, local); ok {
+	if local, ok := below(loc.path, s.root); ok && s.profile != nil {
+		if n, ok := s.profile.name(loc, local, s.home); ok {
+			n.forwards = s.profile.Includes != nil
 			return s.link(n, loc, Derived)
 		}
 	}
@@ -103,13 +112,26 @@ func (s *site) link(n naming, loc location, ignored Reason) Match {
 	}
 	link := &event.Link{
 		Repository: s.Name, Site: s.Site, Kind: n.kind,
-		Document: n.document, File: n.file, Path: encodePath(loc.path), MediaType: "text/html",
+		Document: n.document, File: n.file, Path: encodePath(cmp.Or(n.path, loc.path)), MediaType: "text/html",
 	}
 	if n.query != "" {
 		link.Path += "?" + n.query
 	}
 	if n.kind == event.Download {
 		link.MediaType = mediaType(n.file, loc.path, n.document)
+		if n.media != "" {
+			link.MediaType = mediaTypes[n.media]
+		}
 	}
-	return Match{Link: link, Repository: s.index}
+	match := Match{Link: link, Repository: s.index, redirect: n.redirect, forwards: n.forwards}
+	if s.Implicit && n.prefix != "" && s.profile.PrefixNamesRepository {
+		name, ok := s.profile.repository(n.prefix)
+		if !ok {
+			return Match{Reason: OtherSite}
+		}
+		if name != "" && name != s.Name {
+			link.Repository, link.Site, match.coined = name, cmp.Or(s.Site, s.Name), true
+		}
+	}
+	return match
 }

@@ -19,6 +19,11 @@ type location struct {
 }
 
 func locate(target string) (loc location, ok bool) {
+	if end := cleanStart(target); end > 0 && (end == len(target) || target[end] == '?') {
+		loc.path = target[:end]
+		loc.query, _, _ = strings.Cut(target[min(end+1, len(target)):], "#")
+		return loc, true
+	}
 	target, _, _ = strings.Cut(target, "#")
 	target, loc.query, _ = strings.Cut(target, "?")
 	if !strings.HasPrefix(target, "/") {
@@ -35,6 +40,48 @@ func locate(target string) (loc location, ok bool) {
 		loc.path += "/"
 	}
 	return loc, true
+}
+
+// plainBytes are those that a URL never encodes.
+var plainBytes = func() (plain [256]bool) {
+	for _, c := range []byte("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-._~") {
+		plain[c] = true
+	}
+	return plain
+}()
+
+func isPlain(s string) bool {
+	for i := range len(s) {
+		if !plainBytes[s[i]] {
+			return false
+		}
+	}
+	return true
+}
+
+// cleanStart returns how much of a target is a path with nothing to decode, clean or encode.
+func cleanStart(target string) int {
+	if !strings.HasPrefix(target, "/") {
+		return 0
+	}
+	for i := 1; i < len(target); i++ {
+		if c := target[i]; !plainBytes[c] && c != '/' || (c == '/' || c == '.') && target[i-1] == '/' {
+			return i
+		}
+	}
+	return len(target)
+}
+
+// queryValue returns the decoded value of the first parameter of that name.
+func queryValue(query, key string) (string, bool) {
+	for query != "" {
+		var parameter string
+		parameter, query, _ = strings.Cut(query, "&")
+		if name, value, _ := strings.Cut(parameter, "="); strings.TrimPrefix(name, "amp;") == key {
+			return dropSecrets(decode(strings.ReplaceAll(value, "+", " "))), true
+		}
+	}
+	return "", false
 }
 
 // hostName drops the user, the port and a final dot.
@@ -74,7 +121,12 @@ func decode(s string) string {
 	return string(text)
 }
 
-func encodePath(decoded string) string { return (&url.URL{Path: decoded}).EscapedPath() }
+func encodePath(decoded string) string {
+	if cleanStart(decoded) == len(decoded) {
+		return decoded
+	}
+	return (&url.URL{Path: decoded}).EscapedPath()
+}
 
 // dropSecrets removes parameters such as ;jsessionid=… from a decoded path or
 // value, also where a faulty link put them there with & or an encoded ?.

@@ -50,7 +50,7 @@ func LoadSettings(dir, path string) (*config.Settings, error) {
 			return config.Defaults(), nil //nolint:nilerr // opening the store reports a directory that cannot be used
 		}
 	}
-	return config.Load(path, platform.Names())
+	return config.Load(path, platform.Spellings())
 }
 
 // Instance is an open store with its data directory and settings.

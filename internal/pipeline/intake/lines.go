@@ -62,6 +62,7 @@ type Lines struct {
 	proxies    []logformat.Proxies // by repository
 	anonymizer *anonymize.Anonymizer
 	now        func() time.Time
+	observe    func(*logformat.Record, platform.Match)
 	latest     int64
 	seen       observations
 }
@@ -81,6 +82,7 @@ func newLines(o Options, repositories []platform.Repository) *Lines {
 		matcher:    platform.NewMatcher(repositories),
 		anonymizer: anonymize.New(o.Anonymize),
 		now:        o.Now,
+		observe:    o.Observe,
 	}
 	if l.now == nil {
 		l.now = time.Now
@@ -100,13 +102,16 @@ func (l *Lines) cleaned(line []byte) (event.Event, Outcome) {
 		return event.Event{}, outcome
 	}
 	r := &l.record
-	match := l.matcher.Match(r.Host, r.Target)
+	match, status := l.matcher.Match(r.Host, r.Target).Answered(r.Status)
+	if l.observe != nil {
+		l.observe(r, match)
+	}
 	if match.Link == nil {
 		return event.Event{}, Outcome{Reason: string(match.Reason)}
 	}
 	l.request = anonymize.Request{
 		Line: r.Line, Time: r.Time, Link: match.Link, Login: r.Login, Session: r.Cookie(l.cookies[match.Repository]),
-		Agent: r.Agent, NoAgent: r.NoAgent, Bytes: r.Bytes, Status: r.Status,
+		Agent: r.Agent, NoAgent: r.NoAgent, Bytes: r.Bytes, Status: status,
 	}
 	l.request.Address, l.request.Opaque = r.Client(l.proxies[match.Repository])
 	if match.Link.Kind != event.Asset {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/ingest/logformat"
 	"github.com/footfall-stats/footfall/ingest/platform"
 	"github.com/footfall-stats/footfall/internal/config"
 )
@@ -32,6 +33,9 @@ type Options struct {
 	// Progress is told how many bytes of the files, as they lie on disk, have been
 	// read so far and how many there are; total is 0 if unknown.
 	Progress func(done, total int64)
+	// Observe is shown each GET request with what its URL names, from several
+	// goroutines at once. It must keep no reference to the record.
+	Observe func(*logformat.Record, platform.Match)
 	// Now defaults to time.Now.
 	Now func() time.Time
 }
@@ -68,6 +72,7 @@ func (o Options) repositories() ([]platform.Repository, error) {
 		if o.Platform != "" {
 			r.Platform = strings.ToLower(o.Platform)
 		}
+		r.Implicit, r.Detected = o.Repository == "" && len(all) == 0, r.Platform == ""
 		// The generic profile is only the lack of a finding, so the search goes on.
 		if known := o.Remembered[c.Name]; r.Platform == "" && known != platform.Generic {
 			r.Platform = known
