@@ -20,7 +20,7 @@ services-stop:
 	scripts/services.sh stop
 
 test: tools services
-	scripts/need-packages.sh kcat:kcat nginx:nginx-light logrotate:logrotate
+	scripts/need-packages.sh kcat:kcat nginx:nginx-light logrotate:logrotate bzip2:bzip2 xz:xz-utils zstd:zstd
 	go test ./...
 
 lint:

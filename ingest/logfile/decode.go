@@ -17,7 +17,7 @@ const (
 )
 
 // ErrCutOff reports a compressed file that ends too early.
-var ErrCutOff = errors.New("the compressed data is cut off; the whole lines before the cut were read. Import a complete copy to add the rest")
+var ErrCutOff = errors.New("the compressed data is cut off; the whole lines that could be unpacked were read. Import a complete copy to add the rest")
 
 // foreign lists the archives that are recognised only to say how to unpack them.
 var foreign = []struct {
@@ -33,10 +33,12 @@ var foreign = []struct {
 // Text returns the text in src, judging compression and encoding by content. If
 // plain is set, the text is src's own bytes.
 func Text(src io.Reader) (text io.Reader, plain bool, err error) {
+	limit := outerWindows
 	for layer := range maxLayers + 1 {
 		in := bufio.NewReaderSize(&sticky{src: src}, bufferSize)
 		head, _ := in.Peek(sniffSize) // an error comes again after these bytes
-		if src = unpack(head, in); src != nil {
+		if src = unpack(head, in, limit); src != nil {
+			limit = innerWindows
 			continue
 		}
 		for _, f := range foreign {

@@ -16,15 +16,20 @@ import (
 )
 
 // A decoder holds its window in memory, and the file says how large that is.
-const (
-	maxZstdWindow   = 128 << 20 // that of zstd --ultra -22
-	maxXZDictionary = 28        // the code for 64 MiB, that of xz -9
+type windows struct {
+	zstd uint64
+	xz   byte // as the file codes it
+}
+
+var (
+	outerWindows = windows{128 << 20, 28} // those of zstd --ultra -22 and xz -9 (64 MiB)
+	innerWindows = windows{8 << 20, 22}   // those of zstd -19 and xz -6, for an archive within an archive
 )
 
 var errWindow = errors.New("unpacking this file takes too much memory. Use: xzcat FILE | footfall import - (for zstd: zstdcat --long=31)")
 
 // unpack returns the content of in, or nil if its head shows no compression.
-func unpack(head []byte, in *bufio.Reader) io.Reader {
+func unpack(head []byte, in *bufio.Reader, limit windows) io.Reader {
 	at := func(offset int, magic string) bool {
 		return len(head) > offset && bytes.HasPrefix(head[offset:], []byte(magic))
 	}
@@ -34,12 +39,12 @@ func unpack(head []byte, in *bufio.Reader) io.Reader {
 	case at(0, "BZh") && (at(4, "1AY&SY") || at(4, "\x17\x72\x45\x38\x50\x90")):
 		return &decoder{text: bzip2.NewReader(in)}
 	case at(0, "\xfd7zXZ\x00"):
-		src := &xzSource{in: in}
+		src := &xzSource{in: in, limit: limit.xz}
 		text, err := xz.NewReader(src)
 		return &decoder{text: text, err: err, whole: func() bool { return string(src.last[:]) == "YZ" }}
 	case at(0, "\x28\xb5\x2f\xfd"), at(1, "\x2a\x4d\x18") && head[0]>>4 == 5: // a frame, or a skippable one
 		// A decoder with a concurrency of 1 starts no goroutine, so it need not be closed.
-		text, err := zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(maxZstdWindow), zstd.WithDecoderMaxMemory(maxZstdWindow))
+		text, err := zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(limit.zstd), zstd.WithDecoderMaxMemory(limit.zstd))
 		return &decoder{text: text, err: err}
 	}
 	return nil
@@ -68,8 +73,9 @@ func (d *decoder) Read(p []byte) (n int, err error) {
 // xzSource makes up for two gaps of the library, which takes any dictionary
 // size and takes a cut between two blocks for the end.
 type xzSource struct {
-	in   *bufio.Reader
-	last [2]byte // the last bytes that were no padding
+	in    *bufio.Reader
+	limit byte
+	last  [2]byte // the last bytes that were no padding
 }
 
 func (x *xzSource) Read(p []byte) (int, error) {
@@ -99,7 +105,7 @@ func (x *xzSource) atGreedyBlock() bool {
 	}
 	filter := bytes.TrimRight(header[:size-4], "\x00")
 	n := len(filter)
-	return n >= 5 && filter[n-2] == 1 && filter[n-3]&0x7f == lzma2 && filter[n-1] > maxXZDictionary
+	return n >= 5 && filter[n-2] == 1 && filter[n-3]&0x7f == lzma2 && filter[n-1] > x.limit
 }
 
 // members reads concatenated gzip streams and, as gzip does, allows padding

@@ -30,7 +30,7 @@ func (t *template) addApache(text string) error {
 				return err
 			}
 		case letter == "i":
-			t.add(item{meaning: header(argument)})
+			t.add(item{meaning: header(argument), free: header(argument).slot == unused})
 		case argument != "" && (letter == "C" || letter == "c"):
 			t.add(item{cookie: []byte(argument)})
 		default:
@@ -41,7 +41,7 @@ func (t *template) addApache(text string) error {
 			if argument != "" && letter != "a" && letter != "h" {
 				meant = meaning{}
 			}
-			t.add(item{meaning: meant})
+			t.add(item{meaning: meant, free: meant.slot == unused && (argument != "" || letter == "f")})
 		}
 	}
 }

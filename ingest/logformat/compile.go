@@ -170,9 +170,9 @@ func (t *template) addNginx(text string) {
 		if cookie, ok := strings.CutPrefix(name, "cookie_"); ok {
 			t.add(item{cookie: []byte(cookie)})
 		} else if sent, ok := strings.CutPrefix(name, "http_"); ok {
-			t.add(item{meaning: header(sent)})
+			t.add(item{meaning: header(sent), free: header(sent).slot == unused})
 		} else if name != "is_args" || !strings.HasPrefix(text[from:], "$") {
-			t.add(item{meaning: nginxVariables[strings.ToLower(name)]})
+			t.add(item{meaning: nginxVariables[strings.ToLower(name)], free: strings.Contains(name, "_http_") || strings.HasSuffix(name, "_dn")})
 		}
 	}
 	t.literal(text[from:])
@@ -183,6 +183,8 @@ func (t *template) finish() error {
 	for i := 0; i+1 < len(t.items); i++ {
 		it, next := &t.items[i], t.items[i+1]
 		switch {
+		case it.slot == peer && string(it.then) == ":": // a port follows, and IPv6 has colons of its own
+			it.width = beforePort
 		case len(it.then) > 0 || it.width != nil:
 		case (it.slot == path || it.slot == target) && next.slot == query, it.slot == unused && next.slot == unused:
 			it.withQuery, it.then = next.slot == query, next.then
@@ -204,4 +206,15 @@ func (t *template) finish() error {
 		before = it.then
 	}
 	return nil
+}
+
+// beforePort returns the length of the longest leading address that a colon follows, or else of the first word.
+func beforePort(s []byte) int {
+	const longest = len("ffff:ffff:ffff:ffff:ffff:ffff:255.255.255.255:")
+	for i := min(len(s), longest) - 1; i > 0; i-- {
+		if s[i] == ':' && isHops(s[:i]) {
+			return i
+		}
+	}
+	return max(bytes.IndexByte(s, ':'), 0)
 }

@@ -14,11 +14,13 @@ const (
 	skipped scope = iota
 	fields
 	requestHeaders
+	qualified // a key goes by its parent's name too, as client.ip
+	envelope  // only the text of a wrapped line is sought
 )
 
 // parseJSON reads a flat object with the usual names, or Caddy's nested one.
 func parseJSON(p *Parser, line []byte, r *Record) Field {
-	p.values = values{}
+	p.values, p.tomcat = values{}, false
 	rest, ok := p.object(line, r, fields, 0)
 	v := &p.values
 	if !ok || len(rest) > 0 {
@@ -26,6 +28,10 @@ func parseJSON(p *Parser, line []byte, r *Record) Field {
 			return failed
 		}
 		return OtherField
+	}
+	if p.tomcat && !v.logged[peer] { // its "host" is the client's
+		v.set(meaning{slot: peer}, v.text[host])
+		v.text[host] = nil
 	}
 	return v.fill(r, p.Zone)
 }
@@ -90,7 +96,12 @@ func (p *Parser) value(s []byte, r *Record, key []byte, in scope, depth int) (re
 			text = nil
 		}
 	}
-	if in != skipped {
+	switch {
+	case in == qualified:
+		p.take(r.concat(p.parent, '.', key), text, r, in)
+	case in == envelope && s[0] == '"' && (string(key) == "message" || string(key) == "MESSAGE" || string(key) == "log"):
+		p.message = text
+	case in != envelope && in != skipped:
 		p.take(key, text, r, in)
 	}
 	return rest, true
@@ -103,7 +114,10 @@ func (p *Parser) enter(key []byte, in scope) scope {
 	switch string(key) {
 	case "request", "req", "http", "httpRequest", "nginx", "access", "fields", "@fields":
 		return fields
-	case "headers", "request_headers":
+	case "client", "source", "url", "response", "user_agent":
+		p.parent = key
+		return qualified
+	case "headers", "request_headers", "requestHeaders":
 		p.values.logged[agent] = true // a header that is not there was not sent
 		return requestHeaders
 	}
@@ -127,6 +141,8 @@ func (p *Parser) take(key, text []byte, r *Record, in scope) {
 			r.addCookie(name, r.jsonText(text))
 		} else if string(key) == "request_Accept" || string(key) == "request_Accept-Encoding" {
 			v.logged[agent] = true // Traefik keeps all headers
+		} else if string(key) == "logicalUserName" {
+			p.tomcat = true
 		}
 		return
 	case in == requestHeaders && m.slot != forwarded && m.slot != host && (m.slot < referrer || m.slot > purpose):

@@ -20,6 +20,10 @@ type Parser struct {
 	inner  [maxWrappers][]byte
 	pieces [2][]byte // of standard output and standard error
 	joined []byte
+
+	// Of the JSON object that is being read.
+	parent, message []byte
+	tomcat          bool
 }
 
 // Reset forgets the lines so far, and takes note of those that the next depend on.
@@ -51,7 +55,7 @@ func (p *Parser) read(line []byte, r *Record, depth int) (*Format, Field) {
 	case piece:
 		return combinedFormat, Piece
 	case wrapper == "":
-		return p.bare(line, r)
+		return p.loose(line, r, depth)
 	}
 	format, failed := p.read(inner, r, depth+1)
 	if failed == None {
@@ -62,6 +66,23 @@ func (p *Parser) read(line []byte, r *Record, depth int) (*Format, Field) {
 		}
 	}
 	return format, failed
+}
+
+// loose reads a line that may be in a wrapper which only a readable content proves.
+func (p *Parser) loose(line []byte, r *Record, depth int) (*Format, Field) {
+	if inner := p.unwrapEnvelope(line, r, depth); inner != nil {
+		if format, failed := p.read(inner, r, depth+1); failed == None {
+			r.Wrapper = "a JSON envelope"
+			return format, None
+		}
+	}
+	if inner := afterContainer(line); inner != nil {
+		if format, failed := p.read(inner, r, depth+1); failed == None || failed == Comment {
+			r.Wrapper = "container output"
+			return format, failed
+		}
+	}
+	return p.bare(line, r)
 }
 
 func (p *Parser) bare(line []byte, r *Record) (nearest *Format, furthest Field) {

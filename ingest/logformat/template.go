@@ -12,6 +12,7 @@ type item struct {
 	width     func([]byte) int // if set, it finds the field's end, or returns 0
 	withQuery bool             // a path that its query follows at once
 	quoted    bool
+	free      bool // it is not read, and may hold any text
 	then      []byte
 }
 
@@ -26,12 +27,19 @@ type template struct {
 type search struct {
 	texts           [maxItems][]byte
 	tries, furthest int
+	// strict is set for the first attempt, in which the line ends with its last
+	// field and only the fields that are read may hold their delimiter.
+	strict bool
 }
 
 func (t *template) parse(p *Parser, line []byte, r *Record) Field {
-	var s search
+	s := search{strict: true}
 	rest, ok := bytes.CutPrefix(line, t.start)
-	if !ok || !t.match(&s, 0, rest) {
+	if ok && !t.match(&s, 0, rest) {
+		s.strict, s.tries = false, 0
+		ok = t.match(&s, 0, rest)
+	}
+	if !ok {
 		return t.items[s.furthest].slot.field()
 	}
 	v := &p.values
@@ -73,6 +81,9 @@ func (t *template) match(s *search, i int, line []byte) bool {
 		return n > 0 && ok && t.match(s, i+1, rest)
 	}
 	if len(it.then) == 0 { // the last
+		if s.strict && i > 0 && !it.holdsText() && len(t.items[i-1].then) > 0 && bytes.Contains(line, t.items[i-1].then) && !isHops(line) {
+			return false
+		}
 		if s.texts[i] = line; it.slot == status || it.slot == size || it.slot == peer {
 			s.texts[i], _ = cutHops(line)
 		}
@@ -91,32 +102,44 @@ func (t *template) match(s *search, i int, line []byte) bool {
 		}
 		end += from
 		from = end + 1
-		if it.quoted && nextQuote(line, end) != end || !it.quoted && it.slot != agent && it.then[0] == ' ' && end > 0 && line[end-1] == ',' && it.slot <= forwarded {
-			continue // an escaped quote, or a list such as "a, b"
+		if it.slot <= forwarded && it.then[0] == ' ' && it.inList(line, end) || it.quoted && nextQuote(line, end) != end {
+			continue
 		}
 		s.texts[i] = line[:end]
 		if !it.admits(line[:end]) {
+			if first, _ := cutHops(line); it.slot == peer && address(first).IsValid() {
+				s.furthest = max(s.furthest, min(i+1, len(t.items)-1)) // the client is there, but not what should follow it
+			}
 			return false
 		}
 		if t.match(s, i+1, line[end+len(it.then):]) {
 			return true
 		}
-		if !it.stretches() {
+		if !it.stretches(s.strict) {
 			return false
 		}
 	}
 	return false
 }
 
+// inList reports whether the space at i lies within "a, b", nginx's "a : b" or a header's "a; b".
+func (it *item) inList(line []byte, i int) bool {
+	return i > 0 && (line[i-1] == ',' || it.free && line[i-1] == ';' || bytes.HasPrefix(line[i:], []byte(" : ")) || bytes.HasSuffix(line[:i], []byte(" :")))
+}
+
+func (it *item) holdsText() bool {
+	return it.slot == agent || it.slot == request || it.slot == cookies || it.slot == path
+}
+
 // stretches reports whether the field may hold the text that ends it.
-func (it *item) stretches() bool {
-	switch it.slot {
-	case agent, request, referrer, cookies, path:
-		return it.then[0] != '\t'
-	case login:
+func (it *item) stretches(strict bool) bool {
+	switch {
+	case it.slot == login:
 		return it.then[0] == ' '
+	case it.slot == referrer:
+		return it.then[0] != '\t' && (!strict || it.then[0] != ' ')
 	}
-	return false
+	return it.then[0] != '\t' && (it.holdsText() || it.free && !strict)
 }
 
 func (it *item) admits(text []byte) bool {

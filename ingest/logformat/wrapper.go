@@ -34,6 +34,12 @@ func (p *Parser) unwrap(line []byte, depth int) (inner []byte, wrapper string, p
 			return inner, "syslog", false
 		}
 		return logfile.Clean(afterStamp(line)), "syslog", false
+	case line[10] == ' ' && startsWithDate(line): // W3C lines begin so too, but have no tag
+		_, rest := cut(line[11:], ' ')
+		if inner, ok := afterTag(rest); ok {
+			return inner, "syslog", false
+		}
+		return nil, "", false
 	case line[3] != ' ' && line[10] != 'T':
 		return nil, "", false
 	}
@@ -114,6 +120,32 @@ func (p *Parser) unwrapDocker(line []byte, depth int) (inner []byte, wrapper str
 	p.inner[depth] = text
 	piece = len(text) >= dockerPiece && text[len(text)-1] != '\n'
 	return p.join(text, bytes.Contains(rest[end:], []byte(`"stderr"`)), piece, depth), "Docker", piece
+}
+
+// unwrapEnvelope returns the text that journald or a shipper has put in a JSON object, or nil.
+func (p *Parser) unwrapEnvelope(line []byte, r *Record, depth int) []byte {
+	if len(line) == 0 || line[0] != '{' ||
+		!bytes.Contains(line, []byte(`message"`)) && !bytes.Contains(line, []byte(`MESSAGE"`)) && !bytes.Contains(line, []byte(`log"`)) {
+		return nil
+	}
+	p.message = nil
+	if _, ok := p.object(line, r, envelope, 0); !ok {
+		return nil
+	}
+	p.inner[depth] = appendUnescaped(p.inner[depth][:0], p.message, true)
+	return logfile.Clean(p.inner[depth])
+}
+
+// afterContainer returns what follows "web-1  | " of Compose or "[pod/a/b] " of kubectl, or nil.
+func afterContainer(line []byte) []byte {
+	name, rest := cut(line, ' ')
+	if rest = skipSpace(rest); len(rest) > 2 && rest[0] == '|' && rest[1] == ' ' {
+		return logfile.Clean(rest[2:])
+	}
+	if bytes.HasPrefix(name, []byte("[pod/")) {
+		return logfile.Clean(rest)
+	}
+	return nil
 }
 
 // join puts together a line that the container runtime has split.

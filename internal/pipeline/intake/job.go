@@ -111,7 +111,7 @@ func (r *Report) addFile(name string, t tally, end error) {
 		}
 		unreadable += n
 		r.UnreadableReasons[outcome.Reason] += n
-		if most := t.outcomes[commonest]; n > most || n == most && outcome.Reason < commonest.Reason {
+		if most := t.outcomes[commonest]; n > most || n == most && outcome.order() < commonest.order() {
 			commonest = outcome
 		}
 	}
@@ -132,6 +132,17 @@ func (r *Report) addFile(name string, t tally, end error) {
 	}
 }
 
+// order settles ties, so that a message does not depend on the order of a map.
+func (o Outcome) order() string {
+	text := o.Reason
+	for _, format := range []*logformat.Format{o.nearest, o.instead} {
+		if format != nil {
+			text += " " + format.Name
+		}
+	}
+	return text
+}
+
 func refusal(commonest Outcome, last int64) string {
 	lines := fmt.Sprintf("lines 1-%d", last)
 	if last == 1 {
@@ -143,6 +154,10 @@ func refusal(commonest Outcome, last int64) string {
 	place := fmt.Sprintf("the %s field", commonest.field)
 	if commonest.field == logformat.OtherField {
 		place = "the number or form of its fields"
+	}
+	if commonest.instead != nil {
+		return fmt.Sprintf("the given format does not fit %s: it fails at %s (nearest: %s, which fits). Leave out --log-format and log_format, "+
+			"or copy the format again from the server's configuration", lines, place, commonest.instead.Name)
 	}
 	return fmt.Sprintf("no known format fits %s (nearest: %s, which fails at %s). If this is an access log with time, client, path and status, "+
 		`pass the server's LogFormat or log_format line with --log-format; "footfall inspect FILE" shows how it is read`, lines, commonest.nearest.Name, place)

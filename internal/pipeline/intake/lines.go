@@ -49,11 +49,13 @@ type Outcome struct {
 
 	nearest *logformat.Format // where no format fits
 	field   logformat.Field
+	instead *logformat.Format // one that would be detected, where the given ones fail
 }
 
 // Lines turns single lines into events. Each goroutine needs its own.
 type Lines struct {
 	parser     logformat.Parser
+	unguided   logformat.Parser // without the given formats
 	record     logformat.Record
 	format     *logformat.Format // of the record, or nil if the line fits none
 	cookies    []string          // by repository
@@ -145,7 +147,13 @@ func (l *Lines) parse(line []byte) Outcome {
 	case logformat.Piece:
 		return Outcome{Reason: reasonPiece}
 	default:
-		return Outcome{Reason: fieldReasons[field], Unreadable: true, nearest: format, field: field}
+		outcome := Outcome{Reason: fieldReasons[field], Unreadable: true, nearest: format, field: field}
+		if len(l.parser.Formats) > 0 {
+			if other, failed := l.unguided.Parse(line, r); failed == logformat.None {
+				outcome.instead = other
+			}
+		}
+		return outcome
 	}
 	if r.Time > l.latest {
 		l.latest = l.now().Unix() + maxAhead

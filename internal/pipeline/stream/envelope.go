@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/footfall-stats/footfall/ingest/logfile"
+	"github.com/footfall-stats/footfall/ingest/logformat"
 	"github.com/footfall-stats/footfall/internal/kafka"
 )
 
@@ -38,10 +39,16 @@ func unwrap(value []byte) (text []byte, repository string, wrapped bool) {
 	// A syntax error leaves e empty, and a field of another type leaves the others good.
 	_ = json.Unmarshal(logfile.Clean(value), &e)
 	line := cmp.Or(e.Message, e.Log, e.Event.Original)
-	if line == "" {
+	if line == "" || !isRequest([]byte(line)) && isRequest(value) { // a JSON log may have a "message" of its own
 		return value, "", false
 	}
 	return []byte(line), string(cmp.Or(e.Repository, e.Fields.Repository)), true
+}
+
+func isRequest(line []byte) bool {
+	var parser logformat.Parser
+	_, failed := parser.Parse(logfile.Clean(line), new(logformat.Record))
+	return failed == logformat.None
 }
 
 // rawLines yields the lines of a raw message, each with the repository that a
