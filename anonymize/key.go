@@ -44,17 +44,20 @@ type Key struct {
 	secret [sha256.Size]byte
 }
 
+// NewKey draws a key that exists only in memory.
+func NewKey() *Key {
+	key := &Key{month: firstMonth}
+	_, _ = rand.Read(key.secret[:]) // it never fails
+	return key
+}
+
 // OpenKey reads the file "key" in a data directory, and makes it if there is none.
 func OpenKey(dir string) (*Key, error) {
 	key, err := ReadKey(dir)
 	if !errors.Is(err, fs.ErrNotExist) {
 		return key, err
 	}
-	fresh := Key{month: firstMonth}
-	if _, err := rand.Read(fresh.secret[:]); err != nil {
-		return nil, err
-	}
-	if err := safefile.Create(filepath.Join(dir, keyFileName), fresh.encode()); err != nil {
+	if err := safefile.Create(filepath.Join(dir, keyFileName), NewKey().encode()); err != nil {
 		return nil, fmt.Errorf("cannot make the key file: %w", err)
 	}
 	return ReadKey(dir) // another process may have been first

@@ -90,6 +90,7 @@ Flags beat the environment, which beats the settings file.`,
 	g.declare(root)
 	root.AddCommand(
 		importCommand(g),
+		inspectCommand(g),
 		countsCommand(g),
 		serveCommand(g),
 		shipCommand(g),

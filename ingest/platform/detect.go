@@ -1,8 +1,6 @@
 package platform
 
 import (
-	"cmp"
-	"maps"
 	"slices"
 	"sync"
 )
@@ -132,69 +130,36 @@ func (e *evidence) note(c signPath, prefix string) {
 	seen.paths |= 1 << c.index
 	seen.requests++
 	e.clues[key] = seen
-	// The signs of a family leave open which of its members it is.
-	e.sure = e.sure || seen.complete(c.sign) && c.sign.profile.Includes == nil
+	e.sure = e.sure || seen.complete(c.sign)
 }
 
 func (s sightings) complete(of *sign) bool { return s.paths == 1<<len(of.paths)-1 }
 
-// finding picks the platform or family with the most requests. A family gives
-// way to its member if only one was seen.
-func (e *evidence) finding() string {
-	requests := map[string]int{}
-	for c, seen := range e.clues {
-		if seen.complete(c.sign) {
-			requests[c.sign.platform] += seen.requests
-		}
-	}
-	for name, family := range profiles() {
-		members := slices.DeleteFunc(slices.Clone(family.Includes), func(member string) bool { return requests[member] == 0 })
-		if len(members) == 1 {
-			requests[members[0]] += requests[name]
-			delete(requests, name)
-			continue
-		}
-		for _, member := range members {
-			requests[name] += requests[member]
-		}
-	}
-	name := commonest(requests)
-	if name == "" || profiles()[name].rooted == nil {
-		return name
-	}
-	prefixes := map[string]int{}
-	for c, seen := range e.clues {
-		if c.sign.platform == name && seen.complete(c.sign) {
-			prefixes[c.prefix] += seen.requests
-		}
-	}
-	if prefix := commonest(prefixes); prefix != "" && prefixes[""] == 0 {
-		return name + under + prefix
-	}
-	return name
-}
-
-func commonest(counts map[string]int) string {
-	if len(counts) == 0 {
-		return ""
-	}
-	return slices.MinFunc(slices.Collect(maps.Keys(counts)), func(a, b string) int {
-		return cmp.Or(cmp.Compare(counts[b], counts[a]), cmp.Compare(a, b))
-	})
-}
-
-// Done reports whether every repository has shown a platform beyond doubt. If a
-// site runs several, further lines can still change which one prevails.
+// Done reports whether every repository has shown a platform. If a site runs several,
+// further lines can change which one prevails, so only a reader of a stream stops here.
 func (d *Detector) Done() bool {
 	return !slices.ContainsFunc(d.evidence, func(e *evidence) bool { return e != nil && !e.sure })
 }
 
-// Platform returns what was detected for the named repository, or "". See Parse.
+// Platform returns what prevails among the named repository's findings, or "". See Parse.
 func (d *Detector) Platform(repository string) string {
+	findings := d.Findings(repository)
+	if len(findings) == 0 {
+		return ""
+	}
+	f := findings[0]
+	if f.Prefix != "" && f.Rooted {
+		return f.Platform + under + f.Prefix
+	}
+	return f.Platform
+}
+
+// Findings returns all that the named repository's lines showed, the busiest first.
+func (d *Detector) Findings(repository string) []Finding {
 	for i, s := range d.matcher.sites {
 		if s.Name == repository && d.evidence[i] != nil {
-			return d.evidence[i].finding()
+			return d.evidence[i].findings()
 		}
 	}
-	return ""
+	return nil
 }

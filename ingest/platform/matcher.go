@@ -119,6 +119,10 @@ func (m *Matcher) route(host string, loc location) (sites []*site, oneSite bool)
 	if host = hostName(host); host == "" {
 		host = loc.host
 	}
+	// A server that is logged by its address or as nginx's "_" can only be the one site there is.
+	if (host == "_" || host != "" && SiteName(host) == "") && shareHost(m.sites) {
+		host = ""
+	}
 	var unplaced []*site
 	for _, s := range m.sites {
 		if host == "" || s.host == host {

@@ -43,6 +43,7 @@ type profileFile struct {
 	Aliases, Includes, Roots []string
 	Signs                    [][]string
 	NotUnder                 []string `toml:"not_under"`
+	Mounts                   []string
 	PrefixNamesRepository    bool     `toml:"prefix_names_repository"`
 	PlainPrefixes            []string `toml:"plain_prefixes"`
 	Rule                     []profileRule

@@ -80,7 +80,7 @@ func (s *shape) fits(path, query string, got *captures) bool {
 	}
 	if s.rule.Appended != nil {
 		added := extension(path)
-		return slices.Contains(s.rule.Appended, added) && namesFile(path[:strings.LastIndexByte(path, '.')])
+		return slices.Contains(s.rule.Appended, added) && namesFile(path[:max(0, strings.LastIndexByte(path, '.'))])
 	}
 	return s.rule.Extensions == nil || slices.Contains(s.rule.Extensions, extension(path))
 }
@@ -102,7 +102,7 @@ func (p *profile) repository(prefix string) (name string, ok bool) {
 		return "", true
 	}
 	name = strings.TrimLeft(strings.ReplaceAll(prefix, "/", "-"), "~._-")
-	return name, name != "" && len(name) <= 64 && isPlain(name) && !strings.Contains(name, "~")
+	return name, name != "" && len(name) <= 64 && isPlain(name) && !strings.Contains(name, "~") && !holdsAddress(name)
 }
 
 // below returns the part of a path after a root, which has no slash at its end.

@@ -3,6 +3,7 @@ package intake
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/footfall-stats/footfall/ingest/logfile"
 	"github.com/footfall-stats/footfall/ingest/platform"
@@ -81,7 +82,9 @@ func (c *conveyor) detect(ctx context.Context, inputs []input, report *Report) (
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		detect(ctx, c.detector, c.options.parser(c.repositories), inputs)
+		if slices.ContainsFunc(c.repositories, func(r platform.Repository) bool { return r.Platform == "" }) {
+			detect(ctx, c.detector, c.options.parser(c.repositories), inputs)
+		}
 	}()
 	select {
 	case <-done:

@@ -110,8 +110,8 @@ func (s *source) preview(held *int) (next func(*logfile.Chunk) error, done func(
 	}, func() {}
 }
 
-// detect reads ahead through all inputs until each repository's platform is
-// known, so that a sign in the last file also decides how the first is read.
+// detect reads ahead through all inputs, so that the order of the lines does not
+// decide the platform. Of a pipe, which may never end, it reads no more than it needs.
 // Errors are left to the pass that follows.
 func detect(ctx context.Context, detector *platform.Detector, parser logformat.Parser, inputs []input) {
 	var record logformat.Record
@@ -119,7 +119,9 @@ func detect(ctx context.Context, detector *platform.Detector, parser logformat.P
 	for _, in := range inputs {
 		var chunk logfile.Chunk
 		next, done := in.preview(&held)
-		for !detector.Done() && ctx.Err() == nil && next(&chunk) == nil {
+		s, _ := in.(*source)
+		pipe := s != nil && s.Stream
+		for (!pipe || !detector.Done()) && ctx.Err() == nil && next(&chunk) == nil {
 			parser.Reset(chunk.Context())
 			for _, line := range chunk.Lines() {
 				if _, failed := parser.Parse(line, &record); failed == logformat.None {

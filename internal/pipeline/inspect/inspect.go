@@ -1,0 +1,82 @@
+// Package inspect tells how logs would be read, and stores nothing.
+package inspect
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/pipeline/intake"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// maxRepositories bounds how many are told apart, since URLs can name them.
+const maxRepositories = 1000
+
+// Files reads the logs as a first import under these settings would. A file that
+// cannot be read stops nothing and shows in Report.Errors.
+func Files(ctx context.Context, settings *config.Settings, o intake.Options, paths []string) (*Report, error) {
+	var err error
+	if o.Anonymize, err = pipeline.Anonymizing(settings, anonymize.NewKey()); err != nil {
+		return nil, err
+	}
+	seen, events := newSurvey(), &census{repositories: map[string]*Repository{}, kinds: map[string]int64{}}
+	o.Settings, o.Anonymize.Zone, o.Observe = settings, cmp.Or(settings.TimeZone, time.UTC), seen.note
+	read, err := intake.Files(ctx, o, paths, events)
+	if err != nil {
+		return nil, err
+	}
+	r := &Report{
+		Lines: read.Lines, Events: read.Stored, Ignored: read.Ignored, Unreadable: read.Unreadable,
+		EventKinds: events.kinds, IgnoredReasons: read.IgnoredReasons, UnreadableReasons: read.UnreadableReasons,
+		Formats: read.Formats, Platforms: read.Platforms, Detected: read.Detected,
+		Repositories: []Repository{}, IgnoredShapes: topShapes(seen.shapes),
+		UnreadableLines: read.UnreadableLines, Errors: read.Errors,
+	}
+	for _, name := range slices.Sorted(maps.Keys(events.repositories)) {
+		r.Repositories = append(r.Repositories, *events.repositories[name])
+	}
+	if events.last != 0 {
+		r.First, r.Last = time.Unix(events.first, 0).In(o.Anonymize.Zone), time.Unix(events.last, 0).In(o.Anonymize.Zone)
+	}
+	a := advice{options: o, report: r, sites: seen.sites()}
+	r.Warnings, r.Settings = append(read.Warnings, a.warnings()...), a.settings()
+	return r, nil
+}
+
+// A census is a sink that only counts.
+type census struct {
+	repositories map[string]*Repository
+	kinds        map[string]int64
+	first, last  int64
+}
+
+func (c *census) Add(_ context.Context, events []event.Event) (store.Added, error) {
+	for i := range events {
+		e := &events[i]
+		c.kinds[e.Link.Kind.String()]++
+		if e.Link.Kind != event.Asset { // an asset's time is its day's
+			c.first, c.last = min(cmp.Or(c.first, e.Time), e.Time), max(c.last, e.Time)
+		}
+		if e.Link.Kind.OfDocument() {
+			c.repository(e.Link.Repository).add(e.Link)
+		}
+	}
+	return store.Added{Stored: len(events)}, nil
+}
+
+func (c *census) repository(name string) *Repository {
+	if c.repositories[name] == nil && len(c.repositories) >= maxRepositories {
+		name = "(others)"
+	}
+	if c.repositories[name] == nil {
+		c.repositories[name] = &Repository{Name: name}
+	}
+	return c.repositories[name]
+}
