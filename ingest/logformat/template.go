@@ -81,7 +81,7 @@ func (t *template) match(s *search, i int, line []byte) bool {
 		return n > 0 && ok && t.match(s, i+1, rest)
 	}
 	if len(it.then) == 0 { // the last
-		if s.strict && i > 0 && !it.holdsText() && len(t.items[i-1].then) > 0 && bytes.Contains(line, t.items[i-1].then) && !isHops(line) {
+		if s.strict && i > 0 && !it.holdsText() && holds(line, t.items[i-1].then) {
 			return false
 		}
 		if s.texts[i] = line; it.slot == status || it.slot == size || it.slot == peer {
@@ -102,7 +102,7 @@ func (t *template) match(s *search, i int, line []byte) bool {
 		}
 		end += from
 		from = end + 1
-		if it.slot <= forwarded && it.then[0] == ' ' && it.inList(line, end) || it.quoted && nextQuote(line, end) != end {
+		if (it.slot <= forwarded || it.slot == cookies) && it.then[0] == ' ' && it.inList(line, end) || it.quoted && nextQuote(line, end) != end {
 			continue
 		}
 		s.texts[i] = line[:end]
@@ -122,9 +122,18 @@ func (t *template) match(s *search, i int, line []byte) bool {
 	return false
 }
 
+// holds reports whether a delimiter lies in the text, other than as the space of "a, b".
+func holds(text, delimiter []byte) bool {
+	if string(delimiter) == " " {
+		first, _ := cutHops(text)
+		return len(first) < len(text)
+	}
+	return len(delimiter) > 0 && bytes.Contains(text, delimiter)
+}
+
 // inList reports whether the space at i lies within "a, b", nginx's "a : b" or a header's "a; b".
 func (it *item) inList(line []byte, i int) bool {
-	return i > 0 && (line[i-1] == ',' || it.free && line[i-1] == ';' || bytes.HasPrefix(line[i:], []byte(" : ")) || bytes.HasSuffix(line[:i], []byte(" :")))
+	return i > 0 && (line[i-1] == ',' || (it.free || it.slot == cookies) && line[i-1] == ';' || bytes.HasPrefix(line[i:], []byte(" : ")) || bytes.HasSuffix(line[:i], []byte(" :")))
 }
 
 func (it *item) holdsText() bool {

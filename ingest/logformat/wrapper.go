@@ -139,8 +139,8 @@ func (p *Parser) unwrapEnvelope(line []byte, r *Record, depth int) []byte {
 // afterContainer returns what follows "web-1  | " of Compose or "[pod/a/b] " of kubectl, or nil.
 func afterContainer(line []byte) []byte {
 	name, rest := cut(line, ' ')
-	if rest = skipSpace(rest); len(rest) > 2 && rest[0] == '|' && rest[1] == ' ' {
-		return logfile.Clean(rest[2:])
+	if rest = skipSpace(rest); len(rest) > 0 && rest[0] == '|' {
+		return logfile.Clean(bytes.TrimPrefix(skipSpace(rest[1:]), []byte("\x1b[0m"))) // Compose may colour the name
 	}
 	if bytes.HasPrefix(name, []byte("[pod/")) {
 		return logfile.Clean(rest)

@@ -40,6 +40,7 @@ func benchFormats(b *bench) error {
 	if err := table.Flush(); err != nil {
 		return err
 	}
-	fmt.Fprintf(b.out, "\nJSON lines take %.2f times as long as Combined.\n", structured.median().wall.Seconds()/plain.median().wall.Seconds())
+	fmt.Fprintf(b.out, "\nJSON lines take %.2f times as long as Combined, and %.2f times the CPU time.\n",
+		structured.median().wall.Seconds()/plain.median().wall.Seconds(), structured.median().cpu.Seconds()/plain.median().cpu.Seconds())
 	return os.Remove(asJSON)
 }

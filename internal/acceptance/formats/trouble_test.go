@@ -94,6 +94,25 @@ func TestTroubleWithLines(t *testing.T) {
 	}
 }
 
+func TestDerivedFilesAreNotCounted(t *testing.T) {
+	f := testenv.NewFootfall(t, eprints)
+	log := get(0, "192.0.2.1", paper)
+	for _, path := range []string{"/8/1.hassmallThumbnailVersion/a.pdf", "/8/2/preview.jpg", "/8/3/indexcodes.txt"} {
+		log += get(1, "192.0.2.1", path)
+	}
+	if r := imported(t, f, log); r.Ignored != 3 || downloads(t, f) != "7=1" {
+		t.Errorf("%s, %+v", downloads(t, f), r)
+	}
+}
+
+func TestEscapesInAnIDNameTheSameDocument(t *testing.T) {
+	f := testenv.NewFootfall(t, "[[repository]]\n[[repository.rule]]\nkind = \"download\"\nmatch = '^/get/(?P<document>[^?]+)'\n")
+	imported(t, f, get(0, "192.0.2.1", "/get/hdl:12/7")+get(0, "192.0.2.2", "/get/hdl%3A12%2F7")+get(0, "192.0.2.3", "/get/hdl%3a12%2f7"))
+	if got := downloads(t, f); got != "hdl:12/7=3" {
+		t.Error(got)
+	}
+}
+
 func TestGrowthGapsAndABadFile(t *testing.T) {
 	lines := strings.SplitAfter(written(t, combined, day()), "\n")
 	whole, f := testenv.NewFootfall(t, eprints), testenv.NewFootfall(t, eprints)

@@ -148,6 +148,9 @@ func refusal(commonest Outcome, last int64) string {
 	if last == 1 {
 		lines = "line 1"
 	}
+	if commonest.Reason == reasonTooLong {
+		return fmt.Sprintf("nothing in %s can be read (%s). Check that this is an access log with one request a line", lines, commonest.Reason)
+	}
 	if commonest.nearest == nil {
 		return fmt.Sprintf("nothing in %s can be read (%s). Check that this is an access log, and that both machines' clocks are right", lines, commonest.Reason)
 	}
