@@ -61,6 +61,10 @@ type Repository struct {
 	SessionCookie  string // empty: none
 	Pixel          bool   // pixel requests are its IFABC views
 	Rules          []Rule
+	// OAIURL is where its catalog is harvested, or empty. It may hold a password.
+	OAIURL string
+	// OAIInterval is the time between harvests: 0 unless set, negative for none.
+	OAIInterval time.Duration
 }
 
 // Rule is one of the operator's URL rules.

@@ -49,6 +49,8 @@ func (s *Settings) repositoryKeys(platforms []string) tables {
 			"name":            text(&r.Name, parseRepositoryName),
 			"platform":        text(&r.Platform, oneOf(platforms...)),
 			"base_url":        text(&r.BaseURL, parseURL),
+			"oai_url":         text(&r.OAIURL, parseOAIURL),
+			"oai_interval":    text(&r.OAIInterval, parseSilence),
 			"stock":           count(&r.Stock),
 			"trusted_proxies": texts(&r.TrustedProxies, parsePrefix),
 			"log_format":      text(&r.LogFormat, parseLogFormat),

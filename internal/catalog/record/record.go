@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"strings"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/catalog/record/entry"
@@ -33,11 +34,8 @@ var (
 // Parse reads a record. The element is the root of the metadata, or OAI-PMH's
 // metadata element around it.
 func Parse(header Header, metadata *xmltree.Element, repository Repository) (catalog.Document, error) {
+	metadata = unwrap(metadata)
 	read := reader(metadata)
-	if read == nil && metadata != nil && metadata.Name == "metadata" && len(metadata.Children) > 0 {
-		metadata = metadata.Children[0]
-		read = reader(metadata)
-	}
 	if metadata == nil {
 		return catalog.Document{}, fmt.Errorf("%w: the record has no metadata; fetch it with GetRecord or ListRecords", ErrFormat)
 	}
@@ -56,6 +54,30 @@ func Parse(header Header, metadata *xmltree.Element, repository Repository) (cat
 		return document, fmt.Errorf("%w: it has no header, handle, URL, DOI or URN; save the record with its OAI-PMH header", ErrNoID)
 	}
 	return document, nil
+}
+
+// Format names the format of metadata that Parse has read, whatever its prefix was.
+func Format(metadata *xmltree.Element) string {
+	switch root := unwrap(metadata); {
+	case root.Name == "metadata":
+		return "xoai"
+	case root.Name == "dc":
+		return "oai_dc"
+	case strings.Contains(root.Space, "openaire"):
+		return "oai_openaire"
+	case root.Name == "resource" || root.Name == "oai_datacite":
+		return "datacite"
+	default:
+		return strings.ToLower(root.Name)
+	}
+}
+
+// unwrap steps from OAI-PMH's metadata element to the format's root.
+func unwrap(metadata *xmltree.Element) *xmltree.Element {
+	if metadata != nil && reader(metadata) == nil && metadata.Name == "metadata" && len(metadata.Children) > 0 {
+		return metadata.Children[0]
+	}
+	return metadata
 }
 
 // DocumentID returns what a platform's URLs call the document with this OAI identifier.

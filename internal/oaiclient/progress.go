@@ -1,0 +1,54 @@
+package oaiclient
+
+import (
+	"errors"
+	"fmt"
+	"hash/maphash"
+)
+
+const (
+	// maxIdlePages is generous, since servers that filter their pages send empty ones.
+	maxIdlePages = 500
+	// maxRemembered bounds the memory, and with it the longest cycle that is found.
+	maxRemembered = 1 << 18
+)
+
+// ErrEndless marks a list that would never end.
+var ErrEndless = errors.New("the list never ends")
+
+// progress tells a long list from an endless one.
+type progress struct {
+	page          maphash.Hash
+	tokens, pages map[uint64]bool
+	idle          int
+}
+
+func newProgress() *progress {
+	return &progress{tokens: map[uint64]bool{}, pages: map[uint64]bool{}}
+}
+
+func (p *progress) item(identifier, datestamp string) {
+	_, _ = p.page.WriteString(identifier)
+	_, _ = p.page.WriteString(datestamp)
+}
+
+// turn ends a page that has a token.
+func (p *progress) turn(token string) error {
+	if len(p.tokens) == maxRemembered {
+		clear(p.tokens)
+		clear(p.pages)
+	}
+	page, next := p.page.Sum64(), maphash.String(p.page.Seed(), token)
+	p.page.Reset()
+	if p.idle++; !p.pages[page] {
+		p.idle = 0
+	}
+	switch {
+	case p.tokens[next]:
+		return fmt.Errorf("%w: the server repeats the resumption token %.80q. Tell its operator", ErrEndless, token)
+	case p.idle == maxIdlePages:
+		return fmt.Errorf("%w: %d pages in a row had a resumption token but nothing new. Tell the server's operator", ErrEndless, maxIdlePages)
+	}
+	p.tokens[next], p.pages[page] = true, true
+	return nil
+}

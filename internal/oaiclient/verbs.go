@@ -1,0 +1,81 @@
+package oaiclient
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"net/url"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/xmltree"
+)
+
+// ask makes one request. An error of each comes back as it is.
+func (c *Client) ask(ctx context.Context, verb string, arguments url.Values, each func(Record) error) (response Response, err error) {
+	query := maps.Clone(c.query)
+	maps.Copy(query, arguments)
+	query.Set("verb", verb)
+	u := c.base
+	u.RawQuery = strings.ReplaceAll(query.Encode(), "+", "%20")
+	var callers error
+	err = c.fetch(ctx, u, "text/xml, application/xml, */*;q=0.1", func(body io.Reader) (err error) {
+		response, err = readResponse(body, func(r Record) error {
+			if each != nil {
+				callers = each(r)
+			}
+			return callers
+		})
+		switch {
+		case callers != nil:
+			return nil
+		case errors.Is(err, xmltree.ErrTruncated), errors.Is(err, xmltree.ErrNoXML) && verb != "Identify":
+			return passing{err}
+		case verb == "Identify" && (errors.Is(err, ErrHTML) || errors.Is(err, ErrNotOAI)):
+			return fmt.Errorf("%w; %s", err, checkURL)
+		case err == nil && response.Verb != verb:
+			return &ProtocolError{"badVerb", "it answers " + response.Verb + " instead"}
+		}
+		return err
+	})
+	if err != nil {
+		return response, c.failure(c.String()+", "+verb, err)
+	}
+	return response, callers
+}
+
+// Identify asks the server about itself.
+func (c *Client) Identify(ctx context.Context) (Identity, error) {
+	response, err := c.ask(ctx, "Identify", nil, nil)
+	return response.Identity, err
+}
+
+// Formats lists the metadata formats.
+func (c *Client) Formats(ctx context.Context) ([]Format, error) {
+	response, err := c.ask(ctx, "ListMetadataFormats", nil, nil)
+	return response.Formats, err
+}
+
+// Sets lists the sets, if there are any. With an error it returns those that it got.
+func (c *Client) Sets(ctx context.Context) ([]Set, error) {
+	var sets []Set
+	var arguments url.Values
+	for pages := newProgress(); ; {
+		response, err := c.ask(ctx, "ListSets", arguments, nil)
+		if Code(err) == NoSetHierarchy {
+			return sets, nil
+		}
+		for _, set := range response.Sets {
+			sets = append(sets, set)
+			pages.item(set.Spec, "")
+		}
+		if err != nil || response.Token == "" {
+			return sets, err
+		}
+		if err := pages.turn(response.Token); err != nil {
+			return sets, c.failure(c.String()+", ListSets", err)
+		}
+		arguments = url.Values{"resumptionToken": {response.Token}}
+	}
+}
