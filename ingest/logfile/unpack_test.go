@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
-	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -18,17 +17,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
-func packed(t *testing.T, tool, text string) string {
-	t.Helper()
-	cmd := exec.Command(testenv.Tool(t, tool), "-1", "-c")
-	cmd.Stdin = strings.NewReader(text)
-	out, err := cmd.Output()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(out)
-}
-
 func TestCompression(t *testing.T) {
 	var text strings.Builder
 	for i := range 30_000 { // enough for several blocks of each kind
@@ -36,15 +24,15 @@ func TestCompression(t *testing.T) {
 	}
 	for _, tool := range []string{"gzip", "bzip2", "xz", "zstd"} {
 		t.Run(tool, func(t *testing.T) {
-			got, _, err := readAll(t, strings.NewReader(packed(t, tool, "")+packed(t, tool, "a\nb")+packed(t, tool, "c\n")))
+			got, _, err := readAll(t, strings.NewReader(testenv.Packed(t, tool, "")+testenv.Packed(t, tool, "a\nb")+testenv.Packed(t, tool, "c\n")))
 			if !errors.Is(err, io.EOF) || !slices.Equal(got, []string{"1 a", "2 bc"}) {
 				t.Errorf("concatenated: %q, %v", got, err)
 			}
-			got, _, err = readAll(t, strings.NewReader(packed(t, tool, strings.Repeat("x", 8*ChunkSize)+"\nb")))
+			got, _, err = readAll(t, strings.NewReader(testenv.Packed(t, tool, strings.Repeat("x", 8*ChunkSize)+"\nb")))
 			if !errors.Is(err, io.EOF) || !slices.Equal(got, []string{"1 long", "2 b"}) {
 				t.Errorf("one huge line: %.20q, %v", got, err)
 			}
-			whole := packed(t, tool, text.String())
+			whole := testenv.Packed(t, tool, text.String())
 			for _, size := range []int{12, len(whole) * 2 / 3, len(whole) - 1} {
 				got, _, err := readAll(t, strings.NewReader(whole[:size]))
 				if !errors.Is(err, ErrCutOff) || size > 12 && len(got) == 0 {

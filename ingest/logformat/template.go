@@ -142,10 +142,10 @@ func (it *item) holdsText() bool {
 
 // stretches reports whether the field may hold the text that ends it.
 func (it *item) stretches(strict bool) bool {
-	switch {
-	case it.slot == login:
+	switch it.slot {
+	case login:
 		return it.then[0] == ' '
-	case it.slot == referrer:
+	case referrer:
 		return it.then[0] != '\t' && (!strict || it.then[0] != ' ')
 	}
 	return it.then[0] != '\t' && (it.holdsText() || it.free && !strict)

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -54,17 +53,6 @@ func imported(t *testing.T, f *testenv.Footfall, log string, flags ...string) (r
 	return report
 }
 
-func packed(t *testing.T, tool, text string) string {
-	t.Helper()
-	cmd := exec.Command(testenv.Tool(t, tool), "-1", "-c")
-	cmd.Stdin = strings.NewReader(text)
-	out, err := cmd.Output()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(out)
-}
-
 func TestOneDayGivesTheSameCountsInEachFormat(t *testing.T) {
 	reference := testenv.NewFootfall(t, eprints)
 	imported(t, reference, written(t, combined, day()))
@@ -101,7 +89,7 @@ func TestSavedCopiesAddNothing(t *testing.T) {
 			"# exported\n" + clean, strings.TrimSpace(clean), strings.Repeat("\x00", 9000) + clean,
 		}
 		for _, tool := range []string{"gzip", "bzip2", "xz", "zstd"} {
-			copies = append(copies, packed(t, tool, clean[:999])+packed(t, tool, clean[999:]))
+			copies = append(copies, testenv.Packed(t, tool, clean[:999])+testenv.Packed(t, tool, clean[999:]))
 		}
 		dir := t.TempDir()
 		for i, text := range append(copies, "Access log, March\n"+clean) {

@@ -30,7 +30,7 @@ func TestEveryFormatByEveryRoute(t *testing.T) {
 	var files []string
 	for i, log := range logs {
 		if tools := []string{"gzip", "bzip2", "xz", "zstd"}; i%2 == 0 {
-			log = packed(t, tools[i/2%len(tools)], log)
+			log = testenv.Packed(t, tools[i/2%len(tools)], log)
 		}
 		files = append(files, testenv.Write(t, "access.log", log))
 	}
