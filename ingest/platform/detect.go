@@ -2,6 +2,7 @@ package platform
 
 import (
 	"slices"
+	"strings"
 	"sync"
 )
 
@@ -15,7 +16,9 @@ const maxSignPaths = 63
 // answered requests that are signs of each, so the order of the lines does not matter.
 type Detector struct {
 	matcher  *Matcher
-	evidence []*evidence // by repository; nil if its platform is set
+	evidence []*evidence  // by repository; nil if its platform is set
+	hits     cache[[]hit] // by host and target
+	key      []byte
 }
 
 // A sign is a list of paths that only one platform answers, all under one prefix.
@@ -57,7 +60,7 @@ type sightings struct {
 }
 
 type evidence struct {
-	clues map[clue]sightings
+	clues map[clue]*sightings
 	sure  bool
 }
 
@@ -66,10 +69,33 @@ func NewDetector(repositories []Repository) *Detector {
 	d := &Detector{matcher: NewMatcher(repositories), evidence: make([]*evidence, len(repositories))}
 	for i, r := range repositories {
 		if r.Platform == "" {
-			d.evidence[i] = &evidence{clues: map[clue]sightings{}}
+			d.evidence[i] = &evidence{clues: map[clue]*sightings{}}
 		}
 	}
 	return d
+}
+
+// Fork returns a Detector of the same repositories that has seen nothing, for another goroutine.
+func (d *Detector) Fork() *Detector {
+	var repositories []Repository
+	for _, s := range d.matcher.sites {
+		repositories = append(repositories, s.Repository)
+	}
+	return NewDetector(repositories)
+}
+
+// Join adds what a fork has seen.
+func (d *Detector) Join(fork *Detector) {
+	for i, e := range fork.evidence {
+		if e == nil {
+			continue
+		}
+		for c, seen := range e.clues {
+			if own := d.evidence[i].sightings(c); own != nil {
+				hit{d.evidence[i], c.sign, own, seen.paths}.count(seen.requests)
+			}
+		}
+	}
 }
 
 // See takes note of a request. Failed ones say nothing, since scanners try the
@@ -78,62 +104,99 @@ func (d *Detector) See(host, target []byte, status uint16) {
 	if status >= 400 {
 		return
 	}
-	loc, ok := locate(string(target))
+	d.key = append(append(append(d.key[:0], host...), ' '), target...)
+	hits, ok := d.hits.entries[string(d.key)]
 	if !ok {
-		return
+		key := string(d.key)
+		hits = d.search(key[:len(host)], key[len(host)+1:])
+		d.hits.put(key, hits, len(key)+32*len(hits), hitBudget)
 	}
-	sites, oneSite := d.matcher.route(string(host), loc)
-	if len(sites) != 1 && !oneSite {
-		return
-	}
-	for _, s := range sites {
-		if local, ok := below(loc.path, s.root); ok && d.evidence[s.index] != nil {
-			d.evidence[s.index].see(local, loc.query, status)
+	for _, h := range hits {
+		if redirect := h.sign.profile.redirect; answered(status) || redirect != 0 && status == redirect {
+			h.count(1)
 		}
 	}
 }
 
-func (e *evidence) see(path, query string, status uint16) {
+// A hit is a URL's part in a clue.
+type hit struct {
+	evidence *evidence
+	sign     *sign
+	seen     *sightings
+	paths    uint64
+}
+
+func (h hit) count(requests int) {
+	h.seen.paths |= h.paths
+	h.seen.requests += requests
+	h.evidence.sure = h.evidence.sure || h.seen.complete(h.sign)
+}
+
+func (d *Detector) search(host, target string) (hits []hit) {
+	loc, ok := locate(target)
+	if !ok {
+		return nil
+	}
+	sites, oneSite := d.matcher.route(host, loc)
+	if len(sites) != 1 && !oneSite {
+		return nil
+	}
+	for _, s := range sites {
+		if local, ok := below(loc.path, s.root); ok && d.evidence[s.index] != nil {
+			hits = d.evidence[s.index].search(hits, local, loc.query)
+		}
+	}
+	return hits
+}
+
+func (e *evidence) search(hits []hit, path, query string) []hit {
 	var got captures
 	all := signPaths()
 	unfixed := all[""]
 	for at, first := range starts(path) {
 		if first == "" {
-			return
+			break
 		}
 		for _, candidates := range [...][]signPath{all[first], unfixed} {
 			for _, c := range candidates {
-				redirect := c.sign.profile.redirect
-				if (answered(status) || redirect != 0 && status == redirect) && c.sign.paths[c.index].match(path[at:], query, &got) {
-					e.note(c, path[:at])
+				if !c.sign.paths[c.index].match(path[at:], query, &got) || !c.sign.profile.mayLieUnder(path[:at]) {
+					continue
+				}
+				if seen := e.sightings(clue{c.sign, path[:at]}); seen != nil {
+					hits = append(hits, hit{e, c.sign, seen, 1 << c.index})
 				}
 			}
 		}
 		// A prefix may be shown and remembered, so it is a plain name.
 		if !isPlain(first) || holdsAddress(first) {
-			return
+			break
 		}
 	}
+	return hits
 }
 
-func (e *evidence) note(c signPath, prefix string) {
+func (p *profile) mayLieUnder(prefix string) bool {
 	for _, part := range starts(prefix) {
-		if slices.Contains(c.sign.profile.NotUnder, part) {
-			return
+		if slices.Contains(p.NotUnder, part) {
+			return false
 		}
 	}
-	key := clue{c.sign, prefix}
-	seen, known := e.clues[key]
-	if !known && len(e.clues) >= maxClues {
-		return
-	}
-	seen.paths |= 1 << c.index
-	seen.requests++
-	e.clues[key] = seen
-	e.sure = e.sure || seen.complete(c.sign)
+	return true
 }
 
-func (s sightings) complete(of *sign) bool { return s.paths == 1<<len(of.paths)-1 }
+// sightings returns nil if there is no room for another clue.
+func (e *evidence) sightings(c clue) *sightings {
+	room := maxClues
+	if len(c.sign.paths) == 1 || c.prefix == "" { // parts of signs, which any site has, must not crowd these out
+		room *= 2
+	}
+	if e.clues[c] == nil && len(e.clues) < room {
+		e.clues[clue{c.sign, strings.Clone(c.prefix)}] = &sightings{}
+	}
+	return e.clues[c]
+}
+
+func (s *sightings) complete(of *sign) bool { return s.paths == 1<<len(of.paths)-1 }
 
 // Done reports whether every repository has shown a platform. If a site runs several,
 // further lines can change which one prevails, so only a reader of a stream stops here.

@@ -39,7 +39,10 @@ func TestDetectionInAnyOrder(t *testing.T) {
 		order := strings.Fields(paths)
 		for range 10 {
 			random.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
-			if got := detected(order).Platform("r"); got != want {
+			cut := random.IntN(len(order) + 1)
+			d := detected(order[:cut])
+			d.Join(detected(order[cut:]))
+			if got := d.Platform("r"); got != want || d.Done() != (want != "") {
 				t.Fatalf("%s: got %q, want %q", order, got, want)
 			}
 		}

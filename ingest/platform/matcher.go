@@ -7,9 +7,10 @@ import (
 	"github.com/footfall-stats/footfall/event"
 )
 
-// Rough bounds in bytes on what one Matcher remembers.
+// Rough bounds in bytes on what one Matcher or Detector remembers.
 const (
 	matchBudget    = 24 << 20
+	hitBudget      = 12 << 20
 	referrerBudget = 4 << 20
 )
 
@@ -179,7 +180,7 @@ func (m *Matcher) Referrer(repository int, referrer []byte) string {
 }
 
 // A cache forgets everything when it is full.
-type cache[V Match | string] struct {
+type cache[V Match | string | []hit] struct {
 	entries map[string]V
 	size    int
 }

@@ -60,7 +60,7 @@ func TestSuggestedSettingsWorkWhenPasted(t *testing.T) {
 		"two hosts": {
 			"", []string{"a.example /id/eprint/7/ 200", "a.example /id/eprint/7/ 200", "b.example /id/eprint/7/ 200"}, "b 7 1 0; main 7 2 0",
 		},
-		"two platforms": {"", []string{"/handle/1/5 200", "/handle/1/5 200", "/ojs/j/article/view/7 200"}, "j 7 1 0; main 1/5 2 0"},
+		"two platforms": {"", []string{"/handle/1/5 200", "/handle/1/5 200", "/ojs/j/article/view/7 200"}, "main 1/5 2 0; ojs 7 1 0"},
 		"hosted":        {"", []string{"/a" + page, "/b" + page}, "a 7 1 0; b 7 1 0"},
 		"one more host": {
 			"[[repository]]\nbase_url = 'https://a.example'\n",

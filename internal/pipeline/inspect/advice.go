@@ -105,7 +105,7 @@ func (a advice) suggestions() []suggestion {
 		return []suggestion{first}
 	}
 	var all []suggestion
-	taken := map[string]bool{}
+	taken := names{}
 	for _, s := range sites {
 		next := first
 		next.Platform = cmp.Or(first.Platform, s.Platform)
@@ -121,13 +121,22 @@ func (a advice) suggestions() []suggestion {
 		} else if taken[next.Name] {
 			next.Name = s.name()
 		}
-		for base, n := next.Name, 2; taken[next.Name]; n++ {
-			next.Name = fmt.Sprintf("%.58s-%d", base, n)
-		}
-		taken[next.Name] = true
+		next.Name = taken.claim(next.Name)
 		all = append(all, next)
 	}
 	return all
+}
+
+// names holds the repositories' names that are taken.
+type names map[string]bool
+
+func (taken names) claim(wanted string) string {
+	name := wanted
+	for n := 2; taken[name]; n++ {
+		name = fmt.Sprintf("%.58s-%d", wanted, n)
+	}
+	taken[name] = true
+	return name
 }
 
 // needsPrefix is false for a platform that is found under any prefix and has its
@@ -152,7 +161,13 @@ func (s site) name() string {
 func (a advice) amend(text *strings.Builder, suggestions []suggestion) []suggestion {
 	set := a.options.Settings.Repositories
 	for _, r := range set {
-		if name, prefix := platform.Parse(a.report.Detected[r.Name]); name != "" {
+		name, prefix := platform.Parse(a.report.Detected[r.Name])
+		if name != "" && r.BaseURL != nil { // a lone repository is given the lines of all hosts
+			if i := slices.IndexFunc(a.sites, func(s site) bool { return s.is(r) }); i >= 0 {
+				name, prefix = a.sites[i].Platform, ""
+			}
+		}
+		if name != "" {
 			fmt.Fprintf(text, "# In the [[repository]] %q, set platform = %q", r.Name, name)
 			if prefix != "" {
 				fmt.Fprintf(text, " and end base_url in %s", prefix)
@@ -164,6 +179,10 @@ func (a advice) amend(text *strings.Builder, suggestions []suggestion) []suggest
 		return nil
 	}
 	var added []suggestion
+	taken := names{}
+	for _, r := range set {
+		taken.claim(r.Name)
+	}
 	for i, s := range suggestions {
 		site := a.sites[i]
 		if slices.ContainsFunc(set, site.is) {
@@ -172,10 +191,7 @@ func (a advice) amend(text *strings.Builder, suggestions []suggestion) []suggest
 		if !site.logged {
 			s.BaseURL = set[0].BaseURL.Scheme + "://" + set[0].BaseURL.Host + site.Prefix
 		}
-		for n := 2; slices.ContainsFunc(set, func(r config.Repository) bool { return r.Name == s.Name }) ||
-			slices.ContainsFunc(added, func(other suggestion) bool { return other.Name == s.Name }); n++ {
-			s.Name = fmt.Sprintf("%.58s-%d", site.name(), n)
-		}
+		s.Name = taken.claim(cmp.Or(site.Name, site.name()))
 		added = append(added, s)
 	}
 	return added

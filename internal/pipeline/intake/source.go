@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"os"
+	"sync"
 
 	"github.com/footfall-stats/footfall/ingest/logfile"
 	"github.com/footfall-stats/footfall/ingest/logformat"
@@ -114,21 +115,42 @@ func (s *source) preview(held *int) (next func(*logfile.Chunk) error, done func(
 // decide the platform. Of a pipe, which may never end, it reads no more than it needs.
 // Errors are left to the pass that follows.
 func detect(ctx context.Context, detector *platform.Detector, parser logformat.Parser, inputs []input) {
-	var record logformat.Record
 	held := 0
+	fork := detector.Fork()
 	for _, in := range inputs {
-		var chunk logfile.Chunk
 		next, done := in.preview(&held)
-		s, _ := in.(*source)
-		pipe := s != nil && s.Stream
-		for (!pipe || !detector.Done()) && ctx.Err() == nil && next(&chunk) == nil {
-			parser.Reset(chunk.Context())
-			for _, line := range chunk.Lines() {
-				if _, failed := parser.Parse(line, &record); failed == logformat.None {
-					detector.See(record.Host, record.Target, record.Status)
-				}
+		if s, _ := in.(*source); s != nil && s.Stream {
+			detector.Join(fork)
+			fork = detector.Fork()
+			search(detector, parser, func(c *logfile.Chunk) bool { return !detector.Done() && ctx.Err() == nil && next(c) == nil })
+		} else {
+			var turn sync.Mutex
+			var ended bool
+			shared := func(c *logfile.Chunk) bool {
+				turn.Lock()
+				defer turn.Unlock()
+				ended = ended || ctx.Err() != nil || next(c) != nil
+				return !ended
 			}
+			var second sync.WaitGroup
+			second.Go(func() { search(fork, parser, shared) })
+			search(detector, parser, shared)
+			second.Wait()
 		}
 		done()
+	}
+	detector.Join(fork)
+}
+
+func search(detector *platform.Detector, parser logformat.Parser, next func(*logfile.Chunk) bool) {
+	var chunk logfile.Chunk
+	var record logformat.Record
+	for next(&chunk) {
+		parser.Reset(chunk.Context())
+		for _, line := range chunk.Lines() {
+			if _, failed := parser.Parse(line, &record); failed == logformat.None {
+				detector.See(record.Host, record.Target, record.Status)
+			}
+		}
 	}
 }
