@@ -7,7 +7,7 @@ import (
 )
 
 // maxClues bounds what a Detector holds for one repository.
-const maxClues = 1 << 14
+const maxClues = 1 << 12
 
 // maxSignPaths lets the paths of a sign be the bits of a number.
 const maxSignPaths = 63
@@ -19,6 +19,7 @@ type Detector struct {
 	evidence []*evidence  // by repository; nil if its platform is set
 	hits     cache[[]hit] // by host and target
 	key      []byte
+	budget   int // of hits
 }
 
 // A sign is a list of paths that only one platform answers, all under one prefix.
@@ -66,12 +67,20 @@ type evidence struct {
 
 // NewDetector takes the same repositories as NewMatcher.
 func NewDetector(repositories []Repository) *Detector {
-	d := &Detector{matcher: NewMatcher(repositories), evidence: make([]*evidence, len(repositories))}
+	d := &Detector{matcher: NewMatcher(repositories), evidence: make([]*evidence, len(repositories)), budget: hitBudget}
 	for i, r := range repositories {
 		if r.Platform == "" {
 			d.evidence[i] = &evidence{clues: map[clue]*sightings{}}
 		}
 	}
+	return d
+}
+
+// NewSiteDetector looks at one site, whose repository is named "". It remembers
+// few URLs, so that many can be held at once.
+func NewSiteDetector() *Detector {
+	d := NewDetector([]Repository{{}})
+	d.budget /= 100
 	return d
 }
 
@@ -84,8 +93,9 @@ func (d *Detector) Fork() *Detector {
 	return NewDetector(repositories)
 }
 
-// Join adds what a fork has seen.
+// Join adds what a fork has seen, and frees the memory that the search needed.
 func (d *Detector) Join(fork *Detector) {
+	d.hits = cache[[]hit]{}
 	for i, e := range fork.evidence {
 		if e == nil {
 			continue
@@ -109,7 +119,7 @@ func (d *Detector) See(host, target []byte, status uint16) {
 	if !ok {
 		key := string(d.key)
 		hits = d.search(key[:len(host)], key[len(host)+1:])
-		d.hits.put(key, hits, len(key)+32*len(hits), hitBudget)
+		d.hits.put(key, hits, len(key)+32*len(hits), d.budget)
 	}
 	for _, h := range hits {
 		if redirect := h.sign.profile.redirect; answered(status) || redirect != 0 && status == redirect {

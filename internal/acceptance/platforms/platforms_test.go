@@ -98,3 +98,11 @@ func TestRealOPUSLines(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAliasOfTheDetectedPlatformIsNoChange(t *testing.T) {
+	f, log := testenv.NewFootfall(t, ""), write(t, logOf("/j/article/view/7 200"))
+	f.Run("import", log)
+	if p := f.Start("import", "--platform", "OJS", log); p.Wait() != 0 || p.Stderr() != "" || totals(f) != "main 7 1 0" {
+		t.Error(p.Stdout(), p.Stderr())
+	}
+}

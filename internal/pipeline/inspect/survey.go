@@ -55,7 +55,7 @@ func (s *survey) note(r *logformat.Record, match platform.Match) {
 		s.referring.add(referring)
 	}
 	if s.detectors[host] == nil && len(s.detectors) < maxHosts {
-		s.detectors[host] = platform.NewDetector([]platform.Repository{{}})
+		s.detectors[host] = platform.NewSiteDetector()
 	}
 	if d := s.detectors[host]; d != nil {
 		d.See(nil, r.Target, r.Status)

@@ -114,10 +114,16 @@ func (r *Report) warnings(seen *observations, o Options, repositories []platform
 			"set base_url if the repository lies under a path, or describe its URLs with [[repository.rule]] in the settings file.", strings.Join(platform.Names(), ", ")))
 	}
 	for _, repository := range repositories {
-		if before, now := o.Remembered[repository.Name], r.Platforms[repository.Name]; before != "" && before != now {
+		if before, now := o.Remembered[repository.Name], r.Platforms[repository.Name]; before != "" && platformName(before) != platformName(now) {
 			warnings = append(warnings, fmt.Sprintf("The repository %q is now read as %s, but earlier logs were read as %s. Import them again to correct their counts.",
 				repository.Name, now, before))
 		}
 	}
 	return warnings
+}
+
+// platformName is the same for a platform's aliases, and under any prefix.
+func platformName(spelling string) string {
+	name, _ := platform.Parse(spelling)
+	return name
 }
