@@ -61,6 +61,9 @@ func (c *Client) Harvest(ctx context.Context, list List, state State) error {
 		case code == BadArgument && list.Seconds && state.Token == "" && !state.From.IsZero():
 			list.Seconds = false // every server must take days
 			continue
+		case code == NoRecordsMatch && state.Token != "":
+			// Servers say this for an empty last page, but also for a lost token. So From stays.
+			return list.Commit(State{From: state.From})
 		case err != nil && code != NoRecordsMatch:
 			return err
 		}

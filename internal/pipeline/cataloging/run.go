@@ -75,7 +75,7 @@ func begin(ctx context.Context, in *pipeline.Instance) (*run, error) {
 // take reads a record of the named repository or, with no name, of the one that
 // it points to. It stores nothing.
 func (r *run) take(repository string, source oaiclient.Record) error {
-	if source.Err != nil {
+	if source.Err != nil || source.Deleted && source.Identifier == "" { // the latter says nothing
 		return source.Err
 	}
 	header := record.Header{Identifier: source.Identifier, Sets: source.Sets}
@@ -91,9 +91,6 @@ func (r *run) take(repository string, source oaiclient.Record) error {
 	}
 	home := r.describe(repository)
 	if source.Deleted {
-		if source.Identifier == "" {
-			return record.ErrNoID
-		}
 		id := cmp.Or(r.ids[store.Document{Repository: repository, ID: source.Identifier}], record.DocumentID(source.Identifier, home.Platform))
 		r.withdraw(catalog.Document{Repository: repository, ID: id, Deleted: true})
 		return nil
