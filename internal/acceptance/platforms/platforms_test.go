@@ -72,7 +72,9 @@ func TestTheFirstLinesDoNotDecideThePlatform(t *testing.T) {
 	archive := write(t, logOf("/handle/1/5 200", "/handle/1/5 200", "/bitstream/handle/1/5/a.pdf 200"))
 	for _, files := range [][]string{{journal, archive}, {archive, journal}} {
 		f := testenv.NewFootfall(t, "")
-		f.Run("import", files[0], files[1])
+		if p := f.Start("import", files[0], files[1]); p.Wait() != 0 || !strings.Contains(p.Stderr(), "also shows ojs3") {
+			t.Errorf("no warning: %s", p.Stderr())
+		}
 		if got := totals(f); got != "main 1/5 2 1" {
 			t.Errorf("got %s", got)
 		}

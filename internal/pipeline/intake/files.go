@@ -95,6 +95,7 @@ func (c *conveyor) detect(ctx context.Context, inputs []input, report *Report) (
 		r := &c.repositories[i]
 		if name := c.detector.Platform(r.Name); r.Platform == "" && name != "" {
 			r.Platform, report.Detected[r.Name], found = name, name, true
+			report.Warnings = append(report.Warnings, rivals(r.Name, c.detector.Findings(r.Name))...)
 		}
 		report.Platforms[r.Name] = cmp.Or(r.Platform, platform.Generic)
 	}

@@ -127,3 +127,15 @@ func platformName(spelling string) string {
 	name, _ := platform.Parse(spelling)
 	return name
 }
+
+// rivals warns of a further installation whose lines the detected platform leaves out.
+// A few signs may be a scanner's on a site that answers everything.
+func rivals(repository string, findings []platform.Finding) []string {
+	for _, f := range findings[1:] {
+		if (f.Platform != findings[0].Platform || f.Rooted) && f.Requests*100 >= findings[0].Requests {
+			return []string{fmt.Sprintf("The repository %q is read as %s, but its log also shows %s under %s/, whose documents may not count. "+
+				`"footfall inspect FILE" suggests settings for both.`, repository, findings[0].Platform, f.Platform, f.Prefix)}
+		}
+	}
+	return nil
+}
