@@ -59,8 +59,8 @@ func (p passing) Unwrap() error { return p.error }
 
 // Get reads another resource of the same server, with the client's login and
 // patience. It calls read again if the connection breaks.
-func (c *Client) Get(ctx context.Context, path, accept string, read func(io.Reader) error) error {
-	u := url.URL{Scheme: c.base.Scheme, Host: c.base.Host, Path: path}
+func (c *Client) Get(ctx context.Context, path string, query url.Values, accept string, read func(io.Reader) error) error {
+	u := url.URL{Scheme: c.base.Scheme, Host: c.base.Host, Path: path, RawQuery: query.Encode()}
 	if err := c.fetch(ctx, u, accept, read); err != nil {
 		return c.failure(u.String(), err)
 	}

@@ -12,6 +12,9 @@ import (
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
 
+// errCallers stands in for an error that must not be taken for the server's.
+var errCallers = errors.New("the caller has failed")
+
 // ask makes one request. An error of each comes back as it is.
 func (c *Client) ask(ctx context.Context, verb string, arguments url.Values, each func(Record) error) (response Response, err error) {
 	query := maps.Clone(c.query)
@@ -29,7 +32,7 @@ func (c *Client) ask(ctx context.Context, verb string, arguments url.Values, eac
 		})
 		switch {
 		case callers != nil:
-			return nil
+			return errCallers
 		case errors.Is(err, xmltree.ErrTruncated), errors.Is(err, xmltree.ErrNoXML) && verb != "Identify":
 			return passing{err}
 		case verb == "Identify" && (errors.Is(err, ErrHTML) || errors.Is(err, ErrNotOAI)):
@@ -39,7 +42,7 @@ func (c *Client) ask(ctx context.Context, verb string, arguments url.Values, eac
 		}
 		return err
 	})
-	if err != nil {
+	if err != nil && callers == nil {
 		return response, c.failure(c.String()+", "+verb, err)
 	}
 	return response, callers

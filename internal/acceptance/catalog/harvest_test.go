@@ -24,7 +24,7 @@ const (
 )
 
 // repository answers by the path, or by the values of the arguments. Each has a list of
-// answers, whose last one stays. Three digits are a status.
+// answers, whose last one stays. A path is a redirect, and 503 a status.
 type repository struct {
 	url string
 
@@ -62,7 +62,7 @@ func (r *repository) lists() string {
 func (r *repository) ServeHTTP(w http.ResponseWriter, q *http.Request) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	request := cmp.Or(q.FormValue("resumptionToken"), q.FormValue("from"), q.FormValue("metadataPrefix"), q.FormValue("verb"), q.URL.Path)
+	request := cmp.Or(q.FormValue("resumptionToken"), q.FormValue("from"), q.FormValue("metadataPrefix"), q.FormValue("verb"), q.FormValue("id"), q.URL.Path)
 	if q.FormValue("verb") == "ListRecords" {
 		r.asked = append(r.asked, request)
 	}
@@ -75,6 +75,8 @@ func (r *repository) ServeHTTP(w http.ResponseWriter, q *http.Request) {
 		w.WriteHeader(http.StatusUnauthorized)
 	case len(answers) == 0:
 		http.NotFound(w, q)
+	case strings.HasPrefix(answers[0], "/"):
+		http.Redirect(w, q, answers[0], http.StatusFound)
 	case answers[0] == "503":
 		w.Header().Set("Retry-After", "1")
 		w.WriteHeader(http.StatusServiceUnavailable)
@@ -251,6 +253,16 @@ func TestUUIDsAreLookedUp(t *testing.T) {
 	s := f.Serve()
 	feed := s.Get("/oai?verb=ListRecords&metadataPrefix=oas", "Authorization", "Bearer "+s.Token("feed-token"))
 	has(t, feed.Body, ">oai:repo.example:10999/7<", ">https://doi.org/10.5555/10999/7<")
+}
+
+func TestAHarvestMayComeBeforeTheLog(t *testing.T) {
+	t.Parallel()
+	r, _ := dspace(t)
+	r.on("10999/7", "/server/api/core/items/"+itemUUID)
+	f := testenv.NewFootfall(t, "")
+	f.Run("catalog", "harvest", r.url)
+	f.Run("import", logOf(t, "/items/"+itemUUID))
+	has(t, f.Counts("counter5"), "main,10999/7,2026-03-02,1,0,")
 }
 
 func TestServeHarvestsAndShowsFailures(t *testing.T) {

@@ -16,15 +16,21 @@ import (
 
 const saveAsUTF8 = `Save it as "CSV UTF-8"`
 
+// maxBytes bounds the memory, since a table is held whole.
+const maxBytes = 64 << 20
+
 // misread finds what Windows-1252 makes of other encodings: bytes that it lacks,
 // a word of another script, or a letter in UTF-8.
 var misread = regexp.MustCompile(`[\x{fffd}\x{80}-\x{9f}]|[^\x00-\x7f\x{a0}]{5}|Ã[\x{a0}-\x{bf}]|â€`)
 
 // decode returns a file's text in UTF-8, with its lines ended by LF.
 func decode(r io.Reader, name string) (string, error) {
-	data, err := io.ReadAll(r)
+	data, err := io.ReadAll(io.LimitReader(r, maxBytes+1))
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", name, err)
+	}
+	if len(data) > maxBytes {
+		return "", fmt.Errorf("%s: the table is longer than the limit of %d MiB. Split it, or remove columns that are not read, such as abstracts", name, maxBytes>>20)
 	}
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
 		return "", fmt.Errorf("%s: this is a workbook or an archive, not CSV. %s", name, saveAsUTF8)
@@ -36,20 +42,22 @@ func decode(r io.Reader, name string) (string, error) {
 	}
 	text := strings.TrimRight(string(data), "\x00\x1a")
 	text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(text)
-	lines := strings.Split(text, "\n")
-	for i, line := range lines { // line by line, since tables get pasted together
-		if strings.Contains(line, "\x00") {
-			return "", fmt.Errorf("%s, line %d: this is binary data, not text. %s", name, i+1, saveAsUTF8)
+	var decoded strings.Builder
+	decoded.Grow(len(text))
+	number := 0
+	for line := range strings.Lines(text) { // line by line, since tables get pasted together
+		if number++; strings.Contains(line, "\x00") {
+			return "", fmt.Errorf("%s, line %d: this is binary data, not text. %s", name, number, saveAsUTF8)
 		}
-		if utf8.ValidString(line) {
-			continue
+		if !utf8.ValidString(line) {
+			line, err = charmap.Windows1252.NewDecoder().String(line)
+			if err != nil || misread.MatchString(line) {
+				return "", fmt.Errorf("%s, line %d: the text is not wholly in UTF-8, UTF-16 or Windows-1252. %s", name, number, saveAsUTF8)
+			}
 		}
-		lines[i], err = charmap.Windows1252.NewDecoder().String(line)
-		if err != nil || misread.MatchString(lines[i]) {
-			return "", fmt.Errorf("%s, line %d: the text is not wholly in UTF-8, UTF-16 or Windows-1252. %s", name, i+1, saveAsUTF8)
-		}
+		decoded.WriteString(line)
 	}
-	return strings.Join(lines, "\n"), nil
+	return decoded.String(), nil
 }
 
 // wideEncoding tells UTF-16 and UTF-32 by their mark, or by the zero byte of the first letter.

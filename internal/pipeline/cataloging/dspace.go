@@ -8,10 +8,12 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 	"sync"
 
+	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/catalog/record/entry"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
@@ -23,6 +25,7 @@ const (
 	lookupsPerSave = 500
 	// maxLookupFailures tells a broken server from a few broken items.
 	maxLookupFailures = 8
+	maxMisses         = 40 // in a row
 	maxObjectBytes    = 32 << 20
 )
 
@@ -74,6 +77,57 @@ func (r *run) lookUp(ctx context.Context, t Target, unknown map[store.Document]b
 	return nil
 }
 
+// lookAhead asks DSpace 7 for the UUIDs of the items that no log has named yet, so
+// that a log may come after its harvest. It is a convenience, and gives up early.
+func (r *run) lookAhead(ctx context.Context, t Target) error {
+	if r.describe(t.Repository).Platform != "dspace7" && !strings.Contains(t.Client.URL().Path, "/server/oai") {
+		return nil
+	}
+	held, err := r.Catalog(ctx)
+	if err != nil {
+		return err
+	}
+	var open, older []store.Document // the older ones may have failed before, so they come last
+	for _, d := range held.Documents() {
+		switch {
+		case d.Repository != t.Repository || d.Deleted || !strings.Contains(d.ID, "/"):
+		case slices.ContainsFunc(d.Keys, func(key string) bool { return strings.HasPrefix(key, "item:") }):
+		case r.read[d.Ref()]:
+			open = append(open, d.Ref())
+		default:
+			older = append(older, d.Ref())
+		}
+	}
+	if len(open)+len(older) > lookupsPerSave {
+		fmt.Fprintf(r.Messages, "Asking DSpace for the UUIDs of %d items. This is done once, and may be interrupted.\n", len(open)+len(older))
+	}
+	api, misses := restOf(t.Client), 0
+	for batch := range slices.Chunk(append(open, older...), lookupsPerSave) {
+		found := map[store.Document]catalog.Document{}
+		for group := range slices.Chunk(batch, lookupsAtOnce) {
+			if misses >= maxMisses {
+				break
+			}
+			r.alive()
+			for i, answer := range api.traceAll(ctx, group) {
+				switch d := answer.document; {
+				case answer.err != nil && !isHidden(answer.err):
+					misses = maxMisses
+				case d.ID == "":
+					misses++
+				case misses < maxMisses:
+					d.Repository = t.Repository
+					found[group[i]], misses = d, 0
+				}
+			}
+		}
+		if err := r.amend(ctx, restSource, found, catalog.Merge); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // isHidden reports whether an object is gone, private or has no owner, as a logo has none.
 func isHidden(err error) bool {
 	status, ok := errors.AsType[*oaiclient.StatusError](err)
@@ -93,7 +147,7 @@ func restOf(client *oaiclient.Client) rest {
 	if !found || application == "" {
 		application = "/server"
 	}
-	return rest{client, application + "/api/core/"}
+	return rest{client, application + "/api/"}
 }
 
 // object is an item, bundle or bitstream.
@@ -104,8 +158,8 @@ type object struct {
 	SizeBytes int64  `json:"sizeBytes"`
 }
 
-func (a rest) get(ctx context.Context, path string) (o object, err error) {
-	err = a.client.Get(ctx, a.root+path, "application/hal+json, application/json", func(body io.Reader) error {
+func (a rest) get(ctx context.Context, path string, query url.Values) (o object, err error) {
+	err = a.client.Get(ctx, a.root+path, query, "application/hal+json, application/json", func(body io.Reader) error {
 		text, err := io.ReadAll(io.LimitReader(body, maxObjectBytes))
 		if err == nil && json.Unmarshal(text, &o) != nil {
 			return errNoREST
@@ -120,6 +174,7 @@ type traced struct {
 	err      error
 }
 
+// traceAll takes unresolved UUIDs, or handles.
 func (a rest) traceAll(ctx context.Context, open []store.Document) []traced {
 	answers := make([]traced, len(open))
 	var group sync.WaitGroup
@@ -127,7 +182,9 @@ func (a rest) traceAll(ctx context.Context, open []store.Document) []traced {
 		group.Go(func() {
 			trace := a.bitstream
 			kind, id := splitKey(d.ID)
-			if kind == "item" {
+			if !strings.HasPrefix(d.ID, event.Unresolved) {
+				trace, id = a.handle, d.ID
+			} else if kind == "item" {
 				trace = a.item
 			}
 			answers[i].document, answers[i].err = trace(ctx, id)
@@ -138,21 +195,30 @@ func (a rest) traceAll(ctx context.Context, open []store.Document) []traced {
 }
 
 func (a rest) item(ctx context.Context, uuid string) (catalog.Document, error) {
-	item, err := a.get(ctx, "items/"+uuid)
+	item, err := a.get(ctx, "core/items/"+uuid, nil)
 	item.UUID = uuid
 	return item.document(), err
 }
 
+// handle follows the API's redirect to the item.
+func (a rest) handle(ctx context.Context, handle string) (catalog.Document, error) {
+	item, err := a.get(ctx, "pid/find", url.Values{"id": {handle}})
+	if item.Handle != handle || !entry.IsUUID(item.UUID) {
+		return catalog.Document{}, err
+	}
+	return item.document(), err
+}
+
 func (a rest) bitstream(ctx context.Context, uuid string) (d catalog.Document, err error) {
-	bundle, err := a.get(ctx, "bitstreams/"+uuid+"/bundle")
+	bundle, err := a.get(ctx, "core/bitstreams/"+uuid+"/bundle", nil)
 	if err != nil || !entry.IsUUID(bundle.UUID) {
 		return d, err
 	}
-	item, err := a.get(ctx, "bundles/"+bundle.UUID+"/item")
+	item, err := a.get(ctx, "core/bundles/"+bundle.UUID+"/item", nil)
 	if err != nil {
 		return d, err
 	}
-	file, err := a.get(ctx, "bitstreams/"+uuid)
+	file, err := a.get(ctx, "core/bitstreams/"+uuid, nil)
 	role, _ := entry.Role(cmp.Or(bundle.Name, "other"))
 	d = item.document()
 	d.Files = []catalog.File{{Name: entry.Text(file.Name), Size: max(file.SizeBytes, 0), Role: role, Keys: []string{entry.Key("bitstream", uuid)}}}

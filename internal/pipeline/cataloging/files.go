@@ -135,7 +135,7 @@ func sniff(in io.Reader) (content io.Reader, isXML bool, err error) {
 			return nil, false, errors.New(strings.Replace(err.Error(), "footfall import", "footfall catalog import", 1))
 		}
 	}
-	buffered := bufio.NewReaderSize(&limited{in: content}, sniffSize)
+	buffered := bufio.NewReaderSize(reworded{content}, sniffSize)
 	head, err := buffered.Peek(sniffSize)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, false, err
@@ -152,19 +152,13 @@ func sniff(in io.Reader) (content io.Reader, isXML bool, err error) {
 	return buffered, false, nil
 }
 
-// limited keeps a small archive from filling the memory with a table.
-type limited struct {
-	in   io.Reader
-	read int64
-}
+// reworded says of records what the unpacker says of lines.
+type reworded struct{ in io.Reader }
 
-func (l *limited) Read(p []byte) (int, error) {
-	n, err := l.in.Read(p)
-	switch l.read += int64(n); {
-	case l.read > xmltree.MaxBytes:
-		return 0, fmt.Errorf("the content is longer than the limit of %d MiB; split the file", xmltree.MaxBytes>>20)
-	case errors.Is(err, logfile.ErrCutOff):
-		return n, errors.New("the compressed data is cut off; import a complete copy")
+func (r reworded) Read(p []byte) (int, error) {
+	n, err := r.in.Read(p)
+	if errors.Is(err, logfile.ErrCutOff) {
+		err = errors.New("the compressed data is cut off; import a complete copy")
 	}
 	return n, err
 }

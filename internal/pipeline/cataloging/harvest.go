@@ -84,6 +84,9 @@ func Harvest(ctx context.Context, in *pipeline.Instance, targets []Target, full 
 		if err == nil && t.Repository != "" {
 			err = r.lookUp(ctx, t, map[store.Document]bool{})
 		}
+		if err == nil && t.Repository != "" {
+			err = r.lookAhead(ctx, t)
+		}
 		if err != nil {
 			if len(r.read) > 0 {
 				err = fmt.Errorf("%w\nWhat was read is kept, and the next harvest resumes from there", err)
