@@ -72,12 +72,14 @@ func TestFilesAreToldByContentAndBadOnesCostNoOthers(t *testing.T) {
 		{"table.xml", packed("Document;Title\r\n4;Four\r\n")},
 		{"faulty.csv", "document,date\n5,2020\n6,01/02/2026\n"},
 		{"empty", ""},
+		{"wide.csv", "document,title\n" + strings.Repeat("\"\n\",", 1<<17) + strings.Repeat(",", 1<<20)},
 		{"huge.gz", packed("document\n") + strings.Repeat(packed(strings.Repeat("a", 1<<20)), 65)},
 		{"curl.txt", "HTTP/1.1 200 OK\r\n\r\n" + page("", deleted("3"))},
 	} {
 		args = append(args, testenv.Write(t, file[0], file[1]))
 	}
-	has(t, fails(t, f, 1, append(args, "missing.xml")...), "4 documents read, 4 changed", "huge.gz: the table is longer than the limit of 64 MiB",
+	has(t, fails(t, f, 1, append(args, "missing.xml")...), "4 documents read, 4 changed",
+		"wide.csv, line 2: the row is longer than the limit of 1 MiB", "huge.gz: the table is longer than the limit of 64 MiB",
 		"cut.xml: the XML is cut short", "welcome.xml: this is an HTML page", "faulty.csv, line 3", "empty: the file is empty", "missing.xml: no such file")
 	same(t, listing(t, f), "main/1 One in Theses; main/2 Two in Theses; main/3 Three in Theses (withdrawn); main/4 Four")
 	has(t, f.Run(args[:3]...), "1 document read, 0 changed")

@@ -16,8 +16,11 @@ import (
 
 const saveAsUTF8 = `Save it as "CSV UTF-8"`
 
-// maxBytes bounds the memory, since a table is held whole.
-const maxBytes = 64 << 20
+// These bound the memory, since a table is held whole and each cell of a row costs far more than its bytes.
+const (
+	maxBytes    = 64 << 20
+	maxRowBytes = 1 << 20
+)
 
 // misread finds what Windows-1252 makes of other encodings: bytes that it lacks,
 // a word of another script, or a letter in UTF-8.
@@ -44,10 +47,16 @@ func decode(r io.Reader, name string) (string, error) {
 	text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(text)
 	var decoded strings.Builder
 	decoded.Grow(len(text))
-	number := 0
+	number, rowStart, rowBytes, quotes := 0, 1, 0, 0
 	for line := range strings.Lines(text) { // line by line, since tables get pasted together
 		if number++; strings.Contains(line, "\x00") {
 			return "", fmt.Errorf("%s, line %d: this is binary data, not text. %s", name, number, saveAsUTF8)
+		}
+		if rowBytes += len(line); rowBytes > maxRowBytes {
+			return "", fmt.Errorf("%s, line %d: the row is longer than the limit of %d MiB. Shorten it, or close a quotation mark that is open", name, rowStart, maxRowBytes>>20)
+		}
+		if quotes += strings.Count(line, `"`); quotes%2 == 0 {
+			rowStart, rowBytes = number+1, 0
 		}
 		if !utf8.ValidString(line) {
 			line, err = charmap.Windows1252.NewDecoder().String(line)
