@@ -21,6 +21,9 @@ type Store interface {
 	// Sums reports the sums that a query asks for, ordered by repository,
 	// document, period and part. Rows whose figures are all zero are left out.
 	Sums(ctx context.Context, q Query, each func(Sum) error) error
+	// Cells reports what the sums are made of, ordered by document. Of the query
+	// it takes the days, the repository and the documents.
+	Cells(ctx context.Context, q Query, each func(Cell) error) error
 	Close() error
 }
 

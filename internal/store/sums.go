@@ -41,6 +41,15 @@ type Sum struct {
 	counter.Figures
 }
 
+// Cell counts a document's requests that agree in all that a sum can ask about.
+type Cell struct {
+	Document                     Document
+	Day                          event.Day
+	File, Country, ReferringSite string
+	Verdict                      counter.Verdict
+	Requests                     int64
+}
+
 // Split is a further dimension of the sums.
 type Split uint8
 

@@ -56,6 +56,22 @@ func (s *Store) Sums(ctx context.Context, q store.Query, each func(store.Sum) er
 		&sum.Views, &sum.Downloads, &sum.UniqueInvestigations, &sum.UniqueRequests, &sum.RobotViews, &sum.RobotDownloads)
 }
 
+// Cells implements store.Store.
+func (s *Store) Cells(ctx context.Context, q store.Query, each func(store.Cell) error) error {
+	if q.Documents != nil && len(q.Documents) == 0 {
+		return nil
+	}
+	ctx, where, err := scope(ctx, q)
+	if err != nil {
+		return err
+	}
+	where.text = `SELECT repository, document, day, file, country, site, verdict, toInt64(sum(n)) FROM verdicts FINAL WHERE n > 0 AND ` + where.text +
+		` GROUP BY repository, document, day, file, country, site, verdict ORDER BY repository, document, day`
+	var c store.Cell
+	return s.each(ctx, where, func() error { return each(c) },
+		&c.Document.Repository, &c.Document.ID, (*int32)(&c.Day), &c.File, &c.Country, &c.ReferringSite, (*uint64)(&c.Verdict), &c.Requests)
+}
+
 // scope returns the condition for a query's verdicts, and the context to run it in.
 func scope(ctx context.Context, q store.Query) (context.Context, statement, error) {
 	where := sql("document != '' AND month >= ? AND day >= ?", int32(q.From.Month()), int32(q.From))

@@ -16,21 +16,30 @@ import (
 
 // Sums implements store.Store.
 func (s *Store) Sums(ctx context.Context, q store.Query, each func(store.Sum) error) error {
-	if q.Until == 0 {
-		q.Until = math.MaxInt32 / 1000
+	return s.tallies(ctx, &adder{Query: q, each: each, sums: map[sumKey]*counter.Figures{}})
+}
+
+// Cells implements store.Store.
+func (s *Store) Cells(ctx context.Context, q store.Query, each func(store.Cell) error) error {
+	q.Period = store.Daily
+	return s.tallies(ctx, &adder{Query: q, eachCell: each})
+}
+
+func (s *Store) tallies(ctx context.Context, a *adder) error {
+	if a.Until == 0 {
+		a.Until = math.MaxInt32 / 1000
 	}
-	a := &adder{Query: q, each: each, sums: map[sumKey]*counter.Figures{}}
 	return s.read(ctx, func(tx *sql.Tx) error {
 		var months []event.Month
 		const query = "SELECT month FROM months WHERE month BETWEEN ? AND ?"
-		err := eachRow(tx.QueryContext(ctx, query, q.From.Month(), q.Until.Month()))(func(rows *sql.Rows) error {
+		err := eachRow(tx.QueryContext(ctx, query, a.From.Month(), a.Until.Month()))(func(rows *sql.Rows) error {
 			months = append(months, 0)
 			return rows.Scan(&months[len(months)-1])
 		})
 		if err != nil || len(months) == 0 {
 			return err
 		}
-		if q.Documents == nil {
+		if a.Documents == nil {
 			err = a.allDocuments(ctx, tx, months)
 		} else {
 			err = a.someDocuments(ctx, tx, months)
@@ -46,6 +55,7 @@ func (s *Store) Sums(ctx context.Context, q store.Query, each func(store.Sum) er
 type adder struct {
 	store.Query
 	each     func(store.Sum) error
+	eachCell func(store.Cell) error // if set, cells go here unsummed
 	document store.Document
 	sums     map[sumKey]*counter.Figures
 	cells    []cell
@@ -210,6 +220,14 @@ func (a *adder) add(c *cursor) (err error) {
 		if day < a.From || day > a.Until {
 			continue
 		}
+		if a.eachCell != nil {
+			err := a.eachCell(store.Cell{Document: c.document, Day: day, File: cell.file, Country: countryOf(cell.country),
+				ReferringSite: cell.site, Verdict: cell.verdict, Requests: cell.n})
+			if err != nil {
+				return err
+			}
+			continue
+		}
 		key := sumKey{period: c.period}
 		if a.Period == store.Daily {
 			key.period = day
@@ -220,13 +238,15 @@ func (a *adder) add(c *cursor) (err error) {
 		case store.ByReferrer:
 			key.part = cell.site
 		case store.ByCountry:
-			key.part = strings.TrimRight(string(cell.country[:]), "\x00")
+			key.part = countryOf(cell.country)
 		case store.Unsplit:
 		}
 		a.Standard.Tally(a.sum(key), cell.verdict, cell.n)
 	}
 	return err
 }
+
+func countryOf(code [2]byte) string { return strings.TrimRight(string(code[:]), "\x00") }
 
 func (a *adder) sum(key sumKey) *counter.Figures {
 	f := a.sums[key]
@@ -238,6 +258,9 @@ func (a *adder) sum(key sumKey) *counter.Figures {
 }
 
 func (a *adder) flush() error {
+	if len(a.sums) == 0 {
+		return nil
+	}
 	keys := slices.SortedFunc(maps.Keys(a.sums), func(a, b sumKey) int {
 		return cmp.Or(cmp.Compare(a.period, b.period), strings.Compare(a.part, b.part))
 	})

@@ -110,24 +110,33 @@ func queries() (all []store.Query) {
 }
 
 // expected answers a query the slow, plain way.
-func expected(events []event.Event, judged []store.Judged, q store.Query) (sums []store.Sum) {
+func expected(events []event.Event, judged []store.Judged, q store.Query) []store.Sum {
 	days := calendar()
-	figures := map[store.Sum]*counter.Figures{}
+	var cells []store.Cell
 	for i, e := range events {
 		day, document := days.Day(e.Time), store.Document{Repository: e.Link.Repository, ID: judged[i].Document}
 		asked := q.Documents == nil || slices.Contains(q.Documents, document) || slices.Contains(q.Documents, store.Document{ID: document.ID})
 		if document.ID == "" || !asked || day < q.From || q.Until != 0 && day > q.Until || q.Repository != "" && q.Repository != document.Repository {
 			continue
 		}
-		key := store.Sum{Document: document, Period: q.Period.Start(day)}
-		key.Part = map[store.Split]string{store.ByFile: judged[i].File, store.ByCountry: e.Requester.Country, store.ByReferrer: store.ReferringSite(e.Referrer)}[q.Split]
+		cells = append(cells, store.Cell{Document: document, Day: day, File: judged[i].File, Country: e.Requester.Country,
+			ReferringSite: store.ReferringSite(e.Referrer), Verdict: judged[i].Verdict, Requests: 1})
+	}
+	return sumUp(cells, q)
+}
+
+func sumUp(cells []store.Cell, q store.Query) (sums []store.Sum) {
+	figures := map[store.Sum]*counter.Figures{}
+	for _, c := range cells {
+		key := store.Sum{Document: c.Document, Period: q.Period.Start(c.Day)}
+		key.Part = [...]string{store.ByFile: c.File, store.ByCountry: c.Country, store.ByReferrer: c.ReferringSite}[q.Split]
 		if q.Merge {
 			key.Document = store.Document{}
 		}
 		if figures[key] == nil {
 			figures[key] = &counter.Figures{}
 		}
-		q.Standard.Tally(figures[key], judged[i].Verdict, 1)
+		q.Standard.Tally(figures[key], c.Verdict, c.Requests)
 	}
 	for sum, f := range figures {
 		if sum.Figures = *f; *f != (counter.Figures{}) {
@@ -153,7 +162,20 @@ func (s suite) sameSums(events []event.Event, r rules) {
 		if want := expected(events, judged, q); !slices.Equal(got, want) {
 			s.Fatalf("%s %+v under the rules %q:\n got %v\nwant %v", q.Standard.Name(), q, r.name, got, want)
 		}
+		if sums := s.sumCells(q); !slices.Equal(sums, got) {
+			s.Fatalf("the cells of %+v sum up to\n%v, not\n%v", q, sums, got)
+		}
 	}
+}
+
+// sumCells answers a query from the store's cells.
+func (s suite) sumCells(q store.Query) []store.Sum {
+	var cells []store.Cell
+	s.check(s.store.Cells(s.Context(), q, func(c store.Cell) error {
+		cells = append(cells, c)
+		return nil
+	}))
+	return sumUp(cells, q)
 }
 
 func sumsFollowVerdicts(s suite) {

@@ -1,0 +1,102 @@
+// Package readership answers the questions that pages, badges and the API ask,
+// so that they all agree. Answers are shared: callers must not change them.
+package readership
+
+import (
+	"context"
+	"fmt"
+	"sync"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Question chooses a standard, days and perhaps one repository.
+type Question struct {
+	Standard    *counter.Standard
+	From, Until event.Day // inclusive; 0 for no limit
+	Repository  string    // empty for all
+}
+
+func (q Question) query(documents []store.Document) store.Query {
+	return store.Query{Standard: q.Standard, From: q.From, Until: q.Until, Repository: q.Repository, Documents: documents}
+}
+
+// Source answers from one store. It is safe for concurrent use.
+type Source struct {
+	store   store.Store
+	catalog func(context.Context) (*catalog.Catalog, error)
+	answers *cache
+
+	mu        sync.Mutex
+	directory *Directory
+}
+
+// New returns a source. Work in the background ends with ctx.
+func New(ctx context.Context, s store.Store, current func(context.Context) (*catalog.Catalog, error)) *Source {
+	return &Source{store: s, catalog: current, answers: newCache(ctx)}
+}
+
+// State is the store as one request finds it.
+type State struct {
+	*Source
+	Directory *Directory
+	months    []store.MonthState
+}
+
+// Now reads how far the store and its catalog have come.
+func (s *Source) Now(ctx context.Context) (*State, error) {
+	months, err := s.store.Months(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c, err := s.catalog(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.directory == nil || s.directory.Version() < c.Version() {
+		s.directory = newDirectory(c)
+	}
+	return &State{s, s.directory, months}, nil
+}
+
+// Span returns the first and last day of the months that hold data, or zeros.
+func (s *State) Span() (from, until event.Day) { return s.Latest(len(s.months)) }
+
+// Latest is Span for the last n months that hold data.
+func (s *State) Latest(n int) (from, until event.Day) {
+	if len(s.months) == 0 {
+		return 0, 0
+	}
+	return s.months[max(0, len(s.months)-n)].Month.First(), s.months[len(s.months)-1].Month.Last()
+}
+
+// Version changes whenever an answer to the question may have.
+func (s *State) Version(q Question) string {
+	return fmt.Sprintf("%x-%x", versionOf(s.within(q)), s.Directory.Version())
+}
+
+// within returns the months that a question touches.
+func (s *State) within(q Question) (months []store.MonthState) {
+	for _, m := range s.months {
+		if m.Month.Last() >= q.From && (q.Until == 0 || m.Month.First() <= q.Until) {
+			months = append(months, m)
+		}
+	}
+	return months
+}
+
+func versionOf(months []store.MonthState) uint64 {
+	var sum uint64
+	for i := range months {
+		m := &months[i]
+		sum = xxh3.HashSeed(fmt.Appendf(m.Stale[:len(m.Stale):len(m.Stale)], "%d %d %d %s", m.Month, m.Changed, m.Settled, m.Rules), sum)
+	}
+	return sum
+}
