@@ -33,6 +33,6 @@ bench: build services
 	scripts/need-packages.sh goaccess:goaccess
 	go run ./internal/bench -footfall bin/footfall -cache "$(CACHE)/bench" $(BENCH)
 
-# Writes the simulated examples/access.log again.
+# Writes the simulated examples/access.log and examples/catalog.csv again.
 examples:
-	go test ./internal/simulate -run TestExampleLog -update
+	go test ./internal/simulate -run TestExample -update

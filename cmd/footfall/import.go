@@ -10,6 +10,7 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/pipeline/cataloging"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 )
 
@@ -32,6 +33,7 @@ in any order. A file that cannot be read gives exit 1; the others still count.`,
 			return err
 		}
 		return g.with(cmd, func(in *pipeline.Instance) error {
+			catalogErr := cataloging.ReadNamed(cmd.Context(), in) // its failure must not cost the logs
 			report, err := in.Import(cmd.Context(), *reading, paths)
 			if report == nil {
 				return err
@@ -43,7 +45,7 @@ in any order. A file that cannot be read gives exit 1; the others still count.`,
 				printErr = report.WriteSummary(cmd.OutOrStdout())
 			}
 			filesErr := printProblems(cmd.ErrOrStderr(), report)
-			if err = errors.Join(err, printErr); err != nil {
+			if err = errors.Join(err, printErr, catalogErr); err != nil {
 				return err
 			}
 			return filesErr

@@ -61,6 +61,8 @@ type Repository struct {
 	SessionCookie  string // empty: none
 	Pixel          bool   // pixel requests are its IFABC views
 	Rules          []Rule
+	// Catalog is the path of a file to read into the catalog, or empty.
+	Catalog string
 	// OAIURL is where its catalog is harvested, or empty. It may hold a password.
 	OAIURL string
 	// OAIInterval is the time between harvests: 0 unless set, negative for none.

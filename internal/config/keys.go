@@ -38,17 +38,18 @@ func (s *Settings) keys(dir string, platforms []string) table {
 			"admin_email": text(&s.Feed.AdminEmail, parseEmail),
 			"identifier":  text(&s.Feed.Identifier, parseDomain),
 		},
-		"repository": s.repositoryKeys(platforms),
+		"repository": s.repositoryKeys(dir, platforms),
 	}
 }
 
-func (s *Settings) repositoryKeys(platforms []string) tables {
+func (s *Settings) repositoryKeys(dir string, platforms []string) tables {
 	return func() (table, value) {
 		r := Repository{Name: DefaultRepository}
 		keys := table{
 			"name":            text(&r.Name, parseRepositoryName),
 			"platform":        text(&r.Platform, oneOf(platforms...)),
 			"base_url":        text(&r.BaseURL, parseURL),
+			"catalog":         text(&r.Catalog, pathFrom(dir)),
 			"oai_url":         text(&r.OAIURL, parseOAIURL),
 			"oai_interval":    text(&r.OAIInterval, parseSilence),
 			"stock":           count(&r.Stock),

@@ -15,11 +15,12 @@ import (
 	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
-var update = flag.Bool("update", false, "write examples/access.log again")
+var update = flag.Bool("update", false, "write the files in examples again")
 
 var example = Options{
-	Lines: 950, Documents: 40, Visitors: 200, Seed: 1, DocumentationAddresses: true,
-	Start: time.Date(2026, time.January, 1, 0, 0, 0, 0, time.UTC), Days: 181,
+	Lines: 1550, Documents: 40, Visitors: 300, Seed: 1, DocumentationAddresses: true,
+	Start: time.Date(2025, time.July, 1, 0, 0, 0, 0, time.UTC), Days: 365,
+	Seasons: []int64{6, 5, 8, 11, 12, 8, 11, 12, 14, 13, 16, 14},
 }
 
 func combined(t *testing.T, o Options) []byte {
@@ -46,7 +47,7 @@ func TestExampleLog(t *testing.T) {
 	if !bytes.Equal(bytes.ReplaceAll(got, []byte("\r"), nil), combined(t, example)) {
 		t.Error(`examples/access.log is not what the simulator writes; run "make examples"`)
 	}
-	if len(got) > 250_000 {
+	if len(got) > 400_000 {
 		t.Errorf("the example has %d bytes", len(got))
 	}
 	ranges := []string{"192.0.2.0/24", "198.51.100.0/24", "203.0.113.0/24", "2001:db8::/32"}
@@ -61,6 +62,39 @@ func TestExampleLog(t *testing.T) {
 	}
 	if robots == 0 {
 		t.Error("the example shows no robot")
+	}
+}
+
+func TestExampleCatalog(t *testing.T) {
+	path := filepath.Join(testenv.Root(), "examples", "catalog.csv")
+	var want bytes.Buffer
+	if err := WriteCatalog(&want, example); err != nil {
+		t.Fatal(err)
+	}
+	if *update {
+		if err := os.WriteFile(path, want.Bytes(), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	got, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !bytes.Equal(bytes.ReplaceAll(got, []byte("\r"), nil), want.Bytes()) {
+		t.Error(`examples/catalog.csv is not what the simulator writes; run "make examples"`)
+	}
+}
+
+func TestSeasonsShareOutTheLines(t *testing.T) {
+	o := Options{Lines: 8000, Documents: 100, Visitors: 1000, Start: example.Start, Days: 30, Seasons: []int64{1, 5, 2}}
+	lines := make([]int64, len(o.Seasons))
+	for r := range Requests(o) {
+		lines[r.Time.Sub(o.Start)/(10*24*time.Hour)]++
+	}
+	for i, load := range o.Seasons {
+		if off := lines[i] - 1000*load; off < -100 || off > 100 {
+			t.Errorf("season %d has %d lines, want about %d", i, lines[i], 1000*load)
+		}
 	}
 }
 

@@ -20,6 +20,8 @@ type Options struct {
 	Start     time.Time
 	Days      int
 	Seed      uint64
+	// Seasons is the relative traffic in equal stretches of the days. If nil, it is even.
+	Seasons []int64
 	// DocumentationAddresses keeps clients in the ranges of RFC 5737 and RFC 3849,
 	// which belong to no one.
 	DocumentationAddresses bool
@@ -109,7 +111,7 @@ type traffic struct {
 // hourlyLoad is the relative traffic in each hour after the start of a day.
 var hourlyLoad = [24]int64{3, 3, 2, 2, 2, 3, 4, 5, 7, 9, 10, 10, 9, 10, 10, 10, 9, 8, 7, 7, 6, 6, 5, 4}
 
-// nextStart places the next session so that the lines fill the days evenly.
+// nextStart places the next session so that the lines fill the days.
 func (t *traffic) nextStart() time.Time {
 	if t.planned >= t.Lines {
 		return t.end
@@ -118,7 +120,7 @@ func (t *traffic) nextStart() time.Time {
 	for _, load := range hourlyLoad {
 		daily += load * 3600
 	}
-	done := int64(t.planned) * int64(t.Days) * daily / int64(t.Lines)
+	done := t.elapsed(int64(t.Days) * daily)
 	seconds, rest := done/daily*24*3600, done%daily
 	for _, load := range hourlyLoad {
 		if rest < load*3600 {
@@ -128,6 +130,23 @@ func (t *traffic) nextStart() time.Time {
 		seconds, rest = seconds+3600, rest-load*3600
 	}
 	return t.Start.Add(time.Duration(seconds) * time.Second)
+}
+
+// elapsed returns how much of a whole has passed once the planned lines are sent.
+func (t *traffic) elapsed(whole int64) int64 {
+	even := int64(t.planned) * whole / int64(t.Lines)
+	var total int64
+	for _, load := range t.Seasons {
+		total += load
+	}
+	rest := even * total
+	for i, load := range t.Seasons {
+		if rest < load*whole {
+			return (int64(i)*whole + rest/load) / int64(len(t.Seasons))
+		}
+		rest -= load * whole
+	}
+	return even
 }
 
 // send plans a request of the session, unless the lines or the days are used up.
@@ -172,6 +191,7 @@ const (
 	networkStream
 	documentStream
 	agentStream
+	recordStream
 )
 
 func newDice(seed, stream uint64) dice {

@@ -67,6 +67,7 @@ func (s Service) Run(ctx context.Context, listener net.Listener) error {
 	defer mon.Publishing(ctx, in.Store)()
 	routes.Store(&site.Handler)
 	serve()
+	group.Go(cataloging.WatchNamed(ctx, in, mon))
 	group.Go(func() error { return cataloging.Keep(ctx, in, mon) })
 	group.Go(func() error { return in.Follow(ctx, s.Reading, s.Patterns, mon, announce) })
 	return group.Wait()

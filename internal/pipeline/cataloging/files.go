@@ -29,6 +29,14 @@ var errNoRecords = errors.New("it holds no records; save the answer to ListRecor
 // Import reads saved responses, records and tables, and brings the counts up to
 // date. With no repository named, each document goes to the one that it points to.
 func Import(ctx context.Context, in *pipeline.Instance, repository string, paths []string, stdin io.Reader) (*Report, error) {
+	r, err := readFiles(ctx, in, repository, paths, stdin)
+	if err != nil {
+		return nil, err
+	}
+	return r.finish(ctx)
+}
+
+func readFiles(ctx context.Context, in *pipeline.Instance, repository string, paths []string, stdin io.Reader) (*run, error) {
 	r, err := begin(ctx, in)
 	if err != nil {
 		return nil, err
@@ -57,10 +65,7 @@ func Import(ctx context.Context, in *pipeline.Instance, repository string, paths
 	if err := r.flush(ctx); err != nil {
 		return nil, err
 	}
-	if err := r.amend(ctx, tableSource, im.rows, overlay); err != nil {
-		return nil, err
-	}
-	return r.finish(ctx)
+	return r, r.amend(ctx, tableSource, im.rows, overlay)
 }
 
 // overlay lets a table correct an earlier one, and keeps what it is silent on.
