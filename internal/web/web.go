@@ -11,6 +11,8 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/web/pages"
 )
 
 // The token files in the data directory.
@@ -23,6 +25,7 @@ const (
 type Site struct {
 	http.Handler
 	*pipeline.Instance
+	Readership *readership.Source
 }
 
 // NewSite returns an instance's site. It makes the token files that are missing.
@@ -43,9 +46,11 @@ func NewSite(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) (
 	if mon != nil {
 		go in.WatchCounts(ctx, mon)
 	}
-	s := &Site{Instance: in}
+	s := &Site{Instance: in, Readership: readership.New(ctx, in.Store, in.Catalog)}
+	go s.Readership.KeepWarm(ctx, pages.DefaultMonths)
 	mux := http.NewServeMux()
-	mux.HandleFunc("GET /{$}", s.home)
+	site := pages.New(in, s.Readership)
+	site.Route(mux)
 	mux.HandleFunc("GET /api/v1/counts", s.counts)
 	(&health{mon: mon, in: in}).route(mux, adminToken)
 	mux.Handle("/oai", feedToken.guard(feed))

@@ -1,0 +1,31 @@
+// Package pages serves the pages for people. They need no script, and all their
+// links are relative, so they work under any path prefix.
+package pages
+
+import (
+	"net/http"
+
+	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/readership"
+)
+
+// DefaultMonths is how many months a page shows if no period is chosen.
+const DefaultMonths = 12
+
+// Pages answers the routes of the pages.
+type Pages struct {
+	in     *pipeline.Instance
+	source *readership.Source
+}
+
+// New returns an instance's pages.
+func New(in *pipeline.Instance, source *readership.Source) *Pages {
+	return &Pages{in: in, source: source}
+}
+
+// Route adds the public pages to a router.
+func (p *Pages) Route(mux *http.ServeMux) {
+	mux.HandleFunc("GET /static/style.css", serveStyle)
+	mux.HandleFunc("GET /static/icon.svg", serveIcon)
+	mux.Handle("GET /{$}", p.handle(p.home))
+}

@@ -1,0 +1,125 @@
+package pages
+
+import (
+	"bytes"
+	"embed"
+	"fmt"
+	"html/template"
+	"net/http"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/footfall-stats/footfall/internal/web/pages/locale"
+)
+
+var (
+	//go:embed templates
+	templates embed.FS
+	//go:embed static/style.css
+	style []byte
+	//go:embed static/icon.svg
+	icon []byte
+
+	styleVersion = digest(style)
+)
+
+const policy = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors "
+
+// view is a page's template in each language.
+type view func() [locale.Count]*template.Template
+
+// newView joins the layout to a file that defines "main". Templates can call
+//
+//	t KEY ARGUMENT...   a text
+//	number, day, month, time   an int64, event.Day, event.Month or time.Time in the page's language
+//	standard NAME       a standard's title
+func newView(file string) view {
+	return sync.OnceValue(func() (parsed [locale.Count]*template.Template) {
+		for l := range locale.Count {
+			parsed[l] = template.Must(template.New("layout.html").Funcs(template.FuncMap{
+				"t":      func(key string, args ...any) string { return say(l, key, args...) },
+				"number": l.Number, "day": l.Day, "month": l.Month, "time": l.Time,
+				"standard": func(name string) string { return standardTitles[name] },
+			}).ParseFS(templates, "templates/layout.html", "templates/parts.html", "templates/"+file))
+		}
+		return parsed
+	})
+}
+
+// frame is what the layout shows around a page.
+type frame[Data any] struct {
+	Title, Root, Style      string
+	Home, Method, Translate string
+	Language, Other         locale.Language
+	Data                    Data
+}
+
+// render answers with a page. Its "main" template gets data as the dot.
+func render[Data any](v *visit, page view, title string, data Data) error {
+	other := (v.lang + 1) % locale.Count
+	if site := v.say("site"); title != site {
+		title += " · " + site
+	}
+	body := bytes.NewBuffer(make([]byte, 0, 32<<10))
+	err := page()[v.lang].Execute(body, frame[Data]{
+		Title: title, Root: v.root, Style: styleVersion, Home: v.link(""), Method: v.link("method"),
+		Translate: v.here("lang", other.Code()), Language: v.lang, Other: other, Data: data,
+	})
+	if err == nil {
+		v.send("text/html; charset=utf-8", body.Bytes())
+	}
+	return err
+}
+
+// headers sets what every answer carries. A guard's Cache-Control stays.
+func (v *visit) headers(mediaType string) {
+	h, ancestors := v.w.Header(), "'none'"
+	if v.framed {
+		ancestors = "*"
+	}
+	h.Set("Content-Type", mediaType)
+	h.Set("Content-Language", v.lang.Code())
+	h.Set("Content-Security-Policy", policy+ancestors)
+	h.Set("Referrer-Policy", "no-referrer")
+	h.Add("Vary", "Accept-Language")
+	if h.Get("Cache-Control") == "" {
+		h.Set("Cache-Control", "no-cache")
+	}
+}
+
+func (v *visit) send(mediaType string, body []byte) {
+	v.headers(mediaType)
+	reply(v.w, v.r, v.status, body)
+}
+
+// reply sends a body, or 304 if the client has it.
+func reply(w http.ResponseWriter, r *http.Request, status int, body []byte) {
+	if status == http.StatusOK {
+		tag := `"` + digest(body) + `"`
+		if w.Header().Set("ETag", tag); strings.Contains(r.Header.Get("If-None-Match"), tag) {
+			w.WriteHeader(http.StatusNotModified)
+			return
+		}
+	}
+	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
+	w.WriteHeader(status)
+	_, _ = w.Write(body) // the client has left
+}
+
+func digest(body []byte) string { return fmt.Sprintf("%016x", xxh3.Hash(body)) }
+
+// serveStyle lets browsers keep the style sheet, since its link changes with it.
+func serveStyle(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("Content-Type", "text/css; charset=utf-8")
+	w.Header().Set("Cache-Control", "public, max-age=31536000")
+	reply(w, r, http.StatusOK, style)
+}
+
+func serveIcon(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("Content-Type", "image/svg+xml")
+	w.Header().Set("Cache-Control", "public, max-age=86400")
+	reply(w, r, http.StatusOK, icon)
+}

@@ -1,0 +1,108 @@
+package pages
+
+import (
+	"errors"
+	"log/slog"
+	"maps"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/question"
+	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/web/pages/locale"
+)
+
+// visit is one request for a page.
+type visit struct {
+	w      http.ResponseWriter
+	r      *http.Request
+	query  url.Values // the parameters that pages know, less the empty ones
+	lang   locale.Language
+	root   string // leads from the page to the top of the site: ./ or ../../
+	status int
+	framed bool // any site may show the page in a frame
+}
+
+// A link to another page keeps the choices. The other parameters belong to one page.
+var (
+	choices    = []string{"standard", "from", "until", "by", "repository", "lang"}
+	parameters = append([]string{"q", "page", "list", "document", "id", "format"}, choices...)
+)
+
+// handle answers with a page. A *question.Error gives 400, and any other error 503.
+func (p *Pages) handle(page func(*visit) error) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		v := newVisit(w, r)
+		var wrong *question.Error
+		err := page(v)
+		if errors.As(err, &wrong) {
+			err = v.refuse(wrong)
+		}
+		if err == nil || r.Context().Err() != nil {
+			return
+		}
+		if !errors.Is(err, readership.ErrBusy) {
+			slog.Error("cannot make a page", "route", r.Pattern, "error", err)
+		}
+		w.Header().Set("Retry-After", "60")
+		http.Error(w, v.say("site.busy"), http.StatusServiceUnavailable)
+	})
+}
+
+func newVisit(w http.ResponseWriter, r *http.Request) *visit {
+	v := &visit{w: w, r: r, query: url.Values{}, root: "./", status: http.StatusOK}
+	given := r.URL.Query()
+	for _, name := range parameters {
+		if value := given.Get(name); value != "" {
+			v.query.Set(name, value)
+		}
+	}
+	if depth := strings.Count(r.URL.EscapedPath(), "/") - 1; depth > 0 {
+		v.root = strings.Repeat("../", depth)
+	}
+	var chosen bool
+	if v.lang, chosen = locale.ByCode(v.query.Get("lang")); !chosen {
+		v.query.Del("lang")
+		v.lang = locale.Accepted(r.Header.Get("Accept-Language"))
+	}
+	return v
+}
+
+func (v *visit) say(key string, args ...any) string { return say(v.lang, key, args...) }
+
+// here links to this page with some parameters changed, given as names and values.
+// An empty value drops its parameter.
+func (v *visit) here(changes ...string) string {
+	query := maps.Clone(v.query)
+	query.Del("format")
+	for i := 0; i < len(changes); i += 2 {
+		if query.Set(changes[i], changes[i+1]); changes[i+1] == "" {
+			query.Del(changes[i])
+		}
+	}
+	return "?" + query.Encode()
+}
+
+// link leads to another page, whose escaped path starts at the top of the site
+// without a slash, and may have a query.
+func (v *visit) link(path string) string {
+	kept := url.Values{}
+	for _, name := range choices {
+		if v.query.Has(name) && v.status != http.StatusBadRequest {
+			kept[name] = v.query[name]
+		}
+	}
+	switch {
+	case len(kept) == 0:
+		return v.root + path
+	case strings.Contains(path, "?"):
+		return v.root + path + "&" + kept.Encode()
+	}
+	return v.root + path + "?" + kept.Encode()
+}
+
+func (v *visit) refuse(wrong *question.Error) error {
+	http.Error(v.w, wrong.Error(), http.StatusBadRequest)
+	return nil
+}
