@@ -56,7 +56,7 @@ func (j *Judge) Network(requests []Request, repository Repository) {
 			taking = slices.DeleteFunc(taking, isLeftOut)
 		}
 		taking = slices.DeleteFunc(taking, leaveOutRobot)
-		s.repeats(taking, s.user)
+		s.repeats.apply(taking, s.user.of)
 		if s.uniques {
 			markUniques(slices.DeleteFunc(taking, isLeftOut))
 		}

@@ -3,6 +3,9 @@ package counter
 // logecMaxDocuments is how many distinct documents an address may request in a month.
 const logecMaxDocuments = 10_000
 
+// logecStockShare is the part of the stock that a network may request: one in so many documents.
+const logecStockShare = 10
+
 // logecRobots applies LogEc's three published robot rules to the clicks that
 // have an accepted status and are not from listed robots.
 func logecRobots(n *network, clicks []*click) {
@@ -18,12 +21,12 @@ func logecRobots(n *network, clicks []*click) {
 		}
 	}
 	greedy := false
-	if n.stock > 0 && len(clicks)*10 > n.stock {
+	if n.stock > 0 && len(clicks)*logecStockShare > n.stock {
 		documents := map[int32]bool{}
 		for _, c := range clicks {
 			documents[c.document] = true
 		}
-		greedy = len(documents)*10 > n.stock
+		greedy = len(documents)*logecStockShare > n.stock
 	}
 	for _, c := range clicks {
 		switch {

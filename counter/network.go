@@ -1,6 +1,7 @@
 package counter
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/footfall-stats/footfall/event"
@@ -20,15 +21,17 @@ type click struct {
 	document, link   int32
 }
 
-func byAddress(c *click) int32 { return c.address }
-func byVisitor(c *click) int32 { return c.visitor }
-
-func bySessionOrAddress(c *click) int32 {
-	if c.session != 0 {
-		return c.session
-	}
-	return c.address
+// userRule tells users apart.
+type userRule struct {
+	name string
+	of   func(*click) int32
 }
+
+var (
+	byAddress          = userRule{"address", func(c *click) int32 { return c.address }}
+	byVisitor          = userRule{"visitor", func(c *click) int32 { return c.visitor }}
+	bySessionOrAddress = userRule{"session-or-address", func(c *click) int32 { return cmp.Or(c.session, c.address) }}
+)
 
 // network is one network's month at one repository.
 type network struct {

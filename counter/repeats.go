@@ -2,9 +2,17 @@ package counter
 
 import "time"
 
-// repeatRule sets the fate of those clicks that do not count. It gets the
-// clicks with an accepted status that are not robots', in order of time.
-type repeatRule func(clicks []*click, user func(*click) int32)
+// repeatRule finds the clicks that do not count.
+type repeatRule struct {
+	name         string
+	pages, files time.Duration // the windows
+	// apply sets their fate. It gets the clicks with an accepted status that are
+	// not robots', in order of time.
+	apply func(clicks []*click, user func(*click) int32)
+}
+
+// missingShare is the part of a file that IFABC does without: one in so many bytes.
+const missingShare = 20
 
 // wholeMonth is longer than any month; no window reaches over a month's edge.
 const wholeMonth = 32 * 24 * time.Hour
@@ -12,7 +20,7 @@ const wholeMonth = 32 * 24 * time.Hour
 // lastWithin is COUNTER's double-click rule: the same link again within the
 // window drops the earlier click, so a chain leaves only its last.
 func lastWithin(pages, files time.Duration) repeatRule {
-	return func(clicks []*click, user func(*click) int32) {
+	return repeatRule{"last", pages, files, func(clicks []*click, user func(*click) int32) {
 		if len(clicks) < 2 {
 			return
 		}
@@ -28,12 +36,16 @@ func lastWithin(pages, files time.Duration) repeatRule {
 			}
 			previous[key] = c
 		}
-	}
+	}}
 }
 
 // firstWithin drops a click within the window of the last counted one of that document.
 func firstWithin(window time.Duration) repeatRule {
-	return func(clicks []*click, user func(*click) int32) {
+	name := "first"
+	if window == wholeMonth {
+		name = "month"
+	}
+	return repeatRule{name, window, window, func(clicks []*click, user func(*click) int32) {
 		if len(clicks) < 2 {
 			return
 		}
@@ -46,7 +58,7 @@ func firstWithin(window time.Duration) repeatRule {
 				counted[key] = c.time
 			}
 		}
-	}
+	}}
 }
 
 // oncePerVisit is IFABC's rule. A visit ends with a pause as long as gap. A
@@ -56,7 +68,7 @@ func oncePerVisit(gap time.Duration) repeatRule {
 		number int32
 		last   int64
 	}
-	return func(clicks []*click, user func(*click) int32) {
+	return repeatRule{"visit", gap, gap, func(clicks []*click, user func(*click) int32) {
 		visits := map[int32]visit{}
 		counted := make(map[uint64]bool, len(clicks))
 		sent := map[uint64]int64{}
@@ -78,14 +90,14 @@ func oncePerVisit(gap time.Duration) repeatRule {
 				counted[key] = true
 			default:
 				file := pair(v.number, c.link)
-				if total := sent[file] + c.Event.Bytes; c.Size > 0 && total >= c.Size-c.Size/20 {
+				if total := sent[file] + c.Event.Bytes; c.Size > 0 && total >= c.Size-c.Size/missingShare {
 					counted[key] = true
 				} else {
 					sent[file], c.fate = total, Incomplete
 				}
 			}
 		}
-	}
+	}}
 }
 
 func seconds(d time.Duration) int64 { return int64(d / time.Second) }

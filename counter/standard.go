@@ -13,7 +13,7 @@ type Standard struct {
 	name     string
 	slot     int // the standard's place in a Verdict; never changes
 	statuses []uint16
-	user     func(*click) int32
+	user     userRule
 	// robots marks robots beyond those of the filter.
 	robots       func(*network, []*click)
 	repeats      repeatRule

@@ -11,7 +11,13 @@ import (
 
 // Version changes with the built-in rules and lists, so that a new release
 // corrects the past.
-const Version = "1, crawlerdetect v0.2.31"
+const Version = "1, crawlerdetect " + crawlerDetectVersion
+
+// The release of crawlerdetect that go.mod names, and its day.
+const (
+	crawlerDetectVersion = "v0.2.31"
+	crawlerDetectDate    = "2026-06-13"
+)
 
 // maxRemembered bounds the bytes of agents whose verdicts are kept. Judging one
 // takes a thousand times as long as looking it up.
@@ -26,6 +32,17 @@ type Lists struct {
 
 // NewLists returns the built-in lists.
 func NewLists() *Lists { return &Lists{agents: map[string]Rule{}} }
+
+// Source is one list of robots.
+type Source struct {
+	Rule          Rule
+	Version, Date string
+}
+
+// Sources returns the lists that are in use.
+func (l *Lists) Sources() []Source {
+	return []Source{{CrawlerDetect, crawlerDetectVersion, crawlerDetectDate}}
+}
 
 // Check judges a user agent, and gives the reason in words.
 func (l *Lists) Check(agent string) (Rule, string) {

@@ -1,7 +1,12 @@
 // Package filter finds robots: by lists, and by how they behave.
 package filter
 
-import "github.com/footfall-stats/footfall/counter"
+import (
+	"maps"
+	"slices"
+
+	"github.com/footfall-stats/footfall/counter"
+)
 
 // Rule is a reason to take a request for a robot's. The numbers are stored; they
 // never change.
@@ -28,6 +33,9 @@ var ruleNames = map[Rule]string{
 	AdministrativeAddress: "administrative-address",
 	RobotsTxt:             "robots-txt",
 }
+
+// Rules returns every rule, those that go by lists first.
+func Rules() []Rule { return slices.Sorted(maps.Keys(ruleNames)) }
 
 func (r Rule) String() string { return ruleNames[r] }
 

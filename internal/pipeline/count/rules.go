@@ -75,6 +75,12 @@ func NewRules(settings *config.Settings, key *anonymize.Key) (*Rules, error) {
 	return r.WithCatalog(Catalog{Load: func(context.Context) (*catalog.Catalog, error) { return &catalog.Catalog{}, nil }}), nil
 }
 
+// Settings returns the settings that the rules were made of.
+func (r *Rules) Settings() *config.Settings { return r.settings }
+
+// Lists returns the lists of robots.
+func (r *Rules) Lists() *filter.Lists { return r.lists }
+
 // SettingsDigest sums up the settings that bear on verdicts.
 func (r *Rules) SettingsDigest() string { return r.settingsDigest }
 
