@@ -6,6 +6,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"net/url"
+	"strings"
 	"time"
 
 	"github.com/footfall-stats/footfall/counter"
@@ -84,4 +86,20 @@ func Counts(ctx context.Context, s store.Store, q store.Query, each func(export.
 			Figures:    export.Publish(q.Standard, sum.Figures),
 		})
 	})
+}
+
+// Parameters reads a URL's query. A parameter that cannot be decoded is an
+// *Error, since passing over it would answer another question.
+func Parameters(query string) (url.Values, error) {
+	values, err := url.ParseQuery(query)
+	if err == nil {
+		return values, nil
+	}
+	for pair := range strings.SplitSeq(query, "&") {
+		if _, err := url.ParseQuery(pair); err != nil {
+			name, _, _ := strings.Cut(pair, "=")
+			return nil, &Error{name, fmt.Errorf("%w; percent-encode the value", err)}
+		}
+	}
+	return nil, &Error{"query", err}
 }

@@ -65,12 +65,14 @@ func (s Service) Run(ctx context.Context, listener net.Listener) error {
 		return errors.Join(err, group.Wait())
 	}
 	defer mon.Publishing(ctx, in.Store)()
+	savePixels := site.pixels.Saving(ctx)
 	routes.Store(&site.Handler)
 	serve()
 	group.Go(cataloging.WatchNamed(ctx, in, mon))
 	group.Go(func() error { return cataloging.Keep(ctx, in, mon) })
 	group.Go(func() error { return in.Follow(ctx, s.Reading, s.Patterns, mon, announce) })
-	return group.Wait()
+	err = group.Wait()
+	return cmp.Or(savePixels(), err)
 }
 
 func (s Service) waiting(mon *monitor.Monitor) (http.Handler, error) {

@@ -11,7 +11,10 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/pipeline/pixel"
 	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/web/api"
+	"github.com/footfall-stats/footfall/internal/web/badge"
 	"github.com/footfall-stats/footfall/internal/web/pages"
 )
 
@@ -26,6 +29,7 @@ type Site struct {
 	http.Handler
 	*pipeline.Instance
 	Readership *readership.Source
+	pixels     *pixel.Recorder
 }
 
 // NewSite returns an instance's site. It makes the token files that are missing.
@@ -47,11 +51,17 @@ func NewSite(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) (
 		go in.WatchCounts(ctx, mon)
 	}
 	s := &Site{Instance: in, Readership: readership.New(ctx, in.Store, in.Catalog)}
+	if s.pixels, err = in.PixelRecorder(ctx, mon); err != nil {
+		return nil, err
+	}
 	go s.Readership.KeepWarm(ctx, pages.DefaultMonths)
 	mux := http.NewServeMux()
 	site := pages.New(in, s.Readership)
 	site.Route(mux)
-	mux.HandleFunc("GET /api/v1/counts", s.counts)
+	mux.Handle("GET /admin", adminToken.guard(site.Admin(mon)))
+	mux.Handle(api.Root, api.New(in.Store, s.Readership))
+	mux.Handle(badge.Route, badge.Handler(s.Readership))
+	mux.HandleFunc("GET /pixel.gif", s.pixel)
 	(&health{mon: mon, in: in}).route(mux, adminToken)
 	mux.Handle("/oai", feedToken.guard(feed))
 	s.Handler = underPrefix(in.Settings.PublicURL, mux)

@@ -1,0 +1,69 @@
+package api
+
+import (
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/export"
+	"github.com/footfall-stats/footfall/internal/readership"
+)
+
+type person struct {
+	ID    string `json:"id"`
+	Name  string `json:"name"`
+	ORCID string `json:"orcid,omitempty"`
+	DAI   string `json:"dai,omitempty"`
+	Stock int    `json:"stock"` // documents in the catalog
+}
+
+type authorRow struct {
+	person
+	export.Figures
+}
+
+type authorUsage struct {
+	person
+	usage
+	Documents []documentRow `json:"documents"`
+}
+
+func personOf(a *readership.Author) person {
+	return person{a.ID, a.Name, a.ORCID, a.DAI, len(a.Documents)}
+}
+
+func (q *inquiry) authors(list []readership.AuthorFigures) ranking[readership.AuthorFigures, authorRow] {
+	return ranking[readership.AuthorFigures, authorRow]{
+		list,
+		func(a readership.AuthorFigures) counter.Figures { return a.Figures },
+		func(a readership.AuthorFigures) authorRow { return authorRow{personOf(a.Author), q.publish(a.Figures)} },
+	}
+}
+
+func authors(q *inquiry) ([]authorRow, error) {
+	if text := q.searchText(); text != "" {
+		found, err := q.now.Search(q.Context(), q.Question, text)
+		return q.authors(found.Authors).page(q), err
+	}
+	a, err := q.now.Overview(q.Context(), q.Question)
+	if err != nil {
+		return nil, err
+	}
+	return q.authors(a.Authors).page(q), nil
+}
+
+func author(q *inquiry) (*authorUsage, error) {
+	who, err := q.findAuthor(q.PathValue("id"))
+	if err != nil {
+		return nil, err
+	}
+	a, err := q.few(who.Documents...)
+	if err != nil {
+		return nil, err
+	}
+	return &authorUsage{personOf(who), q.usage(a), q.documents(a.Documents).head(q)}, nil
+}
+
+func (q *inquiry) findAuthor(id string) (*readership.Author, error) {
+	if a := q.now.Directory.Author(id); a != nil {
+		return a, nil
+	}
+	return nil, notFound("no single author is known as %q; search with authors?q=", id)
+}

@@ -1,0 +1,90 @@
+package api
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/export"
+	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+type collectionName struct {
+	Repository string `json:"repository"`
+	ID         string `json:"id"`
+	Name       string `json:"name"`
+	Stock      int    `json:"stock"` // documents in the catalog
+}
+
+type collectionRow struct {
+	collectionName
+	export.Figures
+}
+
+type collectionUsage struct {
+	collectionName
+	usage
+	Documents []documentRow `json:"documents"`
+}
+
+func nameOf(c *readership.Collection) collectionName {
+	return collectionName{c.Repository, c.ID, c.Name, len(c.Documents)}
+}
+
+// collections sums from the overview, which is one scan however many collections there are.
+func collections(q *inquiry) ([]collectionRow, error) {
+	a, err := q.now.Overview(q.Context(), q.Question)
+	if err != nil {
+		return nil, err
+	}
+	read := make(map[store.Document]*counter.Figures, len(a.Documents))
+	for i := range a.Documents {
+		read[a.Documents[i].Document] = &a.Documents[i].Figures
+	}
+	type entry struct {
+		*readership.Collection
+		counter.Figures
+	}
+	var list []entry
+	for _, c := range q.now.Directory.Collections() {
+		if q.Repository != "" && q.Repository != c.Repository {
+			continue
+		}
+		e := entry{Collection: c}
+		for _, name := range c.Documents {
+			if f := read[name]; f != nil {
+				e.Add(*f)
+			}
+		}
+		list = append(list, e)
+	}
+	slices.SortStableFunc(list, func(a, b entry) int {
+		return cmp.Or(cmp.Compare(b.Downloads, a.Downloads), cmp.Compare(b.Views, a.Views))
+	})
+	return ranking[entry, collectionRow]{
+		list,
+		func(e entry) counter.Figures { return e.Figures },
+		func(e entry) collectionRow { return collectionRow{nameOf(e.Collection), q.publish(e.Figures)} },
+	}.page(q), nil
+}
+
+func collection(q *inquiry) (*collectionUsage, error) {
+	q.Repository = q.PathValue("repository")
+	c, err := q.findCollection(q.Repository, q.PathValue("id"))
+	if err != nil {
+		return nil, err
+	}
+	a, err := q.now.Collection(q.Context(), q.Question, c)
+	if err != nil {
+		return nil, err
+	}
+	return &collectionUsage{nameOf(c), q.usage(a), q.documents(a.Documents).head(q)}, nil
+}
+
+func (q *inquiry) findCollection(repository, id string) (*readership.Collection, error) {
+	if c := q.now.Directory.Collection(repository, id); c != nil {
+		return c, nil
+	}
+	return nil, notFound("the repository %q has no collection %q; the route collections lists them", repository, id)
+}

@@ -1,0 +1,128 @@
+package api
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/export"
+	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// citation names a document, with what the catalog knows of it.
+type citation struct {
+	Repository    string           `json:"repository"`
+	Document      string           `json:"document"`
+	Title         string           `json:"title,omitempty"`
+	Type          string           `json:"type,omitempty"`
+	Date          string           `json:"date,omitempty"`
+	Publisher     string           `json:"publisher,omitempty"`
+	URL           string           `json:"url,omitempty"`
+	OAIIdentifier string           `json:"oai_identifier,omitempty"`
+	Identifiers   []string         `json:"identifiers,omitempty"`
+	Authors       []person         `json:"authors,omitempty"`
+	Collections   []collectionName `json:"collections,omitempty"`
+	Withdrawn     bool             `json:"withdrawn,omitempty"`
+}
+
+type documentRow struct {
+	citation
+	export.Figures
+}
+
+type documentUsage struct {
+	citation
+	usage
+	Files     []part                    `json:"files"`
+	Standards map[string]export.Figures `json:"standards"`
+}
+
+func (q *inquiry) cite(name store.Document) citation {
+	c := citation{Repository: name.Repository, Document: name.ID}
+	d := q.now.Directory.Get(name.Repository, name.ID)
+	if d == nil {
+		return c
+	}
+	c.Title, c.Type, c.Date, c.Publisher, c.URL = d.Title, d.Type, d.Date, d.Publisher, d.URL
+	c.OAIIdentifier, c.Identifiers, c.Withdrawn = d.OAIIdentifier, d.Identifiers, d.Deleted
+	for _, a := range q.now.Directory.AuthorsOf(name) {
+		c.Authors = append(c.Authors, personOf(a))
+	}
+	for _, set := range d.Collections {
+		c.Collections = append(c.Collections, nameOf(q.now.Directory.Collection(name.Repository, set.ID)))
+	}
+	return c
+}
+
+func (q *inquiry) documents(list []readership.DocumentFigures) ranking[readership.DocumentFigures, documentRow] {
+	return ranking[readership.DocumentFigures, documentRow]{
+		list,
+		func(d readership.DocumentFigures) counter.Figures { return d.Figures },
+		func(d readership.DocumentFigures) documentRow {
+			return documentRow{q.cite(d.Document), q.publish(d.Figures)}
+		},
+	}
+}
+
+func (q *inquiry) searchText() string { return strings.TrimSpace(q.parameters.Get("q")) }
+
+func documents(q *inquiry) ([]documentRow, error) {
+	if q.searchText() == "" {
+		a, err := q.narrowed()
+		if err != nil {
+			return nil, err
+		}
+		return q.documents(a.Documents).page(q), nil
+	}
+	if q.parameters.Get("document")+q.parameters.Get("author")+q.parameters.Get("collection") != "" {
+		return nil, wrong("q", "it cannot be combined with document, author or collection; leave one out")
+	}
+	found, err := q.now.Search(q.Context(), q.Question, q.searchText())
+	return q.documents(found.Documents).page(q), err
+}
+
+func document(q *inquiry) (*documentUsage, error) {
+	name, err := q.findDocument()
+	if err != nil {
+		return nil, err
+	}
+	q.Repository = name.Repository
+	d, err := q.now.Detail(q.Context(), q.Question, name)
+	if err != nil {
+		return nil, err
+	}
+	u := &documentUsage{q.cite(name), q.usage(&d.Answer), q.parts(d.Files).head(q), map[string]export.Figures{}}
+	for i, standard := range counter.Standards() {
+		u.Standards[standard.Name()] = export.Publish(standard, d.Standards[i])
+	}
+	return u, nil
+}
+
+// findDocument takes the path as a repository and its id, or else as an identifier.
+func (q *inquiry) findDocument() (store.Document, error) {
+	name, identifier := store.Document{Repository: q.PathValue("repository"), ID: q.PathValue("id")}, q.PathValue("identifier")
+	if identifier == "" {
+		if q.now.Directory.Get(name.Repository, name.ID) != nil {
+			return name, nil
+		}
+		ever, err := q.now.Detail(q.Context(), readership.Question{Standard: q.Standard}, name)
+		if err != nil || len(ever.Verdicts) > 0 {
+			return name, err
+		}
+		identifier = name.Repository + "/" + name.ID
+	}
+	hits := slices.DeleteFunc(slices.Clone(q.now.Directory.Identified(identifier)), func(d *catalog.Document) bool {
+		return q.Repository != "" && d.Repository != q.Repository
+	})
+	switch len(hits) {
+	case 0:
+		return name, notFound("no document is known as %q; search with documents?q=", identifier)
+	case 1:
+		return hits[0].Ref(), nil
+	}
+	return name, &refusal{status: http.StatusMultipleChoices, Text: fmt.Sprintf("%d documents are known as %q; add repository=, or list them with documents?q=", len(hits), identifier)}
+}

@@ -1,0 +1,129 @@
+package api
+
+import (
+	"cmp"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/export"
+	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// usage is what every answer about one subject holds.
+type usage struct {
+	Standard  string         `json:"standard"`
+	From      *string        `json:"from"`
+	Until     *string        `json:"until"`
+	Total     export.Figures `json:"total"`
+	Trend     []point        `json:"trend"`
+	Countries []part         `json:"countries"`
+	Referrers []part         `json:"referrers"`
+}
+
+type point struct {
+	Period string `json:"period"`
+	export.Figures
+}
+
+// part is a country, a referring site or a file.
+type part struct {
+	Name *string `json:"name"` // nil where unknown
+	export.Figures
+}
+
+func (q *inquiry) publish(f counter.Figures) export.Figures { return export.Publish(q.Standard, f) }
+
+func (q *inquiry) usage(a *readership.Answer) usage {
+	u := usage{
+		Standard: q.Standard.Name(), From: dayOrNull(q.From), Until: dayOrNull(q.Until), Total: q.publish(a.Total),
+		Trend: []point{}, Countries: q.parts(a.Countries).head(q), Referrers: q.parts(a.Referrers).head(q),
+	}
+	// Outside the months with data a zero would claim more than is known.
+	if first, last := q.now.Span(); first != 0 {
+		for _, p := range a.Trend(q.period, max(q.From, first), min(cmp.Or(q.Until, last), last)) {
+			u.Trend = append(u.Trend, point{q.period.Format(p.Start), q.publish(p.Figures)})
+		}
+	}
+	return u
+}
+
+func (q *inquiry) parts(list []readership.Part) ranking[readership.Part, part] {
+	return ranking[readership.Part, part]{list, func(p readership.Part) counter.Figures { return p.Figures }, func(p readership.Part) part {
+		if p.Name == "" {
+			return part{nil, q.publish(p.Figures)}
+		}
+		return part{&p.Name, q.publish(p.Figures)}
+	}}
+}
+
+// narrowed answers for the document, author or collection that a parameter names, or else for all.
+func (q *inquiry) narrowed() (*readership.Answer, error) {
+	var chosen string
+	for _, name := range [...]string{"document", "author", "collection"} {
+		if q.parameters.Get(name) == "" {
+			continue
+		}
+		if chosen != "" {
+			return nil, wrong(name, "it cannot be combined with %s; leave one out", chosen)
+		}
+		chosen = name
+	}
+	switch id := q.parameters.Get(chosen); chosen {
+	case "document":
+		return q.few(store.Document{Repository: q.Repository, ID: id})
+	case "author":
+		a, err := q.findAuthor(id)
+		if err != nil {
+			return nil, err
+		}
+		return q.few(a.Documents...)
+	case "collection":
+		if q.Repository == "" {
+			return nil, wrong("repository", "a collection needs it")
+		}
+		c, err := q.findCollection(q.Repository, id)
+		if err != nil {
+			return nil, err
+		}
+		return q.now.Collection(q.Context(), q.Question, c)
+	}
+	return q.now.Overview(q.Context(), q.Question)
+}
+
+func (q *inquiry) few(documents ...store.Document) (*readership.Answer, error) {
+	d, err := q.now.Detail(q.Context(), q.Question, documents...)
+	if err != nil {
+		return nil, err
+	}
+	return &d.Answer, nil
+}
+
+func countries(q *inquiry) ([]part, error) {
+	a, err := q.narrowed()
+	if err != nil {
+		return nil, err
+	}
+	return q.parts(a.Countries).page(q), nil
+}
+
+func referrers(q *inquiry) ([]part, error) {
+	a, err := q.narrowed()
+	if err != nil {
+		return nil, err
+	}
+	return q.parts(a.Referrers).page(q), nil
+}
+
+type topLists struct {
+	usage
+	Documents []documentRow `json:"documents"`
+	Authors   []authorRow   `json:"authors"`
+}
+
+func top(q *inquiry) (*topLists, error) {
+	a, err := q.now.Overview(q.Context(), q.Question)
+	if err != nil {
+		return nil, err
+	}
+	return &topLists{q.usage(a), q.documents(a.Documents).head(q), q.authors(a.Authors).head(q)}, nil
+}
