@@ -15,6 +15,8 @@ type Definition struct {
 	PageWindow, FileWindow time.Duration
 	// CompletePercent is how much of a file makes a download, or 0 if any part does.
 	CompletePercent int
+	// Pixel is set if a repository may have pixel requests counted as its views.
+	Pixel bool
 	// An address that requests more than MaxDocuments in a month is a robot, and
 	// so is a network that requests more than MaxStockPercent. Both are 0 if the
 	// standard has no such rules.
@@ -23,7 +25,7 @@ type Definition struct {
 
 // Definition returns the values that the standard counts by.
 func (s *Standard) Definition() Definition {
-	d := Definition{User: s.user.name, Repeats: s.repeats.name, PageWindow: s.repeats.pages, FileWindow: s.repeats.files}
+	d := Definition{User: s.user.name, Repeats: s.repeats.name, PageWindow: s.repeats.pages, FileWindow: s.repeats.files, Pixel: s.pixel}
 	for _, status := range s.statuses {
 		d.Statuses = append(d.Statuses, int(status))
 	}

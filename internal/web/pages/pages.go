@@ -27,5 +27,6 @@ func New(in *pipeline.Instance, source *readership.Source) *Pages {
 func (p *Pages) Route(mux *http.ServeMux) {
 	mux.HandleFunc("GET /static/style.css", serveStyle)
 	mux.HandleFunc("GET /static/icon.svg", serveIcon)
+	mux.Handle("GET /method", p.handle(p.method))
 	mux.Handle("GET /{$}", p.handle(p.home))
 }

@@ -1,0 +1,184 @@
+package pages
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/pipeline/count"
+)
+
+var methodView = newView("method.html")
+
+// statement is one entry of a list on the method page. Its date may be empty.
+type statement struct{ Name, Date, Description string }
+
+// methodPage is public, so it says of the operator's addresses only that there are some.
+type methodPage struct {
+	// Outdated is set if some figures were made under other rules than these.
+	Outdated                                    bool
+	Standards                                   []standardAccount
+	Terms, Decisions, Lists, Behaviour, Privacy []statement
+}
+
+type standardAccount struct {
+	Name, Source, Statuses, User, Repeats string
+	Default                               bool
+	Notes                                 []string
+}
+
+func (p *Pages) method(v *visit) error {
+	ctx := v.r.Context()
+	rules, err := p.in.Rules(ctx)
+	if err != nil {
+		return err
+	}
+	backlog, err := rules.Backlog(ctx, p.in.Store)
+	if err != nil {
+		return err
+	}
+	months, err := p.in.Store.Months(ctx)
+	if err != nil {
+		return err
+	}
+	held, err := p.in.Catalog(ctx)
+	if err != nil {
+		return err
+	}
+	page := methodPage{
+		Outdated: len(backlog.OtherRules) > 0,
+		Terms:    v.statements("view", "download", "link", "visitor"),
+		Decisions: append([]statement{v.statement("zone", p.in.Zone.String())},
+			v.statements("months", "edge", "statuses", "redirects", "lines", "revision")...),
+		Privacy: v.statements("pseudonyms", "kept", "public"),
+	}
+	for _, s := range counter.Standards() {
+		page.Standards = append(page.Standards, v.accountOf(s, rules.Settings(), held.Stock))
+	}
+	page.Lists, page.Behaviour = v.robotRules(rules)
+	if p.in.Settings.GeoIP != "" {
+		page.Privacy = append(page.Privacy, v.statement("countries"))
+	}
+	retention := v.statement("retention")
+	if len(months) > 0 {
+		retention.Description += " " + v.say("method.retention.oldest", v.lang.Month(months[0].Month))
+	}
+	page.Privacy = append(page.Privacy, retention)
+	return render(v, methodView, v.say("method.title"), page)
+}
+
+// statement takes its name from the text method.KEY, and its description from method.KEY.is.
+func (v *visit) statement(key string, args ...any) statement {
+	return statement{Name: v.say("method." + key), Description: v.say("method."+key+".is", args...)}
+}
+
+func (v *visit) statements(keys ...string) (list []statement) {
+	for _, key := range keys {
+		list = append(list, v.statement(key))
+	}
+	return list
+}
+
+// robotRules states the rules that are in force.
+func (v *visit) robotRules(rules *count.Rules) (lists, behaviour []statement) {
+	settings := rules.Settings()
+	unused := map[filter.Rule]bool{
+		filter.InternalAddress:       len(settings.Addresses.Internal) == 0,
+		filter.AdministrativeAddress: len(settings.Addresses.Administrative) == 0,
+	}
+	for _, source := range rules.Lists().Sources() {
+		s := v.statement("rule." + source.Rule.String())
+		s.Name, s.Date = s.Name+" "+source.Version, source.Date
+		if day, err := event.ParseDay(source.Date); err == nil {
+			s.Date = v.lang.Day(day)
+		}
+		lists, unused[source.Rule] = append(lists, s), true
+	}
+	for _, rule := range filter.Rules() {
+		switch s := v.statement("rule." + rule.String()); {
+		case unused[rule]:
+		case rule.Listed():
+			lists = append(lists, s)
+		case settings.Robots.Behaviour:
+			behaviour = append(behaviour, s)
+		}
+	}
+	return lists, behaviour
+}
+
+func (v *visit) accountOf(s *counter.Standard, settings *config.Settings, stock func(repository string) int) standardAccount {
+	d := s.Definition()
+	var statuses []string
+	for _, status := range d.Statuses {
+		statuses = append(statuses, strconv.Itoa(status))
+	}
+	a := standardAccount{
+		Name: s.Name(), Default: s == counter.Default(), Source: v.say("method.source." + s.Name()),
+		Statuses: strings.Join(statuses, ", "), User: v.say("method.user." + d.User),
+	}
+	switch {
+	case d.Repeats == "month":
+		a.Repeats = v.say("method.repeats.month")
+	case d.PageWindow != d.FileWindow:
+		a.Repeats = v.say("method.repeats."+d.Repeats, v.say("method.windows", v.window(d.PageWindow), v.window(d.FileWindow)))
+	default:
+		a.Repeats = v.say("method.repeats."+d.Repeats, v.window(d.PageWindow))
+	}
+	if s.HasUniques() {
+		a.Notes = append(a.Notes, v.say("method.uniques"))
+	}
+	if d.MaxDocuments > 0 {
+		a.Notes = append(a.Notes, v.say("method.thresholds", v.lang.Number(int64(d.MaxDocuments)), d.MaxStockPercent))
+		for _, r := range settings.Repositories {
+			if n := cmp.Or(r.Stock, stock(r.Name)); n > 0 {
+				a.Notes = append(a.Notes, v.say("method.stock", r.Name, v.lang.Number(int64(n))))
+			} else {
+				a.Notes = append(a.Notes, v.say("method.stock.unknown", r.Name))
+			}
+		}
+	}
+	if d.CompletePercent > 0 {
+		a.Notes = append(a.Notes, v.say("method.complete", d.CompletePercent))
+	}
+	if d.Pixel {
+		a.Notes = append(a.Notes, v.pixelUse(settings))
+	}
+	if !s.HasRobots() {
+		a.Notes = append(a.Notes, v.say("method.no-robot-figures"))
+	}
+	return a
+}
+
+func (v *visit) pixelUse(settings *config.Settings) string {
+	var names []string
+	for _, r := range settings.Repositories {
+		if r.Pixel {
+			names = append(names, r.Name)
+		}
+	}
+	if len(names) == 0 {
+		return v.say("method.pixel.none")
+	}
+	slices.Sort(names)
+	return v.say("method.pixel", strings.Join(names, ", "))
+}
+
+// window writes a duration in the largest unit that divides it.
+func (v *visit) window(d time.Duration) string {
+	key, n := "method.seconds", d/time.Second
+	if d%time.Hour == 0 {
+		key, n = "method.hours", d/time.Hour
+	} else if d%time.Minute == 0 {
+		key, n = "method.minutes", d/time.Minute
+	}
+	if n == 1 {
+		return v.say(key + ".one")
+	}
+	return v.say(key, int64(n))
+}

@@ -1,0 +1,192 @@
+package pages
+
+var _ = addTexts(texts{
+	"method.title": {"How these figures are made", "So entstehen diese Zahlen"},
+	"method.lead": {
+		"The figures come from the web server's record of requests. Robots and repeated clicks are taken out, and the rest is counted by each of the standards below. This page is made from the settings in force.",
+		"Die Zahlen stammen aus dem Zugriffsprotokoll des Webservers. Robots und wiederholte Klicks werden herausgenommen, der Rest wird nach jedem der folgenden Standards gezählt. Diese Seite wird aus den geltenden Einstellungen erzeugt.",
+	},
+	"method.caution": {"Compare with care.", "Vorsicht beim Vergleichen."},
+	"method.caution.is": {
+		"Figures of different repositories compare only if the same standard, robot lists and rules made them. They measure requests, not reading or quality, and no filter finds every robot.",
+		"Zahlen verschiedener Repositorien sind nur vergleichbar, wenn sie mit demselben Standard, denselben Robot-Listen und denselben Regeln entstanden sind. Sie messen Abrufe, nicht Lektüre oder Qualität, und kein Filter findet jeden Robot.",
+	},
+	"method.outdated": {
+		"Some months were counted under other settings or lists than these, and have not been counted again yet.",
+		"Einige Monate wurden mit anderen Einstellungen oder Listen gezählt und noch nicht neu gezählt.",
+	},
+
+	"method.terms": {"What is counted", "Was gezählt wird"},
+	"method.view":  {"View", "Aufruf"},
+	"method.view.is": {
+		"A request (GET) for a document's landing page.",
+		"Ein Abruf (GET) der Startseite eines Dokuments.",
+	},
+	"method.download": {"Download", "Download"},
+	"method.download.is": {
+		"A request (GET) for one of its full-text files. Thumbnails, licences, extracted text, exports and what a browser says it loads in advance are not downloads. Views and downloads are counted separately.",
+		"Ein Abruf (GET) einer seiner Volltextdateien. Vorschaubilder, Lizenzen, extrahierter Text, Exporte und was ein Browser erkennbar im Voraus lädt, sind keine Downloads. Aufrufe und Downloads werden getrennt gezählt.",
+	},
+	"method.link": {"Link", "Link"},
+	"method.link.is": {
+		"The landing page or one file, no matter which of its URLs was used.",
+		"Die Startseite oder eine einzelne Datei, gleich über welche ihrer URLs.",
+	},
+	"method.visitor": {"Visitor", "Besucher"},
+	"method.visitor.is": {
+		"Someone known by a login, failing that by a session cookie, failing that by IP address and browser together. Someone who moves to another network is a new visitor.",
+		"Wird an der Anmeldung erkannt, ersatzweise am Sitzungscookie, ersatzweise an IP-Adresse und Browser zusammen. Wer in ein anderes Netz wechselt, gilt als neuer Besucher.",
+	},
+
+	"method.standards":       {"The standards", "Die Standards"},
+	"method.default":         {"shown unless you choose another", "Voreinstellung"},
+	"method.accepts":         {"HTTP statuses", "HTTP-Status"},
+	"method.user":            {"Users told apart by", "Nutzer unterschieden nach"},
+	"method.repeats":         {"Repeats", "Wiederholungen"},
+	"method.source.counter5": {"The COUNTER Code of Practice, release 5.1. These figures are not audited.", "Der COUNTER Code of Practice, Release 5.1. Diese Zahlen sind nicht auditiert."},
+	"method.source.counter3": {"The COUNTER Code of Practice, releases 3 and 4.", "Der COUNTER Code of Practice, Release 3 und 4."},
+	"method.source.logec":    {"LogEc's published rules. RePEc uses further rules that are not public.", "Die veröffentlichten Regeln von LogEc. RePEc nutzt weitere, die nicht öffentlich sind."},
+	"method.source.ifabc":    {"The rules of the International Federation of Audit Bureaux of Circulations.", "Die Regeln der International Federation of Audit Bureaux of Circulations."},
+	"method.source.irs":      {"The rules of Interoperable Repository Statistics.", "Die Regeln von Interoperable Repository Statistics."},
+	"method.source.awstats":  {"The time window of the log analyser AWStats.", "Das Zeitfenster des Analyseprogramms AWStats."},
+
+	"method.user.visitor":            {"Visitor", "Besucher"},
+	"method.user.address":            {"IP address", "IP-Adresse"},
+	"method.user.session-or-address": {"Session cookie, or else IP address", "Sitzungscookie, sonst IP-Adresse"},
+	"method.repeats.last": {
+		"Of clicks on one link that follow each other within %s, only the last counts.",
+		"Von Klicks auf einen Link, die im Abstand von höchstens %s aufeinander folgen, zählt nur der letzte.",
+	},
+	"method.repeats.first": {
+		"Once a view or download of a document has counted, the next counts only after more than %s.",
+		"Hat ein Aufruf oder Download eines Dokuments gezählt, so zählt der nächste erst nach mehr als %s.",
+	},
+	"method.repeats.month": {
+		"A document counts one view and one download in a calendar month.",
+		"Je Dokument zählen ein Aufruf und ein Download im Kalendermonat.",
+	},
+	"method.repeats.visit": {
+		"A document counts one view and one download in a visit. A pause of %s ends the visit.",
+		"Je Dokument zählen ein Aufruf und ein Download pro Besuch. Eine Pause von %s beendet den Besuch.",
+	},
+	"method.windows":     {"%s (pages and HTML files) or %s (other files)", "%s (Seiten und HTML-Dateien) oder %s (andere Dateien)"},
+	"method.seconds":     {"%d seconds", "%d Sekunden"},
+	"method.seconds.one": {"one second", "einer Sekunde"},
+	"method.minutes":     {"%d minutes", "%d Minuten"},
+	"method.minutes.one": {"one minute", "einer Minute"},
+	"method.hours":       {"%d hours", "%d Stunden"},
+	"method.hours.one":   {"one hour", "einer Stunde"},
+	"method.uniques": {
+		"Unique investigations are the sessions that viewed or downloaded a document, unique requests those that downloaded it. A session is a session cookie's day, or else a visitor's hour on the clock.",
+		"Unique Investigations sind die Sitzungen, in denen ein Dokument aufgerufen oder heruntergeladen wurde, Unique Requests die mit einem Download. Als Sitzung gilt der Tag eines Sitzungscookies, sonst die volle Uhrzeitstunde eines Besuchers.",
+	},
+	"method.thresholds": {
+		"Also taken for robots, for the whole month: an address that fetched /robots.txt or asked for more than %s documents, and a network that asked for more than %d%% of all documents held, where their number is known.",
+		"Als Robot gelten für den ganzen Monat außerdem: eine Adresse, die /robots.txt oder mehr als %s Dokumente abgerufen hat, und ein Netz, das mehr als %d\u00a0%% des Bestands abgerufen hat, sofern dieser bekannt ist.",
+	},
+	"method.stock":         {"Documents held by “%s”: %s.", "Bestand von „%s“: %s."},
+	"method.stock.unknown": {"Documents held by “%s”: unknown.", "Bestand von „%s“: unbekannt."},
+	"method.complete": {
+		"A download counts once %d%% of one file was sent in the visit. Its size comes from the catalog, or else from its largest complete transfer that month; without either it does not count.",
+		"Ein Download zählt, sobald im Besuch %d\u00a0%% einer Datei übertragen sind. Ihre Größe stammt aus dem Katalog, sonst aus der größten vollständigen Übertragung des Monats; fehlt beides, zählt er nicht.",
+	},
+	"method.pixel": {
+		"Views are counted by a tracking pixel for: %s. For any other repository they are requests for the landing page.",
+		"Aufrufe werden mit einem Zählpixel gezählt für: %s. Bei jedem anderen Repositorium sind es Abrufe der Startseite.",
+	},
+	"method.pixel.none": {
+		"Views are requests for the landing page. No tracking pixel is counted.",
+		"Aufrufe sind Abrufe der Startseite. Ein Zählpixel wird nicht gezählt.",
+	},
+	"method.no-robot-figures": {"Robots are left out, with no figure of their own.", "Robots bleiben unberücksichtigt und werden nicht eigens ausgewiesen."},
+
+	"method.decisions": {"Where the standards are silent", "Was die Standards offenlassen"},
+	"method.zone":      {"Time zone", "Zeitzone"},
+	"method.zone.is":   {"Hours, days and months are those of %s.", "Stunden, Tage und Monate richten sich nach %s."},
+	"method.months":    {"Months", "Monate"},
+	"method.months.is": {
+		"Every month starts afresh: windows and visits end with it.",
+		"Jeder Monat beginnt von vorn: Zeitfenster und Besuche enden mit ihm.",
+	},
+	"method.edge": {"Windows", "Zeitfenster"},
+	"method.edge.is": {
+		"They run in elapsed seconds, also when the clocks change. A click exactly at a window's end is still a repeat.",
+		"Sie laufen in verstrichenen Sekunden, auch bei der Zeitumstellung. Ein Klick genau am Ende des Fensters ist noch eine Wiederholung.",
+	},
+	"method.statuses": {"Other statuses", "Andere Status"},
+	"method.statuses.is": {
+		"A request whose status a standard does not accept neither counts nor makes another one a repeat.",
+		"Ein Abruf, dessen Status ein Standard nicht anerkennt, zählt nicht und macht auch keinen anderen zur Wiederholung.",
+	},
+	"method.redirects": {"Redirects", "Weiterleitungen"},
+	"method.redirects.is": {
+		"Where a platform delivers its files by a redirect, that is taken as a successful download.",
+		"Liefert eine Plattform ihre Dateien per Weiterleitung aus, gilt diese als erfolgreicher Download.",
+	},
+	"method.lines": {"Identical records", "Gleiche Einträge"},
+	"method.lines.is": {
+		"Two identical lines in the server's record are one request, so reading a record twice changes nothing.",
+		"Zwei gleiche Zeilen im Protokoll sind ein Abruf. Ein zweites Einlesen ändert daher nichts.",
+	},
+	"method.revision": {"Corrections", "Korrekturen"},
+	"method.revision.is": {
+		"When lists, rules or the catalog change, past months are counted again. Their figures can therefore change.",
+		"Ändern sich Listen, Regeln oder der Katalog, werden vergangene Monate neu gezählt. Ihre Zahlen können sich also ändern.",
+	},
+
+	"method.robots": {"Robots", "Robots"},
+	"method.robots.is": {
+		"Robots never add to views or downloads. Where their requests are shown, each one with an accepted status is counted, repeats too.",
+		"Robots gehen nie in Aufrufe oder Downloads ein. Wo ihre Abrufe ausgewiesen sind, zählt jeder mit anerkanntem Status, auch Wiederholungen.",
+	},
+	"method.lists":     {"Found by lists", "Erkannt über Listen"},
+	"method.behaviour": {"Found by behaviour", "Erkannt am Verhalten"},
+	"method.behaviour.off": {
+		"Switched off here, except for what a standard itself demands.",
+		"Hier abgeschaltet, soweit ein Standard es nicht selbst verlangt.",
+	},
+	"method.rule.crawlerdetect": {"crawlerdetect", "crawlerdetect"},
+	"method.rule.crawlerdetect.is": {
+		"An open list of the names (user agents) that crawlers and scripts send.",
+		"Eine offene Liste der Kennungen (User-Agents), die Crawler und Skripte senden.",
+	},
+	"method.rule.empty-agent":               {"No user agent", "Kein User-Agent"},
+	"method.rule.empty-agent.is":            {"The program did not give its name, as every browser does.", "Das Programm hat, anders als jeder Browser, keine Kennung gesendet."},
+	"method.rule.internal-address":          {"Own machines", "Eigene Rechner"},
+	"method.rule.internal-address.is":       {"Addresses that the operator has listed as its own.", "Adressen, die der Betreiber als eigene eingetragen hat."},
+	"method.rule.administrative-address":    {"Staff", "Personal"},
+	"method.rule.administrative-address.is": {"Addresses from which the repository is maintained.", "Adressen, von denen aus das Repositorium gepflegt wird."},
+	"method.rule.robots-txt":                {"robots.txt", "robots.txt"},
+	"method.rule.robots-txt.is": {
+		"A visitor that asks for /robots.txt is a robot for that month. Other visitors at the same address still count.",
+		"Wer /robots.txt abruft, gilt in diesem Monat als Robot. Andere Besucher unter derselben Adresse zählen weiter.",
+	},
+
+	"method.privacy":    {"Pseudonyms and retention", "Pseudonyme und Aufbewahrung"},
+	"method.pseudonyms": {"Pseudonyms", "Pseudonyme"},
+	"method.pseudonyms.is": {
+		"IP addresses, their networks, logins and session cookies are replaced by a keyed hash (HMAC-SHA-256) before anything is stored. The key changes every month, so without it one month's pseudonyms cannot be matched to another's.",
+		"IP-Adressen, ihre Netze, Anmeldenamen und Sitzungscookies werden vor jeder Speicherung durch einen Hashwert mit geheimem Schlüssel (HMAC-SHA-256) ersetzt. Der Schlüssel wechselt monatlich; ohne ihn lassen sich die Pseudonyme zweier Monate nicht verknüpfen.",
+	},
+	"method.kept": {"What is stored", "Was gespeichert wird"},
+	"method.kept.is": {
+		"For each request: the pseudonyms, the time, what was asked for, status and size, the user agent, the country and the referring site. The referring page is kept only if it is the repository's own.",
+		"Je Abruf: die Pseudonyme, die Zeit, das Abgerufene, Status und Größe, der User-Agent, das Land und die verweisende Website. Die verweisende Seite wird nur gespeichert, wenn sie zum Repositorium gehört.",
+	},
+	"method.public": {"Who sees it", "Wer es sieht"},
+	"method.public.is": {
+		"These pages show sums only. Single requests, with their pseudonyms, are open to the operator and to statistics providers whom the operator has given access.",
+		"Diese Seiten zeigen nur Summen. Einzelne Abrufe mit ihren Pseudonymen sind dem Betreiber zugänglich und den Statistikanbietern, denen er Zugang gegeben hat.",
+	},
+	"method.countries": {"Countries", "Länder"},
+	"method.countries.is": {
+		"The country is looked up in a local database before the address is replaced.",
+		"Das Land wird in einer lokalen Datenbank nachgeschlagen, bevor die Adresse ersetzt wird.",
+	},
+	"method.retention": {"Retention", "Aufbewahrung"},
+	"method.retention.is": {
+		"Pseudonymous requests are kept without a time limit. The web server's own record is separate, and not covered here.",
+		"Pseudonyme Abrufe werden ohne Frist aufbewahrt. Das Protokoll des Webservers selbst ist davon getrennt und hier nicht erfasst.",
+	},
+	"method.retention.oldest": {"The oldest stored requests are from %s.", "Die ältesten gespeicherten Abrufe stammen aus dem %s."},
+})
