@@ -19,8 +19,9 @@ type Answer struct {
 	Days  []Point // those with requests, in order
 	// Countries and Referrers are rankings. The name is empty where it is unknown.
 	Countries, Referrers []Part
-	Documents            []DocumentFigures // a ranking
-	Authors              []AuthorFigures   // a ranking; only from Overview
+	Documents            []DocumentFigures   // a ranking
+	Authors              []AuthorFigures     // a ranking; only from Overview
+	Collections          []CollectionFigures // a ranking; only from Overview
 	// Made is set if the store has changed since the answer was made, and says when that was.
 	Made time.Time
 }
@@ -46,6 +47,12 @@ type DocumentFigures struct {
 // AuthorFigures are the sums of an author's documents.
 type AuthorFigures struct {
 	Author *Author
+	counter.Figures
+}
+
+// CollectionFigures are the sums of a collection's documents.
+type CollectionFigures struct {
+	Collection *Collection
 	counter.Figures
 }
 

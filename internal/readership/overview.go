@@ -62,7 +62,7 @@ func (s *State) compute(ctx context.Context, k key, documents []store.Document) 
 		return nil
 	})
 	if rankDocuments(a.Documents); documents == nil {
-		a.Authors = s.Directory.rankAuthors(a.Documents)
+		a.Authors, a.Collections = s.Directory.rankAuthors(a.Documents), s.Directory.rankCollections(a.Documents)
 	}
 	return &a, err
 }
@@ -113,6 +113,24 @@ func (d *Directory) rankAuthors(documents []DocumentFigures) (list []AuthorFigur
 	}
 	slices.SortFunc(list, func(a, b AuthorFigures) int {
 		return cmp.Or(byUse(&a.Figures, &b.Figures), strings.Compare(a.Author.ID, b.Author.ID))
+	})
+	return list
+}
+
+func (d *Directory) rankCollections(documents []DocumentFigures) (list []CollectionFigures) {
+	each := sums[*Collection]{}
+	for i := range documents {
+		if document := d.Get(documents[i].Document.Repository, documents[i].Document.ID); document != nil {
+			for _, set := range document.Collections {
+				each.add(d.Collection(document.Repository, set.ID), documents[i].Figures)
+			}
+		}
+	}
+	for c, f := range each {
+		list = append(list, CollectionFigures{c, *f})
+	}
+	slices.SortFunc(list, func(a, b CollectionFigures) int {
+		return cmp.Or(byUse(&a.Figures, &b.Figures), strings.Compare(a.Collection.Repository, b.Collection.Repository), strings.Compare(a.Collection.ID, b.Collection.ID))
 	})
 	return list
 }

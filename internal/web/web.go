@@ -64,13 +64,13 @@ func NewSite(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) (
 	mux.HandleFunc("GET /pixel.gif", s.pixel)
 	(&health{mon: mon, in: in}).route(mux, adminToken)
 	mux.Handle("/oai", feedToken.guard(feed))
-	s.Handler = underPrefix(in.Settings.PublicURL, mux)
+	s.Handler = underPrefix(in.Settings.PublicURL, pages.KeepSlashes(mux))
 	return s, nil
 }
 
 // underPrefix serves the routes below the public URL's path as well, since some
 // proxies strip it and others do not.
-func underPrefix(publicURL string, routes *http.ServeMux) http.Handler {
+func underPrefix(publicURL string, routes http.Handler) http.Handler {
 	public, err := url.Parse(publicURL)
 	if err != nil || public.Path == "" {
 		return routes

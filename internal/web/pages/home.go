@@ -1,5 +1,72 @@
 package pages
 
-var homeView = newView("home.html")
+import (
+	"strings"
 
-func (p *Pages) home(v *visit) error { return render(v, homeView, v.say("site"), "") }
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+func (p *Pages) home(v *visit) error {
+	q, err := p.inquire(v)
+	if err != nil {
+		return err
+	}
+	if text := strings.TrimSpace(v.query.Get("q")); text != "" {
+		return p.search(q, text)
+	}
+	a, err := q.now.Overview(q.ctx, q.Question)
+	if err != nil {
+		return err
+	}
+	r := &report{Heading: v.say("site"), Search: v.searchBox(""), Form: q.form(true), answer: a, lead: q.documentList(a.Documents)}
+	r.Facts = []anchor{{Text: v.say("home.lead")}}
+	if len(a.Authors) > 0 {
+		r.lists = append(r.lists, q.authorList(a.Authors))
+	}
+	if len(a.Collections) > 0 {
+		r.lists = append(r.lists, q.collectionList(a.Collections))
+	}
+	r.lists = append(r.lists, q.countryList(a), q.referrerList(a))
+	return p.sendReport(q, r)
+}
+
+type searchBox struct {
+	Action, Text string
+	Hidden       []option
+}
+
+func (v *visit) searchBox(text string) *searchBox {
+	return &searchBox{Action: v.root, Text: text, Hidden: v.hidden(choices...)}
+}
+
+func (p *Pages) search(q *inquiry, text string) error {
+	found, err := q.now.Search(q.ctx, q.Question, text)
+	if err != nil {
+		return err
+	}
+	r := &report{
+		Kind: q.say("search"), Heading: q.say("search.heading", text), Search: q.searchBox(text), Form: q.form(true),
+		Facts: []anchor{{Text: q.documentCount(len(found.Documents))}},
+		lead:  q.documentList(found.Documents), documents: []store.Document{},
+	}
+	r.lead.unread = true
+	for i := 0; q.format != "" && i < len(found.Documents); i++ {
+		r.documents = append(r.documents, found.Documents[i].Document)
+	}
+	if len(found.Authors) > 0 {
+		r.lists = []*list{q.authorList(found.Authors)}
+		r.lists[0].unread = true
+	} else if len(found.Documents) == 0 {
+		r.Notices = []notice{{Text: q.say("search.nothing")}}
+	}
+	return p.sendReport(q, r)
+}
+
+var _ = addTexts(texts{
+	"home.lead":      {"How often the documents were read, when and where.", "Wie oft die Dokumente gelesen wurden, wann und wo."},
+	"search":         {"Search", "Suche"},
+	"search.button":  {"Search", "Suchen"},
+	"search.label":   {"Title, author, DOI or handle", "Titel, Name, DOI oder Handle"},
+	"search.heading": {"Results for “%.200s”", "Treffer für „%.200s“"},
+	"search.nothing": {"Nothing was found. Try fewer words, or a DOI, URN or handle.", "Keine Treffer. Versuchen Sie es mit weniger Wörtern oder mit DOI, URN oder Handle."},
+})

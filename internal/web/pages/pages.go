@@ -14,13 +14,15 @@ const DefaultMonths = 12
 
 // Pages answers the routes of the pages.
 type Pages struct {
-	in     *pipeline.Instance
-	source *readership.Source
+	in      *pipeline.Instance
+	source  *readership.Source
+	names   repositoryNames
+	exports chan struct{} // a place for each export that reads the store as it is sent
 }
 
 // New returns an instance's pages.
 func New(in *pipeline.Instance, source *readership.Source) *Pages {
-	return &Pages{in: in, source: source}
+	return &Pages{in: in, source: source, exports: make(chan struct{}, maxExports)}
 }
 
 // Route adds the public pages to a router.
@@ -29,4 +31,11 @@ func (p *Pages) Route(mux *http.ServeMux) {
 	mux.HandleFunc("GET /static/icon.svg", serveIcon)
 	mux.Handle("GET /method", p.handle(p.method))
 	mux.Handle("GET /{$}", p.handle(p.home))
+	mux.Handle("GET /documents/{repository}", p.handle(p.document))
+	mux.Handle("GET /documents/{repository}/{id...}", p.handle(p.document))
+	mux.Handle("GET /embed/{repository}", p.handle(p.embed))
+	mux.Handle("GET /embed/{repository}/{id...}", p.handle(p.embed))
+	mux.Handle("GET /authors/{id...}", p.handle(p.author))
+	mux.Handle("GET /collections/{repository}/{id...}", p.handle(p.collection))
+	mux.Handle("/", p.handle(noPage))
 }

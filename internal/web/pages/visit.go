@@ -27,7 +27,7 @@ type visit struct {
 // A link to another page keeps the choices. The other parameters belong to one page.
 var (
 	choices    = []string{"standard", "from", "until", "by", "repository", "lang"}
-	parameters = append([]string{"q", "page", "list", "document", "id", "format"}, choices...)
+	parameters = append([]string{"q", "page", "list", "id", "format"}, choices...)
 )
 
 // handle answers with a page. A *question.Error gives 400, and any other error 503.
@@ -58,7 +58,13 @@ func newVisit(w http.ResponseWriter, r *http.Request) *visit {
 			v.query.Set(name, value)
 		}
 	}
-	if depth := strings.Count(r.URL.EscapedPath(), "/") - 1; depth > 0 {
+	// The browser also counts the slashes that KeepSlashes has hidden.
+	asked, _, _ := strings.Cut(r.RequestURI, "?")
+	depth := strings.Count(r.URL.EscapedPath(), "/") - 1
+	if strings.HasPrefix(asked, "/") {
+		depth += strings.Count(asked, "//") - strings.Count(r.URL.EscapedPath(), "//")
+	}
+	if depth > 0 {
 		v.root = strings.Repeat("../", depth)
 	}
 	var chosen bool
@@ -100,9 +106,4 @@ func (v *visit) link(path string) string {
 		return v.root + path + "&" + kept.Encode()
 	}
 	return v.root + path + "?" + kept.Encode()
-}
-
-func (v *visit) refuse(wrong *question.Error) error {
-	http.Error(v.w, wrong.Error(), http.StatusBadRequest)
-	return nil
 }

@@ -1,0 +1,205 @@
+package pages
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/question"
+	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// inquiry is a visit to a page of figures, with its choices read.
+type inquiry struct {
+	*visit
+	readership.Question
+	ctx          context.Context
+	now          *readership.State
+	by           store.Period
+	page         int // from 1
+	format       string
+	repositories []string
+}
+
+func (p *Pages) inquire(v *visit) (*inquiry, error) {
+	asked, err := question.Parse(v.query.Get)
+	if err != nil {
+		return nil, err
+	}
+	q := &inquiry{visit: v, ctx: v.r.Context(), by: asked.Period, format: v.query.Get("format")}
+	q.Question = readership.Question{Standard: asked.Standard, From: asked.From, Until: asked.Until, Repository: asked.Repository}
+	if !slices.Contains([]string{"", "csv", "json"}, q.format) {
+		return nil, &question.Error{Parameter: "format", Err: errors.New("no such format")}
+	}
+	if q.page, err = strconv.Atoi(cmp.Or(v.query.Get("page"), "1")); err != nil || q.page < 1 {
+		return nil, &question.Error{Parameter: "page", Err: errors.New("no such page")}
+	}
+	if q.now, err = p.source.Now(q.ctx); err != nil {
+		return nil, err
+	}
+	if !q.hasPeriod() {
+		q.From, q.Until = q.now.Latest(DefaultMonths)
+	}
+	q.repositories, err = p.names.get(q.ctx, p.in.Store)
+	return q, err
+}
+
+func (q *inquiry) hasPeriod() bool { return q.query.Has("from") || q.query.Has("until") }
+
+// days returns the chosen days that lie in months with data. If there are none, until is before from.
+func (q *inquiry) days() (from, until event.Day) {
+	first, last := q.now.Span()
+	if first == 0 {
+		return 1, 0
+	}
+	return max(q.From, first), min(cmp.Or(q.Until, last), last)
+}
+
+// span names the period, with the data's limits in place of open ends.
+func (q *inquiry) span() string {
+	first, last := q.now.Span()
+	from, until := cmp.Or(q.From, first), cmp.Or(q.Until, last)
+	switch {
+	case from > 1 && from <= until:
+		return q.lang.Span(from, until)
+	case q.From > 1:
+		return q.say("period.since", q.lang.Day(q.From))
+	case until > 1:
+		return q.say("period.upto", q.lang.Day(until))
+	}
+	return q.say("period.open")
+}
+
+// scope names the period and the standard.
+func (q *inquiry) scope() string { return q.span() + " · " + standardTitles[q.Standard.Name()] }
+
+// step is the trend's period: the chosen one, or else one that suits the span.
+func (q *inquiry) step() store.Period {
+	switch from, until := q.days(); {
+	case q.by != store.Total:
+		return q.by
+	case until-from < 45:
+		return store.Daily
+	case until.Month()-from.Month() < 120:
+		return store.Monthly
+	}
+	return store.Yearly
+}
+
+// repositoryNames remembers the store's repositories for a while, since every page asks.
+type repositoryNames struct {
+	mu    sync.Mutex
+	names []string
+	read  time.Time
+}
+
+func (r *repositoryNames) get(ctx context.Context, s store.Feed) ([]string, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if len(r.names) == 0 || time.Since(r.read) > time.Minute {
+		names, err := s.Repositories(ctx)
+		if err != nil {
+			return nil, err
+		}
+		r.names, r.read = names, time.Now()
+	}
+	return r.names, nil
+}
+
+// option is an entry of a menu, or a hidden field.
+type option struct {
+	Value, Label string
+	Chosen       bool
+}
+
+type form struct {
+	Presets                        []option // the values are links
+	From, Until                    string
+	Standards, Steps, Repositories []option
+	Hidden                         []option
+}
+
+func (v *visit) hidden(names ...string) (fields []option) {
+	for _, name := range names {
+		if v.query.Has(name) {
+			fields = append(fields, option{Label: name, Value: v.query.Get(name)})
+		}
+	}
+	return fields
+}
+
+// form offers repositories only on a page that can span several.
+func (q *inquiry) form(spansRepositories bool) form {
+	f := form{Presets: q.presets(), Hidden: q.hidden("q", "list", "id", "lang")}
+	if q.From != 0 {
+		f.From = q.From.String()
+	}
+	if q.Until != 0 {
+		f.Until = q.Until.String()
+	}
+	for _, s := range counter.Standards() {
+		f.Standards = append(f.Standards, option{s.Name(), standardTitles[s.Name()], s == q.Standard})
+	}
+	for _, step := range [...]string{"", "day", "month", "year"} {
+		f.Steps = append(f.Steps, option{step, q.say("by." + step), step == q.query.Get("by")})
+	}
+	if !spansRepositories || len(q.repositories) < 2 && q.Repository == "" {
+		f.Hidden = append(f.Hidden, q.hidden("repository")...)
+		return f
+	}
+	f.Repositories = []option{{Label: q.say("form.all")}}
+	for _, name := range q.repositories {
+		f.Repositories = append(f.Repositories, option{name, name, name == q.Repository})
+	}
+	if q.Repository != "" && !slices.Contains(q.repositories, q.Repository) {
+		f.Repositories = append(f.Repositories, option{q.Repository, q.Repository, true})
+	}
+	return f
+}
+
+func (q *inquiry) presets() (presets []option) {
+	first, last := q.now.Span()
+	if first == 0 {
+		return nil
+	}
+	add := func(label, from, until string) {
+		a, b, _ := question.Span(from, until)
+		chosen := !q.hasPeriod() && a == 0 || q.hasPeriod() && a == q.From && b == q.Until
+		presets = append(presets, option{q.here("from", from, "until", until, "page", ""), label, chosen})
+	}
+	month := last.Month()
+	add(q.say("period.latest"), "", "")
+	add(q.lang.Month(month), month.String(), month.String())
+	for year := month.Year(); year >= max(first.Month().Year(), month.Year()-2); year-- {
+		add(strconv.Itoa(year), strconv.Itoa(year), strconv.Itoa(year))
+	}
+	add(q.say("period.all"), first.Month().String(), "")
+	return presets
+}
+
+var _ = addTexts(texts{
+	"form":          {"Period and standard", "Zeitraum und Standard"},
+	"form.from":     {"From", "Von"},
+	"form.until":    {"Until", "Bis"},
+	"form.standard": {"Standard", "Standard"},
+	"form.by":       {"Steps", "Einteilung"},
+	"form.all":      {"All", "Alle"},
+	"form.apply":    {"Show", "Anzeigen"},
+	"repository":    {"Repository", "Repositorium"},
+	"by.":           {"Automatic", "Automatisch"},
+	"by.day":        {"Days", "Tage"},
+	"by.month":      {"Months", "Monate"},
+	"by.year":       {"Years", "Jahre"},
+	"period.latest": {"Latest 12 months", "Letzte 12 Monate"},
+	"period.all":    {"All time", "Gesamter Zeitraum"},
+	"period.open":   {"No data", "Keine Daten"},
+	"period.since":  {"Since %s", "Seit %s"},
+	"period.upto":   {"Until %s", "Bis %s"},
+})

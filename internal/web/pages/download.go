@@ -1,0 +1,134 @@
+package pages
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/footfall-stats/footfall/export"
+	"github.com/footfall-stats/footfall/internal/question"
+	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+const (
+	// maxExports is how many long answers are made at once; others wait for exportPatience.
+	maxExports     = 2
+	exportPatience = 10 * time.Second
+	// fewRows is the most rows, or documents, of an answer that needs no such place.
+	fewRows = 1000
+)
+
+var mediaTypes = map[string]string{"csv": "text/csv; charset=utf-8", "json": "application/json"}
+
+// download answers with what write writes. A long answer is sent as it is made.
+func (p *Pages) download(q *inquiry, name string, long bool, write func(io.Writer) error) error {
+	announce := func() {
+		q.headers(mediaTypes[q.format])
+		q.w.Header().Set("Access-Control-Allow-Origin", "*")
+		if q.format == "csv" {
+			q.w.Header().Set("Content-Disposition", fmt.Sprintf(`attachment; filename="footfall-%s-%s.csv"`, name, q.Standard.Name()))
+		}
+	}
+	if !long {
+		var body bytes.Buffer
+		if err := write(&body); err != nil {
+			return err
+		}
+		announce()
+		reply(q.w, q.r, http.StatusOK, body.Bytes())
+		return nil
+	}
+	select {
+	case p.exports <- struct{}{}:
+		defer func() { <-p.exports }()
+	case <-time.After(exportPatience):
+		return readership.ErrBusy
+	case <-q.ctx.Done():
+		return q.ctx.Err()
+	}
+	announce()
+	if err := write(q.w); err != nil {
+		if q.ctx.Err() == nil {
+			slog.Error("a download broke off", "route", q.r.Pattern, "error", err)
+		}
+		panic(http.ErrAbortHandler) // so that half a table does not pass for a whole one
+	}
+	return nil
+}
+
+// sendCounts answers as the command counts does, for some documents or, if nil, for all.
+func (p *Pages) sendCounts(q *inquiry, documents []store.Document, by store.Period) error {
+	query := store.Query{Standard: q.Standard, From: q.From, Until: q.Until, Repository: q.Repository, Documents: documents, Period: by}
+	return p.download(q, "counts", documents == nil || len(documents) > fewRows/10, func(w io.Writer) error {
+		out, err := export.NewCountWriter(w, q.format)
+		if err == nil {
+			err = question.Counts(q.ctx, p.in.Store, query, out.Write)
+		}
+		if err != nil {
+			return err
+		}
+		return out.Close()
+	})
+}
+
+func (p *Pages) sendList(q *inquiry, l *list) error {
+	return p.download(q, l.name, l.length > fewRows, func(w io.Writer) error {
+		columns := slices.Concat(l.columns, export.FigureColumns())
+		if q.format == "csv" {
+			return q.writeCSV(w, l, columns)
+		}
+		return q.writeJSON(w, l, columns)
+	})
+}
+
+func (q *inquiry) cells(l *list, i int) (keys, figures []string) {
+	r := l.describe(i)
+	return r.keys, export.Publish(cmp.Or(r.standard, q.Standard), l.figures(i)).Cells()
+}
+
+func (q *inquiry) writeCSV(w io.Writer, l *list, columns []string) error {
+	out := csv.NewWriter(w)
+	err := out.Write(columns)
+	for i := 0; i < l.length && err == nil; i++ {
+		keys, figures := q.cells(l, i)
+		for j := range keys {
+			keys[j] = export.SpreadsheetText(keys[j])
+		}
+		err = out.Write(append(keys, figures...))
+	}
+	out.Flush()
+	return out.Error()
+}
+
+// writeJSON writes an array of objects whose keys are the columns, in their order.
+func (q *inquiry) writeJSON(w io.Writer, l *list, columns []string) error {
+	out := bufio.NewWriter(w)
+	fmt.Fprint(out, "[")
+	for i := range l.length {
+		keys, figures := q.cells(l, i)
+		for j := range keys {
+			quoted, _ := json.Marshal(keys[j]) // a string always can be
+			keys[j] = string(quoted)
+		}
+		before := ",\n{"
+		if i == 0 {
+			before = "\n{"
+		}
+		for j, value := range append(keys, figures...) {
+			fmt.Fprintf(out, "%s%q:%s", before, columns[j], cmp.Or(value, "null"))
+			before = ","
+		}
+		fmt.Fprint(out, "}")
+	}
+	fmt.Fprint(out, "\n]\n")
+	return out.Flush()
+}

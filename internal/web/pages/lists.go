@@ -1,0 +1,221 @@
+package pages
+
+import (
+	"cmp"
+	"sort"
+	"strings"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// list is one table of a page, from which its HTML, CSV and JSON are made.
+type list struct {
+	name     string   // the value of the parameter list
+	columns  []string // name the keys of a row
+	length   int
+	figures  func(i int) counter.Figures
+	describe func(i int) row
+	unranked bool // all rows are shown, in their order
+	unread   bool // rows without views and downloads are shown too
+	note     string
+}
+
+// row says what a list's figures are of.
+type row struct {
+	keys                []string // for programs
+	label, detail, link string   // for people
+	standard            *counter.Standard
+}
+
+// shown is how many rows people see. Those that only robots account for come last.
+func (l *list) shown() int {
+	if l.unranked || l.unread {
+		return l.length
+	}
+	return sort.Search(l.length, func(i int) bool { f := l.figures(i); return f.Views+f.Downloads == 0 })
+}
+
+func unresolved(id string) bool { return strings.HasPrefix(id, event.Unresolved) }
+
+// title is what people call a document.
+func (q *inquiry) title(name store.Document) string {
+	if d := q.now.Directory.Get(name.Repository, name.ID); d != nil && d.Title != "" {
+		return d.Title
+	}
+	if unresolved(name.ID) {
+		return q.say("document.unresolved")
+	}
+	return q.say("document.id", name.ID)
+}
+
+func joined(parts ...string) (text string) {
+	for _, part := range parts {
+		if text != "" && part != "" {
+			text += " · "
+		}
+		text += part
+	}
+	return text
+}
+
+// where names a repository if there are several.
+func (q *inquiry) where(repository string) string {
+	if len(q.repositories) == 1 && q.repositories[0] == repository {
+		return ""
+	}
+	return repository
+}
+
+func (q *inquiry) documentList(documents []readership.DocumentFigures) *list {
+	return &list{
+		name: "documents", columns: []string{"repository", "document", "title"}, length: len(documents),
+		figures: func(i int) counter.Figures { return documents[i].Figures },
+		describe: func(i int) row {
+			name := documents[i].Document
+			r := row{keys: []string{name.Repository, name.ID, ""}, label: q.title(name), link: q.link(pathIn("documents", name.Repository, name.ID))}
+			if d := q.now.Directory.Get(name.Repository, name.ID); d != nil {
+				var names []string
+				for _, a := range d.Authors[:min(3, len(d.Authors))] {
+					names = append(names, a.Name)
+				}
+				if r.detail = strings.Join(names, "; "); len(d.Authors) > len(names) {
+					r.detail += " " + q.say("document.others")
+				}
+				r.keys[2], r.detail = d.Title, joined(r.detail, d.Date[:min(4, len(d.Date))])
+			} else if unresolved(name.ID) {
+				r.detail = strings.TrimPrefix(name.ID, event.Unresolved)
+			}
+			r.detail = joined(r.detail, q.where(name.Repository))
+			return r
+		},
+	}
+}
+
+func (q *inquiry) documentCount(n int) string {
+	if n == 1 {
+		return q.say("documents.one")
+	}
+	return q.say("documents.many", q.lang.Number(int64(n)))
+}
+
+func (q *inquiry) authorList(authors []readership.AuthorFigures) *list {
+	return &list{
+		name: "authors", columns: []string{"author", "name"}, length: len(authors),
+		figures: func(i int) counter.Figures { return authors[i].Figures },
+		describe: func(i int) row {
+			a := authors[i].Author
+			return row{keys: []string{a.ID, a.Name}, label: cmp.Or(a.Name, a.ID), detail: q.documentCount(len(a.Documents)), link: q.link(pathOf("authors", a.ID))}
+		},
+	}
+}
+
+func (q *inquiry) collectionList(collections []readership.CollectionFigures) *list {
+	return &list{
+		name: "collections", columns: []string{"repository", "collection", "name"}, length: len(collections),
+		figures: func(i int) counter.Figures { return collections[i].Figures },
+		describe: func(i int) row {
+			c := collections[i].Collection
+			return row{
+				keys: []string{c.Repository, c.ID, c.Name}, label: c.Name, link: q.link(pathIn("collections", c.Repository, c.ID)),
+				detail: joined(q.documentCount(len(c.Documents)), q.where(c.Repository)),
+			}
+		},
+	}
+}
+
+func (q *inquiry) partList(name, column string, parts []readership.Part, label func(string) string) *list {
+	return &list{
+		name: name, columns: []string{column}, length: len(parts),
+		figures: func(i int) counter.Figures { return parts[i].Figures },
+		describe: func(i int) row {
+			return row{keys: []string{parts[i].Name}, label: cmp.Or(label(parts[i].Name), q.say("unnamed."+name))}
+		},
+	}
+}
+
+func verbatim(name string) string { return name }
+
+func (q *inquiry) countryList(a *readership.Answer) *list {
+	l := q.partList("countries", "country", a.Countries, q.lang.Country)
+	if len(a.Countries) == 1 && a.Countries[0].Name == "" {
+		l.note = q.say("note.countries")
+	}
+	return l
+}
+
+func (q *inquiry) referrerList(a *readership.Answer) *list {
+	return q.partList("referrers", "referrer", a.Referrers, verbatim)
+}
+
+func (q *inquiry) fileList(d *readership.Detail) *list {
+	return q.partList("files", "file", d.Files, verbatim)
+}
+
+func (q *inquiry) standardList(d *readership.Detail) *list {
+	standards := counter.Standards()
+	return &list{
+		name: "standards", columns: []string{"standard"}, length: len(standards), unranked: true, note: q.say("note.standards"),
+		figures: func(i int) counter.Figures { return d.Standards[i] },
+		describe: func(i int) row {
+			name := standards[i].Name()
+			return row{keys: []string{name}, label: standardTitles[name], detail: q.say("rule." + name), link: q.here("standard", name), standard: standards[i]}
+		},
+	}
+}
+
+func (q *inquiry) trendList(points []readership.Point, step store.Period) *list {
+	return &list{
+		name: "trend", columns: []string{"period"}, length: len(points), unranked: true,
+		figures: func(i int) counter.Figures { return points[i].Figures },
+		describe: func(i int) row {
+			return row{keys: []string{step.Format(points[i].Start)}, label: q.periodName(step, points[i].Start)}
+		},
+	}
+}
+
+func (q *inquiry) periodName(step store.Period, start event.Day) string {
+	switch step {
+	case store.Daily:
+		return q.lang.Day(start)
+	case store.Monthly:
+		return q.lang.Month(start.Month())
+	}
+	return step.Format(start)
+}
+
+var _ = addTexts(texts{
+	"list.trend":         {"Over time", "Verlauf"},
+	"list.documents":     {"Documents", "Dokumente"},
+	"list.authors":       {"Authors", "Autorinnen und Autoren"},
+	"list.collections":   {"Collections", "Sammlungen"},
+	"list.countries":     {"Countries", "Länder"},
+	"list.referrers":     {"Referring sites", "Verweisende Websites"},
+	"list.files":         {"Files", "Dateien"},
+	"list.standards":     {"By standard", "Die Standards im Vergleich"},
+	"column.trend":       {"Period", "Zeitraum"},
+	"column.documents":   {"Title", "Titel"},
+	"column.authors":     {"Name", "Name"},
+	"column.collections": {"Collection", "Sammlung"},
+	"column.countries":   {"Country", "Land"},
+	"column.referrers":   {"Site", "Website"},
+	"column.files":       {"File", "Datei"},
+	"column.standards":   {"Standard", "Standard"},
+	"unnamed.countries":  {"Unknown", "Unbekannt"},
+	"unnamed.referrers":  {"Direct or unknown", "Direkt oder unbekannt"},
+	"unnamed.files":      {"File without a name", "Datei ohne Namen"},
+	"documents.one":      {"1 document", "1 Dokument"},
+	"documents.many":     {"%s documents", "%s Dokumente"},
+	"note.countries": {"Countries are known only if the setting “geoip” names a country database when the logs are read.",
+		"Länder sind nur bekannt, wenn beim Einlesen der Logdateien eine Länderdatenbank eingestellt ist („geoip“)."},
+	"note.standards": {"The figures differ because each standard has its own rule for when a repeated request counts again.",
+		"Die Zahlen weichen voneinander ab, weil jeder Standard anders regelt, wann ein wiederholter Zugriff erneut zählt."},
+	"rule.counter5": {"Clicks within 30 seconds count once", "Klicks binnen 30 Sekunden zählen einmal"},
+	"rule.counter3": {"Likewise, with 10 seconds for web pages", "Ebenso, bei Webseiten 10 Sekunden"},
+	"rule.logec":    {"Once per address and month", "Einmal je Adresse und Monat"},
+	"rule.ifabc":    {"Once per visit; complete downloads only", "Einmal je Besuch; nur vollständige Downloads"},
+	"rule.irs":      {"Once per address in 24 hours", "Einmal je Adresse in 24 Stunden"},
+	"rule.awstats":  {"Once per address in an hour", "Einmal je Adresse in einer Stunde"},
+})

@@ -1,0 +1,147 @@
+package pages
+
+import (
+	"errors"
+	"html/template"
+	"slices"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/internal/question"
+	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+var reportView = newView("report.html")
+
+// report is a page of figures: about everything, a search, a document, an author or a collection.
+type report struct {
+	Kind, Heading string
+	People, Facts []anchor
+	Search        *searchBox
+	Notices       []notice
+	Form          form
+	Scope, Ever   string
+	Tiles         []tile
+	Wide, Narrow  []template.HTML
+	Snippets      []snippet
+	Back          string // from a table's own page
+	CSV, JSON     string
+
+	answer    *readership.Answer // nil for a search
+	documents []store.Document   // nil for all
+	lead      *list              // as wide as the page; may be nil
+	lists     []*list
+}
+
+// anchor is a text, and a link if it has one.
+type anchor struct{ Text, Link string }
+
+type notice struct{ Text, Command string }
+
+type tile struct{ Class, Label, Value, Detail string }
+
+// sendReport answers with a whole report or one of its lists, in the format asked for.
+func (p *Pages) sendReport(q *inquiry, r *report) error {
+	chosen, err := q.chosenList(r)
+	switch {
+	case err != nil:
+		return err
+	case q.format != "" && chosen != nil:
+		return p.sendList(q, chosen)
+	case q.format != "":
+		return p.sendCounts(q, r.documents, q.by)
+	}
+	r.Scope, r.Notices = q.scope(), append(q.notices(r), r.Notices...)
+	r.CSV, r.JSON = q.here("list", "", "page", "", "format", "csv"), q.here("list", "", "page", "", "format", "json")
+	switch {
+	case chosen != nil:
+		r.Wide, r.Back, r.Snippets, r.Ever = []template.HTML{q.pagedCard(chosen)}, q.here("list", "", "page", ""), nil, ""
+	case r.answer == nil:
+		for _, l := range r.lists {
+			r.Wide = append(r.Wide, q.topCard(l))
+		}
+		if r.lead.length > 0 {
+			r.Wide = append(r.Wide, q.pagedCard(r.lead))
+		}
+	default:
+		if r.Tiles, r.Wide = q.tiles(r.answer.Total), []template.HTML{q.trendCard(r.answer)}; r.lead != nil {
+			r.Wide = append(r.Wide, q.topCard(r.lead))
+		}
+		for _, l := range r.lists {
+			r.Narrow = append(r.Narrow, q.topCard(l))
+		}
+	}
+	return render(q.visit, reportView, r.Heading, r)
+}
+
+func (q *inquiry) chosenList(r *report) (*list, error) {
+	name := q.query.Get("list")
+	if name == "" {
+		return nil, nil
+	}
+	if name == "trend" && r.answer != nil {
+		from, until := q.days()
+		return q.trendList(r.answer.Trend(q.step(), from, until), q.step()), nil
+	}
+	for _, l := range append(r.lists, r.lead) {
+		if l != nil && l.name == name {
+			return l, nil
+		}
+	}
+	if r.documents == nil && (name == "authors" || name == "collections") || r.answer == nil && name == "authors" {
+		return map[string]*list{"authors": q.authorList(nil), "collections": q.collectionList(nil)}[name], nil
+	}
+	return nil, &question.Error{Parameter: "list", Err: errors.New("no such table")}
+}
+
+func (q *inquiry) notices(r *report) (notices []notice) {
+	switch first, _ := q.now.Span(); {
+	case first == 0:
+		notices = append(notices, notice{q.say("notice.empty"), "footfall import access.log"})
+	case len(q.now.Directory.Documents()) == 0:
+		notices = append(notices, notice{q.say("notice.catalog"), "footfall catalog harvest OAI-URL"})
+	}
+	if a := r.answer; a != nil {
+		if !a.Made.IsZero() {
+			notices = append(notices, notice{Text: q.say("notice.lag", q.lang.Time(a.Made))})
+		}
+		if slices.ContainsFunc(a.Documents[:min(topRows, len(a.Documents))], func(d readership.DocumentFigures) bool { return unresolved(d.Document.ID) }) {
+			notices = append(notices, notice{Text: q.say("notice.unresolved")})
+		}
+	}
+	return notices
+}
+
+func (q *inquiry) tiles(f counter.Figures) []tile {
+	number := q.lang.Number
+	tiles := []tile{
+		{"downloads", q.say("downloads"), number(f.Downloads), q.say("tile.downloads")},
+		{"views", q.say("views"), number(f.Views), q.say("tile.views")},
+	}
+	if q.Standard.HasUniques() {
+		tiles = append(tiles, tile{"", q.say("tile.unique"), number(f.UniqueRequests), q.say("tile.unique.detail", number(f.UniqueInvestigations))})
+	}
+	if robots := f.RobotViews + f.RobotDownloads; q.Standard.HasRobots() {
+		share := q.lang.Percent(robots, max(1, robots+f.Views+f.Downloads))
+		tiles = append(tiles, tile{"", q.say("tile.robots"), share, q.say("tile.robots.detail", number(robots))})
+	}
+	return tiles
+}
+
+var _ = addTexts(texts{
+	"report.back":        {"Back to all figures", "Zurück zu allen Zahlen"},
+	"report.data":        {"These figures as", "Diese Zahlen als"},
+	"tile.downloads":     {"Of full texts, without robots", "Volltexte, ohne Robots"},
+	"tile.views":         {"Of landing pages, without robots", "Dokumentseiten, ohne Robots"},
+	"tile.unique":        {"Unique requests", "Eindeutige Downloads"},
+	"tile.unique.detail": {"Once per session; with views: %s", "Einmal je Sitzung; mit Aufrufen: %s"},
+	"tile.robots":        {"Robots’ share", "Anteil der Robots"},
+	"tile.robots.detail": {"Requests left out: %s", "Nicht gezählte Zugriffe: %s"},
+	"notice.empty": {"Nothing has been counted yet. The operator can read the web server’s log with:",
+		"Bisher wurde nichts gezählt. Wer diesen Dienst betreibt, liest die Logdatei des Webservers so ein:"},
+	"notice.catalog": {"There is no catalog yet, so documents are shown by their ids. The operator can add titles and authors with “footfall catalog import FILE” or:",
+		"Es gibt noch keinen Katalog, daher erscheinen Dokumente unter ihrer ID. Titel und Namen ergänzt „footfall catalog import DATEI“ oder:"},
+	"notice.lag": {"These figures are as of %s. Newer ones are being made.", "Stand dieser Zahlen: %s. Neuere werden gerade berechnet."},
+	"notice.unresolved": {"An unresolved entry was requested by an address that names no document. Its figures move to the right document once the catalog knows that address.",
+		"Nicht zugeordnete Einträge wurden über eine Adresse abgerufen, die kein Dokument nennt. Sobald der Katalog die Adresse kennt, zählen sie für das richtige Dokument."},
+})

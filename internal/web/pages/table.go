@@ -1,0 +1,170 @@
+package pages
+
+import (
+	"html/template"
+	"strconv"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/web/pages/chart"
+)
+
+// The rows of a table among others, and of one on a page of its own; the points of a chart.
+const (
+	topRows   = 10
+	pageRows  = 50
+	maxPoints = 400
+)
+
+// markup builds the tables, which in a template would cost most of a page's time.
+type markup struct{ strings.Builder }
+
+// add writes markup and text in turn, starting with markup. It escapes the text.
+func (m *markup) add(pieces ...string) {
+	for i, piece := range pieces {
+		if i%2 == 1 {
+			piece = template.HTMLEscapeString(strings.ToValidUTF8(piece, "\ufffd"))
+		}
+		m.WriteString(piece)
+	}
+}
+
+func (m *markup) html() template.HTML { return template.HTML(m.String()) }
+
+func (q *inquiry) writeTable(m *markup, l *list, from, until int) {
+	withViews := l.name != "files"
+	m.add(`<table aria-labelledby="`, l.name, `-title"><thead><tr><th scope="col">`, q.say("column."+l.name), `</th><th scope="col" class="n">`, q.say("downloads"), `</th>`)
+	if withViews {
+		m.add(`<th scope="col" class="n">`, q.say("views"), `</th>`)
+	}
+	m.add("</tr></thead><tbody>")
+	for i := from; i < until; i++ {
+		r, f := l.describe(i), l.figures(i)
+		if r.standard == q.Standard {
+			m.add(`<tr aria-current="true"><th scope="row">`)
+		} else {
+			m.add(`<tr><th scope="row">`)
+		}
+		if r.link != "" {
+			m.add(`<a href="`, r.link, `" dir="auto">`, r.label, `</a>`)
+		} else {
+			m.add("", r.label)
+		}
+		if r.detail != "" {
+			m.add(" <small>", r.detail, "</small>")
+		}
+		if most := l.figures(0).Downloads; !l.unranked && r.link == "" && most > 0 {
+			m.add(`<svg class="share" aria-hidden="true"><rect height="4" rx="2" width="`, strconv.FormatInt((100*f.Downloads+most-1)/most, 10), `%"/></svg>`)
+		}
+		if m.add(`</th><td class="n">`, q.lang.Number(f.Downloads), "</td>"); withViews {
+			m.add(`<td class="n">`, q.lang.Number(f.Views), "</td>")
+		}
+		m.add("</tr>\n")
+	}
+	m.add("</tbody></table>")
+}
+
+func (q *inquiry) openCard(l *list) *markup {
+	m, title, link := &markup{}, q.say("list."+l.name), q.here("list", l.name, "page", "")
+	m.Grow(4 << 10)
+	m.add(`<section class="card" id="`, l.name, `"><header><h2 id="`, l.name, `-title">`, title, `</h2><p class="formats">`)
+	for _, format := range [...]string{"CSV", "JSON"} {
+		m.add(`<a rel="nofollow" href="`, link+"&format="+strings.ToLower(format), `" aria-label="`, title+": "+format, `">`, format, "</a>")
+	}
+	m.add("</p></header>")
+	return m
+}
+
+func (q *inquiry) writeRows(m *markup, l *list, from, until int) {
+	if from < until {
+		q.writeTable(m, l, from, until)
+	} else {
+		m.add(`<p class="muted">`, q.say("table.empty"), "</p>")
+	}
+	if l.note != "" {
+		m.add(`<p class="muted">`, l.note, "</p>")
+	}
+}
+
+// topCard shows a list's first rows, and links to the rest.
+func (q *inquiry) topCard(l *list) template.HTML {
+	m, shown := q.openCard(l), l.shown()
+	if q.writeRows(m, l, 0, min(shown, topRows)); shown > topRows {
+		m.add(`<p class="more"><a href="`, q.here("list", l.name, "page", ""), `">`, q.say("table.all", q.lang.Number(int64(shown))), "</a></p>")
+	}
+	m.add("</section>")
+	return m.html()
+}
+
+// pagedCard shows the chosen page of a list, or the last if there are fewer.
+func (q *inquiry) pagedCard(l *list) template.HTML {
+	m, shown := q.openCard(l), l.shown()
+	last := max(1, (shown+pageRows-1)/pageRows)
+	page := min(q.page, last)
+	if q.writeRows(m, l, (page-1)*pageRows, min(shown, page*pageRows)); last > 1 {
+		m.add(`<nav class="pager" aria-label="`, q.say("table.pages"), `">`)
+		if page > 1 {
+			m.add(`<a rel="prev" href="`, q.here("page", strconv.Itoa(page-1)), `">`, q.say("table.previous"), "</a>")
+		}
+		m.add("<span>", q.say("table.page", q.lang.Number(int64(page)), q.lang.Number(int64(last))), "</span>")
+		if page < last {
+			m.add(`<a rel="next" href="`, q.here("page", strconv.Itoa(page+1)), `">`, q.say("table.next"), "</a>")
+		}
+		m.add("</nav>")
+	}
+	m.add("</section>")
+	return m.html()
+}
+
+// trendCard shows the chart with its table. Too many days are drawn as months.
+func (q *inquiry) trendCard(a *readership.Answer) template.HTML {
+	from, until := q.days()
+	step, note := q.step(), ""
+	if step == store.Daily && until-from >= maxPoints {
+		step, note = store.Monthly, q.say("trend.coarse")
+	}
+	points := a.Trend(step, from, until)
+	l := q.trendList(points, step)
+	l.note = note
+	m := q.openCard(l)
+	if a.Total.Downloads+a.Total.Views == 0 || len(points) == 0 {
+		q.writeRows(m, l, 0, 0)
+		m.add("</section>")
+		return m.html()
+	}
+	drawn := make([]chart.Point, len(points))
+	for i, p := range points {
+		drawn[i] = chart.Point{Name: q.periodName(step, p.Start), Year: strconv.Itoa(p.Start.Month().Year()), Downloads: p.Downloads, Views: p.Views}
+		switch step {
+		case store.Daily:
+			drawn[i].Tick = q.lang.ShortDay(p.Start)
+		case store.Monthly:
+			drawn[i].Tick = q.lang.ShortMonth(p.Start.Month())
+		default:
+			drawn[i].Tick, drawn[i].Year = drawn[i].Year, ""
+		}
+	}
+	words := chart.Words{Title: q.say("trend.chart", q.span()), Downloads: q.say("downloads"), Views: q.say("views"), Number: q.lang.Number}
+	m.add(`<p class="legend"><span class="downloads">`, words.Downloads, `</span> <span class="views">`, words.Views, "</span></p>")
+	if m.WriteString(string(chart.Draw(drawn, words))); note != "" {
+		m.add(`<p class="muted">`, note, "</p>")
+	}
+	m.add("<details><summary>", q.say("trend.table"), "</summary>")
+	q.writeTable(m, l, 0, l.length)
+	m.add("</details></section>")
+	return m.html()
+}
+
+var _ = addTexts(texts{
+	"table.empty":    {"Nothing was counted in this period.", "In diesem Zeitraum wurde nichts gezählt."},
+	"table.all":      {"Show all %s", "Alle %s anzeigen"},
+	"table.pages":    {"Pages", "Seiten"},
+	"table.page":     {"Page %s of %s", "Seite %s von %s"},
+	"table.previous": {"Previous", "Zurück"},
+	"table.next":     {"Next", "Weiter"},
+	"trend.table":    {"Show as a table", "Als Tabelle anzeigen"},
+	"trend.chart":    {"Chart of downloads and views, %s. Its table follows.", "Diagramm der Downloads und Aufrufe, %s. Die Tabelle dazu folgt."},
+	"trend.coarse": {"The period has too many days to draw, so it is shown by month. CSV and JSON have the days.",
+		"Der Zeitraum hat zu viele Tage für das Diagramm und wird nach Monaten gezeigt. CSV und JSON enthalten die einzelnen Tage."},
+})
