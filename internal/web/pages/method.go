@@ -67,7 +67,7 @@ func (p *Pages) method(v *visit) error {
 	}
 	retention := v.statement("retention")
 	if len(months) > 0 {
-		retention.Description += " " + v.say("method.retention.oldest", v.lang.Month(months[0].Month))
+		retention.Description = v.say("method.retention.oldest", v.lang.Month(months[0].Month)) + " " + retention.Description
 	}
 	page.Privacy = append(page.Privacy, retention)
 	return render(v, methodView, v.say("method.title"), page)

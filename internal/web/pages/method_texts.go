@@ -123,7 +123,7 @@ var _ = addTexts(texts{
 		"Where a platform delivers its files by a redirect, that is taken as a successful download.",
 		"Liefert eine Plattform ihre Dateien per Weiterleitung aus, gilt diese als erfolgreicher Download.",
 	},
-	"method.lines": {"Identical records", "Gleiche Einträge"},
+	"method.lines": {"Identical lines", "Gleiche Zeilen"},
 	"method.lines.is": {
 		"Two identical lines in the server's record are one request, so reading a record twice changes nothing.",
 		"Zwei gleiche Zeilen im Protokoll sind ein Abruf. Ein zweites Einlesen ändert daher nichts.",
@@ -151,7 +151,7 @@ var _ = addTexts(texts{
 		"Eine offene Liste der Kennungen (User-Agents), die Crawler und Skripte senden.",
 	},
 	"method.rule.empty-agent":               {"No user agent", "Kein User-Agent"},
-	"method.rule.empty-agent.is":            {"The program did not give its name, as every browser does.", "Das Programm hat, anders als jeder Browser, keine Kennung gesendet."},
+	"method.rule.empty-agent.is":            {"The program sent no name. Every browser sends one.", "Das Programm hat, anders als jeder Browser, keine Kennung gesendet."},
 	"method.rule.internal-address":          {"Own machines", "Eigene Rechner"},
 	"method.rule.internal-address.is":       {"Addresses that the operator has listed as its own.", "Adressen, die der Betreiber als eigene eingetragen hat."},
 	"method.rule.administrative-address":    {"Staff", "Personal"},
@@ -185,8 +185,8 @@ var _ = addTexts(texts{
 	},
 	"method.retention": {"Retention", "Aufbewahrung"},
 	"method.retention.is": {
-		"Pseudonymous requests are kept without a time limit. The web server's own record is separate, and not covered here.",
-		"Pseudonyme Abrufe werden ohne Frist aufbewahrt. Das Protokoll des Webservers selbst ist davon getrennt und hier nicht erfasst.",
+		"Pseudonymous requests are kept without a time limit. How long the web server keeps its own record is decided separately.",
+		"Pseudonyme Abrufe werden ohne Frist aufbewahrt. Wie lange der Webserver sein eigenes Protokoll aufbewahrt, wird gesondert festgelegt.",
 	},
 	"method.retention.oldest": {"The oldest stored requests are from %s.", "Die ältesten gespeicherten Abrufe stammen aus dem %s."},
 })
