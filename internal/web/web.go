@@ -3,7 +3,6 @@ package web
 
 import (
 	"context"
-	"log/slog"
 	"net/http"
 	"net/url"
 	"path/filepath"
@@ -86,14 +85,6 @@ func underPrefix(publicURL string, routes http.Handler) http.Handler {
 			routes.ServeHTTP(w, r)
 		}
 	})
-}
-
-// unavailable reports a store that failed, without telling the public why.
-func (s *Site) unavailable(w http.ResponseWriter, r *http.Request, err error) {
-	if r.Context().Err() == nil {
-		slog.Error("cannot read the store", "route", r.Pattern, "error", err)
-	}
-	tryLater(w)
 }
 
 func tryLater(w http.ResponseWriter) {
