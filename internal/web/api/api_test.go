@@ -1,0 +1,47 @@
+package api
+
+import (
+	"errors"
+	"maps"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/getkin/kin-openapi/openapi3"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/internal/readership"
+)
+
+func TestDescriptionHasExactlyTheRoutes(t *testing.T) {
+	d, err := openapi3.NewLoader().LoadFromData(description)
+	if err == nil {
+		err = d.Validate(t.Context())
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	var served []string
+	for _, route := range routes() {
+		served = append(served, Root+route.published())
+	}
+	slices.Sort(served)
+	if described := slices.Sorted(maps.Keys(d.Paths.Map())); !slices.Equal(described, served) {
+		t.Errorf("described: %q\nserved:    %q", described, served)
+	}
+	if !slices.EqualFunc(d.Components.Parameters["standard"].Value.Schema.Value.Enum, counter.Standards(), func(name any, s *counter.Standard) bool { return name == s.Name() }) {
+		t.Error("the description lists other standards than there are")
+	}
+}
+
+func TestTroubleIs503AndKeepsItsCause(t *testing.T) {
+	for want, err := range map[string]error{"too many": readership.ErrBusy, "cannot be read": errors.New("dial db.internal")} {
+		w := httptest.NewRecorder()
+		refuse(w, httptest.NewRequest(http.MethodGet, Root+"top", nil), err)
+		if body := w.Body.String(); w.Code != 503 || w.Header().Get("Retry-After") == "" || !strings.Contains(body, want) || strings.Contains(body, "db.internal") {
+			t.Errorf("%v: got %d %s", err, w.Code, body)
+		}
+	}
+}
