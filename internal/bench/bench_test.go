@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestMedian(t *testing.T) {
@@ -14,6 +15,18 @@ func TestMedian(t *testing.T) {
 	}
 	if got, want := rounds[:2].median(), (cost{wall: 50, cpu: 4, memory: 20}); got != want {
 		t.Errorf("of two: got %v, want %v", got, want)
+	}
+}
+
+func TestPercentile(t *testing.T) {
+	var times []time.Duration
+	for i := range time.Duration(30) {
+		times = append(times, i+1)
+	}
+	for p, want := range map[int]time.Duration{50: 15, 95: 29, 100: 30} {
+		if got := percentile(times, p); got != want {
+			t.Errorf("p%d of 1 to 30: got %d, want %d", p, got, want)
+		}
 	}
 }
 

@@ -12,7 +12,6 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	ch "github.com/ClickHouse/clickhouse-go/v2"
 	kafkago "github.com/segmentio/kafka-go"
 
 	"github.com/footfall-stats/footfall/internal/simulate"
@@ -51,7 +50,7 @@ func benchKafka(b *bench) error {
 // throughKafka uses a topic and a database of its own, and removes them.
 func (b *bench) throughKafka(log, want string) (ship, work cost, err error) {
 	broker := cmp.Or(os.Getenv("FOOTFALL_TEST_KAFKA"), "127.0.0.1:19092")
-	server := cmp.Or(os.Getenv("FOOTFALL_TEST_CLICKHOUSE"), "clickhouse://127.0.0.1:19000")
+	server := clickHouseServer()
 	store, err := url.Parse(server)
 	if err != nil {
 		return ship, work, errors.New("FOOTFALL_TEST_CLICKHOUSE is no URL")
@@ -80,13 +79,5 @@ func remove(broker, server, name string) error {
 	if _, err := client.DeleteTopics(ctx, &kafkago.DeleteTopicsRequest{Topics: []string{name}}); err != nil {
 		return err
 	}
-	options, err := ch.ParseDSN(server)
-	if err != nil {
-		return err
-	}
-	conn, err := ch.Open(options)
-	if err != nil {
-		return err
-	}
-	return errors.Join(conn.Exec(ctx, "DROP DATABASE IF EXISTS "+name+" SYNC"), conn.Close())
+	return dropDatabase(server, name)
 }

@@ -24,6 +24,7 @@ var sections = []section{
 	{"import", benchImport},
 	{"formats", benchFormats},
 	{"kafka", benchKafka},
+	{"pages", benchPages},
 }
 
 // bench is what every section is given.
@@ -31,6 +32,7 @@ type bench struct {
 	footfall string // the binary
 	scratch  string // a directory that is removed at the end
 	month    simulate.Options
+	pages    pageLoad
 	rounds   int
 	out      io.Writer
 }
@@ -40,13 +42,16 @@ func main() {
 	flag.StringVar(&b.footfall, "footfall", "bin/footfall", "the binary to measure")
 	flag.IntVar(&b.month.Lines, "lines", b.month.Lines, "lines in the simulated month")
 	flag.IntVar(&b.rounds, "rounds", 5, "runs of each program")
+	flag.IntVar(&b.pages.events, "events", 10_000_000, "views and downloads in the store of the section pages, roughly; it has a document for each 100")
+	flag.BoolVar(&b.pages.clickHouse, "clickhouse", false, "measure the pages on ClickHouse")
+	flag.DurationVar(&b.pages.pause, "pause", 0, "how long a client of the pages waits between requests")
 	cache := flag.String("cache", os.TempDir(), "the directory for logs and stores; it should be on a disk")
 	names := flag.String("sections", "", "the sections to run, with commas (default all)")
 	flag.Parse()
 
 	chosen, err := choose(*names)
-	if err == nil && (b.month.Lines < 1 || b.rounds < 1 || flag.NArg() > 0) {
-		err = errors.New("-lines and -rounds must be at least 1, and there are no arguments")
+	if err == nil && (b.month.Lines < 1 || b.rounds < 1 || b.pages.events < 10_000 || flag.NArg() > 0) {
+		err = errors.New("-lines and -rounds must be at least 1 and -events 10000, and there are no arguments")
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)

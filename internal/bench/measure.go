@@ -21,11 +21,10 @@ type cost struct {
 	memory    int64 // peak resident bytes; 0 where the system does not say
 }
 
-// measure runs a program to its end and returns its standard output. The
-// caller's FOOTFALL_ variables are left out, so that the defaults are measured.
+// measure runs a program to its end and returns its standard output.
 func measure(program string, args ...string) (cost, []byte, error) {
 	cmd := exec.Command(program, args...)
-	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "FOOTFALL_") })
+	cmd.Env = plainEnvironment()
 	var messages bytes.Buffer
 	cmd.Stderr = &messages
 	start := time.Now()
@@ -36,6 +35,11 @@ func measure(program string, args ...string) (cost, []byte, error) {
 	}
 	state := cmd.ProcessState
 	return cost{wall, state.UserTime() + state.SystemTime(), peakMemory(state)}, output, nil
+}
+
+// plainEnvironment leaves out the FOOTFALL_ variables, so that the defaults are measured.
+func plainEnvironment() []string {
+	return slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "FOOTFALL_") })
 }
 
 // costs are the rounds of one program.
