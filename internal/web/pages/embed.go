@@ -85,7 +85,7 @@ func (p *Pages) snippets(q *inquiry, name store.Document) []snippet {
 	return []snippet{
 		{q.say("snippet.badge"), q.say("snippet.badge.advice"), fmt.Sprintf(`<a href="%s"><img src="%s" alt="%s"></a>`,
 			public(chosen(pathIn("documents", name.Repository, name.ID))), public(badge), q.say("downloads")), q.root + badge},
-		{q.say("snippet.embed"), q.say("snippet.embed.advice"), fmt.Sprintf(`<iframe src="%s" title="%s" width="300" height="140" style="border:0" loading="lazy"></iframe>`,
+		{q.say("snippet.embed"), q.say("snippet.embed.advice"), fmt.Sprintf(`<iframe src="%s" title="%s" width="300" height="140" frameborder="0" loading="lazy"></iframe>`,
 			public(chosen(pathIn("embed", name.Repository, name.ID))), q.say("site")), ""},
 		{q.say("snippet.pixel"), q.say("snippet.pixel.advice"), fmt.Sprintf(`<img src="%s" alt="" width="1" height="1">`,
 			public("pixel.gif?repository="+url.QueryEscape(name.Repository)+"&document="+url.QueryEscape(name.ID))), ""},

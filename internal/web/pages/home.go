@@ -20,13 +20,7 @@ func (p *Pages) home(v *visit) error {
 	}
 	r := &report{Heading: v.say("site"), Search: v.searchBox(""), Form: q.form(true), answer: a, lead: q.documentList(a.Documents)}
 	r.Facts = []anchor{{Text: v.say("home.lead")}}
-	if len(a.Authors) > 0 {
-		r.lists = append(r.lists, q.authorList(a.Authors))
-	}
-	if len(a.Collections) > 0 {
-		r.lists = append(r.lists, q.collectionList(a.Collections))
-	}
-	r.lists = append(r.lists, q.countryList(a), q.referrerList(a))
+	r.lists = []*list{q.authorList(a.Authors), q.collectionList(a.Collections), q.countryList(a), q.referrerList(a)}
 	return p.sendReport(q, r)
 }
 
@@ -49,14 +43,12 @@ func (p *Pages) search(q *inquiry, text string) error {
 		Facts: []anchor{{Text: q.documentCount(len(found.Documents))}},
 		lead:  q.documentList(found.Documents), documents: []store.Document{},
 	}
-	r.lead.unread = true
+	r.lists = []*list{q.authorList(found.Authors)}
+	r.lead.unread, r.lists[0].unread = true, true
 	for i := 0; q.format != "" && i < len(found.Documents); i++ {
 		r.documents = append(r.documents, found.Documents[i].Document)
 	}
-	if len(found.Authors) > 0 {
-		r.lists = []*list{q.authorList(found.Authors)}
-		r.lists[0].unread = true
-	} else if len(found.Documents) == 0 {
+	if len(found.Authors)+len(found.Documents) == 0 {
 		r.Notices = []notice{{Text: q.say("search.nothing")}}
 	}
 	return p.sendReport(q, r)

@@ -20,6 +20,7 @@ type list struct {
 	describe func(i int) row
 	unranked bool // all rows are shown, in their order
 	unread   bool // rows without views and downloads are shown too
+	optional bool // left out while it is empty
 	note     string
 }
 
@@ -103,7 +104,7 @@ func (q *inquiry) documentCount(n int) string {
 
 func (q *inquiry) authorList(authors []readership.AuthorFigures) *list {
 	return &list{
-		name: "authors", columns: []string{"author", "name"}, length: len(authors),
+		name: "authors", columns: []string{"author", "name"}, length: len(authors), optional: true,
 		figures: func(i int) counter.Figures { return authors[i].Figures },
 		describe: func(i int) row {
 			a := authors[i].Author
@@ -114,7 +115,7 @@ func (q *inquiry) authorList(authors []readership.AuthorFigures) *list {
 
 func (q *inquiry) collectionList(collections []readership.CollectionFigures) *list {
 	return &list{
-		name: "collections", columns: []string{"repository", "collection", "name"}, length: len(collections),
+		name: "collections", columns: []string{"repository", "collection", "name"}, length: len(collections), optional: true,
 		figures: func(i int) counter.Figures { return collections[i].Figures },
 		describe: func(i int) row {
 			c := collections[i].Collection

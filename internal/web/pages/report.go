@@ -53,6 +53,7 @@ func (p *Pages) sendReport(q *inquiry, r *report) error {
 	}
 	r.Scope, r.Notices = q.scope(), append(q.notices(r), r.Notices...)
 	r.CSV, r.JSON = q.here("list", "", "page", "", "format", "csv"), q.here("list", "", "page", "", "format", "json")
+	r.lists = slices.DeleteFunc(r.lists, func(l *list) bool { return l.optional && l.length == 0 })
 	switch {
 	case chosen != nil:
 		r.Wide, r.Back, r.Snippets, r.Ever = []template.HTML{q.pagedCard(chosen)}, q.here("list", "", "page", ""), nil, ""
@@ -87,9 +88,6 @@ func (q *inquiry) chosenList(r *report) (*list, error) {
 		if l != nil && l.name == name {
 			return l, nil
 		}
-	}
-	if r.documents == nil && (name == "authors" || name == "collections") || r.answer == nil && name == "authors" {
-		return map[string]*list{"authors": q.authorList(nil), "collections": q.collectionList(nil)}[name], nil
 	}
 	return nil, &question.Error{Parameter: "list", Err: errors.New("no such table")}
 }
@@ -133,8 +131,8 @@ var _ = addTexts(texts{
 	"report.data":        {"These figures as", "Diese Zahlen als"},
 	"tile.downloads":     {"Of full texts, without robots", "Volltexte, ohne Robots"},
 	"tile.views":         {"Of landing pages, without robots", "Dokumentseiten, ohne Robots"},
-	"tile.unique":        {"Unique requests", "Eindeutige Downloads"},
-	"tile.unique.detail": {"Once per session; with views: %s", "Einmal je Sitzung; mit Aufrufen: %s"},
+	"tile.unique":        {"Unique requests", "Unique Requests"},
+	"tile.unique.detail": {"Once per session. Unique investigations: %s", "Einmal je Sitzung. Unique Investigations: %s"},
 	"tile.robots":        {"Robots’ share", "Anteil der Robots"},
 	"tile.robots.detail": {"Requests left out: %s", "Nicht gezählte Zugriffe: %s"},
 	"notice.empty": {"Nothing has been counted yet. The operator can read the web server’s log with:",

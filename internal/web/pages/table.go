@@ -54,7 +54,7 @@ func (q *inquiry) writeTable(m *markup, l *list, from, until int) {
 		if r.detail != "" {
 			m.add(" <small>", r.detail, "</small>")
 		}
-		if most := l.figures(0).Downloads; !l.unranked && r.link == "" && most > 0 {
+		if most := l.figures(0).Downloads; !l.unranked && r.link == "" && f.Downloads > 0 {
 			m.add(`<svg class="share" aria-hidden="true"><rect height="4" rx="2" width="`, strconv.FormatInt((100*f.Downloads+most-1)/most, 10), `%"/></svg>`)
 		}
 		if m.add(`</th><td class="n">`, q.lang.Number(f.Downloads), "</td>"); withViews {

@@ -99,11 +99,8 @@ func (v *visit) link(path string) string {
 			kept[name] = v.query[name]
 		}
 	}
-	switch {
-	case len(kept) == 0:
+	if len(kept) == 0 {
 		return v.root + path
-	case strings.Contains(path, "?"):
-		return v.root + path + "&" + kept.Encode()
 	}
-	return v.root + path + "?" + kept.Encode()
+	return withParameter(v.root+path, kept.Encode())
 }
