@@ -58,7 +58,7 @@ func NewSite(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) (
 	site := pages.New(in, s.Readership)
 	site.Route(mux)
 	mux.Handle("GET /admin", adminToken.guard(site.Admin(mon)))
-	mux.Handle(api.Root, api.New(in.Store, s.Readership))
+	api.Route(mux, in.Store, s.Readership)
 	mux.Handle(badge.Route, badge.Handler(s.Readership))
 	mux.HandleFunc("GET /pixel.gif", s.pixel)
 	(&health{mon: mon, in: in}).route(mux, adminToken)

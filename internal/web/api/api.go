@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"path"
 	"strings"
 	"time"
 
@@ -49,8 +50,8 @@ func routes() []route {
 	}
 }
 
-// New returns the handler of everything below Root.
-func New(s store.Store, source *readership.Source) http.Handler {
+// Route adds the API to a router.
+func Route(site *http.ServeMux, s store.Store, source *readership.Source) {
 	mux := http.NewServeMux()
 	for _, route := range routes() {
 		mux.HandleFunc(Root+route.path, func(w http.ResponseWriter, r *http.Request) {
@@ -60,7 +61,12 @@ func New(s store.Store, source *readership.Source) http.Handler {
 	mux.HandleFunc(Root, func(w http.ResponseWriter, r *http.Request) {
 		refuse(w, r, notFound("there is no such route; %s lists them", Root))
 	})
-	return open(mux)
+	site.Handle(Root, open(mux))
+	// The router's own redirect is absolute, and would drop a path prefix.
+	site.HandleFunc(strings.TrimSuffix(Root, "/"), func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Location", path.Base(Root)+"/")
+		w.WriteHeader(http.StatusPermanentRedirect)
+	})
 }
 
 // open lets any site's scripts read, and no one write.

@@ -36,6 +36,15 @@ func TestDescriptionHasExactlyTheRoutes(t *testing.T) {
 	}
 }
 
+func TestTheRootsRedirectKeepsAPrefix(t *testing.T) {
+	mux, w := http.NewServeMux(), httptest.NewRecorder()
+	Route(mux, nil, nil)
+	http.StripPrefix("/usage", mux).ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/usage/api/v1", nil))
+	if to := w.Header().Get("Location"); w.Code != 308 || to != "v1/" {
+		t.Errorf("got %d to %q", w.Code, to)
+	}
+}
+
 func TestTroubleIs503AndKeepsItsCause(t *testing.T) {
 	for want, err := range map[string]error{"too many": readership.ErrBusy, "cannot be read": errors.New("dial db.internal")} {
 		w := httptest.NewRecorder()
