@@ -59,6 +59,7 @@ var _ = addTexts(texts{
 	"search":         {"Search", "Suche"},
 	"search.button":  {"Search", "Suchen"},
 	"search.label":   {"Title, author, DOI or handle", "Titel, Name, DOI oder Handle"},
+	"search.hint":    {"Title, author or DOI", "Titel, Name oder DOI"},
 	"search.heading": {"Results for “%.200s”", "Treffer für „%.200s“"},
 	"search.nothing": {"Nothing was found. Try fewer words, or a DOI, URN or handle.", "Keine Treffer. Versuchen Sie es mit weniger Wörtern oder mit DOI, URN oder Handle."},
 })

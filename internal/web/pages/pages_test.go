@@ -12,11 +12,21 @@ import (
 	"testing"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/testenv"
 	"github.com/footfall-stats/footfall/internal/web/pages/locale"
 )
 
-func TestFromTheOverviewToEveryKindOfPage(t *testing.T) {
-	s := tidesSite(t)
+func TestBothStores(t *testing.T) {
+	for name, storeURL := range map[string]func(testing.TB) string{"sqlite": func(testing.TB) string { return "" }, "clickhouse": testenv.ClickHouse} {
+		t.Run(name, func(t *testing.T) {
+			s := siteOn(t, storeURL(t)).withTides()
+			walkFromTheOverviewToEveryKindOfPage(s)
+			downloadCSVAndJSON(s)
+		})
+	}
+}
+
+func walkFromTheOverviewToEveryKindOfPage(s *testSite) {
 	home := s.get("/", 200).shows("|Downloads|4|", "|Views|1|", "|16.7%|", "|Author, A.|2 documents|4|1|", "|Physics|2 documents|4|1|", "|search.example|4|1|")
 	document := home.follow("March 2025").follow("Über Gezeiten").
 		shows("March 2025 · COUNTER 5", "|Downloads|2|", "|7 March 2025|1|0|", "All time: downloads 3, views 1", "|2/b.pdf|1|", "24 hours|2|1|",
@@ -45,8 +55,7 @@ func TestTheLatestTwelveMonthsWithData(t *testing.T) {
 	s.get("/?from=2030", 200).shows("Since 1 January 2030", "Nothing was counted")
 }
 
-func TestFiguresAsCSVAndJSON(t *testing.T) {
-	s := tidesSite(t)
+func downloadCSVAndJSON(s *testSite) {
 	const figures = "views,downloads,unique_investigations,unique_requests,robot_views,robot_downloads\n"
 	for path, want := range map[string]string{
 		"/?":                                        "repository,document,period," + figures + "main,1,total,1,3,4,3,0,0\nmain,2,total,0,1,1,1,0,1\n",
@@ -59,11 +68,11 @@ func TestFiguresAsCSVAndJSON(t *testing.T) {
 		"/authors/" + testORCID + "?list=referrers": "referrer," + figures + "search.example,1,4,5,4,0,1\n",
 	} {
 		if got := s.get(path+"&format=csv", 200).Body.String(); got != want {
-			t.Errorf("%s: got\n%swant\n%s", path, got, want)
+			s.Errorf("%s: got\n%swant\n%s", path, got, want)
 		}
 		var rows []map[string]json.RawMessage
 		if err := json.Unmarshal(s.get(path+"&format=json", 200).Body.Bytes(), &rows); err != nil {
-			t.Fatal(path, err)
+			s.Fatal(path, err)
 		}
 		header, _, _ := strings.Cut(want, "\n")
 		got := header + "\n"
@@ -75,7 +84,7 @@ func TestFiguresAsCSVAndJSON(t *testing.T) {
 			got += strings.Join(cells, ",") + "\n"
 		}
 		if got != want {
-			t.Errorf("%s as JSON: got\n%swant\n%s", path, got, want)
+			s.Errorf("%s as JSON: got\n%swant\n%s", path, got, want)
 		}
 	}
 }

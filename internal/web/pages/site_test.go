@@ -32,8 +32,10 @@ type testSite struct {
 	readers int
 }
 
-func emptySite(t testing.TB) *testSite {
-	in, err := pipeline.Open(t.Context(), t.TempDir(), "", config.Defaults())
+func emptySite(t testing.TB) *testSite { return siteOn(t, "") }
+
+func siteOn(t testing.TB, storeURL string) *testSite {
+	in, err := pipeline.Open(t.Context(), t.TempDir(), storeURL, config.Defaults())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,9 +45,11 @@ func emptySite(t testing.TB) *testSite {
 	return &testSite{TB: t, in: in, handler: http.StripPrefix(prefix, KeepSlashes(mux))}
 }
 
-// tidesSite has, for document 1, a download in January 2023, two in March 2025, and a view.
-func tidesSite(t testing.TB) *testSite {
-	s := emptySite(t)
+func tidesSite(t testing.TB) *testSite { return emptySite(t).withTides() }
+
+// withTides gives document 1 a download in January 2023, and two and a view in March 2025.
+// Document 2 has a reader's download and a robot's.
+func (s *testSite) withTides() *testSite {
 	physics := []catalog.Collection{{ID: "physics/sea", Name: "Physics"}}
 	s.catalog(
 		catalog.Document{ID: "1", Title: "Über Gezeiten", URL: "https://example.org/1/", OAIIdentifier: "oai:example.org:1", Collections: physics,
