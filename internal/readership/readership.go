@@ -5,7 +5,6 @@ package readership
 import (
 	"context"
 	"fmt"
-	"sync"
 
 	"github.com/zeebo/xxh3"
 
@@ -32,13 +31,23 @@ type Source struct {
 	catalog func(context.Context) (*catalog.Catalog, error)
 	answers *cache
 
-	mu        sync.Mutex
-	directory *Directory
+	states    *together[struct{}, *State]
+	cells     *together[Question, map[store.Document][]store.Cell]
+	totals    *together[Question, map[store.Document]counter.Figures]
+	directory *Directory // the latest; only a read of states touches it
 }
 
 // New returns a source. Work in the background ends with ctx.
 func New(ctx context.Context, s store.Store, current func(context.Context) (*catalog.Catalog, error)) *Source {
-	return &Source{store: s, catalog: current, answers: newCache(ctx)}
+	source := &Source{store: s, catalog: current, answers: newCache(ctx)}
+	source.states = newTogether(func(struct{}, []store.Document) (*State, error) { return source.readState(ctx) })
+	source.cells = newTogether(func(q Question, documents []store.Document) (map[store.Document][]store.Cell, error) {
+		return source.readCells(ctx, q.query(documents))
+	})
+	source.totals = newTogether(func(q Question, documents []store.Document) (map[store.Document]counter.Figures, error) {
+		return source.readTotals(ctx, q.query(documents))
+	})
+	return source
 }
 
 // State is the store as one request finds it.
@@ -49,7 +58,9 @@ type State struct {
 }
 
 // Now reads how far the store and its catalog have come.
-func (s *Source) Now(ctx context.Context) (*State, error) {
+func (s *Source) Now(ctx context.Context) (*State, error) { return s.states.get(ctx, struct{}{}) }
+
+func (s *Source) readState(ctx context.Context) (*State, error) {
 	months, err := s.store.Months(ctx)
 	if err != nil {
 		return nil, err
@@ -58,8 +69,6 @@ func (s *Source) Now(ctx context.Context) (*State, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
 	if s.directory == nil || s.directory.Version() < c.Version() {
 		s.directory = newDirectory(c)
 	}
