@@ -5,6 +5,17 @@ scripts=$(dirname "$0")
 
 "$scripts/need-packages.sh" xmllint:libxml2-utils oai_pmh:libhttp-oai-perl python3:python3 logrotate:logrotate
 "$scripts/need-packages.sh" systemd-analyze:systemd nginx:nginx-light apache2:apache2-bin
+"$scripts/need-packages.sh" chromium:chromium
+
+# The version must agree with axeVersion in internal/testenv.
+axe_version=4.14.1
+axe=$("$scripts/cache-dir.sh")/axe-core-$axe_version
+if [ ! -f "$axe/node_modules/axe-core/axe.min.js" ]; then
+	"$scripts/need-packages.sh" npm:npm
+	echo "Installing axe-core into $axe" >&2
+	mkdir -p "$axe"
+	npm install --prefix "$axe" --loglevel=error --no-audit --no-fund --ignore-scripts "axe-core@$axe_version" >/dev/null
+fi
 
 venv=$("$scripts/cache-dir.sh")/venv
 wanted=$scripts/test-requirements.txt

@@ -48,6 +48,7 @@ base_url = "https://example.org/eprints/"
 stock = 5_000
 trusted_proxies = []
 pixel = true
+catalog = "documents.csv"
 oai_url = "https://example.org/cgi/oai2"
 oai_interval = "2d"
 
@@ -84,8 +85,8 @@ func TestEveryKey(t *testing.T) {
 		{fmt.Sprint(s.Robots), "{false}"},
 		{fmt.Sprint(s.Addresses), "{[192.0.2.7/32 192.0.2.8/32 198.51.100.0/24 fe80::1/128] [203.0.113.0/24] [2001:db8::/32]}"},
 		{fmt.Sprint(s.Feed), "{Universität repository@example.org stats.example.org}"},
-		{fmt.Sprint(main), `{main eprints https://example.org/eprints 5000 []   true [{download ^/pdf/(?P<document>[^?]+)\.pdf}] https://example.org/cgi/oai2 48h0m0s}`},
-		{fmt.Sprint(theses), "{theses  <nil> 0 []   false [{ignore ^/drafts/} {view ^/thesis/}]  0s}"},
+		{fmt.Sprint(main), `{main eprints https://example.org/eprints 5000 []   true [{download ^/pdf/(?P<document>[^?]+)\.pdf}] ` + filepath.Join(dir, "documents.csv") + ` https://example.org/cgi/oai2 48h0m0s}`},
+		{fmt.Sprint(theses), "{theses  <nil> 0 []   false [{ignore ^/drafts/} {view ^/thesis/}]   0s}"},
 	} {
 		if c[0] != c[1] {
 			t.Errorf("got %s, want %s", c[0], c[1])

@@ -20,7 +20,7 @@ var _ = addTexts(texts{
 	"method.view":  {"View", "Aufruf"},
 	"method.view.is": {
 		"A request (GET) for a document's landing page.",
-		"Ein Abruf (GET) der Startseite eines Dokuments.",
+		"Ein Abruf (GET) der Seite, die ein Dokument beschreibt (Dokumentseite).",
 	},
 	"method.download": {"Download", "Download"},
 	"method.download.is": {
@@ -30,7 +30,7 @@ var _ = addTexts(texts{
 	"method.link": {"Link", "Link"},
 	"method.link.is": {
 		"The landing page or one file, no matter which of its URLs was used.",
-		"Die Startseite oder eine einzelne Datei, gleich über welche ihrer URLs.",
+		"Die Dokumentseite oder eine einzelne Datei, gleich über welche ihrer URLs.",
 	},
 	"method.visitor": {"Visitor", "Besucher"},
 	"method.visitor.is": {
@@ -78,7 +78,7 @@ var _ = addTexts(texts{
 	"method.hours.one":   {"one hour", "einer Stunde"},
 	"method.uniques": {
 		"Unique investigations are the sessions that viewed or downloaded a document, unique requests those that downloaded it. A session is a session cookie's day, or else a visitor's hour on the clock.",
-		"Unique Investigations sind die Sitzungen, in denen ein Dokument aufgerufen oder heruntergeladen wurde, Unique Requests die mit einem Download. Als Sitzung gilt der Tag eines Sitzungscookies, sonst die volle Uhrzeitstunde eines Besuchers.",
+		"Unique Investigations sind die Sitzungen, in denen ein Dokument aufgerufen oder heruntergeladen wurde, Unique Requests die mit einem Download. Als Sitzung gilt der Tag eines Sitzungscookies, sonst die Abrufe eines Besuchers von einer vollen Stunde bis zur nächsten.",
 	},
 	"method.thresholds": {
 		"Also taken for robots, for the whole month: an address that fetched /robots.txt or asked for more than %s documents, and a network that asked for more than %d%% of all documents held, where their number is known.",
@@ -92,11 +92,11 @@ var _ = addTexts(texts{
 	},
 	"method.pixel": {
 		"Views are counted by a tracking pixel for: %s. For any other repository they are requests for the landing page.",
-		"Aufrufe werden mit einem Zählpixel gezählt für: %s. Bei jedem anderen Repositorium sind es Abrufe der Startseite.",
+		"Aufrufe werden mit einem Zählpixel gezählt für: %s. Bei jedem anderen Repositorium sind es Abrufe der Dokumentseite.",
 	},
 	"method.pixel.none": {
 		"Views are requests for the landing page. No tracking pixel is counted.",
-		"Aufrufe sind Abrufe der Startseite. Ein Zählpixel wird nicht gezählt.",
+		"Aufrufe sind Abrufe der Dokumentseite. Ein Zählpixel wird nicht gezählt.",
 	},
 	"method.no-robot-figures": {"Robots are left out, with no figure of their own.", "Robots bleiben unberücksichtigt und werden nicht eigens ausgewiesen."},
 

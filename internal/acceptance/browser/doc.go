@@ -1,0 +1,2 @@
+// Package browser tests the pages in Chromium, against the built binary.
+package browser
