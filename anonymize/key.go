@@ -90,6 +90,29 @@ func ReadKey(dir string) (*Key, error) {
 	return &Key{month: month, secret: [sha256.Size]byte(secret)}, nil
 }
 
+// From returns the key without the months before one.
+func (k *Key) From(month event.Month) *Key {
+	later, _ := k.at(max(month, k.month))
+	return &later
+}
+
+// AdvanceKey moves the file "key" in a data directory on to a month, unless it is
+// there already. The pseudonyms of earlier months can then no longer be made from it.
+func AdvanceKey(dir string, month event.Month) error {
+	key, err := ReadKey(dir)
+	if err != nil || key.month >= month {
+		return err
+	}
+	path, err := filepath.EvalSymlinks(filepath.Join(dir, keyFileName))
+	if err == nil {
+		err = safefile.Replace(path, key.From(month).encode())
+	}
+	if err != nil {
+		return fmt.Errorf("cannot move the key file on: %w", err)
+	}
+	return nil
+}
+
 func (k *Key) encode() []byte {
 	return fmt.Appendf(nil, "footfall-key %s\nmonth %s\nsecret %x\n", keyVersion, k.month, k.secret)
 }

@@ -98,6 +98,9 @@ Flags beat the environment, which beats the settings file.`,
 		catalogCommand(g),
 		statusCommand(g),
 		robotsCommand(g),
+		sealCommand(g),
+		backupCommand(g),
+		restoreCommand(g),
 		versionCommand(),
 	)
 	return root

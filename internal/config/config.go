@@ -23,6 +23,7 @@ type Settings struct {
 	PublicURL string
 	// MaxSilence is how old a source's newest event may be: 0 unless set, negative for any age.
 	MaxSilence time.Duration
+	Retention  Retention
 	// Flags holds the file's values for command-line flags, by flag name.
 	Flags        map[string]string
 	Robots       Robots

@@ -12,6 +12,7 @@ func (s *Settings) keys(dir string, platforms []string) table {
 		"geoip":               text(&s.GeoIP, pathFrom(dir)),
 		"public_url":          text(&s.PublicURL, parsePublicURL),
 		"max_silence":         text(&s.MaxSilence, parseSilence),
+		"retention":           retention(&s.Retention),
 		"store":               s.flag("store"),
 		"listen":              s.flag("listen"),
 		"kafka":               s.listFlag("kafka"),

@@ -45,7 +45,7 @@ type Board struct {
 func Read(ctx context.Context, notes store.Notes, own *Monitor) (b Board, err error) {
 	var stored map[string][]byte
 	if notes != nil {
-		stored, err = notes.Notes(ctx, notePrefix)
+		stored, err = notes.Notes(ctx, NotePrefix)
 	}
 	self := own.Snapshot()
 	var snapshots []Snapshot

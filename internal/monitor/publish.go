@@ -12,9 +12,10 @@ import (
 )
 
 const (
-	notePrefix   = "status/"
-	processNotes = notePrefix + "process/"
-	lossNotes    = notePrefix + "lost/"
+	// NotePrefix starts the names of the notes in which processes publish their state.
+	NotePrefix   = "status/"
+	processNotes = NotePrefix + "process/"
+	lossNotes    = NotePrefix + "lost/"
 
 	publishEvery = 2 * time.Second
 	heartbeat    = 30 * time.Second

@@ -20,7 +20,11 @@ func (in *Instance) Follow(ctx context.Context, o intake.Options, patterns []str
 	// Counting waits for the first reading, whose months it would only count twice.
 	count := func(settle func(context.Context) error) {
 		group.Go(func() error {
-			if err := settle(ctx); ctx.Err() == nil {
+			err := settle(ctx)
+			if err == nil {
+				err = in.expire(ctx, mon, "")
+			}
+			if ctx.Err() == nil {
 				mon.Fail(countingPart, err)
 				ready()
 			}

@@ -26,7 +26,11 @@ func (in *Instance) Reading(ctx context.Context, o intake.Options) (intake.Optio
 	if err != nil {
 		return o, err
 	}
-	if o.Anonymize, err = Anonymizing(in.Settings, key); err != nil {
+	sealed, err := in.SealedThrough(ctx) // this host's key file may be behind
+	if err != nil {
+		return o, err
+	}
+	if o.Anonymize, err = Anonymizing(in.Settings, key.From(sealed+1)); err != nil {
 		return o, err
 	}
 	o.Settings, o.Anonymize.Zone, o.Remembered = in.Settings, in.Zone, map[string]string{}
@@ -56,6 +60,9 @@ func (in *Instance) Import(ctx context.Context, o intake.Options, paths []string
 	}
 	if err == nil {
 		err = in.Settle(ctx)
+	}
+	if err == nil && report.Err() == nil {
+		err = in.expire(ctx, mon, monitor.Import)
 	}
 	if err != nil {
 		mon.Failed("import", err)

@@ -45,7 +45,7 @@ func DefaultDir() (string, error) {
 // it is there, else gives the defaults.
 func LoadSettings(dir, path string) (*config.Settings, error) {
 	if path == "" {
-		path = filepath.Join(dir, "footfall.toml")
+		path = filepath.Join(dir, SettingsFile)
 		if _, err := os.Lstat(path); err != nil {
 			return config.Defaults(), nil //nolint:nilerr // opening the store reports a directory that cannot be used
 		}
@@ -74,7 +74,10 @@ func Open(ctx context.Context, dir, storeURL string, settings *config.Settings) 
 		return nil, err
 	}
 	in := &Instance{Dir: dir, Settings: settings, Store: s, Messages: io.Discard}
-	if err := in.chooseZone(ctx); err != nil {
+	if err = in.chooseZone(ctx); err == nil {
+		err = in.refuseHalfRestored(ctx)
+	}
+	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return in, nil
@@ -109,8 +112,15 @@ func openStore(ctx context.Context, dir, storeURL string) (store.Store, error) {
 }
 
 // ID returns a random name that the store is given once and keeps.
-func (in *Instance) ID(ctx context.Context) (string, error) {
-	const note = "id"
+func (in *Instance) ID(ctx context.Context) (string, error) { return in.drawn(ctx, "id") }
+
+const copyIDNote = "copy-id"
+
+// CopyID is like ID, but a store that is restored from a backup gets a new one.
+// It must not take up Kafka's messages where the original has got to since.
+func (in *Instance) CopyID(ctx context.Context) (string, error) { return in.drawn(ctx, copyIDNote) }
+
+func (in *Instance) drawn(ctx context.Context, note string) (string, error) {
 	notes, err := in.Store.Notes(ctx, note)
 	if err != nil || notes[note] != nil {
 		return string(notes[note]), err

@@ -49,6 +49,7 @@ type keeping struct {
 	*Instance
 	monitor *monitor.Monitor
 	keeper  count.Keeper
+	expiry  expiry
 	adopted string    // the digest of the settings that this process last gave the store
 	waiting time.Time // since when it has left new events to others
 }
@@ -65,6 +66,9 @@ func (k *keeping) round(ctx context.Context) error {
 		k.adopted = rules.SettingsDigest()
 	}
 	months, err := k.Store.Months(ctx)
+	if err == nil {
+		err = k.expiry.sealQuiet(ctx, k.Instance, months)
+	}
 	if err != nil || !k.keeper.Due(rules, months) {
 		return errors.Join(err, k.rules.unread())
 	}

@@ -34,6 +34,7 @@ type Status struct {
 type MonthStatus struct {
 	Month   string `json:"month"`
 	Counted bool   `json:"counted"`
+	Sealed  bool   `json:"sealed"`
 }
 
 // Uncounted lists the months whose counts lack events.
@@ -108,14 +109,19 @@ func (in *Instance) Status(ctx context.Context, own *monitor.Monitor) (*Status, 
 	}
 	s := &Status{TimeZone: in.Zone.String(), Key: identity.Key, Months: []MonthStatus{}, Report: board.Report(in.Settings.MaxSilence)}
 	for _, m := range months {
-		s.Months = append(s.Months, MonthStatus{m.Month.String(), counted(m)})
+		s.Months = append(s.Months, MonthStatus{m.Month.String(), counted(m), m.Sealed()})
 	}
 	attended := slices.ContainsFunc(s.Processes, func(p monitor.Process) bool { return p.State == monitor.Running })
 	if behind := s.Uncounted(); len(behind) > 0 && !attended {
 		s.Problems = append(s.Problems, monitor.Problem{Kind: monitor.FailedRun, Part: "counts",
 			Text: fmt.Sprintf(`%s has events that are not counted, and no process is running. Run "footfall counts".`, behind[0])})
 	}
-	return s, nil
+	cut, err := in.unfinishedSeal(ctx)
+	if cut != 0 && !attended {
+		s.Problems = append(s.Problems, monitor.Problem{Kind: monitor.FailedRun, Part: "seal",
+			Text: fmt.Sprintf(`Sealing is not finished. Unless it is still running, run "footfall seal %s".`, cut)})
+	}
+	return s, err
 }
 
 // Acknowledge clears the problems that will not clear themselves, and forgets the

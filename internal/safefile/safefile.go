@@ -1,9 +1,10 @@
-// Package safefile writes small private files (0600) so that a crash, a full
+// Package safefile writes private files (0600) so that a crash, a full
 // disk or a second process never leaves one half written.
 package safefile
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -11,7 +12,7 @@ import (
 
 // Create writes a file unless it exists.
 func Create(path string, content []byte) error {
-	return write(path, content, func(temporary string) error {
+	return write(path, writing(content), func(temporary string) error {
 		// Unlike a rename, a link fails if another process was first.
 		err := os.Link(temporary, path)
 		if err == nil || errors.Is(err, fs.ErrExist) {
@@ -25,11 +26,21 @@ func Create(path string, content []byte) error {
 }
 
 // Replace writes a file in place of any that exists.
-func Replace(path string, content []byte) error {
-	return write(path, content, func(temporary string) error { return os.Rename(temporary, path) })
+func Replace(path string, content []byte) error { return Stream(path, writing(content)) }
+
+// Stream is Replace for content that is too large for memory.
+func Stream(path string, fill func(io.Writer) error) error {
+	return write(path, fill, func(temporary string) error { return os.Rename(temporary, path) })
 }
 
-func write(path string, content []byte, publish func(temporary string) error) error {
+func writing(content []byte) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	}
+}
+
+func write(path string, fill func(io.Writer) error, publish func(temporary string) error) error {
 	dir := filepath.Dir(path)
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err
@@ -39,8 +50,7 @@ func write(path string, content []byte, publish func(temporary string) error) er
 		return err
 	}
 	defer func() { _ = os.Remove(file.Name()) }()
-	_, err = file.Write(content)
-	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
+	if err = errors.Join(fill(file), file.Sync(), file.Close()); err != nil {
 		return err
 	}
 	if err := publish(file.Name()); err != nil {

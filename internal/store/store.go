@@ -18,6 +18,8 @@ type Store interface {
 	Feed
 	Notes
 	Catalog
+	Sealing
+	Archiving
 	// Sums reports the sums that a query asks for, ordered by repository,
 	// document, period and part. Rows whose figures are all zero are left out.
 	Sums(ctx context.Context, q Query, each func(Sum) error) error
@@ -41,10 +43,11 @@ type Events interface {
 	Add(ctx context.Context, events []event.Event) (Added, error)
 }
 
-// Added accounts for the events of one call: Stored + Duplicate is their number.
+// Added accounts for the events of one call: Stored + Duplicate + Sealed is their number.
 type Added struct {
 	Stored    int
 	Duplicate int
+	Sealed    int // passed over, since their month is closed
 	Assets    int // of the duplicates: a visitor's further assets of a day
 	Revised   int // of the duplicates: those that replaced an earlier reading
 }

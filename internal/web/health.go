@@ -22,7 +22,7 @@ const storePatience = 3 * time.Second
 // Monitoring returns /healthz and /metrics for a process that serves no site.
 // They tell of that process alone. It makes the token file if it is missing.
 func Monitoring(dir string, mon *monitor.Monitor) (http.Handler, error) {
-	token, err := OpenToken(filepath.Join(dir, adminTokenFile))
+	token, err := OpenToken(filepath.Join(dir, pipeline.AdminTokenFile))
 	if err != nil {
 		return nil, err
 	}

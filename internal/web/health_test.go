@@ -46,7 +46,7 @@ func TestMonitoring(t *testing.T) {
 	if status, _ := ask(routes, "/metrics", "wrong"); status != http.StatusUnauthorized {
 		t.Errorf("a wrong token: %d", status)
 	}
-	_, metrics := ask(routes, "/metrics", testenv.Read(t, filepath.Join(dir, adminTokenFile)))
+	_, metrics := ask(routes, "/metrics", testenv.Read(t, filepath.Join(dir, pipeline.AdminTokenFile)))
 	wanted := []string{
 		`footfall_lines_total{outcome="sent",source="main"} 5`, `footfall_lag_bytes{source="main"} 7`,
 		`footfall_part_up{part="follow"} 0`, "footfall_healthy 0", `footfall_problems{kind="failing"} 1`,

@@ -95,5 +95,5 @@ func (s Service) announce(listening net.Addr) {
 	}
 	local := "http://" + net.JoinHostPort(host, port)
 	fmt.Fprintf(s.Out, "Counts: %s/\nFeed:   %s/oai (the password is in %s)\n",
-		local, cmp.Or(s.Settings.PublicURL, local), filepath.Join(s.Dir, feedTokenFile))
+		local, cmp.Or(s.Settings.PublicURL, local), filepath.Join(s.Dir, pipeline.FeedTokenFile))
 }

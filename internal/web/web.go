@@ -17,12 +17,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/web/pages"
 )
 
-// The token files in the data directory.
-const (
-	feedTokenFile  = "feed-token"
-	adminTokenFile = "admin-token"
-)
-
 // Site answers all routes.
 type Site struct {
 	http.Handler
@@ -38,11 +32,11 @@ func NewSite(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) (
 	if err != nil {
 		return nil, err
 	}
-	feedToken, err := OpenToken(filepath.Join(in.Dir, feedTokenFile))
+	feedToken, err := OpenToken(filepath.Join(in.Dir, pipeline.FeedTokenFile))
 	if err != nil {
 		return nil, err
 	}
-	adminToken, err := OpenToken(filepath.Join(in.Dir, adminTokenFile))
+	adminToken, err := OpenToken(filepath.Join(in.Dir, pipeline.AdminTokenFile))
 	if err != nil {
 		return nil, err
 	}

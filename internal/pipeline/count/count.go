@@ -29,6 +29,9 @@ func (r *Rules) Backlog(ctx context.Context, s store.Store) (b Backlog, err erro
 		return b, err
 	}
 	for _, m := range months {
+		if m.Sealed() {
+			continue
+		}
 		if m.Settled != m.Changed || m.Rules == "" {
 			b.Uncounted = append(b.Uncounted, m.Month)
 		}
@@ -52,7 +55,7 @@ func (r *Rules) Adopt(ctx context.Context, s store.Notes) error {
 }
 
 func (r *Rules) settled(m store.MonthState) bool {
-	return m.Settled == m.Changed && m.Rules == r.digest
+	return m.Sealed() || m.Settled == m.Changed && m.Rules == r.digest
 }
 
 // Settle brings every month's counts up to date with its events and these rules.
@@ -62,6 +65,11 @@ func (r *Rules) Settle(ctx context.Context, s store.Store) error {
 		return err
 	}
 	defer release()
+	return r.SettleLocked(ctx, s)
+}
+
+// SettleLocked is Settle for the holder of the counting lock.
+func (r *Rules) SettleLocked(ctx context.Context, s store.Store) error {
 	if err := r.Adopt(ctx, s); err != nil {
 		return err
 	}

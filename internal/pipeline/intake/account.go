@@ -65,6 +65,7 @@ func (a *account) Add(ctx context.Context, events []event.Event) (added store.Ad
 	}
 	a.Monitor.Lines(a.source, a.stored, "", int64(added.Stored))
 	a.Monitor.Lines(a.source, monitor.Duplicate, "", int64(added.Duplicate))
+	a.Monitor.Lines(a.source, monitor.Ignored, ReasonSealed, int64(added.Sealed))
 	newest := map[string]int64{}
 	noteNewest(newest, events)
 	for repository, t := range newest {

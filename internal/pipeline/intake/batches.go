@@ -31,6 +31,10 @@ type saved struct {
 func (r *Report) addSaved(s saved) {
 	r.Stored += int64(s.Stored)
 	r.Duplicate += int64(s.Duplicate)
+	if s.Sealed > 0 {
+		r.Ignored += int64(s.Sealed)
+		r.IgnoredReasons[ReasonSealed] += int64(s.Sealed)
+	}
 	r.Assets += int64(s.Assets)
 	r.Revised += int64(s.Revised)
 	r.Unsaved += int64(s.unsaved)
@@ -92,6 +96,7 @@ func (s *saved) save(ctx context.Context, sink Sink, events []event.Event) error
 	}
 	s.Stored += added.Stored
 	s.Duplicate += added.Duplicate
+	s.Sealed += added.Sealed
 	s.Assets += added.Assets
 	s.Revised += added.Revised
 	noteNewest(s.newest, events)

@@ -25,11 +25,12 @@ const (
 	reasonComment   = "comment or header"
 	reasonPiece     = "first piece of a split line"
 	reasonPrefetch  = "prefetch"
-	reasonSealed    = "sealed month"
-	reasonTooLong   = "longer than 64 KiB"
-	reasonCut       = "cut off by the end of the file"
-	reasonEarly     = "time before 1995"
-	reasonAhead     = "time over a day ahead"
+	// ReasonSealed is why a line of a sealed month is ignored, by the key or by the store.
+	ReasonSealed  = "sealed month"
+	reasonTooLong = "longer than 64 KiB"
+	reasonCut     = "cut off by the end of the file"
+	reasonEarly   = "time before 1995"
+	reasonAhead   = "time over a day ahead"
 )
 
 var fieldReasons = func() (reasons [logformat.AgentField + 1]string) {
@@ -124,7 +125,7 @@ func (l *Lines) cleaned(line []byte) (event.Event, Outcome) {
 	}
 	e, err := l.anonymizer.Event(&l.request)
 	if err != nil {
-		return event.Event{}, Outcome{Reason: reasonSealed}
+		return event.Event{}, Outcome{Reason: ReasonSealed}
 	}
 	if match.Link.Kind.OfDocument() {
 		l.seen.note(&l.request, l.proxies[match.Repository])

@@ -105,7 +105,7 @@ func (o *observations) warnings() []string {
 // expected among enough readable lines.
 func (r *Report) warnings(seen *observations, o Options, repositories []platform.Repository, enough int64) []string {
 	warnings := seen.warnings()
-	sealed := r.IgnoredReasons[reasonSealed]
+	sealed := r.IgnoredReasons[ReasonSealed]
 	if sealed > 0 {
 		warnings = append(warnings, fmt.Sprintf("Left out %s from before the first month of the key. A sealed month takes no more events.", count(sealed, "line")))
 	}

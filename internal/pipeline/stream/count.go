@@ -12,6 +12,7 @@ import (
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/kafka"
 	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -37,7 +38,7 @@ func (w *Worker) count(ctx context.Context, p *progress) error {
 	group := w.Group
 	if group == "" {
 		err := w.withStore(ctx, func(ctx context.Context) error {
-			id, err := w.Instance.ID(ctx)
+			id, err := w.Instance.CopyID(ctx)
 			group = "footfall-count-" + id
 			return err
 		})
@@ -165,6 +166,7 @@ func (c *counting) Flush(ctx context.Context) error {
 	}
 	w.Monitor.Lines(c.topic, monitor.Stored, "", int64(added.Stored))
 	w.Monitor.Lines(c.topic, monitor.Duplicate, "", int64(added.Duplicate))
+	w.Monitor.Lines(c.topic, monitor.Ignored, intake.ReasonSealed, int64(added.Sealed))
 	newest := map[string]int64{}
 	for i := range c.events {
 		if e := &c.events[i]; e.Time > newest[e.Link.Repository] {

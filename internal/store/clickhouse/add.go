@@ -21,7 +21,7 @@ func (s *Store) Add(ctx context.Context, events []event.Event) (added store.Adde
 			return store.Added{}, err
 		}
 	}
-	added.Duplicate = len(events) - added.Stored
+	added.Duplicate = len(events) - added.Stored - added.Sealed
 	return added, nil
 }
 
@@ -38,6 +38,10 @@ func (c *change) add(ctx context.Context, events []event.Event, added *store.Add
 	if err != nil {
 		return err
 	}
+	closed, err := store.NotedMonth(ctx, c.store, store.ClosedNote)
+	if err != nil {
+		return err
+	}
 	rows := make([]row, 0, len(events))
 	taken := make(map[event.ID]bool, len(events))
 	var digester store.Digester
@@ -46,6 +50,10 @@ func (c *change) add(ctx context.Context, events []event.Event, added *store.Add
 		repeated := taken[e.ID]
 		taken[e.ID] = true
 		r := row{Event: e, month: calendar.Month(e.Time)}
+		if r.month <= closed && c.places == nil {
+			added.Sealed++
+			continue
+		}
 		r.placing = placing{version: 2*c.number + 1, position: unlisted, shard: uint16(store.ShardOf(e.Requester.Network))}
 		if e.Link.Kind != event.Asset {
 			r.digest = digester.Digest(&e)
@@ -66,7 +74,9 @@ func (c *change) add(ctx context.Context, events []event.Event, added *store.Add
 			added.Stored++
 		}
 		if name := (streamName{r.month, e.Link.Repository}); store.Offered(e.Link.Kind) {
-			if r.position = old.position; !duplicate || old.position == unlisted {
+			if c.places != nil {
+				r.position = c.places[e.ID]
+			} else if r.position = old.position; !duplicate || old.position == unlisted {
 				r.position = lengths[name]
 				lengths[name]++
 				s.length = lengths[name]

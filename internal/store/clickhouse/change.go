@@ -29,6 +29,7 @@ type change struct {
 	store   *Store
 	number  int64
 	streams map[streamName]*stream
+	places  map[event.ID]int64 // in the feed, of events that had one; nil for new events
 }
 
 type streamName struct {
@@ -91,6 +92,20 @@ func (s *stream) touch(position int64) {
 	if record, n := position/store.RecordSize, len(s.records); position >= 0 && (n == 0 || s.records[n-1] != record) {
 		s.records = append(s.records, record)
 	}
+}
+
+func (s *stream) touchAll(length int64) {
+	for position := int64(0); position < length; position += store.RecordSize {
+		s.touch(position)
+	}
+}
+
+// commit is for a change without events.
+func (c *change) commit(ctx context.Context) error {
+	if err := c.begin(ctx); err != nil {
+		return err
+	}
+	return c.finish(ctx)
 }
 
 func (c *change) names() []streamName {

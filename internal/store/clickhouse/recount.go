@@ -158,10 +158,7 @@ func (r *recount) save(ctx context.Context) error {
 			for _, v := range r.relabelled {
 				c.stream(r.month, v.repository).touch(v.position)
 			}
-			if err := c.begin(ctx); err != nil {
-				return err
-			}
-			return c.finish(ctx)
+			return c.commit(ctx)
 		})
 		if err != nil {
 			return err

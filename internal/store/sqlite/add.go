@@ -15,6 +15,11 @@ import (
 
 // Add implements store.Events, in one transaction.
 func (s *Store) Add(ctx context.Context, events []event.Event) (store.Added, error) {
+	return s.add(ctx, events, nil)
+}
+
+// add gives events the places in the feed that they had, or new ones if places is nil.
+func (s *Store) add(ctx context.Context, events []event.Event, places map[event.ID]int64) (store.Added, error) {
 	if len(events) == 0 {
 		return store.Added{}, nil
 	}
@@ -33,12 +38,24 @@ func (s *Store) Add(ctx context.Context, events []event.Event) (store.Added, err
 		if err := held.Admit(id); err != nil {
 			return err
 		}
+		closed, err := closedThrough(ctx, tx)
+		if err != nil {
+			return err
+		}
+		for ; places == nil && len(list) > 0 && list[0].month() <= closed; list = list[1:] {
+			added.Sealed++
+		}
+		for _, a := range list {
+			if events[a.index].Link.Kind == event.Asset {
+				added.Assets++
+			}
+		}
 		for len(list) > 0 {
 			n := 1
 			for n < len(list) && list[n].month() == list[0].month() {
 				n++
 			}
-			if err := s.addMonth(ctx, tx, events, list[:n], &added); err != nil {
+			if err := s.addMonth(ctx, tx, events, list[:n], places, &added); err != nil {
 				return err
 			}
 			list = list[n:]
@@ -48,12 +65,7 @@ func (s *Store) Add(ctx context.Context, events []event.Event) (store.Added, err
 	if err != nil {
 		return store.Added{}, err
 	}
-	added.Duplicate = len(events) - added.Stored
-	for i := range events {
-		if events[i].Link.Kind == event.Asset {
-			added.Assets++
-		}
-	}
+	added.Duplicate = len(events) - added.Stored - added.Sealed
 	return added, nil
 }
 
@@ -75,9 +87,10 @@ type addition struct {
 	partWriter
 	tx      *sql.Tx
 	touched []int64 // records
+	places  map[event.ID]int64
 }
 
-func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, list []arrival, added *store.Added) error {
+func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, list []arrival, places map[event.ID]int64, added *store.Added) error {
 	fresh, revised, err := sift(ctx, tx, list)
 	if err != nil || len(fresh)+len(revised) == 0 {
 		return err
@@ -86,7 +99,7 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 	added.Revised += len(revised)
 
 	month := list[0].month()
-	a := addition{tx: tx, partWriter: partWriter{month: month, texts: s.dictionaries.of(month, eventTexts)}}
+	a := addition{tx: tx, places: places, partWriter: partWriter{month: month, texts: s.dictionaries.of(month, eventTexts)}}
 	if a.insert, err = tx.PrepareContext(ctx, "INSERT INTO parts VALUES (?, ?, ?)"); err != nil {
 		return err
 	}
@@ -140,6 +153,12 @@ func (a *addition) append(ctx context.Context, events []*event.Event) error {
 	names := slices.SortedFunc(maps.Keys(streams), func(a, b streamName) int { return strings.Compare(a.repository, b.repository) })
 	for _, name := range names {
 		list := streams[name]
+		if a.places != nil && name.offered {
+			if err := a.putBack(ctx, name.repository, list); err != nil {
+				return err
+			}
+			continue
+		}
 		const grow = `INSERT INTO streams (month, repository, offered, length) VALUES (?, ?, ?, ?)
 			ON CONFLICT DO UPDATE SET length = length + excluded.length RETURNING id, length`
 		var stream, length int64

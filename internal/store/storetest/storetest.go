@@ -22,6 +22,7 @@ type suite struct {
 	*testing.T
 	store store.Store
 	open  func() store.Store
+	other func() store.Store // another, empty database
 }
 
 var identity = store.Identity{Key: "0123456789abcdef", TimeZone: "Europe/Berlin"}
@@ -33,7 +34,7 @@ func Run(t *testing.T, backend Backend) {
 	for name, test := range tests {
 		t.Run(name, func(t *testing.T) {
 			open := backend(t)
-			s := suite{T: t, store: open(), open: open}
+			s := suite{T: t, store: open(), open: open, other: func() store.Store { return backend(t)() }}
 			s.check(s.store.Bind(t.Context(), identity))
 			test(s)
 		})

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/safefile"
+)
+
+func backupCommand(g *globals) *cobra.Command {
+	return &cobra.Command{
+		Use:   "backup FILE|-",
+		Short: "Write the store, its key, tokens and settings into one file",
+		Long: `Write the store, its key, tokens and settings into one file.
+
+Other commands may keep running. The file holds the key, so guard it like the data directory.`,
+		Example: `  footfall backup /backup/footfall-2026-03-01.backup
+  footfall backup - | gpg --symmetric > footfall.backup.gpg`,
+		Args: needOne("the file to write, or - for standard output"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return g.with(cmd, func(in *pipeline.Instance) error {
+				var total pipeline.Archived
+				write := func(w io.Writer) (err error) {
+					total, err = in.Backup(cmd.Context(), w)
+					return err
+				}
+				if args[0] == "-" {
+					return write(cmd.OutOrStdout())
+				}
+				if err := pipeline.CheckBackupPath(args[0]); err != nil {
+					return err
+				}
+				if err := safefile.Stream(args[0], write); err != nil {
+					return err
+				}
+				printArchived(cmd.OutOrStdout(), "Backed up", total)
+				return nil
+			})
+		},
+	}
+}
+
+func printArchived(w io.Writer, done string, a pipeline.Archived) {
+	fmt.Fprintf(w, "%s: months %d, events %d, catalog entries %d\n", done, a.Months, a.Events, a.CatalogEntries)
+}

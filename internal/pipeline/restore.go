@@ -1,0 +1,167 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/archive"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/safefile"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// restoringNote holds the digest of the backup that a store is being filled from.
+const restoringNote = "restoring"
+
+func (in *Instance) refuseHalfRestored(ctx context.Context) error {
+	notes, err := in.Store.Notes(ctx, restoringNote)
+	if err == nil && len(notes) > 0 {
+		err = errors.New(`the store is being restored, or that was cut off. Run "footfall restore" with the same backup to finish it`)
+	}
+	return err
+}
+
+// Restore fills an empty store from a backup and counts it. It puts the key, the
+// tokens and the settings into the data directory where that has none.
+func Restore(ctx context.Context, path, dir, storeURL string, settings *config.Settings, messages io.Writer) (total Archived, err error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return total, err
+	}
+	defer file.Close()
+	var head archive.Head
+	digest, err := archive.Read(file, archive.Visitor{
+		Head:    func(h archive.Head) error { head = h; return nil },
+		Catalog: func(entries []store.CatalogEntry) error { total.CatalogEntries += int64(len(entries)); return nil },
+		Piece:   func(p store.Piece) error { total.add(p); return ctx.Err() },
+	})
+	if err == nil {
+		_, err = file.Seek(0, io.SeekStart)
+	}
+	if err != nil {
+		return total, fmt.Errorf("%s: %w", path, err)
+	}
+	s, err := openStore(ctx, dir, storeURL)
+	if err != nil {
+		return total, err
+	}
+	defer s.Close()
+	in := &Instance{Dir: dir, Settings: settings, Store: s, Messages: messages}
+	if err := in.fill(ctx, file, head, digest); err != nil {
+		return total, err
+	}
+	if other, err := in.countedOtherwise(ctx); err != nil {
+		return total, err
+	} else if other {
+		fmt.Fprintln(messages, "Warning: the counts were made with other settings than these, so they may differ now. Name their file with --config.")
+	}
+	if err := in.Settle(ctx); err != nil {
+		return total, err
+	}
+	if through, err := in.SealedThrough(ctx); err != nil {
+		return total, err
+	} else if through != 0 { // the backup may have caught a sealing half-way
+		if err := in.Seal(ctx, through); err != nil {
+			return total, err
+		}
+	}
+	return total, s.SetNotes(ctx, map[string][]byte{restoringNote: nil})
+}
+
+func (in *Instance) fill(ctx context.Context, backup io.Reader, head archive.Head, digest string) error {
+	release, err := in.Store.LockCounting(ctx)
+	if err != nil {
+		return err
+	}
+	defer release()
+	if err := in.checkEmpty(ctx, digest); err != nil {
+		return err
+	}
+	if err := in.restoreFiles(head); err != nil {
+		return err
+	}
+	if err := in.Store.SetNotes(ctx, map[string][]byte{restoringNote: []byte(digest)}); err != nil {
+		return err
+	}
+	if err := in.Store.Bind(ctx, store.Identity{Key: head.Key, TimeZone: head.TimeZone}); err != nil {
+		return err
+	}
+	before, err := in.Store.Months(ctx)
+	if err != nil {
+		return err
+	}
+	var sealed []event.Month
+	_, err = archive.Read(backup, archive.Visitor{
+		Head:    func(archive.Head) error { return nil },
+		Catalog: func(entries []store.CatalogEntry) error { return in.Store.PutCatalog(ctx, entries) },
+		Piece: func(p store.Piece) error {
+			if p.Sealed {
+				sealed = append(sealed, p.Month)
+			}
+			if slices.ContainsFunc(before, func(m store.MonthState) bool { return m.Month == p.Month && m.Sealed() }) {
+				return nil // by a run that was cut off later
+			}
+			return in.Store.Load(ctx, p)
+		},
+	})
+	if err == nil {
+		err = in.Store.SetNotes(ctx, head.Notes)
+	}
+	for _, month := range sealed {
+		if err == nil {
+			err = in.Store.CloseMonths(ctx, month)
+		}
+		if err == nil {
+			err = in.Store.Seal(ctx, month)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return in.chooseZone(ctx)
+}
+
+// checkEmpty lets pass a store that holds a part of the same backup.
+func (in *Instance) checkEmpty(ctx context.Context, digest string) error {
+	notes, err := in.Store.Notes(ctx, restoringNote)
+	if err != nil || string(notes[restoringNote]) == digest {
+		return err
+	}
+	months, err := in.Store.Months(ctx)
+	if err != nil {
+		return err
+	}
+	catalog, err := in.Store.CatalogVersion(ctx)
+	if err == nil && (len(months) > 0 || catalog > 0) {
+		err = errors.New("the store already holds data, which restore never overwrites. Name an empty one with --data or --store")
+	}
+	return err
+}
+
+func (in *Instance) restoreFiles(head archive.Head) (err error) {
+	if key, err := anonymize.ReadKey(in.Dir); err == nil && head.Key != "" && key.Fingerprint() != head.Key {
+		return fmt.Errorf(`%s holds another key (%s) than the backup (%s). Move the file "key" away, or name a new directory with --data`, in.Dir, key.Fingerprint(), head.Key)
+	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if zone := in.Settings.TimeZone; zone != nil && head.TimeZone != "" && zone.String() != head.TimeZone {
+		return fmt.Errorf("%s: time_zone: the backup's days are those of %s. Set time_zone = %[2]q", in.Settings.Path, head.TimeZone)
+	}
+	for _, name := range backedUpFiles {
+		if content, ok := head.Files[name]; ok && (name != SettingsFile || in.Settings.Path == "") {
+			if err := safefile.Create(filepath.Join(in.Dir, name), content); err != nil {
+				return err
+			}
+		}
+	}
+	in.Settings, err = LoadSettings(in.Dir, in.Settings.Path)
+	return err
+}
