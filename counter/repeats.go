@@ -26,17 +26,20 @@ func lastWithin(pages, files time.Duration) repeatRule {
 		}
 		previous := make(map[uint64]*click, len(clicks))
 		for _, c := range clicks {
-			window := pages
-			if c.download && !c.HTML {
-				window = files
-			}
 			key := pair(user(c), c.link)
-			if earlier := previous[key]; earlier != nil && c.time-earlier.time <= seconds(window) {
+			if earlier := previous[key]; earlier != nil && c.time-earlier.time <= c.window(pages, files) {
 				earlier.fate = Repeat
 			}
 			previous[key] = c
 		}
 	}}
+}
+
+func (c *click) window(pages, files time.Duration) int64 {
+	if c.download && !c.HTML {
+		return seconds(files)
+	}
+	return seconds(pages)
 }
 
 // firstWithin drops a click within the window of the last counted one of that document.

@@ -17,6 +17,7 @@ type Standard struct {
 	// robots marks robots beyond those of the filter.
 	robots       func(*network, []*click)
 	repeats      repeatRule
+	copies       copyRule
 	uniques      bool
 	robotColumns bool
 	pixel        bool // takes pixel requests as views where the repository uses them
@@ -29,6 +30,7 @@ var counter5 = &Standard{
 	statuses:     []uint16{200, 304},
 	user:         byVisitor,
 	repeats:      lastWithin(30*time.Second, 30*time.Second),
+	copies:       lastAcross(30*time.Second, 30*time.Second),
 	uniques:      true,
 	robotColumns: true,
 }
@@ -40,6 +42,7 @@ var counter3 = &Standard{
 	statuses:     []uint16{200, 304},
 	user:         bySessionOrAddress,
 	repeats:      lastWithin(10*time.Second, 30*time.Second),
+	copies:       lastAcross(10*time.Second, 30*time.Second),
 	robotColumns: true,
 }
 
@@ -51,6 +54,7 @@ var logec = &Standard{
 	user:         byAddress,
 	robots:       logecRobots,
 	repeats:      firstWithin(wholeMonth),
+	copies:       firstAcross(wholeMonth),
 	robotColumns: true,
 }
 
@@ -61,6 +65,7 @@ var ifabc = &Standard{
 	statuses: []uint16{200, 206, 304},
 	user:     byVisitor,
 	repeats:  oncePerVisit(30 * time.Minute),
+	copies:   firstAcross(30*time.Minute - time.Second),
 	pixel:    true,
 }
 
@@ -71,6 +76,7 @@ var irs = &Standard{
 	statuses: []uint16{200},
 	user:     byAddress,
 	repeats:  firstWithin(24 * time.Hour),
+	copies:   firstAcross(24 * time.Hour),
 }
 
 // awstats follows the one-hour window of AWStats.
@@ -80,6 +86,7 @@ var awstats = &Standard{
 	statuses:     []uint16{200, 304},
 	user:         byAddress,
 	repeats:      firstWithin(time.Hour),
+	copies:       firstAcross(time.Hour),
 	robotColumns: true,
 }
 

@@ -29,6 +29,8 @@ func (f Fate) IsRobot() bool { return f >= Robot }
 //	3-26    a Fate of four bits for each standard, at 3 + 4*Standard.Slot
 //	27-36   the response's status, exclusive-or 200
 //	37-44   the filter's rule that made it a robot's, or 0
+//	45-50   counted for the document but a repeat for its work, at 45 + Standard.Slot
+//	51-52   bits 1 and 2 are the opposite for its work
 type Verdict uint64
 
 const (
@@ -39,6 +41,9 @@ const (
 	fateShift   = 3
 	statusShift = 27
 	robotShift  = 37
+
+	workRepeatShift = 45
+	workMarksShift  = 50
 )
 
 // Download reports whether the request was for a file.
@@ -52,6 +57,14 @@ func (v Verdict) Robot() uint8 { return uint8(v >> robotShift) }
 
 // Fate returns what a standard made of the request.
 func (v Verdict) Fate(s *Standard) Fate { return Fate(v >> (fateShift + 4*s.slot) & 0xf) }
+
+// ForWork returns the verdict as it stands for all copies of the document together.
+func (v Verdict) ForWork() Verdict {
+	for slot := range standards {
+		v |= v >> (workRepeatShift + slot) & 1 * Verdict(Repeat) << (fateShift + 4*slot)
+	}
+	return (v ^ v>>workMarksShift&(investigationBit|requestBit)) & (1<<workRepeatShift - 1)
+}
 
 // Figures are the sums that a standard publishes. Standard.HasUniques and
 // Standard.HasRobots say which of them it defines.

@@ -22,6 +22,8 @@ type Catalog struct {
 	keys        map[store.Document]target // by repository and key
 	collections map[store.Document]bool   // by repository and set
 	stock       map[string]int
+	works       map[*entry]*Work
+	sortedWorks []*Work
 	digest      uint64
 }
 
@@ -61,9 +63,11 @@ func (c *Catalog) with(version int64, changed []*entry) *Catalog {
 		next.documents[e.Ref()] = e
 	}
 	// In order, so that a key which two documents claim always goes to the same one.
-	for _, e := range slices.SortedFunc(maps.Values(next.documents), func(a, b *entry) int { return a.Ref().Compare(b.Ref()) }) {
+	entries := slices.SortedFunc(maps.Values(next.documents), func(a, b *entry) int { return a.Ref().Compare(b.Ref()) })
+	for _, e := range entries {
 		next.index(e)
 	}
+	next.joinWorks(entries)
 	return next
 }
 

@@ -18,6 +18,7 @@ type Resolved struct {
 	MediaType string
 	Size      int64     // 0 if unknown
 	Document  *Document // nil if the catalog does not hold it
+	Work      *Work     // nil unless the catalog holds other copies
 	// Label changes with what the feed takes from the catalog. It is 0 where that is nothing.
 	Label uint32
 }
@@ -38,7 +39,7 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 		}
 		return r
 	}
-	r.ID, r.Document, r.Label = t.ID, &t.Document, t.label|2
+	r.ID, r.Document, r.Work, r.Label = t.ID, &t.Document, c.works[t.entry], t.label|2
 	if link.Kind != event.Download {
 		return r
 	}

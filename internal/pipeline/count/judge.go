@@ -9,6 +9,7 @@ import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -23,6 +24,7 @@ type judge struct {
 	judged   []store.Judged
 	order    []int32
 	requests []counter.Request
+	copies   map[*catalog.Work][]copyRequest // of the network at hand
 }
 
 func (j *judge) shard(events []event.Event, judged []store.Judged) {
@@ -80,6 +82,7 @@ func (j *judge) network(members []int32) {
 		j.repository(repository, members[:n], bySite[cmp.Or(site, repository)])
 		members = members[n:]
 	}
+	j.works()
 }
 
 func (j *judge) repository(name string, members, ofSite []int32) {
@@ -99,6 +102,7 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 			}
 		}
 		j.requests = append(j.requests, r)
+		j.noteCopy(index, r, &reading.Resolved)
 	}
 	for _, index := range ofSite {
 		if e := &j.events[index]; e.Link.Repository != name {

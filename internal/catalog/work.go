@@ -1,0 +1,70 @@
+package catalog
+
+import "github.com/footfall-stats/footfall/internal/store"
+
+// Work is several documents that are copies of one text: each shares a DOI, URN
+// or handle with another.
+type Work struct {
+	Copies []*Document // ordered by repository and id
+}
+
+// Work returns the work that a document is a copy of, or nil if no other copy is known.
+func (c *Catalog) Work(document store.Document) *Work { return c.works[c.documents[document]] }
+
+// Works returns every work, in the order of their first copies.
+func (c *Catalog) Works() []*Work { return c.sortedWorks }
+
+// maxCopies is how many documents of one repository may share an identifier. More
+// than that are parts of what it names, such as the chapters of a book.
+const maxCopies = 3
+
+func (c *Catalog) joinWorks(entries []*entry) {
+	holders := make(map[string][]*entry, len(entries))
+	for _, e := range entries {
+		for _, identifier := range e.Identifiers {
+			holders[identifier] = append(holders[identifier], e)
+		}
+	}
+	c.works = map[*entry]*Work{}
+	for _, e := range entries {
+		if c.works[e] == nil {
+			c.gather(e, holders)
+		}
+		if w := c.works[e]; w != nil {
+			if w.Copies = append(w.Copies, &e.Document); len(w.Copies) == 1 {
+				c.sortedWorks = append(c.sortedWorks, w)
+			}
+		}
+	}
+}
+
+// gather gives one work to all that identifiers lead to from an entry. It uses the holders up.
+func (c *Catalog) gather(first *entry, holders map[string][]*entry) {
+	var work *Work
+	for queue := []*entry{first}; len(queue) > 0; queue = queue[1:] {
+		for _, identifier := range queue[0].Identifiers {
+			sharing := holders[identifier]
+			if delete(holders, identifier); len(sharing) < 2 || areParts(sharing) {
+				continue
+			}
+			if work == nil {
+				work = &Work{}
+			}
+			for _, e := range sharing {
+				if c.works[e] == nil {
+					c.works[e], queue = work, append(queue, e)
+				}
+			}
+		}
+	}
+}
+
+// areParts takes entries in order of repository.
+func areParts(sharing []*entry) bool {
+	for i := maxCopies; i < len(sharing); i++ {
+		if sharing[i].Repository == sharing[i-maxCopies].Repository {
+			return true
+		}
+	}
+	return false
+}
