@@ -28,7 +28,7 @@ func asText(s string) string {
 // since some proxies, apps and robots write one there. A number of four parts
 // behind a product's name, as in Chrome/127.0.0.0, is a version and stays,
 // unless it is the client's own address.
-func (h *hasher) withoutAddresses(agent string, client netip.Addr) string {
+func (h *hasher) withoutAddresses(agent string, isClient func(netip.Addr) bool) string {
 	var cleaned []byte
 	copied := 0
 	for start := 0; start < len(agent); start++ {
@@ -39,7 +39,7 @@ func (h *hasher) withoutAddresses(agent string, client netip.Addr) string {
 		if !address.IsValid() {
 			continue
 		}
-		if followsProduct(agent[:start]) && (address != client || address.Is4() && address.As4()[3] == 0) {
+		if followsProduct(agent[:start]) && !isClient(address) {
 			start = end - 1
 			continue
 		}

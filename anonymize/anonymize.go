@@ -5,6 +5,7 @@ package anonymize
 import (
 	"encoding/binary"
 	"net/netip"
+	"slices"
 	"strings"
 	"time"
 
@@ -57,7 +58,7 @@ type Anonymizer struct {
 	hasher   *hasher
 
 	requesters map[string]*known
-	agents     map[string]string
+	agents     map[string]knownAgent
 	cached     int
 	assets     map[[2]string]*event.Link
 	scratch    []byte
@@ -79,7 +80,7 @@ func New(options Options) *Anonymizer {
 		calendar:   event.NewCalendar(options.Zone),
 		hashers:    map[event.Month]*hasher{},
 		requesters: map[string]*known{},
-		agents:     map[string]string{},
+		agents:     map[string]knownAgent{},
 		assets:     map[[2]string]*event.Link{},
 	}
 	if !options.StampClasses {
@@ -157,7 +158,7 @@ func (a *Anonymizer) requester(r *Request) *known {
 	requester := &known{Requester: event.Requester{
 		Session: h.optional(forSession, r.Session),
 		Login:   h.optional(forLogin, r.Login),
-		Agent:   h.withoutAddresses(a.agent(r.Agent), address),
+		Agent:   a.agent(r.Agent, address),
 		NoAgent: r.NoAgent,
 	}}
 	if address.IsValid() {
@@ -172,14 +173,30 @@ func (a *Anonymizer) requester(r *Request) *known {
 	return requester
 }
 
-// agent returns the agent as valid text, in memory that its requesters share.
-func (a *Anonymizer) agent(logged []byte) string {
+// knownAgent is an agent as valid text, in memory that its requesters share.
+type knownAgent struct {
+	text string
+	// versions are its numbers that look like addresses. If it holds a real one, it has to be read each time.
+	versions []netip.Addr
+	reread   bool
+}
+
+func (a *Anonymizer) agent(logged []byte, client netip.Addr) string {
 	agent, ok := a.agents[string(logged)]
 	if !ok {
 		raw := string(logged)
-		agent = asText(raw)
+		agent.text = asText(raw)
+		agent.reread = a.hasher.withoutAddresses(agent.text, func(version netip.Addr) bool {
+			agent.versions = append(agent.versions, version)
+			return false
+		}) != agent.text
 		a.agents[raw] = agent
-		a.cached += len(raw)
+		a.cached += len(raw) + 24*len(agent.versions)
 	}
-	return agent
+	if !agent.reread && !slices.Contains(agent.versions, client) {
+		return agent.text
+	}
+	return a.hasher.withoutAddresses(agent.text, func(version netip.Addr) bool {
+		return version == client && (!client.Is4() || client.As4()[3] != 0)
+	})
 }

@@ -214,6 +214,19 @@ func (d *Detector) Done() bool {
 	return !slices.ContainsFunc(d.evidence, func(e *evidence) bool { return e != nil && !e.sure })
 }
 
+// Overwhelmed reports whether every repository has shown thousands of signs of one
+// installation, and none of another.
+func (d *Detector) Overwhelmed() bool {
+	const signs = 5000
+	return !slices.ContainsFunc(d.evidence, func(e *evidence) bool {
+		if e == nil {
+			return false
+		}
+		findings := e.findings()
+		return len(findings) != 1 || findings[0].Requests < signs
+	})
+}
+
 // Platform returns what prevails among the named repository's findings, or "". See Parse.
 func (d *Detector) Platform(repository string) string {
 	findings := d.Findings(repository)

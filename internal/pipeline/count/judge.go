@@ -3,6 +3,7 @@ package count
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"slices"
 	"strings"
 
@@ -22,26 +23,15 @@ type judge struct {
 
 	events   []event.Event
 	judged   []store.Judged
+	keys     []uint64
 	order    []int32
 	requests []counter.Request
 	copies   map[*catalog.Work][]copyRequest // of the network at hand
 }
 
 func (j *judge) shard(events []event.Event, judged []store.Judged) {
-	j.events, j.judged, j.order = events, judged, j.order[:0]
-	for i := range events {
-		j.order = append(j.order, int32(i))
-	}
-	slices.SortFunc(j.order, func(a, b int32) int {
-		x, y := &events[a], &events[b]
-		if x.Requester != y.Requester && x.Requester.Network != y.Requester.Network {
-			return bytes.Compare(x.Requester.Network[:], y.Requester.Network[:])
-		}
-		if x.Link.Repository != y.Link.Repository {
-			return strings.Compare(x.Link.Repository, y.Link.Repository)
-		}
-		return cmp.Compare(a, b)
-	})
+	j.events, j.judged = events, judged
+	j.arrange()
 	for rest := j.order; len(rest) > 0; {
 		n := 1
 		for n < len(rest) && events[rest[n]].Requester.Network == events[rest[0]].Requester.Network {
@@ -50,6 +40,39 @@ func (j *judge) shard(events []event.Event, judged []store.Judged) {
 		j.network(rest[:n])
 		rest = rest[n:]
 	}
+}
+
+// arrange orders the events by network and repository. Sorting plain numbers is
+// several times as quick, so a part of the network comes first, with the index below it.
+func (j *judge) arrange() {
+	const indexBits = 28
+	j.keys, j.order = j.keys[:0], j.order[:0]
+	for i := range j.events {
+		j.keys = append(j.keys, binary.BigEndian.Uint64(j.events[i].Requester.Network[8:])>>indexBits<<indexBits|uint64(i))
+	}
+	slices.Sort(j.keys)
+	start := 0
+	for i, key := range j.keys {
+		j.order = append(j.order, int32(key&(1<<indexBits-1)))
+		if i+1 < len(j.keys) && j.keys[i+1]>>indexBits == key>>indexBits {
+			continue
+		}
+		if run := j.order[start:]; !slices.IsSortedFunc(run, j.compare) {
+			slices.SortFunc(run, j.compare)
+		}
+		start = i + 1
+	}
+}
+
+func (j *judge) compare(a, b int32) int {
+	x, y := &j.events[a], &j.events[b]
+	if x.Requester != y.Requester && x.Requester.Network != y.Requester.Network {
+		return bytes.Compare(x.Requester.Network[:], y.Requester.Network[:])
+	}
+	if x.Link.Repository != y.Link.Repository {
+		return strings.Compare(x.Link.Repository, y.Link.Repository)
+	}
+	return cmp.Compare(a, b)
 }
 
 // asAsset is for a request that only the catalog shows to be for no document,

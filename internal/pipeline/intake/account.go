@@ -75,6 +75,7 @@ func (a *account) Add(ctx context.Context, events []event.Event) (added store.Ad
 }
 
 func (a *account) parsed(j *job) {
+	a.Monitor.Lines(a.source, monitor.Duplicate, "", int64(j.repeated))
 	for outcome, n := range j.tally.outcomes {
 		kind := monitor.Ignored
 		if outcome.Unreadable {

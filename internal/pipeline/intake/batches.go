@@ -48,8 +48,9 @@ func (r *Report) addSaved(s saved) {
 
 // A batch holds events, and what is to be done once they are safe.
 type batch struct {
-	events []event.Event
-	marks  []func()
+	events   []event.Event
+	repeated int // assets that were left out of the events
+	marks    []func()
 }
 
 // batches fills one batch while the sink takes the one before.
@@ -68,8 +69,11 @@ func startBatches(ctx context.Context, sink Sink, commit func(context.Context) e
 		for full := range b.full {
 			err := total.save(ctx, sink, full.events)
 			if err != nil {
-				total.unsaved += len(full.events)
-			} else if len(full.marks) > 0 {
+				total.unsaved += len(full.events) + full.repeated
+			} else {
+				total.Duplicate, total.Assets = total.Duplicate+full.repeated, total.Assets+full.repeated
+			}
+			if err == nil && len(full.marks) > 0 {
 				for _, mark := range full.marks {
 					mark()
 				}
@@ -120,7 +124,7 @@ func (b *batches) add(j *job) {
 	if need := len(f.events) + len(j.events); need > cap(f.events) && need > batchEvents/16 {
 		f.events = append(make([]event.Event, 0, batchEvents), f.events...)
 	}
-	f.events = append(f.events, j.events...)
+	f.events, f.repeated = append(f.events, j.events...), f.repeated+j.repeated
 	if j.mark != nil {
 		f.marks = append(f.marks, j.mark)
 	}

@@ -27,9 +27,19 @@ type job struct {
 	resumed bool
 	mark    func() // if set, it is called once the events are safe
 
-	events []event.Event
-	weight int
-	tally  tally
+	events   []event.Event
+	repeated int // assets that are among the events already
+	weight   int
+	tally    tally
+}
+
+// recentAssets spares the store most of a page's assets, which are all one event.
+type recentAssets [256]event.ID
+
+func (r *recentAssets) repeats(id event.ID) bool {
+	seen := r[id[0]] == id
+	r[id[0]] = id
+	return seen
 }
 
 // A tally accounts for a run of lines of one file.
@@ -48,10 +58,11 @@ type namedLine struct {
 }
 
 func (j *job) parse(lines *Lines) {
-	j.events, j.weight, j.tally = j.events[:0], 0, tally{outcomes: map[Outcome]int64{}}
+	j.events, j.repeated, j.weight, j.tally = j.events[:0], 0, 0, tally{outcomes: map[Outcome]int64{}}
 	if j.end != nil {
 		return
 	}
+	var recent recentAssets
 	lines.parser.Reset(j.chunk.Context())
 	for number, line := range j.chunk.Lines() {
 		e, outcome := lines.cleaned(line)
@@ -59,7 +70,9 @@ func (j *job) parse(lines *Lines) {
 		if j.tally.format == "" && lines.format != nil {
 			j.tally.format = lines.formatName()
 		}
-		if outcome.Reason == "" {
+		if outcome.Reason == "" && e.Link.Kind == event.Asset && recent.repeats(e.ID) {
+			j.repeated++
+		} else if outcome.Reason == "" {
 			j.events = append(j.events, e)
 			j.weight += len(e.Requester.Agent) + len(e.Referrer) + len(e.Link.Path) + len(e.Link.Document) + len(e.Link.File)
 		}

@@ -113,6 +113,7 @@ func (s *source) preview(held *int) (next func(*logfile.Chunk) error, done func(
 
 // detect reads ahead through all inputs, so that the order of the lines does not
 // decide the platform. Of a pipe, which may never end, it reads no more than it needs.
+// Once the evidence is overwhelming it reads only each file's start, where a move to another platform would show.
 // Errors are left to the pass that follows.
 func detect(ctx context.Context, detector *platform.Detector, parser logformat.Parser, inputs []input) {
 	held := 0
@@ -126,16 +127,22 @@ func detect(ctx context.Context, detector *platform.Detector, parser logformat.P
 		} else {
 			var turn sync.Mutex
 			var ended bool
-			shared := func(c *logfile.Chunk) bool {
-				turn.Lock()
-				defer turn.Unlock()
-				ended = ended || ctx.Err() != nil || next(c) != nil
-				return !ended
+			var chunks int
+			shared := func(own *platform.Detector) func(*logfile.Chunk) bool {
+				return func(c *logfile.Chunk) bool {
+					turn.Lock()
+					defer turn.Unlock()
+					chunks++
+					ended = ended || ctx.Err() != nil || chunks > 2 && own == detector && own.Overwhelmed() || next(c) != nil
+					return !ended
+				}
 			}
 			var second sync.WaitGroup
-			second.Go(func() { search(fork, parser, shared) })
-			search(detector, parser, shared)
+			second.Go(func() { search(fork, parser, shared(fork)) })
+			search(detector, parser, shared(detector))
 			second.Wait()
+			detector.Join(fork)
+			fork = detector.Fork()
 		}
 		done()
 	}

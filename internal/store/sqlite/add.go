@@ -99,7 +99,7 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 	added.Revised += len(revised)
 
 	month := list[0].month()
-	a := addition{tx: tx, places: places, partWriter: partWriter{month: month, texts: s.dictionaries.of(month, eventTexts)}}
+	a := addition{tx: tx, places: places, partWriter: partWriter{month: month, texts: s.dictionaries.of(month, eventTexts), links: newLinkMemo[uint32](len(list))}}
 	if a.insert, err = tx.PrepareContext(ctx, "INSERT INTO parts VALUES (?, ?, ?)"); err != nil {
 		return err
 	}
@@ -187,13 +187,16 @@ func (a *addition) byStream(events []*event.Event) map[streamName][]placed {
 	// Sorting plain numbers is several times as quick: the order above, the index below.
 	const indexBits = 28
 	all, order := make([]placed, len(events)), map[streamName]*[]uint64{}
+	var last streamName
+	var keys *[]uint64
 	for i, e := range events {
 		all[i] = a.place(e, 0)
 		name, r := streamName{e.Link.Repository, store.Offered(e.Link.Kind)}, e.Requester
-		keys := order[name]
-		if keys == nil {
-			keys = new([]uint64)
-			order[name] = keys
+		if keys == nil || name != last {
+			if last = name; order[name] == nil {
+				order[name] = new([]uint64)
+			}
+			keys = order[name]
 		}
 		key := uint64(binary.BigEndian.Uint32(r.Network[:])>>10)<<14 | uint64(r.Address[15])<<6 | uint64(all[i].agent&63)
 		*keys = append(*keys, key<<indexBits|uint64(i))

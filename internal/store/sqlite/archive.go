@@ -116,7 +116,6 @@ func loadCells(ctx context.Context, tx *sql.Tx, month event.Month, all []store.C
 			copy(c.country[:], all[0].Country)
 			cells = append(cells, c)
 		}
-		cells = mergeCells(cells)
 		_, err := tx.ExecContext(context.WithoutCancel(ctx), "REPLACE INTO tallies VALUES (?, ?, ?, ?, ?)",
 			month, document.Repository, document.ID, appendTotals(nil, cells), appendCells(nil, cells, known))
 		if err != nil {

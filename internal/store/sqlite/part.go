@@ -57,36 +57,46 @@ type placed struct {
 	*event.Event
 	position              position
 	link, referrer, agent uint32 // numbers in the dictionary
+	shard                 store.Shard
 }
 
 // partWriter writes one month's events.
 type partWriter struct {
-	month   event.Month
-	texts   *dictionary
-	insert  *sql.Stmt
-	stale   store.ShardSet
-	blob    []byte
-	scratch []byte
+	month       event.Month
+	texts       *dictionary
+	insert      *sql.Stmt
+	stale       store.ShardSet
+	blob        []byte
+	scratch     []byte
+	links       linkMemo[uint32]
+	agent       string // the last one, and its number
+	agentNumber uint32
 }
 
 // place numbers an event's texts. It is far quicker in the order of the log, where
 // neighbours share them, than in that of the parts. The caller holds the dictionary's lock.
 func (w *partWriter) place(e *event.Event, at position) placed {
-	w.scratch = wire.AppendLink(w.scratch[:0], e.Link)
-	return placed{e, at, w.texts.number(w.scratch), w.texts.numberOf(e.Referrer), w.texts.numberOf(e.Requester.Agent)}
+	link, known := w.links.of(e.Link)
+	if !known {
+		w.scratch = wire.AppendLink(w.scratch[:0], e.Link)
+		*link = w.texts.number(w.scratch)
+	}
+	if e.Requester.Agent != w.agent {
+		w.agent, w.agentNumber = e.Requester.Agent, w.texts.numberOf(e.Requester.Agent)
+	}
+	return placed{e, at, *link, w.texts.numberOf(e.Referrer), w.agentNumber, store.ShardOf(e.Requester.Network)}
 }
 
 // write stores events that are in order of position.
 func (w *partWriter) write(ctx context.Context, events []placed) error {
 	for len(events) > 0 {
-		shard := store.ShardOf(events[0].Requester.Network)
+		shard := events[0].shard
 		n := 1
-		for n < min(len(events), partEvents) && events[n].position == events[0].position+position(n) &&
-			store.ShardOf(events[n].Requester.Network) == shard {
+		for n < min(len(events), partEvents) && events[n].position == events[0].position+position(n) && events[n].shard == shard {
 			n++
 		}
 		w.stale.Add(shard)
-		if _, err := w.insert.ExecContext(ctx, int64(events[0].position), unitOf(w.month, shard), w.encode(events[:n])); err != nil {
+		if _, err := w.insert.ExecContext(context.WithoutCancel(ctx), int64(events[0].position), unitOf(w.month, shard), w.encode(events[:n])); err != nil {
 			return err
 		}
 		events = events[n:]

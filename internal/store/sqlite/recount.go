@@ -12,7 +12,7 @@ import (
 )
 
 // changesPerCommit bounds the memory of a pass.
-const changesPerCommit = 1 << 20
+const changesPerCommit = 2_600_000
 
 // recount is one pass. Each commit holds some shards' verdicts together with
 // the change that they make to the tallies.
@@ -22,7 +22,9 @@ type recount struct {
 	texts *dictionary
 
 	sync.Mutex
-	difference
+	changes  changeList
+	sites    map[uint32]bool // of the changes
+	touched  []int64
 	verdicts map[int64][]byte
 	failed   error // a failed commit has lost texts that later verdicts would refer to
 }
@@ -44,7 +46,7 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 			units = append(units, unitOf(month, shard))
 		}
 	}
-	r := &recount{store: s, month: month, texts: s.dictionaries.of(month, verdictTexts), verdicts: map[int64][]byte{}}
+	r := &recount{store: s, month: month, texts: s.dictionaries.of(month, verdictTexts), verdicts: map[int64][]byte{}, sites: map[uint32]bool{}}
 	err = s.write(ctx, func(tx *sql.Tx) error {
 		if _, err := tx.ExecContext(ctx, "UPDATE months SET rules = '' WHERE month = ? AND rules NOT IN (?, '')", month, pass.Rules); err != nil {
 			return err
@@ -55,7 +57,7 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 		return err
 	}
 	err = store.ShareOut(ctx, groupsOf(units), func() func(context.Context, []int64) error {
-		j := &judging{recount: r, reader: s.partReader(month), judge: pass.NewJudge(), calendar: calendar}
+		j := &judging{recount: r, reader: s.partReader(month), judge: pass.NewJudge(), calendar: calendar, places: newLinkMemo[knownPlace](64 * len(units))}
 		return j.units
 	})
 	if err != nil {
@@ -75,14 +77,18 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 }
 
 // gather takes a worker's results, and commits when enough have come together.
-func (r *recount) gather(ctx context.Context, d difference, verdicts map[int64][]byte) error {
+func (r *recount) gather(ctx context.Context, d *difference, verdicts map[int64][]byte) error {
 	r.Lock()
 	defer r.Unlock()
-	r.changes, r.touched = append(r.changes, d.changes...), append(r.touched, d.touched...)
+	r.changes.add(d.changes)
+	r.touched = append(r.touched, d.touched...)
+	for i := range d.changes {
+		r.sites[d.changes[i].site] = true
+	}
 	for unit, blob := range verdicts {
 		r.verdicts[unit] = blob
 	}
-	if r.failed == nil && len(r.changes) >= changesPerCommit {
+	if r.failed == nil && r.changes.length >= changesPerCommit {
 		r.failed = r.store.writeRecords(ctx, func(tx *sql.Tx) error { return r.save(ctx, tx) })
 	}
 	return r.failed
@@ -90,7 +96,8 @@ func (r *recount) gather(ctx context.Context, d difference, verdicts map[int64][
 
 func (r *recount) save(ctx context.Context, tx *sql.Tx) error {
 	defer func() {
-		r.changes, r.touched = r.changes[:0], r.touched[:0]
+		r.changes, r.touched = changeList{}, r.touched[:0]
+		clear(r.sites)
 		clear(r.verdicts)
 	}()
 	if err := r.texts.locked(func() error { return r.texts.save(ctx, tx) }); err != nil {
@@ -103,7 +110,7 @@ func (r *recount) save(ctx context.Context, tx *sql.Tx) error {
 	defer put.Close()
 	for shard := range store.Shard(store.Shards) {
 		if blob, ok := r.verdicts[unitOf(r.month, shard)]; ok {
-			if _, err := put.ExecContext(ctx, unitOf(r.month, shard), blob); err != nil {
+			if _, err := put.ExecContext(context.WithoutCancel(ctx), unitOf(r.month, shard), blob); err != nil {
 				return err
 			}
 		}
@@ -123,10 +130,18 @@ type judging struct {
 	judged       []store.Judged
 	old, current []verdict
 	scratch      []byte
+	places       linkMemo[knownPlace]
+	difference
+}
+
+type knownPlace struct {
+	document, file string
+	number         uint32
 }
 
 func (j *judging) units(ctx context.Context, units []int64) error {
-	var d difference
+	d := &j.difference
+	d.changes, d.touched = d.changes[:0], d.touched[:0]
 	changed := map[int64][]byte{}
 	err := j.store.read(ctx, func(tx *sql.Tx) error {
 		stored := map[int64][]byte{}
@@ -175,9 +190,13 @@ func (j *judging) decide() {
 			v.label = judged.Label
 		}
 		if judged.Document != "" {
-			j.scratch = wire.AppendString(wire.AppendString(j.scratch[:0], e.Link.Repository), judged.Document)
-			j.scratch = wire.AppendString(j.scratch, judged.File)
-			v.place, v.site = j.texts.number(j.scratch), j.texts.numberOf(store.ReferringSite(e.Referrer))
+			place, known := j.places.of(e.Link)
+			if !known || place.document != judged.Document || place.file != judged.File {
+				j.scratch = wire.AppendString(wire.AppendString(j.scratch[:0], e.Link.Repository), judged.Document)
+				j.scratch = wire.AppendString(j.scratch, judged.File)
+				*place = knownPlace{judged.Document, judged.File, j.texts.number(j.scratch)}
+			}
+			v.place, v.site = place.number, j.texts.numberOf(store.ReferringSite(e.Referrer))
 			v.verdict, v.day = judged.Verdict, uint8(j.calendar.Day(e.Time)-first)
 			copy(v.country[:], e.Requester.Country)
 		}

@@ -73,6 +73,7 @@ func sift(ctx context.Context, tx *sql.Tx, list []arrival) (fresh, revised []int
 	}
 	defer put.Close()
 
+	ctx = context.WithoutCancel(ctx) // as in tallyTable
 	var merged []byte
 	for i := 0; i < len(list); {
 		slot, before := list[i].slot, len(fresh)+len(revised)

@@ -17,6 +17,7 @@ type entry struct {
 	place, site uint32
 	country     [2]byte
 	day         uint8 // of the month, from 0
+	by          int8  // in a change: 1 adds the entry to the tallies, -1 takes it out
 }
 
 type verdict struct {
@@ -73,10 +74,11 @@ func decodeVerdicts(list []verdict, blob []byte) ([]verdict, error) {
 	return list, r.Err()
 }
 
-// change adds an entry to the tallies or takes it out.
-type change struct {
-	entry
-	by int8
+type change = entry
+
+func (e entry) change(by int8) change {
+	e.by = by
+	return e
 }
 
 // difference is what turns one set of verdicts into another.
@@ -108,10 +110,10 @@ func (d *difference) compare(old, current []verdict) (differs bool) {
 			continue
 		}
 		if before.place != 0 {
-			d.changes = append(d.changes, change{before.entry, -1})
+			d.changes = append(d.changes, before.change(-1))
 		}
 		if after.place != 0 {
-			d.changes = append(d.changes, change{after.entry, +1})
+			d.changes = append(d.changes, after.change(+1))
 		}
 	}
 	return differs

@@ -1,0 +1,218 @@
+package sqlite
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"slices"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/wire"
+)
+
+// changeList gathers changes in blocks, so that growing copies nothing.
+type changeList struct {
+	blocks [][]change
+	length int
+}
+
+func (l *changeList) add(changes []change) {
+	if len(changes) > 0 {
+		l.blocks, l.length = append(l.blocks, slices.Clone(changes)), l.length+len(changes)
+	}
+}
+
+// byPlace returns the changes of each place. It sorts by counting, since places are small numbers.
+func (l *changeList) byPlace() (places [][]*change) {
+	var counts []int32
+	for _, block := range l.blocks {
+		for i := range block {
+			for int(block[i].place) >= len(counts) {
+				counts = append(counts, 0)
+			}
+			counts[block[i].place]++
+		}
+	}
+	places, room := make([][]*change, len(counts)), make([]*change, l.length)
+	for place, n := range counts {
+		places[place], room = room[:0:n], room[n:]
+	}
+	for _, block := range l.blocks {
+		for i := range block {
+			c := &block[i]
+			places[c.place] = append(places[c.place], c)
+		}
+	}
+	return places
+}
+
+// place is a file or landing page, with the changes that concern it.
+type place struct {
+	store.Document
+	file    string
+	changes []*change
+}
+
+// update is one document's tally on its way from the old cells to the new.
+type update struct {
+	places        []place
+	totals, cells []byte
+}
+
+// updates groups the changes by document, in the order of the table's key.
+func (r *recount) updates(ctx context.Context, tx *sql.Tx) (updates []update, sites map[uint32]string, err error) {
+	r.texts.Lock()
+	defer r.texts.Unlock()
+	sites = map[uint32]string{}
+	for number := range r.sites {
+		t, err := r.texts.text(ctx, tx, number)
+		if err != nil {
+			return nil, nil, err
+		}
+		sites[number] = t.value
+	}
+	var places []place
+	for number, changes := range r.changes.byPlace() {
+		if len(changes) == 0 {
+			continue
+		}
+		t, err := r.texts.text(ctx, tx, uint32(number))
+		if err != nil {
+			return nil, nil, err
+		}
+		fields := wire.NewReader([]byte(t.value))
+		places = append(places, place{store.Document{Repository: fields.Text(), ID: fields.Text()}, fields.Text(), changes})
+		if fields.Err() != nil {
+			return nil, nil, fields.Err()
+		}
+	}
+	slices.SortFunc(places, func(a, b place) int { return a.Compare(b.Document) })
+	for len(places) > 0 {
+		n := 1
+		for n < len(places) && places[n].Document == places[0].Document {
+			n++
+		}
+		updates, places = append(updates, update{places: places[:n]}), places[n:]
+	}
+	return updates, sites, nil
+}
+
+// updatesPerGroup is how many tallies are merged on one core while the other writes the last ones.
+const updatesPerGroup = 256
+
+func (r *recount) applyChanges(ctx context.Context, tx *sql.Tx) error {
+	updates, sites, err := r.updates(ctx, tx)
+	if err != nil || len(updates) == 0 {
+		return err
+	}
+	table, err := openTallies(ctx, tx, r.month)
+	if err != nil {
+		return err
+	}
+	defer table.close()
+	m := newMerger(sites)
+	var merged []update
+	for group := range slices.Chunk(updates, updatesPerGroup) {
+		if err := table.read(group); err != nil {
+			return err
+		}
+		merging := make(chan error)
+		go func() { merging <- m.group(group) }()
+		if err := errors.Join(table.write(merged), <-merging); err != nil {
+			return err
+		}
+		merged = group
+	}
+	return table.write(merged)
+}
+
+// merger adds changes to cells. It numbers their strings, so that sorting compares integers.
+type merger struct {
+	sites    map[uint32]uint32 // from the dictionary's numbers to those here
+	numbers  map[string]uint32
+	texts    []string
+	keyed    []keyedCell
+	cells    []cell
+	known    map[string]int
+	encoding []byte
+}
+
+type keyedCell struct {
+	verdict counter.Verdict
+	texts   uint64 // file and site
+	rest    uint32 // day and country
+	n       int64
+}
+
+func newMerger(sites map[uint32]string) *merger {
+	m := &merger{sites: map[uint32]uint32{}, numbers: map[string]uint32{}, known: map[string]int{}}
+	for number, site := range sites {
+		m.sites[number] = m.number(site)
+	}
+	return m
+}
+
+func (m *merger) number(text string) uint32 {
+	n, ok := m.numbers[text]
+	if !ok {
+		n = uint32(len(m.texts))
+		m.numbers[text], m.texts = n, append(m.texts, text)
+	}
+	return n
+}
+
+func (m *merger) key(verdict counter.Verdict, file, site uint32, day uint8, country [2]byte, n int64) {
+	m.keyed = append(m.keyed, keyedCell{verdict, uint64(file)<<32 | uint64(site), uint32(day)<<16 | uint32(country[0])<<8 | uint32(country[1]), n})
+}
+
+func compareKeyed(a, b keyedCell) int {
+	switch {
+	case a.verdict != b.verdict:
+		return cmp.Compare(a.verdict, b.verdict)
+	case a.texts != b.texts:
+		return cmp.Compare(a.texts, b.texts)
+	}
+	return cmp.Compare(a.rest, b.rest)
+}
+
+func (m *merger) group(updates []update) (err error) {
+	for i := range updates {
+		u := &updates[i]
+		if m.cells, err = decodeCells(m.cells[:0], u.cells); err != nil {
+			return err
+		}
+		m.keyed = m.keyed[:0]
+		for _, c := range m.cells {
+			m.key(c.verdict, m.number(c.file), m.number(c.site), c.day, c.country, c.n)
+		}
+		for _, p := range u.places {
+			file := m.number(p.file)
+			for _, c := range p.changes {
+				m.key(c.verdict, file, m.sites[c.site], c.day, c.country, int64(c.by))
+			}
+		}
+		m.sum()
+		m.encoding = appendTotals(m.encoding[:0], m.cells)
+		totals := len(m.encoding)
+		m.encoding = appendCells(m.encoding, m.cells, m.known)
+		both := slices.Clone(m.encoding)
+		u.totals, u.cells = both[:totals], both[totals:]
+	}
+	return nil
+}
+
+// sum turns the keyed cells into cells, without those that come to nothing.
+func (m *merger) sum() {
+	slices.SortFunc(m.keyed, compareKeyed)
+	m.cells = m.cells[:0]
+	var n int64
+	for i, k := range m.keyed {
+		if n += k.n; n != 0 && (i+1 == len(m.keyed) || compareKeyed(k, m.keyed[i+1]) != 0) {
+			m.cells = append(m.cells, cell{file: m.texts[k.texts>>32], site: m.texts[uint32(k.texts)], verdict: k.verdict, n: n,
+				country: [2]byte{byte(k.rest >> 8), byte(k.rest)}, day: uint8(k.rest >> 16)})
+			n = 0
+		}
+	}
+}
