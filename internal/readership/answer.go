@@ -86,6 +86,12 @@ func (s sums[K]) add(key K, f counter.Figures) {
 	s[key].Add(f)
 }
 
+func (s sums[K]) join(other sums[K]) {
+	for key, f := range other {
+		s.add(key, *f)
+	}
+}
+
 func byUse(a, b *counter.Figures) int {
 	return cmp.Or(cmp.Compare(b.Downloads, a.Downloads), cmp.Compare(b.Views, a.Views))
 }
@@ -119,15 +125,9 @@ type margins struct {
 func newMargins() margins { return margins{sums[event.Day]{}, sums[string]{}, sums[string]{}} }
 
 func (m margins) join(other margins) {
-	for day, f := range other.days {
-		m.days.add(day, *f)
-	}
-	for name, f := range other.countries {
-		m.countries.add(name, *f)
-	}
-	for name, f := range other.referrers {
-		m.referrers.add(name, *f)
-	}
+	m.days.join(other.days)
+	m.countries.join(other.countries)
+	m.referrers.join(other.referrers)
 }
 
 func (m margins) answer() (a Answer) {

@@ -18,29 +18,78 @@ type Detail struct {
 }
 
 // Detail answers for a document, or for as many as one author writes.
-func (s *Source) Detail(ctx context.Context, q Question, documents ...store.Document) (*Detail, error) {
-	d := &Detail{Verdicts: map[counter.Verdict]int64{}}
-	m, files, each := newMargins(), sums[string]{}, sums[store.Document]{}
-	err := s.eachCell(ctx, q, documents, func(c store.Cell) error {
-		d.Verdicts[c.Verdict] += c.Requests
+func (s *State) Detail(ctx context.Context, q Question, documents ...store.Document) (*Detail, error) {
+	g := newGathered()
+	add := g.adder(q.Standard)
+	if !single(documents) {
+		err := s.store.Cells(ctx, q.query(append([]store.Document{}, documents...)), add)
+		return g.detail(), err
+	}
+	if held := s.popular.find(documents[0]); held != nil {
+		return s.popularDetail(ctx, q, documents[0], held)
+	}
+	q.Standard = nil
+	read, err := s.cells.get(ctx, q, documents...)
+	cells := read[documents[0]]
+	if len(cells) >= popularCells {
+		s.popular.note(documents[0])
+	}
+	for _, c := range cells {
+		_ = add(c)
+	}
+	return g.detail(), err
+}
+
+// gathered sums cells in all the ways that a Detail needs.
+type gathered struct {
+	margins
+	files     sums[string]
+	documents sums[store.Document]
+	verdicts  map[counter.Verdict]int64
+}
+
+func newGathered() *gathered {
+	return &gathered{newMargins(), sums[string]{}, sums[store.Document]{}, map[counter.Verdict]int64{}}
+}
+
+// adder returns a function for store.Cells. It never fails.
+func (g *gathered) adder(standard *counter.Standard) func(store.Cell) error {
+	return func(c store.Cell) error {
+		g.verdicts[c.Verdict] += c.Requests
 		var f counter.Figures
-		if q.Standard.Tally(&f, c.Verdict, c.Requests); f == (counter.Figures{}) {
+		if standard.Tally(&f, c.Verdict, c.Requests); f == (counter.Figures{}) {
 			return nil
 		}
-		m.days.add(c.Day, f)
-		m.countries.add(c.Country, f)
-		m.referrers.add(c.ReferringSite, f)
-		each.add(c.Document, f)
+		g.days.add(c.Day, f)
+		g.countries.add(c.Country, f)
+		g.referrers.add(c.ReferringSite, f)
+		g.documents.add(c.Document, f)
 		if c.Verdict.Download() {
-			files.add(c.File, f)
+			g.files.add(c.File, f)
 		}
 		return nil
-	})
-	if err != nil {
-		return nil, err
 	}
-	d.Answer, d.Files = m.answer(), ranked(files)
-	for document, f := range each {
+}
+
+func (g *gathered) join(other *gathered) {
+	g.margins.join(other.margins)
+	g.files.join(other.files)
+	g.documents.join(other.documents)
+	for verdict, n := range other.verdicts {
+		g.verdicts[verdict] += n
+	}
+}
+
+func (g *gathered) rows() int {
+	if g == nil {
+		return 0
+	}
+	return g.margins.rows() + len(g.files) + len(g.verdicts)
+}
+
+func (g *gathered) detail() *Detail {
+	d := &Detail{Answer: g.answer(), Files: ranked(g.files), Verdicts: g.verdicts}
+	for document, f := range g.documents {
 		d.Documents = append(d.Documents, DocumentFigures{document, *f})
 	}
 	rankDocuments(d.Documents)
@@ -51,26 +100,12 @@ func (s *Source) Detail(ctx context.Context, q Question, documents ...store.Docu
 		}
 		d.Standards = append(d.Standards, f)
 	}
-	return d, nil
+	return d
 }
 
 // single reports a question that can share a read with others.
 func single(documents []store.Document) bool {
 	return len(documents) == 1 && documents[0].Repository != ""
-}
-
-func (s *Source) eachCell(ctx context.Context, q Question, documents []store.Document, visit func(store.Cell) error) error {
-	if !single(documents) {
-		return s.store.Cells(ctx, q.query(append([]store.Document{}, documents...)), visit)
-	}
-	q.Standard = nil
-	cells, err := s.cells.get(ctx, q, documents...)
-	for _, c := range cells[documents[0]] {
-		if err == nil {
-			err = visit(c)
-		}
-	}
-	return err
 }
 
 func (s *Source) readCells(ctx context.Context, q store.Query) (map[store.Document][]store.Cell, error) {

@@ -4,6 +4,7 @@ package readership
 
 import (
 	"context"
+	"encoding/binary"
 	"fmt"
 
 	"github.com/zeebo/xxh3"
@@ -30,6 +31,7 @@ type Source struct {
 	store   store.Store
 	catalog func(context.Context) (*catalog.Catalog, error)
 	answers *cache
+	popular popular
 
 	states    *together[struct{}, *State]
 	cells     *together[Question, map[store.Document][]store.Cell]
@@ -104,8 +106,7 @@ func (s *State) within(q Question) (months []store.MonthState) {
 func versionOf(months []store.MonthState) uint64 {
 	var sum uint64
 	for i := range months {
-		m := &months[i]
-		sum = xxh3.HashSeed(fmt.Appendf(m.Stale[:len(m.Stale):len(m.Stale)], "%d %d %d %s", m.Month, m.Changed, m.Settled, m.Rules), sum)
+		sum = xxh3.HashSeed(binary.AppendVarint(binary.AppendVarint(make([]byte, 0, 20), int64(months[i].Month)), months[i].Counted), sum)
 	}
 	return sum
 }

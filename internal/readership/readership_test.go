@@ -128,6 +128,22 @@ func TestEveryWayOfAskingAgrees(t *testing.T) {
 	}
 }
 
+func TestPopularDocumentsStayCurrent(t *testing.T) {
+	f := newFixture(t)
+	document := store.Document{Repository: "main", ID: "2"}
+	f.source.popular.note(document)
+	for _, q := range []Question{everything, {Standard: counter.Default(), From: event.MonthOf(2025, 3).First() + 7}} {
+		for range 2 {
+			f.downloads("09/Mar/2025", 2)
+			kept, err := f.now().Detail(t.Context(), q, document)
+			f.check(err)
+			plain, err := f.now().Detail(t.Context(), q, document, document)
+			f.check(err)
+			f.same("detail", fmt.Sprint(*kept), fmt.Sprint(*plain))
+		}
+	}
+}
+
 func TestFinding(t *testing.T) {
 	f := newFixture(t)
 	now := f.now()

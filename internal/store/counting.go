@@ -36,6 +36,8 @@ type MonthState struct {
 	// partial or did not finish.
 	Settled int64
 	Rules   string
+	// Counted has grown whenever a pass has changed the month's sums and ended.
+	Counted int64
 }
 
 // Pass is one round of counting over a month.

@@ -14,7 +14,7 @@ import (
 // Months implements store.Counting. It leaves out a change that is not finished,
 // whose events a pass might not see yet.
 func (s *Store) Months(ctx context.Context) (months []store.MonthState, err error) {
-	const query = `SELECT month, max(change), any(settled), any(rules), groupUniqArrayIf(shards, change > seen)
+	const query = `SELECT month, max(change), any(settled), any(rules), any(p.version), groupUniqArrayIf(shards, change > seen)
 		FROM changes LEFT JOIN (SELECT * FROM passes FINAL) AS p USING month
 		WHERE shards != '' AND change <= (SELECT max(change) FROM stamps)
 		GROUP BY month ORDER BY month SETTINGS join_use_nulls = 0`
@@ -27,7 +27,7 @@ func (s *Store) Months(ctx context.Context) (months []store.MonthState, err erro
 		}
 		months = append(months, m)
 		return nil
-	}, (*int32)(&m.Month), &m.Changed, &m.Settled, &m.Rules, &sets)
+	}, (*int32)(&m.Month), &m.Changed, &m.Settled, &m.Rules, &m.Counted, &sets)
 	return months, err
 }
 

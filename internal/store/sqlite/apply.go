@@ -59,6 +59,7 @@ type place struct {
 type update struct {
 	places        []place
 	totals, cells []byte
+	wasLong       bool
 }
 
 // updates groups the changes by document, in the order of the table's key.

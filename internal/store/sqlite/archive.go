@@ -107,6 +107,11 @@ func (s *Store) Load(ctx context.Context, piece store.Piece) error {
 }
 
 func loadCells(ctx context.Context, tx *sql.Tx, month event.Month, all []store.Cell) error {
+	table, err := openTallies(ctx, tx, month)
+	if err != nil {
+		return err
+	}
+	defer table.close()
 	known := map[string]int{}
 	for len(all) > 0 {
 		document := all[0].Document
@@ -116,9 +121,7 @@ func loadCells(ctx context.Context, tx *sql.Tx, month event.Month, all []store.C
 			copy(c.country[:], all[0].Country)
 			cells = append(cells, c)
 		}
-		_, err := tx.ExecContext(context.WithoutCancel(ctx), "REPLACE INTO tallies VALUES (?, ?, ?, ?, ?)",
-			month, document.Repository, document.ID, appendTotals(nil, cells), appendCells(nil, cells, known))
-		if err != nil {
+		if err := table.writeOne(document, update{totals: appendTotals(nil, cells), cells: appendCells(nil, cells, known)}); err != nil {
 			return err
 		}
 	}

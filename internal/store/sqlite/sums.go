@@ -98,7 +98,7 @@ func (a *adder) allDocuments(ctx context.Context, tx *sql.Tx, months []event.Mon
 	var open []*cursor
 	for _, month := range months {
 		c := a.cursor(month)
-		query := "SELECT repository, document, cells FROM tallies WHERE month = ?1"
+		query := "SELECT repository, document, cells FROM whole_tallies WHERE month = ?1"
 		if c.totals {
 			query = "SELECT repository, document, totals FROM tallies WHERE month = ?1"
 		}
@@ -153,7 +153,7 @@ func (a *adder) someDocuments(ctx context.Context, tx *sql.Tx, months []event.Mo
 			byCells = append(byCells, int64(month))
 		}
 	}
-	get, err := tx.PrepareContext(ctx, "SELECT month, iif(month IN ("+strings.Trim(numbers(byCells), "[]")+"), cells, totals) FROM tallies"+
+	get, err := tx.PrepareContext(ctx, "SELECT month, iif(month IN ("+strings.Trim(numbers(byCells), "[]")+"), cells, totals) FROM whole_tallies"+
 		" WHERE month IN ("+strings.Trim(numbers(all), "[]")+") AND repository = ? AND document = ?")
 	if err != nil {
 		return err

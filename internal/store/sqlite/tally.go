@@ -8,6 +8,7 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/wire"
 )
 
@@ -95,23 +96,31 @@ func decodeTotals(blob []byte, s *counter.Standard) (f counter.Figures, err erro
 	return f, r.Err()
 }
 
-// tallyTable reads and writes one month's tallies in a transaction.
+// longCells is the most bytes of cells that stand in a row of tallies. It never changes.
+const longCells = 1000
+
+// tallyTable changes one month's tallies in a transaction.
 type tallyTable struct {
 	// A context that can be cancelled costs the driver a goroutine a statement.
 	// The transaction still ends with the one that it began with.
-	ctx            context.Context
-	month          int64
-	begun          bool
-	get, put, drop *sql.Stmt
+	ctx                               context.Context
+	month                             int64
+	begun                             bool
+	get, put, drop, putLong, dropLong *sql.Stmt
 }
 
 func openTallies(ctx context.Context, tx *sql.Tx, month event.Month) (t *tallyTable, err error) {
 	t = &tallyTable{ctx: context.WithoutCancel(ctx), month: int64(month)}
 	err = tx.QueryRowContext(ctx, "SELECT EXISTS (SELECT 1 FROM tallies WHERE month = ?)", month).Scan(&t.begun)
+	if err == nil {
+		_, err = tx.ExecContext(ctx, "UPDATE months SET counted = counted + 1 WHERE month = ?", month)
+	}
 	for statement, text := range map[**sql.Stmt]string{
-		&t.get:  "SELECT cells FROM tallies WHERE month = ? AND repository = ? AND document = ?",
-		&t.put:  "REPLACE INTO tallies VALUES (?, ?, ?, ?, ?)",
-		&t.drop: "DELETE FROM tallies WHERE month = ? AND repository = ? AND document = ?",
+		&t.get:      "SELECT cells FROM whole_tallies WHERE month = ? AND repository = ? AND document = ?",
+		&t.put:      "REPLACE INTO tallies VALUES (?, ?, ?, ?, ?)",
+		&t.putLong:  "INSERT INTO long_cells VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET cells = excluded.cells",
+		&t.dropLong: "DELETE FROM long_cells WHERE month = ? AND repository = ? AND document = ?",
+		&t.drop:     "DELETE FROM tallies WHERE month = ? AND repository = ? AND document = ?",
 	} {
 		if err == nil {
 			*statement, err = tx.PrepareContext(ctx, text)
@@ -120,7 +129,9 @@ func openTallies(ctx context.Context, tx *sql.Tx, month event.Month) (t *tallyTa
 	return t, err
 }
 
-func (t *tallyTable) close() { _ = errors.Join(t.get.Close(), t.put.Close(), t.drop.Close()) }
+func (t *tallyTable) close() {
+	_ = errors.Join(t.get.Close(), t.put.Close(), t.drop.Close(), t.putLong.Close(), t.dropLong.Close())
+}
 
 func (t *tallyTable) read(updates []update) error {
 	for i := 0; t.begun && i < len(updates); i++ {
@@ -128,21 +139,36 @@ func (t *tallyTable) read(updates []update) error {
 		if err := t.get.QueryRowContext(t.ctx, t.month, d.Repository, d.ID).Scan(&updates[i].cells); err != nil && !errors.Is(err, sql.ErrNoRows) {
 			return err
 		}
+		updates[i].wasLong = len(updates[i].cells) > longCells
 	}
 	return nil
 }
 
 // write frees the updates' memory.
-func (t *tallyTable) write(updates []update) (err error) {
+func (t *tallyTable) write(updates []update) error {
 	for i, u := range updates {
-		if d := u.places[0].Document; len(u.cells) == 0 {
-			_, err = t.drop.ExecContext(t.ctx, t.month, d.Repository, d.ID)
-		} else {
-			_, err = t.put.ExecContext(t.ctx, t.month, d.Repository, d.ID, u.totals, u.cells)
-		}
-		if updates[i] = (update{}); err != nil {
+		updates[i] = update{}
+		if err := t.writeOne(u.places[0].Document, u); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (t *tallyTable) writeOne(d store.Document, u update) (err error) {
+	cells := u.cells
+	if len(cells) > longCells {
+		_, err = t.putLong.ExecContext(t.ctx, t.month, d.Repository, d.ID, cells)
+		cells = []byte{}
+	} else if u.wasLong {
+		_, err = t.dropLong.ExecContext(t.ctx, t.month, d.Repository, d.ID)
+	}
+	switch {
+	case err != nil:
+	case len(u.cells) == 0:
+		_, err = t.drop.ExecContext(t.ctx, t.month, d.Repository, d.ID)
+	default:
+		_, err = t.put.ExecContext(t.ctx, t.month, d.Repository, d.ID, u.totals, cells)
+	}
+	return err
 }

@@ -185,7 +185,16 @@ func sumsFollowVerdicts(s suite) {
 	s.sameSums(events[:2000], asLogged)
 
 	s.store = s.open()
+	counted := s.months()[0].Counted
 	s.add(events[2000:]...)
+	if s.months()[0].Counted != counted {
+		s.Error("Counted grew without a pass")
+	}
+	defer func() {
+		if s.months()[0].Counted <= counted {
+			s.Error("Counted did not grow with the passes")
+		}
+	}()
 	s.count(false, asLogged)
 	s.sameSums(events, asLogged)
 

@@ -15,7 +15,8 @@ CREATE TABLE months (
     month   INTEGER PRIMARY KEY, -- year * 12 + month - 1
     changed INTEGER NOT NULL,
     settled INTEGER NOT NULL DEFAULT 0,
-    rules   TEXT NOT NULL DEFAULT ''
+    rules   TEXT NOT NULL DEFAULT '',
+    counted INTEGER NOT NULL DEFAULT 0
 );
 
 -- The shards that one change of a month touched, as a bit set.
@@ -68,9 +69,23 @@ CREATE TABLE tallies (
     repository TEXT NOT NULL,
     document   TEXT NOT NULL,
     totals     BLOB NOT NULL,
-    cells      BLOB NOT NULL,
+    cells      BLOB NOT NULL, -- empty if they are in long_cells
     PRIMARY KEY (month, repository, document)
 ) WITHOUT ROWID;
+
+-- A search of tallies reads all of each row that it passes, so long ones stand apart.
+CREATE TABLE long_cells (
+    month      INTEGER NOT NULL,
+    repository TEXT NOT NULL,
+    document   TEXT NOT NULL,
+    cells      BLOB NOT NULL,
+    UNIQUE (month, repository, document)
+);
+
+CREATE VIEW whole_tallies AS SELECT month, repository, document, totals,
+    iif(length(cells) > 0, cells,
+        (SELECT l.cells FROM long_cells l WHERE (l.month, l.repository, l.document) = (t.month, t.repository, t.document))) AS cells
+    FROM tallies t;
 
 -- Record n of a stream is its events 50n to 50n + 49.
 CREATE TABLE records (
