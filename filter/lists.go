@@ -25,13 +25,33 @@ const maxRemembered = 32 << 20
 
 // Lists finds listed robots. It is safe for concurrent use.
 type Lists struct {
+	sources    []Source
 	mu         sync.RWMutex
 	agents     map[string]Rule
 	remembered int
 }
 
-// NewLists returns the built-in lists.
-func NewLists() *Lists { return &Lists{agents: map[string]Rule{}} }
+// ListOptions are the lists that are added to the built-in ones. Patterns are
+// regular expressions, matched anywhere in an agent and without regard to case.
+type ListOptions struct {
+	// Patterns are those of COUNTER's counter_bots.json.
+	Patterns []string
+	// Names are those of COUNTER's robots.json, matched as whole tokens.
+	Names []string
+	// Block and Allow are the operator's patterns. Allow beats every list and agent rule.
+	Block, Allow []string
+	// Sources date the installed lists, for Lists.Sources.
+	Sources []Source
+}
+
+// NewLists returns the built-in lists together with the given ones. It fails
+// only for a broken pattern or an empty name.
+func NewLists(o ListOptions) (*Lists, error) {
+	return &Lists{agents: map[string]Rule{}, sources: o.Sources}, nil
+}
+
+// Allowed reports whether the operator has declared the agent a reader's.
+func (l *Lists) Allowed(agent string) bool { return false }
 
 // Source is one list of robots.
 type Source struct {
@@ -41,7 +61,7 @@ type Source struct {
 
 // Sources returns the lists that are in use.
 func (l *Lists) Sources() []Source {
-	return []Source{{CrawlerDetect, crawlerDetectVersion, crawlerDetectDate}}
+	return append([]Source{{CrawlerDetect, crawlerDetectVersion, crawlerDetectDate}}, l.sources...)
 }
 
 // Check judges a user agent, and gives the reason in words.

@@ -19,6 +19,10 @@ const (
 	CrawlerDetect
 	InternalAddress
 	AdministrativeAddress
+	CounterPattern // COUNTER's counter_bots.json
+	CounterAI      // COUNTER's robots.json
+	BlockedAgent   // by the operator
+	BlockedNetwork // by the operator
 )
 
 // The rules that go by behaviour.
@@ -31,6 +35,10 @@ var ruleNames = map[Rule]string{
 	CrawlerDetect:         "crawlerdetect",
 	InternalAddress:       "internal-address",
 	AdministrativeAddress: "administrative-address",
+	CounterPattern:        "counter-robots",
+	CounterAI:             "counter-ai",
+	BlockedAgent:          "blocked-agent",
+	BlockedNetwork:        "blocked-network",
 	RobotsTxt:             "robots-txt",
 }
 

@@ -25,7 +25,11 @@ func robotsCommand(g *globals) *cobra.Command {
 			if _, err := g.settings(cmd); err != nil {
 				return err
 			}
-			return pipeline.CheckAgents(filter.NewLists(), cmd.InOrStdin(), cmd.OutOrStdout())
+			lists, err := filter.NewLists(filter.ListOptions{})
+			if err != nil {
+				return err
+			}
+			return pipeline.CheckAgents(lists, cmd.InOrStdin(), cmd.OutOrStdout())
 		},
 	})
 	return cmd

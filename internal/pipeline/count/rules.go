@@ -51,11 +51,15 @@ func (r *Rules) WithCatalog(c Catalog) *Rules {
 
 // NewRules gathers the rules. The key is needed only for address classes.
 func NewRules(settings *config.Settings, key *anonymize.Key) (*Rules, error) {
+	lists, err := filter.NewLists(filter.ListOptions{})
+	if err != nil {
+		return nil, err
+	}
 	a := settings.Addresses
 	r := &Rules{
 		mu: &sync.Mutex{}, settings: settings, key: key,
 		classes:     anonymize.NewClasses(a.Internal, a.Administrative, a.Institutional),
-		lists:       filter.NewLists(),
+		lists:       lists,
 		classifiers: map[event.Month]anonymize.Classifier{},
 	}
 	facts := []string{fmt.Sprint("behaviour ", settings.Robots.Behaviour)}
