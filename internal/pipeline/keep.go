@@ -69,6 +69,14 @@ func (k *keeping) round(ctx context.Context) error {
 	if err == nil {
 		err = k.expiry.sealQuiet(ctx, k.Instance, months)
 	}
+	if k.keeper.First = 0; err != nil || !k.keeper.Due(rules, months) {
+		return errors.Join(err, k.rules.unread())
+	}
+	// An import counts its months itself, once, when it has read them all.
+	importing, err := k.othersRun(ctx, k.monitor, monitor.Import)
+	if importing {
+		k.keeper.First = k.today().Month() - 1
+	}
 	if err != nil || !k.keeper.Due(rules, months) {
 		return errors.Join(err, k.rules.unread())
 	}

@@ -153,14 +153,8 @@ func (in *Instance) expire(ctx context.Context, own *monitor.Monitor, role strin
 	if in.Settings.Retention.Expired(in.today()) == 0 {
 		return nil
 	}
-	board, err := monitor.Read(ctx, in.Store, nil)
-	if err != nil {
+	if busy, err := in.othersRun(ctx, own, role); err != nil || busy {
 		return err
-	}
-	for _, p := range board.Processes {
-		if p.State == monitor.Running && p.ID != own.Snapshot().ID && (role == "" || p.Role == role) {
-			return nil
-		}
 	}
 	months, err := in.Store.Months(ctx)
 	if err != nil {

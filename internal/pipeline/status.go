@@ -124,6 +124,17 @@ func (in *Instance) Status(ctx context.Context, own *monitor.Monitor) (*Status, 
 	return s, err
 }
 
+// othersRun reports whether another process is running: one with a role, or any if that is empty.
+func (in *Instance) othersRun(ctx context.Context, own *monitor.Monitor, role string) (bool, error) {
+	board, err := monitor.Read(ctx, in.Store, nil)
+	if err != nil {
+		return false, err
+	}
+	return slices.ContainsFunc(board.Processes, func(p monitor.Process) bool {
+		return p.State == monitor.Running && p.ID != own.Snapshot().ID && (role == "" || p.Role == role)
+	}), nil
+}
+
 // Acknowledge clears the problems that will not clear themselves, and forgets the
 // silent sources that no running process has read.
 func (in *Instance) Acknowledge(ctx context.Context) error {

@@ -133,9 +133,16 @@ func (s *Source) readTotals(ctx context.Context, q store.Query) (map[store.Docum
 }
 
 // Total returns only the sum of some documents, at a fraction of Detail's cost.
-func (s *Source) Total(ctx context.Context, q Question, documents ...store.Document) (total counter.Figures, err error) {
+func (s *State) Total(ctx context.Context, q Question, documents ...store.Document) (total counter.Figures, err error) {
 	if single(documents) {
+		key, version := totalKey{q, documents[0]}, versionOf(s.within(q))
+		if total, ok := s.popular.total(key, version); ok {
+			return total, nil
+		}
 		totals, err := s.totals.get(ctx, q, documents...)
+		if err == nil {
+			s.popular.keepTotal(key, version, totals[documents[0]])
+		}
 		return totals[documents[0]], err
 	}
 	query := q.query(append([]store.Document{}, documents...))

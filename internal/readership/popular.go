@@ -2,16 +2,19 @@ package readership
 
 import (
 	"context"
+	"strings"
 	"sync"
 
+	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
 const (
 	// A document is popular if a question about it has read this many cells.
-	popularCells = 1_000
+	popularCells = 400
 	// maxPopularRows bounds what is kept of all of them.
 	maxPopularRows = 400_000
+	maxTotals      = 50_000
 )
 
 // popular keeps the sums of the most read documents month by month, so that a
@@ -20,6 +23,34 @@ type popular struct {
 	mu        sync.Mutex
 	documents map[store.Document]*popularDocument
 	rows      int
+	totals    map[totalKey]versioned[counter.Figures] // of any document that was asked for lately
+}
+
+type totalKey struct {
+	Question
+	document store.Document
+}
+
+func (p *popular) total(key totalKey, version uint64) (counter.Figures, bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	held, ok := p.totals[key]
+	return held.value, ok && held.version == version
+}
+
+// keepTotal keeps no zeros: anyone can ask for ids that name nothing.
+func (p *popular) keepTotal(key totalKey, version uint64, total counter.Figures) {
+	if total == (counter.Figures{}) {
+		return
+	}
+	key.Repository = strings.Clone(key.Repository) // or it would keep its whole request alive
+	key.document = store.Document{Repository: strings.Clone(key.document.Repository), ID: strings.Clone(key.document.ID)}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.totals == nil || len(p.totals) >= maxTotals {
+		p.totals = map[totalKey]versioned[counter.Figures]{}
+	}
+	p.totals[key] = versioned[counter.Figures]{version, total}
 }
 
 type popularDocument struct {

@@ -95,10 +95,12 @@ func (s *State) Version(q Question) string {
 
 // within returns the months that a question touches.
 func (s *State) within(q Question) (months []store.MonthState) {
-	for _, m := range s.months {
-		if m.Month.Last() >= q.From && (q.Until == 0 || m.Month.First() <= q.Until) {
-			months = append(months, m)
-		}
+	months = s.months
+	for first := q.From.Month(); len(months) > 0 && months[0].Month < first; {
+		months = months[1:]
+	}
+	for last := q.Until.Month(); q.Until != 0 && len(months) > 0 && months[len(months)-1].Month > last; {
+		months = months[:len(months)-1]
 	}
 	return months
 }

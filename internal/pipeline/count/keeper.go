@@ -20,6 +20,8 @@ const longestStep = 10 * time.Second
 
 // Keeper keeps counts current while events arrive. The zero value is ready.
 type Keeper struct {
+	// First, if set, leaves the months before it alone.
+	First    event.Month
 	surveyed map[event.Month]surveyed
 }
 
@@ -41,7 +43,7 @@ func (k *Keeper) Due(r *Rules, months []store.MonthState) bool {
 
 // plan returns the survey to go by, or nil for a whole pass.
 func (k *Keeper) plan(r *Rules, m store.MonthState) (known *survey, due bool) {
-	if r.settled(m) {
+	if r.settled(m) || m.Month < k.First {
 		return nil, false
 	}
 	last := k.surveyed[m.Month]

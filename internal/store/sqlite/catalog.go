@@ -12,7 +12,7 @@ const catalogVersion = "SELECT coalesce(max(version), 0) FROM catalog"
 
 // CatalogVersion implements store.Catalog.
 func (s *Store) CatalogVersion(ctx context.Context) (version int64, err error) {
-	err = s.readers.QueryRowContext(ctx, catalogVersion).Scan(&version)
+	err = s.prepared[catalogVersion].QueryRowContext(context.WithoutCancel(ctx)).Scan(&version)
 	return version, s.explain(err)
 }
 

@@ -12,8 +12,7 @@ import (
 
 // Months implements store.Counting.
 func (s *Store) Months(ctx context.Context) (months []store.MonthState, err error) {
-	const query = "SELECT month, months.changed, settled, rules, counted, shards FROM months LEFT JOIN stale USING (month) ORDER BY month"
-	err = eachRow(s.readers.QueryContext(ctx, query))(func(rows *sql.Rows) error {
+	err = eachRow(s.prepared[monthStates].QueryContext(context.WithoutCancel(ctx)))(func(rows *sql.Rows) error {
 		var m store.MonthState
 		var shards []byte
 		if err := rows.Scan(&m.Month, &m.Changed, &m.Settled, &m.Rules, &m.Counted, &shards); err != nil {

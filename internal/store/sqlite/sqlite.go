@@ -32,6 +32,7 @@ type Store struct {
 	path         string
 	writer       *sql.DB // one connection, so a process's writers queue up here
 	readers      *sql.DB
+	prepared     map[string]*sql.Stmt // on readers, by their text
 	dictionaries dictionaries
 	bound        atomic.Pointer[store.Identity] // what Bind was given
 }
@@ -59,7 +60,10 @@ func Open(ctx context.Context, path string) (*Store, error) {
 	}
 	s.readers.SetMaxIdleConns(24)
 	s.readers.SetConnMaxIdleTime(time.Minute)
-	if err := s.migrate(ctx); err != nil {
+	if err = s.migrate(ctx); err == nil {
+		err = s.prepare(ctx)
+	}
+	if err != nil {
 		_ = s.Close()
 		return nil, err
 	}

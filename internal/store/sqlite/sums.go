@@ -31,8 +31,7 @@ func (s *Store) tallies(ctx context.Context, a *adder) error {
 	}
 	return s.read(ctx, func(tx *sql.Tx) error {
 		var months []event.Month
-		const query = "SELECT month FROM months WHERE month BETWEEN ? AND ?"
-		err := eachRow(tx.QueryContext(ctx, query, a.From.Month(), a.Until.Month()))(func(rows *sql.Rows) error {
+		err := eachRow(tx.StmtContext(ctx, s.prepared[monthsIn]).QueryContext(context.WithoutCancel(ctx), a.From.Month(), a.Until.Month()))(func(rows *sql.Rows) error {
 			months = append(months, 0)
 			return rows.Scan(&months[len(months)-1])
 		})
@@ -42,7 +41,7 @@ func (s *Store) tallies(ctx context.Context, a *adder) error {
 		if a.Documents == nil {
 			err = a.allDocuments(ctx, tx, months)
 		} else {
-			err = a.someDocuments(ctx, tx, months)
+			err = a.someDocuments(ctx, tx, tx.StmtContext(ctx, s.prepared[talliesOf]), months)
 		}
 		if err != nil {
 			return err
@@ -140,27 +139,20 @@ func (a *adder) allDocuments(ctx context.Context, tx *sql.Tx, months []event.Mon
 	return nil
 }
 
-func (a *adder) someDocuments(ctx context.Context, tx *sql.Tx, months []event.Month) error {
+func (a *adder) someDocuments(ctx context.Context, tx *sql.Tx, get *sql.Stmt, months []event.Month) error {
 	documents, err := a.documents(ctx, tx)
 	if err != nil {
 		return err
 	}
 	cursors := map[event.Month]*cursor{}
-	var all, byCells []int64
+	var firstWhole, lastWhole int64 // totals answer for these, and only the months at the ends can be cut
 	for _, month := range months {
-		cursors[month], all = a.cursor(month), append(all, int64(month))
-		if !cursors[month].totals {
-			byCells = append(byCells, int64(month))
+		if cursors[month] = a.cursor(month); cursors[month].totals {
+			firstWhole, lastWhole = cmp.Or(firstWhole, int64(month)), int64(month)
 		}
 	}
-	get, err := tx.PrepareContext(ctx, "SELECT month, iif(month IN ("+strings.Trim(numbers(byCells), "[]")+"), cells, totals) FROM whole_tallies"+
-		" WHERE month IN ("+strings.Trim(numbers(all), "[]")+") AND repository = ? AND document = ?")
-	if err != nil {
-		return err
-	}
-	defer get.Close()
 	for _, document := range documents {
-		err := eachRow(get.QueryContext(context.WithoutCancel(ctx), document.Repository, document.ID))(func(rows *sql.Rows) error {
+		err := eachRow(get.QueryContext(context.WithoutCancel(ctx), int64(months[0]), int64(months[len(months)-1]), firstWhole, lastWhole, document.Repository, document.ID))(func(rows *sql.Rows) error {
 			var month int64
 			var blob []byte
 			if err := rows.Scan(&month, &blob); err != nil {

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
+	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/question"
 	"github.com/footfall-stats/footfall/internal/readership"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -92,7 +93,11 @@ func Handler(source *readership.Source) http.Handler {
 			return
 		}
 		var image bytes.Buffer
-		total, err := source.Total(r.Context(), wish.Question, store.Document{Repository: r.PathValue("repository"), ID: id})
+		var total counter.Figures
+		now, err := source.Now(r.Context())
+		if err == nil {
+			total, err = now.Total(r.Context(), wish.Question, store.Document{Repository: r.PathValue("repository"), ID: id})
+		}
 		if err == nil {
 			err = picture.Execute(&image, wish.layOut(total.Views, total.Downloads))
 		}
