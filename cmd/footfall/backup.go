@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/safefile"
 )
 
 func backupCommand(g *globals) *cobra.Command {
@@ -21,6 +20,9 @@ Other commands may keep running. The file holds the key, so guard it like the da
   footfall backup - | gpg --symmetric > footfall.backup.gpg`,
 		Args: needOne("the file to write, or - for standard output"),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if args[0] == "-" && isTerminal(cmd.OutOrStdout()) {
+				return wrong("a backup is not for a terminal; name a file, or pipe it to a command")
+			}
 			return g.with(cmd, func(in *pipeline.Instance) error {
 				var total pipeline.Archived
 				write := func(w io.Writer) (err error) {
@@ -33,7 +35,7 @@ Other commands may keep running. The file holds the key, so guard it like the da
 				if err := pipeline.CheckBackupPath(args[0]); err != nil {
 					return err
 				}
-				if err := safefile.Stream(args[0], write); err != nil {
+				if err := writeOutput(args[0], write); err != nil {
 					return err
 				}
 				printArchived(cmd.OutOrStdout(), "Backed up", total)

@@ -82,6 +82,11 @@ func (a statusAnswer) writeText(w io.Writer, zone *time.Location) error {
 		}
 		months = fmt.Sprintf("%s to %s, %s", a.Months[0].Month, a.Months[n-1].Month, state)
 	}
+	sealed := "no month"
+	if a.SealedThrough != "" {
+		sealed = "through " + a.SealedThrough
+	}
 	fmt.Fprintf(w, "Store:      %s\nTime zone:  %s\nKey:        %s\nMonths:     %s\n", a.Store, a.TimeZone, cmp.Or(a.Key, "none yet"), months)
+	fmt.Fprintf(w, "Sealed:     %s\nRetention:  %s\n", sealed, a.Retention)
 	return a.WriteText(w, zone)
 }

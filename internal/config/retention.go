@@ -25,6 +25,10 @@ func (r Retention) Expired(today event.Day) event.Month {
 
 func (r Retention) String() string {
 	switch {
+	case r.Days == 1:
+		return "1 day"
+	case r.Months == 1:
+		return "1 month"
 	case r.Days > 0:
 		return fmt.Sprint(r.Days, " days")
 	case r.Months > 0:

@@ -27,6 +27,9 @@ type Status struct {
 	TimeZone string        `json:"time_zone"`
 	Key      string        `json:"key_fingerprint"` // empty for a new store
 	Months   []MonthStatus `json:"months"`
+	// SealedThrough is the last month that takes no more events, or empty.
+	SealedThrough string `json:"sealed_through"`
+	Retention     string `json:"retention"`
 	monitor.Report
 }
 
@@ -110,6 +113,12 @@ func (in *Instance) Status(ctx context.Context, own *monitor.Monitor) (*Status, 
 	s := &Status{TimeZone: in.Zone.String(), Key: identity.Key, Months: []MonthStatus{}, Report: board.Report(in.Settings.MaxSilence)}
 	for _, m := range months {
 		s.Months = append(s.Months, MonthStatus{m.Month.String(), counted(m), m.Sealed()})
+	}
+	s.Retention = in.Settings.Retention.String()
+	if sealed, err := in.SealedThrough(ctx); err != nil {
+		return nil, err
+	} else if sealed != 0 {
+		s.SealedThrough = sealed.String()
 	}
 	attended := slices.ContainsFunc(s.Processes, func(p monitor.Process) bool { return p.State == monitor.Running })
 	if behind := s.Uncounted(); len(behind) > 0 && !attended {

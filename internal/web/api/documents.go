@@ -9,6 +9,7 @@ import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/export"
 	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/explain"
 	"github.com/footfall-stats/footfall/internal/readership"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -37,8 +38,9 @@ type documentRow struct {
 type documentUsage struct {
 	citation
 	usage
-	Files     []part                    `json:"files"`
-	Standards map[string]export.Figures `json:"standards"`
+	Files       []part                    `json:"files"`
+	Standards   map[string]export.Figures `json:"standards"`
+	Explanation explain.Explanation       `json:"explanation"`
 }
 
 func (q *inquiry) cite(name store.Document) citation {
@@ -95,7 +97,7 @@ func document(q *inquiry) (*documentUsage, error) {
 	if err != nil {
 		return nil, err
 	}
-	u := &documentUsage{q.cite(name), q.usage(&d.Answer), q.parts(d.Files).head(q), map[string]export.Figures{}}
+	u := &documentUsage{q.cite(name), q.usage(&d.Answer), q.parts(d.Files).head(q), map[string]export.Figures{}, explain.Of(q.Standard, d.Verdicts)}
 	for i, standard := range counter.Standards() {
 		u.Standards[standard.Name()] = export.Publish(standard, d.Standards[i])
 	}

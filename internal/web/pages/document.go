@@ -82,7 +82,7 @@ func (p *Pages) document(v *visit) error {
 	r := &report{
 		Kind: joined(v.say("document"), q.where(name.Repository)), Heading: q.title(name), Form: q.form(false),
 		Ever: v.say("document.ever", v.lang.Number(ever.Downloads), v.lang.Number(ever.Views)), Snippets: p.snippets(q, name),
-		answer: &d.Answer, documents: []store.Document{name},
+		answer: &d.Answer, documents: []store.Document{name}, verdicts: d.Verdicts,
 		lists: []*list{q.countryList(&d.Answer), q.referrerList(&d.Answer), q.fileList(d), q.standardList(d)},
 	}
 	if entry := q.now.Directory.Get(name.Repository, name.ID); entry != nil {

@@ -65,11 +65,7 @@ func (p *Pages) method(v *visit) error {
 	if p.in.Settings.GeoIP != "" {
 		page.Privacy = append(page.Privacy, v.statement("countries"))
 	}
-	retention := v.statement("retention")
-	if len(months) > 0 {
-		retention.Description = v.say("method.retention.oldest", v.lang.Month(months[0].Month)) + " " + retention.Description
-	}
-	page.Privacy = append(page.Privacy, retention)
+	page.Privacy = append(page.Privacy, v.retention(p.in.Settings.Retention, months))
 	return render(v, methodView, v.say("method.title"), page)
 }
 
@@ -120,15 +116,7 @@ func (v *visit) accountOf(s *counter.Standard, settings *config.Settings, stock 
 	}
 	a := standardAccount{
 		Name: s.Name(), Default: s == counter.Default(), Source: v.say("method.source." + s.Name()),
-		Statuses: strings.Join(statuses, ", "), User: v.say("method.user." + d.User),
-	}
-	switch {
-	case d.Repeats == "month":
-		a.Repeats = v.say("method.repeats.month")
-	case d.PageWindow != d.FileWindow:
-		a.Repeats = v.say("method.repeats."+d.Repeats, v.say("method.windows", v.window(d.PageWindow), v.window(d.FileWindow)))
-	default:
-		a.Repeats = v.say("method.repeats."+d.Repeats, v.window(d.PageWindow))
+		Statuses: strings.Join(statuses, ", "), User: v.say("method.user." + d.User), Repeats: v.repeats(d),
 	}
 	if s.HasUniques() {
 		a.Notes = append(a.Notes, v.say("method.uniques"))
@@ -153,6 +141,16 @@ func (v *visit) accountOf(s *counter.Standard, settings *config.Settings, stock 
 		a.Notes = append(a.Notes, v.say("method.no-robot-figures"))
 	}
 	return a
+}
+
+func (v *visit) repeats(d counter.Definition) string {
+	switch {
+	case d.Repeats == "month":
+		return v.say("method.repeats.month")
+	case d.PageWindow != d.FileWindow:
+		return v.say("method.repeats."+d.Repeats, v.say("method.windows", v.window(d.PageWindow), v.window(d.FileWindow)))
+	}
+	return v.say("method.repeats."+d.Repeats, v.window(d.PageWindow))
 }
 
 func (v *visit) pixelUse(settings *config.Settings) string {

@@ -191,10 +191,4 @@ var _ = addTexts(texts{
 		"The country is looked up in a local database before the address is replaced.",
 		"Das Land wird in einer lokalen Datenbank nachgeschlagen, bevor die Adresse ersetzt wird.",
 	},
-	"method.retention": {"Retention", "Aufbewahrung"},
-	"method.retention.is": {
-		"Pseudonymous requests are kept without a time limit. How long the web server keeps its own record is decided separately.",
-		"Pseudonyme Abrufe werden ohne Frist aufbewahrt. Wie lange der Webserver sein eigenes Protokoll aufbewahrt, wird gesondert festgelegt.",
-	},
-	"method.retention.oldest": {"The oldest stored requests are from %s.", "Die ältesten gespeicherten Abrufe stammen aus dem %s."},
 })

@@ -31,6 +31,7 @@ type report struct {
 	documents []store.Document   // nil for all
 	lead      *list              // as wide as the page; may be nil
 	lists     []*list
+	verdicts  map[counter.Verdict]int64 // to be explained; may be nil
 }
 
 // anchor is a text, and a link if it has one.
@@ -70,6 +71,9 @@ func (p *Pages) sendReport(q *inquiry, r *report) error {
 		}
 		for _, l := range r.lists {
 			r.Narrow = append(r.Narrow, q.topCard(l))
+		}
+		if len(r.verdicts) > 0 {
+			r.Narrow = append(r.Narrow, q.explanationCard(r.verdicts))
 		}
 	}
 	return render(q.visit, reportView, r.Heading, r)

@@ -1,0 +1,16 @@
+package explain
+
+import "github.com/footfall-stats/footfall/filter"
+
+// ruleWords says in a few words what each of filter.Rules is.
+var ruleWords = map[filter.Rule]string{
+	filter.EmptyAgent:            "no user agent was sent",
+	filter.CrawlerDetect:         "the agent is on that open list of crawlers",
+	filter.InternalAddress:       "one of the operator's own machines",
+	filter.AdministrativeAddress: "staff at work on the repository",
+	filter.CounterPattern:        "the agent is on COUNTER's list of robots",
+	filter.CounterAI:             "the agent is on COUNTER's list of AI crawlers",
+	filter.BlockedAgent:          "the operator blocks the agent",
+	filter.BlockedNetwork:        "the operator blocks the network",
+	filter.RobotsTxt:             "the visitor fetched /robots.txt that month",
+}

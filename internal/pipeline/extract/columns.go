@@ -1,0 +1,101 @@
+package extract
+
+import (
+	"cmp"
+	"encoding/hex"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/internal/explain"
+	"github.com/footfall-stats/footfall/internal/pipeline/count"
+	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/tabular"
+)
+
+// judgedEvent is what a row of events is made from.
+type judgedEvent struct {
+	*event.Event
+	store.Judged
+	reading count.Reading
+	day     event.Day
+}
+
+type eventColumn struct {
+	name  string
+	kind  tabular.Type
+	value func(*judgedEvent) tabular.Value
+}
+
+func text(name string, kind tabular.Type, of func(*judgedEvent) string) eventColumn {
+	return eventColumn{name, kind, func(e *judgedEvent) tabular.Value { return tabular.String(of(e)) }}
+}
+
+func number(name string, kind tabular.Type, of func(*judgedEvent) int64) eventColumn {
+	return eventColumn{name, kind, func(e *judgedEvent) tabular.Value { return tabular.Number(of(e)) }}
+}
+
+func pseudonym(name string, of func(*event.Requester) event.Pseudonym) eventColumn {
+	return text(name+"_pseudonym", tabular.Text, func(e *judgedEvent) string {
+		if p := of(e.Requester); !p.IsZero() {
+			return hex.EncodeToString(p[:])
+		}
+		return ""
+	})
+}
+
+// ofDocument makes the column null for an event that is no request for a document.
+func (c eventColumn) ofDocument() eventColumn {
+	return eventColumn{c.name, c.kind, func(e *judgedEvent) tabular.Value {
+		if e.Document == "" {
+			return tabular.Value{}
+		}
+		return c.value(e)
+	}}
+}
+
+func (e *judgedEvent) kind() string {
+	if e.Link.Kind.OfDocument() && e.Document == "" { // the catalog knows it for a thumbnail or the like
+		return event.Asset.String()
+	}
+	return e.Link.Kind.String()
+}
+
+func (e *judgedEvent) figures() (f counter.Figures) {
+	counter.Default().Tally(&f, e.Verdict, 1)
+	return f
+}
+
+func eventColumns() []eventColumn {
+	columns := []eventColumn{
+		text("id", tabular.Text, func(e *judgedEvent) string { return hex.EncodeToString(e.ID[:]) }),
+		number("time", tabular.Time, func(e *judgedEvent) int64 { return e.Time }),
+		number("day", tabular.Day, func(e *judgedEvent) int64 { return int64(e.day) }),
+		text("repository", tabular.Label, func(e *judgedEvent) string { return e.Link.Repository }),
+		text("kind", tabular.Label, (*judgedEvent).kind),
+		text("document", tabular.Text, func(e *judgedEvent) string { return e.Document }),
+		text("file", tabular.Text, func(e *judgedEvent) string { return e.File }),
+		text("path", tabular.Text, func(e *judgedEvent) string { return e.Link.Path }),
+		text("media_type", tabular.Label, func(e *judgedEvent) string { return cmp.Or(e.reading.MediaType, e.Link.MediaType) }),
+		number("status", tabular.Integer, func(e *judgedEvent) int64 { return int64(e.Status) }),
+		number("bytes", tabular.Integer, func(e *judgedEvent) int64 { return e.Bytes }),
+		pseudonym("address", func(r *event.Requester) event.Pseudonym { return r.Address }),
+		pseudonym("network", func(r *event.Requester) event.Pseudonym { return r.Network }),
+		pseudonym("session", func(r *event.Requester) event.Pseudonym { return r.Session }),
+		pseudonym("login", func(r *event.Requester) event.Pseudonym { return r.Login }),
+		{"agent", tabular.Label, func(e *judgedEvent) tabular.Value {
+			return tabular.Value{Set: !e.Requester.NoAgent, Text: e.Requester.Agent}
+		}},
+		text("referrer", tabular.Text, func(e *judgedEvent) string { return e.Referrer }),
+		text("country", tabular.Label, func(e *judgedEvent) string { return e.Requester.Country }),
+		text("class", tabular.Label, func(e *judgedEvent) string { return e.reading.Class.String() }),
+		text("robot_rule", tabular.Label, func(e *judgedEvent) string { return filter.Rule(e.Verdict.Robot()).String() }).ofDocument(),
+	}
+	for _, s := range counter.Standards() {
+		columns = append(columns, text(s.Name(), tabular.Label, func(e *judgedEvent) string { return explain.FateName(e.Verdict.Fate(s)) }).ofDocument())
+	}
+	return append(columns,
+		number("unique_investigations", tabular.Integer, func(e *judgedEvent) int64 { return e.figures().UniqueInvestigations }).ofDocument(),
+		number("unique_requests", tabular.Integer, func(e *judgedEvent) int64 { return e.figures().UniqueRequests }).ofDocument(),
+	)
+}

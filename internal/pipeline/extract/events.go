@@ -1,0 +1,128 @@
+package extract
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/pipeline/count"
+	"github.com/footfall-stats/footfall/internal/spill"
+	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/tabular"
+	"github.com/footfall-stats/footfall/internal/wire"
+)
+
+// sortBytes is how much of a month's rows is sorted in memory.
+const sortBytes = 32 << 20
+
+// keyBytes is the length of the time and the ID with which a row starts while it is sorted.
+const keyBytes = 8 + len(event.ID{})
+
+// Events takes out the events that a query's days, repository and document choose.
+type Events struct {
+	Store   store.Store
+	Rules   *count.Rules
+	Zone    *time.Location
+	Query   store.Query
+	Scratch string // a directory for sorting
+}
+
+// Months lists the store's months that the query touches.
+func (x *Events) Months(ctx context.Context) ([]store.MonthState, error) {
+	months, err := x.Store.Months(ctx)
+	return slices.DeleteFunc(months, func(m store.MonthState) bool {
+		return m.Month.Last() < x.Query.From || x.Query.Until != 0 && m.Month.First() > x.Query.Until
+	}), err
+}
+
+// Write writes the events of some months in order of time and ID, and returns their number.
+func (x *Events) Write(ctx context.Context, months []store.MonthState, format tabular.Format, w io.Writer) (rows int64, err error) {
+	columns := eventColumns()
+	heads := make([]tabular.Column, len(columns))
+	for i, c := range columns {
+		heads[i] = tabular.Column{Name: c.name, Type: c.kind}
+	}
+	out, err := format(w, heads)
+	if err != nil {
+		return 0, err
+	}
+	sorter := &spill.Sorter{Dir: x.Scratch, Limit: sortBytes}
+	defer sorter.Close()
+	row := make([]tabular.Value, len(columns))
+	for _, m := range months {
+		if err := x.read(ctx, m, columns, sorter); err != nil {
+			return rows, err
+		}
+		err := sorter.Drain(func(record []byte) error {
+			r := wire.NewReader(record[keyBytes:])
+			for i := range row {
+				row[i] = readValue(&r)
+			}
+			if rows++; r.Err() != nil {
+				return r.Err()
+			} else if ctx.Err() != nil {
+				return ctx.Err()
+			}
+			return out.Write(row)
+		})
+		if err != nil {
+			return rows, err
+		}
+	}
+	return rows, out.Close()
+}
+
+func (x *Events) read(ctx context.Context, m store.MonthState, columns []eventColumn, sorter *spill.Sorter) error {
+	reader, err := x.Rules.Reader(ctx, m.Month)
+	if err != nil {
+		return err
+	}
+	calendar := event.NewCalendar(x.Zone)
+	var record []byte
+	var e judgedEvent
+	err = x.Rules.Replay(ctx, x.Store, m, func(raw *event.Event, judged store.Judged) error {
+		if e = (judgedEvent{Event: raw, Judged: judged, day: calendar.Day(raw.Time)}); !x.wants(&e) {
+			return nil
+		}
+		e.reading = reader.Read(raw)
+		record = append(binary.BigEndian.AppendUint64(record[:0], uint64(e.Time)), e.ID[:]...)
+		for _, c := range columns {
+			record = appendValue(record, c.value(&e))
+		}
+		return sorter.Add(record)
+	})
+	if err != nil {
+		return err
+	}
+	// A store marks a month as sealed no later than it deletes the events.
+	now, err := x.Store.Months(ctx)
+	if err == nil && slices.ContainsFunc(now, func(n store.MonthState) bool { return n.Month == m.Month && n.Sealed() }) {
+		err = fmt.Errorf("%s was sealed during the export. Run the command again", m.Month)
+	}
+	return err
+}
+
+func (x *Events) wants(e *judgedEvent) bool {
+	q := &x.Query
+	return e.day >= q.From && (q.Until == 0 || e.day <= q.Until) &&
+		(q.Repository == "" || q.Repository == e.Link.Repository) &&
+		(q.Documents == nil || q.Documents[0].ID == e.Document)
+}
+
+func appendValue(b []byte, v tabular.Value) []byte {
+	if !v.Set {
+		return append(b, 0)
+	}
+	return wire.AppendString(binary.AppendVarint(append(b, 1), v.Number), v.Text)
+}
+
+func readValue(r *wire.Reader) tabular.Value {
+	if r.Byte() == 0 {
+		return tabular.Value{}
+	}
+	return tabular.Value{Set: true, Number: r.Int(), Text: r.Text()}
+}

@@ -1,0 +1,83 @@
+package pages
+
+import (
+	"html/template"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/internal/explain"
+)
+
+// explanationCard leads from all requests to the counted ones.
+func (q *inquiry) explanationCard(verdicts map[counter.Verdict]int64) template.HTML {
+	e, m := explain.Of(q.Standard, verdicts), &markup{}
+	m.Grow(2 << 10)
+	m.add(`<section class="card" id="explanation"><header><h2 id="explanation-title">`, q.say("explanation"),
+		`</h2></header><table aria-labelledby="explanation-title"><thead><tr><th scope="col">`, q.say("explanation.requests"),
+		`</th><th scope="col" class="n">`, q.say("downloads"), `</th><th scope="col" class="n">`, q.say("views"), "</th></tr></thead><tbody>")
+	row := func(open, label, detail, sign string, r explain.Requests) {
+		if m.add(open+`<th scope="row">`, label); detail != "" {
+			m.add(" <small>", detail, "</small>")
+		}
+		m.add("</th>")
+		for _, n := range [...]int64{r.Downloads, r.Views} {
+			if n == 0 {
+				m.add(`<td class="n">0</td>`)
+			} else {
+				m.add(`<td class="n">`, sign+q.lang.Number(n), "</td>")
+			}
+		}
+		m.add("</tr>\n")
+	}
+	row("<tr>", q.say("explanation.all"), "", "", e.All)
+	for _, step := range e.LeftOut {
+		label, detail := q.stepTexts(step)
+		row("<tr>", label, detail, "−", step.Requests)
+	}
+	row(`<tr aria-current="true">`, q.say("explanation.counted", standardTitles[q.Standard.Name()]), "", "", e.Counted)
+	m.add(`</tbody></table><p class="muted">`, q.say("explanation.note"), "</p></section>")
+	return m.html()
+}
+
+func (q *inquiry) stepTexts(step explain.Step) (label, detail string) {
+	d := q.Standard.Definition()
+	switch key := "explanation." + step.Reason; step.Fate {
+	case counter.WrongStatus:
+		return q.say(key, step.Status), ""
+	case counter.Robot:
+		if rule := "method.rule." + step.Rule; allTexts[rule][q.lang] != "" {
+			return q.say(key, q.say(rule)), ""
+		}
+		return q.say(key, step.Rule), ""
+	case counter.LogEcRobotsTxt:
+		return q.say("explanation.robot", "LogEc"), q.say(key)
+	case counter.LogEcAddress:
+		return q.say("explanation.robot", "LogEc"), q.say(key, q.lang.Number(int64(d.MaxDocuments)))
+	case counter.LogEcNetwork:
+		return q.say("explanation.robot", "LogEc"), q.say(key, d.MaxStockPercent)
+	case counter.Incomplete:
+		return q.say(key), q.say(key+".is", d.CompletePercent)
+	case counter.Repeat:
+		return q.say(key), q.repeats(d)
+	default:
+		return q.say("explanation.method"), q.say("explanation.method.is")
+	}
+}
+
+var _ = addTexts(texts{
+	"explanation":                  {"From requests to figures", "Von den Abrufen zu den Zahlen"},
+	"explanation.requests":         {"Requests", "Abrufe"},
+	"explanation.all":              {"All requests", "Alle Abrufe"},
+	"explanation.counted":          {"Counted by %s", "Gezählt nach %s"},
+	"explanation.status":           {"Answered with HTTP status %d", "Mit HTTP-Status %d beantwortet"},
+	"explanation.robot":            {"Robots: %s", "Robots: %s"},
+	"explanation.logec-robots-txt": {"The address fetched /robots.txt.", "Die Adresse hat /robots.txt abgerufen."},
+	"explanation.logec-address":    {"The address asked for more than %s documents.", "Die Adresse hat mehr als %s Dokumente abgerufen."},
+	"explanation.logec-network":    {"The network asked for more than %d%% of all documents.", "Das Netz hat mehr als %d\u00a0%% des Bestands abgerufen."},
+	"explanation.incomplete":       {"Incomplete transfers", "Unvollständige Übertragungen"},
+	"explanation.incomplete.is":    {"Less than %d%% of the file was sent so far, or its size is unknown.", "Bis dahin waren weniger als %d\u00a0%% der Datei übertragen, oder ihre Größe ist unbekannt."},
+	"explanation.repeat":           {"Repeats", "Wiederholungen"},
+	"explanation.method":           {"Other counting method", "Andere Zählmethode"},
+	"explanation.method.is":        {"Either landing pages or tracking pixels count as views, never both.", "Als Aufrufe zählen Dokumentseiten oder Zählpixel, nie beides."},
+	"explanation.note": {"Each request is on one line. HEAD requests, thumbnails and what a browser loads in advance are not included.",
+		"Jeder Abruf steht in genau einer Zeile. HEAD-Anfragen, Vorschaubilder und im Voraus Geladenes sind nicht enthalten."},
+})
