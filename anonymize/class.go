@@ -101,6 +101,7 @@ func nth(prefix netip.Prefix, bits, i int) netip.Addr {
 	bytes := prefix.Masked().Addr().AsSlice()
 	bytes[bits/8-1] |= byte(i)
 	bytes[bits/8-2] |= byte(i >> 8)
+	bytes[bits/8-3] |= byte(i >> 16)
 	address, _ := netip.AddrFromSlice(bytes)
 	return address
 }

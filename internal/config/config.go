@@ -27,6 +27,7 @@ type Settings struct {
 	// Flags holds the file's values for command-line flags, by flag name.
 	Flags        map[string]string
 	Robots       Robots
+	RobotLists   RobotLists
 	Addresses    Addresses
 	Feed         Feed
 	Repositories []Repository // may be empty

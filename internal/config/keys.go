@@ -3,6 +3,8 @@ package config
 import (
 	"strconv"
 	"strings"
+
+	"github.com/footfall-stats/footfall/internal/robotlist"
 )
 
 // keys lists every key of the file. A new key is a field of Settings and a row here.
@@ -27,7 +29,11 @@ func (s *Settings) keys(dir string, platforms []string) table {
 		"events_topic":        s.flag("events-topic"),
 		"raw_topic":           s.flag("raw-topic"),
 		"robots": table{
-			"behaviour": boolean(&s.Robots.Behaviour),
+			"block_agents":   texts(&s.RobotLists.BlockAgents, robotlist.ParseBlocked),
+			"allow_agents":   texts(&s.RobotLists.AllowAgents, robotlist.ParseAllowed),
+			"block_networks": networks(&s.RobotLists.BlockNetworks),
+			"allow_networks": networks(&s.RobotLists.AllowNetworks),
+			"behaviour":      boolean(&s.Robots.Behaviour),
 		},
 		"addresses": table{
 			"internal":       texts(&s.Addresses.Internal, parsePrefix),

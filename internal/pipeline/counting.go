@@ -20,10 +20,10 @@ func (in *Instance) Settle(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return in.settle(ctx, rules, backlog)
+	return in.settle(ctx, backlog)
 }
 
-func (in *Instance) settle(ctx context.Context, rules *count.Rules, backlog count.Backlog) error {
+func (in *Instance) settle(ctx context.Context, backlog count.Backlog) error {
 	if len(backlog.Uncounted)+len(backlog.OtherRules) == 0 {
 		return nil
 	}
@@ -34,7 +34,22 @@ func (in *Instance) settle(ctx context.Context, rules *count.Rules, backlog coun
 		}
 		fmt.Fprintf(in.Messages, "%s: counting %s to %s again.\n", why, backlog.OtherRules[0], backlog.OtherRules[n-1])
 	}
-	return rules.Settle(ctx, in.Store)
+	return in.counting(ctx, func(rules *count.Rules) error { return rules.SettleLocked(ctx, in.Store) })
+}
+
+// counting holds the counting lock for do. It reads the rules after the wait for
+// the lock, since its last holder may have changed them.
+func (in *Instance) counting(ctx context.Context, do func(*count.Rules) error) error {
+	release, err := in.Store.LockCounting(ctx)
+	if err != nil {
+		return err
+	}
+	defer release()
+	rules, err := in.Rules(ctx)
+	if err != nil {
+		return err
+	}
+	return do(rules)
 }
 
 // CatchUp is Settle for a command that only reads. Without a settings file it
@@ -50,7 +65,7 @@ func (in *Instance) CatchUp(ctx context.Context) error {
 		return err
 	}
 	if in.Settings.Path != "" || !backlog.OtherSettings {
-		return in.settle(ctx, rules, backlog)
+		return in.settle(ctx, backlog)
 	}
 	if len(backlog.Uncounted) > 0 {
 		fmt.Fprintf(in.Messages, "Warning: the newest events of %s may not be counted yet. Pass the store's settings with --config to count them now.\n", backlog.Uncounted[0])

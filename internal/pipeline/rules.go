@@ -10,6 +10,7 @@ import (
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/pipeline/count"
+	"github.com/footfall-stats/footfall/internal/robotlist"
 )
 
 // currentRules holds the counting rules for as long as what they are made of stays the same.
@@ -29,7 +30,7 @@ func (c *currentRules) unread() error {
 	return c.broken
 }
 
-// Rules returns the counting rules. They follow changes of the catalog and the settings file,
+// Rules returns the counting rules. They follow changes of the catalog, the lists and the settings file,
 // while Instance.Settings stays as it was at the start.
 func (in *Instance) Rules(ctx context.Context) (*count.Rules, error) {
 	c := &in.rules
@@ -47,6 +48,13 @@ func (in *Instance) Rules(ctx context.Context) (*count.Rules, error) {
 			} else {
 				c.settings, c.rules = settings, nil
 			}
+		}
+	}
+	if c.rules != nil {
+		if superseded, err := c.rules.Superseded(ctx, in.Store); err != nil {
+			return nil, err
+		} else if superseded {
+			c.rules = nil
 		}
 	}
 	if c.rules == nil {
@@ -70,10 +78,14 @@ func (in *Instance) Rules(ctx context.Context) (*count.Rules, error) {
 
 func (in *Instance) rulesOf(ctx context.Context, settings *config.Settings) (_ *count.Rules, err error) {
 	var key *anonymize.Key
-	if a := settings.Addresses; len(a.Internal)+len(a.Administrative)+len(a.Institutional) > 0 {
+	if count.NeedsKey(settings) {
 		if key, err = in.Key(ctx); err != nil {
-			return nil, fmt.Errorf("address classes need the store's key: %w", err)
+			return nil, fmt.Errorf("addresses in the settings need the store's key: %w", err)
 		}
 	}
-	return count.NewRules(settings, key)
+	installed, err := robotlist.Load(ctx, in.Store)
+	if err != nil {
+		return nil, err
+	}
+	return count.NewRules(settings, key, installed)
 }

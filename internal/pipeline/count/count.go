@@ -58,17 +58,8 @@ func (r *Rules) settled(m store.MonthState) bool {
 	return m.Sealed() || m.Settled == m.Changed && m.Rules == r.digest
 }
 
-// Settle brings every month's counts up to date with its events and these rules.
-func (r *Rules) Settle(ctx context.Context, s store.Store) error {
-	release, err := s.LockCounting(ctx)
-	if err != nil {
-		return err
-	}
-	defer release()
-	return r.SettleLocked(ctx, s)
-}
-
-// SettleLocked is Settle for the holder of the counting lock.
+// SettleLocked brings every month's counts up to date with its events and these
+// rules. The caller holds the counting lock.
 func (r *Rules) SettleLocked(ctx context.Context, s store.Store) error {
 	if err := r.Adopt(ctx, s); err != nil {
 		return err

@@ -4,7 +4,6 @@ import (
 	"context"
 	"strings"
 
-	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/catalog"
@@ -16,6 +15,8 @@ type Reading struct {
 	catalog.Resolved
 	Class  event.Class
 	Listed filter.Rule
+	// Exempt is set for an agent or network that the operator allows. No behaviour rule applies to it.
+	Exempt bool
 }
 
 // label is the store.Judged.Label of a reading. It is 0 for the commonest one.
@@ -33,30 +34,40 @@ func (r *Reading) html() bool {
 
 // Reader reads one month's events. Each goroutine needs its own.
 type Reader struct {
-	rules      *Rules
-	catalog    *catalog.Catalog
-	classifier anonymize.Classifier
-	requester  *event.Requester // the last one, with its class and rule
-	class      event.Class
-	listed     filter.Rule
+	rules     *Rules
+	catalog   *catalog.Catalog
+	networks  networks
+	requester *event.Requester // the last one, with its class and rule
+	class     event.Class
+	listed    filter.Rule
+	exempt    bool
 }
 
 // Reader returns a reader for a month.
 func (r *Rules) Reader(ctx context.Context, month event.Month) (reader Reader, err error) {
 	reader.rules = r
 	if reader.catalog, err = r.catalog.Load(ctx); err == nil {
-		reader.classifier, err = r.classifier(month)
+		reader.networks, err = r.networksOf(month)
 	}
 	return reader, err
+}
+
+func (r *Reader) meet(requester *event.Requester) {
+	r.requester, r.class = requester, r.networks.classifier.Class(requester)
+	r.listed = r.rules.lists.Requester(requester, r.class)
+	blocked, allowed := r.networks.listing(requester)
+	if blocked && r.listed == filter.NotRobot {
+		r.listed = filter.BlockedNetwork
+	}
+	r.exempt = r.listed == filter.NotRobot && (allowed || !requester.NoAgent && r.rules.lists.Allowed(requester.Agent))
 }
 
 // Read applies the lists and the catalog to an event.
 func (r *Reader) Read(e *event.Event) Reading {
 	if e.Requester != r.requester {
-		r.requester, r.class = e.Requester, r.classifier.Class(e.Requester)
-		r.listed = r.rules.lists.Requester(e.Requester, r.class)
+		r.meet(e.Requester)
 	}
-	reading := Reading{Class: r.class, Listed: r.listed}
+	reading := Reading{Class: r.class, Listed: r.listed, Exempt: r.exempt}
 	if e.Link.Kind.OfDocument() {
 		reading.Resolved = r.catalog.Resolve(e.Link)
 	}

@@ -60,6 +60,10 @@ func (k *Keeper) Step(ctx context.Context, r *Rules, s store.Store, done func())
 		return err
 	}
 	defer release()
+	// Whoever held the lock may have installed a list, and counted by it.
+	if superseded, err := r.Superseded(ctx, s); superseded || err != nil {
+		return err
+	}
 	months, err := s.Months(ctx)
 	if err != nil {
 		return err

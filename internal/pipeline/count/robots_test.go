@@ -10,6 +10,7 @@ import (
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/robotlist"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -35,7 +36,7 @@ func TestTopRobotsAmongMadeUpAgents(t *testing.T) {
 			request(strings.Repeat("ü", 1000))
 		}
 	}
-	rules, err := NewRules(config.Defaults(), nil)
+	rules, err := NewRules(config.Defaults(), nil, robotlist.Installed{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 	"strings"
 	"sync"
@@ -16,6 +17,8 @@ import (
 	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/robotlist"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // version changes whenever a release would give other verdicts for the same events.
@@ -24,16 +27,17 @@ const version = "1"
 // Rules are all that verdicts depend on, but for the events. They never change,
 // and are safe for concurrent use.
 type Rules struct {
-	settings *config.Settings
-	key      *anonymize.Key
-	classes  anonymize.Classes
-	catalog  Catalog
-	lists    *filter.Lists
+	settings  *config.Settings
+	key       *anonymize.Key
+	classes   anonymize.Classes
+	catalog   Catalog
+	lists     *filter.Lists
+	installed robotlist.Installed
 	// digest sums up the rules, and settingsDigest their part that is in the settings file.
 	digest, settingsDigest string
 
-	mu          *sync.Mutex
-	classifiers map[event.Month]anonymize.Classifier
+	mu       *sync.Mutex
+	networks map[event.Month]networks
 }
 
 // Catalog is the catalog's part in the rules. It is loaded only if there is something to count.
@@ -45,22 +49,33 @@ type Catalog struct {
 // WithCatalog returns the same rules with another catalog.
 func (r *Rules) WithCatalog(c Catalog) *Rules {
 	next := *r
-	next.catalog, next.digest = c, digestOf(r.settingsDigest, version, filter.Version, c.Digest)
+	next.catalog, next.digest = c, digestOf(r.settingsDigest, version, filter.Version, c.Digest,
+		r.installed.Of(robotlist.Patterns).Version, r.installed.Of(robotlist.Names).Version)
 	return &next
 }
 
-// NewRules gathers the rules. The key is needed only for address classes.
-func NewRules(settings *config.Settings, key *anonymize.Key) (*Rules, error) {
-	lists, err := filter.NewLists(filter.ListOptions{})
+// NeedsKey reports whether the settings name addresses, which only the key can find.
+func NeedsKey(s *config.Settings) bool {
+	a, own := s.Addresses, s.RobotLists
+	return len(a.Internal)+len(a.Administrative)+len(a.Institutional)+len(own.BlockNetworks)+len(own.AllowNetworks) > 0
+}
+
+// NewRules gathers the rules. The key may be nil unless NeedsKey.
+func NewRules(settings *config.Settings, key *anonymize.Key, installed robotlist.Installed) (*Rules, error) {
+	if key == nil && NeedsKey(settings) {
+		return nil, errors.New(`addresses in the settings need the store's key. Copy the file "key" into the data directory`)
+	}
+	lists, err := installed.Filter(settings.RobotLists.BlockAgents, settings.RobotLists.AllowAgents)
 	if err != nil {
 		return nil, err
 	}
 	a := settings.Addresses
 	r := &Rules{
 		mu: &sync.Mutex{}, settings: settings, key: key,
-		classes:     anonymize.NewClasses(a.Internal, a.Administrative, a.Institutional),
-		lists:       lists,
-		classifiers: map[event.Month]anonymize.Classifier{},
+		classes:   anonymize.NewClasses(a.Internal, a.Administrative, a.Institutional),
+		lists:     lists,
+		installed: installed,
+		networks:  map[event.Month]networks{},
 	}
 	facts := []string{fmt.Sprint("behaviour ", settings.Robots.Behaviour)}
 	for _, repository := range settings.Repositories {
@@ -69,14 +84,34 @@ func NewRules(settings *config.Settings, key *anonymize.Key) (*Rules, error) {
 		}
 	}
 	for prefix, class := range r.classes {
-		if key == nil {
-			return nil, errors.New(`address classes need the store's key. Copy the file "key" into the data directory`)
-		}
 		facts = append(facts, key.Tag(fmt.Append(nil, prefix, class)))
 	}
+	facts = append(facts, listFacts(settings.RobotLists, key)...)
 	slices.Sort(facts)
 	r.settingsDigest = digestOf(facts...)
 	return r.WithCatalog(Catalog{Load: func(context.Context) (*catalog.Catalog, error) { return &catalog.Catalog{}, nil }}), nil
+}
+
+func listFacts(own config.RobotLists, key *anonymize.Key) (facts []string) {
+	for _, pattern := range own.BlockAgents {
+		facts = append(facts, fmt.Sprintf("block %q", pattern))
+	}
+	for _, pattern := range own.AllowAgents {
+		facts = append(facts, fmt.Sprintf("allow %q", pattern))
+	}
+	if len(own.BlockNetworks)+len(own.AllowNetworks) > 0 {
+		sorted := func(p []netip.Prefix) []netip.Prefix {
+			return slices.SortedFunc(slices.Values(p), netip.Prefix.Compare)
+		}
+		facts = append(facts, key.Tag(fmt.Append(nil, "block", sorted(own.BlockNetworks), "allow", sorted(own.AllowNetworks))))
+	}
+	return facts
+}
+
+// Superseded reports whether the store's lists are no longer those in the rules.
+func (r *Rules) Superseded(ctx context.Context, s store.Notes) (bool, error) {
+	stamp, err := robotlist.Stamp(ctx, s)
+	return stamp != r.installed.Stamp, err
 }
 
 // Settings returns the settings that the rules were made of.
@@ -91,24 +126,4 @@ func (r *Rules) SettingsDigest() string { return r.settingsDigest }
 func digestOf(facts ...string) string {
 	sum := sha256.Sum256([]byte(strings.Join(facts, "\n")))
 	return hex.EncodeToString(sum[:12])
-}
-
-// keptClassifiers is how many months' classifiers stay in memory.
-const keptClassifiers = 4
-
-func (r *Rules) classifier(month event.Month) (anonymize.Classifier, error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if c, ok := r.classifiers[month]; ok || len(r.classes) == 0 {
-		return c, nil
-	}
-	c, err := r.key.Classifier(month, r.classes)
-	if err != nil {
-		return c, fmt.Errorf("cannot apply address classes to %s: %w", month, err)
-	}
-	if len(r.classifiers) >= keptClassifiers {
-		clear(r.classifiers)
-	}
-	r.classifiers[month] = c
-	return c, nil
 }
