@@ -1,31 +1,31 @@
 package filter
 
 import (
+	"errors"
+	"fmt"
+	"regexp"
 	"strings"
 	"sync"
 
-	"github.com/x-way/crawlerdetect"
-
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/filter/internal/agent"
+	"github.com/footfall-stats/footfall/filter/internal/pattern"
 )
 
 // Version changes with the built-in rules and lists, so that a new release
 // corrects the past.
-const Version = "1, crawlerdetect " + crawlerDetectVersion
-
-// The release of crawlerdetect that go.mod names, and its day.
-const (
-	crawlerDetectVersion = "v0.2.31"
-	crawlerDetectDate    = "2026-06-13"
-)
+const Version = "2, crawlerdetect " + crawlerDetectVersion
 
 // maxRemembered bounds the bytes of agents whose verdicts are kept. Judging one
-// takes a thousand times as long as looking it up.
+// takes a hundred times as long as looking it up.
 const maxRemembered = 32 << 20
 
 // Lists finds listed robots. It is safe for concurrent use.
 type Lists struct {
-	sources    []Source
+	sources                       []Source
+	patterns, names, block, allow *pattern.Set
+	nameOf                        map[string]string // by the expression made of it
+
 	mu         sync.RWMutex
 	agents     map[string]Rule
 	remembered int
@@ -47,11 +47,30 @@ type ListOptions struct {
 // NewLists returns the built-in lists together with the given ones. It fails
 // only for a broken pattern or an empty name.
 func NewLists(o ListOptions) (*Lists, error) {
-	return &Lists{agents: map[string]Rule{}, sources: o.Sources}, nil
+	l := &Lists{agents: map[string]Rule{}, sources: o.Sources, nameOf: map[string]string{}}
+	var tokens []string
+	for i, name := range o.Names {
+		if name = strings.TrimSpace(name); name == "" {
+			return nil, fmt.Errorf("name %d is empty", i+1)
+		}
+		token := `(?:^|[^a-z\d])` + regexp.QuoteMeta(name) + `(?:$|[^a-z\d])`
+		tokens, l.nameOf[token] = append(tokens, token), name
+	}
+	var errs [4]error
+	l.patterns, errs[0] = pattern.NewSet(o.Patterns)
+	l.names, errs[1] = pattern.NewSet(tokens)
+	l.block, errs[2] = pattern.NewSet(o.Block)
+	l.allow, errs[3] = pattern.NewSet(o.Allow)
+	if err := errors.Join(errs[:]...); err != nil {
+		return nil, err
+	}
+	return l, nil
 }
 
 // Allowed reports whether the operator has declared the agent a reader's.
-func (l *Lists) Allowed(agent string) bool { return false }
+func (l *Lists) Allowed(userAgent string) bool {
+	return l.allow.Matches(pattern.NewText(strings.TrimSpace(userAgent)))
+}
 
 // Source is one list of robots.
 type Source struct {
@@ -64,15 +83,69 @@ func (l *Lists) Sources() []Source {
 	return append([]Source{{CrawlerDetect, crawlerDetectVersion, crawlerDetectDate}}, l.sources...)
 }
 
-// Check judges a user agent, and gives the reason in words.
-func (l *Lists) Check(agent string) (Rule, string) {
-	switch agent = strings.TrimSpace(agent); {
-	case agent == "" || agent == "-":
-		return EmptyAgent, "the agent is empty"
-	case crawlerdetect.IsCrawler(agent):
-		return CrawlerDetect, "listed by crawlerdetect"
+var agentRules = [...]Rule{
+	agent.Reader:     NotRobot,
+	agent.Contact:    ContactAddress,
+	agent.Automated:  AutomatedAgent,
+	agent.Impossible: ImpossibleAgent,
+	agent.Unknown:    UnknownAgent,
+}
+
+// Check judges a user agent, and gives the reason in words. The reason is one
+// line, and holds nothing of the agent.
+func (l *Lists) Check(userAgent string) (Rule, string) {
+	userAgent = strings.TrimSpace(userAgent)
+	text := pattern.NewText(userAgent)
+	if source, found := l.allow.Find(text); found {
+		return NotRobot, "allowed by the operator's pattern " + quoted(source)
 	}
-	return NotRobot, "on no list"
+	if userAgent == "" || userAgent == "-" {
+		return EmptyAgent, "the agent is empty"
+	}
+	if source, found := l.block.Find(text); found {
+		return BlockedAgent, "blocked by the operator's pattern " + quoted(source)
+	}
+	if len(userAgent) > agent.MaxLength {
+		return ImpossibleAgent, "longer than any browser's agent"
+	}
+	rule, reason := l.listed(text)
+	accident := ""
+	if rule != NotRobot {
+		if bare := agent.WithoutDevice(text); bare != text {
+			rule, reason = l.listed(bare)
+			accident = "; a list matches only the name of the device"
+		}
+		if rule != NotRobot {
+			return rule, reason
+		}
+	}
+	kind, reason := agent.Judge(text)
+	if kind == agent.Reader {
+		reason += accident
+	}
+	return agentRules[kind], reason
+}
+
+// listed looks an agent up in the published lists.
+func (l *Lists) listed(userAgent pattern.Text) (Rule, string) {
+	if source, found := findCrawler(userAgent); found {
+		if strings.Contains(source, "|crawl|") {
+			return CrawlerDetect, `listed by crawlerdetect for a word such as "bot", "spider" or "reader"`
+		}
+		return CrawlerDetect, "listed by crawlerdetect as " + quoted(source)
+	}
+	if source, found := l.patterns.Find(userAgent); found {
+		return CounterPattern, "listed by COUNTER as " + quoted(source)
+	}
+	if token, found := l.names.Find(userAgent); found {
+		return CounterAI, "listed by COUNTER as the AI agent " + quoted(l.nameOf[token])
+	}
+	return NotRobot, ""
+}
+
+// quoted shows a pattern as it was written, but never with a control character.
+func quoted(source string) string {
+	return strings.ReplaceAll(fmt.Sprintf("%q", source), `\\`, `\`)
 }
 
 // Requester judges a requester whose address has the given class.

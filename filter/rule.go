@@ -23,11 +23,20 @@ const (
 	CounterAI      // COUNTER's robots.json
 	BlockedAgent   // by the operator
 	BlockedNetwork // by the operator
+	ContactAddress
+	AutomatedAgent
+	ImpossibleAgent
+	UnknownAgent
 )
 
 // The rules that go by behaviour.
 const (
 	RobotsTxt Rule = counter.FirstBehaviourRule + iota
+	Walker
+	SameFile
+	NetworkWalk
+	Swarm
+	ChangingAgent
 )
 
 var ruleNames = map[Rule]string{
@@ -39,7 +48,16 @@ var ruleNames = map[Rule]string{
 	CounterAI:             "counter-ai",
 	BlockedAgent:          "blocked-agent",
 	BlockedNetwork:        "blocked-network",
+	ContactAddress:        "contact-address",
+	AutomatedAgent:        "automated-agent",
+	ImpossibleAgent:       "impossible-agent",
+	UnknownAgent:          "unknown-agent",
 	RobotsTxt:             "robots-txt",
+	Walker:                "walker",
+	SameFile:              "same-file",
+	NetworkWalk:           "network-walk",
+	Swarm:                 "swarm",
+	ChangingAgent:         "changing-agent",
 }
 
 // Rules returns every rule, those that go by lists first.

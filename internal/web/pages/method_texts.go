@@ -158,6 +158,14 @@ var _ = addTexts(texts{
 	"method.rule.blocked-agent.is":          {"User agents that the operator has listed as robots.", "Kennungen, die der Betreiber als Robots eingetragen hat."},
 	"method.rule.blocked-network":           {"Blocked networks", "Gesperrte Netze"},
 	"method.rule.blocked-network.is":        {"Networks that the operator has listed as robots.", "Netze, die der Betreiber als Robots eingetragen hat."},
+	"method.rule.contact-address":           {"Contact address", "Kontaktadresse"},
+	"method.rule.contact-address.is":        {"The user agent gives a web or mail address, as robots do for complaints.", "Die Kennung nennt eine Web- oder Mailadresse, wie es Robots für Beschwerden tun."},
+	"method.rule.automated-agent":           {"Declared programs", "Erklärte Programme"},
+	"method.rule.automated-agent.is":        {"The user agent speaks of a crawler, library, monitor or link preview.", "Die Kennung weist auf einen Crawler, eine Programmbibliothek, einen Prüfdienst oder eine Linkvorschau hin."},
+	"method.rule.impossible-agent":          {"Impossible browsers", "Unmögliche Browser"},
+	"method.rule.impossible-agent.is":       {"The user agent claims versions or systems that never went together.", "Die Kennung nennt Versionen oder Systeme, die es so nie gab."},
+	"method.rule.unknown-agent":             {"No reading program", "Kein Leseprogramm"},
+	"method.rule.unknown-agent.is":          {"The user agent is like that of no browser, app or reading tool.", "Die Kennung gleicht keinem Browser, keiner App und keinem Leseprogramm."},
 	"method.rule.empty-agent":               {"No user agent", "Kein User-Agent"},
 	"method.rule.empty-agent.is":            {"The program sent no name. Every browser sends one.", "Das Programm hat, anders als jeder Browser, keine Kennung gesendet."},
 	"method.rule.internal-address":          {"Own machines", "Eigene Rechner"},
@@ -168,6 +176,42 @@ var _ = addTexts(texts{
 	"method.rule.robots-txt.is": {
 		"A visitor that asks for /robots.txt is a robot for that month. Other visitors at the same address still count.",
 		"Wer /robots.txt abruft, gilt in diesem Monat als Robot. Andere Besucher unter derselben Adresse zählen weiter.",
+	},
+	"method.rule.walker": {"Walking the collection", "Durchlaufen des Bestands"},
+	"method.rule.walker.is": {
+		"One visitor asks for very many documents: from %s to %s in a day, or from %s to %s in a month. The more it acts like a program, the lower the limit: it takes documents in order or at a fixed pace, loads no images or style sheets, names no referring page, or ignores what others read.",
+		"Ein Besucher ruft sehr viele Dokumente ab: %s bis %s am Tag oder %s bis %s im Monat. Je mehr er sich wie ein Programm verhält, desto niedriger die Grenze: Er geht der Reihe nach oder in festem Takt vor, lädt weder Bilder noch Stylesheets, nennt keine verweisende Seite oder übergeht, was andere lesen.",
+	},
+	"method.rule.same-file": {"The same file all day", "Dieselbe Datei den ganzen Tag"},
+	"method.rule.same-file.is": {
+		"One visitor fetches one file or page %s times in a day at a fixed pace, in at least %s of its hours. At any pace it takes %s times: in %s hours with no sign of a browser, else in %s. Its other requests still count.",
+		"Ein Besucher ruft eine Datei oder Seite an einem Tag %s-mal in festem Takt ab, in mindestens %s Stunden. Ohne festen Takt braucht es %s Abrufe: in %s Stunden, wenn nichts auf einen Browser deutet, sonst in %s. Seine übrigen Abrufe zählen weiter.",
+	},
+	"method.rule.network-walk": {"A walk shared in a network", "Verteiltes Durchlaufen"},
+	"method.rule.network-walk.is": {
+		"Several addresses of one network together act like one program and ask for %s to %s documents in a day, or more in a month. Readers in that network who act otherwise still count.",
+		"Mehrere Adressen eines Netzes verhalten sich zusammen wie ein Programm und rufen %s bis %s Dokumente am Tag oder mehr im Monat ab. Lesende in diesem Netz, die sich anders verhalten, zählen weiter.",
+	},
+	"method.rule.swarm": {"Swarm", "Schwarm"},
+	"method.rule.swarm.is": {
+		"At least %s requests with one user agent come from addresses that load no images or style sheets and want at most %s documents each. They cover at least %s documents, are %s times as many as that agent's readers explain, and show further signs of a program. A paper that is suddenly much read still counts.",
+		"Mindestens %s Abrufe mit einem User-Agent kommen von Adressen, die weder Bilder noch Stylesheets laden und je höchstens %s Dokumente abrufen. Sie betreffen mindestens %s Dokumente, sind %s-mal so viele, wie die Lesenden mit diesem User-Agent erwarten lassen, und zeigen weitere Merkmale eines Programms. Ein plötzlich viel gelesener Text zählt weiter.",
+	},
+	"method.rule.changing-agent": {"Changing names", "Wechselnde Kennungen"},
+	"method.rule.changing-agent.is": {
+		"One address uses at least %s user agents, acts like one program, and asks for %s to %s documents in a day, or more in a month. People who share an address still count.",
+		"Eine Adresse nutzt mindestens %s User-Agents, verhält sich wie ein Programm und ruft %s bis %s Dokumente am Tag oder mehr im Monat ab. Menschen, die sich eine Adresse teilen, zählen weiter.",
+	},
+
+	"method.allowed-agents": {"Exception: allowed user agents", "Ausnahme: zugelassene Kennungen"},
+	"method.allowed-agents.is": {
+		"The operator has declared some user agents to be readers'. No list of user agents applies to them, and no rule of behaviour beyond a standard's own.",
+		"Der Betreiber hat einige Kennungen als die von Lesenden eingetragen. Für sie gilt keine Liste von Kennungen und keine Verhaltensregel außer denen des Standards.",
+	},
+	"method.allowed-networks": {"Exception: allowed networks", "Ausnahme: zugelassene Netze"},
+	"method.allowed-networks.is": {
+		"The operator has exempted some networks from the rules of behaviour, but for a standard's own. The lists of user agents apply to them too.",
+		"Der Betreiber hat einige Netze von den Verhaltensregeln ausgenommen, außer von denen des Standards. Die Listen von Kennungen gelten auch für sie.",
 	},
 
 	"method.privacy":    {"Pseudonyms and retention", "Pseudonyme und Aufbewahrung"},
