@@ -88,5 +88,11 @@ func (a statusAnswer) writeText(w io.Writer, zone *time.Location) error {
 	}
 	fmt.Fprintf(w, "Store:      %s\nTime zone:  %s\nKey:        %s\nMonths:     %s\n", a.Store, a.TimeZone, cmp.Or(a.Key, "none yet"), months)
 	fmt.Fprintf(w, "Sealed:     %s\nRetention:  %s\n", sealed, a.Retention)
+	if len(a.RobotLists) == 0 {
+		fmt.Fprintln(w, `Robot list: only the built-in ones. Add COUNTER's with "footfall robots update".`)
+	}
+	for _, list := range a.RobotLists {
+		fmt.Fprintln(w, "Robot list:", list)
+	}
 	return a.WriteText(w, zone)
 }

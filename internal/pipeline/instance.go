@@ -104,9 +104,11 @@ func Await(ctx context.Context, dir, storeURL string, settings *config.Settings,
 // ErrStoreURL marks a store URL that cannot be used.
 var ErrStoreURL = clickhouse.ErrURL
 
+const storeFile = "footfall.db"
+
 func openStore(ctx context.Context, dir, storeURL string) (store.Store, error) {
 	if storeURL == "" {
-		return sqlite.Open(ctx, filepath.Join(dir, "footfall.db"))
+		return sqlite.Open(ctx, filepath.Join(dir, storeFile))
 	}
 	return clickhouse.Open(ctx, storeURL)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
+	"github.com/footfall-stats/footfall/internal/robotlist"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -28,8 +29,9 @@ type Status struct {
 	Key      string        `json:"key_fingerprint"` // empty for a new store
 	Months   []MonthStatus `json:"months"`
 	// SealedThrough is the last month that takes no more events, or empty.
-	SealedThrough string `json:"sealed_through"`
-	Retention     string `json:"retention"`
+	SealedThrough string              `json:"sealed_through"`
+	Retention     string              `json:"retention"`
+	RobotLists    []robotlist.Summary `json:"robot_lists"` // the installed ones
 	monitor.Report
 }
 
@@ -110,7 +112,11 @@ func (in *Instance) Status(ctx context.Context, own *monitor.Monitor) (*Status, 
 	if err != nil {
 		return nil, err
 	}
-	s := &Status{TimeZone: in.Zone.String(), Key: identity.Key, Months: []MonthStatus{}, Report: board.Report(in.Settings.MaxSilence)}
+	installed, err := robotlist.Load(ctx, in.Store)
+	if err != nil {
+		return nil, err
+	}
+	s := &Status{TimeZone: in.Zone.String(), Key: identity.Key, RobotLists: installed.Summaries(), Months: []MonthStatus{}, Report: board.Report(in.Settings.MaxSilence)}
 	for _, m := range months {
 		s.Months = append(s.Months, MonthStatus{m.Month.String(), counted(m), m.Sealed()})
 	}

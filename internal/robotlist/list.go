@@ -52,6 +52,8 @@ func (s Summary) String() string {
 type List struct {
 	Summary
 	Entries []string `json:"list"`
+	// Warning is for the operator, about a list that was just read.
+	Warning string `json:"-"`
 }
 
 // Lacks returns how many entries of another list this one does not have.

@@ -21,6 +21,7 @@ const maxEntries = 10_000
 type draft struct {
 	kind    Kind
 	date    string
+	warning string
 	entries []entry
 }
 
@@ -66,7 +67,7 @@ func (d draft) check() (List, error) {
 	}
 	slices.Sort(texts)
 	texts = slices.Compact(texts)
-	return List{Summary{Kind: d.kind, Size: len(texts), Version: digest(fmt.Appendf(nil, "%q", texts)), Date: d.date}, texts}, nil
+	return List{Summary{Kind: d.kind, Size: len(texts), Version: digest(fmt.Appendf(nil, "%q", texts)), Date: d.date}, texts, d.warning}, nil
 }
 
 // decode undoes the ways in which editors save a text. A list starts in ASCII,
@@ -112,8 +113,11 @@ func parsePatterns(data []byte) (draft, error) {
 		if err := json.Unmarshal(item, &fields); err != nil || fields.Pattern == nil {
 			return d, fmt.Errorf(`%s has no "pattern". A list of patterns looks like [{"pattern": "spider"}]`, place)
 		}
-		if day, err := time.Parse(time.DateOnly, fmt.Sprintf("%.10s", bytes.Trim(fields.Changed, `" `))); err == nil {
+		changed := strings.Trim(string(fields.Changed), `" `)
+		if day, err := time.Parse(time.DateOnly, fmt.Sprintf("%.10s", changed)); err == nil {
 			d.date = max(d.date, day.Format(time.DateOnly))
+		} else if changed != "" && changed != "null" && d.warning == "" {
+			d.warning = fmt.Sprintf("%s: last_changed is %.30q, not YYYY-MM-DD. Such days do not go into the list's date", place, changed)
 		}
 		d.entries = append(d.entries, entry{place, *fields.Pattern})
 	}

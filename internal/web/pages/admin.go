@@ -122,8 +122,14 @@ func (v *visit) advise(page *adminPage, hasCatalog, hasCountries bool) (advice [
 }
 
 var _ = addTexts(texts{
-	"admin.title":    {"Operation", "Betrieb"},
-	"admin.unread":   {"The store cannot be read:", "Der Speicher ist nicht lesbar:"},
+	"admin.title":      {"Operation", "Betrieb"},
+	"admin.unread":     {"The store cannot be read:", "Der Speicher ist nicht lesbar:"},
+	"admin.robot-list": {"Installed list of robots:", "Installierte Robot-Liste:"},
+	"admin.no-robot-list": {
+		"COUNTER's lists of robots are not installed. “footfall robots update” installs them.",
+		"Die Robot-Listen von COUNTER sind nicht installiert. „footfall robots update“ installiert sie.",
+	},
+
 	"admin.zone":     {"Days follow %s.", "Die Tage richten sich nach %s."},
 	"admin.months":   {"Months with events: %d.", "Monate mit Ereignissen: %d."},
 	"admin.waiting":  {"Waiting to be counted:", "Noch zu zählen:"},

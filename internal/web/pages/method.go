@@ -84,9 +84,15 @@ func (v *visit) statements(keys ...string) (list []statement) {
 // robotRules states the rules that are in force.
 func (v *visit) robotRules(rules *count.Rules) (lists, behaviour []statement) {
 	settings := rules.Settings()
+	own := settings.RobotLists
 	unused := map[filter.Rule]bool{
 		filter.InternalAddress:       len(settings.Addresses.Internal) == 0,
 		filter.AdministrativeAddress: len(settings.Addresses.Administrative) == 0,
+		filter.BlockedAgent:          len(own.BlockAgents) == 0,
+		filter.BlockedNetwork:        len(own.BlockNetworks) == 0,
+		// An installed list is among the sources.
+		filter.CounterPattern: true,
+		filter.CounterAI:      true,
 	}
 	for _, source := range rules.Lists().Sources() {
 		s := v.statement("rule." + source.Rule.String())
@@ -97,13 +103,19 @@ func (v *visit) robotRules(rules *count.Rules) (lists, behaviour []statement) {
 		lists, unused[source.Rule] = append(lists, s), true
 	}
 	for _, rule := range filter.Rules() {
-		switch s := v.statement("rule." + rule.String()); {
+		switch s := v.ruleStatement(rule); {
 		case unused[rule]:
 		case rule.Listed():
 			lists = append(lists, s)
-		case settings.Robots.Behaviour:
+		case settings.Robots.Behaviour && !settings.Robots.Off[rule.String()]:
 			behaviour = append(behaviour, s)
 		}
+	}
+	if len(own.AllowAgents) > 0 {
+		lists = append(lists, v.statement("allowed-agents"))
+	}
+	if len(own.AllowNetworks) > 0 {
+		lists = append(lists, v.statement("allowed-networks"))
 	}
 	return lists, behaviour
 }

@@ -1,0 +1,35 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+
+	"github.com/footfall-stats/footfall/internal/pipeline/count"
+)
+
+var errSettingsMissing = errors.New("the counts were made with a settings file, and counting again without it would drop its rules. " +
+	"Name it with --config, or name an empty file to drop them")
+
+// revising is counting for a command that corrects the past. A forgotten
+// --config must not change anyone's figures.
+func (in *Instance) revising(ctx context.Context, do func(*count.Rules) error) error {
+	return in.counting(ctx, func(rules *count.Rules) error {
+		backlog, err := rules.Backlog(ctx, in.Store)
+		if err != nil {
+			return err
+		}
+		if backlog.OtherSettings && in.Settings.Path == "" {
+			return errSettingsMissing
+		}
+		return do(rules)
+	})
+}
+
+// Recount counts months again and tells what changed.
+func (in *Instance) Recount(ctx context.Context, scope count.Scope) (changes *count.Changes, err error) {
+	err = in.revising(ctx, func(rules *count.Rules) (err error) {
+		changes, err = rules.RecountLocked(ctx, in.Store, scope)
+		return err
+	})
+	return changes, err
+}
