@@ -39,13 +39,17 @@ or catalog changes them. The setting "retention" seals months as they grow old.`
 			if plan.Unresolved > 0 {
 				fmt.Fprintf(cmd.ErrOrStderr(), "Warning: %d files or items of these months are unresolved, and will stay so. \"footfall catalog harvest\" may resolve them first.\n", plan.Unresolved)
 			}
-			if !*yes && !confirm(cmd, sealQuestion(plan, through)) {
+			if !*yes && plan.Already == 0 && !confirm(cmd, sealQuestion(plan, through)) {
 				return errors.New(`nothing was sealed. Answer "yes", or pass --yes`)
 			}
 			if err := in.Seal(cmd.Context(), through); err != nil {
 				return err
 			}
-			fmt.Fprintf(cmd.OutOrStdout(), "The months through %s are sealed. Backups, and other hosts' copies of the file \"key\", still hold what was deleted here.\n", through)
+			if plan.Already != 0 {
+				fmt.Fprintf(cmd.OutOrStdout(), "The months through %s are sealed already.\n", plan.Already)
+				return nil
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "The months through %s are sealed. Backups, exports and other hosts' copies of the file \"key\" still hold what was deleted here.\n", through)
 			return nil
 		})
 	}

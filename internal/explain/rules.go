@@ -12,5 +12,9 @@ var ruleWords = map[filter.Rule]string{
 	filter.CounterAI:             "the agent is on COUNTER's list of AI crawlers",
 	filter.BlockedAgent:          "the operator blocks the agent",
 	filter.BlockedNetwork:        "the operator blocks the network",
+	filter.ContactAddress:        "the agent gives a web or e-mail address",
+	filter.AutomatedAgent:        "the agent names a library, crawler or other tool",
+	filter.ImpossibleAgent:       "no real browser sends that agent",
+	filter.UnknownAgent:          "the agent is no browser's, app's or reading tool's",
 	filter.RobotsTxt:             "the visitor fetched /robots.txt that month",
 }

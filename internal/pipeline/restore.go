@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -32,16 +33,25 @@ func (in *Instance) refuseHalfRestored(ctx context.Context) error {
 // Restore fills an empty store from a backup and counts it. It puts the key, the
 // tokens and the settings into the data directory where that has none.
 func Restore(ctx context.Context, path, dir, storeURL string, settings *config.Settings, messages io.Writer) (total Archived, err error) {
+	if info, err := os.Stat(path); path == "-" || err == nil && !info.Mode().IsRegular() {
+		return total, fmt.Errorf("%s is not a plain file. A backup is read twice, to check it before anything is written, so save it in a file and name that", path)
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return total, err
 	}
 	defer file.Close()
 	var head archive.Head
+	var unsealed []event.Month
 	digest, err := archive.Read(file, archive.Visitor{
 		Head:    func(h archive.Head) error { head = h; return nil },
 		Catalog: func(entries []store.CatalogEntry) error { total.CatalogEntries += int64(len(entries)); return nil },
-		Piece:   func(p store.Piece) error { total.add(p); return ctx.Err() },
+		Piece: func(p store.Piece) error {
+			if total.add(p); p.Lengths != nil && !p.Sealed {
+				unsealed = append(unsealed, p.Month)
+			}
+			return ctx.Err()
+		},
 	})
 	if err == nil {
 		_, err = file.Seek(0, io.SeekStart)
@@ -55,7 +65,7 @@ func Restore(ctx context.Context, path, dir, storeURL string, settings *config.S
 	}
 	defer s.Close()
 	in := &Instance{Dir: dir, Settings: settings, Store: s, Messages: messages}
-	if err := in.fill(ctx, file, head, digest); err != nil {
+	if err := in.fill(ctx, file, head, digest, unsealed); err != nil {
 		return total, err
 	}
 	if other, err := in.countedOtherwise(ctx); err != nil {
@@ -76,13 +86,16 @@ func Restore(ctx context.Context, path, dir, storeURL string, settings *config.S
 	return total, s.SetNotes(ctx, map[string][]byte{restoringNote: nil})
 }
 
-func (in *Instance) fill(ctx context.Context, backup io.Reader, head archive.Head, digest string) error {
+func (in *Instance) fill(ctx context.Context, backup io.Reader, head archive.Head, digest string, unsealed []event.Month) error {
 	release, err := in.Store.LockCounting(ctx)
 	if err != nil {
 		return err
 	}
 	defer release()
 	if err := in.checkEmpty(ctx, digest); err != nil {
+		return err
+	}
+	if err := in.checkKeyReaches(head, unsealed); err != nil {
 		return err
 	}
 	if err := in.restoreFiles(head); err != nil {
@@ -144,6 +157,26 @@ func (in *Instance) checkEmpty(ctx context.Context, digest string) error {
 		err = errors.New("the store already holds data, which restore never overwrites. Name an empty one with --data or --store")
 	}
 	return err
+}
+
+// checkKeyReaches refuses a key file that has moved past months which are open in
+// the backup: they could be neither counted by the lists of addresses nor sealed.
+func (in *Instance) checkKeyReaches(head archive.Head, unsealed []event.Month) error {
+	key, err := anonymize.ReadKey(in.Dir)
+	if err != nil || key.Fingerprint() != head.Key || head.Files[keyFile] == nil {
+		return nil //nolint:nilerr // restoreFiles reports a key that is damaged or another
+	}
+	if held, err := os.ReadFile(filepath.Join(in.Dir, keyFile)); err != nil || bytes.Equal(held, head.Files[keyFile]) {
+		return err
+	}
+	closed, _ := event.ParseMonth(string(head.Notes[store.ClosedNote])) // 0 if there is none
+	for _, month := range unsealed {
+		// From gives the same key for all months that the file has passed.
+		if month > closed && *key.From(month) == *key.From(month + 1) {
+			return fmt.Errorf(`%s has been sealed since the backup was made, and the file "key" in %s has moved past it. Move that file away, restore, and run "footfall seal" again`, month, in.Dir)
+		}
+	}
+	return nil
 }
 
 func (in *Instance) restoreFiles(head archive.Head) (err error) {

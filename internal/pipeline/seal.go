@@ -33,6 +33,8 @@ func (in *Instance) today() event.Day {
 type Sealing struct {
 	Months     []event.Month // those whose events would go
 	Unresolved int           // their files and items that the catalog cannot trace, and then never will
+	// Already is the last sealed month, if that is the one asked for or a later one.
+	Already event.Month
 }
 
 // PlanSeal checks that a month may be sealed, and changes nothing.
@@ -53,7 +55,11 @@ func (in *Instance) PlanSeal(ctx context.Context, through event.Month) (plan Sea
 		}
 	}
 	if len(plan.Months) == 0 {
-		return plan, nil
+		closed, err := in.SealedThrough(ctx)
+		if closed >= through {
+			plan.Already = closed
+		}
+		return plan, err
 	}
 	err = in.Store.Sums(ctx, store.Query{Standard: counter.Default(), From: plan.Months[0].First(), Until: through.Last()}, func(sum store.Sum) error {
 		if strings.HasPrefix(sum.Document.ID, event.Unresolved) {

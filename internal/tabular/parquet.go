@@ -9,7 +9,7 @@ import (
 )
 
 // groupBytes is about how much data a row group holds. It waits in memory until it is full.
-const groupBytes = 64 << 20
+const groupBytes = 32 << 20
 
 var parquetTypes = [...]struct {
 	holder  reflect.Type

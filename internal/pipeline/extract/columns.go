@@ -44,10 +44,13 @@ func pseudonym(name string, of func(*event.Requester) event.Pseudonym) eventColu
 	})
 }
 
-// ofDocument makes the column null for an event that is no request for a document.
-func (c eventColumn) ofDocument() eventColumn {
+func isOneRequest(e *judgedEvent) bool  { return e.Link.Kind != event.Asset }
+func isForDocument(e *judgedEvent) bool { return e.Document != "" }
+
+// where makes the column null for the events to which it does not apply.
+func (c eventColumn) where(applies func(*judgedEvent) bool) eventColumn {
 	return eventColumn{c.name, c.kind, func(e *judgedEvent) tabular.Value {
-		if e.Document == "" {
+		if !applies(e) {
 			return tabular.Value{}
 		}
 		return c.value(e)
@@ -77,8 +80,8 @@ func eventColumns() []eventColumn {
 		text("file", tabular.Text, func(e *judgedEvent) string { return e.File }),
 		text("path", tabular.Text, func(e *judgedEvent) string { return e.Link.Path }),
 		text("media_type", tabular.Label, func(e *judgedEvent) string { return cmp.Or(e.reading.MediaType, e.Link.MediaType) }),
-		number("status", tabular.Integer, func(e *judgedEvent) int64 { return int64(e.Status) }),
-		number("bytes", tabular.Integer, func(e *judgedEvent) int64 { return e.Bytes }),
+		number("status", tabular.Integer, func(e *judgedEvent) int64 { return int64(e.Status) }).where(isOneRequest),
+		number("bytes", tabular.Integer, func(e *judgedEvent) int64 { return e.Bytes }).where(isOneRequest),
 		pseudonym("address", func(r *event.Requester) event.Pseudonym { return r.Address }),
 		pseudonym("network", func(r *event.Requester) event.Pseudonym { return r.Network }),
 		pseudonym("session", func(r *event.Requester) event.Pseudonym { return r.Session }),
@@ -89,13 +92,13 @@ func eventColumns() []eventColumn {
 		text("referrer", tabular.Text, func(e *judgedEvent) string { return e.Referrer }),
 		text("country", tabular.Label, func(e *judgedEvent) string { return e.Requester.Country }),
 		text("class", tabular.Label, func(e *judgedEvent) string { return e.reading.Class.String() }),
-		text("robot_rule", tabular.Label, func(e *judgedEvent) string { return filter.Rule(e.Verdict.Robot()).String() }).ofDocument(),
+		text("robot_rule", tabular.Label, func(e *judgedEvent) string { return filter.Rule(e.Verdict.Robot()).String() }).where(isForDocument),
 	}
 	for _, s := range counter.Standards() {
-		columns = append(columns, text(s.Name(), tabular.Label, func(e *judgedEvent) string { return explain.FateName(e.Verdict.Fate(s)) }).ofDocument())
+		columns = append(columns, text(s.Name(), tabular.Label, func(e *judgedEvent) string { return explain.FateName(e.Verdict.Fate(s)) }).where(isForDocument))
 	}
 	return append(columns,
-		number("unique_investigations", tabular.Integer, func(e *judgedEvent) int64 { return e.figures().UniqueInvestigations }).ofDocument(),
-		number("unique_requests", tabular.Integer, func(e *judgedEvent) int64 { return e.figures().UniqueRequests }).ofDocument(),
+		number("unique_investigations", tabular.Integer, func(e *judgedEvent) int64 { return e.figures().UniqueInvestigations }).where(isForDocument),
+		number("unique_requests", tabular.Integer, func(e *judgedEvent) int64 { return e.figures().UniqueRequests }).where(isForDocument),
 	)
 }
