@@ -16,6 +16,7 @@ type Request struct {
 	HTML           bool  // the file is an HTML page
 	Size           int64 // of the whole file; 0 if unknown
 	Robot          uint8 // the filter's rule that makes this a robot's request, or 0
+	Exempt         bool  // the operator allows it, so no rule by behaviour applies
 	Verdict        Verdict
 }
 

@@ -36,6 +36,8 @@ type Settings struct {
 // Robots says how robots are found.
 type Robots struct {
 	Behaviour bool
+	// Off holds the names of the rules by behaviour that are switched off one by one.
+	Off map[string]bool
 }
 
 // Addresses are the operator's classes of client addresses.

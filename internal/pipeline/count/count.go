@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -96,14 +95,10 @@ func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthStat
 	}
 	pass := store.Pass{State: m, Whole: known == nil, Rules: r.digest}
 	if pass.Whole {
-		known = newSurvey()
-		err = s.Scan(ctx, m.Month, func(events []event.Event) error {
-			known.add(&reader, events)
-			return nil
-		})
+		known, err = takeSurvey(ctx, s, m.Month, reader)
 	}
 	pass.NewJudge = func() store.Judge {
-		return (&judge{reader: reader, survey: known, counter: counter.NewJudge(event.NewCalendar(zone))}).shard
+		return newJudge(reader, known, zone).shard
 	}
 	if err == nil {
 		err = s.Recount(ctx, pass)

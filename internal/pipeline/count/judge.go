@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
@@ -17,9 +18,10 @@ import (
 // judge takes shards apart into what the filter and the counter look at: one
 // network at one repository.
 type judge struct {
-	reader  Reader
-	survey  *survey
-	counter *counter.Judge
+	reader    Reader
+	survey    *survey
+	counter   *counter.Judge
+	behaviour *filter.Behaviour // nil if switched off
 
 	events   []event.Event
 	judged   []store.Judged
@@ -27,6 +29,14 @@ type judge struct {
 	order    []int32
 	requests []counter.Request
 	copies   map[*catalog.Work][]copyRequest // of the network at hand
+}
+
+func newJudge(reader Reader, known *survey, zone *time.Location) *judge {
+	j := &judge{reader: reader, survey: known, counter: counter.NewJudge(event.NewCalendar(zone))}
+	if robots := reader.rules.settings.Robots; robots.Behaviour {
+		j.behaviour = filter.NewBehaviour(known.behaviour, event.NewCalendar(zone), func(r filter.Rule) bool { return robots.Off[r.String()] })
+	}
+	return j
 }
 
 func (j *judge) shard(events []event.Event, judged []store.Judged) {
@@ -114,7 +124,7 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 		e := &j.events[index]
 		reading := j.reader.Read(e)
 		j.judged[index] = store.Judged{Document: reading.ID, File: reading.File, Label: reading.label()}
-		r := counter.Request{Event: e, Document: reading.ID, File: reading.File, HTML: reading.html(), Size: reading.Size, Robot: uint8(reading.Listed)}
+		r := counter.Request{Event: e, Document: reading.ID, File: reading.File, HTML: reading.html(), Size: reading.Size, Robot: uint8(reading.Listed), Exempt: reading.Exempt}
 		switch {
 		case e.Link.Kind.OfDocument() && reading.ID == "":
 			r.Event = asAsset(e)
@@ -133,8 +143,8 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 		}
 	}
 	settings := j.reader.rules.settings
-	if settings.Robots.Behaviour {
-		filter.Behaviour(j.requests)
+	if j.behaviour != nil {
+		j.behaviour.Mark(j.requests)
 	}
 	repository := settings.Repository(name)
 	j.counter.Network(j.requests, counter.Repository{Stock: cmp.Or(repository.Stock, j.reader.catalog.Stock(name)), Pixel: repository.Pixel})

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -43,7 +42,11 @@ func (r *Rules) TopRobots(ctx context.Context, s store.Counting, month event.Mon
 	if err != nil {
 		return Robots{}, err
 	}
-	j := &judge{reader: reader, survey: newSurvey(), counter: counter.NewJudge(event.NewCalendar(zone))}
+	known, err := takeSurvey(ctx, s, month, reader)
+	if err != nil {
+		return Robots{}, err
+	}
+	j := newJudge(reader, known, zone)
 	robots, requests := Robots{Month: month}, map[Robot]int64{}
 	err = s.Scan(ctx, month, func(events []event.Event) error {
 		judged := make([]store.Judged, len(events))

@@ -49,7 +49,7 @@ type Catalog struct {
 // WithCatalog returns the same rules with another catalog.
 func (r *Rules) WithCatalog(c Catalog) *Rules {
 	next := *r
-	next.catalog, next.digest = c, digestOf(r.settingsDigest, version, filter.Version, c.Digest,
+	next.catalog, next.digest = c, digestOf(r.settingsDigest, version, filter.Version, filter.BehaviourVersion, c.Digest,
 		r.installed.Of(robotlist.Patterns).Version, r.installed.Of(robotlist.Names).Version)
 	return &next
 }
@@ -78,6 +78,9 @@ func NewRules(settings *config.Settings, key *anonymize.Key, installed robotlist
 		networks:  map[event.Month]networks{},
 	}
 	facts := []string{fmt.Sprint("behaviour ", settings.Robots.Behaviour)}
+	for rule := range settings.Robots.Off {
+		facts = append(facts, "off "+rule)
+	}
 	for _, repository := range settings.Repositories {
 		if repository.Stock != 0 || repository.Pixel {
 			facts = append(facts, fmt.Sprintf("%q %d %t", repository.Name, repository.Stock, repository.Pixel))

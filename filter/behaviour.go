@@ -1,0 +1,274 @@
+package filter
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+)
+
+// BehaviourVersion changes whenever the rules by behaviour would give other verdicts.
+const BehaviourVersion = "1"
+
+// fewestClicks is the least that any rule needs, but for RobotsTxt and Swarm.
+const fewestClicks = steadyFetches
+
+// networkRules are tried in turn, and the first to mark a request names it.
+var networkRules = []struct {
+	rule Rule
+	mark func(*Behaviour)
+}{
+	{ChangingAgent, (*Behaviour).markChangingAgents},
+	{NetworkWalk, (*Behaviour).markNetworkWalks},
+	{Walker, (*Behaviour).markWalkers},
+	{SameFile, (*Behaviour).markSameFile},
+}
+
+// Behaviour finds robots by how they behave. It reuses its memory between
+// calls, so each goroutine needs its own.
+type Behaviour struct {
+	survey   *Survey
+	calendar event.Calendar
+	off      [256]bool
+
+	// The network at hand.
+	site      *site
+	clicks    []click
+	inOrder   []*click
+	numbers   map[event.Visitor]int32
+	documents map[string]int32
+	assetDays map[int32]uint32 // by client, a bit for each day
+	keys      []uint64
+	grouped   []*click
+	rest      []*click
+	gaps      []int64
+	began     []int64 // by document: when its last visit began
+	tally     []int32
+	wanted    map[want]int // clients; nil until needed
+}
+
+// click is a view or download, with what it shares with others in numbers. The
+// numbers depend on the order of the requests, so only their equality may count.
+type click struct {
+	*counter.Request
+	time int64
+	day  event.Day
+	hour uint8 // of the day
+	// A client is an address with an agent.
+	address, agent, client, visitor, document int32
+	popular                                   bool
+	loaded                                    bool // its client loaded assets that day
+	cached                                    bool // or on another day, and sends a referrer
+}
+
+// NewBehaviour returns the rules for the month of a complete survey, without those that are off.
+func NewBehaviour(survey *Survey, calendar event.Calendar, off func(Rule) bool) *Behaviour {
+	survey.finish()
+	b := &Behaviour{survey: survey, calendar: calendar}
+	for _, rule := range Rules() {
+		b.off[rule] = off(rule)
+	}
+	return b
+}
+
+// Mark marks the robots among all that one network sent to one repository in
+// the month, with the site's assets and robots.txt. The order does not matter.
+// Requests that are exempt or already marked stay as they are.
+func (b *Behaviour) Mark(requests []counter.Request) {
+	if !b.off[RobotsTxt] {
+		markRobotsTxt(requests)
+	}
+	open, name := 0, ""
+	for i := range requests {
+		if r := &requests[i]; isOpen(r) {
+			open, name = open+1, max(name, siteOf(r.Event.Link))
+		}
+	}
+	if open == 0 {
+		return
+	}
+	if b.site = b.survey.sites[name]; b.site == nil {
+		b.site = &site{} // it is newer than the survey
+	}
+	swarming := !b.off[Swarm] && b.site.hasSwarmAgent(requests)
+	if open < fewestClicks && !swarming {
+		return
+	}
+	b.load(requests)
+	for _, r := range networkRules {
+		if !b.off[r.rule] && open >= fewestClicks {
+			r.mark(b)
+		}
+	}
+	if swarming {
+		b.markSwarms()
+	}
+}
+
+func isOpen(r *counter.Request) bool {
+	return r.Robot == 0 && !r.Exempt && r.Event.Link.Kind.OfDocument()
+}
+
+func siteOf(link *event.Link) string { return cmp.Or(link.Site, link.Repository) }
+
+// showsAssets reports whether such a request comes of drawing a page.
+func showsAssets(kind event.Kind) bool { return kind == event.Asset || kind == event.Pixel }
+
+func dayBit(day event.Day) uint32 { return 1 << (uint32(day) % 32) }
+
+// emptied returns a map to fill anew. Clearing a large one would cost every later network its size.
+func emptied[K comparable, V any](m map[K]V) map[K]V {
+	if m == nil || len(m) > 512 {
+		return map[K]V{}
+	}
+	clear(m)
+	return m
+}
+
+func number[K comparable](numbers map[K]int32, key K) int32 {
+	n, ok := numbers[key]
+	if !ok {
+		n = int32(len(numbers))
+		numbers[key] = n
+	}
+	return n
+}
+
+func (b *Behaviour) load(requests []counter.Request) {
+	b.numbers, b.documents, b.assetDays = emptied(b.numbers), emptied(b.documents), emptied(b.assetDays)
+	b.clicks, b.inOrder, b.wanted = b.clicks[:0], b.inOrder[:0], nil
+	var last *event.Requester
+	var c click
+	for i := range requests {
+		r := &requests[i]
+		e := r.Event
+		if !isOpen(r) && !showsAssets(e.Link.Kind) {
+			continue
+		}
+		if e.Requester != last {
+			last = e.Requester
+			c.address = number(b.numbers, event.Visitor{Pseudonym: last.Address, Agent: "\x00"})
+			c.agent = number(b.numbers, event.Visitor{Agent: last.Agent})
+			c.client = number(b.numbers, event.Visitor{Pseudonym: last.Address, Agent: last.Agent})
+			if c.visitor = c.client; !last.Session.IsZero() || !last.Login.IsZero() {
+				c.visitor = number(b.numbers, last.Visitor())
+			}
+		}
+		wall := b.calendar.Wall(e.Time)
+		c.Request, c.time, c.day, c.hour = r, e.Time, event.Day(wall/86400), uint8(wall/3600%24)
+		if showsAssets(e.Link.Kind) {
+			b.assetDays[c.client] |= dayBit(c.day)
+		}
+		if isOpen(r) {
+			c.document = number(b.documents, r.Document)
+			c.popular = b.site.popularity.isPopular(documentKey(e.Link.Repository, r.Document))
+			b.clicks = append(b.clicks, c)
+		}
+	}
+	for i := range b.clicks {
+		c := &b.clicks[i]
+		days := b.assetDays[c.client]
+		c.loaded, c.cached = days&dayBit(c.day) != 0, days != 0 && c.Event.Referrer != ""
+		b.inOrder = append(b.inOrder, c)
+	}
+	slices.SortFunc(b.inOrder, earlier)
+	b.began = append(b.began[:0], make([]int64, len(b.documents))...)
+	b.tally = append(b.tally[:0], make([]int32, len(b.numbers))...)
+}
+
+// earlier orders the clicks of one second by all that the signs look at, and by no pseudonym.
+func earlier(a, b *click) int {
+	if a.time != b.time {
+		return cmp.Compare(a.time, b.time)
+	}
+	return cmp.Or(
+		strings.Compare(a.Document, b.Document),
+		cmp.Compare(a.Event.Link.Kind, b.Event.Link.Kind),
+		strings.Compare(a.Event.Referrer, b.Event.Referrer),
+		strings.Compare(a.Event.Requester.Agent, b.Event.Requester.Agent),
+		cmp.Compare(a.Event.Status, b.Event.Status),
+	)
+}
+
+func byAddress(c *click) int32 { return c.address }
+func byAgent(c *click) int32   { return c.agent }
+func byClient(c *click) int32  { return c.client }
+func byVisitor(c *click) int32 { return c.visitor }
+
+// eachGroup visits the clicks that share a key, in order of time, if there are enough. It does not nest.
+func (b *Behaviour) eachGroup(key func(*click) int32, least int, visit func([]*click)) {
+	for _, c := range b.inOrder {
+		b.tally[key(c)]++
+	}
+	b.keys, b.grouped = b.keys[:0], b.grouped[:0]
+	for i, c := range b.inOrder {
+		if int(b.tally[key(c)]) >= least {
+			b.keys = append(b.keys, uint64(key(c))<<32|uint64(i))
+		}
+	}
+	clear(b.tally)
+	slices.Sort(b.keys)
+	for _, k := range b.keys {
+		b.grouped = append(b.grouped, b.inOrder[uint32(k)])
+	}
+	for group := range runs(b.grouped, func(x, y *click) bool { return key(x) == key(y) }) {
+		visit(group)
+	}
+}
+
+// runs yields the stretches of items that are the same as their first.
+func runs[T any](items []T, same func(a, b T) bool) func(func([]T) bool) {
+	return func(yield func([]T) bool) {
+		for rest := items; len(rest) > 0; {
+			n := 1
+			for n < len(rest) && same(rest[0], rest[n]) {
+				n++
+			}
+			if !yield(rest[:n]) {
+				return
+			}
+			rest = rest[n:]
+		}
+	}
+}
+
+func sameDay(a, b *click) bool { return a.day == b.day }
+
+// spread returns how many keys the clicks have, and whether one has most of them.
+func (b *Behaviour) spread(clicks []*click, key func(*click) int32) (keys int, lopsided bool) {
+	for _, c := range clicks {
+		b.tally[key(c)]++
+	}
+	for _, c := range clicks {
+		if n := &b.tally[key(c)]; *n > 0 {
+			keys, lopsided, *n = keys+1, lopsided || 3*int(*n) > 2*len(clicks), 0
+		}
+	}
+	return keys, lopsided
+}
+
+func (c *click) mark(rule Rule) {
+	if c.Robot == 0 {
+		c.Robot = uint8(rule)
+	}
+}
+
+// Thresholds returns the figures that an account of the rule should give, in the order of its documentation.
+func (r Rule) Thresholds() []int {
+	plain, doubtful := limits[0], limits[len(limits)-1]
+	switch r {
+	case Walker:
+		return []int{plain.day, doubtful.day, plain.month, doubtful.month}
+	case SameFile:
+		return []int{steadyFetches, steadyHours, looseFetches, bareHours, allDayHours}
+	case NetworkWalk:
+		return []int{plain.day, doubtful.day}
+	case ChangingAgent:
+		return []int{fewestAgents, plain.day / 2, limitFor(mixedPoints).day}
+	case Swarm:
+		return []int{swarmWishes, loneDocuments, swarmDocuments, swarmExcess}
+	}
+	return nil
+}

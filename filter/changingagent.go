@@ -1,0 +1,45 @@
+package filter
+
+const (
+	fewestAgents = 3
+	// With manyAgents and plainPoints, half as many documents will do.
+	manyAgents, plainPoints = 8, 4
+)
+
+// markChangingAgents finds one address that keeps changing its agent. A proxy or
+// a carrier's NAT has many agents too, but their requests show the signs of people.
+func (b *Behaviour) markChangingAgents() {
+	w := walk{rule: ChangingAgent, many: true, weigh: func(clicks []*click, s *signs) (limit, bool) {
+		agents, lopsided := b.spread(clicks, byAgent)
+		points := s.points(b.site, true)
+		if changesMidVisit(clicks) {
+			points += 2
+		}
+		if agents < fewestAgents || lopsided || points < mixedPoints {
+			return limit{}, false
+		}
+		l := limitFor(points)
+		if agents >= manyAgents && points >= plainPoints {
+			l.day, l.month = l.day/2, l.month/2
+		}
+		return l, true
+	}}
+	b.eachGroup(byAddress, limits[0].day/2, func(clicks []*click) {
+		if agents, _ := b.spread(clicks, byAgent); agents >= fewestAgents {
+			b.markWalk(w, clicks)
+		}
+	})
+}
+
+// changesMidVisit reports whether one agent mostly fetches the file whose landing page another has just seen.
+func changesMidVisit(clicks []*click) bool {
+	pairs, changes := 0, 0
+	for i, c := range clicks[1:] {
+		if page := clicks[i]; page.document == c.document && page.Event.Link.Kind < c.Event.Link.Kind {
+			if pairs++; page.agent != c.agent {
+				changes++
+			}
+		}
+	}
+	return pairs >= fewestSteps && atLeast(changes, pairs, 60) && atLeast(2*pairs, len(clicks), 50)
+}

@@ -1,0 +1,62 @@
+package filter
+
+import (
+	"slices"
+
+	"github.com/zeebo/xxh3"
+)
+
+// popularity knows the documents that most visitors of a site want. People
+// crowd on those, while a walk takes all documents alike.
+type popularity struct {
+	visitors map[uint64]int32 // by documentKey; only the popular documents
+	famous   int32            // the visitors of the top hundredth
+	// The popular documents' share of all documents, and of all visits, in thousandths.
+	ofDocuments, ofVisits int
+}
+
+func documentKey(repository, document string) uint64 {
+	return xxh3.HashString(repository)*31 + xxh3.HashString(document)
+}
+
+// popularityOf takes the top twentieth of the documents, if at least three visitors wanted them.
+func popularityOf(keys []uint64, visitors []int32) popularity {
+	if len(keys) == 0 {
+		return popularity{}
+	}
+	ranked := slices.Sorted(slices.Values(visitors))
+	above := func(share int) int32 { return max(3, ranked[len(ranked)-1-len(ranked)/share]+1) }
+	least := above(20)
+	p := popularity{visitors: map[uint64]int32{}, famous: above(100)}
+	visits, toPopular := 0, 0
+	for i, n := range visitors {
+		// One viral paper must not make all other reading look obscure.
+		capped := int(min(n, 20*least))
+		if visits += capped; n >= least {
+			p.visitors[keys[i]], toPopular = n, toPopular+capped
+		}
+	}
+	p.ofDocuments, p.ofVisits = 1000*len(p.visitors)/len(keys), 1000*toPopular/max(visits, 1)
+	return p
+}
+
+func (p *popularity) isPopular(key uint64) bool { return p.visitors[key] > 0 }
+
+// taste says how a choice of documents compares with everyone's.
+type taste uint8
+
+const (
+	unremarkable taste = iota // or the site has no favourites to tell by
+	common
+	obscure
+)
+
+func (p *popularity) taste(popular, visits int) taste {
+	switch share := 1000 * popular / max(visits, 1); {
+	case share >= max(3*p.ofDocuments, p.ofVisits/2, 100):
+		return common
+	case p.ofVisits >= max(2*p.ofDocuments, 50) && 2*share < p.ofDocuments+p.ofVisits:
+		return obscure
+	}
+	return unremarkable
+}

@@ -1,0 +1,112 @@
+package filter
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/event"
+)
+
+const (
+	// So many fetches of one link in a day, in so many of its hours, are a robot's if a timer sets them off.
+	steadyFetches, steadyHours = 12, 4
+	// At any intervals it takes looseFetches: in bareHours from a visitor with
+	// neither assets nor referrers, else in allDayHours, longer than a class is awake.
+	looseFetches, bareHours, allDayHours = 20, 8, 19
+)
+
+// markSameFile finds a visitor that fetches the same file or page all day. Its other requests still count.
+func (b *Behaviour) markSameFile() {
+	b.eachGroup(byVisitor, steadyFetches, func(clicks []*click) {
+		b.rest = append(b.rest[:0], clicks...)
+		slices.SortStableFunc(b.rest, compareLinks)
+		var repeated [][]*click
+		inRepeated := 0
+		for link := range runs(b.rest, func(x, y *click) bool { return compareLinks(x, y) == 0 }) {
+			if len(link) >= steadyFetches {
+				repeated, inRepeated = append(repeated, link), inRepeated+len(link)
+			}
+		}
+		// People behind one address and agent ask for much else beside their favourites.
+		devoted := atLeast(inRepeated, len(clicks), 80)
+		for _, link := range repeated {
+			b.markFetches(link, devoted)
+		}
+	})
+}
+
+func compareLinks(a, b *click) int {
+	if a.document != b.document {
+		return cmp.Compare(a.document, b.document)
+	}
+	return cmp.Or(cmp.Compare(a.Event.Link.Kind, b.Event.Link.Kind), strings.Compare(a.File, b.File))
+}
+
+func (b *Behaviour) markFetches(link []*click, devoted bool) {
+	found := false
+	for day := range runs(link, sameDay) {
+		found = found || len(day) >= steadyFetches && b.fetchesAllDay(day, devoted)
+	}
+	if !found {
+		return
+	}
+	for day := range runs(link, sameDay) {
+		if len(day) >= steadyFetches/2 {
+			for _, c := range day {
+				c.mark(SameFile)
+			}
+		}
+	}
+	markTrail(link, SameFile, func(*click) bool { return true })
+}
+
+func (b *Behaviour) fetchesAllDay(day []*click, devoted bool) bool {
+	b.gaps = b.gaps[:0]
+	var last *click
+	var active uint32
+	for _, c := range day {
+		// A viewer's parts, a redirect and a double click belong to the fetch before.
+		if c.Event.Status == 206 || c.Event.Link.Kind == event.Pixel || last != nil && c.time-last.time <= 2 {
+			continue
+		}
+		if last != nil {
+			b.gaps = append(b.gaps, c.time-last.time)
+		}
+		last, active = c, active|1<<c.hour
+	}
+	fetches, hours, r := len(b.gaps)+1, bits.OnesCount32(active), rhythmOf(b.gaps)
+	if fetches >= steadyFetches && hours >= steadyHours && r.steady() {
+		return true
+	}
+	s := b.signsOf(day)
+	if !devoted || fetches < looseFetches || hours < bareHours || !atLeast(s.topSource, s.visits, 90) {
+		return false
+	}
+	if r.even() || s.unreferred(b.site) && s.loaded == 0 && !b.isShared(day) {
+		return true
+	}
+	return hours >= allDayHours && !b.isShared(day)
+}
+
+// isShared reports whether other agents at the address wanted the document that day, as a class behind a proxy does.
+func (b *Behaviour) isShared(day []*click) bool {
+	if b.wanted == nil {
+		b.wanted = map[want]int{}
+		seen := map[want]bool{}
+		for _, c := range b.inOrder {
+			if own := (want{c.client, c.document, c.day}); !seen[own] {
+				seen[own] = true
+				b.wanted[want{c.address, c.document, c.day}]++
+			}
+		}
+	}
+	return slices.ContainsFunc(day, func(c *click) bool { return b.wanted[want{c.address, c.document, c.day}] >= fewestAgents })
+}
+
+// want is an address's or a client's wish for a document on a day.
+type want struct {
+	who, document int32
+	day           event.Day
+}

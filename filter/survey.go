@@ -1,0 +1,177 @@
+package filter
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/footfall-stats/footfall/event"
+)
+
+// Survey gathers what the rules by behaviour need to know of a whole month. It
+// keeps no pseudonym beyond a batch: only a count for each document, a few for
+// each agent, and eight bytes for each document of a lone client.
+type Survey struct {
+	sites    map[string]*site
+	finished sync.Once
+
+	// The batch at hand.
+	numbers   map[siteClient]int32
+	clients   []client
+	wishes    []uint64 // a client's number above a document's
+	requester *event.Requester
+	current   int32
+}
+
+// site holds the facts about one web site, which may serve several repositories.
+type site struct {
+	name string
+	// A log shows assets, or referrers, if a fair part of its clients have them.
+	hasAssets, hasReferrers bool
+	popularity              popularity
+	swarms                  map[agentKey]*[arrivals]swarm
+
+	// Until the survey is finished.
+	clients, loaders, referred, followers int
+	days                                  uint32
+	numbers                               map[uint64]int32 // by documentKey
+	keys                                  []uint64
+	visitors                              []int32
+	agents                                map[agentKey]*agentUse
+	sightings                             []sighting
+}
+
+type siteClient struct {
+	site    *site
+	address event.Pseudonym
+	agent   string
+}
+
+// client is the month of one address with one agent.
+type client struct {
+	siteClient
+	conduct
+}
+
+// conduct sums up a client's requests.
+type conduct struct {
+	first                 int64 // the time of its first request for a document
+	loaded, named         bool  // it loaded assets; it logged in
+	viewed, referred, own bool
+	referredToFile        bool
+}
+
+func (c *conduct) add(e *event.Event) {
+	if c.first == 0 || e.Time < c.first {
+		c.first = e.Time
+	}
+	c.named = c.named || !e.Requester.Login.IsZero()
+	c.viewed = c.viewed || e.Link.Kind == event.View
+	if e.Referrer != "" {
+		_, own := splitReferrer(e.Referrer)
+		c.referred, c.own = true, c.own || own
+		c.referredToFile = c.referredToFile || e.Link.Kind == event.Download
+	}
+}
+
+// arrival is how a client came to its documents.
+type arrival uint8
+
+const (
+	unreferred arrival = iota
+	fromOutside
+	byOwnLinks
+	arrivals
+)
+
+func (c *conduct) arrival() arrival {
+	switch {
+	case c.own, c.viewed && c.referredToFile:
+		return byOwnLinks
+	case c.referred:
+		return fromOutside
+	}
+	return unreferred
+}
+
+// NewSurvey returns an empty survey. It is complete once it is given to NewBehaviour.
+func NewSurvey() *Survey {
+	return &Survey{sites: map[string]*site{}, numbers: map[siteClient]int32{}}
+}
+
+// Add notes an event that is neither a listed robot's nor exempt. Document is
+// its resolved document, or empty if it has none.
+func (s *Survey) Add(e *event.Event, document string) {
+	if e.Link.Kind == event.RobotsTxt {
+		return
+	}
+	if name := siteOf(e.Link); e.Requester != s.requester || name != s.clients[s.current].site.name {
+		s.meet(name, e.Requester)
+	}
+	c := &s.clients[s.current]
+	c.loaded = c.loaded || document == "" || showsAssets(e.Link.Kind)
+	if document == "" {
+		return
+	}
+	c.add(e)
+	at, key := c.site, documentKey(e.Link.Repository, document)
+	n := number(at.numbers, key)
+	if int(n) == len(at.keys) {
+		at.keys, at.visitors = append(at.keys, key), append(at.visitors, 0)
+	}
+	at.days |= dayBit(utcDay(e.Time))
+	s.wishes = append(s.wishes, uint64(s.current)<<32|uint64(n))
+}
+
+func utcDay(t int64) event.Day { return event.Day(t / 86400) }
+
+func (s *Survey) meet(name string, r *event.Requester) {
+	at := s.sites[name]
+	if at == nil {
+		at = &site{name: name, numbers: map[uint64]int32{}, agents: map[agentKey]*agentUse{}}
+		s.sites[name] = at
+	}
+	key := siteClient{at, r.Address, r.Agent}
+	if s.requester, s.current = r, number(s.numbers, key); int(s.current) == len(s.clients) {
+		s.clients = append(s.clients, client{siteClient: key})
+	}
+}
+
+// EndBatch follows the events of some whole networks.
+func (s *Survey) EndBatch() {
+	slices.Sort(s.wishes)
+	for wishes := range runs(slices.Compact(s.wishes), func(a, b uint64) bool { return a>>32 == b>>32 }) {
+		c := &s.clients[wishes[0]>>32]
+		for _, wish := range wishes {
+			c.site.visitors[uint32(wish)]++
+		}
+		c.site.clients++
+		c.site.loaders += oneIf(c.loaded)
+		c.site.referred += oneIf(c.referred)
+		c.site.followers += oneIf(c.arrival() == byOwnLinks)
+		c.site.noteAgent(c, wishes)
+	}
+	clear(s.clients)
+	s.numbers, s.clients, s.wishes, s.requester = emptied(s.numbers), s.clients[:0], s.wishes[:0], nil
+}
+
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+func (s *Survey) finish() {
+	s.finished.Do(func() {
+		for _, at := range s.sites {
+			at.hasAssets, at.hasReferrers = at.shows(at.loaders), at.shows(at.referred)
+			at.popularity = popularityOf(at.keys, at.visitors)
+			at.findSwarms()
+			at.numbers, at.keys, at.visitors, at.agents, at.sightings = nil, nil, nil, nil, nil
+		}
+	})
+}
+
+// shows reports whether so many clients are more than stray lines. The share is
+// low because a swarm may outnumber the readers many times.
+func (at *site) shows(clients int) bool { return clients >= 3 && atLeast(clients, at.clients, 2) }

@@ -1,0 +1,108 @@
+package filter
+
+import "slices"
+
+// limit is the number of distinct documents that makes a walk, given so many points.
+type limit struct{ points, day, month int }
+
+var limits = []limit{
+	{7, 30, 40},
+	{5, 50, 100},
+	{3, 80, 200},
+	{2, 120, 300},
+	{0, 200, 1500},
+}
+
+const (
+	// trailDocuments make a walk on a further day of one that is known to walk.
+	trailDocuments = 10
+	// trailSeconds is the longest pause after which a walk goes on over midnight.
+	trailSeconds = 3600
+)
+
+// limitFor takes points that are not negative.
+func limitFor(points int) limit {
+	return limits[slices.IndexFunc(limits, func(l limit) bool { return points >= l.points })]
+}
+
+// walk is what tells the rules about walks apart.
+type walk struct {
+	rule Rule
+	many bool // the clicks are those of several visitors
+	// weigh returns the limit for some of the clicks, or false if no number of documents would do.
+	weigh func(clicks []*click, s *signs) (limit, bool)
+}
+
+// markWalk judges each day by itself, and then the other days together, so that
+// one day's walk does not cost another day's reading.
+func (b *Behaviour) markWalk(w walk, clicks []*click) {
+	var found *signs
+	walked := uint32(0)
+	try := func(span []*click, least func(limit) int) {
+		s := b.signsOf(span)
+		if l, ok := w.weigh(span, &s); !ok || s.documents < least(l) {
+			return
+		}
+		if found == nil {
+			found = new(s)
+		}
+		for _, c := range span {
+			if walked |= dayBit(c.day); b.resembles(c, &s, w.many) {
+				c.mark(w.rule)
+			}
+		}
+	}
+	for day := range runs(clicks, sameDay) {
+		if len(day) >= limits[0].day/2 {
+			try(day, func(l limit) int { return l.day })
+		}
+	}
+	rest := b.rest[:0]
+	for _, c := range clicks {
+		if walked&dayBit(c.day) == 0 {
+			rest = append(rest, c)
+		}
+	}
+	if b.rest = rest; len(rest) >= limits[0].month/2 {
+		try(rest, func(l limit) int { return l.month })
+	}
+	if found == nil {
+		return
+	}
+	for day := range runs(rest, sameDay) {
+		if walked&dayBit(day[0].day) == 0 && len(day) >= trailDocuments {
+			try(day, func(limit) int { return trailDocuments })
+		}
+	}
+	markTrail(clicks, w.rule, func(c *click) bool { return walked&dayBit(c.day) == 0 && b.resembles(c, found, true) })
+}
+
+// resembles reports whether a click may be part of a walk. Loading assets sets a
+// reader apart from a walk that loads none, and so does a referrer if it sends none.
+func (b *Behaviour) resembles(c *click, s *signs, many bool) bool {
+	if s.bare(b.site) && c.loaded {
+		return false
+	}
+	oneDay := s.activeHours <= 24 && !many
+	return oneDay || !s.unreferred(b.site) || c.Event.Referrer == ""
+}
+
+// markTrail marks the open clicks that lead up to a marked one or on from it, with no long pause.
+func markTrail(clicks []*click, rule Rule, open func(*click) bool) {
+	var last *click
+	follow := func(c *click) {
+		if last != nil && max(c.time-last.time, last.time-c.time) <= trailSeconds && open(c) {
+			c.mark(rule)
+		}
+		if c.Robot == uint8(rule) {
+			last = c
+		}
+	}
+	for _, c := range clicks {
+		follow(c)
+	}
+	last = nil
+	for _, c := range slices.Backward(clicks) {
+		follow(c)
+	}
+}
