@@ -77,14 +77,15 @@ func Of(s *counter.Standard, verdicts map[counter.Verdict]int64) Explanation {
 	for v, n := range verdicts {
 		e.All.add(v, n)
 		step := Step{Fate: v.Fate(s)}
-		if step.Fate == counter.Counted {
+		switch step.Fate {
+		case counter.Counted:
 			e.Counted.add(v, n)
 			continue
-		}
-		if step.Fate == counter.WrongStatus {
+		case counter.WrongStatus:
 			step.Status = v.Status()
-		} else if step.Fate == counter.Robot {
+		case counter.Robot:
 			step.rule = filter.Rule(v.Robot())
+		default:
 		}
 		i, found := slices.BinarySearchFunc(e.LeftOut, step, inOrder)
 		if !found {

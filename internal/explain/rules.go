@@ -17,4 +17,9 @@ var ruleWords = map[filter.Rule]string{
 	filter.ImpossibleAgent:       "no real browser sends that agent",
 	filter.UnknownAgent:          "the agent is no browser's, app's or reading tool's",
 	filter.RobotsTxt:             "the visitor fetched /robots.txt that month",
+	filter.Walker:                "the visitor walked through the collection",
+	filter.SameFile:              "the visitor fetched one file again and again",
+	filter.NetworkWalk:           "the network spread a walk over its addresses",
+	filter.Swarm:                 "one of many brief visitors that share an unusual agent",
+	filter.ChangingAgent:         "the address kept changing its agent",
 }

@@ -31,12 +31,12 @@ func Parquet(w io.Writer, columns []Column) (Writer, error) {
 		fields[i] = reflect.StructField{Name: fmt.Sprint("F", i), Type: t.holder, Tag: reflect.StructTag(`parquet:"` + c.Name + t.options + `,optional"`)}
 	}
 	schema := parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface())
-	out := parquet.NewWriter(w, parquet.NewSchema("footfall", schema), parquet.Compression(&parquet.Zstd))
+	out := parquet.NewGenericWriter[any](w, parquet.NewSchema("footfall", schema), parquet.Compression(&parquet.Zstd))
 	return &parquetWriter{out: out, columns: columns, rows: []parquet.Row{make(parquet.Row, len(columns))}}, nil
 }
 
 type parquetWriter struct {
-	out     *parquet.Writer
+	out     *parquet.GenericWriter[any] // the columns are known only at run time
 	columns []Column
 	rows    []parquet.Row
 	waiting int // bytes
