@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -18,6 +19,7 @@ import (
 func CheckAgents(lists *filter.Lists, agents io.Reader, verdicts io.Writer) error {
 	lines := bufio.NewScanner(transform.NewReader(agents, unicode.BOMOverride(transform.Nop)))
 	lines.Buffer(nil, logfile.MaxLine)
+	lines.Split(scanAnyLines)
 	number := 1
 	for ; lines.Scan(); number++ {
 		verdict := "robot"
@@ -33,4 +35,12 @@ func CheckAgents(lists *filter.Lists, agents io.Reader, verdicts io.Writer) erro
 		return fmt.Errorf("standard input:%d: longer than the limit for a line, %d KiB. Give one user agent a line", number, logfile.MaxLine>>10)
 	}
 	return lines.Err()
+}
+
+// scanAnyLines is bufio.ScanLines, but a lone carriage return ends a line too.
+func scanAnyLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	if i := bytes.IndexAny(data, "\r\n"); i >= 0 && i+1 < len(data) && data[i] == '\r' && data[i+1] != '\n' {
+		return i + 1, data[:i], nil
+	}
+	return bufio.ScanLines(data, atEOF)
 }
