@@ -164,6 +164,7 @@ func (s *signs) points(at *site, many bool) (points int) {
 		add(2, s.rhythm.mid <= hastySeconds)
 	}
 	if many {
+		add(-1, at.hasAssets && atLeast(s.loaded, s.clicks, 50))
 		// Search engines send many people straight to files, and none of them loads assets.
 		add(-2, s.bare(at) && taste != obscure && !atLeast(s.pages, s.visits, 30) && atLeast(s.referred, s.clicks, 50))
 	} else {

@@ -57,7 +57,7 @@ type conduct struct {
 	first                 int64 // the time of its first request for a document
 	loaded, named         bool  // it loaded assets; it logged in
 	viewed, referred, own bool
-	referredToFile        bool
+	toPage, toFile        string // the greatest referrers, whatever the order
 }
 
 func (c *conduct) add(e *event.Event) {
@@ -69,7 +69,11 @@ func (c *conduct) add(e *event.Event) {
 	if e.Referrer != "" {
 		_, own := splitReferrer(e.Referrer)
 		c.referred, c.own = true, c.own || own
-		c.referredToFile = c.referredToFile || e.Link.Kind == event.Download
+		if e.Link.Kind == event.Download {
+			c.toFile = max(c.toFile, e.Referrer)
+		} else {
+			c.toPage = max(c.toPage, e.Referrer)
+		}
 	}
 }
 
@@ -85,7 +89,8 @@ const (
 
 func (c *conduct) arrival() arrival {
 	switch {
-	case c.own, c.viewed && c.referredToFile:
+	// Without a base URL, only its change between page and file shows a referrer to be the site's own.
+	case c.own, c.viewed && c.toFile != "" && c.toFile != c.toPage:
 		return byOwnLinks
 	case c.referred:
 		return fromOutside
@@ -174,4 +179,6 @@ func (s *Survey) finish() {
 
 // shows reports whether so many clients are more than stray lines. The share is
 // low because a swarm may outnumber the readers many times.
-func (at *site) shows(clients int) bool { return clients >= 3 && atLeast(clients, at.clients, 2) }
+func (at *site) shows(clients int) bool {
+	return clients >= 3 && atLeast(clients, at.clients, 2) || clients >= 100 && atLeast(10*clients, at.clients, 2)
+}

@@ -19,6 +19,10 @@ const (
 	// They are swarmExcess times as many as the agent's readers would lead one to expect.
 	swarmExcess = 6
 	swarmPoints = 2
+	// Where readers have the agent too, a day with fewer wishes than swarmDay is theirs.
+	swarmDay = 10
+	// In a largeSwarm, a weak sign is no longer chance.
+	largeSwarm = 150
 	// outdatedVersions behind the readers' browsers is more than long-term releases fall.
 	outdatedVersions = 30
 )
@@ -180,12 +184,17 @@ func (at *site) swarmIn(cohort []sighting, usual, current int) (swarm, bool) {
 	// Only days that stand out take part. Expected is in hundredths, for the whole month.
 	readers, logged := at.readers(use), bits.OnesCount32(at.days)
 	expected := usual * readers
+	found.amongReaders = 50*readers > len(cohort)
+	fewest := 1
+	if found.amongReaders {
+		fewest = swarmDay
+	}
 	var perDay [32]int
 	for _, s := range cohort {
 		perDay[s.day()]++
 	}
 	for day, n := range perDay {
-		if n > 0 && 100*n*logged >= swarmExcess/2*expected {
+		if n >= fewest && 100*n*logged >= swarmExcess/2*expected {
 			found.days |= 1 << day
 		}
 	}
@@ -203,13 +212,13 @@ func (at *site) swarmIn(cohort []sighting, usual, current int) (swarm, bool) {
 	if size < swarmWishes || documents < swarmDocuments || 100*size*logged < swarmExcess*expected*bits.OnesCount32(found.days) {
 		return swarm{}, false
 	}
-	found.amongReaders = 50*readers > size
 	taste := at.popularity.taste(popular, size)
-	points := oneIf(!found.amongReaders && at.hasAssets) + oneIf(taste == obscure) - 2*oneIf(taste == common) +
-		2*oneIf(at.hasReferrers && cohort[0].arrival() == unreferred) +
-		2*oneIf(at.hasAssets && !found.amongReaders && atLeast(viewed, size, 30)) +
-		2*oneIf(use.version > 0 && int(use.version)+outdatedVersions <= current) +
-		oneIf(taste == obscure && size >= 5*swarmWishes)
+	neverDraws := at.hasAssets && !found.amongReaders
+	noReferrer := at.hasReferrers && cohort[0].arrival() == unreferred
+	outdated := use.version > 0 && int(use.version)+outdatedVersions <= current
+	points := 2*oneIf(noReferrer) + 2*oneIf(outdated) + oneIf(neverDraws) + 2*oneIf(neverDraws && atLeast(viewed, size, 30)) +
+		oneIf(taste == obscure) - 2*oneIf(taste == common) +
+		oneIf(size >= largeSwarm && (taste == obscure || neverDraws && noReferrer))
 	return found, points >= swarmPoints
 }
 

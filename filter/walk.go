@@ -14,7 +14,7 @@ var limits = []limit{
 }
 
 const (
-	// trailDocuments make a walk on a further day of one that is known to walk.
+	// trailDocuments make a walk on a further day of one that is known to walk, if the signs are clear.
 	trailDocuments = 10
 	// trailSeconds is the longest pause after which a walk goes on over midnight.
 	trailSeconds = 3600
@@ -71,7 +71,12 @@ func (b *Behaviour) markWalk(w walk, clicks []*click) {
 	}
 	for day := range runs(rest, sameDay) {
 		if walked&dayBit(day[0].day) == 0 && len(day) >= trailDocuments {
-			try(day, func(limit) int { return trailDocuments })
+			try(day, func(l limit) int {
+				if l.points < mixedPoints {
+					return l.day / 2
+				}
+				return trailDocuments
+			})
 		}
 	}
 	markTrail(clicks, w.rule, func(c *click) bool { return walked&dayBit(c.day) == 0 && b.resembles(c, found, true) })

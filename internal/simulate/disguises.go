@@ -1,0 +1,112 @@
+package simulate
+
+import "fmt"
+
+// disguise is how a robot goes about its work.
+type disguise struct {
+	ordered, pages bool
+	assets         bool // it drives a browser
+	referrer       string
+	pause, jitter  int // in seconds, and in percent; over 100 for pauses of any length
+	next           int
+}
+
+// disguiseFor draws a robot that starts now and has time for so many documents.
+func (s *scene) disguiseFor(documents int) *disguise {
+	seconds := s.Days * 86400
+	span := min(seconds, anyOf(s.dice, 3*documents, 20*documents, 6*3600, seconds/2, seconds))
+	s.now = s.at(0, s.IntN(seconds-span+1))
+	return &disguise{
+		ordered: s.percent(40), pages: s.percent(50), referrer: anyOf(s.dice, "", "", "", google),
+		pause: max(1, span/documents), jitter: anyOf(s.dice, 0, 20, 60, 200), next: s.IntN(s.Documents),
+	}
+}
+
+func (s *scene) pauseAs(d *disguise) {
+	if d.jitter <= 100 {
+		s.wait(d.pause*(100-d.jitter)/100, d.pause*(100+d.jitter)/100)
+		return
+	}
+	for s.wait(0, d.pause/4); s.percent(85); {
+		s.wait(0, d.pause/4+1)
+	}
+}
+
+// scrape takes documents as whoever comes next.
+func (s *scene) scrape(documents int, d *disguise, who func() Client) {
+	for range documents {
+		doc, began := s.anyDocument(), s.now
+		if d.next += s.between(1, 2); d.ordered {
+			doc = s.document(d.next%s.Documents+1, false)
+		}
+		s.client = who()
+		s.client.Robot = true
+		if d.pages {
+			s.play(doc.page.whole(d.referrer))
+			if d.assets {
+				s.play(assets[0].whole(BaseURL + doc.page.target))
+			}
+			s.wait(0, 2)
+		}
+		s.play(doc.files[0].whole(d.referrer))
+		s.now = began
+		s.pauseAs(d)
+	}
+}
+
+func (s *scene) walker() {
+	documents, robot := s.between(300, 2000), s.stranger()
+	d := s.disguiseFor(documents)
+	d.assets = s.percent(20)
+	s.scrape(documents, d, func() Client { return robot })
+}
+
+func (s *scene) poller() {
+	s.client = s.stranger()
+	s.client.Robot = true
+	d := disguise{pause: anyOf(s.dice, 120, 300, 900, 1800, 3000), jitter: anyOf(s.dice, 0, 10, 50)}
+	file, referrer, day := s.anyDocument().files[0], anyOf(s.dice, "", "", google), s.IntN(s.Days)
+	s.now = s.at(day, s.IntN(3*3600))
+	for end := s.now.AddDate(0, 0, s.between(1, 3)); s.now.Before(end); s.pauseAs(&d) {
+		s.play(anyOf(s.dice, file.whole(referrer), file.whole(referrer), file.unchanged(referrer)))
+	}
+}
+
+func (s *scene) networkWalk() {
+	network, agent, oneAgent := s.newNetwork(), s.browser(), s.percent(50)
+	hosts := make([]Client, s.between(10, 250))
+	for i := range hosts {
+		if hosts[i] = (Client{Address: s.address(network, s.dice), Agent: agent}); !oneAgent {
+			hosts[i].Agent = s.browser()
+		}
+	}
+	documents := s.between(300, 2000)
+	s.scrape(documents, s.disguiseFor(documents), func() Client { return anyOf(s.dice, hosts...) })
+}
+
+// swarm has a few agents that no reader has: outdated, or current on a rare system.
+func (s *scene) swarm() {
+	agents, old := make([]string, s.between(1, 3)), s.percent(60)
+	for i := range agents {
+		system, version := "X11; CrOS x86_64 14541.0.0", s.between(130, 133)
+		if old {
+			system, version = "Windows NT 6.1; Win64; x64", s.between(60, 100)
+		}
+		agents[i] = fmt.Sprintf("Mozilla/5.0 (%s) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/%d.0.0.0 Safari/537.36", system, version)
+	}
+	documents := s.between(500, 3000)
+	s.scrape(documents, s.disguiseFor(documents), func() Client {
+		return Client{Address: s.newAddress(), Agent: anyOf(s.dice, agents...)}
+	})
+}
+
+func (s *scene) agentChanger() {
+	robot, pool, every, sent := s.stranger(), browserAgents(s.Seed + 1)[:anyOf(s.dice, 6, 30, 500)], anyOf(s.dice, 1, 1, 5), 0
+	documents := s.between(200, 1500)
+	s.scrape(documents, s.disguiseFor(documents), func() Client {
+		if sent++; sent%every == 0 {
+			robot.Agent = anyOf(s.dice, pool...)
+		}
+		return robot
+	})
+}
