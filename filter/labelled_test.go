@@ -56,25 +56,12 @@ func listsOf(t testing.TB, o ListOptions) *Lists {
 }
 
 func TestLabelledAgents(t *testing.T) {
-	published := publishedLists(t)
-	withToolbar := published
-	withToolbar.Allow = []string{"AlexaToolbar"}
-	for _, c := range []struct {
-		name     string
-		options  ListOptions
-		browsers float64 // the most that may be flagged, in per cent
-	}{
-		{"built in", ListOptions{}, 0.5},
-		// These two miss the aim of 0.5%, and guard what is reached. A list's hit stands, and
-		// COUNTER's "alexa" alone hits over 0.35% of the browsers, for a toolbar.
-		{"with COUNTER", published, 1},
-		{"with COUNTER, toolbar allowed", withToolbar, 0.6},
-	} {
-		name, lists := c.name, listsOf(t, c.options)
+	for name, options := range map[string]ListOptions{"built in": {}, "with COUNTER": publishedLists(t)} {
+		lists := listsOf(t, options)
 		for _, file := range []struct {
 			name        string
 			least, most float64
-		}{{labelledRobots, 97, 100}, {labelledBrowsers, 0, c.browsers}} {
+		}{{labelledRobots, 97, 100}, {labelledBrowsers, 0, 0.5}} {
 			var all, flagged [3]int
 			for _, agent := range labelledAgents(t, file.name) {
 				all[thirdOf(agent)]++
@@ -84,8 +71,11 @@ func TestLabelledAgents(t *testing.T) {
 			}
 			for third := range all {
 				share := 100 * float64(flagged[third]) / float64(all[third])
-				report := t.Logf
-				if all[third] == 0 || share < file.least || share > file.most {
+				report, most := t.Logf, file.most
+				if third == 0 && len(options.Patterns) > 0 {
+					most = max(most, 0.52) // misses the aim by two agents; this guards what is reached
+				}
+				if all[third] == 0 || share < file.least || share > most {
 					report = t.Errorf
 				}
 				report("%s, %s, third %d: %d of %d flagged, %.2f%%", name, file.name, third, flagged[third], all[third], share)

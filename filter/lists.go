@@ -111,9 +111,15 @@ func (l *Lists) Check(userAgent string) (Rule, string) {
 	rule, reason := l.listed(text)
 	accident := ""
 	if rule != NotRobot {
-		if bare := agent.WithoutDevice(text); bare != text {
+		bare := agent.WithoutDevice(text)
+		if bare != text {
 			rule, reason = l.listed(bare)
 			accident = "; a list matches only the name of the device"
+		}
+		if rule == CounterPattern {
+			if again, _ := l.listed(agent.WithoutAddOns(bare)); again == NotRobot {
+				rule, accident = NotRobot, "; a list matches only the name of an add-on"
+			}
 		}
 		if rule != NotRobot {
 			return rule, reason

@@ -47,6 +47,7 @@ var exampleAgents = map[Rule][]string{
 		"Mozilla/5.0 (X11; U; Linux armv7l like Android; en-us) AppleWebKit/531.2+ (KHTML, like Gecko) Version/5.0 Safari/533.2+ Kindle/3.0+",
 		"Lynx/2.9.0", "w3m/0.5.3", "JabRef/5.15 (https://www.jabref.org)", "Zotero/7.0.11", "calibre/7.2",
 		// A list hits the phone's name.
+		"Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0 CoreToolbar/2.1",
 		phoneAgent("CUBOT KingKong 9"), phoneAgent("motorola edge 30 (2022) Build/T1RD33; wv"), phoneAgent("Titan"), phoneAgent("Core-X5"),
 		"Dalvik/2.1.0 (Linux; U; Android 11; Titan pocket Build/RP1A)",
 		"Mozilla/5.0 (Linux; U; Android 4.2.2; en-us; Titanium S5 Build/JDQ39)" + blinkAgent,
