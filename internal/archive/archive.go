@@ -8,6 +8,7 @@
 //	M   a month: whether it is sealed, and the length of each repository's feed
 //	E   events of that month, each with its place in the feed
 //	T   cells of that month, if it is sealed
+//	O   origins of harvested events
 //	Z   the SHA-256 of all frames before it; always the last
 package archive
 
@@ -89,6 +90,8 @@ func (w *Writer) Catalog(entries []store.CatalogEntry) error {
 func (w *Writer) Piece(p store.Piece) error {
 	b := binary.AppendUvarint(w.buffer, uint64(p.Month))
 	switch {
+	case len(p.Origins) > 0:
+		return w.frame('O', appendOrigins(b, p.Origins))
 	case len(p.Cells) > 0:
 		return w.frame('T', appendCells(b, p.Cells))
 	case len(p.Events) == 0:

@@ -67,6 +67,13 @@ func appendCells(b []byte, cells []store.Cell) []byte {
 	return b
 }
 
+func appendOrigins(b []byte, origins []store.Origin) []byte {
+	for _, o := range origins {
+		b = appendNumbers(appendTexts(b, o.Source, o.Record, string(o.Value)), int64(o.Month))
+	}
+	return b
+}
+
 func appendEvent(b []byte, e *event.Event, place int64) []byte {
 	who := e.Requester
 	b = wire.AppendLink(append(b, e.ID[:]...), e.Link)
@@ -101,6 +108,8 @@ func readPiece(kind byte, r *wire.Reader) store.Piece {
 		case 'T':
 			p.Cells = append(p.Cells, store.Cell{Document: readDocument(r), File: r.Text(), Country: r.Text(), ReferringSite: r.Text(),
 				Day: event.Day(r.Int()), Verdict: counter.Verdict(r.Int()), Requests: r.Int()})
+		case 'O':
+			p.Origins = append(p.Origins, store.Origin{Source: r.Text(), Record: r.Text(), Value: bytes.Clone(r.Bytes()), Month: event.Month(r.Int())})
 		default:
 			r.Fail()
 		}

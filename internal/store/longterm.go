@@ -51,7 +51,8 @@ type Archiving interface {
 	Load(ctx context.Context, piece Piece) error
 }
 
-// Piece is a part of one month. It has lengths, or events, or cells.
+// Piece is a part of one month. It has lengths, or events, or cells. The
+// last pieces of a dump belong to no month and have origins.
 type Piece struct {
 	Month event.Month
 	// Lengths says for each repository how many places in the feed are given out.
@@ -62,7 +63,8 @@ type Piece struct {
 	// Places holds the place of each offered event among its repository's of the month.
 	Places []int64
 	// Cells are those of whole documents. Dump leaves them to Store.Cells.
-	Cells []Cell
+	Cells   []Cell
+	Origins []Origin
 }
 
 // PieceEvents is about the most events in a piece.

@@ -2,6 +2,7 @@ package clickhouse
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	ch "github.com/ClickHouse/clickhouse-go/v2"
@@ -66,10 +67,7 @@ func (c *change) add(ctx context.Context, events []event.Event, added *store.Add
 		s := c.stream(r.month, e.Link.Repository)
 		if duplicate {
 			added.Revised++
-			old.version, old.gone = 2*c.number, true
-			rows = append(rows, row{e, r.month, old})
-			s.shards.Add(store.Shard(old.shard))
-			s.touch(old.position)
+			rows = append(rows, c.takeBack(e, r.month, old))
 		} else {
 			added.Stored++
 		}
@@ -86,6 +84,19 @@ func (c *change) add(ctx context.Context, events []event.Event, added *store.Add
 		s.touch(r.position)
 		rows = append(rows, r)
 	}
+	return c.write(ctx, rows)
+}
+
+// takeBack returns the row that ends a stored reading.
+func (c *change) takeBack(e event.Event, month event.Month, old placing) row {
+	s := c.stream(month, e.Link.Repository)
+	s.shards.Add(store.Shard(old.shard))
+	s.touch(old.position)
+	old.version, old.gone = 2*c.number, true
+	return row{e, month, old}
+}
+
+func (c *change) write(ctx context.Context, rows []row) error {
 	if len(rows) == 0 {
 		return nil
 	}
@@ -118,14 +129,15 @@ func (c *change) known(ctx context.Context, events []event.Event, calendar event
 	known = map[event.ID]placing{}
 	var id hash16
 	var p placing
-	query := sql(`SELECT id, version, position, digest, shard FROM events
-		WHERE month IN (?) AND time BETWEEN ? AND ? AND id IN (SELECT id FROM batch) AND NOT gone`, months, first, last)
+	query := sql(`SELECT id, version, position, digest, shard, gone FROM events
+		WHERE month IN (?) AND time BETWEEN ? AND ? AND id IN (SELECT id FROM batch)`, months, first, last)
 	err = c.store.each(ch.Context(ctx, ch.WithExternalTable(batch)), query, func() error {
 		if p.version > known[event.ID(id)].version {
 			known[event.ID(id)] = p
 		}
 		return nil
-	}, &id, &p.version, &p.position, &p.digest, &p.shard)
+	}, &id, &p.version, &p.position, &p.digest, &p.shard, &p.gone)
+	maps.DeleteFunc(known, func(_ event.ID, p placing) bool { return p.gone })
 	return known, months, err
 }
 

@@ -37,7 +37,7 @@ func (s *Store) Dump(ctx context.Context, each func(store.Piece) error) error {
 			return errSealedMeanwhile
 		}
 	}
-	return nil
+	return s.dumpOrigins(ctx, each)
 }
 
 func (s *Store) dumpMonth(ctx context.Context, m store.MonthState, last int64, each func(store.Piece) error) error {
@@ -90,6 +90,9 @@ func (s *Store) dumpMonth(ctx context.Context, m store.MonthState, last int64, e
 
 // Load implements store.Archiving.
 func (s *Store) Load(ctx context.Context, piece store.Piece) error {
+	if len(piece.Origins) > 0 {
+		return s.SetOrigins(ctx, piece.Origins)
+	}
 	if len(piece.Cells) > 0 {
 		return s.insert(ctx, "verdicts", eachOf(piece.Cells, func(b driver.Batch, c *store.Cell) error {
 			id := xxh3.Hash128(fmt.Appendf(nil, "%q %q %q %d", c.File, c.Country, c.ReferringSite, c.Verdict)).Bytes()

@@ -53,6 +53,7 @@ func (s *Store) Seal(ctx context.Context, month event.Month) error {
 		replace,
 		"DROP TABLE sealing SYNC" + anySize,
 		fmt.Sprintf("ALTER TABLE events DROP PARTITION %d", month) + anySize,
+		fmt.Sprintf("ALTER TABLE origins DELETE WHERE month <= %d SETTINGS mutations_sync = 1", month),
 	} {
 		if err := s.counting.check(ctx); err != nil {
 			return s.explain(err)

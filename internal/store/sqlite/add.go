@@ -98,15 +98,6 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 	added.Stored += len(fresh)
 	added.Revised += len(revised)
 
-	month := list[0].month()
-	a := addition{tx: tx, places: places, partWriter: partWriter{month: month, texts: s.dictionaries.of(month, eventTexts), links: newLinkMemo[uint32](len(list))}}
-	if a.insert, err = tx.PrepareContext(ctx, "INSERT INTO parts VALUES (?, ?, ?)"); err != nil {
-		return err
-	}
-	defer a.insert.Close()
-	if err := a.texts.locked(func() error { return a.texts.catchUp(ctx, tx) }); err != nil {
-		return err
-	}
 	slices.Sort(fresh)
 	arriving := make([]*event.Event, len(fresh))
 	for i, index := range fresh {
@@ -114,17 +105,33 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 			added.Assets-- // Add counts all assets in; these are no duplicates
 		}
 	}
-	if len(revised) > 0 {
-		readings := make(map[event.ID]*event.Event, len(revised))
-		for _, index := range revised {
-			readings[events[index].ID] = &events[index]
+	return s.changeMonth(ctx, tx, list[0].month(), len(list), func(a *addition) error {
+		a.places = places
+		if len(revised) > 0 {
+			readings := make(map[event.ID]*event.Event, len(revised))
+			for _, index := range revised {
+				readings[events[index].ID] = &events[index]
+			}
+			if err := a.revise(ctx, readings); err != nil {
+				return err
+			}
+			arriving = slices.AppendSeq(arriving, maps.Values(readings))
 		}
-		if err := a.revise(ctx, readings); err != nil {
-			return err
-		}
-		arriving = slices.AppendSeq(arriving, maps.Values(readings))
+		return a.append(ctx, arriving)
+	})
+}
+
+// changeMonth lets change write about so many events, and makes stale what it touched.
+func (s *Store) changeMonth(ctx context.Context, tx *sql.Tx, month event.Month, events int, change func(*addition) error) (err error) {
+	a := addition{tx: tx, partWriter: partWriter{month: month, texts: s.dictionaries.of(month, eventTexts), links: newLinkMemo[uint32](events)}}
+	if a.insert, err = tx.PrepareContext(ctx, "INSERT INTO parts VALUES (?, ?, ?)"); err != nil {
+		return err
 	}
-	if err := a.append(ctx, arriving); err != nil {
+	defer a.insert.Close()
+	if err := a.texts.locked(func() error { return a.texts.catchUp(ctx, tx) }); err != nil {
+		return err
+	}
+	if err := change(&a); err != nil {
 		return err
 	}
 	if err := a.texts.locked(func() error { return a.texts.save(ctx, tx) }); err != nil {
@@ -260,7 +267,7 @@ func (a *addition) replace(part *partReader, readings map[event.ID]*event.Event)
 			if offered {
 				a.touched = append(a.touched, at.record())
 			}
-			if offered != store.Offered(reading.Link.Kind) {
+			if reading == withdrawn || offered != store.Offered(reading.Link.Kind) {
 				continue
 			}
 			delete(readings, e.ID)

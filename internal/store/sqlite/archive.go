@@ -27,13 +27,17 @@ func streamsOf(ctx context.Context, tx *sql.Tx, month event.Month) (streams []st
 // Dump implements store.Archiving, on one snapshot.
 func (s *Store) Dump(ctx context.Context, each func(store.Piece) error) error {
 	return s.read(ctx, func(tx *sql.Tx) error {
-		return eachRow(tx.QueryContext(ctx, "SELECT month, rules = ? FROM months ORDER BY month", store.SealedRules))(func(rows *sql.Rows) error {
+		err := eachRow(tx.QueryContext(ctx, "SELECT month, rules = ? FROM months ORDER BY month", store.SealedRules))(func(rows *sql.Rows) error {
 			head := store.Piece{Lengths: map[string]int64{}}
 			if err := rows.Scan(&head.Month, &head.Sealed); err != nil {
 				return err
 			}
 			return s.dumpMonth(ctx, tx, head, each)
 		})
+		if err != nil {
+			return err
+		}
+		return dumpOrigins(ctx, tx, each)
 	})
 }
 
@@ -89,6 +93,8 @@ func (s *Store) Load(ctx context.Context, piece store.Piece) error {
 		}
 		_, err := s.add(ctx, piece.Events, places)
 		return err
+	case len(piece.Origins) > 0:
+		return s.SetOrigins(ctx, piece.Origins)
 	case len(piece.Cells) > 0:
 		return s.write(ctx, func(tx *sql.Tx) error { return loadCells(ctx, tx, piece.Month, piece.Cells) })
 	}

@@ -45,6 +45,7 @@ func (s *Store) Seal(ctx context.Context, month event.Month) error {
 			"DELETE FROM verdicts WHERE unit >= ?1 << 12 AND unit < (?1 + 1) << 12",
 			"DELETE FROM seen WHERE slot >= ?1 << 32 AND slot < (?1 + 1) << 32",
 			"DELETE FROM texts WHERE id >= ?1 << 33 AND id < (?1 + 1) << 33",
+			"DELETE FROM origins WHERE month <= ?1",
 			"DELETE FROM stale WHERE month = ?1",
 			"UPDATE months SET settled = changed, rules = '" + store.SealedRules + "' WHERE month = ?1",
 		} {

@@ -106,6 +106,15 @@ CREATE TABLE IF NOT EXISTS passes (
     rules   String
 ) ENGINE = ReplacingMergeTree(version) ORDER BY month;
 
+-- Which events came in which record of another server's feed.
+CREATE TABLE IF NOT EXISTS origins (
+    source  LowCardinality(String),
+    record  String,
+    month   Int32,
+    value   String,
+    written DateTime64(9) DEFAULT now64(9)
+) ENGINE = ReplacingMergeTree(written) ORDER BY (source, record) SETTINGS index_granularity = 256;
+
 CREATE TABLE IF NOT EXISTS catalog (
     repository LowCardinality(String),
     document   String,

@@ -95,6 +95,15 @@ CREATE TABLE records (
 );
 CREATE INDEX records_by_stamp ON records (stamp);
 
+-- Which events came in which record of another server's feed.
+CREATE TABLE origins (
+    source TEXT NOT NULL,
+    record TEXT NOT NULL,
+    month  INTEGER NOT NULL,
+    value  BLOB NOT NULL,
+    UNIQUE (source, record)
+);
+
 CREATE TABLE catalog (
     repository TEXT NOT NULL,
     document   TEXT NOT NULL,

@@ -1,0 +1,97 @@
+package clickhouse
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+func (s *Store) eachOrigin(ctx context.Context, where statement, visit func(store.Origin) error) error {
+	var o store.Origin
+	var value string
+	where.text = "SELECT source, record, month, value FROM origins FINAL WHERE " + where.text
+	return s.each(ctx, where, func() error {
+		o.Value = []byte(value)
+		return visit(o)
+	}, &o.Source, &o.Record, (*int32)(&o.Month), &value)
+}
+
+// Origins implements store.Harvested.
+func (s *Store) Origins(ctx context.Context, source string, records []string) (map[string]store.Origin, error) {
+	asked := make([]store.Document, len(records))
+	for i, record := range records {
+		asked[i].ID = record
+	}
+	ctx, err := withAsked(ctx, asked)
+	if err != nil {
+		return nil, err
+	}
+	origins := map[string]store.Origin{}
+	return origins, s.eachOrigin(ctx, sql("source = ? AND record IN (SELECT name FROM asked)", source), func(o store.Origin) error {
+		origins[o.Record] = o
+		return nil
+	})
+}
+
+// SetOrigins implements store.Harvested.
+func (s *Store) SetOrigins(ctx context.Context, origins []store.Origin) error {
+	return s.insert(ctx, "origins (source, record, month, value)", eachOf(origins, func(b driver.Batch, o *store.Origin) error {
+		return b.Append(o.Source, o.Record, int32(o.Month), string(o.Value))
+	}))
+}
+
+func (s *Store) dumpOrigins(ctx context.Context, each func(store.Piece) error) error {
+	var piece store.Piece
+	err := s.eachOrigin(ctx, sql("true"), func(o store.Origin) (err error) {
+		if piece.Origins = append(piece.Origins, o); len(piece.Origins) == store.PieceOrigins {
+			err, piece.Origins = each(piece), nil
+		}
+		return err
+	})
+	if err != nil || len(piece.Origins) == 0 {
+		return err
+	}
+	return each(piece)
+}
+
+// Withdraw implements store.Harvested.
+func (s *Store) Withdraw(ctx context.Context, names []store.EventName) (found int, err error) {
+	for batch := range slices.Chunk(names, maxChange) {
+		events := make([]event.Event, len(batch))
+		for i, name := range batch {
+			events[i] = name.Event()
+		}
+		if err := s.change(ctx, func(c *change) error { return c.withdraw(ctx, events, &found) }); err != nil {
+			return 0, err
+		}
+	}
+	return found, nil
+}
+
+func (c *change) withdraw(ctx context.Context, events []event.Event, found *int) error {
+	calendar, err := c.store.calendar(ctx)
+	if err != nil {
+		return err
+	}
+	known, _, err := c.known(ctx, events, calendar)
+	if err != nil {
+		return err
+	}
+	closed, err := store.NotedMonth(ctx, c.store, store.ClosedNote)
+	if err != nil {
+		return err
+	}
+	var rows []row
+	for _, e := range events {
+		if old, ok := known[e.ID]; ok && calendar.Month(e.Time) > closed {
+			rows = append(rows, c.takeBack(e, calendar.Month(e.Time), old))
+			delete(known, e.ID)
+		}
+	}
+	*found += len(rows)
+	return c.write(ctx, rows)
+}
