@@ -23,6 +23,7 @@ type signs struct {
 	popular, pages            int // visits to a popular document, and those that began at a landing page
 	loaded                    int // clicks of clients that loaded assets
 	referred                  int // clicks with a referrer
+	unchanged                 int // those of them with the referrer of the click before
 	// sources counts the referring sites of visits, none being one. The commonest has topSource.
 	sources, topSource int
 	steps, ascending   int // from one visit to the next in a later second
@@ -64,6 +65,7 @@ func (b *Behaviour) signsOf(clicks []*click) signs {
 		}
 		if c.Event.Referrer != "" {
 			s.referred++
+			s.unchanged += oneIf(i > 0 && c.Event.Referrer == clicks[i-1].Event.Referrer)
 		}
 		if i == 0 || c.hour != clicks[i-1].hour || c.day != clicks[i-1].day {
 			s.activeHours, s.hours = s.activeHours+1, s.hours|1<<c.hour
@@ -167,9 +169,11 @@ func (s *signs) points(at *site, many bool) (points int) {
 		add(-1, at.hasAssets && atLeast(s.loaded, s.clicks, 50))
 		// Search engines send many people straight to files, and none of them loads assets.
 		add(-2, s.bare(at) && taste != obscure && !atLeast(s.pages, s.visits, 30) && atLeast(s.referred, s.clicks, 50))
+		// People's referrer changes as they go from a page to its file.
+		add(1, taste == obscure && atLeast(s.unchanged, s.clicks, 90))
 	} else {
+		add(1, s.direct())
 		add(1, bits.OnesCount32(s.hours) >= 20)
 	}
-	add(1, s.direct() && (!many || taste == obscure))
 	return points
 }

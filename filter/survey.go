@@ -17,7 +17,8 @@ type Survey struct {
 	// The batch at hand.
 	numbers   map[siteClient]int32
 	clients   []client
-	wishes    []uint64 // a client's number above a document's
+	alike     map[siteClient]int // clients without assets, by network and agent
+	wishes    []uint64           // a client's number above a document's
 	requester *event.Requester
 	current   int32
 }
@@ -50,7 +51,10 @@ type siteClient struct {
 type client struct {
 	siteClient
 	conduct
+	network event.Pseudonym
 }
+
+func (c *client) inNetwork() siteClient { return siteClient{c.site, c.network, c.agent} }
 
 // conduct sums up a client's requests.
 type conduct struct {
@@ -137,12 +141,18 @@ func (s *Survey) meet(name string, r *event.Requester) {
 	}
 	key := siteClient{at, r.Address, r.Agent}
 	if s.requester, s.current = r, number(s.numbers, key); int(s.current) == len(s.clients) {
-		s.clients = append(s.clients, client{siteClient: key})
+		s.clients = append(s.clients, client{siteClient: key, network: r.Network})
 	}
 }
 
 // EndBatch follows the events of some whole networks.
 func (s *Survey) EndBatch() {
+	s.alike = emptied(s.alike)
+	for i := range s.clients {
+		if c := &s.clients[i]; !c.loaded {
+			s.alike[c.inNetwork()]++
+		}
+	}
 	slices.Sort(s.wishes)
 	for wishes := range runs(slices.Compact(s.wishes), func(a, b uint64) bool { return a>>32 == b>>32 }) {
 		c := &s.clients[wishes[0]>>32]
@@ -153,7 +163,7 @@ func (s *Survey) EndBatch() {
 		c.site.loaders += oneIf(c.loaded)
 		c.site.referred += oneIf(c.referred)
 		c.site.followers += oneIf(c.arrival() == byOwnLinks)
-		c.site.noteAgent(c, wishes)
+		c.site.noteAgent(c, wishes, !c.loaded && s.alike[c.inNetwork()] >= clusterClients)
 	}
 	clear(s.clients)
 	s.numbers, s.clients, s.wishes, s.requester = emptied(s.numbers), s.clients[:0], s.wishes[:0], nil

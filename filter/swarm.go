@@ -19,6 +19,8 @@ const (
 	// They are swarmExcess times as many as the agent's readers would lead one to expect.
 	swarmExcess = 6
 	swarmPoints = 2
+	// A cluster is so many clients of one network with one agent and no assets.
+	clusterClients = 10
 	// Where readers have the agent too, a day with fewer wishes than swarmDay is theirs.
 	swarmDay = 10
 	// In a largeSwarm, a weak sign is no longer chance.
@@ -39,8 +41,8 @@ type agentUse struct {
 }
 
 // sighting is a lone client's wish for a document. From the top it holds the
-// agentKey, the arrival, the document's number, the UTC day, and whether the
-// client saw a landing page.
+// agentKey, the arrival, the document's number, the UTC day, whether the
+// client saw a landing page, and whether it is part of a cluster.
 type sighting uint64
 
 func (s sighting) cohort() uint64   { return uint64(s >> 40) }
@@ -50,6 +52,8 @@ func (s sighting) document() uint32 { return uint32(s >> 8) }
 func (s sighting) day() int         { return int(s >> 3 & 31) }
 func (s sighting) viewed() int      { return int(s >> 2 & 1) }
 
+func (s sighting) clustered() bool { return s&1 != 0 }
+
 // swarm says which of the lone clients with one agent and arrival are robots.
 type swarm struct {
 	days   uint32          // a bit for each UTC day
@@ -58,7 +62,7 @@ type swarm struct {
 	amongReaders bool
 }
 
-func (at *site) noteAgent(c *client, wishes []uint64) {
+func (at *site) noteAgent(c *client, wishes []uint64, clustered bool) {
 	if c.agent == "" {
 		return
 	}
@@ -75,7 +79,7 @@ func (at *site) noteAgent(c *client, wishes []uint64) {
 	if !c.isLone(len(wishes)) || isReadingTool(c.agent) {
 		return
 	}
-	head := sighting(key)<<42 | sighting(c.arrival())<<40 | sighting(utcDay(c.first)%32)<<3 | sighting(oneIf(c.viewed))<<2
+	head := sighting(key)<<42 | sighting(c.arrival())<<40 | sighting(utcDay(c.first)%32)<<3 | sighting(oneIf(c.viewed))<<2 | sighting(oneIf(clustered))
 	for _, wish := range wishes {
 		at.sightings = append(at.sightings, head|sighting(uint32(wish))<<8)
 	}
@@ -184,6 +188,10 @@ func (at *site) swarmIn(cohort []sighting, usual, current int) (swarm, bool) {
 	// Only days that stand out take part. Expected is in hundredths, for the whole month.
 	readers, logged := at.readers(use), bits.OnesCount32(at.days)
 	expected := usual * readers
+	if readers > 0 {
+		// A walk in one network must not cost the readers elsewhere who have its agent.
+		cohort = slices.DeleteFunc(cohort, sighting.clustered)
+	}
 	found.amongReaders = 50*readers > len(cohort)
 	fewest := 1
 	if found.amongReaders {

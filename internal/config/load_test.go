@@ -31,6 +31,8 @@ kafka = ["one:9092", "two:9092"]
 
 [robots]
 behaviour = false
+walker = true
+same_file = false
 
 [addresses]
 internal = ["192.0.2.7", "::ffff:192.0.2.8", "::ffff:198.51.100.0/120", "fe80::1%eth0"]
@@ -82,7 +84,7 @@ func TestEveryKey(t *testing.T) {
 		{s.GeoIP, filepath.Join(dir, "geo", "countries.mmdb")},
 		{s.PublicURL, "https://stats.example.org/usage"},
 		{fmt.Sprint(s.Flags), "map[kafka:one:9092,two:9092 listen::8080 store:clickhouse://db:9000/footfall]"},
-		{fmt.Sprint(s.Robots), "{false}"},
+		{fmt.Sprint(s.Robots), "{false map[same-file:true]}"},
 		{fmt.Sprint(s.Addresses), "{[192.0.2.7/32 192.0.2.8/32 198.51.100.0/24 fe80::1/128] [203.0.113.0/24] [2001:db8::/32]}"},
 		{fmt.Sprint(s.Feed), "{Universität repository@example.org stats.example.org}"},
 		{fmt.Sprint(main), `{main eprints https://example.org/eprints 5000 []   true [{download ^/pdf/(?P<document>[^?]+)\.pdf}] ` + filepath.Join(dir, "documents.csv") + ` https://example.org/cgi/oai2 48h0m0s}`},

@@ -126,7 +126,7 @@ func TestDisguisedRobotsAndInnocentCrowds(t *testing.T) {
 	}{
 		{"full", slices.Clone[[]simulate.Played], 95},
 		{"no assets", withoutAssets, 95},
-		{"neither assets nor referrers", func(l []simulate.Played) []simulate.Played { return withoutReferrers(withoutAssets(l)) }, 50},
+		{"neither assets nor referrers", func(l []simulate.Played) []simulate.Played { return withoutReferrers(withoutAssets(l)) }, 70},
 	} {
 		t.Run(kind.name, func(t *testing.T) {
 			t.Parallel()

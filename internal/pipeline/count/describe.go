@@ -59,7 +59,7 @@ func (r *Reader) meet(requester *event.Requester) {
 	if blocked && r.listed == filter.NotRobot {
 		r.listed = filter.BlockedNetwork
 	}
-	r.exempt = r.listed == filter.NotRobot && (allowed || !requester.NoAgent && r.rules.lists.Allowed(requester.Agent))
+	r.exempt = r.listed == filter.NotRobot && (allowed || len(r.rules.settings.RobotLists.AllowAgents) > 0 && !requester.NoAgent && r.rules.lists.Allowed(requester.Agent))
 }
 
 // Read applies the lists and the catalog to an event.
