@@ -25,6 +25,7 @@ var sections = []section{
 	{"formats", benchFormats},
 	{"kafka", benchKafka},
 	{"pages", benchPages},
+	{"report", benchReport},
 }
 
 // bench is what every section is given.

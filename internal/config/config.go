@@ -30,6 +30,8 @@ type Settings struct {
 	RobotLists   RobotLists
 	Addresses    Addresses
 	Feed         Feed
+	Counter      Counter
+	Sources      []Source
 	Repositories []Repository // may be empty
 }
 

@@ -51,7 +51,9 @@ func (s *Settings) keys(dir string, platforms []string) table {
 			"admin_email": text(&s.Feed.AdminEmail, parseEmail),
 			"identifier":  text(&s.Feed.Identifier, parseDomain),
 		},
+		"counter":    s.Counter.keys(),
 		"repository": s.repositoryKeys(dir, platforms),
+		"source":     s.sourceKeys(),
 	}
 }
 

@@ -1,0 +1,43 @@
+package report
+
+import (
+	"bufio"
+	"encoding/csv"
+	"io"
+	"strconv"
+	"strings"
+)
+
+// newTSV writes tab-separated values behind a byte-order mark.
+func newTSV(w io.Writer, r *Report) encoder {
+	buffer := bufio.NewWriterSize(w, bufferSize)
+	_, _ = buffer.WriteString("\ufeff")
+	out := csv.NewWriter(buffer)
+	out.Comma = '\t'
+	return newTable(r, &tsvSheet{buffer: buffer, out: out})
+}
+
+type tsvSheet struct {
+	buffer *bufio.Writer
+	out    *csv.Writer
+	cells  []string
+}
+
+func (s *tsvSheet) row(texts []string, numbers []int64) error {
+	s.cells = s.cells[:0]
+	for _, text := range texts {
+		if text != "" && strings.IndexByte("=+-@", text[0]) >= 0 {
+			text = "'" + text // or a spreadsheet would run it as a formula
+		}
+		s.cells = append(s.cells, text)
+	}
+	for _, n := range numbers {
+		s.cells = append(s.cells, when(n != blank, strconv.FormatInt(n, 10)))
+	}
+	return s.out.Write(s.cells)
+}
+
+func (s *tsvSheet) close() error {
+	s.out.Flush()
+	return s.buffer.Flush()
+}
