@@ -1,6 +1,11 @@
 package catalog
 
-import "github.com/footfall-stats/footfall/internal/store"
+import (
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/store"
+)
 
 // Work is several documents that are copies of one text: each shares a DOI, URN
 // or handle with another.
@@ -18,11 +23,17 @@ func (c *Catalog) Works() []*Work { return c.sortedWorks }
 // than that are parts of what it names, such as the chapters of a book.
 const maxCopies = 3
 
+// sampleHandle is the prefix that DSpace ships with. Many sites never change it,
+// so its handles name a different document on each.
+const sampleHandle = "hdl:123456789/"
+
 func (c *Catalog) joinWorks(entries []*entry) {
 	holders := make(map[string][]*entry, len(entries))
 	for _, e := range entries {
-		for _, identifier := range e.Identifiers {
-			holders[identifier] = append(holders[identifier], e)
+		for i, identifier := range e.Identifiers {
+			if !strings.HasPrefix(identifier, sampleHandle) && !slices.Contains(e.Identifiers[:i], identifier) {
+				holders[identifier] = append(holders[identifier], e)
+			}
 		}
 	}
 	c.works = map[*entry]*Work{}

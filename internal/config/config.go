@@ -73,6 +73,7 @@ type Repository struct {
 	OAIURL string
 	// OAIInterval is the time between harvests: 0 unless set, negative for none.
 	OAIInterval time.Duration
+	Provider    Provider
 }
 
 // Rule is one of the operator's URL rules.

@@ -61,18 +61,21 @@ func (s *Settings) repositoryKeys(dir string, platforms []string) tables {
 	return func() (table, value) {
 		r := Repository{Name: DefaultRepository}
 		keys := table{
-			"name":            text(&r.Name, parseRepositoryName),
-			"platform":        text(&r.Platform, oneOf(platforms...)),
-			"base_url":        text(&r.BaseURL, parseURL),
-			"catalog":         text(&r.Catalog, pathFrom(dir)),
-			"oai_url":         text(&r.OAIURL, parseOAIURL),
-			"oai_interval":    text(&r.OAIInterval, parseSilence),
-			"stock":           count(&r.Stock),
-			"trusted_proxies": texts(&r.TrustedProxies, parsePrefix),
-			"log_format":      text(&r.LogFormat, parseLogFormat),
-			"session_cookie":  text(&r.SessionCookie, parseCookieName),
-			"pixel":           boolean(&r.Pixel),
-			"rule":            r.ruleKeys(),
+			"name":              text(&r.Name, parseRepositoryName),
+			"platform":          text(&r.Platform, oneOf(platforms...)),
+			"base_url":          text(&r.BaseURL, parseURL),
+			"catalog":           text(&r.Catalog, pathFrom(dir)),
+			"oai_url":           text(&r.OAIURL, parseOAIURL),
+			"oai_interval":      text(&r.OAIInterval, parseSilence),
+			"provider_url":      text(&r.Provider.URL, parseProviderURL),
+			"provider_name":     text(&r.Provider.Name, verbatim),
+			"provider_interval": text(&r.Provider.Interval, parseSilence),
+			"stock":             count(&r.Stock),
+			"trusted_proxies":   texts(&r.TrustedProxies, parsePrefix),
+			"log_format":        text(&r.LogFormat, parseLogFormat),
+			"session_cookie":    text(&r.SessionCookie, parseCookieName),
+			"pixel":             boolean(&r.Pixel),
+			"rule":              r.ruleKeys(),
 		}
 		return keys, func(n *node) error {
 			if name := n.child("name"); name != nil {

@@ -22,6 +22,8 @@ type Answer struct {
 	Documents            []DocumentFigures   // a ranking
 	Authors              []AuthorFigures     // a ranking; only from Overview
 	Collections          []CollectionFigures // a ranking; only from Overview
+	// Works ranks the works, each named by its first copy. Only Overview and Joined set it.
+	Works func() []DocumentFigures
 	// Made is set if the store has changed since the answer was made, and says when that was.
 	Made time.Time
 }
@@ -44,7 +46,7 @@ type DocumentFigures struct {
 	counter.Figures
 }
 
-// AuthorFigures are the sums of an author's documents.
+// AuthorFigures are the sums of an author's works.
 type AuthorFigures struct {
 	Author *Author
 	counter.Figures
@@ -120,14 +122,19 @@ func rankDocuments(list []DocumentFigures) {
 type margins struct {
 	days                 sums[event.Day]
 	countries, referrers sums[string]
+	// toShares turns the few copies with double clicks across servers from their own figures into their shares.
+	toShares sums[store.Document]
 }
 
-func newMargins() margins { return margins{sums[event.Day]{}, sums[string]{}, sums[string]{}} }
+func newMargins() margins {
+	return margins{sums[event.Day]{}, sums[string]{}, sums[string]{}, sums[store.Document]{}}
+}
 
 func (m margins) join(other margins) {
 	m.days.join(other.days)
 	m.countries.join(other.countries)
 	m.referrers.join(other.referrers)
+	m.toShares.join(other.toShares)
 }
 
 func (m margins) answer() (a Answer) {

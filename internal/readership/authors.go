@@ -19,7 +19,9 @@ type Author struct {
 	// ID is the ORCID iD, else the DAI, else the name.
 	ID string
 	catalog.Author
+	// Documents holds every copy of the author's works, also those whose own record lacks the name.
 	Documents []store.Document
+	Works     []store.Document // the first copy of each
 }
 
 type people struct {
@@ -27,7 +29,8 @@ type people struct {
 	byKey      map[string]*Author   // by ORCID iD, DAI, or the nameKey of one without either
 	namesakes  map[string][]*Author // by nameKey and by a DAI's number
 	ofDocument map[store.Document][]*Author
-	texts      []string // of all, folded
+	ofWork     map[store.Document][]*Author // by first copy; each person once
+	texts      []string                     // of all, folded
 }
 
 // nameKey is the same for "Doe, Jo" and "jo doe". Accents tell names apart.
@@ -39,7 +42,7 @@ func nameKey(name string) string {
 }
 
 func (d *Directory) indexPeople() *people {
-	p := &people{byKey: map[string]*Author{}, namesakes: map[string][]*Author{}, ofDocument: map[store.Document][]*Author{}}
+	p := &people{byKey: map[string]*Author{}, namesakes: map[string][]*Author{}, ofDocument: map[store.Document][]*Author{}, ofWork: map[store.Document][]*Author{}}
 	orcids := map[string]string{} // by DAI, where some record gives both
 	for _, document := range d.Documents() {
 		for _, a := range document.Authors {
@@ -50,11 +53,14 @@ func (d *Directory) indexPeople() *people {
 	}
 	for _, document := range d.Documents() {
 		authors := make([]*Author, len(document.Authors))
+		copies := d.Copies(document.Ref())
 		for i, a := range document.Authors {
+			a = d.identifiedOnCopy(document, a)
 			a.ORCID = cmp.Or(a.ORCID, orcids[a.DAI])
 			authors[i] = p.add(a)
-			if !slices.Contains(authors[:i], authors[i]) {
-				authors[i].Documents = append(authors[i].Documents, document.Ref())
+			if !slices.Contains(p.ofWork[copies[0]], authors[i]) {
+				p.ofWork[copies[0]] = append(p.ofWork[copies[0]], authors[i])
+				authors[i].Documents, authors[i].Works = append(authors[i].Documents, copies...), append(authors[i].Works, copies[0])
 			}
 		}
 		p.ofDocument[document.Ref()] = authors
@@ -63,6 +69,23 @@ func (d *Directory) indexPeople() *people {
 		p.texts = append(p.texts, fold(author.Name+" "+author.ORCID+" "+author.DAI))
 	}
 	return p
+}
+
+// identifiedOnCopy gives a bare name the identifiers that it has on another copy of the work.
+func (d *Directory) identifiedOnCopy(document *catalog.Document, a catalog.Author) catalog.Author {
+	work := d.Work(document.Ref())
+	if work == nil || a.ORCID+a.DAI != "" {
+		return a
+	}
+	name := nameKey(a.Name)
+	for _, other := range work.Copies {
+		for _, known := range other.Authors {
+			if other != document && known.ORCID+known.DAI != "" && nameKey(known.Name) == name {
+				return catalog.Author{Name: a.Name, ORCID: known.ORCID, DAI: known.DAI}
+			}
+		}
+	}
+	return a
 }
 
 func (p *people) add(a catalog.Author) *Author {

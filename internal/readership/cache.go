@@ -155,7 +155,9 @@ func (c *cache) trim(keep *entry) {
 	}
 }
 
-func (m margins) rows() int { return 10 + len(m.days) + len(m.countries) + len(m.referrers) }
+func (m margins) rows() int {
+	return 10 + len(m.days) + len(m.countries) + len(m.referrers) + len(m.toShares)
+}
 
 func (c *cache) keepMonth(k key, version uint64, m margins) {
 	if old, ok := c.months[k]; ok {

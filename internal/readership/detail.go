@@ -135,7 +135,7 @@ func (s *Source) readTotals(ctx context.Context, q store.Query) (map[store.Docum
 // Total returns only the sum of some documents, at a fraction of Detail's cost.
 func (s *State) Total(ctx context.Context, q Question, documents ...store.Document) (total counter.Figures, err error) {
 	if single(documents) {
-		key, version := totalKey{q, documents[0]}, versionOf(s.within(q))
+		key, version := totalKey{q, documents[0], false}, versionOf(s.within(q))
 		if total, ok := s.popular.total(key, version); ok {
 			return total, nil
 		}

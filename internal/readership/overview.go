@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/footfall-stats/footfall/counter"
@@ -62,7 +63,9 @@ func (s *State) compute(ctx context.Context, k key, documents []store.Document) 
 		return nil
 	})
 	if rankDocuments(a.Documents); documents == nil {
-		a.Authors, a.Collections = s.Directory.rankAuthors(a.Documents), s.Directory.rankCollections(a.Documents)
+		d, toShares := s.Directory, all.toShares
+		a.Authors, a.Collections = d.rankAuthors(a.Documents, toShares), d.rankCollections(a.Documents)
+		a.Works = sync.OnceValue(func() []DocumentFigures { return d.rankWorks(a.Documents, toShares) })
 	}
 	return &a, err
 }
@@ -94,18 +97,23 @@ func (s *State) monthMargins(ctx context.Context, k key, month store.MonthState,
 			return m, err
 		}
 	}
+	if documents == nil && len(s.Directory.Works()) > 0 {
+		if err := s.store.Cells(ctx, k.query(s.Directory.allCopies()), func(c store.Cell) error {
+			noteShare(m.toShares, k.Standard, c)
+			return nil
+		}); err != nil {
+			return m, err
+		}
+	}
 	s.answers.keepMonth(k, version, m)
 	return m, nil
 }
 
-func (d *Directory) rankAuthors(documents []DocumentFigures) (list []AuthorFigures) {
+func (d *Directory) rankAuthors(documents []DocumentFigures, toShares sums[store.Document]) (list []AuthorFigures) {
 	each := sums[*Author]{}
 	for i := range documents {
-		authors := d.AuthorsOf(documents[i].Document)
-		for j, author := range authors {
-			if !slices.Contains(authors[:j], author) {
-				each.add(author, documents[i].Figures)
-			}
+		for _, author := range d.WorkAuthors(documents[i].Document) {
+			each.add(author, shareOf(documents[i], toShares))
 		}
 	}
 	for author, f := range each {

@@ -29,6 +29,7 @@ type popular struct {
 type totalKey struct {
 	Question
 	document store.Document
+	work     bool // all copies of the document
 }
 
 func (p *popular) total(key totalKey, version uint64) (counter.Figures, bool) {

@@ -12,6 +12,7 @@ import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/handback"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -28,6 +29,9 @@ func (q Question) query(documents []store.Document) store.Query {
 
 // Source answers from one store. It is safe for concurrent use.
 type Source struct {
+	// Provided holds what the repositories' providers count. Set it before the first question, if at all.
+	Provided *handback.Kept
+
 	store   store.Store
 	catalog func(context.Context) (*catalog.Catalog, error)
 	answers *cache

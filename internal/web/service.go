@@ -18,6 +18,8 @@ import (
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/pipeline/cataloging"
+	"github.com/footfall-stats/footfall/internal/pipeline/fetching"
+	"github.com/footfall-stats/footfall/internal/pipeline/harvest"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 )
 
@@ -70,6 +72,8 @@ func (s Service) Run(ctx context.Context, listener net.Listener) error {
 	serve()
 	group.Go(cataloging.WatchNamed(ctx, in, mon))
 	group.Go(func() error { return cataloging.Keep(ctx, in, mon) })
+	group.Go(func() error { return fetching.Keep(ctx, in, mon) })
+	group.Go(func() error { return harvest.Keep(ctx, in, mon) })
 	group.Go(func() error { return in.Follow(ctx, s.Reading, s.Patterns, mon, announce) })
 	err = group.Wait()
 	return cmp.Or(savePixels(), err)

@@ -8,8 +8,10 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/footfall-stats/footfall/internal/handback"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/pipeline/fetching"
 	"github.com/footfall-stats/footfall/internal/pipeline/pixel"
 	"github.com/footfall-stats/footfall/internal/readership"
 	"github.com/footfall-stats/footfall/internal/web/api"
@@ -48,12 +50,17 @@ func NewSite(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) (
 	if s.pixels, err = in.PixelRecorder(ctx, mon); err != nil {
 		return nil, err
 	}
+	hosts, err := in.Hosts(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s.Readership.Provided = handback.Watch(ctx, in.Store, fetching.Repositories(in.Settings))
 	go s.Readership.KeepWarm(ctx, pages.DefaultMonths)
 	mux := http.NewServeMux()
 	site := pages.New(in, s.Readership)
 	site.Route(mux)
 	mux.Handle("GET /admin", adminToken.guard(site.Admin(mon)))
-	api.Route(mux, in.Store, s.Readership)
+	api.Route(mux, in.Store, s.Readership, api.Provider{Name: in.Settings.Feed.Name, Zone: in.Zone, Hosts: hosts})
 	r51.Route(mux, in.Reports())
 	mux.Handle(badge.Route, badge.Handler(s.Readership))
 	mux.HandleFunc("GET /pixel.gif", s.pixel)

@@ -13,8 +13,9 @@ import (
 var examples = map[string]string{
 	"": "", "openapi.json": "openapi.json", "counts": "counts", "top": "top", "documents": "documents",
 	"authors": "authors", "collections": "collections", "countries": "countries", "referrers": "referrers",
-	"documents/{identifier}":        "documents/urn:nbn:de:0000-11",
-	"documents/{repository}/{id}":   "documents/main/10999/1",
+	"documents/{identifier}":      "documents/urn:nbn:de:0000-11",
+	"documents/{repository}/{id}": "documents/main/10999/1",
+	"works":                       "works", "works/{identifier}": "works/10.1234/shared", "reports/basic.json": "reports/basic.json", "reports/basic.csv": "reports/basic.csv",
 	"authors/{id}":                  "authors/" + orcid,
 	"collections/{repository}/{id}": "collections/main/sea",
 }
@@ -60,7 +61,11 @@ func (s site) answersFitTheDescription(t *testing.T) {
 			}
 			return r.Body
 		}
-		for _, query := range []string{"", "?standard=irs&by=day&from=2026-01&until=2026-02", "?from=2001&until=2001"} {
+		queries := []string{"", "?standard=irs&by=day&from=2026-01&until=2026-02", "?from=2001&until=2001&addemptyrecords=true"}
+		if strings.HasSuffix(path, ".csv") {
+			queries = nil // only its refusals are JSON
+		}
+		for _, query := range queries {
 			if body := check(query, 200, item.Get.Responses.Status(200)); query == "" && len(body) < 50 {
 				t.Errorf("%s is too empty to check: %s", example, body)
 			}

@@ -41,6 +41,8 @@ func routes() []route {
 		{"documents", asked(documents)},
 		{"documents/{identifier}", asked(document)},
 		{"documents/{repository}/{id...}", asked(document)},
+		{"works", asked(works)},
+		{"works/{identifier...}", asked(work)},
 		{"authors", asked(authors)},
 		{"authors/{id...}", asked(author)},
 		{"collections", asked(collections)},
@@ -51,12 +53,16 @@ func routes() []route {
 }
 
 // Route adds the API to a router.
-func Route(site *http.ServeMux, s store.Store, source *readership.Source) {
+func Route(site *http.ServeMux, s store.Store, source *readership.Source, provider Provider) {
 	mux := http.NewServeMux()
 	for _, route := range routes() {
 		mux.HandleFunc(Root+route.path, func(w http.ResponseWriter, r *http.Request) {
 			route.serve(w, &request{Request: r, store: s, source: source})
 		})
+	}
+	handedBack := &reports{provider, source, make(chan struct{}, maxReports)}
+	for _, format := range reportFormats() {
+		mux.Handle(Root+format.path, handedBack.handler(format))
 	}
 	mux.HandleFunc(Root, func(w http.ResponseWriter, r *http.Request) {
 		refuse(w, r, notFound("there is no such route; %s lists them", Root))
@@ -157,7 +163,13 @@ func refuse(w http.ResponseWriter, r *http.Request, err error) {
 	_ = json.NewEncoder(w).Encode(answer)
 }
 
-// published is the route's path as the description writes it.
-func (route route) published() string {
-	return strings.NewReplacer("{$}", "", "...", "").Replace(route.path)
+// published lists the paths below Root as the description writes them.
+func published() (paths []string) {
+	for _, route := range routes() {
+		paths = append(paths, strings.NewReplacer("{$}", "", "...", "").Replace(route.path))
+	}
+	for _, format := range reportFormats() {
+		paths = append(paths, format.path)
+	}
+	return paths
 }

@@ -24,8 +24,8 @@ func TestDescriptionHasExactlyTheRoutes(t *testing.T) {
 		t.Fatal(err)
 	}
 	var served []string
-	for _, route := range routes() {
-		served = append(served, Root+route.published())
+	for _, path := range published() {
+		served = append(served, Root+path)
 	}
 	slices.Sort(served)
 	if described := slices.Sorted(maps.Keys(d.Paths.Map())); !slices.Equal(described, served) {
@@ -38,7 +38,7 @@ func TestDescriptionHasExactlyTheRoutes(t *testing.T) {
 
 func TestTheRootsRedirectKeepsAPrefix(t *testing.T) {
 	mux, w := http.NewServeMux(), httptest.NewRecorder()
-	Route(mux, nil, nil)
+	Route(mux, nil, nil, Provider{})
 	http.StripPrefix("/usage", mux).ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/usage/api/v1", nil))
 	if to := w.Header().Get("Location"); w.Code != 308 || to != "v1/" {
 		t.Errorf("got %d to %q", w.Code, to)

@@ -11,7 +11,7 @@ type person struct {
 	Name  string `json:"name"`
 	ORCID string `json:"orcid,omitempty"`
 	DAI   string `json:"dai,omitempty"`
-	Stock int    `json:"stock"` // documents in the catalog
+	Stock int    `json:"stock"` // works in the catalog
 }
 
 type authorRow struct {
@@ -22,11 +22,12 @@ type authorRow struct {
 type authorUsage struct {
 	person
 	usage
-	Documents []documentRow `json:"documents"`
+	Works     []workRow     `json:"works"`
+	Documents []documentRow `json:"documents"` // the copies' shares
 }
 
 func personOf(a *readership.Author) person {
-	return person{a.ID, a.Name, a.ORCID, a.DAI, len(a.Documents)}
+	return person{a.ID, a.Name, a.ORCID, a.DAI, len(a.Works)}
 }
 
 func (q *inquiry) authors(list []readership.AuthorFigures) ranking[readership.AuthorFigures, authorRow] {
@@ -54,11 +55,11 @@ func author(q *inquiry) (*authorUsage, error) {
 	if err != nil {
 		return nil, err
 	}
-	a, err := q.few(who.Documents...)
+	a, err := q.now.Joined(q.Context(), q.Question, who.Documents...)
 	if err != nil {
 		return nil, err
 	}
-	return &authorUsage{personOf(who), q.usage(a), q.documents(a.Documents).head(q)}, nil
+	return &authorUsage{personOf(who), q.usage(&a.Answer), q.works(a.Works()).head(q), q.documents(a.Documents).head(q)}, nil
 }
 
 func (q *inquiry) findAuthor(id string) (*readership.Author, error) {

@@ -1,8 +1,6 @@
 package api
 
 import (
-	"fmt"
-	"net/http"
 	"slices"
 	"strings"
 
@@ -41,6 +39,8 @@ type documentUsage struct {
 	Files       []part                    `json:"files"`
 	Standards   map[string]export.Figures `json:"standards"`
 	Explanation explain.Explanation       `json:"explanation"`
+	Work        *workRow                  `json:"work,omitempty"`
+	AllCopies   *provided                 `json:"all_copies,omitempty"`
 }
 
 func (q *inquiry) cite(name store.Document) citation {
@@ -97,11 +97,16 @@ func document(q *inquiry) (*documentUsage, error) {
 	if err != nil {
 		return nil, err
 	}
-	u := &documentUsage{q.cite(name), q.usage(&d.Answer), q.parts(d.Files).head(q), map[string]export.Figures{}, explain.Of(q.Standard, d.Verdicts)}
+	whole, err := q.workOf(name)
+	return &documentUsage{q.cite(name), q.usage(&d.Answer), q.parts(d.Files).head(q), byStandard(d), explain.Of(q.Standard, d.Verdicts), whole, q.provided(name)}, err
+}
+
+func byStandard(d *readership.Detail) map[string]export.Figures {
+	all := map[string]export.Figures{}
 	for i, standard := range counter.Standards() {
-		u.Standards[standard.Name()] = export.Publish(standard, d.Standards[i])
+		all[standard.Name()] = export.Publish(standard, d.Standards[i])
 	}
-	return u, nil
+	return all
 }
 
 // findDocument takes the path as a repository and its id, or else as an identifier.
@@ -126,5 +131,5 @@ func (q *inquiry) findDocument() (store.Document, error) {
 	case 1:
 		return hits[0].Ref(), nil
 	}
-	return name, &refusal{status: http.StatusMultipleChoices, Text: fmt.Sprintf("%d documents are known as %q; add repository=, or list them with documents?q=", len(hits), identifier)}
+	return name, q.severalDocuments(identifier, hits)
 }

@@ -14,8 +14,8 @@ type contents struct {
 }
 
 func index(r *request) (c contents, err error) {
-	for _, route := range routes() {
-		if path := route.published(); path != "" {
+	for _, path := range published() {
+		if path != "" {
 			c.Routes = append(c.Routes, path)
 		}
 	}

@@ -76,7 +76,11 @@ func (q *inquiry) narrowed() (*readership.Answer, error) {
 		if err != nil {
 			return nil, err
 		}
-		return q.few(a.Documents...)
+		j, err := q.now.Joined(q.Context(), q.Question, a.Documents...)
+		if err != nil {
+			return nil, err
+		}
+		return &j.Answer, nil
 	case "collection":
 		if q.Repository == "" {
 			return nil, wrong("repository", "a collection needs it")

@@ -71,6 +71,9 @@ func (p *Pages) document(v *visit) error {
 		case 1:
 			return v.redirect(pathIn("documents", hits[0].Repository, hits[0].ID))
 		default:
+			if works := q.now.Directory.WorksOf(hits); len(works) == 1 {
+				return v.redirect(q.workPath(works[0]))
+			}
 			return v.redirect("?q=" + url.QueryEscape(text))
 		}
 	}
@@ -89,6 +92,9 @@ func (p *Pages) document(v *visit) error {
 		q.describe(r, entry)
 	} else if unresolved(name.ID) {
 		r.Facts = []anchor{{Text: name.ID}}
+	}
+	if err := q.addOtherCopies(r, name); err != nil {
+		return err
 	}
 	return p.sendReport(q, r)
 }

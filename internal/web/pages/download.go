@@ -65,13 +65,17 @@ func (p *Pages) download(q *inquiry, name string, long bool, write func(io.Write
 	return nil
 }
 
-// sendCounts answers as the command counts does, for some documents or, if nil, for all.
-func (p *Pages) sendCounts(q *inquiry, documents []store.Document, by store.Period) error {
-	query := store.Query{Standard: q.Standard, From: q.From, Until: q.Until, Repository: q.Repository, Documents: documents, Period: by}
+// sendCounts answers as the command counts does, for a report's documents.
+func (p *Pages) sendCounts(q *inquiry, r *report) error {
+	documents, from := r.documents, p.in.Store
+	if r.shares {
+		from = readership.Shares{Store: from}
+	}
+	query := store.Query{Standard: q.Standard, From: q.From, Until: q.Until, Repository: q.Repository, Documents: documents, Period: q.by}
 	return p.download(q, "counts", documents == nil || len(documents) > fewRows/10, func(w io.Writer) error {
 		out, err := export.NewCountWriter(w, q.format)
 		if err == nil {
-			err = question.Counts(q.ctx, p.in.Store, query, out.Write)
+			err = question.Counts(q.ctx, from, query, out.Write)
 		}
 		if err != nil {
 			return err
@@ -115,7 +119,7 @@ func (q *inquiry) writeJSON(w io.Writer, l *list, columns []string) error {
 	fmt.Fprint(out, "[")
 	for i := range l.length {
 		keys, figures := q.cells(l, i)
-		for j := range keys {
+		for j := range len(keys) - l.numbers {
 			quoted, _ := json.Marshal(keys[j]) // a string always can be
 			keys[j] = string(quoted)
 		}

@@ -39,7 +39,7 @@ func (p *Pages) embed(v *visit) error {
 		page.Scope = joined(v.say("period.all"), standardTitles[q.Standard.Name()])
 	}
 	if q.format != "" {
-		return p.sendCounts(q, []store.Document{name}, q.by)
+		return p.sendCounts(q, &report{documents: []store.Document{name}})
 	}
 	if known {
 		if q.hasPeriod() || total == (counter.Figures{}) {

@@ -2,7 +2,6 @@ package pages
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/footfall-stats/footfall/internal/readership"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -20,16 +19,15 @@ func (p *Pages) author(v *visit) error {
 	if author == nil {
 		return v.missing("author", v.id())
 	}
-	d, err := q.now.Detail(q.ctx, q.Question, author.Documents...)
+	d, err := q.now.Joined(q.ctx, q.Question, author.Documents...)
 	if err != nil {
 		return err
 	}
 	r := &report{
 		Kind: v.say("author"), Heading: cmp.Or(author.Name, author.ID), Form: q.form(true),
-		Facts: []anchor{{Text: q.documentCount(len(author.Documents))}}, answer: &d.Answer, documents: author.Documents,
-		lead: q.documentList(q.withUnread(d.Documents, author.Documents)), lists: []*list{q.countryList(&d.Answer), q.referrerList(&d.Answer), q.standardList(d)},
+		Facts: []anchor{{Text: q.documentCount(len(author.Works))}}, answer: &d.Answer, documents: author.Documents, shares: true,
+		lead: q.workList(readership.WithUnread(d.Works(), q.worksHere(author))), lists: []*list{q.countryList(&d.Answer), q.referrerList(&d.Answer), q.standardList(&d.Detail)},
 	}
-	r.lead.unread = true
 	if author.ORCID != "" {
 		r.Facts = append(r.Facts, anchor{"ORCID " + author.ORCID, "https://orcid.org/" + author.ORCID})
 	}
@@ -39,19 +37,14 @@ func (p *Pages) author(v *visit) error {
 	return p.sendReport(q, r)
 }
 
-// withUnread adds to a ranking those of all documents that it lacks.
-func (q *inquiry) withUnread(ranking []readership.DocumentFigures, all []store.Document) []readership.DocumentFigures {
-	ranked := map[store.Document]bool{}
-	for i := range ranking {
-		ranked[ranking[i].Document] = true
-	}
-	ranking = slices.Clip(ranking)
-	for _, name := range all {
-		if !ranked[name] && (q.Repository == "" || q.Repository == name.Repository) {
-			ranking = append(ranking, readership.DocumentFigures{Document: name})
+// worksHere returns an author's works that have a copy in the chosen repository.
+func (q *inquiry) worksHere(author *readership.Author) (works []store.Document) {
+	for _, name := range author.Documents {
+		if q.Repository == "" || q.Repository == name.Repository {
+			works = append(works, q.now.Directory.FirstCopy(name))
 		}
 	}
-	return ranking
+	return works
 }
 
 func (p *Pages) collection(v *visit) error {

@@ -15,6 +15,7 @@ import (
 type list struct {
 	name     string   // the value of the parameter list
 	columns  []string // name the keys of a row
+	numbers  int      // how many of the last keys are numbers
 	length   int
 	figures  func(i int) counter.Figures
 	describe func(i int) row
@@ -108,7 +109,7 @@ func (q *inquiry) authorList(authors []readership.AuthorFigures) *list {
 		figures: func(i int) counter.Figures { return authors[i].Figures },
 		describe: func(i int) row {
 			a := authors[i].Author
-			return row{keys: []string{a.ID, a.Name}, label: cmp.Or(a.Name, a.ID), detail: q.documentCount(len(a.Documents)), link: q.link(pathOf("authors", a.ID))}
+			return row{keys: []string{a.ID, a.Name}, label: cmp.Or(a.Name, a.ID), detail: q.documentCount(len(a.Works)), link: q.link(pathOf("authors", a.ID))}
 		},
 	}
 }

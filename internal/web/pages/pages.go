@@ -35,6 +35,8 @@ func (p *Pages) Route(mux *http.ServeMux) {
 	mux.Handle("GET /documents/{repository}/{id...}", p.handle(p.document))
 	mux.Handle("GET /embed/{repository}", p.handle(p.embed))
 	mux.Handle("GET /embed/{repository}/{id...}", p.handle(p.embed))
+	mux.Handle("GET /works", p.handle(p.work))
+	mux.Handle("GET /works/{id...}", p.handle(p.work))
 	mux.Handle("GET /authors", p.handle(p.author))
 	mux.Handle("GET /collections/{repository}", p.handle(p.collection))
 	mux.Handle("GET /authors/{id...}", p.handle(p.author))

@@ -13,7 +13,7 @@ import (
 
 var reportView = newView("report.html")
 
-// report is a page of figures: about everything, a search, a document, an author or a collection.
+// report is a page of figures: about everything, a search, a document, a work, an author or a collection.
 type report struct {
 	Kind, Heading string
 	People, Facts []anchor
@@ -22,6 +22,7 @@ type report struct {
 	Form          form
 	Scope, Ever   string
 	Tiles         []tile
+	Beside        []beside
 	Wide, Narrow  []template.HTML
 	Snippets      []snippet
 	Back          string // from a table's own page
@@ -29,6 +30,7 @@ type report struct {
 
 	answer    *readership.Answer // nil for a search
 	documents []store.Document   // nil for all
+	shares    bool               // the figures are the documents' shares in their works
 	lead      *list              // as wide as the page; may be nil
 	lists     []*list
 	verdicts  map[counter.Verdict]int64 // to be explained; may be nil
@@ -38,6 +40,12 @@ type report struct {
 type anchor struct{ Text, Link string }
 
 type notice struct{ Text, Command string }
+
+// beside is a line of figures that reach beyond the page's document.
+type beside struct {
+	ID, Label, Figures string
+	Source             []anchor
+}
 
 type tile struct{ Class, Label, Value, Detail string }
 
@@ -50,7 +58,7 @@ func (p *Pages) sendReport(q *inquiry, r *report) error {
 	case q.format != "" && chosen != nil:
 		return p.sendList(q, chosen)
 	case q.format != "":
-		return p.sendCounts(q, r.documents, q.by)
+		return p.sendCounts(q, r)
 	}
 	r.Scope, r.Notices = q.scope(), append(q.notices(r), r.Notices...)
 	r.CSV, r.JSON = q.here("list", "", "page", "", "format", "csv"), q.here("list", "", "page", "", "format", "json")

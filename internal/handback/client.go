@@ -1,0 +1,208 @@
+package handback
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/export"
+)
+
+const (
+	reportPath = "/api/v1/reports/basic.json"
+	// Patience is how long one fetch may take.
+	Patience     = 10 * time.Minute
+	maxAnswer    = 256 << 20
+	maxRedirects = 10
+	maxName      = 100
+)
+
+var errURL = errors.New(`not an http or https URL; write it like "https://provider.example", and a password's special characters as %XX`)
+
+// Client asks one provider. Its errors never show the URL's login or query.
+type Client struct {
+	report url.URL // without login and query
+	query  url.Values
+	login  *url.Userinfo
+}
+
+// NewClient takes the address of a provider's site, or of its JSON report. A
+// login in it is sent as Basic authentication, to that host alone.
+func NewClient(address string) (*Client, error) {
+	u, err := url.Parse(strings.TrimSpace(address))
+	// Without a login, an @ means that a password's / ? or # has ended the host early.
+	if err != nil || u.Hostname() == "" || u.Scheme != "http" && u.Scheme != "https" || strings.Contains(u.Path+u.RawQuery+u.Fragment, "@") {
+		return nil, errURL
+	}
+	if !strings.HasSuffix(u.Path, ".json") {
+		u.Path = strings.TrimSuffix(strings.TrimRight(u.Path, "/"), "/api/v1") + reportPath
+	}
+	return &Client{url.URL{Scheme: u.Scheme, Host: strings.ToLower(u.Host), Path: u.Path}, u.Query(), u.User}, nil
+}
+
+// Month is an identifier's views and downloads of one month.
+type Month struct {
+	Month            event.Month
+	Views, Downloads int64
+}
+
+// Origin says whose figures were fetched, and when.
+type Origin struct {
+	Provider string    `json:"provider"`
+	Fetched  time.Time `json:"fetched"`
+	// AllCopies is false for a provider that does not join copies, and so gave only this repository's.
+	AllCopies bool `json:"all_copies"`
+}
+
+// Fetch reports the months of the works whose copies match a pattern.
+func (c *Client) Fetch(ctx context.Context, pattern Pattern, until event.Day, each func(identifier string, m Month)) (Origin, error) {
+	ctx, cancel := context.WithTimeout(ctx, Patience)
+	defer cancel()
+	origin := Origin{Fetched: time.Now().UTC().Truncate(time.Second)}
+	err := c.get(ctx, url.Values{
+		"identifier": {string(pattern)}, "from": {"1995-01-01"}, "until": {until.String()},
+		"granularity": {"month"}, "content": {"counter,counter_abstract"}, "works": {"true"},
+	}, func(body io.Reader) error { return readReport(body, &origin, each) })
+	if err != nil {
+		return origin, fmt.Errorf("%s: %s. The figures of the last fetch are kept", &c.report, c.withoutSecrets(err))
+	}
+	name := []rune(export.TerminalText(cmp.Or(strings.TrimSpace(origin.Provider), c.report.Hostname())))
+	origin.Provider = string(name[:min(len(name), maxName)])
+	return origin, nil
+}
+
+func (c *Client) withoutSecrets(err error) string {
+	if wrapped, ok := errors.AsType[*url.Error](err); ok {
+		err = wrapped.Err
+	}
+	// An error about a redirect quotes its target, which may repeat the query.
+	text, _, _ := strings.Cut(export.TerminalText(err.Error()), "?")
+	if password, _ := c.login.Password(); password != "" {
+		text = strings.ReplaceAll(text, password, "***")
+	}
+	return text
+}
+
+func (c *Client) get(ctx context.Context, query url.Values, read func(io.Reader) error) error {
+	for name, values := range c.query {
+		if !query.Has(name) && name != "summarized" {
+			query[name] = values
+		}
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, c.report.String()+"?"+query.Encode(), nil)
+	if err != nil {
+		return err
+	}
+	request.Header.Set("User-Agent", "Footfall")
+	if c.login != nil {
+		password, _ := c.login.Password()
+		request.SetBasicAuth(c.login.Username(), password)
+	}
+	response, err := (&http.Client{CheckRedirect: c.redirect}).Do(request)
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	switch status := response.StatusCode; status {
+	case http.StatusOK:
+		return read(http.MaxBytesReader(nil, response.Body, maxAnswer))
+	case http.StatusNoContent:
+		return nil
+	case http.StatusUnauthorized, http.StatusForbidden:
+		return fmt.Errorf("status %d; write the login in provider_url, as https://USER:TOKEN@HOST", status)
+	default:
+		return fmt.Errorf("status %d %s; check provider_url, or try again later", status, http.StatusText(status))
+	}
+}
+
+// redirect stays with the provider, since the login and the query are meant for no one else.
+func (c *Client) redirect(next *http.Request, via []*http.Request) error {
+	switch {
+	case len(via) > maxRedirects:
+		return fmt.Errorf("more than %d redirects; check provider_url", maxRedirects)
+	case !strings.EqualFold(next.URL.Host, c.report.Host) || next.URL.Scheme != c.report.Scheme && next.URL.Scheme != "https":
+		return fmt.Errorf("it redirects to %s://%s; if that is the provider, write it in provider_url", next.URL.Scheme, next.URL.Host)
+	}
+	return nil
+}
+
+var errForm = errors.New("the answer is not a whole basic.json; check provider_url")
+
+// readReport holds one entry at a time.
+func readReport(body io.Reader, origin *Origin, each func(string, Month)) error {
+	in := bufio.NewReader(body)
+	if start, _ := in.Peek(3); string(start) == "\ufeff" {
+		_, _ = in.Discard(3)
+	}
+	d, whole := json.NewDecoder(in), false
+	err := expect(d, '{')
+	for err == nil && d.More() {
+		var key json.Token
+		switch key, err = d.Token(); {
+		case err != nil:
+		case key == "provider":
+			err = d.Decode(&origin.Provider)
+		case key == "works":
+			err = d.Decode(&origin.AllCopies)
+		case key == "entries":
+			whole, err = true, readEntries(d, each)
+		default:
+			err = d.Decode(new(json.RawMessage))
+		}
+	}
+	if err == nil {
+		err = expect(d, '}')
+	}
+	if _, tooLong := errors.AsType[*http.MaxBytesError](err); tooLong {
+		return fmt.Errorf("the answer passes the limit of %d MiB for a harvested response", maxAnswer>>20)
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("no whole answer within %s; try again later", Patience)
+	}
+	if err != nil || !whole {
+		return fmt.Errorf("at byte %d: %w", d.InputOffset(), errForm)
+	}
+	return nil
+}
+
+func expect(d *json.Decoder, delimiter json.Delim) error {
+	token, err := d.Token()
+	if err == nil && token != delimiter {
+		return errForm
+	}
+	return err
+}
+
+func readEntries(d *json.Decoder, each func(string, Month)) error {
+	if err := expect(d, '['); err != nil {
+		return err
+	}
+	for d.More() {
+		var e struct {
+			Identifier string      `json:"identifier"`
+			Date       string      `json:"date"`
+			Downloads  json.Number `json:"counter"` // bare or in quotes
+			Views      json.Number `json:"counter_abstract"`
+		}
+		if err := d.Decode(&e); err != nil {
+			return err
+		}
+		month, noMonth := event.ParseMonth(e.Date[:min(7, len(e.Date))])
+		views, noViews := cmp.Or(e.Views, "0").Int64()
+		downloads, noDownloads := cmp.Or(e.Downloads, "0").Int64()
+		if cmp.Or(noMonth, noViews, noDownloads) != nil || views < 0 || downloads < 0 || len(e.Date) > 7 && e.Date[7:] != "-01" {
+			return errForm
+		}
+		each(e.Identifier, Month{month, views, downloads})
+	}
+	return expect(d, ']')
+}

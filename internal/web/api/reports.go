@@ -1,0 +1,111 @@
+package api
+
+import (
+	"cmp"
+	"io"
+	"log/slog"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/handback"
+	"github.com/footfall-stats/footfall/internal/question"
+	"github.com/footfall-stats/footfall/internal/readership"
+)
+
+const (
+	// maxReports is how many reports with a wildcard are made at once; others wait for reportPatience.
+	maxReports     = 2
+	reportPatience = 30 * time.Second
+)
+
+// Provider is what the counts that are handed back need to know of this server.
+type Provider struct {
+	Name  string // may be empty
+	Zone  *time.Location
+	Hosts func(repository string) string // as handback.Names.Host
+}
+
+// reports serves the counts that are handed back. They are sent as they are read.
+type reports struct {
+	Provider
+	source *readership.Source
+	places chan struct{}
+}
+
+type reportFormat struct {
+	path, mediaType string
+	start           func(w io.Writer, r *handback.Request, provider string) handback.Writer
+}
+
+func reportFormats() []reportFormat {
+	return []reportFormat{
+		{"reports/basic.json", "application/json", handback.NewJSON},
+		{"reports/basic.csv", "text/csv; charset=utf-8", func(w io.Writer, r *handback.Request, _ string) handback.Writer { return handback.NewCSV(w, r) }},
+	}
+}
+
+func (s *reports) handler(format reportFormat) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		var out handback.Writer
+		err := s.read(r, func(asked *handback.Request, e handback.Entry) error {
+			if out == nil {
+				w.Header().Set("Content-Type", format.mediaType)
+				w.Header().Set("Cache-Control", "public, max-age=60")
+				out = format.start(w, asked, s.Name)
+			}
+			return out.Write(e)
+		})
+		switch {
+		case out == nil && err != nil:
+			refuse(w, r, err)
+		case out == nil:
+			w.WriteHeader(http.StatusNoContent)
+		case err != nil || out.Close() != nil:
+			if r.Context().Err() == nil {
+				slog.Error("a report broke off", "route", r.Pattern, "error", err)
+			}
+			panic(http.ErrAbortHandler) // so that half a report does not pass for a whole one
+		}
+	}
+}
+
+func (s *reports) parse(parameters url.Values, now *readership.State) (handback.Request, error) {
+	calendar := event.NewCalendar(s.Zone)
+	today := calendar.Day(time.Now().Unix())
+	asked, err := handback.Parse(parameters.Get, today)
+	// An open end is that of the months with data.
+	first, last := now.Span()
+	first, last = cmp.Or(first, today), cmp.Or(last, today)
+	asked.Until = cmp.Or(asked.Until, max(last, asked.From))
+	asked.From = cmp.Or(asked.From, min(first, asked.Until))
+	return asked, err
+}
+
+func (s *reports) read(r *http.Request, each func(*handback.Request, handback.Entry) error) error {
+	parameters, err := question.Parameters(r.URL.RawQuery)
+	if err != nil {
+		return err
+	}
+	now, err := s.source.Now(r.Context())
+	if err != nil {
+		return err
+	}
+	asked, err := s.parse(parameters, now)
+	if err != nil {
+		return err
+	}
+	if _, open := asked.Identifier.Head(); open {
+		select {
+		case s.places <- struct{}{}:
+			defer func() { <-s.places }()
+		case <-time.After(reportPatience):
+			return readership.ErrBusy
+		case <-r.Context().Done():
+			return r.Context().Err()
+		}
+	}
+	names := handback.Names{Catalog: now.Directory.Catalog, Host: s.Hosts}
+	return now.HandBack(r.Context(), &asked, names, func(e handback.Entry) error { return each(&asked, e) })
+}

@@ -1,0 +1,183 @@
+package pages
+
+import (
+	"cmp"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+func (p *Pages) work(v *visit) error {
+	q, err := p.inquire(v)
+	if err != nil {
+		return err
+	}
+	if v.id() == "" {
+		return v.redirect("")
+	}
+	found, err := q.now.FindWorks(q.ctx, v.id())
+	switch {
+	case err != nil:
+		return err
+	case len(found) == 0:
+		return v.missing("work", v.id())
+	case len(found) > 1:
+		return v.redirect("?q=" + url.QueryEscape(v.id()))
+	}
+	q.Repository = ""
+	copies, record := q.now.Directory.Copies(found[0]), q.now.Directory.WorkRecord(found[0])
+	j, err := q.now.Joined(q.ctx, q.Question, copies...)
+	if err != nil {
+		return err
+	}
+	ever, err := q.now.WorkTotal(q.ctx, readership.Question{Standard: q.Standard}, found[0])
+	if err != nil {
+		return err
+	}
+	r := &report{
+		Kind: joined(v.say("work"), q.copyCount(len(copies))), Heading: cmp.Or(record.Title, q.title(found[0])), Form: q.form(false),
+		Ever:   v.say("document.ever", v.lang.Number(ever.Downloads), v.lang.Number(ever.Views)),
+		answer: &j.Answer, documents: copies, shares: true, verdicts: j.Verdicts,
+		lead: q.copyList(j, copies), lists: []*list{q.countryList(&j.Answer), q.referrerList(&j.Answer), q.standardList(&j.Detail)},
+	}
+	for i, author := range q.now.Directory.WorkAuthors(found[0]) {
+		if i == maxPeople {
+			r.People = append(r.People, anchor{Text: q.say("document.others")})
+			break
+		}
+		r.People = append(r.People, anchor{cmp.Or(author.Name, author.ID), q.link(pathOf("authors", author.ID))})
+	}
+	if record.Date != "" {
+		r.Facts = append(r.Facts, anchor{Text: record.Date[:min(4, len(record.Date))]})
+	}
+	for _, identifier := range record.Identifiers {
+		r.Facts = append(r.Facts, anchor{identifier, catalog.IdentifierURL(identifier)})
+	}
+	return p.sendReport(q, r)
+}
+
+func (q *inquiry) workPath(document store.Document) string {
+	return pathOf("works", q.now.Directory.WorkID(document))
+}
+
+func (q *inquiry) copyCount(n int) string {
+	if n == 1 {
+		return q.say("copies.one")
+	}
+	return q.say("copies.many", q.lang.Number(int64(n)))
+}
+
+// copyList has each copy's share as its figures.
+func (q *inquiry) copyList(j *readership.Joined, all []store.Document) *list {
+	copies, number := j.Copies(all), q.lang.Number
+	views, downloads := j.DoubleClicks()
+	l := &list{
+		name: "copies", columns: []string{"repository", "document", "own_views", "own_downloads"}, numbers: 2, length: len(copies), unread: true,
+		figures: func(i int) counter.Figures { return copies[i].Share },
+		describe: func(i int) row {
+			c, share := copies[i], ""
+			if j.Total.Downloads > 0 {
+				share = q.say("copies.share", q.lang.Percent(c.Share.Downloads, j.Total.Downloads))
+			}
+			return row{
+				keys:  []string{c.Document.Repository, c.Document.ID, strconv.FormatInt(c.Own.Views, 10), strconv.FormatInt(c.Own.Downloads, 10)},
+				label: joined(c.Document.Repository, c.Document.ID), link: q.link(pathIn("documents", c.Document.Repository, c.Document.ID)),
+				detail: joined(share, q.say("copies.own", number(c.Own.Downloads), number(c.Own.Views))),
+			}
+		},
+	}
+	if len(copies) > 1 {
+		l.note = q.say("note.copies", number(downloads), number(views))
+	}
+	return l
+}
+
+// workList is documentList with one row for all copies of a work.
+func (q *inquiry) workList(works []readership.DocumentFigures) *list {
+	l, d := q.documentList(works), q.now.Directory
+	document := l.describe
+	l.columns, l.unread = append(l.columns, "work"), true
+	l.describe = func(i int) row {
+		r, first := document(i), works[i].Document
+		if r.keys = append(r.keys, d.WorkID(first)); d.Work(first) == nil {
+			return r
+		}
+		var places []string
+		for _, c := range d.Copies(first) {
+			if len(places) == 0 || places[len(places)-1] != c.Repository {
+				places = append(places, c.Repository)
+			}
+		}
+		record := d.WorkRecord(first)
+		r.keys[0], r.keys[1], r.keys[2] = "", "", record.Title
+		r.label, r.link = cmp.Or(record.Title, r.label), q.link(q.workPath(first))
+		r.detail = joined(record.Date[:min(4, len(record.Date))], q.copyCount(len(d.Copies(first))), strings.Join(places, ", "))
+		return r
+	}
+	return l
+}
+
+// addOtherCopies shows beside a document's own figures those of its work, as this
+// store and as the provider count them.
+func (q *inquiry) addOtherCopies(r *report, name store.Document) error {
+	number := q.lang.Number
+	if work := q.now.Directory.Work(name); work != nil {
+		total, err := q.now.WorkTotal(q.ctx, q.Question, name)
+		if err != nil {
+			return err
+		}
+		r.Beside = append(r.Beside, beside{
+			ID: "work", Label: q.say("copies.all"), Figures: q.say("copies.figures", number(total.Downloads), number(total.Views)),
+			Source: []anchor{{q.say("copies.work", number(int64(len(work.Copies)))), q.link(q.workPath(name))}},
+		})
+	}
+	if f := q.now.Provided.Of(name, q.From, q.Until); f != nil {
+		asked, label := *q, q.say("copies.all")
+		asked.From, asked.Until, asked.Standard = f.From, f.Until, counter.Default()
+		if !f.AllCopies {
+			label = q.say("copies.provider")
+		}
+		r.Beside = append(r.Beside, beside{
+			ID: "all-copies", Label: label, Figures: q.say("copies.figures", number(f.Downloads), number(f.Views)),
+			Source: []anchor{{Text: joined(asked.monthsScope(), q.say("copies.fetched", f.Provider, q.lang.Time(f.Fetched)))}},
+		})
+	}
+	return nil
+}
+
+// monthsScope is scope for figures that may reach beyond this store's months.
+func (q *inquiry) monthsScope() string {
+	switch standard := standardTitles[q.Standard.Name()]; {
+	case q.From > 1 && q.Until != 0:
+		return q.scope()
+	case q.From > 1:
+		return joined(q.say("period.since", q.lang.Day(q.From)), standard)
+	case q.Until != 0:
+		return joined(q.say("period.upto", q.lang.Day(q.Until)), standard)
+	default:
+		return joined(q.say("period.all"), standard)
+	}
+}
+
+var _ = addTexts(texts{
+	"work":            {"Work", "Werk"},
+	"missing.work":    {"No work is known as “%.200s”.", "Unter „%.200s“ ist kein Werk bekannt."},
+	"list.copies":     {"Each repository’s share", "Anteile der Repositorien"},
+	"column.copies":   {"Copy", "Exemplar"},
+	"copies.one":      {"1 copy", "1 Exemplar"},
+	"copies.many":     {"%s copies", "%s Exemplare"},
+	"copies.share":    {"%s of the downloads", "%s der Downloads"},
+	"copies.own":      {"Its own count: downloads %s, views %s", "Eigene Zählung: Downloads %s, Aufrufe %s"},
+	"copies.all":      {"All copies", "Alle Exemplare"},
+	"copies.provider": {"At the provider", "Beim Statistikdienst"},
+	"copies.figures":  {"downloads %s, views %s", "Downloads %s, Aufrufe %s"},
+	"copies.work":     {"The work and its %s copies", "Das Werk und seine %s Exemplare"},
+	"copies.fetched":  {"Counted by %s, fetched on %s", "Gezählt von %s, abgerufen am %s"},
+	"note.copies": {"Double clicks across servers, removed from the shares: downloads %s, views %s. They are found only among repositories that share a key.",
+		"Doppelklicks über Servergrenzen, von den Anteilen abgezogen: Downloads %s, Aufrufe %s. Erkannt werden sie nur bei Repositorien mit gemeinsamem Schlüssel."},
+})
