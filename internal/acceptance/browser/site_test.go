@@ -49,6 +49,7 @@ match = '^/odd/(?P<document>[^/]+/[^/]+)/(?P<file>[^/]+)$'
 	}
 	err := csv.NewWriter(&catalog).WriteAll([][]string{
 		{"document", "title", "authors", "collections", "doi", "url"},
+		{awkwardID + "-copy", "", "", "", "10.5555/" + unbroken, ""},
 		{awkwardID, awkwardTitle, awkwardAuthor, markup + unbroken, "10.5555/" + unbroken, "https://eprints.example.org/" + unbroken},
 	})
 	if err != nil {

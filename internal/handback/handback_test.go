@@ -1,0 +1,79 @@
+package handback
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+)
+
+func TestPatterns(t *testing.T) {
+	for pattern, want := range map[Pattern]bool{
+		"*": true, "%": true, "oai:a.example:*": true, "oai:%:1/x%20y": true, "**a*a*y": true, "oai:a.example:1/x%20y": true,
+		"oai:a.example:1": false, "a.example*": false, "*example": false, "oai:a.example:1/x%20y*y": false, "oai:a.example:1/%20y": false,
+	} {
+		if got := pattern.Matcher()("oai:a.example:1/x%20y"); got != want {
+			t.Errorf("%s: got %t", pattern, got)
+		}
+	}
+}
+
+func fetchFrom(t *testing.T, provider http.HandlerFunc) (string, error) {
+	t.Helper()
+	server := httptest.NewServer(provider)
+	defer server.Close()
+	c, err := NewClient(strings.Replace(server.URL, "://", "://me:s3cret@", 1) + "/stats/?key=s3cret")
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := ""
+	origin, err := c.Fetch(t.Context(), "oai:a:*", 20_000, func(identifier string, m Month) { got += fmt.Sprint(" ", identifier, m) })
+	return fmt.Sprintf("%s %t%s", origin.Provider, origin.AllCopies, got), err
+}
+
+func TestTheClientReadsOtherProviders(t *testing.T) {
+	for answer, want := range map[string]string{
+		`{"entries":[{"identifier":"oai:a:1","date":"2026-03","counter":2,"counter_abstract":3}],"works":true,"provider":"Mid\u001bdle"}`: "Mid\ufffddle true oai:a:1{2026-03 3 2}",
+		"\ufeff{\"entrydef\":[],\r\n\"entries\":[{\"counter\":\"2\",\"date\":\"2026-03-01\",\"identifier\":\"oai:a:1\",\"more\":{}}]}":    "127.0.0.1 false oai:a:1{2026-03 0 2}",
+	} {
+		got, err := fetchFrom(t, func(w http.ResponseWriter, r *http.Request) {
+			if _, password, _ := r.BasicAuth(); password != "s3cret" || r.FormValue("key") != "s3cret" || r.URL.Path != "/stats"+reportPath {
+				t.Errorf("asked for %s", r.URL)
+			}
+			_, _ = io.WriteString(w, answer)
+		})
+		if got != want || err != nil {
+			t.Errorf("got %q, %v; want %q", got, err, want)
+		}
+	}
+}
+
+func TestTheClientRefusesHalfAnswers(t *testing.T) {
+	for _, answer := range []string{
+		"", "<html>s3cret", "[]", "{}", `{"entries":[`, `{"entries":[]`, `{"entries":[{"date":"2026-03-02"}]}`,
+		`{"entries":[{"date":"2026-03","counter":-1}]}`, `{"entries":[{"date":"2026-03","counter":1.5}]}`, `{"entries":[{"date":"2026"}]}`,
+	} {
+		_, err := fetchFrom(t, func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, answer) })
+		if err == nil || !strings.Contains(err.Error(), "not a whole basic.json") || strings.Contains(err.Error(), "s3cret") {
+			t.Errorf("%q: got %v", answer, err)
+		}
+	}
+}
+
+func TestTheLoginStaysWithItsHost(t *testing.T) {
+	other := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("the other host was asked") }))
+	defer other.Close()
+	_, err := fetchFrom(t, func(w http.ResponseWriter, r *http.Request) {
+		http.Redirect(w, r, other.URL+"/?key=s3cret", http.StatusFound)
+	})
+	if err == nil || !strings.Contains(err.Error(), "redirects to "+other.URL) || strings.Contains(err.Error(), "s3cret") {
+		t.Errorf("got %v", err)
+	}
+	for _, address := range []string{"provider.example", "ftp://provider.example", "https://me:1/s3cret@provider.example"} {
+		if _, err := NewClient(address); err == nil || strings.Contains(err.Error(), "s3cret") {
+			t.Errorf("%s: got %v", address, err)
+		}
+	}
+}
