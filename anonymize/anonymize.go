@@ -89,18 +89,26 @@ func New(options Options) *Anonymizer {
 	return a
 }
 
-// Event pseudonymizes a request. All assets of one visitor and day give the same
-// event. The only error is ErrSealed.
-func (a *Anonymizer) Event(r *Request) (event.Event, error) {
-	if month := a.calendar.Month(r.Time); month != a.month {
+// enter turns to the key of a time's month.
+func (a *Anonymizer) enter(time int64) error {
+	if month := a.calendar.Month(time); month != a.month {
 		if a.hashers[month] == nil {
 			h, err := a.options.Key.hasher(month)
 			if err != nil {
-				return event.Event{}, err
+				return err
 			}
 			a.hashers[month] = h
 		}
 		a.month, a.hasher = month, a.hashers[month]
+	}
+	return nil
+}
+
+// Event pseudonymizes a request. All assets of one visitor and day give the same
+// event. The only error is ErrSealed.
+func (a *Anonymizer) Event(r *Request) (event.Event, error) {
+	if err := a.enter(r.Time); err != nil {
+		return event.Event{}, err
 	}
 	k := a.requester(r)
 	requester := &k.Requester

@@ -22,6 +22,7 @@ const (
 	forOpaque  purpose = 'O'
 	forSession purpose = 'C'
 	forLogin   purpose = 'I'
+	forReport  purpose = 'H'
 	forText    purpose = 'T'
 )
 

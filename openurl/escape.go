@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 )
 
@@ -20,6 +21,7 @@ var (
 	inScheme    = setOf(letters + digits + "+-.")
 	inHost      = setOf(letters + digits + uriMarks)
 	inPath      = setOf(letters + digits + uriMarks + ":@/?")
+	inAttribute = setOf(letters + digits + "-._~:@/")
 	inMediaType = setOf(letters + digits + "+-._")
 )
 
@@ -47,16 +49,23 @@ func (set *byteSet) spans(s string) bool {
 // document's id back, byte for byte.
 func OAIIdentifier(host, document string) string {
 	b := append(make([]byte, 0, 128), "oai:"...)
-	b = append(append(b, host...), ':')
-	for i := range len(document) {
-		if c := document[i]; inPath[c] {
+	return string(appendPercent(append(append(b, host...), ':'), document, inPath))
+}
+
+// appendPercent encodes all bytes but the allowed ones.
+func appendPercent(b []byte, s string, allowed *byteSet) []byte {
+	for i := range len(s) {
+		if c := s[i]; allowed[c] {
 			b = append(b, c)
 		} else {
 			b = append(b, '%', upperHex[c>>4], upperHex[c&15])
 		}
 	}
-	return string(b)
+	return b
 }
+
+// URI returns s as a valid URI reference.
+func URI(s string) string { return strings.ReplaceAll(string(appendURI(nil, s)), "&amp;", "&") }
 
 // appendURI writes s as XML text that is a valid URI reference. A valid URI
 // without fragment or user stays as it is; what has no scheme is encoded whole.
@@ -118,7 +127,7 @@ func appendEncoded(b []byte, s string, allowed *byteSet) []byte {
 
 // appendText writes s as XML text. Control characters and bytes that XML
 // cannot hold become \xHH, as in a server's log, and so does a backslash before
-// an x. Different agents thus stay different visitors.
+// an x and white space at either end, which readers trim. Different agents thus stay different visitors.
 func appendText(b []byte, s string) []byte {
 	for i := 0; i < len(s); {
 		c, width, plain := s[i], 1, true
@@ -126,6 +135,10 @@ func appendText(b []byte, s string) []byte {
 			var r rune
 			r, width = utf8.DecodeRuneInString(s[i:])
 			plain = width > 1 && r >= 0xA0 && r != 0xFFFE && r != 0xFFFF
+		}
+		if i == 0 || i+width == len(s) {
+			r, _ := utf8.DecodeRuneInString(s[i:])
+			plain = plain && !unicode.IsSpace(r)
 		}
 		switch {
 		case c == '&':

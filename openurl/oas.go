@@ -1,6 +1,7 @@
 package openurl
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"strconv"
@@ -55,7 +56,7 @@ func appendAdministration(b, service []byte, u *Usage) []byte {
 	b = append(b, "</size><document_size>"...)
 	b = strconv.AppendInt(b, max(u.Size, 0), 10)
 	b = append(b, "</document_size><format>"...)
-	b = append(b, mediaType(u.Event.Link)...)
+	b = append(b, mediaType(u)...)
 	b = append(b, "</format><service>"...)
 	b = append(b, service...)
 	return append(b, "</service></oa-statistics></administration>"...)
@@ -63,8 +64,9 @@ func appendAdministration(b, service []byte, u *Usage) []byte {
 
 // mediaType returns a type that the schema takes: no parameters, and for "+"
 // a ":", which no real type holds, so that a reader can put it back.
-func mediaType(link *event.Link) string {
-	name, _, _ := strings.Cut(link.MediaType, ";")
+func mediaType(u *Usage) string {
+	link := u.Event.Link
+	name, _, _ := strings.Cut(cmp.Or(u.MediaType, link.MediaType), ";")
 	name = strings.TrimSpace(name)
 	major, minor, _ := strings.Cut(name, "/")
 	switch {

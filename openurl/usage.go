@@ -1,9 +1,10 @@
-// Package openurl writes usage events as OpenURL ContextObjects, in the
+// Package openurl writes and reads usage events as OpenURL ContextObjects, in the
 // profiles of OA-Statistik (oas) and Knowledge Exchange (ctxo). What it writes
 // is valid XML whatever bytes an event holds.
 package openurl
 
 import (
+	"cmp"
 	"encoding/hex"
 	"time"
 
@@ -32,6 +33,24 @@ type Usage struct {
 	Document string
 	// Identifiers are its persistent identifiers, as URIs.
 	Identifiers []string
+	// ID, File and MediaType are the document's id, the file and its type as the
+	// catalog resolves them. Where they are empty, the event's own apply.
+	ID, File, MediaType string
+}
+
+// linkNamespace is that of what Footfall adds to both profiles, as private data.
+const linkNamespace = "urn:x-footfall:feed"
+
+// appendLink writes what a reader cannot tell from a URL without the repository's settings.
+func appendLink(b []byte, u *Usage) []byte {
+	link := u.Event.Link
+	b = append(b, `<private-data><link xmlns="`+linkNamespace+`"`...)
+	for _, a := range [...][2]string{{` document="`, cmp.Or(u.ID, link.Document)}, {` file="`, cmp.Or(u.File, link.File)}, {` site="`, link.Site}} {
+		if a[1] != "" {
+			b = append(appendPercent(append(b, a[0]...), a[1], inAttribute), '"')
+		}
+	}
+	return append(b, "/></private-data>"...)
 }
 
 // openRoot declares all that a record needs, so that it is valid when cut out
@@ -64,7 +83,7 @@ func appendSubject(b, origin []byte, u *Usage) []byte {
 	for _, id := range u.Identifiers {
 		b = appendIdentifier(b, id)
 	}
-	b = append(b, "</referent>"...)
+	b = append(appendLink(b, u), "</referent>"...)
 	return appendEntity(b, "referring-entity", u.Event.Referrer)
 }
 

@@ -135,7 +135,7 @@ func TestMediaTypes(t *testing.T) {
 		{MediaType: "/", Kind: event.View}:         "text/html",
 		{Kind: event.RobotsTxt}:                    "text/plain",
 	} {
-		if got := mediaType(&link); got != want {
+		if got := mediaType(&Usage{Event: &event.Event{Link: &link}}); got != want {
 			t.Errorf("%+v: %s, want %s", link, got, want)
 		}
 	}

@@ -142,7 +142,7 @@ func newClient(t *testing.T, records int) *client {
 		Name: "A & B \xff", AdminEmail: "admin@example.org", Domain: "example.org", SampleID: "1", Formats: []Format{DublinCoreFormat()},
 	}}
 	for n := 1; n <= records; n++ {
-		c.headers = append(c.headers, Header{strconv.Itoa(n), [...]string{"even", "odd"}[n%2], int64(n), noon.Add(time.Duration(n) * time.Second)})
+		c.headers = append(c.headers, Header{strconv.Itoa(n), [...]string{"even", "odd"}[n%2], int64(n), noon.Add(time.Duration(n) * time.Second), nil})
 	}
 	t.Cleanup(func() {
 		if len(c.files) == 0 {

@@ -22,7 +22,7 @@ type Source interface {
 	// Find looks a record up by its Header.ID.
 	Find(ctx context.Context, id string) (h Header, found bool, err error)
 	// Load returns each record's metadata in one of the repository's formats,
-	// or nil for a record that is deleted in that format.
+	// or nil for a record that is deleted in that format. It may set the headers' Provenance.
 	Load(ctx context.Context, prefix string, headers []Header) ([]Metadata, error)
 }
 
@@ -40,6 +40,8 @@ type Header struct {
 	// Datestamp is zero for a change that has none yet. The response's date is
 	// shown then.
 	Datestamp time.Time
+	// Provenance is nil unless the record was harvested elsewhere.
+	Provenance *Origin
 }
 
 // Query selects records. Zero fields select all.
@@ -70,6 +72,8 @@ type Repository struct {
 	// BaseURL is where harvesters reach the handler. If empty, each request says.
 	BaseURL string
 	Formats []Format
+	// State, if set, gives Identify a further description, which may change.
+	State func(context.Context) (DublinCore, error)
 }
 
 func (r *Repository) identifier(id string) string { return "oai:" + r.Domain + ":" + id }

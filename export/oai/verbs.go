@@ -43,6 +43,12 @@ func (h *handler) identify(ctx context.Context, r *request) (answer, error) {
 	if err != nil {
 		return nil, err
 	}
+	var state DublinCore
+	if h.State != nil {
+		if state, err = h.State(ctx); err != nil {
+			return nil, err
+		}
+	}
 	earliest := r.now
 	if len(first) > 0 && !first[0].Datestamp.IsZero() {
 		earliest = first[0].Datestamp
@@ -66,6 +72,11 @@ func (h *handler) identify(ctx context.Context, r *request) (answer, error) {
 		out.raw("</oai-identifier></description>\n<description>")
 		out.markup = DublinCore{Title: h.Name, Description: h.Description}.Append(out.markup)
 		out.raw("</description>")
+		if h.State != nil {
+			out.raw("\n<description>")
+			out.markup = state.Append(out.markup)
+			out.raw("</description>")
+		}
 	}, nil
 }
 
@@ -145,11 +156,12 @@ func (h *handler) getRecord(ctx context.Context, r *request) (answer, error) {
 	if !h.offers(prefix) {
 		return nil, errFormat
 	}
-	metadata, err := h.load(ctx, prefix, []Header{header})
+	headers := []Header{header}
+	metadata, err := h.load(ctx, prefix, headers)
 	if err != nil {
 		return nil, err
 	}
-	return func(out *response) { h.writeRecord(out, header, metadata[0], r.now) }, nil
+	return func(out *response) { h.writeRecord(out, headers[0], metadata[0], r.now) }, nil
 }
 
 func (h *handler) offers(prefix string) bool {
@@ -183,6 +195,9 @@ func (h *handler) writeRecord(out *response, header Header, metadata Metadata, n
 		out.raw("<metadata>")
 		out.markup = metadata(out.markup)
 		out.raw("</metadata>")
+		if header.Provenance != nil {
+			header.Provenance.writeAbout(&out.markup)
+		}
 	}
 	out.raw("</record>")
 }

@@ -31,6 +31,8 @@ type entry struct {
 	Document
 	label  uint32 // sums up what the feed says of the document
 	digest uint64 // and all that bears on verdicts or the feed
+	// reported marks a document that only FeedSource knows.
+	reported bool
 }
 
 // target is what a key names: a document, and perhaps one of its files.
@@ -74,7 +76,7 @@ func (c *Catalog) with(version int64, changed []*entry) *Catalog {
 func (c *Catalog) index(e *entry) {
 	c.sorted = append(c.sorted, &e.Document)
 	c.digest += e.digest
-	if !e.Deleted {
+	if !e.Deleted && !e.reported {
 		c.stock[e.Repository]++
 	}
 	claim := func(keys []string, file *File) {

@@ -33,10 +33,10 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 		return r
 	}
 	t := c.find(link)
+	if (t.entry == nil || t.reported) && c.isCollection(link) {
+		return Resolved{Label: 1}
+	}
 	if t.entry == nil {
-		if c.isCollection(link) {
-			return Resolved{Label: 1}
-		}
 		return r
 	}
 	r.ID, r.Document, r.Work, r.Label = t.ID, &t.Document, c.works[t.entry], t.label|2
@@ -61,7 +61,8 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 
 func (c *Catalog) find(link *event.Link) target {
 	name := store.Document{Repository: link.Repository, ID: link.Document}
-	if e := c.documents[name]; e != nil {
+	e := c.documents[name]
+	if e != nil && !e.reported {
 		return target{entry: e}
 	}
 	if key, ok := strings.CutPrefix(name.ID, event.Unresolved); ok {
@@ -69,9 +70,9 @@ func (c *Catalog) find(link *event.Link) target {
 	} else if strings.HasPrefix(name.ID, "/") { // the generic profile names a file by its path
 		name.ID = "path:" + name.ID
 	} else {
-		return target{}
+		return target{entry: e}
 	}
-	return c.keys[name]
+	return cmp.Or(c.keys[name], target{entry: e})
 }
 
 // isCollection knows DSpace's communities and collections, whose pages look like

@@ -12,10 +12,16 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
+// FeedSource is the source of what usage feeds say. They name only the documents
+// that were used, so one that is known from nowhere else is not in the stock.
+const FeedSource = "usage-feed"
+
 // rank orders a document's sources, so that their order of arrival does not
 // matter. A later one wins: the operator's table over all, plain Dublin Core over none.
 func rank(source string) int {
 	switch {
+	case source == FeedSource:
+		return -1
 	case strings.Contains(source, "csv"):
 		return 2
 	case strings.Contains(source, "oai_dc"), strings.Contains(source, "rest"):
@@ -53,7 +59,11 @@ func (c *Catalog) Refresh(ctx context.Context, s store.Catalog) (*Catalog, error
 			}
 			merged = Merge(merged, d)
 		}
-		changed, parts = append(changed, newEntry(merged)), parts[:0]
+		e := newEntry(merged)
+		if e.reported = len(parts) == 1 && parts[0].Source == FeedSource; e.reported {
+			e.digest++
+		}
+		changed, parts = append(changed, e), parts[:0]
 		return nil
 	}
 	err = s.Catalog(ctx, store.CatalogQuery{After: c.version}, func(e store.CatalogEntry) (err error) {

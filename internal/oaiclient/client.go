@@ -4,8 +4,10 @@ package oaiclient
 
 import (
 	"crypto/sha256"
+	"encoding/base64"
 	"errors"
 	"fmt"
+	"maps"
 	"net/http"
 	"net/url"
 	"strings"
@@ -25,11 +27,11 @@ type Client struct {
 	// Waiting, if set, is told of each pause and its cause.
 	Waiting func(cause error, pause time.Duration)
 
-	base  url.URL    // without login and query
-	query url.Values // what the server needs besides the protocol's arguments
-	set   string
-	login *url.Userinfo
-	http  *http.Client
+	base        url.URL    // without login and query
+	query       url.Values // what the server needs besides the protocol's arguments
+	set, prefix string
+	login       *url.Userinfo
+	http        *http.Client
 }
 
 // New takes a base URL, or any request to it. A login in it is sent as Basic
@@ -44,7 +46,7 @@ func New(address string) (*Client, error) {
 	c := &Client{
 		Idle: 2 * time.Minute, Pause: 500 * time.Millisecond,
 		base:  url.URL{Scheme: u.Scheme, Host: strings.ToLower(u.Host), Path: u.Path, RawPath: u.RawPath},
-		query: u.Query(), set: u.Query().Get("set"), login: u.User,
+		query: u.Query(), set: u.Query().Get("set"), prefix: u.Query().Get("metadataPrefix"), login: u.User,
 	}
 	for _, argument := range []string{"verb", "metadataPrefix", "identifier", "from", "until", "set", "resumptionToken"} {
 		c.query.Del(argument)
@@ -60,6 +62,9 @@ func (c *Client) URL() *url.URL {
 }
 
 func (c *Client) String() string { return c.base.String() }
+
+// Asked returns the format and the set that the URL named, if any.
+func (c *Client) Asked() (prefix, set string) { return c.prefix, c.set }
 
 // Key names what the client harvests, for keeping a State. It holds no secret,
 // and stays the same when the login changes.
@@ -77,14 +82,24 @@ func (c *Client) redirect(next *http.Request, via []*http.Request) error {
 		return errRedirects
 	}
 	next.Header.Del("Referer") // it would show the query
+	if !c.isHome(next.URL) && c.Hide(next.URL.RawQuery) != next.URL.RawQuery {
+		// A server that moves a request often copies its query, token and all.
+		query := next.URL.Query()
+		maps.DeleteFunc(query, func(name string, values []string) bool { return c.query.Has(name) || c.Hide(values[0]) != values[0] })
+		next.URL.RawQuery = query.Encode()
+	}
 	c.authorize(next)
 	return nil
 }
 
-// authorize is stricter than net/http, which trusts subdomains and other ports.
+// isHome is stricter than net/http, which trusts subdomains and other ports.
+func (c *Client) isHome(u *url.URL) bool {
+	return strings.EqualFold(u.Host, c.base.Host) && (u.Scheme == c.base.Scheme || u.Scheme == "https")
+}
+
 func (c *Client) authorize(r *http.Request) {
 	r.Header.Del("Authorization")
-	if c.login != nil && strings.EqualFold(r.URL.Host, c.base.Host) && (r.URL.Scheme == c.base.Scheme || r.URL.Scheme == "https") {
+	if c.login != nil && c.isHome(r.URL) {
 		password, _ := c.login.Password()
 		r.SetBasicAuth(c.login.Username(), password)
 	}
@@ -101,9 +116,29 @@ func (h hidden) Unwrap() error { return h.error }
 
 // failure names the place of an error.
 func (c *Client) failure(place string, err error) error {
-	text := err.Error()
-	if password, _ := c.login.Password(); password != "" {
-		text = strings.NewReplacer(password, "***", url.QueryEscape(password), "***").Replace(text)
+	return hidden{err, place + ": " + c.Hide(err.Error())}
+}
+
+// shortestToken tells a token in the query or the user's name from a word such as "feed".
+const shortestToken = 8
+
+// Hide takes the URL's secrets out of a text that the server may have echoed them in.
+func (c *Client) Hide(text string) string {
+	hide := func(secret string, shortest int) {
+		if len(secret) >= shortest {
+			text = strings.ReplaceAll(strings.ReplaceAll(text, secret, "***"), url.QueryEscape(secret), "***")
+		}
 	}
-	return hidden{err, place + ": " + text}
+	password, _ := c.login.Password()
+	hide(password, 1)
+	hide(c.login.Username(), shortestToken)
+	if c.login != nil {
+		hide(base64.StdEncoding.EncodeToString([]byte(c.login.Username()+":"+password)), shortestToken)
+	}
+	for _, values := range c.query {
+		for _, value := range values {
+			hide(value, shortestToken)
+		}
+	}
+	return text
 }

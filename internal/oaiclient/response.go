@@ -50,6 +50,8 @@ type Record struct {
 	Deleted               bool
 	// Metadata is the element around the format's root, or nil.
 	Metadata *xmltree.Element
+	// Provenance is the record's outermost originDescription, or nil.
+	Provenance *xmltree.Element
 	// Err is set, and nothing else, for a record that is too large to hold.
 	Err error
 }
@@ -65,6 +67,9 @@ type Identity struct {
 	Name string
 	// Seconds is set if it takes times, and not only days, in "from".
 	Seconds bool
+	// Domain is the one in its identifiers, and About the identifier in its last
+	// description in Dublin Core. Either may be empty.
+	Domain, About string
 }
 
 // Response is all of a response but its records.
@@ -149,7 +154,11 @@ func (p *Response) take(e *xmltree.Element) {
 	case "resumptionToken":
 		p.Token = e.Text
 	case "Identify":
-		p.Verb, p.Identity = e.Name, Identity{e.ChildText("repositoryName"), strings.Contains(e.ChildText("granularity"), "T")}
+		p.Verb, p.Identity = e.Name, Identity{Name: e.ChildText("repositoryName"), Seconds: strings.Contains(e.ChildText("granularity"), "T")}
+		p.Identity.Domain = e.Find("oai-identifier").ChildText("repositoryIdentifier")
+		for _, identifier := range e.All("description", "dc", "identifier") {
+			p.Identity.About = identifier.Text
+		}
 	case "metadataFormat":
 		p.Formats = append(p.Formats, Format{e.ChildText("metadataPrefix"), e.ChildText("metadataNamespace")})
 	case "set":
@@ -176,6 +185,9 @@ func eachRecord(e *xmltree.Element, each func(Record) error) error {
 	record := Record{
 		Identifier: header.ChildText("identifier"), Datestamp: header.ChildText("datestamp"),
 		Deleted: header.Attr("status") == "deleted", Metadata: e.Child("metadata"),
+	}
+	if origins := e.All("about", "provenance", "originDescription"); len(origins) > 0 {
+		record.Provenance = origins[0]
 	}
 	for _, set := range header.All("setSpec") {
 		record.Sets = append(record.Sets, set.Text)

@@ -9,6 +9,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/pipeline/count"
 	"github.com/footfall-stats/footfall/internal/pipeline/feed"
+	"github.com/footfall-stats/footfall/internal/pipeline/origin"
 )
 
 // Feed returns the OAI-PMH handler. It checks no credentials.
@@ -32,11 +33,18 @@ func (in *Instance) Feed(ctx context.Context) (http.Handler, error) {
 		}
 		return descriptions, nil
 	}
-	return feed.Handler(feed.Options{Store: in.Store, Settings: in.Settings, Identifier: "footfall-" + id + ".invalid", Describe: describe}), nil
+	server := func(ctx context.Context) (origin.Server, error) {
+		sealed, err := in.SealedThrough(ctx)
+		return origin.Server{ID: id, Zone: in.Zone, Sealed: sealed}, err
+	}
+	return feed.Handler(feed.Options{
+		Store: in.Store, Origins: in.Store, Settings: in.Settings, Identifier: feedDomain(id), Describe: describe, Server: server,
+	}), nil
 }
 
 func description(kind event.Kind, r count.Reading) feed.Description {
 	d := feed.Description{Hidden: kind.OfDocument() && r.ID == "", Document: r.ID, ListedRobot: r.Listed.Listed(), Class: r.Class, Size: r.Size}
+	d.File, d.MediaType = r.File, r.MediaType
 	if r.Document != nil {
 		d.OAIIdentifier = r.Document.OAIIdentifier
 		for _, identifier := range r.Document.Identifiers {

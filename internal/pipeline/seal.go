@@ -153,6 +153,11 @@ func (in *Instance) expired(months []store.MonthState) []store.MonthState {
 	return slices.DeleteFunc(slices.Clone(months), func(m store.MonthState) bool { return m.Month > last || m.Sealed() })
 }
 
+// Expire is expire for a command that has brought in all that it could find.
+func (in *Instance) Expire(ctx context.Context, own *monitor.Monitor) error {
+	return in.expire(ctx, own, "")
+}
+
 // expire seals what the retention asks for, unless another process, or one with the
 // given role, is running: it may be in the middle of an old log.
 func (in *Instance) expire(ctx context.Context, own *monitor.Monitor, role string) error {

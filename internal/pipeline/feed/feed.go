@@ -20,6 +20,8 @@ const (
 
 	description = "Pseudonymous usage events of scholarly repositories, as OpenURL ContextObjects, served by Footfall. " +
 		"Each repository is a set. A datestamp says when a record last changed, not when its events took place."
+	sealing = "The identifier names this server's time zone and its last sealed month, if any. " +
+		"The records of sealed months show as deleted, but their events took place: a provider keeps them."
 )
 
 var emailSyntax = regexp.MustCompile(`^\S+@(\S+\.)+\S+$`)
@@ -48,6 +50,12 @@ func Handler(o Options) http.Handler {
 	}
 	if public, err := url.Parse(o.Settings.PublicURL); err == nil && public.Host != "" {
 		repository.BaseURL = (&url.URL{Scheme: public.Scheme, Host: public.Host, Path: public.Path + "/oai"}).String()
+	}
+	if o.Server != nil {
+		repository.State = func(ctx context.Context) (oai.DublinCore, error) {
+			server, err := o.Server(ctx)
+			return oai.DublinCore{Identifier: server.URN(), Description: sealing}, err
+		}
 	}
 	return oai.Handler(repository, s)
 }

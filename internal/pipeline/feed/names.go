@@ -80,11 +80,16 @@ type site struct {
 }
 
 // siteOf gives a repository without base_url a host below the feed's domain, so
-// that its documents differ from those of other repositories and servers.
-func (s *source) siteOf(repository string) site {
+// that its documents differ from those of other repositories and servers. A
+// harvested one keeps the URL that its source gave.
+func (s *source) siteOf(repository, harvested string) site {
 	host := domainLabel(repository) + "." + s.domain
 	origin, path := "https://"+host, ""
-	if base := s.Settings.Repository(repository).BaseURL; base != nil {
+	base := s.Settings.Repository(repository).BaseURL
+	if base == nil && harvested != "" {
+		base, _ = url.Parse(harvested)
+	}
+	if base != nil {
 		origin, path = base.Scheme+"://"+base.Host, base.EscapedPath()
 		// The colons of an IPv6 address would blur where the document's id starts.
 		if name := base.Hostname(); !strings.Contains(name, ":") {

@@ -25,9 +25,13 @@ func (s *source) Load(ctx context.Context, prefix string, headers []oai.Header) 
 	if err != nil {
 		return nil, err
 	}
+	harvested, err := s.trace(ctx, headers, events)
+	if err != nil {
+		return nil, err
+	}
 	metadata := make([]oai.Metadata, len(ids))
 	for i, id := range ids {
-		metadata[i] = s.metadata(prefix, id, events[i], descriptions[i])
+		metadata[i] = s.metadata(prefix, id, s.siteOf(id.Repository, harvested[id.Repository].URL), events[i], descriptions[i])
 	}
 	return metadata, nil
 }
@@ -63,8 +67,7 @@ func (s *source) describe(ctx context.Context, ids []store.RecordID, events [][]
 }
 
 // metadata returns nil for a record with no event in the format.
-func (s *source) metadata(prefix string, id store.RecordID, events []event.Event, descriptions []Description) oai.Metadata {
-	site := s.siteOf(id.Repository)
+func (s *source) metadata(prefix string, id store.RecordID, site site, events []event.Event, descriptions []Description) oai.Metadata {
 	usages := make([]openurl.Usage, 0, len(events))
 	for i, d := range descriptions {
 		e := &events[i]
@@ -96,7 +99,8 @@ func isReaderUsage(e *event.Event, d Description) bool {
 }
 
 func (s site) usage(e *event.Event, d Description) openurl.Usage {
-	u := openurl.Usage{Event: e, Class: d.Class, Size: d.Size, Document: d.OAIIdentifier, Identifiers: d.Identifiers}
+	u := openurl.Usage{Event: e, Class: d.Class, Size: d.Size, Document: d.OAIIdentifier, Identifiers: d.Identifiers,
+		ID: d.Document, File: d.File, MediaType: d.MediaType}
 	if document := cmp.Or(d.Document, e.Link.Document); u.Document == "" && document != "" {
 		u.Document = openurl.OAIIdentifier(s.host, document)
 	}
