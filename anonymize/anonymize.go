@@ -3,7 +3,9 @@
 package anonymize
 
 import (
+	"bytes"
 	"encoding/binary"
+	"hash/maphash"
 	"net/netip"
 	"slices"
 	"strings"
@@ -44,9 +46,12 @@ type Options struct {
 	StampClasses bool
 }
 
-// maxCached bounds the bytes in an Anonymizer's cache of requesters. A visitor's
-// lines lie close together, so a cache that fits the processor's does best.
-const maxCached = 4 << 20
+// A visitor's lines lie close together, so a cache that fits the processor's does best.
+const (
+	keptRequesters = 1 << 11
+	maxKeptKey     = 1 << 10 // bytes that identify a requester; longer ones are not kept
+	maxKeptAgents  = 4 << 20 // bytes
+)
 
 // Anonymizer makes events. Each goroutine needs its own.
 type Anonymizer struct {
@@ -57,7 +62,8 @@ type Anonymizer struct {
 	month    event.Month
 	hasher   *hasher
 
-	requesters map[string]*known
+	requesters [keptRequesters]known // by a hash of their keys
+	seed       maphash.Seed
 	agents     map[string]knownAgent
 	cached     int
 	assets     map[[2]string]*event.Link
@@ -66,7 +72,8 @@ type Anonymizer struct {
 
 // known is a requester, with the last asset event that it made.
 type known struct {
-	event.Requester
+	key       []byte
+	requester *event.Requester
 	assetID   event.ID
 	assetDay  event.Day
 	assetLink *event.Link
@@ -75,13 +82,13 @@ type known struct {
 // New returns an Anonymizer.
 func New(options Options) *Anonymizer {
 	a := &Anonymizer{
-		options:    options,
-		stamped:    options.Classes,
-		calendar:   event.NewCalendar(options.Zone),
-		hashers:    map[event.Month]*hasher{},
-		requesters: map[string]*known{},
-		agents:     map[string]knownAgent{},
-		assets:     map[[2]string]*event.Link{},
+		options:  options,
+		stamped:  options.Classes,
+		calendar: event.NewCalendar(options.Zone),
+		hashers:  map[event.Month]*hasher{},
+		seed:     maphash.MakeSeed(),
+		agents:   map[string]knownAgent{},
+		assets:   map[[2]string]*event.Link{},
 	}
 	if !options.StampClasses {
 		a.stamped = options.Classes.tooWide()
@@ -111,7 +118,7 @@ func (a *Anonymizer) Event(r *Request) (event.Event, error) {
 		return event.Event{}, err
 	}
 	k := a.requester(r)
-	requester := &k.Requester
+	requester := k.requester
 	if r.Link.Kind == event.Asset {
 		day := a.calendar.Day(r.Time)
 		if l := k.assetLink; l == nil || k.assetDay != day || l.Repository != r.Link.Repository || l.Site != r.Link.Site {
@@ -143,9 +150,9 @@ func (a *Anonymizer) assetLink(l *event.Link) *event.Link {
 // requester leaves in a.scratch the bytes that identify the requester in this month.
 func (a *Anonymizer) requester(r *Request) *known {
 	address := r.Address.Unmap().WithZone("")
-	bytes := address.As16()
+	raw := address.As16()
 	key := binary.BigEndian.AppendUint32(a.scratch[:0], uint32(a.month))
-	key = append(key, bytes[:]...)
+	key = append(key, raw[:]...)
 	for _, field := range [...][]byte{r.Opaque, r.Login, r.Session, r.Agent} {
 		key = append(binary.AppendUvarint(key, uint64(len(field))), field...)
 	}
@@ -153,22 +160,18 @@ func (a *Anonymizer) requester(r *Request) *known {
 		key = append(key, 1)
 	}
 	a.scratch = key
-	if k := a.requesters[string(key)]; k != nil {
+	k := &a.requesters[maphash.Bytes(a.seed, key)%keptRequesters]
+	if bytes.Equal(k.key, key) {
 		return k
 	}
 
-	if a.cached += 200 + len(key); a.cached > maxCached {
-		clear(a.requesters)
-		clear(a.agents)
-		a.cached = 0
-	}
 	h := a.hasher
-	requester := &known{Requester: event.Requester{
+	requester := &event.Requester{
 		Session: h.optional(forSession, r.Session),
 		Login:   h.optional(forLogin, r.Login),
 		Agent:   a.agent(r.Agent, address),
 		NoAgent: r.NoAgent,
-	}}
+	}
 	if address.IsValid() {
 		requester.Address, requester.Network = h.address(address), h.network(address)
 		requester.Country = a.options.Countries.of(address)
@@ -177,8 +180,10 @@ func (a *Anonymizer) requester(r *Request) *known {
 		name := strings.ToLower(string(r.Opaque))
 		requester.Address, requester.Network = h.sum(forOpaque, name, nil), h.sum(forNetwork, name, nil)
 	}
-	a.requesters[string(key)] = requester
-	return requester
+	if *k = (known{key: k.key[:0], requester: requester}); len(key) <= maxKeptKey {
+		k.key = append(k.key, key...)
+	}
+	return k
 }
 
 // knownAgent is an agent as valid text, in memory that its requesters share.
@@ -198,8 +203,11 @@ func (a *Anonymizer) agent(logged []byte, client netip.Addr) string {
 			agent.versions = append(agent.versions, version)
 			return false
 		}) != agent.text
+		if a.cached += 100 + len(raw) + 24*len(agent.versions); a.cached > maxKeptAgents {
+			clear(a.agents)
+			a.cached = 0
+		}
 		a.agents[raw] = agent
-		a.cached += len(raw) + 24*len(agent.versions)
 	}
 	if !agent.reread && !slices.Contains(agent.versions, client) {
 		return agent.text

@@ -32,6 +32,7 @@ in any order. A file that cannot be read gives exit 1; the others still count.`,
 		if err := checkReading(reading); err != nil {
 			return err
 		}
+		askForHugePages()
 		return g.with(cmd, func(in *pipeline.Instance) error {
 			catalogErr := cataloging.ReadNamed(cmd.Context(), in) // its failure must not cost the logs
 			report, err := in.Import(cmd.Context(), *reading, paths)

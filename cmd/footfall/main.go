@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 
@@ -23,9 +22,6 @@ const (
 	failure   = 1
 	wrongCall = 2
 )
-
-// softMemoryLimit makes the collector work harder before the process nears 500 MB.
-const softMemoryLimit = 380 << 20
 
 // callError is a wrong call that a command found itself.
 type callError struct{ error }
@@ -43,12 +39,7 @@ func run(args []string) int {
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	slog.SetDefault(slog.New(slog.NewTextHandler(os.Stderr, nil)))
 
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(softMemoryLimit)
-		if os.Getenv("GOGC") == "" {
-			debug.SetGCPercent(250)
-		}
-	}
+	tuneMemory()
 
 	g := &globals{}
 	root := rootCommand(g)

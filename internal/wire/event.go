@@ -1,6 +1,10 @@
 package wire
 
-import "github.com/footfall-stats/footfall/event"
+import (
+	"unsafe"
+
+	"github.com/footfall-stats/footfall/event"
+)
 
 // AppendLink appends a link. Stores and messages hold this form, so it never changes.
 func AppendLink(b []byte, l *event.Link) []byte {
@@ -13,7 +17,7 @@ func AppendLink(b []byte, l *event.Link) []byte {
 
 // ParseLink reads what AppendLink wrote. The link's fields share the memory of s.
 func ParseLink(s string) (*event.Link, error) {
-	r := NewReader([]byte(s))
+	r := NewReader(unsafe.Slice(unsafe.StringData(s), len(s))) //nolint:gosec // only read
 	l := &event.Link{Kind: event.Kind(r.Byte())}
 	for _, field := range [...]*string{&l.Repository, &l.Site, &l.Document, &l.File, &l.Path, &l.MediaType} {
 		n := len(r.Bytes())

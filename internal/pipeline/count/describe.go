@@ -41,6 +41,7 @@ type Reader struct {
 	class     event.Class
 	listed    filter.Rule
 	exempt    bool
+	agents    map[string]filter.Rule // made at the first use, so an unused Reader may be copied
 }
 
 // Reader returns a reader for a month.
@@ -54,12 +55,30 @@ func (r *Rules) Reader(ctx context.Context, month event.Month) (reader Reader, e
 
 func (r *Reader) meet(requester *event.Requester) {
 	r.requester, r.class = requester, r.networks.classifier.Class(requester)
-	r.listed = r.rules.lists.Requester(requester, r.class)
+	r.listed = r.byLists(requester)
 	blocked, allowed := r.networks.listing(requester)
 	if blocked && r.listed == filter.NotRobot {
 		r.listed = filter.BlockedNetwork
 	}
 	r.exempt = r.listed == filter.NotRobot && (allowed || len(r.rules.settings.RobotLists.AllowAgents) > 0 && !requester.NoAgent && r.rules.lists.Allowed(requester.Agent))
+}
+
+// keptAgents bounds a reader's own memory of agents, which spares it the lists' lock.
+const keptAgents = 1 << 13
+
+func (r *Reader) byLists(requester *event.Requester) filter.Rule {
+	if r.class != event.Unclassed || requester.NoAgent {
+		return r.rules.lists.Requester(requester, r.class)
+	}
+	rule, known := r.agents[requester.Agent]
+	if !known {
+		if r.agents == nil || len(r.agents) >= keptAgents {
+			r.agents = map[string]filter.Rule{}
+		}
+		rule = r.rules.lists.Requester(requester, r.class)
+		r.agents[requester.Agent] = rule
+	}
+	return rule
 }
 
 // Read applies the lists and the catalog to an event.

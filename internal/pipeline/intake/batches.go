@@ -108,9 +108,14 @@ func (s *saved) save(ctx context.Context, sink Sink, events []event.Event) error
 }
 
 func noteNewest(newest map[string]int64, events []event.Event) {
-	for i := range events {
-		if e := &events[i]; e.Time > newest[e.Link.Repository] {
-			newest[e.Link.Repository] = e.Time
+	var repository string
+	var latest int64
+	// Logs run forward, so from the end nearly every event is passed over at once.
+	for i := len(events) - 1; i >= 0; i-- {
+		if e := &events[i]; e.Time > latest || e.Link.Repository != repository {
+			repository = e.Link.Repository
+			latest = max(newest[repository], e.Time)
+			newest[repository] = latest
 		}
 	}
 }

@@ -197,6 +197,9 @@ func (a *addition) byStream(events []*event.Event) map[streamName][]placed {
 	var last streamName
 	var keys *[]uint64
 	for i, e := range events {
+		if i%warmEvents == 0 {
+			a.warm(events[i:min(i+warmEvents, len(events))])
+		}
 		all[i] = a.place(e, 0)
 		name, r := streamName{e.Link.Repository, store.Offered(e.Link.Kind)}, e.Requester
 		if keys == nil || name != last {

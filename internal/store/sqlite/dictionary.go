@@ -3,6 +3,7 @@ package sqlite
 import (
 	"context"
 	"database/sql"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -38,6 +39,7 @@ type dictionary struct {
 	size     atomic.Int64
 	saved    uint32 // the highest number that byText has caught up with
 	pending  []string
+	names    map[string]string
 }
 
 type text struct {
@@ -69,7 +71,7 @@ func (all *dictionaries) of(month event.Month, kind int64) *dictionary {
 		all.held = map[int64]*dictionary{}
 	}
 	if all.held[base] == nil {
-		all.held[base] = &dictionary{base: base, byText: map[xxh3.Uint128]uint32{}}
+		all.held[base] = &dictionary{base: base, byText: map[xxh3.Uint128]uint32{}, names: map[string]string{}}
 	}
 	return all.held[base]
 }
@@ -186,6 +188,48 @@ func (d *dictionary) text(ctx context.Context, tx *sql.Tx, number uint32) (*text
 		}
 	}
 	return &d.byNumber[number], nil
+}
+
+// links gives each event the link with its number.
+func (d *dictionary) links(ctx context.Context, tx *sql.Tx, numbers []uint32, events []event.Event) error {
+	for i, number := range numbers {
+		if int(number) < len(d.byNumber) {
+			events[i].Link = d.byNumber[number].link
+		}
+	}
+	for i, number := range numbers {
+		if events[i].Link != nil {
+			continue
+		}
+		t, err := d.text(ctx, tx, number)
+		if err == nil && t.link == nil {
+			t.link, err = d.parseLink(t.value)
+		}
+		if err != nil {
+			return err
+		}
+		events[i].Link = t.link
+	}
+	return nil
+}
+
+// parseLink lets links share the strings that have few values: equal strings at
+// one address are compared without being read.
+func (d *dictionary) parseLink(value string) (*event.Link, error) {
+	const maxNames = 4096
+	link, err := wire.ParseLink(value)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range [...]*string{&link.Repository, &link.Site, &link.MediaType} {
+		if shared, ok := d.names[*name]; ok {
+			*name = shared
+		} else if len(d.names) < maxNames {
+			*name = strings.Clone(*name)
+			d.names[*name] = *name
+		}
+	}
+	return link, nil
 }
 
 func (d *dictionary) locked(use func() error) error {

@@ -2,6 +2,7 @@ package sqlite
 
 import (
 	"hash/maphash"
+	"runtime"
 
 	"github.com/footfall-stats/footfall/event"
 )
@@ -34,3 +35,21 @@ func (m linkMemo[V]) of(link *event.Link) (value *V, known bool) {
 	known, slot.link = slot.link == link, link
 	return &slot.value, known
 }
+
+// warm reads what events point to, so that it is in the processor's cache for the
+// work that follows. In loops as short as these, many misses wait at the same time.
+func warm(events []event.Event) {
+	sum := 0
+	for i := range events {
+		sum += len(events[i].Link.Repository) + len(events[i].Link.MediaType) + len(events[i].Requester.Agent)
+	}
+	for i := range events {
+		if l := events[i].Link; l.Document != "" && l.Path != "" {
+			sum += int(l.Document[0] + l.Path[len(l.Path)-1])
+		}
+	}
+	runtime.KeepAlive(sum)
+}
+
+// warmEvents is how many events' links fit the cache with room to spare.
+const warmEvents = 128

@@ -1,6 +1,7 @@
 package sqlite
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"encoding/binary"
@@ -67,6 +68,7 @@ type partWriter struct {
 	insert      *sql.Stmt
 	stale       store.ShardSet
 	blob        []byte
+	warming     []event.Event
 	scratch     []byte
 	links       linkMemo[uint32]
 	agent       string // the last one, and its number
@@ -85,6 +87,15 @@ func (w *partWriter) place(e *event.Event, at position) placed {
 		w.agent, w.agentNumber = e.Requester.Agent, w.texts.numberOf(e.Requester.Agent)
 	}
 	return placed{e, at, *link, w.texts.numberOf(e.Referrer), w.agentNumber, store.ShardOf(e.Requester.Network)}
+}
+
+// warm is the function warm for events that are about to be placed.
+func (w *partWriter) warm(events []*event.Event) {
+	w.warming = w.warming[:0]
+	for _, e := range events {
+		w.warming = append(w.warming, *e)
+	}
+	warm(w.warming)
 }
 
 // write stores events that are in order of position.
@@ -107,6 +118,10 @@ func (w *partWriter) write(ctx context.Context, events []placed) error {
 func (w *partWriter) encode(events []placed) []byte {
 	b, start := w.blob[:0], w.month.First().Time().Unix()
 	var last *event.Requester
+	w.warming = w.warming[:0]
+	for i := range events {
+		w.warming = append(w.warming, *events[i].Event) // all at once, for the reason given at warm
+	}
 	for _, e := range events {
 		b = appendRequester(b, e.Requester, last, e.agent)
 		last = e.Requester
@@ -155,6 +170,7 @@ type partReader struct {
 	events     []event.Event
 	positions  []position
 	requesters []event.Requester // a slab, so that requesters are not allocated one by one
+	links      []uint32          // of the part at hand
 	err        error
 }
 
@@ -170,24 +186,21 @@ func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []b
 	defer p.texts.Unlock()
 	r, start := wire.NewReader(blob), p.month.First().Time().Unix()
 	requester := &event.Requester{}
+	p.links = p.links[:0]
 	for ; r.More() && p.err == nil; at++ {
 		if flags := r.Byte(); flags != 0 {
 			requester = p.requester(ctx, tx, &r, flags, requester)
 		}
 		e := event.Event{Requester: requester, ID: r.Hash(), Time: start + r.Int()}
-		link := p.text(ctx, tx, &r)
-		if link.link == nil && p.err == nil {
-			link.link, p.err = wire.ParseLink(link.value)
-		}
-		e.Link = link.link
+		p.links = append(p.links, uint32(r.Uint()))
 		e.Referrer = p.text(ctx, tx, &r).value
 		e.Status, e.Bytes = uint16(r.Uint()), int64(r.Uint())
 		p.events, p.positions = append(p.events, e), append(p.positions, at)
 	}
-	if p.err != nil {
-		return p.err
+	if err := cmp.Or(p.err, r.Err()); err != nil {
+		return err
 	}
-	return r.Err()
+	return p.texts.links(ctx, tx, p.links, p.events[len(p.events)-len(p.links):])
 }
 
 func (p *partReader) text(ctx context.Context, tx *sql.Tx, r *wire.Reader) *text {

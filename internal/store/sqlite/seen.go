@@ -38,6 +38,9 @@ func arrivals(events []event.Event, calendar event.Calendar) []arrival {
 	list := make([]arrival, len(events))
 	var digester store.Digester
 	for i := range events {
+		if i%warmEvents == 0 {
+			warm(events[i:min(i+warmEvents, len(events))])
+		}
 		e := &events[i]
 		a := arrival{slot: int64(calendar.Month(e.Time))<<32 | e.Time/slotSeconds, id: binary.BigEndian.Uint64(e.ID[:]), index: int32(i)}
 		if e.Link.Kind == event.Asset {
