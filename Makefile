@@ -19,9 +19,9 @@ services:
 services-stop:
 	scripts/services.sh stop
 
+# Many tests wait for servers, so more packages run at once than a small machine has cores.
 test: tools services
-	scripts/need-packages.sh kcat:kcat nginx:nginx-light logrotate:logrotate bzip2:bzip2 xz:xz-utils zstd:zstd
-	go test ./...
+	go test -p 4 ./...
 
 lint:
 	@test -x "$(LINT_DIR)/golangci-lint" || GOBIN="$(LINT_DIR)" \

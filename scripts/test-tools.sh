@@ -3,9 +3,9 @@
 set -eu
 scripts=$(dirname "$0")
 
-"$scripts/need-packages.sh" xmllint:libxml2-utils oai_pmh:libhttp-oai-perl python3:python3 logrotate:logrotate
-"$scripts/need-packages.sh" systemd-analyze:systemd nginx:nginx-light apache2:apache2-bin
-"$scripts/need-packages.sh" chromium:chromium
+"$scripts/need-packages.sh" xmllint:libxml2-utils oai_pmh:libhttp-oai-perl python3:python3 logrotate:logrotate \
+	systemd-analyze:systemd nginx:nginx-light apache2:apache2-bin chromium:chromium kcat:kcat \
+	bzip2:bzip2 xz:xz-utils zstd:zstd
 
 # The version must agree with axeVersion in internal/testenv.
 axe_version=4.14.1
