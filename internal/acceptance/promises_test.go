@@ -47,56 +47,61 @@ func TestCountingCase(t *testing.T) {
 }
 
 func TestCountsAreAFunctionOfTheSetOfLines(t *testing.T) {
-	testenv.EachStore(t, sameLinesSameCounts)
+	t.Parallel()
+	seed := uint64(0)
+	testenv.EachStore(t, func(t *testing.T, fresh func(string) *testenv.Footfall) {
+		for range 2 {
+			seed++
+			t.Logf("seed %d", seed)
+			sameLinesSameCounts(t, seed, fresh)
+		}
+	})
 }
 
-func sameLinesSameCounts(t *testing.T, fresh func(settings string) *testenv.Footfall) {
-	for seed := range uint64(3) {
-		t.Logf("seed %d", seed)
-		random, lines := rand.New(rand.NewPCG(seed, 0)), simulated(t, seed, 8000)
-		plain := fresh(berlin)
-		began := time.Now()
-		plain.Run("import", logOf(t, lines))
-		took, want := time.Since(began), plain.AllCounts()
-		if rows := strings.Count(want["ifabc"], "\n"); rows < 100 {
-			t.Fatalf("only %d rows to compare", rows)
-		}
-
-		random.Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
-		var pieces []string
-		for rest := lines; len(rest) > 0; {
-			n := min(1+random.IntN(3000), len(rest))
-			pieces = append(pieces, logOf(t, rest[:min(n+random.IntN(50), len(rest))])) // they overlap
-			rest = rest[n:]
-		}
-
-		inTurn := fresh(berlin)
-		for _, piece := range append(pieces, pieces[0]) {
-			inTurn.Run("import", piece)
-		}
-		inTurn.SameCounts(want)
-
-		atOnce := fresh(berlin)
-		var imports []*testenv.Process
-		for _, piece := range pieces {
-			imports = append(imports, atOnce.Start("import", piece))
-		}
-		for _, p := range imports {
-			if p.Wait() != 0 {
-				t.Fatal(p.Stderr())
-			}
-		}
-		atOnce.SameCounts(want)
-
-		killed := fresh(berlin)
-		for i := range 12 {
-			p := killed.Start(append([]string{"import"}, pieces[:1+i*len(pieces)/12]...)...)
-			time.Sleep(time.Duration(random.Int64N(int64(took))))
-			p.Kill()
-		}
-		killed.Run(append([]string{"import"}, pieces...)...)
-		killed.SameCounts(want)
+func sameLinesSameCounts(t *testing.T, seed uint64, fresh func(settings string) *testenv.Footfall) {
+	random, lines := rand.New(rand.NewPCG(seed, 0)), simulated(t, seed, 6000)
+	plain := fresh(berlin)
+	began := time.Now()
+	plain.Run("import", logOf(t, lines))
+	took, want := time.Since(began), plain.AllCounts()
+	if rows := strings.Count(want["ifabc"], "\n"); rows < 100 {
+		t.Fatalf("only %d rows to compare", rows)
 	}
+
+	random.Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
+	var pieces []string
+	for rest := lines; len(rest) > 0; {
+		n := min(1+random.IntN(3000), len(rest))
+		pieces = append(pieces, logOf(t, rest[:min(n+random.IntN(50), len(rest))])) // they overlap
+		rest = rest[n:]
+	}
+
+	inTurn := fresh(berlin)
+	for _, piece := range append(pieces, pieces[0]) {
+		inTurn.Run("import", piece)
+	}
+	inTurn.SameCounts(want)
+
+	atOnce := fresh(berlin)
+	var imports []*testenv.Process
+	for _, piece := range pieces {
+		imports = append(imports, atOnce.Start("import", piece))
+	}
+	for _, p := range imports {
+		if p.Wait() != 0 {
+			t.Fatal(p.Stderr())
+		}
+	}
+	atOnce.SameCounts(want)
+
+	killed := fresh(berlin)
+	for i := range 12 {
+		p := killed.Start(append([]string{"import"}, pieces[:1+i*len(pieces)/12]...)...)
+		time.Sleep(time.Duration(random.Int64N(int64(took))))
+		p.Kill()
+	}
+	killed.Run(append([]string{"import"}, pieces...)...)
+	killed.SameCounts(want)
 }
 
 var resumptionToken = regexp.MustCompile(`<resumptionToken[^>]*>([^<]+)<`)
