@@ -31,7 +31,7 @@ var typeRules = []struct {
 	{"Conference_Item", `conference|proceeding|konferenz|poster|^presentation$`, "c_c94f c_5794 c_18cp c_6670 c_18co R60J-J5BD c_f744"},
 	{"News_Item", `newspaper|magazine|newsitem|newsletter|pressitem|pressrelease|contributionto(a)?periodical`, "c_998f"},
 	{"Reference_Item", `encyclop|dictionary|reference(entry|item|work)`, ""},
-	{"Article", `arti[ck]|artículo|artigo|preprint|postprint|editorial|review$|datapaper|softwarepaper|journalpaper|contributiontojournal|lettertotheeditor|corrigendum`,
+	{"Article", `article|artikel|art[ií]culo|artigo|preprint|postprint|editorial|review$|datapaper|softwarepaper|journalpaper|contributiontojournal|lettertotheeditor|corrigendum`,
 		"c_6501 c_2df8fbb1 c_dcae04bc c_beb9 c_3e5a c_545b c_b239 c_816b c_7acd c_ba08 c_efa0"},
 	// EPrints' monographs are its technical reports and working papers.
 	{"Report", `report|workingpaper|discussionpaper|^monograph$|deliverable|memorandum|brief$|technicaldocumentation|technicalnote|bericht|arbeitspapier`,

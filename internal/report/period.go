@@ -13,11 +13,15 @@ import (
 // earliest is the first month that a log line can be of.
 var earliest = event.MonthOf(1995, 1)
 
+// graceDays is how long after a month's end the rest of its log is waited for.
+const graceDays = 7
+
 // coverage says which months a store can report on.
 type coverage struct {
 	running     event.Month
 	first, last event.Month // with usage; 0 if there is none
 	states      map[event.Month]store.MonthState
+	awaited     event.Month // has just ended, and its last day has no usage yet; else 0
 }
 
 // Running returns the month that has not ended yet.
@@ -54,6 +58,15 @@ func (s *Source) coverage(ctx context.Context, repository string) (coverage, err
 		}
 		slices.Reverse(months)
 	}
+	if c.last == c.running-1 && s.Now().In(s.Zone).Day() <= graceDays {
+		days, err := s.usage(ctx, repository, c.last, store.Daily)
+		if err != nil {
+			return c, err
+		}
+		if !slices.Contains(days, c.last.Last()) {
+			c.awaited = c.last
+		}
+	}
 	return c, nil
 }
 
@@ -74,7 +87,7 @@ func (c *coverage) counted(month event.Month) bool {
 
 // ready reports whether a month has ended, the logs have reached it, and all its events are counted.
 func (c *coverage) ready(month event.Month) bool {
-	return c.first <= month && month <= min(c.last, c.running-1) && c.first != 0 && c.counted(month)
+	return c.first <= month && month <= min(c.last, c.running-1) && c.first != 0 && month != c.awaited && c.counted(month)
 }
 
 // Available returns the first and last month that can be reported for a platform,
@@ -117,6 +130,8 @@ func (c *coverage) period(from, until event.Month) period {
 	for month := max(from, c.first); month <= min(until, c.last, c.running-1); month++ {
 		if !c.counted(month) {
 			waiting = append(waiting, month.String()+": not all events are counted yet")
+		} else if month == c.awaited && month != 0 {
+			waiting = append(waiting, month.String()+": the log has not reached the last day yet")
 		}
 	}
 	if first, last := max(from, c.last+1), min(until, c.running-1); first <= last {

@@ -110,6 +110,11 @@ var hints = map[string]string{
 // enter waits for one of the places.
 func (a *api) enter(r *http.Request, places chan struct{}) (leave func(), err error) {
 	leave = func() { <-places }
+	select { // a free place is taken even if the process was held up for longer than its patience
+	case places <- struct{}{}:
+		return leave, nil
+	default:
+	}
 	select {
 	case places <- struct{}{}:
 		return leave, nil
