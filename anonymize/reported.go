@@ -43,7 +43,7 @@ func (a *Anonymizer) Reported(time int64, r *Reported) (*event.Requester, error)
 	if r.Agent != "-" {
 		request.Agent = []byte(a.withoutNames(r.Agent, r))
 	}
-	requester := a.requester(&request).Requester
+	requester := *a.requester(&request).requester
 	if network := clearAddress(r.Network); !request.Address.IsValid() && network.IsValid() {
 		requester.Network = a.hasher.network(network)
 	} else if !request.Address.IsValid() && r.Network != "" {
