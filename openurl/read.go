@@ -79,6 +79,9 @@ func Read(root *xmltree.Element) ([]Object, error) {
 }
 
 func appendObjects(objects []Object, e *xmltree.Element) []Object {
+	if e.Name == "referent" { // its object's start tag is broken
+		return append(objects, Object{Err: ErrTime})
+	}
 	found := e.Name == "context-object"
 	if found {
 		objects = append(objects, Object{})

@@ -66,6 +66,7 @@ func TestOASHoldsTheEvent(t *testing.T) {
 		"@timestamp": {"2026-03-01T10:00:00Z"}, "@identifier": {"ab000000000000000000000000000000"},
 		"oa-statistics/status_code": {"206"}, "oa-statistics/size": {"512"}, "oa-statistics/document_size": {"2048"},
 		"oa-statistics/format": {"application/epub:zip"}, "oa-statistics/service": {service.URL},
+		"private-data/link":            {""},
 		"referent/identifier":          {"https://example.org/get?id=42&file=a%20b", "oai:example.org:42", "urn:nbn:de:1-42"},
 		"referring-entity/identifier":  {"https://example.com"},
 		"requesterinfo/hashed-ip":      {checked("footfall address", event.Pseudonym{1})},
@@ -81,6 +82,7 @@ func TestOASHoldsTheEvent(t *testing.T) {
 func TestCTXOHoldsTheEvent(t *testing.T) {
 	want := map[string][]string{
 		"@timestamp": {"2026-03-01T10:00:00Z"}, "@identifier": {"ab000000000000000000000000000000"},
+		"private-data/link":           {""},
 		"referent/identifier":         {"https://example.org/get?id=42&file=a%20b", "oai:example.org:42", "urn:nbn:de:1-42"},
 		"referring-entity/identifier": {"https://example.com"},
 		"requester/identifier":        {"data:,01000000000000000000000000000000", "data:,02000000000000000000000000000000"},

@@ -25,6 +25,7 @@ var sections = []section{
 	{"formats", benchFormats},
 	{"kafka", benchKafka},
 	{"pages", benchPages},
+	{"feed", benchFeed},
 	{"report", benchReport},
 }
 

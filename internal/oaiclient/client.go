@@ -10,6 +10,8 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"regexp"
+	"slices"
 	"strings"
 	"time"
 )
@@ -82,10 +84,10 @@ func (c *Client) redirect(next *http.Request, via []*http.Request) error {
 		return errRedirects
 	}
 	next.Header.Del("Referer") // it would show the query
-	if !c.isHome(next.URL) && c.Hide(next.URL.RawQuery) != next.URL.RawQuery {
+	if !c.isHome(next.URL) && slices.ContainsFunc(slices.Collect(maps.Keys(next.URL.Query())), c.isToken) {
 		// A server that moves a request often copies its query, token and all.
 		query := next.URL.Query()
-		maps.DeleteFunc(query, func(name string, values []string) bool { return c.query.Has(name) || c.Hide(values[0]) != values[0] })
+		maps.DeleteFunc(query, func(name string, _ []string) bool { return c.isToken(name) })
 		next.URL.RawQuery = query.Encode()
 	}
 	c.authorize(next)
@@ -116,28 +118,36 @@ func (h hidden) Unwrap() error { return h.error }
 
 // failure names the place of an error.
 func (c *Client) failure(place string, err error) error {
-	return hidden{err, place + ": " + c.Hide(err.Error())}
+	return hidden{err, place + ": " + c.hide(err.Error())}
 }
 
-// shortestToken tells a token in the query or the user's name from a word such as "feed".
+// A value in the query is taken for a token by its name or its length.
 const shortestToken = 8
 
-// Hide takes the URL's secrets out of a text that the server may have echoed them in.
-func (c *Client) Hide(text string) string {
-	hide := func(secret string, shortest int) {
-		if len(secret) >= shortest {
-			text = strings.ReplaceAll(strings.ReplaceAll(text, secret, "***"), url.QueryEscape(secret), "***")
+var tokenName = regexp.MustCompile(`(?i)token|key|secret|pass|auth|sig`)
+
+func (c *Client) isToken(name string) bool {
+	return c.query.Get(name) != "" && (len(c.query.Get(name)) >= shortestToken || tokenName.MatchString(name))
+}
+
+// hide takes the URL's secrets out of a text that the server may have echoed them in.
+func (c *Client) hide(text string) string {
+	password, _ := c.login.Password()
+	secrets := []string{password}
+	if c.login != nil {
+		secrets = append(secrets, base64.StdEncoding.EncodeToString([]byte(c.login.Username()+":"+password)))
+	}
+	if password == "" {
+		secrets = append(secrets, c.login.Username())
+	}
+	for name, values := range c.query {
+		if c.isToken(name) {
+			secrets = append(secrets, values...)
 		}
 	}
-	password, _ := c.login.Password()
-	hide(password, 1)
-	hide(c.login.Username(), shortestToken)
-	if c.login != nil {
-		hide(base64.StdEncoding.EncodeToString([]byte(c.login.Username()+":"+password)), shortestToken)
-	}
-	for _, values := range c.query {
-		for _, value := range values {
-			hide(value, shortestToken)
+	for _, secret := range secrets {
+		if secret != "" {
+			text = strings.NewReplacer(secret, "***", url.QueryEscape(secret), "***").Replace(text)
 		}
 	}
 	return text

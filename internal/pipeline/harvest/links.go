@@ -94,6 +94,9 @@ func pathOf(address string) string {
 func siteURL(o *openurl.Object) string {
 	service, err := url.Parse(o.Service)
 	host := platform.SiteName(o.URL)
+	if isResolver(o.URL) {
+		host = ""
+	}
 	if err == nil && strings.HasPrefix(service.Scheme, "http") && platform.SiteName(o.Service) != "" && (host == "" || host == platform.SiteName(o.Service)) {
 		site := url.URL{Scheme: service.Scheme, Host: service.Host}
 		if o.Link != nil {
@@ -133,7 +136,7 @@ func (l *links) read(ctx context.Context, set, address string, o *openurl.Object
 		return t, err
 	}
 	t.link, t.home = link, l.home(link.Repository, site)
-	d := l.describe(o)
+	d := describe(o)
 	if major, minor, _ := strings.Cut(o.MediaType, "/"); major != "" && minor != "" && len(o.MediaType) < 200 {
 		name, _, _ := strings.Cut(o.MediaType, ";")
 		link.MediaType = strings.Clone(strings.ToLower(strings.TrimSpace(name)))
@@ -166,14 +169,14 @@ func (l *links) read(ctx context.Context, set, address string, o *openurl.Object
 func valid(text string) string { return strings.Clone(strings.ToValidUTF8(text, "\uFFFD")) }
 
 // describe takes the identifiers of a referent, without any query that they came with.
-func (l *links) describe(o *openurl.Object) (d document) {
+func describe(o *openurl.Object) (d document) {
 	for _, text := range o.Referents {
 		if len(text) > maxURI {
 			continue
 		}
 		isOAI := len(text) > 4 && strings.EqualFold(text[:4], "oai:")
 		if isOAI && d.OAIIdentifier == "" {
-			d.OAIIdentifier = valid(l.names.client.Hide(text))
+			d.OAIIdentifier = valid(text)
 		}
 		// The request's own URL only looks like a resolver's.
 		if isOAI || text == o.URL && (o.Link != nil || !isResolver(text)) {

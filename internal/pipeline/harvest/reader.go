@@ -77,8 +77,8 @@ func (r *reader) record(ctx context.Context, source oaiclient.Record) (*record, 
 		set, _ = url.PathUnescape(strings.ReplaceAll(append(source.Sets, "")[0], "~", "%"))
 	}
 	read := &record{key: origin.KeyOf(r.state.Source, local), Origin: oai.Origin{
-		BaseURL: openurl.URI(r.client.String()), Identifier: r.uri(source.Identifier),
-		Datestamp: parseDate(source.Datestamp, now), Harvested: now, Earlier: r.ancestors(source.Provenance, maxAncestors),
+		BaseURL: openurl.URI(r.client.String()), Identifier: uri(source.Identifier),
+		Datestamp: parseDate(source.Datestamp, now), Harvested: now, Earlier: ancestors(source.Provenance, maxAncestors),
 	}}
 	if source.Deleted {
 		return read, nil
@@ -122,7 +122,7 @@ func (r *reader) add(ctx context.Context, to *record, local, set string, o *open
 	if err != nil {
 		return err
 	}
-	clean := func(text string) string { return r.client.Hide(r.anonymizer.Cleaned(text, &reported)) }
+	clean := func(text string) string { return r.anonymizer.Cleaned(text, &reported) }
 	target, err := r.links.find(ctx, set, o, clean)
 	if err != nil {
 		return err
@@ -164,19 +164,17 @@ func (r *reader) idOf(record, repository string, o *openurl.Object) (event.ID, e
 	return id, err
 }
 
-func (r *reader) uri(text string) string {
-	return openurl.URI(r.client.Hide(text[:min(len(text), maxURI)]))
-}
+func uri(text string) string { return openurl.URI(text[:min(len(text), maxURI)]) }
 
-func (r *reader) ancestors(e *xmltree.Element, most int) *oai.Origin {
+func ancestors(e *xmltree.Element, most int) *oai.Origin {
 	base, err := oaiclient.New(e.ChildText("baseURL"))
 	if err != nil || most == 0 {
 		return nil
 	}
 	return &oai.Origin{
-		BaseURL: r.uri(base.String()), Identifier: r.uri(e.ChildText("identifier")),
+		BaseURL: uri(base.String()), Identifier: uri(e.ChildText("identifier")),
 		Datestamp: parseDate(e.ChildText("datestamp"), time.Now()), Harvested: parseDate(e.Attr("harvestDate"), time.Now()),
-		Earlier: r.ancestors(e.Child("originDescription"), most-1),
+		Earlier: ancestors(e.Child("originDescription"), most-1),
 	}
 }
 
