@@ -19,8 +19,8 @@ import (
 
 const (
 	reportPath = "/api/v1/reports/basic.json"
-	// Patience is how long one fetch may take.
-	Patience     = 10 * time.Minute
+	// patience is how long one fetch may take.
+	patience     = 10 * time.Minute
 	maxAnswer    = 256 << 20
 	maxRedirects = 10
 	maxName      = 100
@@ -33,6 +33,7 @@ type Client struct {
 	report url.URL // without login and query
 	query  url.Values
 	login  *url.Userinfo
+	limit  int64 // of one answer
 }
 
 // NewClient takes the address of a provider's site, or of its JSON report. A
@@ -46,7 +47,7 @@ func NewClient(address string) (*Client, error) {
 	if !strings.HasSuffix(u.Path, ".json") {
 		u.Path = strings.TrimSuffix(strings.TrimRight(u.Path, "/"), "/api/v1") + reportPath
 	}
-	return &Client{url.URL{Scheme: u.Scheme, Host: strings.ToLower(u.Host), Path: u.Path}, u.Query(), u.User}, nil
+	return &Client{url.URL{Scheme: u.Scheme, Host: strings.ToLower(u.Host), Path: u.Path}, u.Query(), u.User, maxAnswer}, nil
 }
 
 // Month is an identifier's views and downloads of one month.
@@ -63,21 +64,33 @@ type Origin struct {
 	AllCopies bool `json:"all_copies"`
 }
 
-// Fetch reports the months of the works whose copies match a pattern.
-func (c *Client) Fetch(ctx context.Context, pattern Pattern, until event.Day, each func(identifier string, m Month)) (Origin, error) {
-	ctx, cancel := context.WithTimeout(ctx, Patience)
+// Fetch reports the months of the works whose copies match a pattern. It may repeat one.
+func (c *Client) Fetch(ctx context.Context, pattern Pattern, until event.Month, each func(identifier string, m Month)) (Origin, error) {
+	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	origin := Origin{Fetched: time.Now().UTC().Truncate(time.Second)}
-	err := c.get(ctx, url.Values{
-		"identifier": {string(pattern)}, "from": {"1995-01-01"}, "until": {until.String()},
-		"granularity": {"month"}, "content": {"counter,counter_abstract"}, "works": {"true"},
-	}, func(body io.Reader) error { return readReport(body, &origin, each) })
-	if err != nil {
+	if err := c.months(ctx, pattern, event.MonthOf(1995, time.January), until, &origin, each); err != nil {
 		return origin, fmt.Errorf("%s: %s. The figures of the last fetch are kept", &c.report, c.withoutSecrets(err))
 	}
 	name := []rune(export.TerminalText(cmp.Or(strings.TrimSpace(origin.Provider), c.report.Hostname())))
 	origin.Provider = string(name[:min(len(name), maxName)])
 	return origin, nil
+}
+
+// months asks for each half of a span whose answer is too long.
+func (c *Client) months(ctx context.Context, pattern Pattern, first, last event.Month, origin *Origin, each func(string, Month)) error {
+	err := c.get(ctx, url.Values{
+		"identifier": {string(pattern)}, "from": {first.First().String()}, "until": {last.Last().String()},
+		"granularity": {"month"}, "content": {"counter,counter_abstract"}, "works": {"true"},
+	}, func(body io.Reader) error { return readReport(body, origin, each) })
+	if !errors.Is(err, errTooLong) || first >= last {
+		return err
+	}
+	middle := (first + last) / 2
+	if err := c.months(ctx, pattern, first, middle, origin, each); err != nil {
+		return err
+	}
+	return c.months(ctx, pattern, middle+1, last, origin, each)
 }
 
 func (c *Client) withoutSecrets(err error) string {
@@ -114,7 +127,7 @@ func (c *Client) get(ctx context.Context, query url.Values, read func(io.Reader)
 	defer response.Body.Close()
 	switch status := response.StatusCode; status {
 	case http.StatusOK:
-		return read(http.MaxBytesReader(nil, response.Body, maxAnswer))
+		return read(http.MaxBytesReader(nil, response.Body, c.limit))
 	case http.StatusNoContent:
 		return nil
 	case http.StatusUnauthorized, http.StatusForbidden:
@@ -135,7 +148,10 @@ func (c *Client) redirect(next *http.Request, via []*http.Request) error {
 	return nil
 }
 
-var errForm = errors.New("the answer is not a whole basic.json; check provider_url")
+var (
+	errForm    = errors.New("the answer is not a whole basic.json; check provider_url")
+	errTooLong = fmt.Errorf("one month's answer passes the limit of %d MiB for a harvested response; tell the provider", maxAnswer>>20)
+)
 
 // readReport holds one entry at a time.
 func readReport(body io.Reader, origin *Origin, each func(string, Month)) error {
@@ -163,10 +179,10 @@ func readReport(body io.Reader, origin *Origin, each func(string, Month)) error 
 		err = expect(d, '}')
 	}
 	if _, tooLong := errors.AsType[*http.MaxBytesError](err); tooLong {
-		return fmt.Errorf("the answer passes the limit of %d MiB for a harvested response", maxAnswer>>20)
+		return errTooLong
 	}
 	if errors.Is(err, context.DeadlineExceeded) {
-		return fmt.Errorf("no whole answer within %s; try again later", Patience)
+		return fmt.Errorf("no whole answer within %s; try again later", patience)
 	}
 	if err != nil || !whole {
 		return fmt.Errorf("at byte %d: %w", d.InputOffset(), errForm)

@@ -5,6 +5,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -28,8 +29,9 @@ func fetchFrom(t *testing.T, provider http.HandlerFunc) (string, error) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	c.limit = 1000
 	got := ""
-	origin, err := c.Fetch(t.Context(), "oai:a:*", 20_000, func(identifier string, m Month) { got += fmt.Sprint(" ", identifier, m) })
+	origin, err := c.Fetch(t.Context(), "oai:a:*", 2026*12+11, func(identifier string, m Month) { got += fmt.Sprint(" ", identifier, m) })
 	return fmt.Sprintf("%s %t%s", origin.Provider, origin.AllCopies, got), err
 }
 
@@ -59,6 +61,37 @@ func TestTheClientRefusesHalfAnswers(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), "not a whole basic.json") || strings.Contains(err.Error(), "s3cret") {
 			t.Errorf("%q: got %v", answer, err)
 		}
+	}
+}
+
+func TestALongAnswerIsFetchedInParts(t *testing.T) {
+	got, err := fetchFrom(t, func(w http.ResponseWriter, r *http.Request) {
+		var entries []string
+		for year := 1995; year <= 2026; year++ {
+			if day := fmt.Sprint(year, "-06-01"); r.FormValue("from") <= day && day <= r.FormValue("until") {
+				entries = append(entries, fmt.Sprintf(`{"identifier":"oai:a:1","date":"%d-06","counter":1}`, year))
+			}
+		}
+		fmt.Fprintf(w, `{"entries":[%s]}`, strings.Join(entries, ","))
+	})
+	for year := 1995; year <= 2026; year++ {
+		if err != nil || !strings.Contains(got, fmt.Sprint(year, "-06")) {
+			t.Fatalf("%d is missing: %v", year, err)
+		}
+	}
+	_, err = fetchFrom(t, func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "{"+strings.Repeat(" ", 2000)) })
+	if err == nil || !strings.Contains(err.Error(), "256 MiB") {
+		t.Errorf("an answer that is always too long: got %v", err)
+	}
+}
+
+func TestARepeatedMonthIsKeptOnce(t *testing.T) {
+	var f Fetched
+	for _, m := range []Month{{24_000, 1, 200}, {24_001, 3, 4}, {24_000, 1, 200}} {
+		f.Add("1", m)
+	}
+	if got := fmt.Sprint(slices.Collect(months(f.Documents["1"]))); got != "[{2000-01 1 200} {2000-02 3 4}]" {
+		t.Errorf("got %s", got)
 	}
 }
 

@@ -23,6 +23,9 @@ func TestOneStore(t *testing.T) {
 		t.Run("its pages", s.pages)
 		t.Run("its authors", s.authors)
 		t.Run("counts handed back", s.handedBack)
+		f.Run("seal", "--yes", "2026-04")
+		t.Run("the work after sealing", s.work)
+		t.Run("counts handed back after sealing", s.handedBack)
 	})
 }
 

@@ -64,7 +64,7 @@ func Fetch(ctx context.Context, in *pipeline.Instance, repository string) (*hand
 	}
 	for _, pattern := range patterns {
 		before := len(fetched.Documents)
-		origin, err := client.Fetch(ctx, pattern, calendar.Month(time.Now().Unix()).Last(), keep)
+		origin, err := client.Fetch(ctx, pattern, calendar.Month(time.Now().Unix()), keep)
 		if err != nil {
 			return nil, err
 		}

@@ -55,7 +55,7 @@ func (p *Pages) method(v *visit) error {
 		Outdated: len(backlog.OtherRules) > 0,
 		Terms:    v.statements("view", "download", "link", "visitor"),
 		Decisions: append([]statement{v.statement("zone", p.in.Zone.String())},
-			v.statements("months", "edge", "statuses", "redirects", "lines", "revision")...),
+			v.statements("months", "works", "edge", "statuses", "redirects", "lines", "revision")...),
 		Privacy: v.statements("pseudonyms", "kept", "public"),
 	}
 	for _, s := range counter.Standards() {

@@ -108,6 +108,11 @@ var _ = addTexts(texts{
 		"Every month starts afresh: windows and visits end with it.",
 		"Jeder Monat beginnt von vorn: Zeitfenster und Besuche enden mit ihm.",
 	},
+	"method.works": {"Copies of a work", "Exemplare eines Werks"},
+	"method.works.is": {
+		"Documents that share a DOI, URN or handle are one work. For works and authors, a double click on two copies counts once if their repositories share a key.",
+		"Dokumente mit derselben DOI, URN oder demselben Handle sind ein Werk. Für Werke und Personen zählt ein Doppelklick auf zwei Exemplare einmal, sofern deren Repositorien einen Schlüssel teilen.",
+	},
 	"method.edge": {"Windows", "Zeitfenster"},
 	"method.edge.is": {
 		"They run in elapsed seconds, also when the clocks change. A click exactly at a window's end is still a repeat.",

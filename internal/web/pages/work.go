@@ -137,6 +137,9 @@ func (q *inquiry) addOtherCopies(r *report, name store.Document) error {
 		})
 	}
 	if f := q.now.Provided.Of(name, q.From, q.Until); f != nil {
+		if len(r.Beside) > 0 {
+			r.Beside[0].Label = q.say("copies.here")
+		}
 		asked, label := *q, q.say("copies.all")
 		asked.From, asked.Until, asked.Standard = f.From, f.Until, counter.Default()
 		if !f.AllCopies {
@@ -174,6 +177,7 @@ var _ = addTexts(texts{
 	"copies.share":    {"%s of the downloads", "%s der Downloads"},
 	"copies.own":      {"Its own count: downloads %s, views %s", "Eigene Zählung: Downloads %s, Aufrufe %s"},
 	"copies.all":      {"All copies", "Alle Exemplare"},
+	"copies.here":     {"The copies counted here", "Die hier gezählten Exemplare"},
 	"copies.provider": {"At the provider", "Beim Statistikdienst"},
 	"copies.figures":  {"downloads %s, views %s", "Downloads %s, Aufrufe %s"},
 	"copies.work":     {"The work and its %s copies", "Das Werk und seine %s Exemplare"},
