@@ -44,7 +44,7 @@ func (j *Judge) Network(requests []Request, repository Repository) {
 	n := &j.network
 	n.load(requests, repository, &j.calendar)
 	for _, s := range standards {
-		taking := j.taking[:0]
+		taking := slices.Grow(j.taking[:0], len(n.clicks))
 		for i := range n.clicks {
 			c := &n.clicks[i]
 			if c.fate = s.admit(c, repository); c.fate == Counted {

@@ -47,7 +47,7 @@ type target struct {
 }
 
 func (n *network) load(requests []Request, repository Repository, calendar *event.Calendar) {
-	n.clicks, n.stock, n.robotsTxt = n.clicks[:0], repository.Stock, nil
+	n.clicks, n.stock, n.robotsTxt = slices.Grow(n.clicks[:0], len(requests)), repository.Stock, nil
 	users := map[event.Visitor]int32{}
 	targets := make(map[target]int32, min(2*len(requests), 1<<12))
 	var last *event.Requester

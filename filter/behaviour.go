@@ -138,7 +138,7 @@ func number[K comparable](numbers map[K]int32, key K) int32 {
 
 func (b *Behaviour) load(requests []counter.Request) {
 	b.numbers, b.documents, b.assetDays = emptied(b.numbers), emptied(b.documents), emptied(b.assetDays)
-	b.clicks, b.inOrder, b.wanted = b.clicks[:0], b.inOrder[:0], nil
+	b.clicks, b.inOrder, b.wanted = slices.Grow(b.clicks[:0], len(requests)), slices.Grow(b.inOrder[:0], len(requests)), nil
 	var last *event.Requester
 	var c click
 	for i := range requests {

@@ -56,7 +56,7 @@ func (j *judge) shard(events []event.Event, judged []store.Judged) {
 // several times as quick, so a part of the network comes first, with the index below it.
 func (j *judge) arrange() {
 	const indexBits = 28
-	j.keys, j.order = j.keys[:0], j.order[:0]
+	j.keys, j.order = slices.Grow(j.keys[:0], len(j.events)), slices.Grow(j.order[:0], len(j.events))
 	for i := range j.events {
 		j.keys = append(j.keys, binary.BigEndian.Uint64(j.events[i].Requester.Network[8:])>>indexBits<<indexBits|uint64(i))
 	}
@@ -119,7 +119,7 @@ func (j *judge) network(members []int32) {
 }
 
 func (j *judge) repository(name string, members, ofSite []int32) {
-	j.requests = j.requests[:0]
+	j.requests = slices.Grow(j.requests[:0], len(members)+len(ofSite))
 	for _, index := range members {
 		e := &j.events[index]
 		reading := j.reader.Read(e)

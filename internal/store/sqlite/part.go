@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/binary"
+	"slices"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -187,6 +188,9 @@ func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []b
 	r, start := wire.NewReader(blob), p.month.First().Time().Unix()
 	requester := &event.Requester{}
 	p.links = p.links[:0]
+	if n := len(p.events); cap(p.events) < n+partEvents { // append grows large slices by only a quarter
+		p.events, p.positions = slices.Grow(p.events, n/2+partEvents), slices.Grow(p.positions, n/2+partEvents)
+	}
 	for ; r.More() && p.err == nil; at++ {
 		if flags := r.Byte(); flags != 0 {
 			requester = p.requester(ctx, tx, &r, flags, requester)

@@ -181,7 +181,7 @@ func (j *judging) decide() {
 
 	j.texts.Lock()
 	defer j.texts.Unlock()
-	j.current = j.current[:0]
+	j.current = slices.Grow(j.current[:0], len(events))
 	first := j.month.First()
 	for i, judged := range j.judged {
 		e := &events[i]
