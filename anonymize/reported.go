@@ -56,12 +56,12 @@ func (a *Anonymizer) Reported(time int64, r *Reported) (*event.Requester, error)
 }
 
 // Cleaned replaces the addresses in a text, and the requester's host name, by short
-// pseudonyms under the month that was last used.
-func (a *Anonymizer) Cleaned(text string, r *Reported) string {
-	if strings.Count(text, ".") >= 3 || strings.Count(text, ":") >= 2 {
-		text = a.agent([]byte(text), clearAddress(r.Address))
+// pseudonyms. The result does not share the text's memory. The only error is ErrSealed.
+func (a *Anonymizer) Cleaned(time int64, text string, r *Reported) (string, error) {
+	if err := a.enter(time); err != nil {
+		return "", err
 	}
-	return a.withoutNames(asText(text), r)
+	return a.withoutNames(a.agent([]byte(text), clearAddress(r.Address)), r), nil
 }
 
 // withoutNames leaves a name of two labels, which is an organization's and no machine's.

@@ -14,6 +14,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/klauspost/compress/gzhttp"
 )
 
 // ErrURL marks an address that cannot be harvested.
@@ -53,7 +55,7 @@ func New(address string) (*Client, error) {
 	for _, argument := range []string{"verb", "metadataPrefix", "identifier", "from", "until", "set", "resumptionToken"} {
 		c.query.Del(argument)
 	}
-	c.http = &http.Client{CheckRedirect: c.redirect}
+	c.http = &http.Client{CheckRedirect: c.redirect, Transport: gzhttp.Transport(http.DefaultTransport)}
 	return c, nil
 }
 

@@ -50,6 +50,10 @@ type Reader struct {
 	spans       []span
 	children    []*Element
 	nodes, size int
+
+	// Elements and lists of children are cut from blocks, which is far cheaper than one by one.
+	spareElements []Element
+	spareChildren []*Element
 }
 
 // frame is an open element.
@@ -69,7 +73,7 @@ type span struct {
 func NewReader(r io.Reader) *Reader {
 	return &Reader{
 		in:     window{r: r},
-		names:  names{},
+		names:  names{all: map[string]string{}},
 		scopes: scopes{spaces: map[string]string{"xml": "http://www.w3.org/XML/1998/namespace"}},
 	}
 }
@@ -128,6 +132,7 @@ func (r *Reader) Subtree() (*Element, error) {
 	for _, s := range r.spans {
 		s.element.Text = strings.TrimSpace(text[s.from:s.to])
 	}
+	r.spareElements, r.spareChildren = nil, nil // a shared block would chain all subtrees together in memory
 	r.keeping, r.text, r.spans, r.children = false, r.text[:0], r.spans[:0], r.children[:0]
 	switch {
 	case r.err != nil:
@@ -203,12 +208,36 @@ func (r *Reader) addText(raw []byte, references bool) {
 	r.text = appendText(r.text, raw, references)
 }
 
+const block = 128
+
+func (r *Reader) newElement() *Element {
+	if len(r.spareElements) == 0 {
+		r.spareElements = make([]Element, block)
+	}
+	e := &r.spareElements[0]
+	r.spareElements = r.spareElements[1:]
+	return e
+}
+
+func (r *Reader) copyOf(children []*Element) []*Element {
+	n := len(children)
+	if n == 0 {
+		return nil
+	}
+	if n > len(r.spareChildren) {
+		r.spareChildren = make([]*Element, max(n, block))
+	}
+	list := r.spareChildren[:n:n]
+	r.spareChildren = r.spareChildren[copy(list, children):]
+	return list
+}
+
 func (r *Reader) start() *Element {
 	if len(r.open) == MaxDepth {
 		r.err = ErrTooDeep
 		return nil
 	}
-	e := &Element{}
+	e := r.newElement()
 	f := frame{element: e, qualified: r.names.get(r.tag.name), declared: len(r.scopes.shadowed), text: len(r.text)}
 	r.nodes, r.size = r.nodes+1+len(r.tag.attrs), r.size+len(r.tag.name)
 	for _, raw := range r.tag.attrs {
@@ -239,6 +268,10 @@ func (r *Reader) start() *Element {
 // end closes the nearest open element of the tag's name, and with it any that
 // were left open inside, like the <br> in an abstract.
 func (r *Reader) end() {
+	if n := len(r.open); n > 0 && r.open[n-1].qualified == string(r.tag.name) {
+		r.closing = 1
+		return
+	}
 	name := r.names.get(r.tag.name)
 	for i := len(r.open) - 1; i >= 0; i-- {
 		if r.open[i].qualified == name {
@@ -258,7 +291,7 @@ func (r *Reader) pop() {
 		if f.hasText {
 			r.spans = append(r.spans, span{f.element, f.text, len(r.text)})
 		}
-		f.element.Children = append(f.element.Children, r.children[f.children:]...)
+		f.element.Children = r.copyOf(r.children[f.children:])
 		r.children = r.children[:f.children]
 	}
 	r.scopes.restore(f.declared)

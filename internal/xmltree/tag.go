@@ -70,15 +70,28 @@ func (t *tag) parse(run []byte) int {
 }
 
 // names shares the strings of names and namespaces, which repeat endlessly.
-type names map[string]string
+type names struct {
+	all    map[string]string
+	recent [256]string // spares most look-ups in all
+}
 
-func (n names) get(raw []byte) string {
-	name, ok := n[string(raw)]
+func (n *names) get(raw []byte) string {
+	if len(raw) == 0 {
+		return ""
+	}
+	recent := &n.recent[byte(len(raw))*31+raw[0]*7+raw[len(raw)-1]]
+	if *recent == string(raw) {
+		return *recent
+	}
+	name, ok := n.all[string(raw)]
 	if !ok {
 		name = string(appendText(nil, raw, true))
-		if len(n) < 4096 && len(raw) < 256 {
-			n[string(raw)] = name
+		if len(n.all) < 4096 && len(raw) < 256 {
+			n.all[string(raw)] = name
 		}
+	}
+	if name == string(raw) {
+		*recent = name
 	}
 	return name
 }
@@ -86,6 +99,7 @@ func (n names) get(raw []byte) string {
 // scopes are the namespace declarations in force.
 type scopes struct {
 	spaces   map[string]string
+	plain    string // spaces[""]
 	shadowed []binding
 }
 
@@ -94,6 +108,7 @@ type binding struct{ prefix, space string }
 func (s *scopes) declare(prefix, space string) {
 	s.shadowed = append(s.shadowed, binding{prefix, s.spaces[prefix]})
 	s.spaces[prefix] = space
+	s.plain = s.spaces[""]
 }
 
 // restore undoes all but the first n declarations.
@@ -104,13 +119,14 @@ func (s *scopes) restore(n int) {
 		} else {
 			s.spaces[last.prefix] = last.space
 		}
+		s.plain = s.spaces[""]
 	}
 }
 
 func (s *scopes) resolve(qualified string) (space, name string) {
 	prefix, name, ok := strings.Cut(qualified, ":")
 	if !ok {
-		return s.spaces[""], qualified
+		return s.plain, qualified
 	}
 	if space = s.spaces[prefix]; space == "" {
 		space = prefix

@@ -2,14 +2,11 @@ package harvest
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"maps"
 	"slices"
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
@@ -265,38 +262,4 @@ func (r *run) origins(changes []change, index *origin.Index) (origins []store.Or
 		}
 	}
 	return append(origins, index.Changes(&calendar)...)
-}
-
-// catalogue tells the catalog what the referents say. Footfall says all that it
-// knows of a document each time; other software's statements add up.
-func (r *run) catalogue(ctx context.Context, records []*record) error {
-	join := func(old, next document) document {
-		merged := catalog.Merge(old, next)
-		if r.server != nil {
-			merged.Identifiers = next.Identifiers
-		}
-		return merged
-	}
-	told, last := map[store.Document]document{}, map[store.Document]*document{}
-	for _, read := range records {
-		for _, d := range read.documents {
-			if ref := d.Ref(); last[ref] != d {
-				told[ref], last[ref] = join(told[ref], *d), d
-			}
-		}
-	}
-	if len(told) == 0 {
-		return nil
-	}
-	err := r.Store.Catalog(ctx, store.CatalogQuery{Documents: slices.Collect(maps.Keys(told))}, func(e store.CatalogEntry) error {
-		var old document
-		if e.Source == catalog.FeedSource && json.Unmarshal(e.Value, &old) == nil {
-			told[e.Document] = join(old, told[e.Document])
-		}
-		return nil
-	})
-	if err == nil {
-		_, err = r.PutDocuments(ctx, catalog.FeedSource, slices.Collect(maps.Values(told)))
-	}
-	return err
 }

@@ -47,9 +47,14 @@ func (h *home) referrer(text string) string { return h.plain.Referrer(0, []byte(
 type links struct {
 	names   *names
 	targets map[string]target
-	homes   map[string]*home
+	homes   map[[2]string]*home
 	size    int
 	key     []byte
+	// last is the site of the last new referent, with what it was made of.
+	last struct {
+		start, service, site, host string
+		own                        bool
+	}
 }
 
 // find takes a function that removes the requester's address from a text.
@@ -74,7 +79,7 @@ func (l *links) find(ctx context.Context, set string, o *openurl.Object, clean f
 		return t, nil
 	}
 	if l.size += 400 + 2*len(key); l.targets == nil || l.size > maxLinkBytes {
-		l.targets, l.homes, l.size = map[string]target{}, map[string]*home{}, 0
+		l.targets, l.homes, l.size = map[string]target{}, map[[2]string]*home{}, 0
 	}
 	t, err := l.read(ctx, set, address, o)
 	l.targets[string(key)] = t
@@ -111,7 +116,7 @@ func siteURL(o *openurl.Object) string {
 }
 
 func (l *links) home(name, site string) *home {
-	h := l.homes[name+" "+site]
+	h := l.homes[[2]string{name, site}]
 	if h != nil {
 		return h
 	}
@@ -125,14 +130,18 @@ func (l *links) home(name, site string) *home {
 	if own.Platform != "" || own.Rules != nil {
 		h.configured = platform.NewMatcher([]platform.Repository{own})
 	}
-	l.homes[name+" "+site] = h
+	l.homes[[2]string{name, site}] = h
 	return h
 }
 
 func (l *links) read(ctx context.Context, set, address string, o *openurl.Object) (t target, err error) {
-	site := siteURL(o)
+	if start := strings.TrimSuffix(o.URL, pathOf(o.URL)); start != l.last.start || o.Service != l.last.service || (o.Link != nil) != l.last.own {
+		l.last.start, l.last.service, l.last.own, l.last.site = start, o.Service, o.Link != nil, siteURL(o)
+		l.last.host = platform.SiteName(l.last.site)
+	}
+	site := l.last.site
 	link := &event.Link{Kind: o.Kind}
-	if link.Repository, err = l.names.of(ctx, cmp.Or(set, platform.SiteName(site)), site); err != nil {
+	if link.Repository, err = l.names.of(ctx, cmp.Or(set, l.last.host), site); err != nil {
 		return t, err
 	}
 	t.link, t.home = link, l.home(link.Repository, site)

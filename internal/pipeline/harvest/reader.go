@@ -57,10 +57,16 @@ type reader struct {
 	links      links
 	seen       map[event.ID]uint64 // how often each content came in the record at hand
 	identity   []byte
+	calendar   event.Calendar
+	last       struct {
+		month     event.Month
+		sent      openurl.Requester
+		requester *event.Requester
+	}
 }
 
 func newReader(r *run, options anonymize.Options, names *names) *reader {
-	return &reader{run: r, anonymizer: anonymize.New(options), links: links{names: names}, seen: map[event.ID]uint64{}}
+	return &reader{run: r, calendar: event.NewCalendar(r.Zone), anonymizer: anonymize.New(options), links: links{names: names}, seen: map[event.ID]uint64{}}
 }
 
 // record fails only if the store does.
@@ -111,18 +117,13 @@ func (r *reader) record(ctx context.Context, source oaiclient.Record) (*record, 
 func (r *reader) add(ctx context.Context, to *record, local, set string, o *openurl.Object) (err error) {
 	reported := anonymize.Reported(o.Requester)
 	e := event.Event{Time: o.Time, Bytes: o.Bytes, Status: o.Status}
-	if p, ok := o.Requester.Pseudonymous(r.server != nil); ok {
-		if _, err = r.anonymizer.ReportedID(o.Time, "", nil); err == nil { // turns to the month
-			p.Agent = strings.Clone(r.anonymizer.Cleaned(p.Agent, &reported))
-		}
-		e.Requester = &p
-	} else {
-		e.Requester, err = r.anonymizer.Reported(o.Time, &reported)
-	}
-	if err != nil {
+	if e.Requester, err = r.requester(o); err != nil {
 		return err
 	}
-	clean := func(text string) string { return r.anonymizer.Cleaned(text, &reported) }
+	clean := func(text string) string {
+		text, _ = r.anonymizer.Cleaned(o.Time, text, &reported) // the requester's month is open
+		return text
+	}
 	target, err := r.links.find(ctx, set, o, clean)
 	if err != nil {
 		return err
@@ -145,6 +146,25 @@ func (r *reader) add(ctx context.Context, to *record, local, set string, o *open
 	return nil
 }
 
+// requester remembers its last answer, since a visitor's events often come in a row.
+func (r *reader) requester(o *openurl.Object) (requester *event.Requester, err error) {
+	month := r.calendar.Month(o.Time)
+	if r.last.requester != nil && r.last.month == month && r.last.sent == o.Requester {
+		return r.last.requester, nil
+	}
+	reported := anonymize.Reported(o.Requester)
+	if p, ok := o.Requester.Pseudonymous(r.server != nil); ok {
+		p.Agent, err = r.anonymizer.Cleaned(o.Time, p.Agent, &reported)
+		requester = &p
+	} else {
+		requester, err = r.anonymizer.Reported(o.Time, &reported)
+	}
+	if err == nil {
+		r.last.requester, r.last.month, r.last.sent = requester, month, o.Requester
+	}
+	return requester, err
+}
+
 // idOf goes by what a source does not change when it labels an event anew. Events
 // that agree in all that are told apart by their record and their number in it.
 func (r *reader) idOf(record, repository string, o *openurl.Object) (event.ID, error) {
@@ -157,10 +177,12 @@ func (r *reader) idOf(record, repository string, o *openurl.Object) (event.ID, e
 		b = wire.AppendString(wire.AppendString(append(b, byte(o.Kind)), o.URL), o.Requester.Address)
 	}
 	id, err := r.anonymizer.ReportedID(o.Time, repository, b)
-	if r.seen[id]++; r.seen[id] > 1 && !unique {
+	if r.identity = b; unique {
+		return id, err
+	}
+	if r.seen[id]++; r.seen[id] > 1 {
 		id, err = r.anonymizer.ReportedID(o.Time, repository, binary.AppendUvarint(b, r.seen[id]))
 	}
-	r.identity = b
 	return id, err
 }
 

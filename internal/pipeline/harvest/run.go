@@ -18,6 +18,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/pipeline/origin"
+	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/openurl"
 )
 
@@ -39,6 +40,9 @@ type run struct {
 	server  *origin.Server // nil for other software
 	state   state
 	account *Account
+	// told holds what the catalog has from feeds: all of it, if the catalog was empty before.
+	told    map[store.Document]*document
+	toldAll bool
 }
 
 // harvest tells waiting of each request that it will repeat.
