@@ -217,3 +217,21 @@ func TestASharedKeyGivesOneVisitorAtTheProvider(t *testing.T) {
 		t.Errorf("the two events have not one requester:\n%s", page)
 	}
 }
+
+func TestRepositoriesOfOneSiteShareItsRobotsTxt(t *testing.T) {
+	t.Parallel()
+	site := "time_zone = \"Pacific/Auckland\"\n"
+	for _, name := range []string{"a", "b"} {
+		site += fmt.Sprintf("[[repository]]\nname = %q\nplatform = \"eprints\"\nbase_url = \"https://example.org/%[1]s\"\n", name)
+	}
+	source, provider, named := testenv.NewFootfall(t, site), testenv.NewFootfall(t, site), testenv.NewFootfall(t, "")
+	load(t, source, line("192.0.2.1", "-", "28/Feb/2026:20:00:00", "/robots.txt"), line("192.0.2.1", "-", "01/Mar/2026:10:00:00", "/b/1/"),
+		line("192.0.2.2", "-", "28/Feb/2026:20:00:00", "/a/1/"))
+	feed := feedURL(source.Serve())
+	harvest(t, provider, feed)
+	provider.SameCounts(source.AllCounts())
+	harvest(t, named, "--repository", "press", feed)
+	// In UTC, robots.txt was fetched in the month before.
+	wantTotals(t, named, "press-a,1,1,0", "press-b,1,1,0")
+	wantTotals(t, provider, "a,1,1,0", "b,1,0,0")
+}

@@ -73,7 +73,7 @@ func newReader(r *run, options anonymize.Options, names *names) *reader {
 func (r *reader) record(ctx context.Context, source oaiclient.Record) (*record, error) {
 	switch {
 	case source.Err != nil:
-		return &record{fault: source.Err.Error()}, nil
+		return &record{fault: source.Err.Error()}, nil //nolint:nilerr // a bad record is counted, and the list goes on
 	case source.Identifier == "":
 		return &record{fault: noIdentifier}, nil
 	}
