@@ -75,7 +75,9 @@ func (c *Catalog) with(version int64, changed []*entry) *Catalog {
 
 func (c *Catalog) index(e *entry) {
 	c.sorted = append(c.sorted, &e.Document)
-	c.digest += e.digest
+	if c.digest += e.digest; e.reported {
+		c.digest++ // the stock depends on it
+	}
 	if !e.Deleted && !e.reported {
 		c.stock[e.Repository]++
 	}

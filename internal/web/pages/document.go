@@ -54,7 +54,7 @@ func (q *inquiry) identified(name store.Document) (text string, hits []*catalog.
 
 func (p *Pages) document(v *visit) error {
 	q, err := p.inquire(v)
-	if err != nil {
+	if err != nil || p.sendKept(q) {
 		return err
 	}
 	name, ever, known, err := q.named()

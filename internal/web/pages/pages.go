@@ -17,6 +17,7 @@ type Pages struct {
 	in      *pipeline.Instance
 	source  *readership.Source
 	names   repositoryNames
+	kept    keptPages
 	exports chan struct{} // a place for each export that reads the store as it is sent
 }
 

@@ -68,10 +68,14 @@ func render[Data any](v *visit, page view, title string, data Data) error {
 		Title: title, Root: v.root, Style: styleVersion, Home: v.link(""), Method: v.link("method"),
 		Translate: v.here("lang", other.Code()), Language: v.lang, Other: other, Data: data,
 	})
-	if err == nil {
-		v.send("text/html; charset=utf-8", body.Bytes())
+	if err != nil {
+		return err
 	}
-	return err
+	if v.keep != nil && v.status == http.StatusOK {
+		v.keep(body.Bytes())
+	}
+	v.send(htmlType, body.Bytes())
+	return nil
 }
 
 // headers sets what every answer carries. A guard's Cache-Control stays.

@@ -21,7 +21,8 @@ type visit struct {
 	lang   locale.Language
 	root   string // leads from the page to the top of the site: ./ or ../../
 	status int
-	framed bool // any site may show the page in a frame
+	keep   func(page []byte) // if set, it is given the page that is sent with status 200
+	framed bool              // any site may show the page in a frame
 }
 
 // A link to another page keeps the choices. The other parameters belong to one page.
