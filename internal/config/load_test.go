@@ -4,12 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/netip"
+	"net/url"
 	"os"
 	"path/filepath"
 	"reflect"
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -28,11 +31,31 @@ public_url = "https://Stats.example.org/usage/"
 store = "clickhouse://db:9000/footfall"
 listen = ":8080"
 kafka = ["one:9092", "two:9092"]
+kafka_tls = true
+kafka_ca = "ca.pem"
+kafka_cert = "cert.pem"
+kafka_key = "key.pem"
+kafka_sasl = "plain"
+kafka_user = "shipper"
+kafka_password = "secret"
+kafka_password_file = "password"
+events_topic = "events"
+raw_topic = "raw"
+max_silence = "36h"
+retention = "2 years"
 
 [robots]
 behaviour = false
 walker = true
 same_file = false
+robots_txt = false
+network_walk = false
+swarm = false
+changing_agent = false
+block_agents = ["Greedy"]
+allow_agents = ["Kiosk"]
+block_networks = ["192.0.2.0/24"]
+allow_networks = ["192.0.2.9"]
 
 [addresses]
 internal = ["192.0.2.7", "::ffff:192.0.2.8", "::ffff:198.51.100.0/120", "fe80::1%eth0"]
@@ -44,6 +67,23 @@ name = "Universität"
 admin_email = "repository@example.org"
 identifier = "stats.example.org"
 
+[counter]
+platform = "Papers"
+platform_id = "papers"
+institution = "University"
+created_by = "Library"
+registry_record = "https://registry.countermetrics.org/platform/00000000-0000-0000-0000-000000000000/"
+access_type = "controlled"
+api_key = "long and random"
+
+[[source]]
+name = "partner"
+url = "https://partner.example.org/oai"
+format = "ctxo"
+interval = "2h"
+timeout = "1h"
+deletions = "never"
+
 [[repository]]
 platform = "EPrints"
 base_url = "https://example.org/eprints/"
@@ -53,6 +93,11 @@ pixel = true
 catalog = "documents.csv"
 oai_url = "https://example.org/cgi/oai2"
 oai_interval = "2d"
+log_format = '%h %t "%r" %>s %b'
+session_cookie = "session"
+provider_url = "https://provider.example.org"
+provider_name = "Provider"
+provider_interval = "12h"
 
 [[repository.rule]]
 kind = "download"
@@ -77,26 +122,97 @@ func TestEveryKey(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	main, theses := s.Repository("main"), s.Repository("theses")
-	for _, c := range [][2]string{
-		{s.Path, filepath.Join(dir, "footfall.toml")},
-		{s.TimeZone.String(), "Europe/Berlin"},
-		{s.GeoIP, filepath.Join(dir, "geo", "countries.mmdb")},
-		{s.PublicURL, "https://stats.example.org/usage"},
-		{fmt.Sprint(s.Flags), "map[kafka:one:9092,two:9092 listen::8080 store:clickhouse://db:9000/footfall]"},
-		{fmt.Sprint(s.Robots), "{false map[same-file:true]}"},
-		{fmt.Sprint(s.Addresses), "{[192.0.2.7/32 192.0.2.8/32 198.51.100.0/24 fe80::1/128] [203.0.113.0/24] [2001:db8::/32]}"},
-		{fmt.Sprint(s.Feed), "{Universität repository@example.org stats.example.org}"},
-		{fmt.Sprint(main), `{main eprints https://example.org/eprints 5000 []   true [{download ^/pdf/(?P<document>[^?]+)\.pdf}] ` + filepath.Join(dir, "documents.csv") + ` https://example.org/cgi/oai2 48h0m0s}`},
-		{fmt.Sprint(theses), "{theses  <nil> 0 []   false [{ignore ^/drafts/} {view ^/thesis/}]   0s}"},
-	} {
-		if c[0] != c[1] {
-			t.Errorf("got %s, want %s", c[0], c[1])
+	zone, err := time.LoadLocation("Europe/Berlin")
+	if err != nil {
+		t.Fatal(err)
+	}
+	ranges := func(texts ...string) (prefixes []netip.Prefix) {
+		for _, text := range texts {
+			prefixes = append(prefixes, netip.MustParsePrefix(text))
+		}
+		return prefixes
+	}
+	want := Settings{
+		Path:       filepath.Join(dir, "footfall.toml"),
+		TimeZone:   zone,
+		GeoIP:      filepath.Join(dir, "geo", "countries.mmdb"),
+		PublicURL:  "https://stats.example.org/usage",
+		MaxSilence: 36 * time.Hour,
+		Retention:  Retention{Months: 24},
+		Flags: map[string]string{
+			"store": "clickhouse://db:9000/footfall", "listen": ":8080", "kafka": "one:9092,two:9092",
+			"kafka-tls": "true", "kafka-ca": filepath.Join(dir, "ca.pem"),
+			"kafka-cert": filepath.Join(dir, "cert.pem"), "kafka-key": filepath.Join(dir, "key.pem"),
+			"kafka-sasl": "plain", "kafka-user": "shipper", "kafka-password": "secret",
+			"kafka-password-file": filepath.Join(dir, "password"), "events-topic": "events", "raw-topic": "raw",
+		},
+		Robots: Robots{Off: map[string]bool{
+			"robots-txt": true, "same-file": true, "network-walk": true, "swarm": true, "changing-agent": true,
+		}},
+		RobotLists: RobotLists{
+			BlockAgents: []string{"Greedy"}, AllowAgents: []string{"Kiosk"},
+			BlockNetworks: ranges("192.0.2.0/24"), AllowNetworks: ranges("192.0.2.9/32"),
+		},
+		Addresses: Addresses{
+			Internal:       ranges("192.0.2.7/32", "192.0.2.8/32", "198.51.100.0/24", "fe80::1/128"),
+			Administrative: ranges("203.0.113.0/24"),
+			Institutional:  ranges("2001:db8::/32"),
+		},
+		Feed: Feed{Name: "Universität", AdminEmail: "repository@example.org", Identifier: "stats.example.org"},
+		Counter: Counter{
+			Platform: "Papers", PlatformID: "papers", Institution: "University", CreatedBy: "Library",
+			RegistryRecord: "https://registry.countermetrics.org/platform/00000000-0000-0000-0000-000000000000",
+			AccessType:     "Controlled", APIKey: "long and random",
+		},
+		Sources: []Source{{
+			Name: "partner", URL: "https://partner.example.org/oai", Format: "ctxo",
+			Interval: 2 * time.Hour, Timeout: time.Hour, Deletions: DeletionsNever,
+		}},
+		Repositories: []Repository{{
+			Name:           "main",
+			Platform:       "eprints",
+			BaseURL:        &url.URL{Scheme: "https", Host: "example.org", Path: "/eprints"},
+			Stock:          5000,
+			TrustedProxies: []netip.Prefix{}, // differs from none
+			LogFormat:      `%h %t "%r" %>s %b`,
+			SessionCookie:  "session",
+			Pixel:          true,
+			Rules:          []Rule{{"download", regexp.MustCompile(`^/pdf/(?P<document>[^?]+)\.pdf`)}},
+			Catalog:        filepath.Join(dir, "documents.csv"),
+			OAIURL:         "https://example.org/cgi/oai2",
+			OAIInterval:    48 * time.Hour,
+			Provider:       Provider{URL: "https://provider.example.org", Name: "Provider", Interval: 12 * time.Hour},
+		}, {
+			Name:  "theses",
+			Rules: []Rule{{"ignore", regexp.MustCompile("^/drafts/")}, {"view", regexp.MustCompile("^/thesis/")}},
+		}},
+	}
+	got := reflect.ValueOf(*s)
+	for field, value := range reflect.ValueOf(want).Fields() {
+		if got := got.FieldByName(field.Name); !reflect.DeepEqual(got.Interface(), value.Interface()) {
+			t.Errorf("%s:\n got %+v\nwant %+v", field.Name, got, value)
 		}
 	}
-	if main.TrustedProxies == nil || theses.TrustedProxies != nil {
-		t.Error("an empty list of proxies must differ from none")
+}
+
+func TestEveryKeyLeavesNoneOut(t *testing.T) {
+	var check func(keys table)
+	check = func(keys table) {
+		for name, key := range keys {
+			switch key := key.(type) {
+			case table:
+				check(key)
+			case tables:
+				inner, _ := key()
+				check(inner)
+			default:
+				if !strings.Contains(everyKey, "\n"+name+" = ") {
+					t.Errorf("add %s to everyKey, and its value to TestEveryKey", name)
+				}
+			}
+		}
 	}
+	check(Defaults().keys("", platforms))
 }
 
 func TestEmptyFileGivesDefaults(t *testing.T) {
