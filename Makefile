@@ -30,7 +30,7 @@ lint:
 
 # For a part or another size: make bench BENCH="-sections import -lines 100000"
 bench: build services
-	scripts/need-packages.sh goaccess:goaccess
+	scripts/need-packages.sh goaccess:goaccess awstats:awstats
 	go run ./internal/bench -footfall bin/footfall -cache "$(CACHE)/bench" $(BENCH)
 
 # Writes the simulated examples/access.log and examples/catalog.csv again.

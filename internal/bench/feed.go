@@ -13,19 +13,18 @@ import (
 	"strings"
 	"text/tabwriter"
 	"time"
-
-	"github.com/footfall-stats/footfall/internal/simulate"
 )
 
 var resumptionToken = regexp.MustCompile(`>([^<>]+)</resumptionToken>`)
 
 // benchFeed serves the simulated month as a feed, and has a second Footfall harvest it.
 func benchFeed(b *bench) error {
-	log, source := filepath.Join(b.scratch, "month.log"), filepath.Join(b.scratch, "source")
-	if err := simulate.WriteCombinedFile(log, b.month); err != nil {
+	log, err := b.monthLog()
+	if err != nil {
 		return err
 	}
-	if _, _, err := measure(b.footfall, "import", "--data", source, log); err != nil {
+	source := filepath.Join(b.scratch, "source")
+	if _, err := b.importInto(source, log); err != nil {
 		return err
 	}
 	server, err := b.serve([]string{"--data", source})
@@ -42,7 +41,7 @@ func benchFeed(b *bench) error {
 	var served, harvested costs
 	var first, last []time.Duration
 	var events int
-	for range b.rounds {
+	for range b.longRounds {
 		start := time.Now()
 		pages, err := readFeed(&server.client, feed)
 		if err != nil {
@@ -61,7 +60,7 @@ func benchFeed(b *bench) error {
 	server.stop()
 	state := server.cmd.ProcessState
 	for i := range served { // each round read the feed twice
-		served[i].cpu, served[i].memory = (state.UserTime()+state.SystemTime())/time.Duration(2*b.rounds), peakMemory(state)
+		served[i].cpu, served[i].memory = (state.UserTime()+state.SystemTime())/time.Duration(2*b.longRounds), server.memory
 	}
 	fmt.Fprintf(b.out, "A simulated month of %d events in oas. A harvest includes serving it and counting.\n\n", events)
 	table := tabwriter.NewWriter(b.out, 0, 0, 2, ' ', tabwriter.AlignRight)
@@ -111,5 +110,5 @@ func (b *bench) harvestAfresh(feed string) (cost, int, error) {
 	if err := json.Unmarshal(output, &report); err != nil || report.Stored == 0 || report.Stored != report.Events {
 		return took, 0, fmt.Errorf("footfall harvest reports %s", output)
 	}
-	return took, report.Stored, b.checkCounted(data, "counter5")
+	return took, report.Stored, checkSettled(data)
 }

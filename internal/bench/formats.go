@@ -12,21 +12,25 @@ import (
 
 // benchFormats imports the simulated month as Combined and as JSON lines in turn.
 func benchFormats(b *bench) error {
-	combined, asJSON, lines := filepath.Join(b.scratch, "month.log"), filepath.Join(b.scratch, "month.json"), b.month.Lines
+	combined, err := b.monthLog()
+	if err != nil {
+		return err
+	}
+	asJSON, lines := filepath.Join(b.scratch, "month.json"), combined.lines
 	file, err := os.Create(asJSON)
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(simulate.NginxJSON.Write(file, b.month), file.Close(), simulate.WriteCombinedFile(combined, b.month)); err != nil {
+	if err := errors.Join(simulate.NginxJSON.Write(file, b.month), file.Sync(), file.Close()); err != nil {
 		return err
 	}
 	var plain, structured costs
 	for range b.rounds {
-		first, err := b.importAfresh(combined, lines)
+		first, err := b.importAfresh(combined)
 		if err != nil {
 			return err
 		}
-		second, err := b.importAfresh(asJSON, lines)
+		second, err := b.importAfresh(logFile{path: asJSON, lines: lines})
 		if err != nil {
 			return err
 		}

@@ -3,37 +3,33 @@ package main
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
-	"net/url"
 	"os"
 	"path/filepath"
-	"strings"
 	"text/tabwriter"
 
 	kafkago "github.com/segmentio/kafka-go"
-
-	"github.com/footfall-stats/footfall/internal/simulate"
 )
 
 // benchKafka sends the simulated month from a file through ship, Kafka and work
 // into ClickHouse, one step after the other, and compares the counts with an import's.
 func benchKafka(b *bench) error {
-	log, lines := filepath.Join(b.scratch, "month.log"), b.month.Lines
-	if err := simulate.WriteCombinedFile(log, b.month); err != nil {
+	log, err := b.monthLog()
+	if err != nil {
 		return err
 	}
-	if _, err := b.importAfresh(log, lines); err != nil {
+	lines := log.lines
+	if _, err := b.importAfresh(log); err != nil {
 		return err
 	}
-	_, want, err := measure(b.footfall, "counts", "--format", "csv", "--data", filepath.Join(b.scratch, "data"))
+	_, want, err := measure(b.footfall, "counts", "--format", "csv", "--data", b.freshData())
 	if err != nil {
 		return err
 	}
 	var ships, works, both costs
-	for range b.rounds {
-		ship, work, err := b.throughKafka(log, string(want))
+	for range b.longRounds {
+		ship, work, err := b.throughKafka(log.path, string(want))
 		if err != nil {
 			return err
 		}
@@ -50,16 +46,14 @@ func benchKafka(b *bench) error {
 // throughKafka uses a topic and a database of its own, and removes them.
 func (b *bench) throughKafka(log, want string) (ship, work cost, err error) {
 	broker := cmp.Or(os.Getenv("FOOTFALL_TEST_KAFKA"), "127.0.0.1:19092")
-	server := clickHouseServer()
-	store, err := url.Parse(server)
+	db, err := newDatabase()
 	if err != nil {
-		return ship, work, errors.New("FOOTFALL_TEST_CLICKHOUSE is no URL")
+		return ship, work, err
 	}
-	name := "bench_" + strings.ToLower(rand.Text()[:12])
-	store.Path = "/" + name
-	defer func() { err = cmp.Or(err, remove(broker, server, name)) }()
+	name := db.name
+	defer func() { err = errors.Join(err, removeTopic(broker, name), db.drop()) }()
 
-	data, kafka, topic, database := "--data="+filepath.Join(b.scratch, name), "--kafka="+broker, "--events-topic="+name, "--store="+store.String()
+	data, kafka, topic, database := "--data="+filepath.Join(b.scratch, name), "--kafka="+broker, "--events-topic="+name, db.flag
 	if ship, _, err = measure(b.footfall, "ship", "--once", data, kafka, topic, log); err != nil {
 		return ship, work, err
 	}
@@ -73,11 +67,8 @@ func (b *bench) throughKafka(log, want string) (ship, work cost, err error) {
 	return ship, work, err
 }
 
-func remove(broker, server, name string) error {
-	ctx := context.Background()
+func removeTopic(broker, name string) error {
 	client := kafkago.Client{Addr: kafkago.TCP(broker)}
-	if _, err := client.DeleteTopics(ctx, &kafkago.DeleteTopicsRequest{Topics: []string{name}}); err != nil {
-		return err
-	}
-	return dropDatabase(server, name)
+	_, err := client.DeleteTopics(context.Background(), &kafkago.DeleteTopicsRequest{Topics: []string{name}})
+	return err
 }

@@ -21,20 +21,34 @@ type cost struct {
 	memory    int64 // peak resident bytes; 0 where the system does not say
 }
 
+func (c cost) megabytes() float64 { return float64(c.memory) / megabyte }
+
+// times says how many times as long as another the run took.
+func (c cost) times(other cost) float64 { return c.wall.Seconds() / other.wall.Seconds() }
+
+func (c cost) String() string {
+	return fmt.Sprintf("%.2f s, %.2f s of CPU, %.0f MB", c.wall.Seconds(), c.cpu.Seconds(), c.megabytes())
+}
+
 // measure runs a program to its end and returns its standard output.
 func measure(program string, args ...string) (cost, []byte, error) {
 	cmd := exec.Command(program, args...)
 	cmd.Env = plainEnvironment()
-	var messages bytes.Buffer
-	cmd.Stderr = &messages
+	var output, messages bytes.Buffer
+	cmd.Stdout, cmd.Stderr = &output, &messages
 	start := time.Now()
-	output, err := cmd.Output()
-	wall := time.Since(start)
+	if err := cmd.Start(); err != nil {
+		return cost{}, nil, err
+	}
+	peak := watchPeak(cmd.Process.Pid)
+	err := cmd.Wait()
+	wall, seen := time.Since(start), peak()
 	if err != nil {
-		return cost{}, nil, fmt.Errorf("%s: %w\n%s", cmd, err, messages.Bytes())
+		// The arguments are left out, since a store's URL may hold a password.
+		return cost{}, nil, fmt.Errorf("%s %s: %w\n%s", program, args[0], err, cmp.Or(messages.String(), output.String()))
 	}
 	state := cmd.ProcessState
-	return cost{wall, state.UserTime() + state.SystemTime(), peakMemory(state)}, output, nil
+	return cost{wall, state.UserTime() + state.SystemTime(), ownPeak(state, seen)}, output.Bytes(), nil
 }
 
 // plainEnvironment leaves out the FOOTFALL_ variables, so that the defaults are measured.

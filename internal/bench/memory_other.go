@@ -4,4 +4,4 @@ package main
 
 import "os"
 
-func peakMemory(*os.ProcessState) int64 { return 0 }
+func maxResident(*os.ProcessState) int64 { return 0 }

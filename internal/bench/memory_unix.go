@@ -8,9 +8,8 @@ import (
 	"syscall"
 )
 
-// peakMemory is never below this process's own on Linux, where a child
-// inherits the figure. So sections keep no large data in memory.
-func peakMemory(state *os.ProcessState) int64 {
+// maxResident is never below this process's own peak on Linux, where a child inherits the figure.
+func maxResident(state *os.ProcessState) int64 {
 	peak := int64(state.SysUsage().(*syscall.Rusage).Maxrss) //nolint:unconvert // an int32 on 32-bit systems
 	if runtime.GOOS == "darwin" {
 		return peak

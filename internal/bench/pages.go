@@ -1,17 +1,11 @@
 package main
 
 import (
-	"bufio"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
-	"net/http"
-	"os"
-	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"sync"
 	"text/tabwriter"
@@ -44,9 +38,8 @@ var pageKinds = []struct {
 }
 
 // benchPages has clients ask for pages for as long as an import into the newest month runs.
-func benchPages(b *bench) (err error) {
-	store, err := b.yearStore()
-	defer func() { err = errors.Join(err, store.drop()) }()
+func benchPages(b *bench) error {
+	store, err := b.yearToChange()
 	if err != nil {
 		return err
 	}
@@ -93,7 +86,7 @@ func benchPages(b *bench) (err error) {
 	if err := times.write(b.out); err != nil {
 		return err
 	}
-	fmt.Fprintf(b.out, "\nserve gave its first / %.1f s after its start. Its peak memory was %.0f MB.\n", start.Seconds(), float64(peakMemory(site.cmd.ProcessState))/megabyte)
+	fmt.Fprintf(b.out, "\nserve gave its first / %.1f s after its start. Its peak memory was %.0f MB.\n", start.Seconds(), float64(site.memory)/megabyte)
 	return nil
 }
 
@@ -106,56 +99,6 @@ func askedFor(o simulate.Options) (documents []int) {
 		}
 	}
 	return documents
-}
-
-type site struct {
-	cmd    *exec.Cmd
-	url    string
-	client http.Client
-	stop   func()
-}
-
-var siteURL = regexp.MustCompile(`http://127\.0\.0\.1:\d+`)
-
-func (b *bench) serve(flags []string) (*site, error) {
-	s := &site{
-		cmd:    exec.Command(b.footfall, append([]string{"serve", "--listen=127.0.0.1:0"}, flags...)...),
-		client: http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: pageClients}, Timeout: 5 * time.Minute},
-	}
-	s.cmd.Env, s.cmd.Stderr = plainEnvironment(), os.Stderr
-	out, err := s.cmd.StdoutPipe()
-	if err != nil {
-		return nil, err
-	}
-	if err := s.cmd.Start(); err != nil {
-		return nil, err
-	}
-	s.stop = sync.OnceFunc(func() {
-		if s.cmd.Process.Signal(os.Interrupt) != nil {
-			_ = s.cmd.Process.Kill()
-		}
-		_ = s.cmd.Wait()
-	})
-	line, _ := bufio.NewReader(out).ReadString('\n')
-	if s.url = siteURL.FindString(line); s.url == "" {
-		s.stop()
-		return nil, errors.New("footfall serve did not start")
-	}
-	return s, nil
-}
-
-func (s *site) get(path string) (time.Duration, error) {
-	began := time.Now()
-	response, err := s.client.Get(s.url + path)
-	if err != nil {
-		return 0, err
-	}
-	defer response.Body.Close()
-	if response.StatusCode != http.StatusOK {
-		return 0, fmt.Errorf("%s answers %s", path, response.Status)
-	}
-	_, err = io.Copy(io.Discard, response.Body)
-	return time.Since(began), err
 }
 
 // visit asks in rounds of ten, at least one, until ctx ends.
@@ -188,12 +131,9 @@ func (t *timings) write(w io.Writer) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintln(table, "route\trequests\tp50 ms\tp95 ms\tslowest\ttarget\t\t")
 	for i, kind := range pageKinds {
-		times, verdict := slices.Sorted(slices.Values(t.byKind[i])), "met"
-		if percentile(times, 95) > kind.target {
-			verdict = "missed"
-		}
+		times := slices.Sorted(slices.Values(t.byKind[i]))
 		ms := func(p int) float64 { return percentile(times, p).Seconds() * 1000 }
-		fmt.Fprintf(table, "%s\t%d\t%.1f\t%.1f\t%.0f\t%d\t%s\t\n", kind.name, len(times), ms(50), ms(95), ms(100), kind.target.Milliseconds(), verdict)
+		fmt.Fprintf(table, "%s\t%d\t%.1f\t%.1f\t%.0f\t%d\t%s\t\n", kind.name, len(times), ms(50), ms(95), ms(100), kind.target.Milliseconds(), verdict(percentile(times, 95) <= kind.target))
 	}
 	return table.Flush()
 }

@@ -1,21 +1,16 @@
 package main
 
 import (
-	"cmp"
-	"context"
-	"crypto/rand"
-	"encoding/json"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
-	"net/url"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
-
-	ch "github.com/ClickHouse/clickhouse-go/v2"
 
 	"github.com/footfall-stats/footfall/internal/simulate"
 )
@@ -29,44 +24,75 @@ func (p pageLoad) month(i int) simulate.Options {
 	}
 }
 
-// yearStore is a store with a simulated year, which the run may change.
+// yearStore is a store with a simulated year.
 type yearStore struct {
 	kind   string
+	data   string
 	flags  []string
 	events int
-	drop   func() error
 }
 
-// yearStore copies an SQLite store from the cache, where it is built once. One
-// in ClickHouse is built for the run.
+// yearStore returns the year that the sections of a run share. On SQLite it lies
+// in the cache, where it is built once. One in ClickHouse is built for the run.
 func (b *bench) yearStore() (s yearStore, err error) {
-	data := filepath.Join(b.scratch, "year")
-	s = yearStore{kind: "SQLite", flags: []string{"--data=" + data}, drop: func() error { return nil }}
+	if b.year.kind != "" {
+		return b.year, nil
+	}
 	if b.pages.clickHouse {
-		store, err := url.Parse(clickHouseServer())
-		if err != nil {
-			return s, errors.New("FOOTFALL_TEST_CLICKHOUSE is no URL")
-		}
-		name := "bench_" + strings.ToLower(rand.Text()[:12])
-		store.Path = "/" + name
-		s.kind, s.flags = "ClickHouse", append(s.flags, "--store="+store.String())
-		s.drop = func() error { return dropDatabase(clickHouseServer(), name) }
-		s.events, err = b.fillYear(s.flags)
+		s, err = b.clickHouseYear()
+	} else {
+		s, err = b.cachedYear()
+	}
+	if err == nil {
+		b.year = s
+	}
+	return s, err
+}
+
+// yearToChange leaves the cache as it is.
+func (b *bench) yearToChange() (yearStore, error) {
+	s, err := b.yearStore()
+	if err != nil || b.pages.clickHouse {
 		return s, err
 	}
-	kept := filepath.Join(filepath.Dir(b.scratch), fmt.Sprint("year-", b.pages.events))
+	data := filepath.Join(b.scratch, "year")
+	if err := os.CopyFS(data, os.DirFS(s.data)); err != nil {
+		return s, err
+	}
+	s.data, s.flags = data, []string{"--data=" + data}
+	return s, os.Chmod(filepath.Join(data, "key"), 0o600)
+}
+
+func (b *bench) clickHouseYear() (s yearStore, err error) {
+	db, err := newDatabase()
+	if err != nil {
+		return s, err
+	}
+	b.cleanups = append(b.cleanups, db.drop)
+	s = yearStore{kind: "ClickHouse", flags: []string{"--data=" + filepath.Join(b.scratch, db.name), db.flag}}
+	s.events, err = b.fillYear(s.flags...)
+	return s, err
+}
+
+func (b *bench) cachedYear() (s yearStore, err error) {
+	schema, err := filesDigest(os.DirFS(filepath.Join("internal", "store", "sqlite", "migrations")))
+	if err != nil {
+		return s, fmt.Errorf("run the benchmark from the top of the checkout: %w", err)
+	}
+	cache, prefix := filepath.Dir(b.scratch), fmt.Sprint("year-", b.pages.events)
+	kept := filepath.Join(cache, prefix+"-"+schema)
 	if _, err := os.Stat(kept); err != nil {
-		fmt.Fprintf(b.out, "Building %s. Delete it when the store's format changes.\n", kept)
-		if s.events, err = b.fillYear(s.flags); err != nil {
-			return s, err
+		older, _ := fs.Glob(os.DirFS(cache), prefix+"-*")
+		for _, name := range append(older, prefix) {
+			if err := os.RemoveAll(filepath.Join(cache, name)); err != nil {
+				return s, err
+			}
 		}
-		if err := os.WriteFile(filepath.Join(data, "events"), []byte(strconv.Itoa(s.events)), 0o600); err != nil {
-			return s, err
-		}
-		if err := os.Rename(data, kept); err != nil {
+		if err := b.buildYear(kept); err != nil {
 			return s, err
 		}
 	}
+	s = yearStore{kind: "SQLite", data: kept, flags: []string{"--data=" + kept}}
 	events, err := os.ReadFile(filepath.Join(kept, "events"))
 	if err != nil {
 		return s, err
@@ -74,14 +100,49 @@ func (b *bench) yearStore() (s yearStore, err error) {
 	if s.events, err = strconv.Atoi(string(events)); err != nil {
 		return s, err
 	}
-	if err := os.CopyFS(data, os.DirFS(kept)); err != nil {
-		return s, err
+	// If the store was counted by another build's rules, it is counted again here and not under measure.
+	if _, _, err := b.counts("--data="+kept, "--document=1"); err != nil {
+		return s, fmt.Errorf("delete %s to have it built again: %w", kept, err)
 	}
-	return s, os.Chmod(filepath.Join(data, "key"), 0o600)
+	return s, nil
 }
 
-func (b *bench) fillYear(flags []string) (events int, err error) {
-	table, log := filepath.Join(b.scratch, "catalog.csv"), filepath.Join(b.scratch, "month.log")
+// buildYear moves the store into the cache only when it is whole.
+func (b *bench) buildYear(kept string) error {
+	fmt.Fprintf(b.out, "Building %s, which later runs use again.\n", kept)
+	data, err := os.MkdirTemp(b.scratch, "year-")
+	if err != nil {
+		return err
+	}
+	events, err := b.fillYear("--data=" + data)
+	if err != nil {
+		return err
+	}
+	if err := os.WriteFile(filepath.Join(data, "events"), []byte(strconv.Itoa(events)), 0o600); err != nil {
+		return err
+	}
+	return os.Rename(data, kept)
+}
+
+// filesDigest sums up the files of a directory.
+func filesDigest(dir fs.FS) (string, error) {
+	entries, err := fs.ReadDir(dir, ".")
+	if err != nil {
+		return "", err
+	}
+	sum := sha256.New()
+	for _, entry := range entries {
+		text, err := fs.ReadFile(dir, entry.Name())
+		if err != nil {
+			return "", err
+		}
+		sum.Write(text)
+	}
+	return hex.EncodeToString(sum.Sum(nil)[:6]), nil
+}
+
+func (b *bench) fillYear(flags ...string) (events int, err error) {
+	table, path := filepath.Join(b.scratch, "catalog.csv"), filepath.Join(b.scratch, "year.log")
 	if err := writeCatalog(table, b.pages.month(0)); err != nil {
 		return 0, err
 	}
@@ -89,20 +150,18 @@ func (b *bench) fillYear(flags []string) (events int, err error) {
 		return 0, err
 	}
 	for i := range 12 {
-		if err := simulate.WriteCombinedFile(log, b.pages.month(i)); err != nil {
-			return 0, err
-		}
-		_, report, err := measure(b.footfall, slices.Concat([]string{"import", "--json", "--platform=eprints", log}, flags)...)
+		log, err := writeLog(path, simulate.Requests(b.pages.month(i)))
 		if err != nil {
 			return 0, err
 		}
-		var result imported
-		if err := json.Unmarshal(report, &result); err != nil {
-			return 0, fmt.Errorf("the report of footfall import: %w", err)
+		log.flags = []string{"--platform=eprints"}
+		result, err := b.importLog(log, flags...)
+		if err != nil {
+			return 0, err
 		}
 		events += result.Stored
 	}
-	return events, os.Remove(log)
+	return events, os.Remove(path)
 }
 
 func writeCatalog(path string, o simulate.Options) error {
@@ -111,20 +170,4 @@ func writeCatalog(path string, o simulate.Options) error {
 		return err
 	}
 	return errors.Join(simulate.WriteCatalog(file, o), file.Close())
-}
-
-func clickHouseServer() string {
-	return cmp.Or(os.Getenv("FOOTFALL_TEST_CLICKHOUSE"), "clickhouse://127.0.0.1:19000")
-}
-
-func dropDatabase(server, name string) error {
-	options, err := ch.ParseDSN(server)
-	if err != nil {
-		return err
-	}
-	conn, err := ch.Open(options)
-	if err != nil {
-		return err
-	}
-	return errors.Join(conn.Exec(context.Background(), "DROP DATABASE IF EXISTS "+name+" SYNC"), conn.Close())
 }
