@@ -8,6 +8,8 @@ import (
 	"net/http"
 	"net/url"
 	"time"
+
+	"github.com/footfall-stats/footfall/internal/progress"
 )
 
 // maxRestarts bounds how often one call starts a list again.
@@ -40,11 +42,17 @@ type List struct {
 // Harvest reads a list from a state to its end. Errors of the list's functions
 // come back as they are.
 func (c *Client) Harvest(ctx context.Context, list List, state State) error {
-	pages, saved := newProgress(), state.Token != ""
+	pages, saved := newListWatch(), state.Token != ""
+	task := progress.Start(ctx, "Harvesting", progress.Records, 0)
+	defer task.End()
+	var read, expected int64
 	for restarts := 0; ; saved = false {
 		var callers error
+		before := read
 		response, err := c.ask(ctx, "ListRecords", c.arguments(list, state), func(r Record) error {
 			pages.item(r.Identifier, r.Datestamp)
+			read++
+			task.Set(read, expected)
 			callers = list.Record(r)
 			return callers
 		})
@@ -56,7 +64,7 @@ func (c *Client) Harvest(ctx context.Context, list List, state State) error {
 			if restarts++; restarts > maxRestarts {
 				return fmt.Errorf("%w; the list was started %d times and its token expired each time. Tell the server's operator", err, restarts)
 			}
-			pages, state = newProgress(), State{From: state.From}
+			pages, state, expected = newListWatch(), State{From: state.From}, 0
 			continue
 		case code == BadArgument && list.Seconds && state.Token == "" && !state.From.IsZero():
 			list.Seconds = false // every server must take days
@@ -66,6 +74,10 @@ func (c *Client) Harvest(ctx context.Context, list List, state State) error {
 			return list.Commit(State{From: state.From})
 		case err != nil && code != NoRecordsMatch:
 			return err
+		}
+		if expected == 0 && response.Left > 0 {
+			expected = before + response.Left
+			task.Set(read, expected)
 		}
 		if state.Token == "" {
 			state.Started = response.Date

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"time"
 
@@ -78,6 +79,7 @@ type Response struct {
 	BaseURL  string
 	Verb     string // the name of the element that holds the answer
 	Token    string
+	Left     int64 // the items from this page's first to the list's end, as the server reckons; 0 if it does not say
 	Identity Identity
 	Formats  []Format
 	Sets     []Set
@@ -152,7 +154,9 @@ func (p *Response) take(e *xmltree.Element) {
 	case "request":
 		p.BaseURL = e.Text
 	case "resumptionToken":
-		p.Token = e.Text
+		size, _ := strconv.ParseInt(e.Attr("completeListSize"), 10, 64)
+		cursor, _ := strconv.ParseInt(e.Attr("cursor"), 10, 64)
+		p.Token, p.Left = e.Text, max(0, size-max(0, cursor))
 	case "Identify":
 		p.Verb, p.Identity = e.Name, Identity{Name: e.ChildText("repositoryName"), Seconds: strings.Contains(e.ChildText("granularity"), "T")}
 		p.Identity.Domain = e.Find("oai-identifier").ChildText("repositoryIdentifier")

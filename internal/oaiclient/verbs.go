@@ -64,7 +64,7 @@ func (c *Client) Formats(ctx context.Context) ([]Format, error) {
 func (c *Client) Sets(ctx context.Context) ([]Set, error) {
 	var sets []Set
 	var arguments url.Values
-	for pages := newProgress(); ; {
+	for pages := newListWatch(); ; {
 		response, err := c.ask(ctx, "ListSets", arguments, nil)
 		if Code(err) == NoSetHierarchy {
 			return sets, nil

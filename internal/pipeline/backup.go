@@ -15,6 +15,7 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/archive"
 	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/progress"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -74,6 +75,13 @@ func (in *Instance) Backup(ctx context.Context, out io.Writer) (total Archived, 
 	if err != nil {
 		return total, err
 	}
+	months, err := in.Store.Months(ctx)
+	if err != nil {
+		return total, err
+	}
+	_, task := progress.StartParts(ctx, "Backing up", progress.Events, len(months))
+	defer task.End()
+	show := showPieces(task)
 	var entries []store.CatalogEntry
 	err = in.Store.Catalog(ctx, store.CatalogQuery{}, func(e store.CatalogEntry) (err error) {
 		total.CatalogEntries++
@@ -88,6 +96,7 @@ func (in *Instance) Backup(ctx context.Context, out io.Writer) (total Archived, 
 	if err == nil {
 		err = in.Store.Dump(ctx, func(p store.Piece) error {
 			total.add(p)
+			show(p)
 			if err := w.Piece(p); err != nil || !p.Sealed {
 				return err
 			}
@@ -101,6 +110,21 @@ func (in *Instance) Backup(ctx context.Context, out io.Writer) (total Archived, 
 		return total, fmt.Errorf("the store is empty, so there is nothing to back up (data directory: %s). Check --data and --store", in.Dir)
 	}
 	return total, w.Close()
+}
+
+// showPieces follows a dump. A month's places in the feed stand for its length.
+func showPieces(task *progress.Task) func(store.Piece) {
+	var places int64
+	return func(p store.Piece) {
+		if p.Lengths != nil {
+			task.Next(p.Month.String())
+			places = 0
+			for _, n := range p.Lengths {
+				places += n
+			}
+		}
+		task.Advance(float64(len(p.Places))/float64(max(places, 1)), len(p.Events))
+	}
 }
 
 func (in *Instance) backupCells(ctx context.Context, w *archive.Writer, p store.Piece) error {

@@ -11,6 +11,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
+	"github.com/footfall-stats/footfall/internal/progress"
 )
 
 // Anonymizing returns how the settings want requests pseudonymized.
@@ -51,11 +52,14 @@ func (in *Instance) Import(ctx context.Context, o intake.Options, paths []string
 	}
 	mon := monitor.New(monitor.Import)
 	defer mon.Publishing(ctx, in.Store)()
+	reading := progress.Start(ctx, "Reading", progress.Bytes, 0)
+	o.Progress = reading.Set
 	report, err := intake.Files(ctx, o, paths, in.Store)
+	reading.End()
 	if report != nil {
 		account(mon, report)
 	}
-	if err == nil {
+	if err == nil && report.Lines > report.Unreadable { // a wrong path says nothing of the platform
 		err = in.remember(ctx, report.Platforms)
 	}
 	if err == nil {

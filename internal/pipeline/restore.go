@@ -15,6 +15,7 @@ import (
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/archive"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/progress"
 	"github.com/footfall-stats/footfall/internal/safefile"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -41,9 +42,14 @@ func Restore(ctx context.Context, path, dir, storeURL string, settings *config.S
 		return total, err
 	}
 	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return total, err
+	}
 	var head archive.Head
 	var unsealed []event.Month
-	digest, err := archive.Read(file, archive.Visitor{
+	checking := progress.Start(ctx, "Checking", progress.Bytes, info.Size())
+	digest, err := archive.Read(checking.Reader(file), archive.Visitor{
 		Head:    func(h archive.Head) error { head = h; return nil },
 		Catalog: func(entries []store.CatalogEntry) error { total.CatalogEntries += int64(len(entries)); return nil },
 		Piece: func(p store.Piece) error {
@@ -53,6 +59,7 @@ func Restore(ctx context.Context, path, dir, storeURL string, settings *config.S
 			return ctx.Err()
 		},
 	})
+	checking.End()
 	if err == nil {
 		_, err = file.Seek(0, io.SeekStart)
 	}
@@ -65,7 +72,10 @@ func Restore(ctx context.Context, path, dir, storeURL string, settings *config.S
 	}
 	defer s.Close()
 	in := &Instance{Dir: dir, Settings: settings, Store: s, Messages: messages}
-	if err := in.fill(ctx, file, head, digest, unsealed); err != nil {
+	filling := progress.Start(ctx, "Restoring", progress.Bytes, info.Size())
+	err = in.fill(ctx, filling.Reader(file), head, digest, unsealed)
+	filling.End()
+	if err != nil {
 		return total, err
 	}
 	if other, err := in.countedOtherwise(ctx); err != nil {

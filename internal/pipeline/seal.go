@@ -13,6 +13,7 @@ import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/progress"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -124,13 +125,17 @@ func (in *Instance) dropEvents(ctx context.Context, through event.Month) error {
 	if err != nil {
 		return err
 	}
+	months = slices.DeleteFunc(months, func(m store.MonthState) bool { return m.Month <= finished || m.Month > through })
+	_, task := progress.StartParts(ctx, "Sealing", progress.Months, len(months)+1)
+	defer task.End()
 	for _, m := range months {
-		if finished < m.Month && m.Month <= through {
-			if err := in.Store.Seal(ctx, m.Month); err != nil {
-				return fmt.Errorf("cannot seal %s: %w", m.Month, err)
-			}
+		task.Next(m.Month.String())
+		if err := in.Store.Seal(ctx, m.Month); err != nil {
+			return fmt.Errorf("cannot seal %s: %w", m.Month, err)
 		}
+		task.Advance(1, 1)
 	}
+	task.Next("(erasing)")
 	return in.Store.Scrub(ctx)
 }
 

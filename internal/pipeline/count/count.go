@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/progress"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -67,6 +68,8 @@ func (r *Rules) SettleLocked(ctx context.Context, s store.Store) error {
 	if err != nil {
 		return err
 	}
+	ctx, task := showCounting(ctx, months, func(m store.MonthState) bool { return !r.settled(m) })
+	defer task.End()
 	for _, m := range months {
 		if !r.settled(m) {
 			if _, err := r.countMonth(ctx, s, m, nil); err != nil {
@@ -81,6 +84,7 @@ func (r *Rules) SettleLocked(ctx context.Context, s store.Store) error {
 // surveys the month and judges all of it: a new fact may bear on any network,
 // and judging costs little more than finding out which.
 func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthState, known *survey) (*survey, error) {
+	progress.Running(ctx).Next(m.Month.String())
 	reader, err := r.Reader(ctx, m.Month)
 	if err != nil {
 		return nil, err
@@ -98,7 +102,7 @@ func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthStat
 		known, err = takeSurvey(ctx, s, m.Month, reader)
 	}
 	pass.NewJudge = func() store.Judge {
-		return newJudge(reader, known, zone).shard
+		return showJudged(ctx, newJudge(reader, known, zone).shard)
 	}
 	if err == nil {
 		err = s.Recount(ctx, pass)

@@ -23,6 +23,10 @@ type Scope struct {
 	Always bool
 }
 
+func (s Scope) holds(m event.Month) bool {
+	return m.Last() >= s.From && (s.Until == 0 || m.First() <= s.Until)
+}
+
 // Changes is what a recount did. No list is nil.
 type Changes struct {
 	Recounted []string `json:"recounted"` // the months of the span that were counted
@@ -68,8 +72,12 @@ func (r *Rules) RecountLocked(ctx context.Context, s store.Store, scope Scope) (
 		standards = []*counter.Standard{scope.Standard}
 	}
 	c := &Changes{[]string{}, []string{}, []string{}, []Change{}}
+	ctx, task := showCounting(ctx, months, func(m store.MonthState) bool {
+		return !r.settled(m) || scope.Always && scope.holds(m.Month) && !m.Sealed()
+	})
+	defer task.End()
 	for _, m := range months {
-		inside := m.Month.Last() >= scope.From && (scope.Until == 0 || m.Month.First() <= scope.Until)
+		inside := scope.holds(m.Month)
 		switch {
 		case inside && m.Sealed():
 			c.Sealed = append(c.Sealed, m.Month.String())

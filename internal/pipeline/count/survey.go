@@ -30,6 +30,7 @@ func takeSurvey(ctx context.Context, from store.Counting, month event.Month, rea
 	s := &survey{sizes: map[file]int64{}, behaviour: filter.NewSurvey()}
 	return s, from.Scan(ctx, month, func(events []event.Event) error {
 		s.add(&reader, events)
+		showSurveyed(ctx, events)
 		return ctx.Err()
 	})
 }

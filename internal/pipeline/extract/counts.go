@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/footfall-stats/footfall/export"
+	"github.com/footfall-stats/footfall/internal/progress"
 	"github.com/footfall-stats/footfall/internal/question"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/tabular"
@@ -21,6 +22,8 @@ func Counts(ctx context.Context, s store.Store, q store.Query, format tabular.Fo
 	if err != nil {
 		return 0, err
 	}
+	task := progress.Start(ctx, "Exporting", progress.Rows, 0)
+	defer task.End()
 	var row []tabular.Value
 	err = question.Counts(ctx, s, q, func(c export.Count) error {
 		row = append(row[:0], tabular.String(c.Repository), tabular.String(c.Document), tabular.String(c.Period))
@@ -31,6 +34,7 @@ func Counts(ctx context.Context, s store.Store, q store.Query, format tabular.Fo
 				row = append(row, tabular.Number(*n))
 			}
 		}
+		task.Add(1)
 		if rows++; ctx.Err() != nil {
 			return ctx.Err()
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/pipeline/count"
+	"github.com/footfall-stats/footfall/internal/progress"
 	"github.com/footfall-stats/footfall/internal/spill"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/tabular"
@@ -53,11 +54,16 @@ func (x *Events) Write(ctx context.Context, months []store.MonthState, format ta
 	sorter := &spill.Sorter{Dir: x.Scratch, Limit: sortBytes}
 	defer sorter.Close()
 	row := make([]tabular.Value, len(columns))
+	ctx, task := progress.StartParts(ctx, "Exporting", progress.Events, 2*len(months)) // each is read, then written
+	defer task.End()
 	for _, m := range months {
-		if err := x.read(ctx, m, columns, sorter); err != nil {
+		found, err := x.read(ctx, m, columns, sorter)
+		if err != nil {
 			return rows, err
 		}
-		err := sorter.Drain(func(record []byte) error {
+		task.Next(m.Month.String())
+		err = sorter.Drain(func(record []byte) error {
+			task.Advance(1/float64(found), 0)
 			r := wire.NewReader(record[keyBytes:])
 			for i := range row {
 				row[i] = readValue(&r)
@@ -76,10 +82,10 @@ func (x *Events) Write(ctx context.Context, months []store.MonthState, format ta
 	return rows, out.Close()
 }
 
-func (x *Events) read(ctx context.Context, m store.MonthState, columns []eventColumn, sorter *spill.Sorter) error {
+func (x *Events) read(ctx context.Context, m store.MonthState, columns []eventColumn, sorter *spill.Sorter) (found int, err error) {
 	reader, err := x.Rules.Reader(ctx, m.Month)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	calendar := event.NewCalendar(x.Zone)
 	var record []byte
@@ -93,17 +99,18 @@ func (x *Events) read(ctx context.Context, m store.MonthState, columns []eventCo
 		for _, c := range columns {
 			record = appendValue(record, c.value(&e))
 		}
+		found++
 		return sorter.Add(record)
 	})
 	if err != nil {
-		return err
+		return 0, err
 	}
 	// A store marks a month as sealed no later than it deletes the events.
 	now, err := x.Store.Months(ctx)
 	if err == nil && slices.ContainsFunc(now, func(n store.MonthState) bool { return n.Month == m.Month && n.Sealed() }) {
 		err = fmt.Errorf("%s was sealed during the export. Run the command again", m.Month)
 	}
-	return err
+	return found, err
 }
 
 func (x *Events) wants(e *judgedEvent) bool {

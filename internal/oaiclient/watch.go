@@ -16,24 +16,24 @@ const (
 // ErrEndless marks a list that would never end.
 var ErrEndless = errors.New("the list never ends")
 
-// progress tells a long list from an endless one.
-type progress struct {
+// listWatch tells a long list from an endless one.
+type listWatch struct {
 	page          maphash.Hash
 	tokens, pages map[uint64]bool
 	idle          int
 }
 
-func newProgress() *progress {
-	return &progress{tokens: map[uint64]bool{}, pages: map[uint64]bool{}}
+func newListWatch() *listWatch {
+	return &listWatch{tokens: map[uint64]bool{}, pages: map[uint64]bool{}}
 }
 
-func (p *progress) item(identifier, datestamp string) {
+func (p *listWatch) item(identifier, datestamp string) {
 	_, _ = p.page.WriteString(identifier)
 	_, _ = p.page.WriteString(datestamp)
 }
 
 // turn ends a page that has a token.
-func (p *progress) turn(token string) error {
+func (p *listWatch) turn(token string) error {
 	if len(p.tokens) == maxRemembered {
 		clear(p.tokens)
 		clear(p.pages)
