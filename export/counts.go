@@ -1,5 +1,5 @@
-// Package export writes counts for people and programs. Its subpackages hold the
-// feed and the reports.
+// Package export writes counts for people and programs. Its subpackage oai serves
+// the usage feed.
 package export
 
 import (
@@ -11,9 +11,9 @@ import (
 	"strconv"
 	"strings"
 	"text/tabwriter"
-	"unicode"
 
 	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/internal/inert"
 )
 
 // Count is one row of counts. What its standard does not define is nil.
@@ -88,27 +88,9 @@ func NewCountWriter(w io.Writer, format string) (CountWriter, error) {
 	return nil, fmt.Errorf("%q is not a format; choose table, csv or json", format)
 }
 
-// SpreadsheetText puts an apostrophe before text that a spreadsheet would run as a formula.
-func SpreadsheetText(s string) string {
-	if t := strings.TrimLeft(s, " \n"); t != "" && strings.ContainsRune("=+-@\t\r", rune(t[0])) {
-		return "'" + s
-	}
-	return s
-}
-
-// TerminalText replaces the characters with which text could steer a terminal.
-func TerminalText(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, s)
-}
-
 type csvWriter struct{ out *csv.Writer }
 
-func (w csvWriter) Write(c Count) error { return w.out.Write(c.cells(SpreadsheetText)) }
+func (w csvWriter) Write(c Count) error { return w.out.Write(c.cells(inert.Spreadsheet)) }
 
 func (w csvWriter) Close() error {
 	w.out.Flush()
@@ -158,7 +140,7 @@ func (w *tableWriter) Write(c Count) error {
 		fmt.Fprintln(w.out, strings.Join(countColumns, "\t"))
 	}
 	w.rows++
-	cells := c.cells(TerminalText)
+	cells := c.cells(inert.Terminal)
 	for i, cell := range cells {
 		if cell == "" {
 			cells[i] = "-"

@@ -7,7 +7,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
-	"github.com/footfall-stats/footfall/ingest/internal/legacy"
+	"github.com/footfall-stats/footfall/internal/legacy"
 )
 
 // text undoes the escapes of Apache and nginx. Control characters stay escaped.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/footfall-stats/footfall/ingest/logfile"
+	"github.com/footfall-stats/footfall/internal/logfile"
 	"github.com/footfall-stats/footfall/internal/testenv"
 )
 

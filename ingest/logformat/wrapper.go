@@ -3,7 +3,7 @@ package logformat
 import (
 	"bytes"
 
-	"github.com/footfall-stats/footfall/ingest/logfile"
+	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
 const (

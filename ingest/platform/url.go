@@ -8,7 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/footfall-stats/footfall/ingest/internal/legacy"
+	"github.com/footfall-stats/footfall/internal/legacy"
 )
 
 // A location is a URL in the one form in which it is compared.

@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/footfall-stats/footfall/filter"
-	"github.com/footfall-stats/footfall/ingest/logfile"
+	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
 // CheckAgents writes one line of verdict and reason for each line that it reads,

@@ -12,10 +12,10 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/footfall-stats/footfall/ingest/logfile"
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/catalog/table"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/logfile"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/store"

@@ -1,9 +1,9 @@
 package intake
 
 import (
-	"github.com/footfall-stats/footfall/ingest/logfile"
 	"github.com/footfall-stats/footfall/ingest/logformat"
 	"github.com/footfall-stats/footfall/ingest/platform"
+	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
 // Detector finds platforms in single lines, as Files does in files.

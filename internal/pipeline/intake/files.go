@@ -5,8 +5,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/footfall-stats/footfall/ingest/logfile"
 	"github.com/footfall-stats/footfall/ingest/platform"
+	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
 const (

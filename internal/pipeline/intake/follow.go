@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/footfall-stats/footfall/ingest/logfile"
+	"github.com/footfall-stats/footfall/internal/logfile"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake/track"
 	"github.com/footfall-stats/footfall/internal/store"

@@ -7,9 +7,9 @@ import (
 	"io"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/ingest/logfile"
 	"github.com/footfall-stats/footfall/ingest/logformat"
 	"github.com/footfall-stats/footfall/ingest/platform"
+	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
 // How many unreadable lines are named, of one file and of all.

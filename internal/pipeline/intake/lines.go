@@ -7,9 +7,9 @@ import (
 
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/ingest/logfile"
 	"github.com/footfall-stats/footfall/ingest/logformat"
 	"github.com/footfall-stats/footfall/ingest/platform"
+	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
 const (

@@ -6,9 +6,9 @@ import (
 	"os"
 	"sync"
 
-	"github.com/footfall-stats/footfall/ingest/logfile"
 	"github.com/footfall-stats/footfall/ingest/logformat"
 	"github.com/footfall-stats/footfall/ingest/platform"
+	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
 // maxHeld is how many chunks of pipes wait in memory while the platform is

@@ -7,9 +7,9 @@ import (
 	"iter"
 	"strings"
 
-	"github.com/footfall-stats/footfall/ingest/logfile"
 	"github.com/footfall-stats/footfall/ingest/logformat"
 	"github.com/footfall-stats/footfall/internal/kafka"
+	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
 // An envelope is what Filebeat, Fluent Bit, Vector and Logstash put around a line.

@@ -9,7 +9,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/footfall-stats/footfall/ingest/logfile"
+	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
 // retryFile is the pause before a file that could not be read is tried again.

@@ -8,7 +8,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/footfall-stats/footfall/ingest/logfile"
+	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
 // A rotated file's last line needs no line end once the file has been quiet

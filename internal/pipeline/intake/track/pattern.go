@@ -8,7 +8,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/footfall-stats/footfall/ingest/logfile"
+	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
 // A pattern is a file, a directory or a glob that the operator named.

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/anonymize"
-	"github.com/footfall-stats/footfall/ingest/logfile"
+	"github.com/footfall-stats/footfall/internal/logfile"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 

@@ -6,7 +6,7 @@ import (
 	"io"
 	"iter"
 
-	"github.com/footfall-stats/footfall/ingest/internal/legacy"
+	"github.com/footfall-stats/footfall/internal/legacy"
 )
 
 const (
