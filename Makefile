@@ -1,12 +1,27 @@
 CACHE := $(shell scripts/cache-dir.sh)
 LINT_VERSION := v2.15.0
 LINT_DIR := $(CACHE)/golangci-lint-$(LINT_VERSION)
+NFPM_VERSION := v2.48.0
+NFPM_DIR := $(CACHE)/nfpm-$(NFPM_VERSION)
+# Names the commit in the binary, also where GOFLAGS holds -buildvcs=false.
+STAMP = -ldflags "$$(scripts/version.sh ldflags)"
 
-.PHONY: build tools services services-stop test lint bench examples
+.PHONY: build install dist tools services services-stop test lint bench examples
 
 # The static binary, bin/footfall.
 build:
-	CGO_ENABLED=0 go build -o bin/footfall ./cmd/footfall
+	CGO_ENABLED=0 go build $(STAMP) -o bin/footfall ./cmd/footfall
+
+# The same, in GOBIN.
+install:
+	CGO_ENABLED=0 go install $(STAMP) ./cmd/footfall
+
+# Archives, Debian packages and SHA256SUMS, in dist/. For fewer systems: make dist TARGETS=linux/amd64
+dist:
+	@scripts/need-packages.sh zip:zip
+	@test -x "$(NFPM_DIR)/nfpm" || GOBIN="$(NFPM_DIR)" \
+		go install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)
+	scripts/dist.sh "$(NFPM_DIR)/nfpm" $(TARGETS)
 
 # The programs that the tests run.
 tools:

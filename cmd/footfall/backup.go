@@ -20,7 +20,7 @@ Other commands may keep running. The file holds the key, so guard it like the da
   footfall backup - | gpg --symmetric > footfall.backup.gpg`,
 		Args: needOne("the file to write, or - for standard output"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if args[0] == "-" && isTerminal(cmd.OutOrStdout()) {
+			if args[0] == "-" && outputIsTerminal() {
 				return wrong("a backup is not for a terminal; name a file, or pipe it to a command")
 			}
 			return g.with(cmd, func(in *pipeline.Instance) error {

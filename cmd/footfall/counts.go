@@ -16,7 +16,7 @@ func countsCommand(g *globals) *cobra.Command {
 		Short: "Print views and downloads per document",
 		Example: `  footfall counts --by month --from 2026-01-01 --until 2026-12-31
   footfall counts --standard logec --document 4892 --format csv`,
-		Args: cobra.NoArgs,
+		Args: onlyFlags,
 	}
 	declareQuestion(cmd)
 	cmd.Flags().String("by", "total", "a row for each `PERIOD`: day, month, year or total")

@@ -17,7 +17,7 @@ Each request is on exactly one line: that of its status, a robot rule or the
 standard's window, or the last, which is what "footfall counts" prints.`,
 		Example: `  footfall explain --document 4892
   footfall explain --document 10568/81964 --standard logec --from 2026-03 --until 2026-03 --json`,
-		Args: cobra.NoArgs,
+		Args: onlyFlags,
 	}
 	declareQuestion(cmd)
 	cmd.Flags().Lookup("document").Usage = "the document's `ID`, as \"footfall counts\" prints it"

@@ -66,7 +66,7 @@ func declareExport(g *globals, cmd *cobra.Command, export exporter) {
 			return wrong("--%w", err)
 		}
 		path := cmp.Or(*output, "-")
-		format, err := exportFormat(*formatName, path, path == "-" && isTerminal(cmd.OutOrStdout()))
+		format, err := exportFormat(*formatName, path, path == "-" && outputIsTerminal())
 		if err != nil {
 			return err
 		}

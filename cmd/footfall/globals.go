@@ -21,18 +21,23 @@ type globals struct {
 
 func (g *globals) declare(root *cobra.Command) {
 	flags := root.PersistentFlags()
-	flags.StringVar(&g.data, "data", "", "the data directory `DIR` (default: footfall in the user's data directory)")
-	flags.StringVar(&g.config, "config", "", "the settings `FILE` (default: footfall.toml in the data directory, if there)")
+	flags.StringVar(&g.data, "data", "", "the data directory `DIR` (default: footfall in the user's data directory; for root, the service's if installed)")
+	flags.StringVar(&g.config, "config", "", "the settings `FILE` (default: footfall.toml in the data directory, if there; the service's are in /etc/footfall)")
 	flags.StringVar(&g.store, "store", "", "the store's `URL`, as clickhouse://host:9000/db (default: SQLite in the data directory)")
 }
 
 func (g *globals) prepare(cmd *cobra.Command, _ []string) error {
 	err := fillFlags(cmd, func(name string) (value, source string) {
-		source = "FOOTFALL_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
-		return os.Getenv(source), source
+		return os.Getenv(variable(name)), variable(name)
 	})
 	g.called = true
+	showProgress(cmd)
 	return err
+}
+
+// variable returns the name that a flag has in the environment.
+func variable(flag string) string {
+	return "FOOTFALL_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
 }
 
 // fillFlags sets the flags that have no value yet.
@@ -48,10 +53,8 @@ func fillFlags(cmd *cobra.Command, lookup func(name string) (value, source strin
 
 // settings reads the settings file, and takes from it the flags that are still open.
 func (g *globals) settings(cmd *cobra.Command) (settings *config.Settings, err error) {
-	if g.data == "" {
-		if g.data, err = pipeline.DefaultDir(); err != nil {
-			return nil, err
-		}
+	if err := g.chooseDir(cmd); err != nil {
+		return nil, err
 	}
 	if settings, err = pipeline.LoadSettings(g.data, g.config); err != nil {
 		return nil, err

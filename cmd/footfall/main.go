@@ -62,13 +62,16 @@ func run(args []string) int {
 }
 
 func rootCommand(g *globals) *cobra.Command {
+	cobra.EnableCommandSorting = false
 	root := &cobra.Command{
 		Use:   "footfall",
 		Short: "Usage statistics for scholarly repositories",
 		Long: `Footfall counts views and downloads per document from web server logs.
 
 Any flag can be given in the environment: --data as FOOTFALL_DATA, and so on.
-Flags beat the environment, which beats the settings file.`,
+Flags beat the environment, which beats the settings file.
+
+Where the service is installed, "sudo footfall" works on its store, with its settings.`,
 		Example: `  footfall import /var/log/apache2/access.log*
   footfall counts --by month
   footfall serve`,
@@ -79,27 +82,14 @@ Flags beat the environment, which beats the settings file.`,
 		RunE:              needSubcommand,
 	}
 	g.declare(root)
-	root.AddCommand(
-		importCommand(g),
-		inspectCommand(g),
-		countsCommand(g),
-		serveCommand(g),
-		shipCommand(g),
-		workCommand(g),
-		catalogCommand(g),
-		harvestCommand(g),
-		fetchCommand(g),
-		statusCommand(g),
-		robotsCommand(g),
-		recountCommand(g),
-		explainCommand(g),
-		exportCommand(g),
-		reportCommand(g),
-		sealCommand(g),
-		backupCommand(g),
-		restoreCommand(g),
-		versionCommand(),
-	)
+	root.SetFlagErrorFunc(listFlags)
+	addGroup(root, "Read and count", importCommand(g), serveCommand(g), inspectCommand(g), catalogCommand(g), robotsCommand(g), recountCommand(g))
+	addGroup(root, "Get the figures", countsCommand(g), explainCommand(g), reportCommand(g), exportCommand(g))
+	addGroup(root, "Look after the store", statusCommand(g), backupCommand(g), restoreCommand(g), sealCommand(g))
+	addGroup(root, "Work with other hosts", shipCommand(g), workCommand(g), harvestCommand(g), fetchCommand(g))
+	root.AddCommand(versionCommand(), manCommand())
+	walk(root, addCompletions)
+	addHelp(root)
 	return root
 }
 

@@ -20,7 +20,7 @@ Whole months are counted, and sealed ones are left alone. A changed list, settin
 or catalog takes effect without this command too; run it first to see the effect.`,
 		Example: `  footfall recount
   footfall recount --from 2026-01 --until 2026-03 --standard counter5`,
-		Args: cobra.NoArgs,
+		Args: onlyFlags,
 	}
 	flags := cmd.Flags()
 	flags.String("from", "", "the first `MONTH`, as 2026-03; a day stands for its month, a year for January")

@@ -47,7 +47,7 @@ exception in the header. Separate the values of a LIST with commas or bars.`,
 			return err
 		}
 		path := cmp.Or(*output, "-")
-		format, err := reportFormat(*formatName, path, path == "-" && isTerminal(cmd.OutOrStdout()))
+		format, err := reportFormat(*formatName, path, path == "-" && outputIsTerminal())
 		if err != nil {
 			return err
 		}

@@ -102,7 +102,7 @@ func robotsCheckCommand(g *globals) *cobra.Command {
 "robot" or "browser", a tab and the reason. The installed lists and those in the
 settings apply.`,
 		Example: `  echo 'Wget/1.21.3' | footfall robots check`,
-		Args:    cobra.NoArgs,
+		Args:    onlyFlags,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			settings, err := g.settings(cmd)
 			if err != nil {

@@ -31,7 +31,7 @@ The exit code is 1 if there is a problem. Warnings do not change it.`,
 		Example: `  footfall status
   footfall status --json
   footfall status --acknowledge`,
-		Args: cobra.NoArgs,
+		Args: onlyFlags,
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print the status as JSON")
 	acknowledge := cmd.Flags().Bool("acknowledge", false, "first clear lost data, dead processes, failed runs and retired sources")

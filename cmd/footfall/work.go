@@ -31,7 +31,7 @@ The stage count stores the events and keeps the counts current, and needs the
 store. Any number of workers share the partitions.`,
 		Example: `  footfall work --kafka kafka.example.org:9092 --store clickhouse://db.example.org:9000/footfall
   footfall work --kafka kafka.example.org:9092 --stage count --once`,
-		Args: cobra.NoArgs,
+		Args: onlyFlags,
 	}
 	w := &stream.Worker{}
 	reading := declareReading(cmd)
