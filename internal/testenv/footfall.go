@@ -25,7 +25,7 @@ const patience = 2 * time.Minute
 
 var built = sync.OnceValues(func() (string, error) {
 	// Test packages share one binary; the go command links it only if it is out of date.
-	path := Cache(fmt.Sprintf("bin/%.4x/footfall", sha256.Sum256([]byte(Root()))))
+	path := Cache(fmt.Sprintf("bin/%.4x/footfall", sha256.Sum256(fmt.Append(nil, Root(), race))))
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return "", err
 	}
@@ -34,7 +34,7 @@ var built = sync.OnceValues(func() (string, error) {
 		return "", err
 	}
 	defer lock.Close()
-	build := exec.Command("go", "build", "-o", path, "./cmd/footfall")
+	build := exec.Command("go", "build", fmt.Sprint("-race=", race), "-o", path, "./cmd/footfall")
 	build.Dir = Root()
 	if out, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w\n%s", err, out)
@@ -42,7 +42,7 @@ var built = sync.OnceValues(func() (string, error) {
 	return path, nil
 })
 
-// Binary builds footfall and returns its path.
+// Binary builds footfall, with the race detector if the test has it, and returns its path.
 func Binary(t testing.TB) string {
 	t.Helper()
 	path, err := built()
@@ -120,7 +120,13 @@ func (f *Footfall) Start(args ...string) *Process {
 		_ = p.Cmd.Wait()
 		close(p.done)
 	}()
-	f.t.Cleanup(p.Kill)
+	f.t.Cleanup(func() {
+		p.Kill()
+		// A server that is killed has no exit code to show a race by.
+		if strings.Contains(p.Stderr(), "WARNING: DATA RACE") {
+			f.t.Errorf("footfall %s:\n%s", strings.Join(args, " "), p.Stderr())
+		}
+	})
 	return p
 }
 
