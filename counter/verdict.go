@@ -17,8 +17,8 @@ const (
 	LogEcNetwork   Fate = 11 // logec: the network requested over 10% of the stock
 )
 
-// IsRobot reports whether the request was left out as a robot's.
-func (f Fate) IsRobot() bool { return f >= Robot }
+// isRobot reports whether the request was left out as a robot's.
+func (f Fate) isRobot() bool { return f >= Robot }
 
 // Verdict is all that was decided about one request, by every standard. Stores
 // keep it as a number and may compute with these bits, which never change:
@@ -99,7 +99,7 @@ func (s *Standard) Tally(f *Figures, v Verdict, n int64) {
 		if s.uniques && v&requestBit != 0 {
 			f.UniqueRequests += n
 		}
-	case fate.IsRobot() && s.robotColumns:
+	case fate.isRobot() && s.robotColumns:
 		if v.Download() {
 			f.RobotDownloads += n
 		} else {

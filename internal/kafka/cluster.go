@@ -14,6 +14,8 @@ import (
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
+
+	"github.com/footfall-stats/footfall/internal/pause"
 )
 
 const (
@@ -102,7 +104,7 @@ func (c *Cluster) Partitions(ctx context.Context, t Topic) (int, error) {
 		err = c.create(ctx, t, min(max(len(known.Brokers), 1), maxReplicas))
 		if errors.Is(err, kafkago.TopicAlreadyExists) { // another process was first
 			c.transport.CloseIdleConnections()
-			err = pause(ctx, 100*time.Millisecond)
+			err = pause.For(ctx, 100*time.Millisecond)
 		}
 		if err != nil {
 			return 0, c.failed("create the topic "+t.Name, err)
@@ -163,7 +165,7 @@ func (c *Cluster) Send(ctx context.Context, topic string, partition int, value [
 func settled(ctx context.Context, request func() error) error {
 	for deadline := time.Now().Add(2 * time.Second); ; {
 		err := request()
-		if !unsettled(err) || time.Now().After(deadline) || pause(ctx, 50*time.Millisecond) != nil {
+		if !unsettled(err) || time.Now().After(deadline) || pause.For(ctx, 50*time.Millisecond) != nil {
 			return err
 		}
 	}
@@ -172,15 +174,6 @@ func settled(ctx context.Context, request func() error) error {
 func unsettled(err error) bool {
 	code, answered := errors.AsType[kafkago.Error](err)
 	return answered && code.Temporary()
-}
-
-func pause(ctx context.Context, d time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(d):
-		return nil
-	}
 }
 
 // Ping asks a broker itself, where Partitions may answer from memory.

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
+
+	"github.com/footfall-stats/footfall/internal/pause"
 )
 
 const (
@@ -117,7 +119,7 @@ func (c Consumer) serve(ctx, member context.Context, generation *kafkago.Generat
 			}
 		}
 		if c.Stage.Progress(lag); lag == 0 {
-			if err := pause(ctx, idlePause); err != nil {
+			if err := pause.For(ctx, idlePause); err != nil {
 				return err
 			}
 		}
@@ -227,7 +229,7 @@ func (c Consumer) commitLast(ctx context.Context, offsets map[int]int64) error {
 		if err != nil || !behind {
 			return err
 		}
-		if err := pause(ctx, 200*time.Millisecond); err != nil {
+		if err := pause.For(ctx, 200*time.Millisecond); err != nil {
 			return err
 		}
 	}

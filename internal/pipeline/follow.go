@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/pause"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 )
 
@@ -64,10 +65,8 @@ func (in *Instance) Follow(ctx context.Context, o intake.Options, patterns []str
 // storeFails waits until following has trouble with the store, or ctx ends.
 func storeFails(ctx context.Context, mon *monitor.Monitor) bool {
 	for {
-		select {
-		case <-ctx.Done():
+		if pause.For(ctx, time.Second) != nil {
 			return false
-		case <-time.After(time.Second):
 		}
 		failures := mon.Snapshot().Failures
 		if failures[intake.StorePart].Error != "" || failures[intake.PositionsPart].Error != "" {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/pause"
 	"github.com/footfall-stats/footfall/internal/pipeline/count"
 )
 
@@ -37,10 +38,8 @@ func (in *Instance) KeepCounting(ctx context.Context, mon *monitor.Monitor) erro
 		} else {
 			mon.Clear(countingPart)
 		}
-		select {
-		case <-ctx.Done():
+		if pause.For(ctx, min(max(2*time.Since(began), shortestPause), longestPause)) != nil {
 			return nil
-		case <-time.After(min(max(2*time.Since(began), shortestPause), longestPause)):
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/pause"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/robotlist"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -174,10 +175,8 @@ func (in *Instance) WatchCounts(ctx context.Context, mon *monitor.Monitor) {
 		if months, err := in.Store.Months(ctx); err == nil {
 			mon.Fail("counts behind the events", waiting.update(months, time.Now()))
 		}
-		select {
-		case <-ctx.Done():
+		if pause.For(ctx, watchCountsEvery) != nil {
 			return
-		case <-time.After(watchCountsEvery):
 		}
 	}
 }

@@ -131,9 +131,6 @@ func (d *Directory) Author(id string) *Author {
 	return nil
 }
 
-// Authors lists everyone, in the order of their first documents.
-func (d *Directory) Authors() []*Author { return d.people().all }
-
 // AuthorsOf returns the person for each of a document's authors.
 func (d *Directory) AuthorsOf(document store.Document) []*Author {
 	return d.people().ofDocument[document]

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/internal/pause"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -32,10 +33,8 @@ func (s *Source) KeepWarm(ctx context.Context, months int) {
 			q.From, q.Until = now.Latest(months)
 			_, _ = now.Overview(ctx, q) // a visitor's request will report the failure
 		}
-		select {
-		case <-ctx.Done():
+		if pause.For(ctx, max(maxAge/8, restFactor*time.Since(began))) != nil {
 			return
-		case <-time.After(max(maxAge/8, restFactor*time.Since(began))):
 		}
 	}
 }

@@ -75,16 +75,6 @@ func (r *Reader) Bytes() []byte { return r.take(r.Uint()) }
 // Text reads what AppendString wrote.
 func (r *Reader) Text() string { return string(r.Bytes()) }
 
-// Count reads the number of values that follow, each of at least one byte.
-func (r *Reader) Count() int {
-	n := r.Uint()
-	if n > uint64(len(r.rest)) {
-		r.Fail()
-		return 0
-	}
-	return int(n)
-}
-
 func (r *Reader) take(n uint64) []byte {
 	if n > uint64(len(r.rest)) {
 		r.Fail()

@@ -9,6 +9,7 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
+	"github.com/footfall-stats/footfall/internal/pause"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -62,14 +63,12 @@ func (s *schedule) keep(ctx context.Context) {
 			return
 		}
 		s.monitor.Fail(name, err)
-		pause := min(rest, s.interval)
+		wait := min(rest, s.interval)
 		if err == nil {
-			pause = min(pause, time.Until(s.due))
+			wait = min(wait, time.Until(s.due))
 		}
-		select {
-		case <-ctx.Done():
+		if pause.For(ctx, wait) != nil {
 			return
-		case <-time.After(pause):
 		}
 	}
 }

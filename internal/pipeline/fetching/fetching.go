@@ -15,6 +15,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/handback"
 	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/pause"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -119,22 +120,11 @@ func Keep(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) erro
 }
 
 func keepFetching(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor, repository string, interval time.Duration) {
-	for rest := firstRest; ; {
+	pause.Schedule{Interval: interval, FirstRest: firstRest, LongestRest: longestRest}.Repeat(ctx, func() bool {
 		fetched, err := Fetch(ctx, in, repository)
-		if ctx.Err() != nil {
-			return
+		if ctx.Err() == nil {
+			mon.Fail(Part(repository), err)
 		}
-		mon.Fail(Part(repository), err)
-		pause := interval
-		if err != nil || len(fetched.Documents) == 0 {
-			pause, rest = min(rest, interval), min(2*rest, longestRest)
-		} else {
-			rest = firstRest
-		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(pause):
-		}
-	}
+		return err == nil && len(fetched.Documents) > 0
+	})
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
+	"github.com/footfall-stats/footfall/internal/pause"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 )
 
@@ -156,22 +157,11 @@ func Keep(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) erro
 
 func (p *provider) keep(ctx context.Context, source Source) {
 	interval := cmp.Or(source.Interval, usualInterval)
-	for rest := firstRest; ; {
+	pause.Schedule{Interval: interval, FirstRest: firstRest, LongestRest: interval}.Repeat(ctx, func() bool {
 		account := p.harvest(ctx, source, false, func(cause error, _ time.Duration) { p.monitor.Fail(source.part(), cause) })
-		if ctx.Err() != nil {
-			return
+		if ctx.Err() == nil {
+			p.monitor.Fail(source.part(), account.err)
 		}
-		p.monitor.Fail(source.part(), account.err)
-		pause := interval
-		if account.err == nil {
-			rest = firstRest
-		} else {
-			pause, rest = min(rest, interval), min(2*rest, interval)
-		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(pause):
-		}
-	}
+		return account.err == nil
+	})
 }

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
+
+	"github.com/footfall-stats/footfall/internal/plural"
 )
 
 // Report accounts for an import: Lines = Stored + Duplicate + Ignored +
@@ -74,7 +76,7 @@ func (r *Report) Err() error {
 // WriteSummary writes the totals and their reasons for people.
 func (r *Report) WriteSummary(w io.Writer) error {
 	var b strings.Builder
-	fmt.Fprintf(&b, "%s: %s stored, %s duplicate, %s ignored, %s unreadable\n", count(r.Lines, "line"),
+	fmt.Fprintf(&b, "%s: %s stored, %s duplicate, %s ignored, %s unreadable\n", plural.Of(r.Lines, "line"),
 		humanize.Comma(r.Stored), humanize.Comma(r.Duplicate), humanize.Comma(r.Ignored), humanize.Comma(r.Unreadable))
 	writeReasons(&b, "duplicate", map[string]int64{
 		"further assets of one visitor and day": r.Assets,
@@ -83,7 +85,7 @@ func (r *Report) WriteSummary(w io.Writer) error {
 	writeReasons(&b, "ignored", r.IgnoredReasons)
 	writeReasons(&b, "unreadable", r.UnreadableReasons)
 	if r.Unsaved > 0 {
-		fmt.Fprintf(&b, "Not saved: %s. Import the same files again; nothing counts twice.\n", count(r.Unsaved, "more line"))
+		fmt.Fprintf(&b, "Not saved: %s. Import the same files again; nothing counts twice.\n", plural.Of(r.Unsaved, "more line"))
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.Detected)) {
 		fmt.Fprintf(&b, "Detected the platform of %s: %s\n", name, r.Detected[name])
@@ -112,11 +114,4 @@ func writeReasons(b *strings.Builder, outcome string, reasons map[string]int64) 
 			fmt.Fprintf(b, "%12s %s: %s\n", humanize.Comma(reasons[reason]), outcome, reason)
 		}
 	}
-}
-
-func count(n int64, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return humanize.Comma(n) + " " + noun
 }

@@ -1,0 +1,40 @@
+// Package pause waits between rounds of work, for no longer than a context lasts.
+package pause
+
+import (
+	"context"
+	"time"
+)
+
+// For returns nil after d, or the context's error if that ends first.
+func For(ctx context.Context, d time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(d):
+		return nil
+	}
+}
+
+// Schedule says when a job runs again.
+type Schedule struct {
+	Interval time.Duration // after a success
+	// After failures in a row the pause doubles from FirstRest up to LongestRest.
+	// It is never longer than Interval.
+	FirstRest, LongestRest time.Duration
+}
+
+// Repeat runs a job at once and then on schedule, until ctx ends.
+func (s Schedule) Repeat(ctx context.Context, job func() (succeeded bool)) {
+	for rest := s.FirstRest; ; {
+		next := s.Interval
+		if job() {
+			rest = s.FirstRest
+		} else {
+			next, rest = min(rest, s.Interval), min(2*rest, s.LongestRest)
+		}
+		if ctx.Err() != nil || For(ctx, next) != nil {
+			return
+		}
+	}
+}
