@@ -13,7 +13,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/wire"
 )
 
-// docs/scale-out.md describes the messages of the events topic.
+// docs/formats.md describes the messages of the events topic.
 const (
 	magic   = "FFEV"
 	version = 1
