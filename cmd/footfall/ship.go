@@ -34,8 +34,8 @@ in its data directory, and the same time_zone.`,
 			if r == nil || !route.Once {
 				return err
 			}
-			fmt.Fprintf(cmd.OutOrStdout(), "Lines: %s. Sent %s, ignored %s, unreadable %s.\n",
-				humanize.Comma(r.Lines), humanize.Comma(r.Stored), humanize.Comma(r.Ignored), humanize.Comma(r.Unreadable))
+			fmt.Fprintf(cmd.OutOrStdout(), "Lines: %s. Sent %s, duplicate %s, ignored %s, unreadable %s.\n",
+				humanize.Comma(r.Lines), humanize.Comma(r.Stored), humanize.Comma(r.Duplicate), humanize.Comma(r.Ignored), humanize.Comma(r.Unreadable))
 			return cmp.Or(err, printProblems(cmd.ErrOrStderr(), r))
 		})
 	}

@@ -12,15 +12,19 @@ import (
 
 // Settle brings all counts up to date with the events and the settings.
 func (in *Instance) Settle(ctx context.Context) error {
-	rules, err := in.Rules(ctx)
-	if err != nil {
-		return err
-	}
-	backlog, err := rules.Backlog(ctx, in.Store)
+	backlog, err := in.backlog(ctx)
 	if err != nil {
 		return err
 	}
 	return in.settle(ctx, backlog)
+}
+
+func (in *Instance) backlog(ctx context.Context) (count.Backlog, error) {
+	rules, err := in.Rules(ctx)
+	if err != nil {
+		return count.Backlog{}, err
+	}
+	return rules.Backlog(ctx, in.Store)
 }
 
 func (in *Instance) settle(ctx context.Context, backlog count.Backlog) error {
@@ -28,11 +32,12 @@ func (in *Instance) settle(ctx context.Context, backlog count.Backlog) error {
 		return nil
 	}
 	if n := len(backlog.OtherRules); n > 0 {
-		why := "The settings, lists or catalog have changed"
+		why, remedy := "The settings, lists or catalog have changed", ""
 		if in.Settings.Path == "" && backlog.OtherSettings {
 			why = "No settings file is in use, but the counts were made with one"
+			remedy = " If you forgot --config, run the command again with it."
 		}
-		fmt.Fprintf(in.Messages, "%s: counting %s to %s again.\n", why, backlog.OtherRules[0], backlog.OtherRules[n-1])
+		fmt.Fprintf(in.Messages, "%s: counting %s to %s again.%s\n", why, backlog.OtherRules[0], backlog.OtherRules[n-1], remedy)
 	}
 	return in.counting(ctx, func(rules *count.Rules) error { return rules.SettleLocked(ctx, in.Store) })
 }
@@ -56,11 +61,7 @@ func (in *Instance) counting(ctx context.Context, do func(*count.Rules) error) e
 // leaves alone the counts that were made with one: a forgotten --config must not
 // change anyone's figures.
 func (in *Instance) CatchUp(ctx context.Context) error {
-	rules, err := in.Rules(ctx)
-	if err != nil {
-		return err
-	}
-	backlog, err := rules.Backlog(ctx, in.Store)
+	backlog, err := in.backlog(ctx)
 	if err != nil {
 		return err
 	}
@@ -80,7 +81,7 @@ func (in *Instance) WhyEmpty(ctx context.Context, q store.Query) string {
 		return err.Error()
 	}
 	if len(months) == 0 {
-		return fmt.Sprintf(`The store holds no events (data directory: %s). Read a log with "footfall import FILE".`, in.Dir)
+		return fmt.Sprintf(`The store holds no events (data directory: %s). Read a log with "footfall import FILE", or name another store with --data or --store.`, in.Dir)
 	}
 	if names, err := in.Store.Repositories(ctx); err == nil && q.Repository != "" && !slices.Contains(names, q.Repository) {
 		return fmt.Sprintf("No repository is named %q. The store holds: %s.", q.Repository, strings.Join(names, ", "))

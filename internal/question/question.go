@@ -68,7 +68,7 @@ func days(s string) (first, last event.Day, err error) {
 	} else if year, err := time.Parse("2006", s); err == nil {
 		first, last = event.MonthOf(year.Year(), time.January).First(), event.MonthOf(year.Year(), time.December).Last()
 	} else if first, err = event.ParseDay(s); err != nil {
-		return 0, 0, err
+		return 0, 0, fmt.Errorf("%q is not a day, month or year; write it as YYYY-MM-DD, YYYY-MM or YYYY", s)
 	} else {
 		last = first
 	}

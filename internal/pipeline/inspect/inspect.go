@@ -32,8 +32,11 @@ func Files(ctx context.Context, settings *config.Settings, o intake.Options, pat
 	if err != nil {
 		return nil, err
 	}
+	if read.Assets > 0 { // a visitor's further assets of a day never reach the sink
+		events.kinds[event.Asset.String()] += read.Assets
+	}
 	r := &Report{
-		Lines: read.Lines, Events: read.Stored, Ignored: read.Ignored, Unreadable: read.Unreadable,
+		Lines: read.Lines, Events: read.Stored + read.Duplicate, Ignored: read.Ignored, Unreadable: read.Unreadable,
 		EventKinds: events.kinds, IgnoredReasons: read.IgnoredReasons, UnreadableReasons: read.UnreadableReasons,
 		Formats: read.Formats, Platforms: read.Platforms, Detected: read.Detected,
 		Repositories: []Repository{}, IgnoredShapes: topShapes(seen.shapes),
