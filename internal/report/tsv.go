@@ -5,7 +5,8 @@ import (
 	"encoding/csv"
 	"io"
 	"strconv"
-	"strings"
+
+	"github.com/footfall-stats/footfall/internal/inert"
 )
 
 // newTSV writes tab-separated values behind a byte-order mark.
@@ -26,10 +27,7 @@ type tsvSheet struct {
 func (s *tsvSheet) row(texts []string, numbers []int64) error {
 	s.cells = s.cells[:0]
 	for _, text := range texts {
-		if text != "" && strings.IndexByte("=+-@", text[0]) >= 0 {
-			text = "'" + text // or a spreadsheet would run it as a formula
-		}
-		s.cells = append(s.cells, text)
+		s.cells = append(s.cells, inert.Spreadsheet(text))
 	}
 	for _, n := range numbers {
 		s.cells = append(s.cells, when(n != blank, strconv.FormatInt(n, 10)))

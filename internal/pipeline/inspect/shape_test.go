@@ -49,3 +49,15 @@ func FuzzShape(f *testing.F) {
 		}
 	})
 }
+
+func TestNamesCannotSteerTheTerminal(t *testing.T) {
+	for name, want := range map[string]string{
+		"Zugriffe März.log": "Zugriffe März.log",
+		"a\x1b[2J.log":      `"a\x1b[2J.log"`,
+		"a\u202egol.log":    `"a\u202egol.log"`,
+	} {
+		if got := printable(name); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
