@@ -13,6 +13,7 @@ import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/pipeline/count"
 	"github.com/footfall-stats/footfall/internal/progress"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -74,22 +75,17 @@ func (in *Instance) PlanSeal(ctx context.Context, through event.Month) (plan Sea
 // Seal makes the counts of a month and all before it final, deletes their events
 // and moves the key file past them. It also finishes a sealing that was cut off.
 func (in *Instance) Seal(ctx context.Context, through event.Month) error {
-	release, err := in.Store.LockCounting(ctx)
-	if err != nil {
-		return err
-	}
-	defer release()
-	rules, err := in.Rules(ctx)
-	if err != nil {
-		return err
-	}
+	return in.counting(ctx, func(rules *count.Rules) error { return in.sealLocked(ctx, rules, through) })
+}
+
+func (in *Instance) sealLocked(ctx context.Context, rules *count.Rules, through event.Month) error {
 	if backlog, err := rules.Backlog(ctx, in.Store); err != nil {
 		return err
 	} else if backlog.OtherSettings && in.Settings.Path == "" {
 		return errors.New("the counts were made with a settings file, and sealing without it would change them for ever. Name it with --config")
 	}
 	// A worker may have no key. One that is there must be the store's.
-	_, err = anonymize.ReadKey(in.Dir)
+	_, err := anonymize.ReadKey(in.Dir)
 	hasKey := !errors.Is(err, fs.ErrNotExist)
 	if hasKey {
 		if _, err := in.Key(ctx); err != nil {

@@ -26,6 +26,14 @@ func Missing(t testing.TB, reason string) {
 	t.Skip(reason)
 }
 
+// Must ends the test if there is an error.
+func Must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 // Shared returns the path of a file or directory in the folder of public test
 // data, which lies beside the checkout.
 func Shared(t testing.TB, name string) string {

@@ -14,6 +14,7 @@ import (
 	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/simulate"
+	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
 func chrome(version int) string {
@@ -102,9 +103,9 @@ func TestScenarios(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			path := filepath.Join(t.TempDir(), "footfall.toml")
-			must(t, os.WriteFile(path, []byte("[robots]\n"+c.settings), 0o600))
+			testenv.Must(t, os.WriteFile(path, []byte("[robots]\n"+c.settings), 0o600))
 			settings, err := config.Load(path, nil)
-			must(t, err)
+			testenv.Must(t, err)
 			got := make([]map[filter.Rule]int, len(scenarios))
 			for i := range got {
 				got[i] = map[filter.Rule]int{}

@@ -19,6 +19,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/simulate"
 	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
 var (
@@ -37,13 +38,6 @@ func downloadOf(r simulate.Request) download {
 	return download{r.Time.Unix(), r.Bytes, strconv.Itoa(r.Document), r.Agent}
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // verdicts imports a log under a new key, and returns the rule for each download.
 func verdicts(t *testing.T, settings *config.Settings, log []simulate.Played) map[download]filter.Rule {
 	t.Helper()
@@ -52,20 +46,20 @@ func verdicts(t *testing.T, settings *config.Settings, log []simulate.Played) ma
 		lines = r.AppendCombined(lines)
 	}
 	base, err := url.Parse(simulate.BaseURL)
-	must(t, err)
+	testenv.Must(t, err)
 	settings.Repositories = []config.Repository{{Name: "main", Platform: "eprints", BaseURL: base}}
 	ctx := t.Context()
 	in, err := pipeline.Open(ctx, t.TempDir(), "", settings)
-	must(t, err)
+	testenv.Must(t, err)
 	defer in.Close()
 	_, err = in.Import(ctx, intake.Options{Stdin: bytes.NewReader(lines)}, []string{"-"})
-	must(t, err)
+	testenv.Must(t, err)
 	rules, err := in.Rules(ctx)
-	must(t, err)
+	testenv.Must(t, err)
 	months, err := in.Store.Months(ctx)
-	must(t, err)
+	testenv.Must(t, err)
 	found := map[download]filter.Rule{}
-	must(t, rules.Replay(ctx, in.Store, months[0], func(e *event.Event, j store.Judged) error {
+	testenv.Must(t, rules.Replay(ctx, in.Store, months[0], func(e *event.Event, j store.Judged) error {
 		if e.Link.Kind == event.Download {
 			found[download{e.Time, e.Bytes, j.Document, e.Requester.Agent}] = filter.Rule(j.Verdict.Robot())
 		}

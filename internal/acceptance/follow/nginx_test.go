@@ -33,20 +33,20 @@ http {
 func startNginx(t *testing.T, dir string) (url string, stop func()) {
 	t.Helper()
 	free, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
-	must(t, err)
+	testenv.Must(t, err)
 	address, settings := free.Addr().String(), filepath.Join(dir, "nginx.conf")
 	add(t, settings, []byte(strings.NewReplacer("DIR", dir, "ADDRESS", address).Replace(nginxSettings)))
 	nginx := exec.CommandContext(t.Context(), testenv.Tool(t, "nginx"), "-p", dir, "-e", filepath.Join(dir, "error"), "-c", settings)
-	must(t, free.Close())
-	must(t, nginx.Start())
+	testenv.Must(t, free.Close())
+	testenv.Must(t, nginx.Start())
 	// It writes this file once it listens.
 	testenv.Eventually(t, "nginx", func() bool {
 		_, err := os.Stat(filepath.Join(dir, "nginx.pid"))
 		return err == nil
 	})
 	return "http://" + address, func() {
-		must(t, nginx.Process.Signal(syscall.SIGQUIT))
-		must(t, nginx.Wait())
+		testenv.Must(t, nginx.Process.Signal(syscall.SIGQUIT))
+		testenv.Must(t, nginx.Wait())
 	}
 }
 
@@ -80,7 +80,7 @@ func logged(t *testing.T, log string) map[string]bool {
 		text := []byte(testenv.Read(t, path))
 		if unpacked, err := gzip.NewReader(bytes.NewReader(text)); err == nil {
 			text, err = io.ReadAll(unpacked)
-			must(t, err)
+			testenv.Must(t, err)
 		}
 		for _, match := range regexp.MustCompile(`GET (/\d+\.pdf) .*Firefox/140.0"\n`).FindAllSubmatch(text, -1) {
 			documents[string(match[1])] = true
@@ -97,7 +97,7 @@ func TestNginxAndLogrotate(t *testing.T) {
 		t.Run(mode, func(t *testing.T) {
 			t.Parallel()
 			logrotate, dir := testenv.Tool(t, "logrotate"), t.TempDir()
-			must(t, os.Chmod(dir, 0o700))
+			testenv.Must(t, os.Chmod(dir, 0o700))
 			log, settings := filepath.Join(dir, "access.log"), filepath.Join(dir, "logrotate.conf")
 			add(t, settings, []byte(log+" {\nrotate 50\ncompress\n"+strings.ReplaceAll(rules, "DIR", dir)+"\n}\n"))
 			url, stopNginx := startNginx(t, dir)
@@ -126,7 +126,7 @@ func TestNginxAndLogrotate(t *testing.T) {
 				}
 			}
 			stopLoad()
-			must(t, <-failed)
+			testenv.Must(t, <-failed)
 			stopNginx()
 
 			// What nginx writes between logrotate's copy and its truncation is in no
@@ -146,7 +146,7 @@ func TestNginxAndLogrotate(t *testing.T) {
 					Document  string
 					Downloads int
 				}
-				must(t, json.Unmarshal([]byte(f.Run("counts", "--standard", "awstats", "--format", "json")), &rows))
+				testenv.Must(t, json.Unmarshal([]byte(f.Run("counts", "--standard", "awstats", "--format", "json")), &rows))
 				downloads = map[string]int{}
 				for _, row := range rows {
 					downloads[row.Document] += row.Downloads

@@ -16,25 +16,18 @@ import (
 	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func add(t *testing.T, path string, text []byte) {
 	t.Helper()
 	file, err := os.OpenFile(path, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600)
-	must(t, err)
+	testenv.Must(t, err)
 	_, err = file.Write(text)
-	must(t, errors.Join(err, file.Close()))
+	testenv.Must(t, errors.Join(err, file.Close()))
 }
 
 func traffic(t *testing.T, lines int) []byte {
 	t.Helper()
 	var log bytes.Buffer
-	must(t, simulate.WriteCombined(&log, simulate.Options{
+	testenv.Must(t, simulate.WriteCombined(&log, simulate.Options{
 		Lines: lines, Documents: 60, Visitors: lines / 20, Seed: 5, Days: 5, Start: time.Date(2026, 3, 28, 0, 0, 0, 0, time.UTC),
 	}))
 	return log.Bytes()
@@ -42,7 +35,7 @@ func traffic(t *testing.T, lines int) []byte {
 
 func terminate(t *testing.T, s *testenv.Server) {
 	t.Helper()
-	must(t, s.Cmd.Process.Signal(syscall.SIGTERM))
+	testenv.Must(t, s.Cmd.Process.Signal(syscall.SIGTERM))
 	if code := s.Wait(); code != 0 {
 		t.Errorf("exit %d after SIGTERM:\n%s", code, s.Stderr())
 	}
@@ -64,7 +57,7 @@ func TestKilledAtRandomMoments(t *testing.T) {
 		time.Sleep(time.Duration(dice.IntN(250)) * time.Millisecond)
 		add(t, log, text[cut:end])
 		if text = text[end:]; dice.IntN(3) == 0 {
-			must(t, os.Rename(log, fmt.Sprint(log, ".", n)))
+			testenv.Must(t, os.Rename(log, fmt.Sprint(log, ".", n)))
 		}
 		p.Kill()
 	}

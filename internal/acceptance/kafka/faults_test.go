@@ -65,7 +65,7 @@ func TestKillsLoseAndDoubleNothing(t *testing.T) {
 	log, dice := traffic(t, 8000, 6), mathrand.New(mathrand.NewPCG(6, 6))
 	path := testenv.Write(t, "access.log", "")
 	file, err := os.OpenFile(path, os.O_APPEND|os.O_WRONLY, 0)
-	must(t, err)
+	testenv.Must(t, err)
 	defer file.Close()
 
 	f := host(t, broker.Topics, database.URL, eprints)
@@ -83,7 +83,7 @@ func TestKillsLoseAndDoubleNothing(t *testing.T) {
 		func() { shipper.Kill(); shipper = f.Listen("ship", path) },
 		func() { second = f.Start("work") },
 		func() { worker.Kill(); worker = f.Listen("work") },
-		func() { must(t, second.Cmd.Process.Signal(os.Interrupt)) },
+		func() { testenv.Must(t, second.Cmd.Process.Signal(os.Interrupt)) },
 		func() {
 			broker.Kill()
 			healthy(shipper, false)
@@ -96,7 +96,7 @@ func TestKillsLoseAndDoubleNothing(t *testing.T) {
 	}
 	for i, fault := range faults {
 		_, err := file.WriteString(log[i*len(log)/len(faults) : (i+1)*len(log)/len(faults)]) // cut in mid-line
-		must(t, err)
+		testenv.Must(t, err)
 		time.Sleep(time.Duration(dice.IntN(1500)) * time.Millisecond)
 		fault()
 		h.harvest()
@@ -137,16 +137,16 @@ func TestOnceNamesABrokerThatIsDown(t *testing.T) {
 func certificate(t *testing.T) (cert, key string) {
 	t.Helper()
 	private, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	must(t, err)
+	testenv.Must(t, err)
 	template := &x509.Certificate{
 		SerialNumber: big.NewInt(1), NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour),
 		IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}, IsCA: true, BasicConstraintsValid: true,
 	}
 	template.Subject.CommonName = "test"
 	signed, err := x509.CreateCertificate(rand.Reader, template, template, private.Public(), private)
-	must(t, err)
+	testenv.Must(t, err)
 	encoded, err := x509.MarshalPKCS8PrivateKey(private)
-	must(t, err)
+	testenv.Must(t, err)
 	return string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: signed})), string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: encoded}))
 }
 

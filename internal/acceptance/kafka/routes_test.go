@@ -29,7 +29,7 @@ func host(t *testing.T, k testenv.Topics, store, settings string) *testenv.Footf
 func traffic(t *testing.T, lines int, seed uint64) string {
 	t.Helper()
 	var log strings.Builder
-	must(t, simulate.WriteCombined(&log, simulate.Options{
+	testenv.Must(t, simulate.WriteCombined(&log, simulate.Options{
 		Lines: lines, Documents: 60, Visitors: 300, Start: time.Date(2026, 3, 29, 0, 0, 0, 0, time.UTC), Days: 5, Seed: seed,
 	}))
 	return log.String()
@@ -42,25 +42,18 @@ func imported(t *testing.T, settings, log string) map[string]string {
 	return f.AllCounts()
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func kcat(t *testing.T, k testenv.Topics, input string, args ...string) string {
 	t.Helper()
 	cmd := exec.Command(testenv.Tool(t, "kcat"), append([]string{"-b", k.Broker}, args...)...)
 	cmd.Stdin, cmd.Stderr = strings.NewReader(input), t.Output()
 	out, err := cmd.Output()
-	must(t, err)
+	testenv.Must(t, err)
 	return string(out)
 }
 
 func copyKey(t *testing.T, from, to *testenv.Footfall) {
 	t.Helper()
-	must(t, os.WriteFile(filepath.Join(to.Dir, "key"), []byte(testenv.Read(t, filepath.Join(from.Dir, "key"))), 0o600))
+	testenv.Must(t, os.WriteFile(filepath.Join(to.Dir, "key"), []byte(testenv.Read(t, filepath.Join(from.Dir, "key"))), 0o600))
 }
 
 func contains(t *testing.T, text string, wanted ...string) {
@@ -118,7 +111,7 @@ func TestEnvelopesHoldTheSameEventsAsAFile(t *testing.T) {
 	var messages strings.Builder
 	for i, line := range strings.Split(strings.TrimSpace(log), "\n") {
 		quoted, err := json.Marshal(line)
-		must(t, err)
+		testenv.Must(t, err)
 		fmt.Fprintf(&messages, envelopes[i%len(envelopes)]+"\n", quoted)
 	}
 	worker := host(t, k, "", "") // the platform is detected
@@ -151,11 +144,11 @@ func TestNoAddressInTheEventsTopicOrClickHouse(t *testing.T) {
 	topic := kcat(t, k, "", "-C", "-e", "-q", "-t", k.Events, "-f", "%k %h %s")
 	conn := testenv.ConnectClickHouse(t, store)
 	var tables []string
-	must(t, conn.QueryRow(t.Context(), "SELECT groupArray(name) FROM system.tables WHERE database = currentDatabase() AND engine LIKE '%MergeTree'").Scan(&tables))
+	testenv.Must(t, conn.QueryRow(t.Context(), "SELECT groupArray(name) FROM system.tables WHERE database = currentDatabase() AND engine LIKE '%MergeTree'").Scan(&tables))
 	var stored string
 	for _, table := range tables {
 		var rows string
-		must(t, conn.QueryRow(t.Context(), "SELECT arrayStringConcat(groupArray(formatRow('RowBinary', *))) FROM "+table).Scan(&rows))
+		testenv.Must(t, conn.QueryRow(t.Context(), "SELECT arrayStringConcat(groupArray(formatRow('RowBinary', *))) FROM "+table).Scan(&rows))
 		stored += rows
 	}
 	for place, content := range map[string]string{"the topic": topic, "ClickHouse": stored} {
@@ -184,7 +177,7 @@ func TestOtherKeyZoneOrReleaseIsRefusedAndKept(t *testing.T) {
 
 	worker := home.Listen("work")
 	testenv.Eventually(t, "/healthz to fail", func() bool { return strings.Contains(worker.Get("/healthz").Body, "refused") })
-	must(t, worker.Cmd.Process.Signal(os.Interrupt))
+	testenv.Must(t, worker.Cmd.Process.Signal(os.Interrupt))
 	if code := worker.Wait(); code != 0 {
 		t.Errorf("exit %d after a signal\n%s", code, worker.Stderr())
 	}
