@@ -31,8 +31,16 @@ func (g *globals) prepare(cmd *cobra.Command, _ []string) error {
 		return os.Getenv(variable(name)), variable(name)
 	})
 	g.called = true
+	if err != nil || !takesData(cmd) {
+		return err
+	}
 	showProgress(cmd)
-	return err
+	return g.chooseDir(cmd)
+}
+
+// takesData tells the commands under the help's headings from those about the program itself.
+func takesData(cmd *cobra.Command) bool {
+	return !cmd.HasSubCommands() && (cmd.GroupID != "" || cmd.Parent().GroupID != "")
 }
 
 // variable returns the name that a flag has in the environment.
@@ -53,9 +61,6 @@ func fillFlags(cmd *cobra.Command, lookup func(name string) (value, source strin
 
 // settings reads the settings file, and takes from it the flags that are still open.
 func (g *globals) settings(cmd *cobra.Command) (settings *config.Settings, err error) {
-	if err := g.chooseDir(cmd); err != nil {
-		return nil, err
-	}
 	if settings, err = pipeline.LoadSettings(g.data, g.config); err != nil {
 		return nil, err
 	}

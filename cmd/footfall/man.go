@@ -83,9 +83,10 @@ func manExample(page io.Writer, cmd *cobra.Command) {
 	fmt.Fprint(page, ".RE\n")
 }
 
-var roffEscapes = strings.NewReplacer(`\`, `\e`, "-", `\-`, "'", `\(aq`, `"`, `\(dq`, "`", `\(ga`, "~", `\(ti`, "^", `\(ha`, "\n\n", "\n.PP\n")
+var roffEscapes = strings.NewReplacer(`\`, `\e`, "-", `\-`, "'", `\(aq`, `"`, `\(dq`, "`", `\(ga`, "~", `\(ti`, "^", `\(ha`, "?", `?\:`, "\n\n", "\n.PP\n")
 
 // roff escapes text, so that what a reader copies from the page is what a shell needs.
+// A long URL may break before its query.
 func roff(text string) string {
 	return roffEscapes.Replace(strings.TrimSpace(text))
 }

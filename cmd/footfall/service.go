@@ -29,7 +29,7 @@ func (g *globals) chooseDir(cmd *cobra.Command) (err error) {
 			fmt.Fprintf(cmd.ErrOrStderr(), "Note: this uses %s, not the service's %s. Use sudo for the service's store, or name either with --data.\n", g.data, service.Dir)
 		}
 	}
-	if service == nil || entered != nil || !service.Uses(g.data) {
+	if service == nil || !service.Uses(g.data) {
 		return nil
 	}
 	if !service.Admits(os.Geteuid()) {
