@@ -2,6 +2,7 @@ package main
 
 import (
 	"runtime"
+	"runtime/debug"
 
 	"golang.org/x/sys/unix"
 )
@@ -11,6 +12,15 @@ import (
 // time. The runtime makes no such request, so this marks addresses that the heap
 // is about to grow into. They take no memory until it does.
 func askForHugePages() {
-	_ = unix.Madvise(make([]byte, softMemoryLimit*3/4), unix.MADV_HUGEPAGE)
+	// The runtime clears, and so touches, all of a piece that overlaps used memory.
+	const pieceBytes = 8 << 20
+	pieces := make([][]byte, softMemoryLimit*3/4/pieceBytes)
+	percent := debug.SetGCPercent(-1)
+	for i := range pieces {
+		pieces[i] = make([]byte, pieceBytes)
+		_ = unix.Madvise(pieces[i], unix.MADV_HUGEPAGE)
+	}
+	clear(pieces)
+	debug.SetGCPercent(percent)
 	runtime.GC()
 }
