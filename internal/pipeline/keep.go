@@ -39,7 +39,7 @@ func (in *Instance) KeepCounting(ctx context.Context, mon *monitor.Monitor) erro
 			mon.Clear(countingPart)
 		}
 		if pause.For(ctx, min(max(2*time.Since(began), shortestPause), longestPause)) != nil {
-			return nil
+			return nil //nolint:nilerr // being stopped is no failure
 		}
 	}
 }
