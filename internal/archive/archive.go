@@ -161,7 +161,7 @@ func Read(r io.Reader, v Visitor) (digest string, err error) {
 			return "", ErrDamaged
 		}
 		if kind == 'Z' {
-			if _, err := in.ReadByte(); err != io.EOF || !bytes.Equal(content.Bytes(), sum.Sum(nil)) { //nolint:errorlint // only a clean end will do
+			if _, err := in.ReadByte(); err != io.EOF || !bytes.Equal(content.Bytes(), sum.Sum(nil)) {
 				return "", ErrDamaged
 			}
 			return hex.EncodeToString(content.Bytes()), nil
