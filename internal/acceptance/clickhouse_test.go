@@ -12,7 +12,6 @@ import (
 
 func TestClickHouseDownAndUpAgain(t *testing.T) {
 	t.Parallel()
-	t.Parallel()
 	server := testenv.PrivateClickHouse(t)
 	address := strings.Split(server.URL, "/")[2]
 	f := testenv.NewFootfall(t, berlin)
