@@ -9,7 +9,7 @@ import (
 
 // softMemoryLimit makes the collector work harder before the process nears 500 MB.
 // SQLite's pages and the program itself come on top.
-const softMemoryLimit = 340 << 20
+const softMemoryLimit = 288 << 20
 
 // tuneMemory leaves the collector alone if the environment sets it up.
 func tuneMemory() {
@@ -26,6 +26,6 @@ func tuneMemory() {
 func adaptLimit(struct{}) {
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
-	debug.SetMemoryLimit(max(softMemoryLimit, int64(live[0].Value.Uint64())*7/5))
+	debug.SetMemoryLimit(max(softMemoryLimit, int64(live[0].Value.Uint64())*5/4))
 	runtime.AddCleanup(new([32]byte), adaptLimit, struct{}{})
 }

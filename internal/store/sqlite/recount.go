@@ -11,8 +11,11 @@ import (
 	"github.com/footfall-stats/footfall/internal/wire"
 )
 
-// changesPerCommit bounds the memory of a pass.
-const changesPerCommit = 2_600_000
+// These bound the memory of a pass.
+const (
+	changesPerCommit = 1_400_000
+	keptEvents       = 1 << 15 // a worker whose buffers one large network grew beyond this starts afresh
+)
 
 // recount is one pass. Each commit holds some shards' verdicts together with
 // the change that they make to the tallies.
@@ -57,8 +60,13 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 		return err
 	}
 	err = store.ShareOut(ctx, groupsOf(units), func() func(context.Context, []int64) error {
-		j := &judging{recount: r, reader: s.partReader(month), judge: pass.NewJudge(), calendar: calendar, places: newLinkMemo[knownPlace](64 * len(units))}
-		return j.units
+		var j *judging
+		return func(ctx context.Context, group []int64) error {
+			if j == nil || cap(j.judged) > keptEvents {
+				j = &judging{recount: r, reader: s.partReader(month), judge: pass.NewJudge(), calendar: calendar, places: newLinkMemo[knownPlace](64 * len(units))}
+			}
+			return j.units(ctx, group)
+		}
 	})
 	if err != nil {
 		s.dictionaries.forget()

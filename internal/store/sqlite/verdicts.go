@@ -49,7 +49,7 @@ func encodeVerdicts(list []verdict) []byte {
 			b = binary.AppendUvarint(b, uint64(v.verdict))
 		}
 	}
-	return b
+	return slices.Clone(b) // a pass holds it until the next commit, without the spare room
 }
 
 func decodeVerdicts(list []verdict, blob []byte) ([]verdict, error) {
