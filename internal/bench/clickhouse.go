@@ -158,6 +158,12 @@ func (b *bench) askForDocuments(flags []string, month countRows, repositories in
 		return err
 	}
 	defer site.stop()
+	// At its start, serve has the server sum up the front page. Its own CPU does not show that.
+	first, err := site.get("/")
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(b.out, "serve gave its first / after %.1f s. The questions come after that.\n", first.Seconds())
 	site.awaitQuiet()
 	ways := []struct {
 		name   string
