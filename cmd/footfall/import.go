@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/memory"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/pipeline/cataloging"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
@@ -32,7 +33,7 @@ in any order. A file that cannot be read gives exit 1; the others still count.`,
 		if err := checkReading(reading); err != nil {
 			return err
 		}
-		askForHugePages()
+		memory.AskForHugePages()
 		return g.with(cmd, func(in *pipeline.Instance) error {
 			catalogErr := cataloging.ReadNamed(cmd.Context(), in) // its failure must not cost the logs
 			report, err := in.Import(cmd.Context(), *reading, paths)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/footfall-stats/footfall/internal/memory"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 )
 
@@ -39,7 +40,7 @@ func run(args []string) int {
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	slog.SetDefault(slog.New(slog.NewTextHandler(os.Stderr, nil)))
 
-	tuneMemory()
+	memory.Tune()
 
 	g := &globals{}
 	root := rootCommand(g)

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/memory"
 )
 
 // catalogDigestNote holds a version of the catalog and its digest, which spares a
@@ -26,6 +27,9 @@ func (in *Instance) Catalog(ctx context.Context) (_ *catalog.Catalog, err error)
 		in.catalog.current = &catalog.Catalog{}
 	}
 	in.catalog.current, err = in.catalog.current.Refresh(ctx, in.Store)
+	if err == nil {
+		memory.AllowForCatalog(len(in.catalog.current.Documents()))
+	}
 	return in.catalog.current, err
 }
 

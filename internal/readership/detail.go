@@ -2,6 +2,8 @@ package readership
 
 import (
 	"context"
+	"slices"
+	"sync"
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -108,19 +110,25 @@ func single(documents []store.Document) bool {
 	return len(documents) == 1 && documents[0].Repository != ""
 }
 
+// cellBuffers spare a busy server the garbage of growing a list for each page.
+var cellBuffers = sync.Pool{New: func() any { return new([]store.Cell) }}
+
 func (s *Source) readCells(ctx context.Context, q store.Query) (map[store.Document][]store.Cell, error) {
 	cells := map[store.Document][]store.Cell{}
-	var run []store.Cell
+	buffer := cellBuffers.Get().(*[]store.Cell)
+	defer cellBuffers.Put(buffer)
+	run := (*buffer)[:0]
 	err := s.store.Cells(ctx, q, func(c store.Cell) error {
 		if len(run) > 0 && run[0].Document != c.Document {
-			cells[run[0].Document], run = run, nil
+			cells[run[0].Document], run = slices.Clone(run), run[:0]
 		}
 		run = append(run, c)
 		return nil
 	})
 	if len(run) > 0 {
-		cells[run[0].Document] = run
+		cells[run[0].Document] = slices.Clone(run)
 	}
+	*buffer = run
 	return cells, err
 }
 

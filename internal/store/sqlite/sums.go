@@ -78,7 +78,7 @@ type cursor struct {
 	period   event.Day // of the first day
 	totals   bool      // blob holds totals, not cells
 	document store.Document
-	blob     []byte
+	blob     sql.RawBytes // good until the next row
 }
 
 func (a *adder) cursor(month event.Month) *cursor {
@@ -154,7 +154,7 @@ func (a *adder) someDocuments(ctx context.Context, tx *sql.Tx, get *sql.Stmt, mo
 	for _, document := range documents {
 		err := eachRow(get.QueryContext(context.WithoutCancel(ctx), int64(months[0]), int64(months[len(months)-1]), firstWhole, lastWhole, document.Repository, document.ID))(func(rows *sql.Rows) error {
 			var month int64
-			var blob []byte
+			var blob sql.RawBytes
 			if err := rows.Scan(&month, &blob); err != nil {
 				return err
 			}
