@@ -46,8 +46,8 @@ lint:
 # For a part or another size: make bench BENCH="-sections import -lines 100000"
 bench: build services
 	scripts/need-packages.sh goaccess:goaccess awstats:awstats
-	go run ./internal/bench -footfall bin/footfall -cache "$(CACHE)/bench" $(BENCH)
+	go run ./internal/dev/bench -footfall bin/footfall -cache "$(CACHE)/bench" $(BENCH)
 
 # Writes the simulated examples/access.log and examples/catalog.csv again.
 examples:
-	go test ./internal/simulate -run TestExample -update
+	go test ./internal/dev/simulate -run TestExample -update

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/installation"
-	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
 func TestPackageHoldsWhatExists(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/footfall-stats/footfall/internal/testenv"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
 func TestUnits(t *testing.T) {

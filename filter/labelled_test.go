@@ -12,7 +12,7 @@ import (
 	"github.com/x-way/crawlerdetect"
 
 	"github.com/footfall-stats/footfall/filter/internal/pattern"
-	"github.com/footfall-stats/footfall/internal/testenv"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
 const (

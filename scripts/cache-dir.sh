@@ -1,6 +1,6 @@
 #!/bin/sh
 # Prints the directory that holds fetched tools and benchmark data.
-# It must agree with Cache in internal/testenv.
+# It must agree with Cache in internal/dev/testenv.
 set -eu
 
 if [ -n "${FOOTFALL_TEST_CACHE:-}" ]; then

@@ -7,7 +7,7 @@ scripts=$(dirname "$0")
 	systemd-analyze:systemd nginx:nginx-light apache2:apache2-bin chromium:chromium kcat:kcat \
 	bzip2:bzip2 xz:xz-utils zstd:zstd
 
-# The version must agree with axeVersion in internal/testenv.
+# The version must agree with axeVersion in internal/dev/testenv.
 axe_version=4.14.1
 axe=$("$scripts/cache-dir.sh")/axe-core-$axe_version
 if [ ! -f "$axe/node_modules/axe-core/axe.min.js" ]; then

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/footfall-stats/footfall/internal/testenv"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
 // The import cannot end while its pipe is open, so the bar must come on any machine.

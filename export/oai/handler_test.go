@@ -19,7 +19,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/footfall-stats/footfall/internal/testenv"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
 var noon = time.Date(2020, 3, 1, 12, 0, 0, 0, time.UTC)

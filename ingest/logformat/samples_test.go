@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/logfile"
-	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
 // TestPublicSamples reads every line of each sample, and checks one by its number.

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/testenv"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
 func at(name, platform, base string) Repository {

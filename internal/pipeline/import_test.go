@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/dev/simulate"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
-	"github.com/footfall-stats/footfall/internal/simulate"
-	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
 // BenchmarkImport is for profiles of the month that "make bench" measures.

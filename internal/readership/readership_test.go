@@ -11,10 +11,10 @@ import (
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
 const orcid = "0000-0002-1825-0097"

@@ -13,10 +13,10 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
 func ask(routes http.Handler, path, token string) (status int, body string) {

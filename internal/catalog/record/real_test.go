@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/footfall-stats/footfall/internal/catalog/record"
-	"github.com/footfall-stats/footfall/internal/testenv"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
 

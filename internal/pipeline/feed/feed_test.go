@@ -23,9 +23,9 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/store/sqlite"
-	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
 // fixture is a feed over a real store. It validates every response that ask got.

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/testenv"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
 func missing(seen map[string]contextObject, events []event.Event) (n int) {

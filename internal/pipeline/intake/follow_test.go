@@ -18,8 +18,8 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
 // A site is a web server's log directory with a follower, which scans when told to.

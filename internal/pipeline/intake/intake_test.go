@@ -20,8 +20,8 @@ import (
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
 type memory map[event.ID]event.Event

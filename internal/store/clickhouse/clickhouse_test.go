@@ -14,9 +14,9 @@ import (
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/store/storetest"
-	"github.com/footfall-stats/footfall/internal/testenv"
 )
 
 func open(t *testing.T, url string) *Store {

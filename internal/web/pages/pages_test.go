@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/testenv"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/web/pages/locale"
 )
 

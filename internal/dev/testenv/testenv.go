@@ -1,0 +1,69 @@
+// Package testenv finds what tests need from outside the repository. Where
+// something is missing the test is skipped with the reason, except under
+// CI=true, where it fails.
+package testenv
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"testing"
+)
+
+// Root returns the checkout's top directory.
+func Root() string {
+	_, file, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(file), "..", "..", "..")
+}
+
+// Missing skips the test, or fails it under CI=true.
+func Missing(t testing.TB, reason string) {
+	t.Helper()
+	if os.Getenv("CI") == "true" {
+		t.Fatal(reason)
+	}
+	t.Skip(reason)
+}
+
+// Must ends the test if there is an error.
+func Must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// Shared returns the path of a file or directory in the folder of public test
+// data, which lies beside the checkout.
+func Shared(t testing.TB, name string) string {
+	t.Helper()
+	path := filepath.Join(Root(), "..", "shared", filepath.FromSlash(name))
+	if _, err := os.Stat(path); err != nil {
+		Missing(t, "the public test data is not beside the checkout: "+err.Error())
+	}
+	return path
+}
+
+// Cache returns a path in the directory into which "make test" fetches tools.
+func Cache(name string) string {
+	dir := os.Getenv("FOOTFALL_TEST_CACHE")
+	if dir == "" {
+		base, _ := os.UserCacheDir()
+		dir = filepath.Join(base, "footfall-test")
+	}
+	return filepath.Join(dir, filepath.FromSlash(name))
+}
+
+// Tool returns the path of a program: one in the cache's Python environment
+// (so "python" has the test clients), else one on the PATH or in /usr/sbin.
+func Tool(t testing.TB, name string) string {
+	t.Helper()
+	for _, candidate := range []string{Cache("venv/bin/" + name), name, "/usr/sbin/" + name} {
+		if path, err := exec.LookPath(candidate); err == nil {
+			return path
+		}
+	}
+	Missing(t, name+` is not installed; "make test" installs it`)
+	return ""
+}
