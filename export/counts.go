@@ -13,7 +13,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/footfall-stats/footfall/counter"
-	"github.com/footfall-stats/footfall/internal/inert"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // Count is one row of counts. What its standard does not define is nil.
@@ -90,7 +90,7 @@ func NewCountWriter(w io.Writer, format string) (CountWriter, error) {
 
 type csvWriter struct{ out *csv.Writer }
 
-func (w csvWriter) Write(c Count) error { return w.out.Write(c.cells(inert.Spreadsheet)) }
+func (w csvWriter) Write(c Count) error { return w.out.Write(c.cells(text.Spreadsheet)) }
 
 func (w csvWriter) Close() error {
 	w.out.Flush()
@@ -140,7 +140,7 @@ func (w *tableWriter) Write(c Count) error {
 		fmt.Fprintln(w.out, strings.Join(countColumns, "\t"))
 	}
 	w.rows++
-	cells := c.cells(inert.Terminal)
+	cells := c.cells(text.Terminal)
 	for i, cell := range cells {
 		if cell == "" {
 			cells[i] = "-"

@@ -7,7 +7,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
-	"github.com/footfall-stats/footfall/internal/legacy"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // text undoes the escapes of Apache and nginx. Control characters stay escaped.
@@ -35,7 +35,7 @@ func (r *Record) text(field []byte) []byte {
 		}
 		r.scratch = append(r.scratch, b)
 	}
-	return legacy.Repair(r.scratch[start:])
+	return text.Repair(r.scratch[start:])
 }
 
 // printable reads two leading hex digits, unless they stand for a control character.
@@ -55,7 +55,7 @@ func (r *Record) jsonText(field []byte) []byte {
 	}
 	start := len(r.scratch)
 	r.scratch = appendUnescaped(r.scratch, field, false)
-	return legacy.Repair(r.scratch[start:])
+	return text.Repair(r.scratch[start:])
 }
 
 // appendUnescaped also takes \x22, which servers write into what is meant as JSON.
@@ -114,7 +114,7 @@ func (r *Record) unhex(field []byte, mark byte) []byte {
 		}
 		r.scratch = append(r.scratch, b)
 	}
-	return legacy.Repair(r.scratch[start:])
+	return text.Repair(r.scratch[start:])
 }
 
 func (r *Record) replace(field []byte, old byte, with string) []byte {

@@ -8,7 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/footfall-stats/footfall/internal/legacy"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // A location is a URL in the one form in which it is compared.
@@ -110,15 +110,15 @@ func decode(s string) string {
 		}
 		raw = append(raw, s[i])
 	}
-	text := make([]byte, 0, len(raw))
-	for _, r := range string(legacy.Repair(raw)) {
+	clean := make([]byte, 0, len(raw))
+	for _, r := range string(text.Repair(raw)) {
 		if unicode.IsControl(r) || r == 0xfffe || r == 0xffff {
-			text = append(text, url.PathEscape(string(r))...)
+			clean = append(clean, url.PathEscape(string(r))...)
 		} else {
-			text = utf8.AppendRune(text, r)
+			clean = utf8.AppendRune(clean, r)
 		}
 	}
-	return string(text)
+	return string(clean)
 }
 
 func encodePath(decoded string) string {

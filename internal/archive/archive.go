@@ -29,7 +29,6 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/wire"
 )
 
 const (
@@ -188,7 +187,7 @@ func readFrame(in *bufio.Reader, content *bytes.Buffer) (kind byte, err error) {
 }
 
 func (v Visitor) visit(kind byte, content []byte) error {
-	r := wire.NewReader(content)
+	r := store.NewDecoder(content)
 	switch kind {
 	case 'H':
 		var head Head

@@ -9,12 +9,11 @@ import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/wire"
 )
 
 func appendTexts(b []byte, texts ...string) []byte {
 	for _, text := range texts {
-		b = wire.AppendString(b, text)
+		b = store.AppendString(b, text)
 	}
 	return b
 }
@@ -40,11 +39,11 @@ func appendEntries(b []byte, entries []store.CatalogEntry) []byte {
 	return b
 }
 
-func readDocument(r *wire.Reader) store.Document {
+func readDocument(r *store.Decoder) store.Document {
 	return store.Document{Repository: r.Text(), ID: r.Text()}
 }
 
-func readEntries(r *wire.Reader) (entries []store.CatalogEntry) {
+func readEntries(r *store.Decoder) (entries []store.CatalogEntry) {
 	for r.More() {
 		entries = append(entries, store.CatalogEntry{Document: readDocument(r), Source: r.Text(), Value: bytes.Clone(r.Bytes())})
 	}
@@ -76,14 +75,14 @@ func appendOrigins(b []byte, origins []store.Origin) []byte {
 
 func appendEvent(b []byte, e *event.Event, place int64) []byte {
 	who := e.Requester
-	b = wire.AppendLink(append(b, e.ID[:]...), e.Link)
+	b = store.AppendLink(append(b, e.ID[:]...), e.Link)
 	b = append(append(append(append(b, who.Network[:]...), who.Address[:]...), who.Session[:]...), who.Login[:]...)
 	b = appendFlag(append(b, byte(who.Class)), who.NoAgent)
 	b = appendTexts(b, who.Agent, who.Country, e.Referrer)
 	return appendNumbers(b, e.Time, e.Bytes, int64(e.Status), place)
 }
 
-func readEvent(r *wire.Reader) (e event.Event, place int64) {
+func readEvent(r *store.Decoder) (e event.Event, place int64) {
 	e.ID = r.Hash()
 	e.Link = &event.Link{Kind: event.Kind(r.Byte()), Repository: r.Text(), Site: r.Text(), Document: r.Text(), File: r.Text(), Path: r.Text(), MediaType: r.Text()}
 	e.Requester = &event.Requester{Network: r.Hash(), Address: r.Hash(), Session: r.Hash(), Login: r.Hash(),
@@ -92,7 +91,7 @@ func readEvent(r *wire.Reader) (e event.Event, place int64) {
 	return e, r.Int()
 }
 
-func readPiece(kind byte, r *wire.Reader) store.Piece {
+func readPiece(kind byte, r *store.Decoder) store.Piece {
 	p := store.Piece{Month: event.Month(r.Uint())}
 	if kind == 'M' {
 		p.Sealed, p.Lengths = r.Byte() != 0, map[string]int64{}

@@ -7,7 +7,7 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/footfall-stats/footfall/internal/inert"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // Account is an explanation with what it is about.
@@ -30,9 +30,9 @@ than GET, prefetches, thumbnails, licences, exports, unreadable lines and copies
 // WriteText writes the account for a terminal. Its last line holds the counted figures.
 func (a *Account) WriteText(w io.Writer) error {
 	out := bufio.NewWriter(w)
-	fmt.Fprintf(out, "Document:  %s in %s\n", inert.Terminal(a.Document), inert.Terminal(a.Repository))
+	fmt.Fprintf(out, "Document:  %s in %s\n", text.Terminal(a.Document), text.Terminal(a.Repository))
 	if a.Title != "" {
-		fmt.Fprintf(out, "Title:     %s\n", inert.Terminal(a.Title))
+		fmt.Fprintf(out, "Title:     %s\n", text.Terminal(a.Title))
 	}
 	span := "all time"
 	if a.From+a.Until != "" {

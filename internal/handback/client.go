@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/inert"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 const (
@@ -72,7 +72,7 @@ func (c *Client) Fetch(ctx context.Context, pattern Pattern, until event.Month, 
 	if err := c.months(ctx, pattern, event.MonthOf(1995, time.January), until, &origin, each); err != nil {
 		return origin, fmt.Errorf("%s: %s. The figures of the last fetch are kept", &c.report, c.withoutSecrets(err))
 	}
-	name := []rune(inert.Terminal(cmp.Or(strings.TrimSpace(origin.Provider), c.report.Hostname())))
+	name := []rune(text.Terminal(cmp.Or(strings.TrimSpace(origin.Provider), c.report.Hostname())))
 	origin.Provider = string(name[:min(len(name), maxName)])
 	return origin, nil
 }
@@ -98,7 +98,7 @@ func (c *Client) withoutSecrets(err error) string {
 		err = wrapped.Err
 	}
 	// An error about a redirect quotes its target, which may repeat the query.
-	text, _, _ := strings.Cut(inert.Terminal(err.Error()), "?")
+	text, _, _ := strings.Cut(text.Terminal(err.Error()), "?")
 	if password, _ := c.login.Password(); password != "" {
 		text = strings.ReplaceAll(text, password, "***")
 	}

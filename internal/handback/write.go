@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/inert"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // Entry is one row of a report.
@@ -87,7 +87,7 @@ func NewCSV(w io.Writer, r *Request) Writer {
 }
 
 func (c csvWriter) Write(e Entry) error {
-	cells := []string{c.request.date(e.Start), inert.Spreadsheet(e.Identifier)}
+	cells := []string{c.request.date(e.Start), text.Spreadsheet(e.Identifier)}
 	for _, n := range e.Values {
 		cells = append(cells, strconv.FormatInt(n, 10))
 	}

@@ -15,7 +15,7 @@ import (
 
 	kafkago "github.com/segmentio/kafka-go"
 
-	"github.com/footfall-stats/footfall/internal/pause"
+	"github.com/footfall-stats/footfall/internal/monitor"
 )
 
 const (
@@ -104,7 +104,7 @@ func (c *Cluster) Partitions(ctx context.Context, t Topic) (int, error) {
 		err = c.create(ctx, t, min(max(len(known.Brokers), 1), maxReplicas))
 		if errors.Is(err, kafkago.TopicAlreadyExists) { // another process was first
 			c.transport.CloseIdleConnections()
-			err = pause.For(ctx, 100*time.Millisecond)
+			err = monitor.Pause(ctx, 100*time.Millisecond)
 		}
 		if err != nil {
 			return 0, c.failed("create the topic "+t.Name, err)
@@ -165,7 +165,7 @@ func (c *Cluster) Send(ctx context.Context, topic string, partition int, value [
 func settled(ctx context.Context, request func() error) error {
 	for deadline := time.Now().Add(2 * time.Second); ; {
 		err := request()
-		if !unsettled(err) || time.Now().After(deadline) || pause.For(ctx, 50*time.Millisecond) != nil {
+		if !unsettled(err) || time.Now().After(deadline) || monitor.Pause(ctx, 50*time.Millisecond) != nil {
 			return err
 		}
 	}

@@ -8,7 +8,7 @@ import (
 
 	kafkago "github.com/segmentio/kafka-go"
 
-	"github.com/footfall-stats/footfall/internal/pause"
+	"github.com/footfall-stats/footfall/internal/monitor"
 )
 
 const (
@@ -119,7 +119,7 @@ func (c Consumer) serve(ctx, member context.Context, generation *kafkago.Generat
 			}
 		}
 		if c.Stage.Progress(lag); lag == 0 {
-			if err := pause.For(ctx, idlePause); err != nil {
+			if err := monitor.Pause(ctx, idlePause); err != nil {
 				return err
 			}
 		}
@@ -229,7 +229,7 @@ func (c Consumer) commitLast(ctx context.Context, offsets map[int]int64) error {
 		if err != nil || !behind {
 			return err
 		}
-		if err := pause.For(ctx, 200*time.Millisecond); err != nil {
+		if err := monitor.Pause(ctx, 200*time.Millisecond); err != nil {
 			return err
 		}
 	}

@@ -6,7 +6,7 @@ import (
 	"io"
 	"iter"
 
-	"github.com/footfall-stats/footfall/internal/legacy"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 const (
@@ -74,7 +74,7 @@ func Clean(line []byte) []byte {
 		case len(line) >= 3 && string(line[:3]) == "\ufeff":
 			line = line[3:]
 		default:
-			return legacy.Repair(line)
+			return text.Repair(line)
 		}
 	}
 	return nil

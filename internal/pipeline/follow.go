@@ -8,7 +8,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pause"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 )
 
@@ -65,7 +64,7 @@ func (in *Instance) Follow(ctx context.Context, o intake.Options, patterns []str
 // storeFails waits until following has trouble with the store, or ctx ends.
 func storeFails(ctx context.Context, mon *monitor.Monitor) bool {
 	for {
-		if pause.For(ctx, time.Second) != nil {
+		if monitor.Pause(ctx, time.Second) != nil {
 			return false
 		}
 		failures := mon.Snapshot().Failures

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pause"
 	"github.com/footfall-stats/footfall/internal/pipeline/count"
 )
 
@@ -38,7 +37,7 @@ func (in *Instance) KeepCounting(ctx context.Context, mon *monitor.Monitor) erro
 		} else {
 			mon.Clear(countingPart)
 		}
-		if pause.For(ctx, min(max(2*time.Since(began), shortestPause), longestPause)) != nil {
+		if monitor.Pause(ctx, min(max(2*time.Since(began), shortestPause), longestPause)) != nil {
 			return nil //nolint:nilerr // being stopped is no failure
 		}
 	}

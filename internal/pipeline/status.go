@@ -12,7 +12,6 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pause"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/robotlist"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -175,7 +174,7 @@ func (in *Instance) WatchCounts(ctx context.Context, mon *monitor.Monitor) {
 		if months, err := in.Store.Months(ctx); err == nil {
 			mon.Fail("counts behind the events", waiting.update(months, time.Now()))
 		}
-		if pause.For(ctx, watchCountsEvery) != nil {
+		if monitor.Pause(ctx, watchCountsEvery) != nil {
 			return
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/counter"
-	"github.com/footfall-stats/footfall/internal/pause"
+	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -33,7 +33,7 @@ func (s *Source) KeepWarm(ctx context.Context, months int) {
 			q.From, q.Until = now.Latest(months)
 			_, _ = now.Overview(ctx, q) // a visitor's request will report the failure
 		}
-		if pause.For(ctx, max(maxAge/8, restFactor*time.Since(began))) != nil {
+		if monitor.Pause(ctx, max(maxAge/8, restFactor*time.Since(began))) != nil {
 			return
 		}
 	}

@@ -6,7 +6,7 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/footfall-stats/footfall/internal/inert"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // newTSV writes tab-separated values behind a byte-order mark.
@@ -26,8 +26,8 @@ type tsvSheet struct {
 
 func (s *tsvSheet) row(texts []string, numbers []int64) error {
 	s.cells = s.cells[:0]
-	for _, text := range texts {
-		s.cells = append(s.cells, inert.Spreadsheet(text))
+	for _, cell := range texts {
+		s.cells = append(s.cells, text.Spreadsheet(cell))
 	}
 	for _, n := range numbers {
 		s.cells = append(s.cells, when(n != blank, strconv.FormatInt(n, 10)))

@@ -6,7 +6,6 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/wire"
 )
 
 // Digester tells two readings of one line apart. Digests are stored, so the
@@ -16,10 +15,10 @@ type Digester struct{ buffer []byte }
 // Digest sums up all of an event but its ID and time.
 func (d *Digester) Digest(e *event.Event) uint32 {
 	r := e.Requester
-	b := wire.AppendLink(d.buffer[:0], e.Link)
+	b := AppendLink(d.buffer[:0], e.Link)
 	b = append(append(b, r.Address[:]...), r.Network[:]...)
 	b = append(append(b, r.Session[:]...), r.Login[:]...)
-	b = wire.AppendString(wire.AppendString(wire.AppendString(b, r.Agent), r.Country), e.Referrer)
+	b = AppendString(AppendString(AppendString(b, r.Agent), r.Country), e.Referrer)
 	b = binary.AppendVarint(binary.AppendUvarint(append(b, byte(r.Class)), uint64(e.Status)), e.Bytes)
 	if r.NoAgent {
 		b = append(b, 1)

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/inert"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // Type is the type of a column.
@@ -82,7 +82,7 @@ func (w *csvWriter) Write(row []Value) error {
 		case t == Day:
 			w.cells[i] = event.Day(v.Number).String()
 		default:
-			w.cells[i] = inert.Spreadsheet(v.text())
+			w.cells[i] = text.Spreadsheet(v.text())
 		}
 	}
 	return w.out.Write(w.cells)

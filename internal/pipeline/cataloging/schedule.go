@@ -9,7 +9,6 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
-	"github.com/footfall-stats/footfall/internal/pause"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -67,7 +66,7 @@ func (s *schedule) keep(ctx context.Context) {
 		if err == nil {
 			wait = min(wait, time.Until(s.due))
 		}
-		if pause.For(ctx, wait) != nil {
+		if monitor.Pause(ctx, wait) != nil {
 			return
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/footfall-stats/footfall/export"
-	"github.com/footfall-stats/footfall/internal/inert"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // documentsShown is how many documents the text names for a month.
@@ -62,7 +62,7 @@ func writeMonth(w *bufio.Writer, changes []Change) {
 	}
 	fmt.Fprintf(table, "%d of %d changed documents, by %s\t%s\n", len(most), first.Documents, first.Standard, columns)
 	for _, d := range most {
-		fmt.Fprintf(table, "  %s\t%s\n", inert.Terminal(d.Repository+" "+d.Document), d.cells())
+		fmt.Fprintf(table, "  %s\t%s\n", text.Terminal(d.Repository+" "+d.Document), d.cells())
 	}
 	fmt.Fprintln(table)
 	_ = table.Flush()

@@ -8,7 +8,6 @@ import (
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/wire"
 )
 
 // survey holds the facts that take a whole month's events to know.
@@ -22,7 +21,7 @@ type survey struct {
 type file = xxh3.Uint128
 
 func fileOf(repository, document, name string) file {
-	key := wire.AppendString(wire.AppendString(make([]byte, 0, 256), repository), document)
+	key := store.AppendString(store.AppendString(make([]byte, 0, 256), repository), document)
 	return xxh3.Hash128(append(key, name...))
 }
 

@@ -14,7 +14,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/spill"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/tabular"
-	"github.com/footfall-stats/footfall/internal/wire"
 )
 
 // sortBytes is how much of a month's rows is sorted in memory.
@@ -64,7 +63,7 @@ func (x *Events) Write(ctx context.Context, months []store.MonthState, format ta
 		task.Next(m.Month.String())
 		err = sorter.Drain(func(record []byte) error {
 			task.Advance(1/float64(found), 0)
-			r := wire.NewReader(record[keyBytes:])
+			r := store.NewDecoder(record[keyBytes:])
 			for i := range row {
 				row[i] = readValue(&r)
 			}
@@ -124,10 +123,10 @@ func appendValue(b []byte, v tabular.Value) []byte {
 	if !v.Set {
 		return append(b, 0)
 	}
-	return wire.AppendString(binary.AppendVarint(append(b, 1), v.Number), v.Text)
+	return store.AppendString(binary.AppendVarint(append(b, 1), v.Number), v.Text)
 }
 
-func readValue(r *wire.Reader) tabular.Value {
+func readValue(r *store.Decoder) tabular.Value {
 	if r.Byte() == 0 {
 		return tabular.Value{}
 	}

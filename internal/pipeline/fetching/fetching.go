@@ -15,7 +15,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/handback"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pause"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -120,7 +119,7 @@ func Keep(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) erro
 }
 
 func keepFetching(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor, repository string, interval time.Duration) {
-	pause.Schedule{Interval: interval, FirstRest: firstRest, LongestRest: longestRest}.Repeat(ctx, func() bool {
+	monitor.Schedule{Interval: interval, FirstRest: firstRest, LongestRest: longestRest}.Repeat(ctx, func() bool {
 		fetched, err := Fetch(ctx, in, repository)
 		if ctx.Err() == nil {
 			mon.Fail(Part(repository), err)

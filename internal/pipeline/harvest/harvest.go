@@ -14,7 +14,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
-	"github.com/footfall-stats/footfall/internal/pause"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 )
 
@@ -157,7 +156,7 @@ func Keep(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) erro
 
 func (p *provider) keep(ctx context.Context, source Source) {
 	interval := cmp.Or(source.Interval, usualInterval)
-	pause.Schedule{Interval: interval, FirstRest: firstRest, LongestRest: interval}.Repeat(ctx, func() bool {
+	monitor.Schedule{Interval: interval, FirstRest: firstRest, LongestRest: interval}.Repeat(ctx, func() bool {
 		account := p.harvest(ctx, source, false, func(cause error, _ time.Duration) { p.monitor.Fail(source.part(), cause) })
 		if ctx.Err() == nil {
 			p.monitor.Fail(source.part(), account.err)

@@ -14,7 +14,7 @@ import (
 	"github.com/footfall-stats/footfall/ingest/platform"
 	"github.com/footfall-stats/footfall/internal/catalog"
 	metadata "github.com/footfall-stats/footfall/internal/catalog/record"
-	"github.com/footfall-stats/footfall/internal/wire"
+	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/openurl"
 )
 
@@ -65,13 +65,13 @@ func (l *links) find(ctx context.Context, set string, o *openurl.Object, clean f
 	}
 	key := binary.AppendVarint(append(l.key[:0], byte(o.Kind)), o.Size)
 	for _, text := range [...]string{set, address, o.Service, o.MediaType} {
-		key = wire.AppendString(key, text)
+		key = store.AppendString(key, text)
 	}
 	for _, text := range o.Referents {
-		key = wire.AppendString(key, text)
+		key = store.AppendString(key, text)
 	}
 	if o.Link != nil {
-		key = wire.AppendLink(key, o.Link)
+		key = store.AppendLink(key, o.Link)
 	}
 	l.key = key
 	t, ok := l.targets[string(key)]

@@ -14,7 +14,7 @@ import (
 	"github.com/footfall-stats/footfall/export/oai"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
 	"github.com/footfall-stats/footfall/internal/pipeline/origin"
-	"github.com/footfall-stats/footfall/internal/wire"
+	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/xmltree"
 	"github.com/footfall-stats/footfall/openurl"
 )
@@ -168,13 +168,13 @@ func (r *reader) requester(o *openurl.Object) (requester *event.Requester, err e
 // idOf goes by what a source does not change when it labels an event anew. Events
 // that agree in all that are told apart by their record and their number in it.
 func (r *reader) idOf(record, repository string, o *openurl.Object) (event.ID, error) {
-	b := binary.AppendVarint(wire.AppendString(r.identity[:0], o.Identifier), o.Time)
+	b := binary.AppendVarint(store.AppendString(r.identity[:0], o.Identifier), o.Time)
 	unique := len(o.Identifier) >= uniqueLength
 	if !unique {
-		b = wire.AppendString(b, record)
+		b = store.AppendString(b, record)
 	}
 	if !unique || r.server == nil {
-		b = wire.AppendString(wire.AppendString(append(b, byte(o.Kind)), o.URL), o.Requester.Address)
+		b = store.AppendString(store.AppendString(append(b, byte(o.Kind)), o.URL), o.Requester.Address)
 	}
 	id, err := r.anonymizer.ReportedID(o.Time, repository, b)
 	if r.identity = b; unique {

@@ -12,7 +12,7 @@ import (
 	"github.com/footfall-stats/footfall/ingest/platform"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
-	"github.com/footfall-stats/footfall/internal/plural"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 const (
@@ -42,7 +42,7 @@ func (a advice) warnings() []string {
 	}
 	if unresolved > 0 {
 		warnings = append(warnings, fmt.Sprintf(`The URL does not name the document in %s, so thumbnails may be among them. They show as unresolved `+
-			`until the catalog traces them: run "footfall catalog harvest URL" before or after the import.`, plural.Of(unresolved, "request")))
+			`until the catalog traces them: run "footfall catalog harvest URL" before or after the import.`, text.Plural(unresolved, "request")))
 	}
 	apart := func(s site) bool {
 		return s.Name != "" && len(a.options.Settings.Repositories) == 0 && a.options.Repository == ""

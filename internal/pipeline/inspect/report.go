@@ -12,9 +12,8 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/inert"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
-	"github.com/footfall-stats/footfall/internal/plural"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // Report says how logs would be read: Lines = Events + Ignored + Unreadable.
@@ -85,14 +84,14 @@ func (r *Report) Write(w io.Writer) error {
 	if !r.First.IsZero() {
 		fmt.Fprintf(&b, "Events from %s until %s\n", r.First.Format(time.RFC3339), r.Last.Format(time.RFC3339))
 	}
-	fmt.Fprintf(&b, "\n%s: %s, %s ignored, %s unreadable\n", plural.Of(r.Lines, "line"), plural.Of(r.Events, "event"), humanize.Comma(r.Ignored), humanize.Comma(r.Unreadable))
+	fmt.Fprintf(&b, "\n%s: %s, %s ignored, %s unreadable\n", text.Plural(r.Lines, "line"), text.Plural(r.Events, "event"), humanize.Comma(r.Ignored), humanize.Comma(r.Unreadable))
 	writeCounts(&b, "event", r.EventKinds)
 	writeCounts(&b, "ignored", r.IgnoredReasons)
 	writeCounts(&b, "unreadable", r.UnreadableReasons)
 
 	heading(&b, len(r.Repositories), "Requests for documents, with robots, repeats and failures:")
 	for _, each := range r.Repositories {
-		fmt.Fprintf(&b, "  %s: %s, %s\n", each.Name, plural.Of(each.Views, "view"), plural.Of(each.Downloads, "download"))
+		fmt.Fprintf(&b, "  %s: %s, %s\n", each.Name, text.Plural(each.Views, "view"), text.Plural(each.Downloads, "download"))
 	}
 	heading(&b, len(r.IgnoredShapes), "Most frequent ignored URLs:")
 	for _, s := range r.IgnoredShapes {
@@ -126,7 +125,7 @@ func writeCounts(b *strings.Builder, outcome string, counts frequencies[string])
 
 // printable keeps a file's name from steering the terminal.
 func printable(s string) string {
-	if inert.Terminal(s) != s {
+	if text.Terminal(s) != s {
 		return strconv.Quote(s)
 	}
 	return s

@@ -10,7 +10,7 @@ import (
 	"github.com/footfall-stats/footfall/ingest/logformat"
 	"github.com/footfall-stats/footfall/ingest/platform"
 	"github.com/footfall-stats/footfall/internal/logfile"
-	"github.com/footfall-stats/footfall/internal/plural"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // How many unreadable lines are named, of one file and of all.
@@ -139,7 +139,7 @@ func (r *Report) addFile(name string, t tally, end error) {
 	}
 	if n := t.outcomes[Outcome{Reason: string(platform.Ambiguous)}]; n > 0 {
 		r.Errors = append(r.Errors, FileError{name, fmt.Sprintf("several repositories are set up, and in %s neither host nor path tells which is meant. "+
-			"Name the log's repository with --repository, or give each a base_url that tells them apart", plural.Of(n, "line"))})
+			"Name the log's repository with --repository, or give each a base_url that tells them apart", text.Plural(n, "line"))})
 	}
 	for _, line := range t.named[:min(len(t.named), maxNamed-len(r.UnreadableLines))] {
 		r.UnreadableLines = append(r.UnreadableLines, fmt.Sprintf("%s:%d: %s", name, line.number, line.reason))

@@ -12,7 +12,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/footfall-stats/footfall/internal/plural"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // Report accounts for an import: Lines = Stored + Duplicate + Ignored +
@@ -76,7 +76,7 @@ func (r *Report) Err() error {
 // WriteSummary writes the totals and their reasons for people.
 func (r *Report) WriteSummary(w io.Writer) error {
 	var b strings.Builder
-	fmt.Fprintf(&b, "%s: %s stored, %s duplicate, %s ignored, %s unreadable\n", plural.Of(r.Lines, "line"),
+	fmt.Fprintf(&b, "%s: %s stored, %s duplicate, %s ignored, %s unreadable\n", text.Plural(r.Lines, "line"),
 		humanize.Comma(r.Stored), humanize.Comma(r.Duplicate), humanize.Comma(r.Ignored), humanize.Comma(r.Unreadable))
 	writeReasons(&b, "duplicate", map[string]int64{
 		"further assets of one visitor and day": r.Assets,
@@ -85,7 +85,7 @@ func (r *Report) WriteSummary(w io.Writer) error {
 	writeReasons(&b, "ignored", r.IgnoredReasons)
 	writeReasons(&b, "unreadable", r.UnreadableReasons)
 	if r.Unsaved > 0 {
-		fmt.Fprintf(&b, "Not saved: %s. Import the same files again; nothing counts twice.\n", plural.Of(r.Unsaved, "more line"))
+		fmt.Fprintf(&b, "Not saved: %s. Import the same files again; nothing counts twice.\n", text.Plural(r.Unsaved, "more line"))
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.Detected)) {
 		fmt.Fprintf(&b, "Detected the platform of %s: %s\n", name, r.Detected[name])

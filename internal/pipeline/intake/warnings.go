@@ -10,7 +10,7 @@ import (
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/ingest/logformat"
 	"github.com/footfall-stats/footfall/ingest/platform"
-	"github.com/footfall-stats/footfall/internal/plural"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 const (
@@ -89,7 +89,7 @@ func (o *observations) warnings() []string {
 	}
 	if merged > 0 {
 		warnings = append(warnings, fmt.Sprintf("In %s the client is a host name or a masked address, so visitors may merge. "+
-			"Log whole addresses (Apache: HostnameLookups Off); Footfall stores none.", plural.Of(merged, "request")))
+			"Log whole addresses (Apache: HostnameLookups Off); Footfall stores none.", text.Plural(merged, "request")))
 	}
 	if o.sessionsSought >= minSample && o.sessions == 0 {
 		warnings = append(warnings, "No request has the cookie that session_cookie names, so visitors are told by address and agent. "+
@@ -97,7 +97,7 @@ func (o *observations) warnings() []string {
 	}
 	if o.noAgent > 0 {
 		warnings = append(warnings, fmt.Sprintf("In %s the log has no user agent field, so robots cannot be known by name and counts are too high. "+
-			"Use the Combined log format.", plural.Of(o.noAgent, "request")))
+			"Use the Combined log format.", text.Plural(o.noAgent, "request")))
 	}
 	return warnings
 }
@@ -108,7 +108,7 @@ func (r *Report) warnings(seen *observations, o Options, repositories []platform
 	warnings := seen.warnings()
 	sealed := r.IgnoredReasons[ReasonSealed]
 	if sealed > 0 {
-		warnings = append(warnings, fmt.Sprintf("Left out %s from before the first month of the key. A sealed month takes no more events.", plural.Of(sealed, "line")))
+		warnings = append(warnings, fmt.Sprintf("Left out %s from before the first month of the key. A sealed month takes no more events.", text.Plural(sealed, "line")))
 	}
 	if seen.requests == 0 && r.Lines-r.Unreadable >= enough && sealed == 0 && r.IgnoredReasons[string(platform.Ambiguous)] == 0 {
 		warnings = append(warnings, fmt.Sprintf("No line is a view or download of a document. Name the platform with --platform (%s), "+

@@ -13,7 +13,6 @@ import (
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/export/oai"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/wire"
 	"github.com/footfall-stats/footfall/openurl"
 )
 
@@ -50,7 +49,7 @@ func (r *Record) Newest() (newest int64) {
 func (r *Record) Stored(key Key, calendar *event.Calendar) store.Origin {
 	b := make([]byte, 0, 160+24*len(r.Events))
 	for o := &r.Origin; o != nil; o = o.Earlier {
-		b = wire.AppendString(wire.AppendString(append(b, 1), o.BaseURL), o.Identifier)
+		b = store.AppendString(store.AppendString(append(b, 1), o.BaseURL), o.Identifier)
 		b = binary.AppendVarint(binary.AppendVarint(b, o.Datestamp.Unix()), o.Harvested.Unix())
 	}
 	b = binary.AppendVarint(append(b, 0), int64(r.Unreadable))
@@ -60,7 +59,7 @@ func (r *Record) Stored(key Key, calendar *event.Calendar) store.Origin {
 		if repository == last.Repository {
 			repository = ""
 		}
-		b = binary.AppendVarint(append(wire.AppendString(b, repository), e.ID[:]...), e.Time-last.Time)
+		b = binary.AppendVarint(append(store.AppendString(b, repository), e.ID[:]...), e.Time-last.Time)
 		last = e
 	}
 	at := r.Newest()
@@ -71,14 +70,14 @@ func (r *Record) Stored(key Key, calendar *event.Calendar) store.Origin {
 }
 
 func decode(value []byte) (*Record, error) {
-	in, r := wire.NewReader(value), &Record{}
+	in, r := store.NewDecoder(value), &Record{}
 	var first *oai.Origin
 	for next := &first; in.Byte() == 1; next = &(*next).Earlier {
 		*next = &oai.Origin{BaseURL: in.Text(), Identifier: in.Text(), Namespace: openurl.Namespace,
 			Datestamp: time.Unix(in.Int(), 0), Harvested: time.Unix(in.Int(), 0)}
 	}
 	if first == nil {
-		return nil, wire.ErrDamaged
+		return nil, store.ErrDamaged
 	}
 	r.Origin, r.Unreadable = *first, int(in.Int())
 	for e := (store.EventName{}); in.More(); r.Events = append(r.Events, e) {

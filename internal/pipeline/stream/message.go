@@ -10,7 +10,6 @@ import (
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/wire"
 )
 
 // docs/formats.md describes the messages of the events topic.
@@ -45,7 +44,7 @@ type draft struct {
 }
 
 func newDraft(origin store.Identity) *draft {
-	head := wire.AppendString(wire.AppendString(append([]byte(magic), version), origin.Key), origin.TimeZone)
+	head := store.AppendString(store.AppendString(append([]byte(magic), version), origin.Key), origin.TimeZone)
 	return &draft{head, map[event.Link]uint64{}, map[event.Requester]uint64{}, map[string]uint64{}}
 }
 
@@ -61,7 +60,7 @@ func refer[T comparable](d *draft, known map[T]uint64, value T) bool {
 
 func (d *draft) text(s string) {
 	if refer(d, d.texts, s) {
-		d.bytes = wire.AppendString(d.bytes, s)
+		d.bytes = store.AppendString(d.bytes, s)
 	}
 }
 
@@ -71,7 +70,7 @@ func (d *draft) add(e *event.Event) {
 	d.bytes = binary.AppendUvarint(d.bytes, uint64(e.Status))
 	d.text(e.Referrer)
 	if refer(d, d.links, *e.Link) {
-		d.bytes = wire.AppendString(d.bytes, string(wire.AppendLink(nil, e.Link)))
+		d.bytes = store.AppendString(d.bytes, string(store.AppendLink(nil, e.Link)))
 	}
 	if r := e.Requester; refer(d, d.requesters, *r) {
 		for _, p := range [...]event.Pseudonym{r.Address, r.Network, r.Session, r.Login} {
@@ -81,18 +80,18 @@ func (d *draft) add(e *event.Event) {
 		if r.NoAgent {
 			noAgent = 1
 		}
-		d.bytes = wire.AppendString(append(d.bytes, byte(r.Class), noAgent), r.Country)
+		d.bytes = store.AppendString(append(d.bytes, byte(r.Class), noAgent), r.Country)
 		d.text(r.Agent)
 	}
 }
 
 // readHead returns under which key and time zone a message was made, and a reader of its events.
-func readHead(message []byte) (origin store.Identity, r wire.Reader, err error) {
+func readHead(message []byte) (origin store.Identity, r store.Decoder, err error) {
 	rest, ours := bytes.CutPrefix(message, []byte(magic))
 	if !ours {
 		return origin, r, errForeign
 	}
-	r = wire.NewReader(rest)
+	r = store.NewDecoder(rest)
 	v := r.Byte()
 	if v > version {
 		return origin, r, fmt.Errorf("%w (version %d; this one reads %d). Upgrade this worker", errNewer, v, version)
@@ -105,7 +104,7 @@ func readHead(message []byte) (origin store.Identity, r wire.Reader, err error) 
 }
 
 // recall reads what refer wrote.
-func recall[T any](r *wire.Reader, known *[]T, read func() T) (value T) {
+func recall[T any](r *store.Decoder, known *[]T, read func() T) (value T) {
 	switch number := r.Uint(); {
 	case number == 0:
 		value = read()
@@ -119,13 +118,13 @@ func recall[T any](r *wire.Reader, known *[]T, read func() T) (value T) {
 }
 
 // appendEvents appends all of a message's events, or none.
-func appendEvents(events []event.Event, r wire.Reader) ([]event.Event, error) {
+func appendEvents(events []event.Event, r store.Decoder) ([]event.Event, error) {
 	var links []*event.Link
 	var requesters []*event.Requester
 	var texts []string
 	text := func() string { return recall(&r, &texts, r.Text) }
 	link := func() *event.Link {
-		l, err := wire.ParseLink(r.Text())
+		l, err := store.ParseLink(r.Text())
 		if err != nil || l.Kind.String() == "" || config.CheckRepositoryName(l.Repository) != nil {
 			r.Fail()
 		}

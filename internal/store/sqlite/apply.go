@@ -9,7 +9,6 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/wire"
 )
 
 // changeList gathers changes in blocks, so that growing copies nothing.
@@ -83,7 +82,7 @@ func (r *recount) updates(ctx context.Context, tx *sql.Tx) (updates []update, si
 		if err != nil {
 			return nil, nil, err
 		}
-		fields := wire.NewReader([]byte(t.value))
+		fields := store.NewDecoder([]byte(t.value))
 		places = append(places, place{store.Document{Repository: fields.Text(), ID: fields.Text()}, fields.Text(), changes})
 		if fields.Err() != nil {
 			return nil, nil, fields.Err()

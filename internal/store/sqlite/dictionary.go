@@ -10,7 +10,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/wire"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 const (
@@ -98,7 +98,7 @@ func (d *dictionary) load(ctx context.Context, tx *sql.Tx, where string, a, b in
 			return err
 		}
 		d.trim()
-		r, shared := wire.NewReader(block), string(block)
+		r, shared := store.NewDecoder(block), string(block)
 		for number := uint32(id); r.More(); number++ {
 			n := len(r.Bytes())
 			end := len(block) - r.Left()
@@ -159,7 +159,7 @@ func (d *dictionary) save(ctx context.Context, tx *sql.Tx) error {
 		var block []byte
 		n := 0
 		for ; n < len(d.pending) && len(block) < blockBytes; n++ {
-			block = wire.AppendString(block, d.pending[n])
+			block = store.AppendString(block, d.pending[n])
 		}
 		if _, err := tx.ExecContext(ctx, "INSERT INTO texts VALUES (?, ?)", d.base|int64(d.saved+1), block); err != nil {
 			return err
@@ -184,7 +184,7 @@ func (d *dictionary) text(ctx context.Context, tx *sql.Tx, number uint32) (*text
 			return nil, err
 		}
 		if !held() {
-			return nil, wire.ErrDamaged
+			return nil, store.ErrDamaged
 		}
 	}
 	return &d.byNumber[number], nil
@@ -217,7 +217,7 @@ func (d *dictionary) links(ctx context.Context, tx *sql.Tx, numbers []uint32, ev
 // one address are compared without being read.
 func (d *dictionary) parseLink(value string) (*event.Link, error) {
 	const maxNames = 4096
-	link, err := wire.ParseLink(value)
+	link, err := store.ParseLink(value)
 	if err != nil {
 		return nil, err
 	}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/wire"
 )
 
 // A part is a series of events, each:
@@ -81,7 +80,7 @@ type partWriter struct {
 func (w *partWriter) place(e *event.Event, at position) placed {
 	link, known := w.links.of(e.Link)
 	if !known {
-		w.scratch = wire.AppendLink(w.scratch[:0], e.Link)
+		w.scratch = store.AppendLink(w.scratch[:0], e.Link)
 		*link = w.texts.number(w.scratch)
 	}
 	if e.Requester.Agent != w.agent {
@@ -161,7 +160,7 @@ func appendRequester(b []byte, r, last *event.Requester, agent uint32) []byte {
 	if r.NoAgent {
 		b[traits] |= noAgent
 	}
-	return wire.AppendString(binary.AppendUvarint(b, uint64(agent)), r.Country)
+	return store.AppendString(binary.AppendUvarint(b, uint64(agent)), r.Country)
 }
 
 // partReader gathers the events of one month's parts.
@@ -185,7 +184,7 @@ func (p *partReader) reset() { p.events, p.positions = p.events[:0], p.positions
 func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []byte) error {
 	p.texts.Lock()
 	defer p.texts.Unlock()
-	r, start := wire.NewReader(blob), p.month.First().Time().Unix()
+	r, start := store.NewDecoder(blob), p.month.First().Time().Unix()
 	requester := &event.Requester{}
 	p.links = p.links[:0]
 	if n := len(p.events); cap(p.events) < n+partEvents { // append grows large slices by only a quarter
@@ -207,7 +206,7 @@ func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []b
 	return p.texts.links(ctx, tx, p.links, p.events[len(p.events)-len(p.links):])
 }
 
-func (p *partReader) text(ctx context.Context, tx *sql.Tx, r *wire.Reader) *text {
+func (p *partReader) text(ctx context.Context, tx *sql.Tx, r *store.Decoder) *text {
 	t, err := p.texts.text(ctx, tx, uint32(r.Uint()))
 	if err != nil {
 		p.err = err
@@ -216,7 +215,7 @@ func (p *partReader) text(ctx context.Context, tx *sql.Tx, r *wire.Reader) *text
 	return t
 }
 
-func (p *partReader) requester(ctx context.Context, tx *sql.Tx, r *wire.Reader, flags byte, last *event.Requester) *event.Requester {
+func (p *partReader) requester(ctx context.Context, tx *sql.Tx, r *store.Decoder, flags byte, last *event.Requester) *event.Requester {
 	if len(p.requesters) == 0 {
 		p.requesters = make([]event.Requester, 64)
 	}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/wire"
 )
 
 // These bound the memory of a pass.
@@ -200,8 +199,8 @@ func (j *judging) decide() {
 		if judged.Document != "" {
 			place, known := j.places.of(e.Link)
 			if !known || place.document != judged.Document || place.file != judged.File {
-				j.scratch = wire.AppendString(wire.AppendString(j.scratch[:0], e.Link.Repository), judged.Document)
-				j.scratch = wire.AppendString(j.scratch, judged.File)
+				j.scratch = store.AppendString(store.AppendString(j.scratch[:0], e.Link.Repository), judged.Document)
+				j.scratch = store.AppendString(j.scratch, judged.File)
 				*place = knownPlace{judged.Document, judged.File, j.texts.number(j.scratch)}
 			}
 			v.place, v.site = place.number, j.texts.numberOf(store.ReferringSite(e.Referrer))

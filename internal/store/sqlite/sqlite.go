@@ -19,7 +19,6 @@ import (
 	codes "modernc.org/sqlite/lib"
 
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/wire"
 )
 
 // Migration n takes a store from version n-1 to n. A released one never changes.
@@ -176,7 +175,7 @@ func (s *Store) explain(err error) error {
 	switch c := code(err); {
 	case c == codes.SQLITE_FULL, c == codes.SQLITE_IOERR:
 		return fmt.Errorf("%s: %w. The disk may be full. Nothing stored is lost: make room and run the command again", s.path, err)
-	case c == codes.SQLITE_NOTADB, c == codes.SQLITE_CORRUPT, errors.Is(err, wire.ErrDamaged):
+	case c == codes.SQLITE_NOTADB, c == codes.SQLITE_CORRUPT, errors.Is(err, store.ErrDamaged):
 		return fmt.Errorf("%s: %w. Put back a backup, or import the logs into a new data directory", s.path, err)
 	case c != 0:
 		return fmt.Errorf("%s: %w", s.path, err)

@@ -9,7 +9,6 @@ import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/wire"
 )
 
 // cell counts a document's requests that agree in all that a sum can ask about.
@@ -38,7 +37,7 @@ func appendCells(b []byte, cells []cell, known map[string]int) []byte {
 			}
 			if b = binary.AppendUvarint(b, uint64(places[i])); places[i] == 0 {
 				known[s] = len(known) + 1
-				b = wire.AppendString(b, s)
+				b = store.AppendString(b, s)
 			}
 		}
 	}
@@ -46,7 +45,7 @@ func appendCells(b []byte, cells []cell, known map[string]int) []byte {
 }
 
 func decodeCells(cells []cell, blob []byte) ([]cell, error) {
-	r := wire.NewReader(blob)
+	r := store.NewDecoder(blob)
 	known := make([]string, 0, 16)
 	for r.More() {
 		c := cell{day: r.Byte(), country: [2]byte{r.Byte(), r.Byte()}, verdict: counter.Verdict(r.Uint()), n: int64(r.Uint())}
@@ -87,7 +86,7 @@ func appendTotals(b []byte, cells []cell) []byte {
 }
 
 func decodeTotals(blob []byte, s *counter.Standard) (f counter.Figures, err error) {
-	r := wire.NewReader(blob)
+	r := store.NewDecoder(blob)
 	for range s.Slot() + 1 {
 		for _, n := range [...]*int64{&f.Views, &f.Downloads, &f.UniqueInvestigations, &f.UniqueRequests, &f.RobotViews, &f.RobotDownloads} {
 			*n = int64(r.Uint())

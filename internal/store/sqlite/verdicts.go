@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/footfall-stats/footfall/counter"
-	"github.com/footfall-stats/footfall/internal/wire"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // entry is what one event adds to the tallies. It is stored whole, so that it can
@@ -53,7 +53,7 @@ func encodeVerdicts(list []verdict) []byte {
 }
 
 func decodeVerdicts(list []verdict, blob []byte) ([]verdict, error) {
-	r := wire.NewReader(blob)
+	r := store.NewDecoder(blob)
 	var known []counter.Verdict
 	var v verdict
 	for r.More() {

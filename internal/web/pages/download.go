@@ -14,10 +14,10 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/export"
-	"github.com/footfall-stats/footfall/internal/inert"
 	"github.com/footfall-stats/footfall/internal/question"
 	"github.com/footfall-stats/footfall/internal/readership"
 	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 const (
@@ -106,7 +106,7 @@ func (q *inquiry) writeCSV(w io.Writer, l *list, columns []string) error {
 	for i := 0; i < l.length && err == nil; i++ {
 		keys, figures := q.cells(l, i)
 		for j := range keys {
-			keys[j] = inert.Spreadsheet(keys[j])
+			keys[j] = text.Spreadsheet(keys[j])
 		}
 		err = out.Write(append(keys, figures...))
 	}

@@ -1,5 +1,4 @@
-// Package inert keeps text from a log or a catalog from acting where it is shown.
-package inert
+package text
 
 import (
 	"strings"

@@ -1,4 +1,4 @@
-package pause
+package monitor
 
 import (
 	"context"

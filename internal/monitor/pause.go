@@ -1,13 +1,12 @@
-// Package pause waits between rounds of work, for no longer than a context lasts.
-package pause
+package monitor
 
 import (
 	"context"
 	"time"
 )
 
-// For returns nil after d, or the context's error if that ends first.
-func For(ctx context.Context, d time.Duration) error {
+// Pause returns nil after d, or the context's error if that ends first.
+func Pause(ctx context.Context, d time.Duration) error {
 	select {
 	case <-ctx.Done():
 		return ctx.Err()
@@ -33,7 +32,7 @@ func (s Schedule) Repeat(ctx context.Context, job func() (succeeded bool)) {
 		} else {
 			next, rest = min(rest, s.Interval), min(2*rest, s.LongestRest)
 		}
-		if ctx.Err() != nil || For(ctx, next) != nil {
+		if ctx.Err() != nil || Pause(ctx, next) != nil {
 			return
 		}
 	}

@@ -1,5 +1,6 @@
-// Package wire reads and writes the variable-length values of Footfall's binary formats.
-package wire
+// This file reads and writes the variable-length values of Footfall's binary formats.
+
+package store
 
 import (
 	"encoding/binary"
@@ -14,30 +15,30 @@ func AppendString(b []byte, s string) []byte {
 	return append(binary.AppendUvarint(b, uint64(len(s))), s...)
 }
 
-// Reader reads values in turn. After the first fault it returns zero values, so
+// Decoder reads values in turn. After the first fault it returns zero values, so
 // a caller checks Err once at the end.
-type Reader struct {
+type Decoder struct {
 	rest []byte
 	err  error
 }
 
-// NewReader reads from b, which it does not copy.
-func NewReader(b []byte) Reader { return Reader{rest: b} }
+// NewDecoder reads from b, which it does not copy.
+func NewDecoder(b []byte) Decoder { return Decoder{rest: b} }
 
 // More reports whether bytes are left.
-func (r *Reader) More() bool { return len(r.rest) > 0 }
+func (r *Decoder) More() bool { return len(r.rest) > 0 }
 
 // Left returns the number of bytes not yet read.
-func (r *Reader) Left() int { return len(r.rest) }
+func (r *Decoder) Left() int { return len(r.rest) }
 
 // Err returns ErrDamaged if a read went wrong.
-func (r *Reader) Err() error { return r.err }
+func (r *Decoder) Err() error { return r.err }
 
 // Fail marks the data as damaged.
-func (r *Reader) Fail() { r.rest, r.err = nil, ErrDamaged }
+func (r *Decoder) Fail() { r.rest, r.err = nil, ErrDamaged }
 
 // Uint reads an unsigned varint.
-func (r *Reader) Uint() uint64 {
+func (r *Decoder) Uint() uint64 {
 	v, n := binary.Uvarint(r.rest)
 	if n <= 0 {
 		r.Fail()
@@ -48,13 +49,13 @@ func (r *Reader) Uint() uint64 {
 }
 
 // Int reads a signed varint.
-func (r *Reader) Int() int64 {
+func (r *Decoder) Int() int64 {
 	v := r.Uint()
 	return int64(v>>1) ^ -int64(v&1)
 }
 
 // Byte reads one byte.
-func (r *Reader) Byte() byte {
+func (r *Decoder) Byte() byte {
 	if b := r.take(1); b != nil {
 		return b[0]
 	}
@@ -62,7 +63,7 @@ func (r *Reader) Byte() byte {
 }
 
 // Hash reads 16 bytes.
-func (r *Reader) Hash() [16]byte {
+func (r *Decoder) Hash() [16]byte {
 	if b := r.take(16); b != nil {
 		return [16]byte(b)
 	}
@@ -70,12 +71,12 @@ func (r *Reader) Hash() [16]byte {
 }
 
 // Bytes reads what AppendString wrote, without copying it.
-func (r *Reader) Bytes() []byte { return r.take(r.Uint()) }
+func (r *Decoder) Bytes() []byte { return r.take(r.Uint()) }
 
 // Text reads what AppendString wrote.
-func (r *Reader) Text() string { return string(r.Bytes()) }
+func (r *Decoder) Text() string { return string(r.Bytes()) }
 
-func (r *Reader) take(n uint64) []byte {
+func (r *Decoder) take(n uint64) []byte {
 	if n > uint64(len(r.rest)) {
 		r.Fail()
 		return nil

@@ -1,5 +1,4 @@
-// Package legacy turns bytes of older encodings into UTF-8.
-package legacy
+package text
 
 import (
 	"unicode/utf8"

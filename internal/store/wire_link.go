@@ -1,4 +1,4 @@
-package wire
+package store
 
 import (
 	"unsafe"
@@ -17,7 +17,7 @@ func AppendLink(b []byte, l *event.Link) []byte {
 
 // ParseLink reads what AppendLink wrote. The link's fields share the memory of s.
 func ParseLink(s string) (*event.Link, error) {
-	r := NewReader(unsafe.Slice(unsafe.StringData(s), len(s))) //nolint:gosec // only read
+	r := NewDecoder(unsafe.Slice(unsafe.StringData(s), len(s))) //nolint:gosec // only read
 	l := &event.Link{Kind: event.Kind(r.Byte())}
 	for _, field := range [...]*string{&l.Repository, &l.Site, &l.Document, &l.File, &l.Path, &l.MediaType} {
 		n := len(r.Bytes())
