@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/footfall-stats/footfall/export"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/question"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/tabular"
 )
 
 func exportCommand(g *globals) *cobra.Command {
@@ -48,7 +48,7 @@ pseudonymous personal data, which no later sealing removes from it.`,
 	return cmd
 }
 
-type exporter func(*pipeline.Instance, context.Context, store.Query, tabular.Format, io.Writer) (rows int64, err error)
+type exporter func(*pipeline.Instance, context.Context, store.Query, export.Format, io.Writer) (rows int64, err error)
 
 func declareExport(g *globals, cmd *cobra.Command, export exporter) {
 	declareQuestion(cmd)
@@ -91,8 +91,8 @@ func declareExport(g *globals, cmd *cobra.Command, export exporter) {
 	}
 }
 
-func exportFormat(name, path string, toTerminal bool) (tabular.Format, error) {
-	formats := map[string]tabular.Format{"csv": tabular.CSV, "parquet": tabular.Parquet}
+func exportFormat(name, path string, toTerminal bool) (export.Format, error) {
+	formats := map[string]export.Format{"csv": export.CSV, "parquet": export.Parquet}
 	ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 	chosen := cmp.Or(strings.ToLower(name), ending, "csv")
 	switch {

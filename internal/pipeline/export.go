@@ -10,13 +10,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/footfall-stats/footfall/export"
 	"github.com/footfall-stats/footfall/internal/pipeline/extract"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/tabular"
 )
 
 // ExportCounts writes the counts that a query asks for, and returns the number of rows.
-func (in *Instance) ExportCounts(ctx context.Context, q store.Query, format tabular.Format, w io.Writer) (int64, error) {
+func (in *Instance) ExportCounts(ctx context.Context, q store.Query, format export.Format, w io.Writer) (int64, error) {
 	if err := in.CatchUp(ctx); err != nil {
 		return 0, err
 	}
@@ -28,7 +28,7 @@ func (in *Instance) ExportCounts(ctx context.Context, q store.Query, format tabu
 }
 
 // ExportEvents writes the events that a query asks for, with their verdicts, and returns their number.
-func (in *Instance) ExportEvents(ctx context.Context, q store.Query, format tabular.Format, w io.Writer) (int64, error) {
+func (in *Instance) ExportEvents(ctx context.Context, q store.Query, format export.Format, w io.Writer) (int64, error) {
 	if other, err := in.countedOtherwise(ctx); err != nil {
 		return 0, err
 	} else if other && in.Settings.Path == "" {

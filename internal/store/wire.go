@@ -1,5 +1,3 @@
-// This file reads and writes the variable-length values of Footfall's binary formats.
-
 package store
 
 import (

@@ -15,9 +15,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/pipeline/pixel"
 	"github.com/footfall-stats/footfall/internal/readership"
 	"github.com/footfall-stats/footfall/internal/web/api"
-	"github.com/footfall-stats/footfall/internal/web/badge"
 	"github.com/footfall-stats/footfall/internal/web/pages"
-	"github.com/footfall-stats/footfall/internal/web/r51"
 )
 
 // Site answers all routes.
@@ -61,8 +59,8 @@ func NewSite(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) (
 	site.Route(mux)
 	mux.Handle("GET /admin", adminToken.guard(site.Admin(mon)))
 	api.Route(mux, in.Store, s.Readership, api.Provider{Name: in.Settings.Feed.Name, Zone: in.Zone, Hosts: hosts})
-	r51.Route(mux, in.Reports())
-	mux.Handle(badge.Route, badge.Handler(s.Readership))
+	api.RouteCounter(mux, in.Reports())
+	mux.Handle(badgeRoute, badgeHandler(s.Readership))
 	mux.HandleFunc("GET /pixel.gif", s.pixel)
 	(&health{mon: mon, in: in}).route(mux, adminToken)
 	mux.Handle("/oai", feedToken.guard(feed))

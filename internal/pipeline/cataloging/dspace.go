@@ -15,7 +15,7 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/catalog/record/entry"
+	"github.com/footfall-stats/footfall/internal/catalog/load"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -40,7 +40,7 @@ func (r *run) lookUp(ctx context.Context, t Target, unknown map[store.Document]b
 	}
 	open = slices.DeleteFunc(open, func(d store.Document) bool {
 		kind, id := splitKey(d.ID)
-		return unknown[d] || kind != "item" && kind != "bitstream" || !entry.IsUUID(id)
+		return unknown[d] || kind != "item" && kind != "bitstream" || !load.IsUUID(id)
 	})
 	api := restOf(t.Client)
 	var failures []error
@@ -203,7 +203,7 @@ func (a rest) item(ctx context.Context, uuid string) (catalog.Document, error) {
 // handle follows the API's redirect to the item.
 func (a rest) handle(ctx context.Context, handle string) (catalog.Document, error) {
 	item, err := a.get(ctx, "pid/find", url.Values{"id": {handle}})
-	if item.Handle != handle || !entry.IsUUID(item.UUID) {
+	if item.Handle != handle || !load.IsUUID(item.UUID) {
 		return catalog.Document{}, err
 	}
 	return item.document(), err
@@ -211,7 +211,7 @@ func (a rest) handle(ctx context.Context, handle string) (catalog.Document, erro
 
 func (a rest) bitstream(ctx context.Context, uuid string) (d catalog.Document, err error) {
 	bundle, err := a.get(ctx, "core/bitstreams/"+uuid+"/bundle", nil)
-	if err != nil || !entry.IsUUID(bundle.UUID) {
+	if err != nil || !load.IsUUID(bundle.UUID) {
 		return d, err
 	}
 	item, err := a.get(ctx, "core/bundles/"+bundle.UUID+"/item", nil)
@@ -219,16 +219,16 @@ func (a rest) bitstream(ctx context.Context, uuid string) (d catalog.Document, e
 		return d, err
 	}
 	file, err := a.get(ctx, "core/bitstreams/"+uuid, nil)
-	role, _ := entry.Role(cmp.Or(bundle.Name, "other"))
+	role, _ := load.ParseRole(cmp.Or(bundle.Name, "other"))
 	d = item.document()
-	d.Files = []catalog.File{{Name: entry.Text(file.Name), Size: max(file.SizeBytes, 0), Role: role, Keys: []string{entry.Key("bitstream", uuid)}}}
+	d.Files = []catalog.File{{Name: load.CleanText(file.Name), Size: max(file.SizeBytes, 0), Role: role, Keys: []string{load.CatalogKey("bitstream", uuid)}}}
 	return d, err
 }
 
 func (item object) document() catalog.Document {
-	d := catalog.Document{ID: entry.Text(item.Handle), Title: entry.Text(item.Name)}
-	if entry.IsUUID(item.UUID) {
-		d.Keys = []string{entry.Key("item", item.UUID)}
+	d := catalog.Document{ID: load.CleanText(item.Handle), Title: load.CleanText(item.Name)}
+	if load.IsUUID(item.UUID) {
+		d.Keys = []string{load.CatalogKey("item", item.UUID)}
 	}
 	return d
 }

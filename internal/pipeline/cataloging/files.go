@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/catalog/table"
+	"github.com/footfall-stats/footfall/internal/catalog/load"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/logfile"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
@@ -170,7 +170,7 @@ func (r reworded) Read(p []byte) (int, error) {
 
 func (im *importing) table(content io.Reader, name string) error {
 	var documents []catalog.Document
-	err := table.Read(content, name, func(d catalog.Document) (err error) {
+	err := load.ReadTable(content, name, func(d catalog.Document) (err error) {
 		switch {
 		case d.Repository == "" && im.repository == "":
 			d.Repository, err = im.of(d, im.ids)

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/footfall-stats/footfall/internal/catalog/record"
+	"github.com/footfall-stats/footfall/internal/catalog/load"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
@@ -108,9 +108,9 @@ func (r *run) harvest(ctx context.Context, t Target, full bool) error {
 	if err != nil && oaiclient.Code(err) == "" {
 		return err
 	}
-	offers := []record.Offer{{Prefix: "oai_dc"}}
+	offers := []load.Offer{{Prefix: "oai_dc"}}
 	for _, f := range formats {
-		offers = append(offers, record.Offer(f))
+		offers = append(offers, load.Offer(f))
 	}
 	if err := r.harvestSets(ctx, t); err != nil {
 		return err
@@ -119,7 +119,7 @@ func (r *run) harvest(ctx context.Context, t Target, full bool) error {
 	var done []string
 	var refused error
 	for {
-		open := slices.DeleteFunc(record.Choose(offers), func(prefix string) bool { return slices.Contains(done, prefix) })
+		open := slices.DeleteFunc(load.ChooseFormats(offers), func(prefix string) bool { return slices.Contains(done, prefix) })
 		if len(open) == 0 {
 			break
 		}
@@ -129,12 +129,12 @@ func (r *run) harvest(ctx context.Context, t Target, full bool) error {
 			done = append(done, prefix)
 			continue
 		case errors.Is(err, errEmptyList):
-		case oaiclient.Code(err) == oaiclient.CannotDisseminateFormat, errors.Is(err, record.ErrFormat):
+		case oaiclient.Code(err) == oaiclient.CannotDisseminateFormat, errors.Is(err, load.ErrFormat):
 			refused = err
 		default:
 			return err
 		}
-		offers = slices.DeleteFunc(offers, func(o record.Offer) bool { return o.Prefix == prefix })
+		offers = slices.DeleteFunc(offers, func(o load.Offer) bool { return o.Prefix == prefix })
 	}
 	if done != nil {
 		return nil

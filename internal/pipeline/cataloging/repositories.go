@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/catalog/record"
+	"github.com/footfall-stats/footfall/internal/catalog/load"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
 	"github.com/footfall-stats/footfall/internal/pipeline"
@@ -50,9 +50,9 @@ func findRepositories(ctx context.Context, in *pipeline.Instance, held *catalog.
 	return rs, nil
 }
 
-func (rs *repositories) describe(name string) record.Repository {
+func (rs *repositories) describe(name string) load.Repository {
 	r := rs.settings.Repository(name)
-	return record.Repository{Name: name, BaseURL: r.BaseURL, Platform: cmp.Or(r.Platform, string(rs.detected[intake.PlatformNotes+name]))}
+	return load.Repository{Name: name, BaseURL: r.BaseURL, Platform: cmp.Or(r.Platform, string(rs.detected[intake.PlatformNotes+name]))}
 }
 
 // only returns the repository if there is no choice, else "".

@@ -13,7 +13,7 @@ import (
 	"slices"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/catalog/record"
+	"github.com/footfall-stats/footfall/internal/catalog/load"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -78,9 +78,9 @@ func (r *run) take(repository string, source oaiclient.Record) error {
 	if source.Err != nil || source.Deleted && source.Identifier == "" { // the latter says nothing
 		return source.Err
 	}
-	header := record.Header{Identifier: source.Identifier, Sets: source.Sets}
+	header := load.Header{Identifier: source.Identifier, Sets: source.Sets}
 	if repository == "" {
-		d, err := record.Parse(header, source.Metadata, record.Repository{})
+		d, err := load.ParseRecord(header, source.Metadata, load.Repository{})
 		if err != nil && !source.Deleted {
 			return err
 		}
@@ -91,16 +91,16 @@ func (r *run) take(repository string, source oaiclient.Record) error {
 	}
 	home := r.describe(repository)
 	if source.Deleted {
-		id := cmp.Or(r.ids[store.Document{Repository: repository, ID: source.Identifier}], record.DocumentID(source.Identifier, home.Platform))
+		id := cmp.Or(r.ids[store.Document{Repository: repository, ID: source.Identifier}], load.DocumentID(source.Identifier, home.Platform))
 		r.withdraw(catalog.Document{Repository: repository, ID: id, Deleted: true})
 		return nil
 	}
-	d, err := record.Parse(header, source.Metadata, home)
+	d, err := load.ParseRecord(header, source.Metadata, home)
 	if err != nil {
 		return err
 	}
 	r.nameSets(&d)
-	format := recordSource + record.Format(source.Metadata)
+	format := recordSource + load.RecordFormat(source.Metadata)
 	r.records[format] = append(r.records[format], d)
 	r.ids[store.Document{Repository: repository, ID: d.OAIIdentifier}] = d.ID
 	r.withdraw(catalog.Document{Repository: repository, ID: d.ID})

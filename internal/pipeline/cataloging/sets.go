@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/catalog/record/entry"
+	"github.com/footfall-stats/footfall/internal/catalog/load"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -45,7 +45,7 @@ func (r *run) learnSets(ctx context.Context, repository string, sets []oaiclient
 	}
 	names, news := r.setNames[repository], false
 	for _, set := range sets {
-		if id, name := entry.Text(set.Spec), entry.Text(set.Name); name != "" && names[id] != name {
+		if id, name := load.CleanText(set.Spec), load.CleanText(set.Name); name != "" && names[id] != name {
 			names[id], news = name, true
 		}
 	}

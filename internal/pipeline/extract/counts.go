@@ -9,14 +9,13 @@ import (
 	"github.com/footfall-stats/footfall/internal/progress"
 	"github.com/footfall-stats/footfall/internal/question"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/tabular"
 )
 
 // Counts writes the rows of "footfall counts", and returns their number.
-func Counts(ctx context.Context, s store.Store, q store.Query, format tabular.Format, w io.Writer) (rows int64, err error) {
-	columns := []tabular.Column{{Name: "repository", Type: tabular.Label}, {Name: "document"}, {Name: "period", Type: tabular.Label}}
+func Counts(ctx context.Context, s store.Store, q store.Query, format export.Format, w io.Writer) (rows int64, err error) {
+	columns := []export.Column{{Name: "repository", Type: export.Label}, {Name: "document"}, {Name: "period", Type: export.Label}}
 	for _, name := range export.FigureColumns() {
-		columns = append(columns, tabular.Column{Name: name, Type: tabular.Integer})
+		columns = append(columns, export.Column{Name: name, Type: export.Integer})
 	}
 	out, err := format(w, columns)
 	if err != nil {
@@ -24,14 +23,14 @@ func Counts(ctx context.Context, s store.Store, q store.Query, format tabular.Fo
 	}
 	task := progress.Start(ctx, "Exporting", progress.Rows, 0)
 	defer task.End()
-	var row []tabular.Value
+	var row []export.Value
 	err = question.Counts(ctx, s, q, func(c export.Count) error {
-		row = append(row[:0], tabular.String(c.Repository), tabular.String(c.Document), tabular.String(c.Period))
+		row = append(row[:0], export.String(c.Repository), export.String(c.Document), export.String(c.Period))
 		for _, n := range [...]*int64{&c.Views, &c.Downloads, c.UniqueInvestigations, c.UniqueRequests, c.RobotViews, c.RobotDownloads} {
 			if n == nil {
-				row = append(row, tabular.Value{})
+				row = append(row, export.Value{})
 			} else {
-				row = append(row, tabular.Number(*n))
+				row = append(row, export.Number(*n))
 			}
 		}
 		task.Add(1)

@@ -9,11 +9,10 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/export"
 	"github.com/footfall-stats/footfall/internal/pipeline/count"
 	"github.com/footfall-stats/footfall/internal/progress"
-	"github.com/footfall-stats/footfall/internal/spill"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/tabular"
 )
 
 // sortBytes is how much of a month's rows is sorted in memory.
@@ -40,19 +39,19 @@ func (x *Events) Months(ctx context.Context) ([]store.MonthState, error) {
 }
 
 // Write writes the events of some months in order of time and ID, and returns their number.
-func (x *Events) Write(ctx context.Context, months []store.MonthState, format tabular.Format, w io.Writer) (rows int64, err error) {
+func (x *Events) Write(ctx context.Context, months []store.MonthState, format export.Format, w io.Writer) (rows int64, err error) {
 	columns := eventColumns()
-	heads := make([]tabular.Column, len(columns))
+	heads := make([]export.Column, len(columns))
 	for i, c := range columns {
-		heads[i] = tabular.Column{Name: c.name, Type: c.kind}
+		heads[i] = export.Column{Name: c.name, Type: c.kind}
 	}
 	out, err := format(w, heads)
 	if err != nil {
 		return 0, err
 	}
-	sorter := &spill.Sorter{Dir: x.Scratch, Limit: sortBytes}
+	sorter := &export.Sorter{Dir: x.Scratch, Limit: sortBytes}
 	defer sorter.Close()
-	row := make([]tabular.Value, len(columns))
+	row := make([]export.Value, len(columns))
 	ctx, task := progress.StartParts(ctx, "Exporting", progress.Events, 2*len(months)) // each is read, then written
 	defer task.End()
 	for _, m := range months {
@@ -81,7 +80,7 @@ func (x *Events) Write(ctx context.Context, months []store.MonthState, format ta
 	return rows, out.Close()
 }
 
-func (x *Events) read(ctx context.Context, m store.MonthState, columns []eventColumn, sorter *spill.Sorter) (found int, err error) {
+func (x *Events) read(ctx context.Context, m store.MonthState, columns []eventColumn, sorter *export.Sorter) (found int, err error) {
 	reader, err := x.Rules.Reader(ctx, m.Month)
 	if err != nil {
 		return 0, err
@@ -119,16 +118,16 @@ func (x *Events) wants(e *judgedEvent) bool {
 		(q.Documents == nil || q.Documents[0].ID == e.Document)
 }
 
-func appendValue(b []byte, v tabular.Value) []byte {
+func appendValue(b []byte, v export.Value) []byte {
 	if !v.Set {
 		return append(b, 0)
 	}
 	return store.AppendString(binary.AppendVarint(append(b, 1), v.Number), v.Text)
 }
 
-func readValue(r *store.Decoder) tabular.Value {
+func readValue(r *store.Decoder) export.Value {
 	if r.Byte() == 0 {
-		return tabular.Value{}
+		return export.Value{}
 	}
-	return tabular.Value{Set: true, Number: r.Int(), Text: r.Text()}
+	return export.Value{Set: true, Number: r.Int(), Text: r.Text()}
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/ingest/platform"
 	"github.com/footfall-stats/footfall/internal/catalog"
-	metadata "github.com/footfall-stats/footfall/internal/catalog/record"
+	"github.com/footfall-stats/footfall/internal/catalog/load"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/openurl"
 )
@@ -221,7 +221,7 @@ func (h *home) complete(link *event.Link, address string, d *document) {
 		}
 	}
 	link.Path = cmp.Or(ruled.Path, plain.Path, "/")
-	link.Document = valid(cmp.Or(metadata.DocumentID(d.OAIIdentifier, h.platform), ruled.Document, append(slices.Clone(d.Identifiers), "")[0], plain.Document))
+	link.Document = valid(cmp.Or(load.DocumentID(d.OAIIdentifier, h.platform), ruled.Document, append(slices.Clone(d.Identifiers), "")[0], plain.Document))
 	if link.Kind == event.View {
 		link.MediaType = cmp.Or(link.MediaType, "text/html")
 		return

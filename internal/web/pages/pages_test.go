@@ -13,7 +13,6 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
-	"github.com/footfall-stats/footfall/internal/web/pages/locale"
 )
 
 func TestBothStores(t *testing.T) {
@@ -206,7 +205,7 @@ func TestHeaders(t *testing.T) {
 func TestEveryTextExistsInBothLanguages(t *testing.T) {
 	verbs := regexp.MustCompile(`%[.\d\[\]]*[sdqv]`)
 	for key, text := range allTexts {
-		if slices.Contains(text[:], "") || len(verbs.FindAllString(text[locale.English], -1)) != len(verbs.FindAllString(text[locale.German], -1)) {
+		if slices.Contains(text[:], "") || len(verbs.FindAllString(text[English], -1)) != len(verbs.FindAllString(text[German], -1)) {
 			t.Errorf("%s: %q", key, text)
 		}
 	}

@@ -11,8 +11,6 @@ import (
 	"sync"
 
 	"github.com/zeebo/xxh3"
-
-	"github.com/footfall-stats/footfall/internal/web/pages/locale"
 )
 
 var (
@@ -29,7 +27,7 @@ var (
 const policy = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors "
 
 // view is a page's template in each language.
-type view func() [locale.Count]*template.Template
+type view func() [languageCount]*template.Template
 
 // newView joins the layout to a file that defines "main". Templates can call
 //
@@ -37,8 +35,8 @@ type view func() [locale.Count]*template.Template
 //	number, day, month, time   an int64, event.Day, event.Month or time.Time in the page's language
 //	standard NAME       a standard's title
 func newView(file string) view {
-	return sync.OnceValue(func() (parsed [locale.Count]*template.Template) {
-		for l := range locale.Count {
+	return sync.OnceValue(func() (parsed [languageCount]*template.Template) {
+		for l := range languageCount {
 			parsed[l] = template.Must(template.New("layout.html").Funcs(template.FuncMap{
 				"t":      func(key string, args ...any) string { return say(l, key, args...) },
 				"number": l.Number, "day": l.Day, "month": l.Month, "time": l.Time,
@@ -53,13 +51,13 @@ func newView(file string) view {
 type frame[Data any] struct {
 	Title, Root, Style      string
 	Home, Method, Translate string
-	Language, Other         locale.Language
+	Language, Other         Language
 	Data                    Data
 }
 
 // render answers with a page. Its "main" template gets data as the dot.
 func render[Data any](v *visit, page view, title string, data Data) error {
-	other := (v.lang + 1) % locale.Count
+	other := (v.lang + 1) % languageCount
 	if site := v.say("site"); title != site {
 		title += " · " + site
 	}

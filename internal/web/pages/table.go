@@ -7,7 +7,6 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/readership"
 	"github.com/footfall-stats/footfall/internal/store"
-	"github.com/footfall-stats/footfall/internal/web/pages/chart"
 )
 
 // The rows of a table among others, and of one on a page of its own; the points of a chart.
@@ -133,9 +132,9 @@ func (q *inquiry) trendCard(a *readership.Answer) template.HTML {
 		m.add("</section>")
 		return m.html()
 	}
-	drawn := make([]chart.Point, len(points))
+	drawn := make([]chartPoint, len(points))
 	for i, p := range points {
-		drawn[i] = chart.Point{Name: q.periodName(step, p.Start), Year: strconv.Itoa(p.Start.Month().Year()), Downloads: p.Downloads, Views: p.Views}
+		drawn[i] = chartPoint{Name: q.periodName(step, p.Start), Year: strconv.Itoa(p.Start.Month().Year()), Downloads: p.Downloads, Views: p.Views}
 		switch step {
 		case store.Daily:
 			drawn[i].Tick = q.lang.ShortDay(p.Start)
@@ -145,9 +144,9 @@ func (q *inquiry) trendCard(a *readership.Answer) template.HTML {
 			drawn[i].Tick, drawn[i].Year = drawn[i].Year, ""
 		}
 	}
-	words := chart.Words{Title: q.say("trend.chart", q.span()), Downloads: q.say("downloads"), Views: q.say("views"), Number: q.lang.Number}
+	words := chartWords{Title: q.say("trend.chart", q.span()), Downloads: q.say("downloads"), Views: q.say("views"), Number: q.lang.Number}
 	m.add(`<p class="legend"><span class="downloads">`, words.Downloads, `</span> <span class="views">`, words.Views, "</span></p>")
-	if m.WriteString(string(chart.Draw(drawn, words))); note != "" {
+	if m.WriteString(string(drawChart(drawn, words))); note != "" {
 		m.add(`<p class="muted">`, note, "</p>")
 	}
 	m.add("<details><summary>", q.say("trend.table"), "</summary>")

@@ -1,13 +1,9 @@
 package pages
 
-import (
-	"fmt"
-
-	"github.com/footfall-stats/footfall/internal/web/pages/locale"
-)
+import "fmt"
 
 // texts holds each text in English and German, by key. A text may hold verbs of package fmt.
-type texts map[string][locale.Count]string
+type texts map[string][languageCount]string
 
 var allTexts = texts{}
 
@@ -25,7 +21,7 @@ func addTexts(more texts) bool {
 }
 
 // say returns a text with its arguments filled in. An unknown key is a fault in the program.
-func say(l locale.Language, key string, args ...any) string {
+func say(l Language, key string, args ...any) string {
 	text, ok := allTexts[key]
 	if !ok {
 		panic("no text has the key " + key)

@@ -10,7 +10,6 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/question"
 	"github.com/footfall-stats/footfall/internal/readership"
-	"github.com/footfall-stats/footfall/internal/web/pages/locale"
 )
 
 // visit is one request for a page.
@@ -18,7 +17,7 @@ type visit struct {
 	w      http.ResponseWriter
 	r      *http.Request
 	query  url.Values // the parameters that pages know, less the empty ones
-	lang   locale.Language
+	lang   Language
 	root   string // leads from the page to the top of the site: ./ or ../../
 	status int
 	keep   func(page []byte) // if set, it is given the page that is sent with status 200
@@ -69,9 +68,9 @@ func newVisit(w http.ResponseWriter, r *http.Request) *visit {
 		v.root = strings.Repeat("../", depth)
 	}
 	var chosen bool
-	if v.lang, chosen = locale.ByCode(v.query.Get("lang")); !chosen {
+	if v.lang, chosen = languageByCode(v.query.Get("lang")); !chosen {
 		v.query.Del("lang")
-		v.lang = locale.Accepted(r.Header.Get("Accept-Language"))
+		v.lang = acceptedLanguage(r.Header.Get("Accept-Language"))
 	}
 	return v
 }

@@ -1,0 +1,308 @@
+package load
+
+import (
+	"cmp"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/catalog"
+)
+
+// Entry is a document being read. Fill Document directly, but pass URLs,
+// identifiers and files through the methods; then call Finish.
+type Entry struct {
+	catalog.Document
+	platform string // a family of profiles; empty if unknown or generic
+	base     *url.URL
+	links    []claim
+	handle   string // as written, and even if it is not persistent
+	doi      string // as written
+	format   string // the media type of the only file, if the record gives it apart
+	fileAt   map[string]int
+}
+
+// tie is how surely a record says that a URL is its document's.
+type tie int
+
+const (
+	related tie = iota
+	own
+	start
+)
+
+type claim struct {
+	link
+	tie tie
+}
+
+// newEntry starts a document of a repository. Its platform and base URL may be unknown.
+func newEntry(platform string, base *url.URL) *Entry {
+	return &Entry{platform: family(platform), base: base, fileAt: map[string]int{}}
+}
+
+var (
+	// Software ships with these prefixes, so that unrelated documents share such identifiers.
+	placeholder = regexp.MustCompile(`^(?:hdl:(?:12345|123456|1234567|12345678|1234567890?)|doi:10\.5072)/`)
+	// registered are the forms of prefix that the handle registry hands out.
+	registered  = regexp.MustCompile(`^(?:\d{4,5}(?:\.\d+)*|20\.\d+(?:\.\d+)*|21\.\w+)/`)
+	writtenDOI  = regexp.MustCompile(`10\.\d{4,9}(?:\.\d+)*/\S+$`)
+	writtenHdl  = regexp.MustCompile(`(?i)^(?:hdl:\s*|info:hdl/|(?:https?://)?(?:hdl\.)?handle\.net/)([^/\s]+/[^\s?#]+)`)
+	altPrefixes = strings.NewReplacer(semantics+"altIdentifier/urn/", "", semantics+"altIdentifier/hdl/", "hdl:")
+)
+
+// AddIdentifier takes an identifier or URL that the source gives as the document's own.
+func (e *Entry) AddIdentifier(text string) {
+	text = altPrefixes.Replace(CleanText(text))
+	e.addLink(text, own)
+	if m := writtenHdl.FindStringSubmatch(text); m != nil && !strings.HasPrefix(m[1], "10.") {
+		e.handle = cmp.Or(e.handle, m[1])
+	}
+	if id := e.AddSameWork(text); strings.HasPrefix(id, "doi:") {
+		e.doi = cmp.Or(e.doi, writtenDOI.FindString(text), id[4:])
+	}
+}
+
+// AddSameWork takes the persistent identifier of another copy of the document,
+// such as the publisher's. It returns the identifier, or "" if the text is none.
+func (e *Entry) AddSameWork(text string) string {
+	id, ok := catalog.Identifier(text)
+	if !ok {
+		return ""
+	}
+	if strings.HasPrefix(id, "urn:") {
+		id, _, _ = strings.Cut(id, "#")
+	}
+	if !placeholder.MatchString(id) {
+		e.Identifiers = appendNew(e.Identifiers, id)
+	}
+	return id
+}
+
+// AddHandle takes the document's handle, with or without a scheme.
+func (e *Entry) AddHandle(text string) {
+	if text = CleanText(text); strings.Contains(text, ":") || writtenHdl.MatchString(text) {
+		e.AddIdentifier(text)
+	} else if strings.Contains(text, "/") {
+		e.handle = text
+		e.addLocalHandle(text)
+	}
+}
+
+// addLocalHandle takes a handle that no resolver vouches for.
+func (e *Entry) addLocalHandle(handle string) {
+	if registered.MatchString(handle) {
+		e.AddSameWork("hdl:" + handle)
+	}
+}
+
+// AddStartPage takes the URL that the source calls the landing page.
+func (e *Entry) AddStartPage(text string) {
+	e.addLink(text, start)
+	e.AddIdentifier(text)
+}
+
+// AddRelated takes a URL that may be the document's or another's. It is used
+// only if its form shows that it is the document's.
+func (e *Entry) AddRelated(text string) { e.addLink(text, related) }
+
+func (e *Entry) addLink(text string, t tie) {
+	if l, ok := readLink(text, e.platform); ok {
+		e.links = append(e.links, claim{l, t})
+	}
+}
+
+// AddKey takes what else URLs call the document.
+func (e *Entry) AddKey(key string) { e.Keys = appendNew(e.Keys, key) }
+
+// AddAuthor takes an author, unless the name is empty.
+func (e *Entry) AddAuthor(a catalog.Author) {
+	if a.Name = CleanText(a.Name); a.Name != "" {
+		e.Authors = append(e.Authors, a)
+	}
+}
+
+// AddCollection takes a set that the document belongs to.
+func (e *Entry) AddCollection(id string) {
+	if id = CleanText(id); id != "" {
+		e.Collections = appendNew(e.Collections, catalog.Collection{ID: id})
+	}
+}
+
+// AddFile takes a file. Its URL, which may be empty, adds keys and a name.
+func (e *Entry) AddFile(address string, f catalog.File) {
+	l, _ := readLink(address, e.platform)
+	e.addFile(l, f)
+}
+
+func (e *Entry) addFile(l link, f catalog.File) {
+	if l.known && !l.isFile && e.platform != "" { // a page given as a file
+		e.links = append(e.links, claim{l, related})
+		return
+	}
+	if l.known { // the name in such a URL is the one that logs have
+		f.Name = cmp.Or(l.file.Name, f.Name)
+	}
+	f.Name = cmp.Or(strings.TrimSpace(f.Name), l.file.Name)
+	f.MediaType, f.Role = mediaType(f.MediaType), cmp.Or(f.Role, l.file.Role)
+	f.Keys = appendNew(f.Keys, l.file.Keys...)
+	if e.platform == "" && len(l.path) > 1 {
+		f.Keys = appendNew(f.Keys, "path:"+l.path)
+	}
+	e.Keys = appendNew(e.Keys, l.keys...)
+	if f.Name == "" && len(f.Keys) == 0 {
+		return
+	}
+	identity := strings.Join(append([]string{string(f.Role), f.Name}, f.Keys...), "\x00")
+	if i, ok := e.fileAt[identity]; ok {
+		known := &e.Files[i]
+		known.MediaType, known.Size = cmp.Or(known.MediaType, f.MediaType), cmp.Or(known.Size, f.Size)
+		return
+	}
+	e.fileAt[identity] = len(e.Files)
+	e.Files = append(e.Files, f)
+}
+
+// Finish names the document, unless its ID is set, and sorts its URLs into
+// landing page and files. It reports false if nothing names the document.
+func (e *Entry) Finish() (catalog.Document, bool) {
+	e.OAIIdentifier = CleanText(e.OAIIdentifier)
+	if e.OAIIdentifier != "" && !hasOAIScheme(e.OAIIdentifier) {
+		e.AddSameWork(e.OAIIdentifier)
+	}
+	if e.ID = cmp.Or(e.ID, e.name()); e.ID == "" {
+		return catalog.Document{}, false
+	}
+	best := 0
+	for _, c := range e.links {
+		if !e.owns(c) {
+			continue
+		}
+		if c.isFile && c.tie != start {
+			e.addFile(c.link, catalog.File{})
+			continue
+		}
+		e.Keys = appendNew(e.Keys, c.keys...)
+		if c.document == e.ID && strings.Contains(c.path, "/handle/") {
+			e.addLocalHandle(e.ID)
+		}
+		if rank := e.rank(c); rank > best {
+			e.URL, best = c.url, rank
+		}
+	}
+	if e.URL == "" && e.base != nil && e.platform == "dspace" && strings.Contains(e.ID, "/") {
+		e.URL = e.base.JoinPath("handle", e.ID).String()
+	}
+	if e.URL == "" && slices.Contains(e.Identifiers, strings.ToLower(e.ID)) {
+		e.URL = catalog.IdentifierURL(strings.ToLower(e.ID))
+	}
+	if len(e.Files) == 1 && e.Files[0].Role == catalog.FullText {
+		e.Files[0].MediaType = cmp.Or(e.Files[0].MediaType, e.format)
+	}
+	return e.Document, true
+}
+
+// name finds what the repository's URLs call the document.
+func (e *Entry) name() string {
+	id := idInOAIIdentifier(e.OAIIdentifier, e.platform)
+	if _, persistent := catalog.Identifier(id); id != "" && (persistent || hasOAIScheme(e.OAIIdentifier)) {
+		for _, c := range e.links { // Islandora shows itself by its URLs
+			if strings.Replace(c.document, ":", "_", 1) == id {
+				return c.document
+			}
+		}
+		if e.platform != "dspace" || strings.Contains(id, "/") {
+			return id
+		}
+	}
+	if e.handle != "" && e.platform == "dspace" {
+		return e.handle
+	}
+	page := ""
+	for _, t := range []tie{start, own, related} {
+		for _, c := range e.links {
+			if c.tie != t || (t == related && !e.isHome(c.host) && (c.document == "" || !e.hasFileOf(c.document))) {
+				continue
+			}
+			// Another site's URL may end in a number too, so a handle is the safer name.
+			unopposed := e.base == nil && (e.handle == "" || e.hasFileOf(c.document))
+			if c.document != "" && (t == start || unopposed || e.isHome(c.host)) {
+				return c.document
+			}
+			if t != related && !c.isFile && !resolver.MatchString(c.host) {
+				page = cmp.Or(page, c.url)
+			}
+		}
+	}
+	switch {
+	case e.platform == "dataverse" && e.doi != "":
+		return "doi:" + e.doi
+	case e.platform == "dataverse" && e.handle != "":
+		return "hdl:" + e.handle
+	case e.handle != "" || id != "":
+		return cmp.Or(e.handle, id)
+	}
+	for _, c := range e.links { // the record may know the repository by another host
+		if c.tie != related && c.document != "" {
+			return c.document
+		}
+	}
+	if e.doi != "" {
+		return "doi:" + e.doi
+	}
+	if len(e.Identifiers) > 0 {
+		return e.Identifiers[0]
+	}
+	return page
+}
+
+func (e *Entry) hasFileOf(document string) bool {
+	return slices.ContainsFunc(e.links, func(c claim) bool { return c.isFile && c.tie == own && c.document == document })
+}
+
+// isHome reports whether the host is known to be the repository's.
+func (e *Entry) isHome(host string) bool {
+	return e.base != nil && strings.EqualFold(e.base.Hostname(), host) ||
+		strings.HasPrefix(strings.ToLower(e.OAIIdentifier), "oai:"+host+":")
+}
+
+// owns reports whether a URL is the document's, and not a related work's.
+func (e *Entry) owns(c claim) bool {
+	if c.tie != related || c.document == e.ID {
+		return true
+	}
+	// OJS lists an article's files as relations, under the path that its landing page has.
+	return len(c.keys) > 0 && slices.ContainsFunc(e.links, func(o claim) bool {
+		return o.tie != related && slices.Equal(o.keys, c.keys)
+	})
+}
+
+// rank says how good a landing page a URL is; zero means none.
+func (e *Entry) rank(c claim) int {
+	id, _ := catalog.Identifier(c.url)
+	switch {
+	case placeholder.MatchString(id):
+		return 0
+	case c.tie == start:
+		return 6
+	case c.document == e.ID || len(c.keys) > 0:
+		return 5
+	case id == "hdl:"+strings.ToLower(e.ID) || id == strings.ToLower(e.ID):
+		return 4
+	case e.isHome(c.host):
+		return 3
+	case id == "":
+		return 2
+	}
+	return 1
+}
+
+func appendNew[T comparable](list []T, values ...T) []T {
+	for _, value := range values {
+		if !slices.Contains(list, value) {
+			list = append(list, value)
+		}
+	}
+	return list
+}

@@ -1,0 +1,72 @@
+package load
+
+import (
+	"slices"
+	"strings"
+)
+
+// Offer is a format that a repository lists in ListMetadataFormats.
+type Offer struct {
+	Prefix, Namespace string
+}
+
+// gift is what a format tells beyond title, authors and identifiers.
+type gift int
+
+const (
+	files gift = 1 << iota
+	orcids
+	dais
+)
+
+type format struct {
+	prefixes   []string // the preferred one first
+	namespaces []string // how they start, less the scheme; none if only the prefix tells
+	gives      gift
+}
+
+// formats are those that Parse reads, richest first.
+var formats = []format{
+	{[]string{"xoai"}, []string{"www.lyncode.com/xoai"}, files | orcids},
+	{[]string{"nl_didl", "dare_didl", "did"}, nil, files | dais},
+	{[]string{"oai_openaire"}, []string{"namespace.openaire.eu/schema/oaire"}, files | orcids},
+	{[]string{"oai_datacite", "datacite", "oai_datacite4", "datacite4"}, []string{"datacite.org/schema/kernel", "schema.datacite.org/"}, orcids},
+	{[]string{"didl"}, []string{"urn:mpeg:mpeg21:2002:02-didl-ns"}, files},
+	{[]string{"mods"}, []string{"www.loc.gov/mods"}, orcids},
+	{[]string{"dim"}, []string{"www.dspace.org/xmlns/dspace/dim"}, orcids},
+	{[]string{"mets"}, []string{"www.loc.gov/mets"}, files},
+	{[]string{"oai_dc"}, []string{"www.openarchives.org/oai/2.0/oai_dc"}, files},
+	{[]string{"qdc", "oai_qdc"}, []string{"purl.org/dc/terms", "dspace.org/qualifieddc", "worldcat.org/xmlschemas/qdc"}, 0},
+}
+
+// ChooseFormats returns the prefixes worth harvesting, richest first. A further one is
+// listed only if it adds files, ORCID iDs or DAIs. None means that no format is known.
+func ChooseFormats(offered []Offer) []string {
+	var chosen []string
+	var have gift
+	for _, f := range formats {
+		prefix := f.find(offered)
+		if prefix != "" && !slices.Contains(chosen, prefix) && (chosen == nil || f.gives&^have != 0) {
+			chosen, have = append(chosen, prefix), have|f.gives
+		}
+	}
+	return chosen
+}
+
+func (f format) find(offered []Offer) string {
+	for _, prefix := range f.prefixes {
+		for _, offer := range offered {
+			if strings.EqualFold(offer.Prefix, prefix) {
+				return offer.Prefix
+			}
+		}
+	}
+	for _, offer := range offered {
+		namespace := strings.ToLower(strings.TrimSpace(offer.Namespace))
+		namespace = strings.TrimPrefix(strings.TrimPrefix(namespace, "http://"), "https://")
+		if slices.ContainsFunc(f.namespaces, func(start string) bool { return strings.HasPrefix(namespace, start) }) {
+			return offer.Prefix
+		}
+	}
+	return ""
+}

@@ -1,0 +1,36 @@
+package load
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/xmltree"
+)
+
+// dublinCoreSchema returns dc or dcterms for their namespaces, and otherwise "".
+func dublinCoreSchema(space string) string {
+	switch {
+	case space == "dc" || strings.Contains(space, "purl.org/dc/elements"):
+		return "dc"
+	case space == "dcterms" || strings.Contains(space, "purl.org/dc/terms"):
+		return "dcterms"
+	}
+	return ""
+}
+
+func readDublinCore(e *Entry, root *xmltree.Element) {
+	var fields []Field
+	for _, child := range root.Children {
+		schema := dublinCoreSchema(child.Space)
+		if schema == "" && (child.Space == root.Space || child.Space == "") {
+			schema = "dc"
+		}
+		if schema != "" {
+			fields = append(fields, Field{
+				Name: schema + "." + child.Name, Value: child.Text,
+				Authority: cmp.Or(child.Attr("id"), child.Attr("resource"), child.Attr("orcid")),
+			})
+		}
+	}
+	e.AddFields(fields)
+}

@@ -1,0 +1,29 @@
+package load
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/xmltree"
+)
+
+func readMETS(e *Entry, root *xmltree.Element) {
+	e.AddIdentifier(root.Attr("OBJID"))
+	for _, section := range root.All("dmdSec") { // later ones describe parts
+		if readDescription(e, section); e.Title != "" {
+			break
+		}
+	}
+	e.Title = cmp.Or(e.Title, CleanText(root.Attr("LABEL")))
+	isDSpace := strings.Contains(root.Attr("PROFILE")+root.Attr("TYPE"), "DSpace")
+	for _, group := range root.All("fileSec", "fileGrp") {
+		role, known := ParseRole(group.Attr("USE"))
+		if !known && !isDSpace { // others call their full text "reference", "MASTER" and more
+			role = catalog.FullText
+		}
+		for _, file := range group.FindAll("file") {
+			e.AddFile(file.Child("FLocat").Attr("href"), catalog.File{MediaType: file.Attr("MIMETYPE"), Size: parseSize(file.Attr("SIZE")), Role: role})
+		}
+	}
+}

@@ -1,0 +1,161 @@
+package load
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/catalog"
+)
+
+// ReadTable passes each document of a table to each, once, in the order of their
+// first rows. It checks the whole table first, so a faulty one passes none.
+// Document.Repository is set only from that column. The name is for messages.
+func ReadTable(r io.Reader, name string, each func(catalog.Document) error) error {
+	text, err := decode(r, name)
+	if err != nil {
+		return err
+	}
+	h, err := findHeader(text, name)
+	if err != nil {
+		return err
+	}
+	t := table{header: h, entries: map[[2]string]*Entry{}, owners: map[[2]string]string{}}
+	rows := newReader(text[h.offset:], h.delimiter)
+	for {
+		before := rows.InputOffset()
+		cells, err := rows.Read()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		var fault *csv.ParseError
+		if errors.As(err, &fault) {
+			return fmt.Errorf(`%s, line %d: a quotation mark is stray or never closed. Put the cell in quotes, and double those inside it: "A ""new"" title"`,
+				name, h.line+fault.StartLine-1)
+		}
+		if before == 0 {
+			continue // the header
+		}
+		if err == nil {
+			err = t.add(cells)
+		}
+		if err != nil {
+			line, _ := rows.FieldPos(0)
+			return fmt.Errorf("%s, line %d: %w", name, h.line+line-1, err)
+		}
+	}
+	for _, e := range t.order {
+		document, _ := e.Finish() // add has named it
+		if err := each(document); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// table adds rows up to documents.
+type table struct {
+	header
+	entries map[[2]string]*Entry // by repository and document
+	owners  map[[2]string]string // the document of each repository and key
+	order   []*Entry
+}
+
+func (t *table) add(cells []string) error {
+	if t.isFiller(cells) {
+		return nil
+	}
+	r, err := t.readRow(cells)
+	if err != nil {
+		return err
+	}
+	id, err := r.documentID()
+	if err != nil {
+		return err
+	}
+	repository := r.text("repository")
+	if repository == "" && slices.Contains(t.columns, "repository") && len(t.order) > 0 && t.order[len(t.order)-1].Repository != "" {
+		return errors.New("the repository is empty, though the rows above have one. Fill it in on every row")
+	}
+	e := t.entries[[2]string{repository, id}]
+	if e == nil {
+		e = newEntry("", nil)
+		e.Repository, e.ID = repository, id
+		t.entries[[2]string{repository, id}], t.order = e, append(t.order, e)
+	}
+	files := len(e.Files)
+	if err := r.fill(e); err != nil {
+		return err
+	}
+	keys := slices.Clone(e.Keys)
+	for _, f := range e.Files[files:] {
+		keys = append(keys, f.Keys...)
+	}
+	for _, key := range keys {
+		if owner, ok := t.owners[[2]string{repository, key}]; ok && owner != id && !strings.HasPrefix(key, "path:") {
+			return fmt.Errorf("%.80q belongs to document %.80q already, so its use could count for either. Remove it from one of them", key, owner)
+		}
+		t.owners[[2]string{repository, key}] = id
+	}
+	return nil
+}
+
+var total = regexp.MustCompile(`(?i)^\s*(?:(?:grand |sub)?totals?|sum|summe|gesamt):?\s*$`)
+
+// isFiller reports whether a row is blank, a comment, a rule, a total or the header once more.
+func (t *table) isFiller(cells []string) bool {
+	if strings.Trim(CleanText(strings.Join(cells, "")), "-=` ") == "" {
+		return true
+	}
+	if total.MatchString(cells[0]) {
+		return true
+	}
+	if strings.HasPrefix(cells[0], "#") && (len(cells) < len(t.columns) || strings.Join(cells[1:], "") == "") {
+		return true
+	}
+	return slices.EqualFunc(cells, t.columns, func(cell, c string) bool { return column(cell) == c })
+}
+
+func (t *table) readRow(cells []string) (row, error) {
+	r := row{cells: map[string]string{}, export: slices.ContainsFunc(t.columns, isDublinCore)}
+	for i, cell := range cells {
+		if cell = strings.TrimSpace(cell); len(cell) > 2 && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
+			cell = cell[2 : len(cell)-1] // how exports keep a spreadsheet from taking text for a number
+		}
+		if cell == "" || cell == "NULL" || cell == `\N` {
+			continue
+		}
+		if i >= len(t.columns) {
+			return r, fmt.Errorf("the row has %d cells, but the header has %d. Put a cell that holds %q in quotes", len(cells), len(t.columns), t.delimiter)
+		}
+		switch c := t.columns[i]; {
+		case c == "":
+		case isDublinCore(c):
+			r.fields = append(r.fields, exportFields(c, cell)...)
+		case r.cells[c] == "" || r.cells[c] == cell:
+			r.cells[c] = cell
+		case c == "authors" || c == "collections" || c == "keys" || c == "identifiers":
+			r.cells[c] += "||" + cell
+		default:
+			return r, fmt.Errorf("two columns give the %s, and they differ. Remove or rename one of them", c)
+		}
+	}
+	return r, nil
+}
+
+// exportFields splits a cell of DSpace's export: value::authority::confidence||value.
+func exportFields(column, cell string) []Field {
+	var fields []Field
+	for value := range strings.SplitSeq(cell, "||") {
+		f := Field{Name: column, Value: value}
+		if parts := strings.Split(value, "::"); len(parts) > 2 && strings.Trim(parts[len(parts)-1], "-0123456789 ") == "" {
+			f.Value, f.Authority = parts[0], strings.Join(parts[1:len(parts)-1], "::")
+		}
+		fields = append(fields, f)
+	}
+	return fields
+}
