@@ -26,7 +26,7 @@ Other commands may keep running. The file holds the key, so guard it like the da
 			return g.with(cmd, func(in *pipeline.Instance) error {
 				var total pipeline.Archived
 				write := func(w io.Writer) (err error) {
-					total, err = in.Backup(cmd.Context(), w)
+					total, err = pipeline.Backup(cmd.Context(), in.Counts, w)
 					return err
 				}
 				if args[0] == "-" {

@@ -46,7 +46,7 @@ Without a URL, it harvests each oai_url in the settings, as "serve" does daily.`
 			if err != nil {
 				return nil, callError{err}
 			}
-			return cataloging.Harvest(cmd.Context(), in, targets, *full)
+			return cataloging.Harvest(cmd.Context(), in.CatalogHome(), targets, *full)
 		})
 	}
 	return cmd
@@ -81,7 +81,7 @@ A file that cannot be read gives exit 1; the others still count.`,
 			}
 		}
 		return g.withCatalog(cmd, *repository, func(in *pipeline.Instance) (*cataloging.Report, error) {
-			return cataloging.Import(cmd.Context(), in, *repository, paths, cmd.InOrStdin())
+			return cataloging.Import(cmd.Context(), in.CatalogHome(), *repository, paths, cmd.InOrStdin())
 		})
 	}
 	return cmd

@@ -40,7 +40,7 @@ last figures stay.`,
 			mon := monitor.New("fetch")
 			defer mon.Publishing(cmd.Context(), in.Store)()
 			for _, name := range names {
-				switch fetched, err := fetching.Fetch(cmd.Context(), in, name); {
+				switch fetched, err := fetching.Fetch(cmd.Context(), in.ProviderHome(), name); {
 				case cmd.Context().Err() != nil:
 					return cmd.Context().Err()
 				case err != nil:

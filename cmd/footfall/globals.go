@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/memory"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 )
 
@@ -61,7 +62,7 @@ func fillFlags(cmd *cobra.Command, lookup func(name string) (value, source strin
 
 // settings reads the settings file, and takes from it the flags that are still open.
 func (g *globals) settings(cmd *cobra.Command) (settings *config.Settings, err error) {
-	if settings, err = pipeline.LoadSettings(g.data, g.config); err != nil {
+	if settings, err = config.Find(g.data, g.config); err != nil {
 		return nil, err
 	}
 	return settings, fillFlags(cmd, func(name string) (value, source string) {
@@ -80,5 +81,6 @@ func (g *globals) with(cmd *cobra.Command, use func(*pipeline.Instance) error) e
 		return err
 	}
 	instance.Messages = cmd.ErrOrStderr()
+	instance.CatalogLoaded = memory.AllowForCatalog
 	return errors.Join(use(instance), instance.Close())
 }

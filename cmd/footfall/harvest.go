@@ -42,7 +42,7 @@ A source that fails gives exit 1; the others still count.`,
 			for i := 0; i < len(sources) && *timeout != 0; i++ {
 				sources[i].Timeout = *timeout
 			}
-			report, err := harvest.Once(cmd.Context(), in, sources, *full)
+			report, err := harvest.Once(cmd.Context(), in.ProviderHome(), sources, *full)
 			if report == nil || cmd.Context().Err() != nil {
 				return err
 			}

@@ -35,7 +35,7 @@ in any order. A file that cannot be read gives exit 1; the others still count.`,
 		}
 		memory.AskForHugePages()
 		return g.with(cmd, func(in *pipeline.Instance) error {
-			catalogErr := cataloging.ReadNamed(cmd.Context(), in) // its failure must not cost the logs
+			catalogErr := cataloging.ReadNamed(cmd.Context(), in.CatalogHome()) // its failure must not cost the logs
 			report, err := in.Import(cmd.Context(), *reading, paths)
 			if report == nil {
 				return err

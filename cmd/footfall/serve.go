@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/footfall-stats/footfall/internal/memory"
 	"github.com/footfall-stats/footfall/internal/web"
 )
 
@@ -40,7 +41,7 @@ current log: its rotated and compressed copies are found, also after a pause.`,
 		defer listener.Close()
 		err = web.Service{
 			Dir: g.data, StoreURL: g.store, Settings: settings, Reading: *reading, Patterns: paths,
-			Out: cmd.OutOrStdout(), Messages: cmd.ErrOrStderr(),
+			Out: cmd.OutOrStdout(), Messages: cmd.ErrOrStderr(), CatalogLoaded: memory.AllowForCatalog,
 		}.Run(cmd.Context(), listener)
 		if cmd.Context().Err() != nil && errors.Is(err, context.Canceled) {
 			return nil // a signal is how a server ends, also while it starts

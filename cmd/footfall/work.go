@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/footfall-stats/footfall/internal/kafka"
+	"github.com/footfall-stats/footfall/internal/memory"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/pipeline/stream"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -58,12 +58,16 @@ store. Any number of workers share the partitions.`,
 				w.RawTopic = ""
 			}
 			if *stage != "anonymize" {
-				if w.Instance, err = awaitStore(ctx, g, route); err != nil {
+				var in *pipeline.Instance
+				in, err = awaitStore(ctx, g, route)
+				if err != nil {
 					return err
 				}
-				w.Instance.Messages = cmd.ErrOrStderr()
-				defer func() { err = errors.Join(err, w.Instance.Close()) }()
-				defer route.Monitor.Publishing(ctx, w.Instance.Store)()
+				in.Messages = cmd.ErrOrStderr()
+				in.CatalogLoaded = memory.AllowForCatalog
+				w.Home = in.WorkerHome()
+				defer func() { err = errors.Join(err, in.Close()) }()
+				defer route.Monitor.Publishing(ctx, in.Store)()
 			}
 			if route.Once {
 				defer printWork(cmd.OutOrStdout(), route.Monitor)
@@ -76,7 +80,7 @@ store. Any number of workers share the partitions.`,
 
 // awaitStore lets a service wait for a store's server.
 func awaitStore(ctx context.Context, g *globals, route stream.Route) (in *pipeline.Instance, err error) {
-	err = route.Monitor.Retry(ctx, intake.StorePart, 0, func(ctx context.Context) (err error) {
+	err = route.Monitor.Retry(ctx, monitor.StorePart, 0, func(ctx context.Context) (err error) {
 		in, err = pipeline.Open(ctx, g.data, g.store, route.Settings)
 		if errors.Is(err, pipeline.ErrStoreURL) {
 			return monitor.Permanent(wrong("--store: %w", err))

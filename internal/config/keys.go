@@ -3,8 +3,6 @@ package config
 import (
 	"strconv"
 	"strings"
-
-	"github.com/footfall-stats/footfall/internal/robotlist"
 )
 
 // keys lists every key of the file. A new key is a field of Settings and a row here.
@@ -29,8 +27,8 @@ func (s *Settings) keys(dir string, platforms []string) table {
 		"events_topic":        s.flag("events-topic"),
 		"raw_topic":           s.flag("raw-topic"),
 		"robots": table{
-			"block_agents":   texts(&s.RobotLists.BlockAgents, robotlist.ParseBlocked),
-			"allow_agents":   texts(&s.RobotLists.AllowAgents, robotlist.ParseAllowed),
+			"block_agents":   texts(&s.RobotLists.BlockAgents, parseBlockedAgent),
+			"allow_agents":   texts(&s.RobotLists.AllowAgents, parseAllowedAgent),
 			"block_networks": networks(&s.RobotLists.BlockNetworks),
 			"allow_networks": networks(&s.RobotLists.AllowNetworks),
 			"behaviour":      boolean(&s.Robots.Behaviour),

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/text"
 )
 
@@ -26,8 +27,6 @@ const (
 	maxName      = 100
 )
 
-var errURL = errors.New(`not an http or https URL; write it like "https://provider.example", and a password's special characters as %XX`)
-
 // Client asks one provider. Its errors never show the URL's login or query.
 type Client struct {
 	report url.URL // without login and query
@@ -39,10 +38,9 @@ type Client struct {
 // NewClient takes the address of a provider's site, or of its JSON report. A
 // login in it is sent as Basic authentication, to that host alone.
 func NewClient(address string) (*Client, error) {
-	u, err := url.Parse(strings.TrimSpace(address))
-	// Without a login, an @ means that a password's / ? or # has ended the host early.
-	if err != nil || u.Hostname() == "" || u.Scheme != "http" && u.Scheme != "https" || strings.Contains(u.Path+u.RawQuery+u.Fragment, "@") {
-		return nil, errURL
+	u, err := config.ParseProviderURL(address)
+	if err != nil {
+		return nil, err
 	}
 	if !strings.HasSuffix(u.Path, ".json") {
 		u.Path = strings.TrimSuffix(strings.TrimRight(u.Path, "/"), "/api/v1") + reportPath

@@ -14,20 +14,14 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/internal/archive"
+	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/progress"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// The files of the data directory that belong to a store.
-const (
-	SettingsFile   = "footfall.toml"
-	FeedTokenFile  = "feed-token"
-	AdminTokenFile = "admin-token"
-	keyFile        = "key"
-)
-
-var backedUpFiles = [...]string{keyFile, FeedTokenFile, AdminTokenFile, SettingsFile}
+// backedUpFiles are the files of the data directory that belong to a store.
+var backedUpFiles = [...]string{config.KeyFile, config.FeedTokenFile, config.AdminTokenFile, config.SettingsFile}
 
 // Archived says what a backup holds.
 type Archived struct{ Months, Events, CatalogEntries int64 }
@@ -65,9 +59,9 @@ func CheckBackupPath(path string) error {
 }
 
 // Backup writes the store, with its key, tokens and settings. Others may go on using it.
-func (in *Instance) Backup(ctx context.Context, out io.Writer) (total Archived, err error) {
+func Backup(ctx context.Context, in *Counts, out io.Writer) (total Archived, err error) {
 	// The notes come before the events: a position in a log is then never ahead of them.
-	head, err := in.backupHead(ctx)
+	head, err := backupHead(ctx, in)
 	if err != nil {
 		return total, err
 	}
@@ -100,7 +94,7 @@ func (in *Instance) Backup(ctx context.Context, out io.Writer) (total Archived, 
 			if err := w.Piece(p); err != nil || !p.Sealed {
 				return err
 			}
-			return in.backupCells(ctx, w, store.Piece{Month: p.Month})
+			return backupCells(ctx, in, w, store.Piece{Month: p.Month})
 		})
 	}
 	if err != nil {
@@ -127,7 +121,7 @@ func showPieces(task *progress.Task) func(store.Piece) {
 	}
 }
 
-func (in *Instance) backupCells(ctx context.Context, w *archive.Writer, p store.Piece) error {
+func backupCells(ctx context.Context, in *Counts, w *archive.Writer, p store.Piece) error {
 	err := in.Store.Cells(ctx, store.Query{From: p.Month.First(), Until: p.Month.Last()}, func(c store.Cell) (err error) {
 		if n := len(p.Cells); n >= cellsPerFrame && p.Cells[n-1].Document != c.Document {
 			err, p.Cells = w.Piece(p), nil
@@ -144,7 +138,7 @@ func (in *Instance) backupCells(ctx context.Context, w *archive.Writer, p store.
 // storeLine would lead a restored copy back to the original, and may hold a password.
 var storeLine = regexp.MustCompile(`(?m)^\x{feff}?[ \t]*["']?store["']?[ \t]*=.*$`)
 
-func (in *Instance) backupHead(ctx context.Context) (head archive.Head, err error) {
+func backupHead(ctx context.Context, in *Counts) (head archive.Head, err error) {
 	if _, err := in.ID(ctx); err != nil { // the feed's identifiers hold it
 		return head, err
 	}
@@ -155,7 +149,7 @@ func (in *Instance) backupHead(ctx context.Context) (head archive.Head, err erro
 	head = archive.Head{Made: time.Now().UTC(), Key: id.Key, TimeZone: id.TimeZone, Files: map[string][]byte{}}
 	for _, name := range backedUpFiles {
 		path := filepath.Join(in.Dir, name)
-		if name == SettingsFile {
+		if name == config.SettingsFile {
 			path = in.Settings.Path
 		}
 		if content, err := os.ReadFile(path); err == nil {
@@ -164,10 +158,10 @@ func (in *Instance) backupHead(ctx context.Context) (head archive.Head, err erro
 			return head, err
 		}
 	}
-	if settings, ok := head.Files[SettingsFile]; ok {
-		head.Files[SettingsFile] = storeLine.ReplaceAll(settings, nil)
+	if settings, ok := head.Files[config.SettingsFile]; ok {
+		head.Files[config.SettingsFile] = storeLine.ReplaceAll(settings, nil)
 	}
-	if head.Files[keyFile] != nil {
+	if head.Files[config.KeyFile] != nil {
 		if _, err := in.Key(ctx); err != nil {
 			return head, err
 		}
@@ -184,14 +178,4 @@ func (in *Instance) backupHead(ctx context.Context) (head archive.Head, err erro
 		return name == catalogDigestNote || name == copyIDNote || strings.HasPrefix(name, monitor.NotePrefix)
 	})
 	return head, err
-}
-
-// countedOtherwise reports whether the store was last counted under other settings than these.
-func (in *Instance) countedOtherwise(ctx context.Context) (bool, error) {
-	rules, err := in.Rules(ctx)
-	if err != nil {
-		return false, err
-	}
-	backlog, err := rules.Backlog(ctx, in.Store)
-	return backlog.OtherSettings, err
 }

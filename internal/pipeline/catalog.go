@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/memory"
 )
 
 // catalogDigestNote holds a version of the catalog and its digest, which spares a
@@ -20,26 +19,21 @@ type heldCatalog struct {
 }
 
 // Catalog returns the catalog as it is now.
-func (in *Instance) Catalog(ctx context.Context) (_ *catalog.Catalog, err error) {
+func (in *Counts) Catalog(ctx context.Context) (_ *catalog.Catalog, err error) {
 	in.catalog.Lock()
 	defer in.catalog.Unlock()
 	if in.catalog.current == nil {
 		in.catalog.current = &catalog.Catalog{}
 	}
 	in.catalog.current, err = in.catalog.current.Refresh(ctx, in.Store)
-	if err == nil {
-		memory.AllowForCatalog(len(in.catalog.current.Documents()))
+	if err == nil && in.CatalogLoaded != nil {
+		in.CatalogLoaded(len(in.catalog.current.Documents()))
 	}
 	return in.catalog.current, err
 }
 
-// PutDocuments is catalog.Put. The counts follow with the next Settle.
-func (in *Instance) PutDocuments(ctx context.Context, source string, documents []catalog.Document) (changed int, err error) {
-	return catalog.Put(ctx, in.Store, source, documents)
-}
-
 // catalogDigest returns the digest of the catalog at a version, or at a later one.
-func (in *Instance) catalogDigest(ctx context.Context, version int64) (string, error) {
+func (in *Counts) catalogDigest(ctx context.Context, version int64) (string, error) {
 	if version == 0 {
 		return "", nil
 	}

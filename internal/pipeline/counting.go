@@ -3,15 +3,12 @@ package pipeline
 import (
 	"context"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/footfall-stats/footfall/internal/pipeline/count"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // Settle brings all counts up to date with the events and the settings.
-func (in *Instance) Settle(ctx context.Context) error {
+func (in *Counts) Settle(ctx context.Context) error {
 	backlog, err := in.backlog(ctx)
 	if err != nil {
 		return err
@@ -19,7 +16,7 @@ func (in *Instance) Settle(ctx context.Context) error {
 	return in.settle(ctx, backlog)
 }
 
-func (in *Instance) backlog(ctx context.Context) (count.Backlog, error) {
+func (in *Counts) backlog(ctx context.Context) (count.Backlog, error) {
 	rules, err := in.Rules(ctx)
 	if err != nil {
 		return count.Backlog{}, err
@@ -27,7 +24,7 @@ func (in *Instance) backlog(ctx context.Context) (count.Backlog, error) {
 	return rules.Backlog(ctx, in.Store)
 }
 
-func (in *Instance) settle(ctx context.Context, backlog count.Backlog) error {
+func (in *Counts) settle(ctx context.Context, backlog count.Backlog) error {
 	if len(backlog.Uncounted)+len(backlog.OtherRules) == 0 {
 		return nil
 	}
@@ -44,7 +41,7 @@ func (in *Instance) settle(ctx context.Context, backlog count.Backlog) error {
 
 // counting holds the counting lock for do. It reads the rules after the wait for
 // the lock, since its last holder may have changed them.
-func (in *Instance) counting(ctx context.Context, do func(*count.Rules) error) error {
+func (in *Counts) counting(ctx context.Context, do func(*count.Rules) error) error {
 	release, err := in.Store.LockCounting(ctx)
 	if err != nil {
 		return err
@@ -60,7 +57,7 @@ func (in *Instance) counting(ctx context.Context, do func(*count.Rules) error) e
 // CatchUp is Settle for a command that only reads. Without a settings file it
 // leaves alone the counts that were made with one: a forgotten --config must not
 // change anyone's figures.
-func (in *Instance) CatchUp(ctx context.Context) error {
+func (in *Counts) CatchUp(ctx context.Context) error {
 	backlog, err := in.backlog(ctx)
 	if err != nil {
 		return err
@@ -74,17 +71,12 @@ func (in *Instance) CatchUp(ctx context.Context) error {
 	return nil
 }
 
-// WhyEmpty explains an answer without rows.
-func (in *Instance) WhyEmpty(ctx context.Context, q store.Query) string {
-	months, err := in.Store.Months(ctx)
+// countedOtherwise reports whether the store was last counted under other settings than these.
+func (in *Counts) countedOtherwise(ctx context.Context) (bool, error) {
+	rules, err := in.Rules(ctx)
 	if err != nil {
-		return err.Error()
+		return false, err
 	}
-	if len(months) == 0 {
-		return fmt.Sprintf(`The store holds no events (data directory: %s). Read a log with "footfall import FILE", or name another store with --data or --store.`, in.Dir)
-	}
-	if names, err := in.Store.Repositories(ctx); err == nil && q.Repository != "" && !slices.Contains(names, q.Repository) {
-		return fmt.Sprintf("No repository is named %q. The store holds: %s.", q.Repository, strings.Join(names, ", "))
-	}
-	return fmt.Sprintf("No counts match. The store holds events of %s to %s.", months[0].Month, months[len(months)-1].Month)
+	backlog, err := rules.Backlog(ctx, in.Store)
+	return backlog.OtherSettings, err
 }

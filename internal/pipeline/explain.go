@@ -91,3 +91,18 @@ func (in *Instance) listedIn(ctx context.Context, held *catalog.Catalog, q store
 	return nil, fmt.Errorf(`no document %q is known in %s. Give the repository's own id, such as 4892 or 10568/81964, not a URL or DOI; "footfall counts" lists the ids`,
 		id, strings.Join(names, ", "))
 }
+
+// WhyEmpty explains an answer without rows.
+func (in *Instance) WhyEmpty(ctx context.Context, q store.Query) string {
+	months, err := in.Store.Months(ctx)
+	if err != nil {
+		return err.Error()
+	}
+	if len(months) == 0 {
+		return fmt.Sprintf(`The store holds no events (data directory: %s). Read a log with "footfall import FILE", or name another store with --data or --store.`, in.Dir)
+	}
+	if names, err := in.Store.Repositories(ctx); err == nil && q.Repository != "" && !slices.Contains(names, q.Repository) {
+		return fmt.Sprintf("No repository is named %q. The store holds: %s.", q.Repository, strings.Join(names, ", "))
+	}
+	return fmt.Sprintf("No counts match. The store holds events of %s to %s.", months[0].Month, months[len(months)-1].Month)
+}

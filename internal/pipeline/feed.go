@@ -12,8 +12,8 @@ import (
 	"github.com/footfall-stats/footfall/internal/pipeline/origin"
 )
 
-// Feed returns the OAI-PMH handler. It checks no credentials.
-func (in *Instance) Feed(ctx context.Context) (http.Handler, error) {
+// Serving returns the OAI-PMH handler of a store. It checks no credentials.
+func Serving(ctx context.Context, in *Counts) (http.Handler, error) {
 	id, err := in.ID(ctx)
 	if err != nil {
 		return nil, err
@@ -56,3 +56,15 @@ func description(kind event.Kind, r count.Reading) feed.Description {
 	}
 	return d
 }
+
+// StoreHosts is Hosts for the feed of a store.
+func StoreHosts(ctx context.Context, in *Counts) (func(repository string) string, error) {
+	id, err := in.ID(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return feed.Hosts(feed.Options{Settings: in.Settings, Identifier: feedDomain(id)}), nil
+}
+
+// feedDomain names a store's feed unless the settings do.
+func feedDomain(storeID string) string { return "footfall-" + storeID + ".invalid" }

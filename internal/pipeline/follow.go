@@ -49,7 +49,7 @@ func (in *Instance) Follow(ctx context.Context, o intake.Options, patterns []str
 	})
 	group.Go(func() error {
 		_, err := intake.Follow(ctx, o, intake.Following{
-			Patterns: patterns, Positions: in.Store, Monitor: mon, Messages: in.Messages,
+			Patterns: patterns, Positions: in.Store, Monitor: mon.Follower(false), Messages: in.Messages,
 			CaughtUp: func(report *intake.Report) {
 				caughtUp()
 				_ = report.WriteSummary(in.Messages)
@@ -68,7 +68,7 @@ func storeFails(ctx context.Context, mon *monitor.Monitor) bool {
 			return false
 		}
 		failures := mon.Snapshot().Failures
-		if failures[intake.StorePart].Error != "" || failures[intake.PositionsPart].Error != "" {
+		if failures[monitor.StorePart].Error != "" || failures[monitor.PositionsPart].Error != "" {
 			return true
 		}
 	}

@@ -7,19 +7,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/progress"
 )
-
-// Anonymizing returns how the settings want requests pseudonymized.
-func Anonymizing(settings *config.Settings, key *anonymize.Key) (anonymize.Options, error) {
-	countries, err := anonymize.OpenCountries(settings.GeoIP)
-	a := settings.Addresses
-	return anonymize.Options{Key: key, Countries: countries, Classes: anonymize.NewClasses(a.Internal, a.Administrative, a.Institutional)}, err
-}
 
 // Reading completes the options for reading lines into this store.
 func (in *Instance) Reading(ctx context.Context, o intake.Options) (intake.Options, error) {
@@ -31,10 +23,12 @@ func (in *Instance) Reading(ctx context.Context, o intake.Options) (intake.Optio
 	if err != nil {
 		return o, err
 	}
-	if o.Anonymize, err = Anonymizing(in.Settings, key.From(sealed+1)); err != nil {
+	if o.Anonymize, err = in.Settings.Anonymizing(key.From(sealed + 1)); err != nil {
 		return o, err
 	}
-	o.Settings, o.Anonymize.Zone, o.Remembered = in.Settings, in.Zone, map[string]string{}
+	o = in.Settings.Reading(o)
+	o.Anonymize.Zone = in.Zone
+	o.Remembered = map[string]string{}
 	notes, err := in.Store.Notes(ctx, intake.PlatformNotes)
 	for name, platform := range notes {
 		o.Remembered[strings.TrimPrefix(name, intake.PlatformNotes)] = string(platform)

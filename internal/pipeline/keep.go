@@ -25,8 +25,8 @@ var errOtherSettings = errors.New("new events are not counted, because the store
 
 // KeepCounting keeps the counts current until ctx ends. It tries again after a
 // failure, which shows in the monitor, and follows changes of the settings file.
-func (in *Instance) KeepCounting(ctx context.Context, mon *monitor.Monitor) error {
-	k := &keeping{Instance: in, monitor: mon}
+func (in *Counts) KeepCounting(ctx context.Context, mon *monitor.Monitor) error {
+	k := &keeping{Counts: in, monitor: mon}
 	for {
 		began := time.Now()
 		mon.Beat(countingPart, longestMonth)
@@ -44,7 +44,7 @@ func (in *Instance) KeepCounting(ctx context.Context, mon *monitor.Monitor) erro
 }
 
 type keeping struct {
-	*Instance
+	*Counts
 	monitor *monitor.Monitor
 	keeper  count.Keeper
 	expiry  expiry
@@ -65,7 +65,7 @@ func (k *keeping) round(ctx context.Context) error {
 	}
 	months, err := k.Store.Months(ctx)
 	if err == nil {
-		err = k.expiry.sealQuiet(ctx, k.Instance, months)
+		err = k.expiry.sealQuiet(ctx, k.Counts, months)
 	}
 	if k.keeper.First = 0; err != nil || !k.keeper.Due(rules, months) {
 		return errors.Join(err, k.rules.unread())

@@ -19,5 +19,5 @@ func (in *Instance) PixelRecorder(ctx context.Context, mon *monitor.Monitor) (*p
 	if err != nil {
 		return nil, err
 	}
-	return pixel.New(o, in.Store, mon)
+	return pixel.New(in.Settings, o, in.Store, mon)
 }

@@ -12,7 +12,7 @@ var errSettingsMissing = errors.New("the counts were made with a settings file, 
 
 // revising is counting for a command that corrects the past. A forgotten
 // --config must not change anyone's figures.
-func (in *Instance) revising(ctx context.Context, do func(*count.Rules) error) error {
+func (in *Counts) revising(ctx context.Context, do func(*count.Rules) error) error {
 	return in.counting(ctx, func(rules *count.Rules) error {
 		backlog, err := rules.Backlog(ctx, in.Store)
 		if err != nil {
@@ -26,7 +26,7 @@ func (in *Instance) revising(ctx context.Context, do func(*count.Rules) error) e
 }
 
 // Recount counts months again and tells what changed.
-func (in *Instance) Recount(ctx context.Context, scope count.Scope) (changes *count.Changes, err error) {
+func (in *Counts) Recount(ctx context.Context, scope count.Scope) (changes *count.Changes, err error) {
 	err = in.revising(ctx, func(rules *count.Rules) (err error) {
 		changes, err = rules.RecountLocked(ctx, in.Store, scope)
 		return err

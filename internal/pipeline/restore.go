@@ -23,17 +23,19 @@ import (
 // restoringNote holds the digest of the backup that a store is being filled from.
 const restoringNote = "restoring"
 
-func (in *Instance) refuseHalfRestored(ctx context.Context) error {
-	notes, err := in.Store.Notes(ctx, restoringNote)
+// RefuseHalfRestored fails for a store whose restoring has not ended.
+func RefuseHalfRestored(ctx context.Context, s store.Notes) error {
+	notes, err := s.Notes(ctx, restoringNote)
 	if err == nil && len(notes) > 0 {
 		err = errors.New(`the store is being restored, or that was cut off. Run "footfall restore" with the same backup to finish it`)
 	}
 	return err
 }
 
-// Restore fills an empty store from a backup and counts it. It puts the key, the
-// tokens and the settings into the data directory where that has none.
-func Restore(ctx context.Context, path, dir, storeURL string, settings *config.Settings, messages io.Writer) (total Archived, err error) {
+// Fill fills an empty store from a backup and counts it. It puts the key, the
+// tokens and the settings into the data directory where that has none. It calls open for
+// the store once the backup has proved whole.
+func Fill(ctx context.Context, path, dir string, open func() (store.Store, error), settings *config.Settings, messages io.Writer) (total Archived, err error) {
 	if info, err := os.Stat(path); path == "-" || err == nil && !info.Mode().IsRegular() {
 		return total, fmt.Errorf("%s is not a plain file. A backup is read twice, to check it before anything is written, so save it in a file and name that", path)
 	}
@@ -66,14 +68,14 @@ func Restore(ctx context.Context, path, dir, storeURL string, settings *config.S
 	if err != nil {
 		return total, fmt.Errorf("%s: %w", path, err)
 	}
-	s, err := openStore(ctx, dir, storeURL)
+	s, err := open()
 	if err != nil {
 		return total, err
 	}
 	defer s.Close()
-	in := &Instance{Dir: dir, Settings: settings, Store: s, Messages: messages}
+	in := &Counts{Dir: dir, Settings: settings, Store: s, Messages: messages}
 	filling := progress.Start(ctx, "Restoring", progress.Bytes, info.Size())
-	err = in.fill(ctx, filling.Reader(file), head, digest, unsealed)
+	err = fill(ctx, in, filling.Reader(file), head, digest, unsealed)
 	filling.End()
 	if err != nil {
 		return total, err
@@ -96,19 +98,19 @@ func Restore(ctx context.Context, path, dir, storeURL string, settings *config.S
 	return total, s.SetNotes(ctx, map[string][]byte{restoringNote: nil})
 }
 
-func (in *Instance) fill(ctx context.Context, backup io.Reader, head archive.Head, digest string, unsealed []event.Month) error {
+func fill(ctx context.Context, in *Counts, file io.Reader, head archive.Head, digest string, unsealed []event.Month) error {
 	release, err := in.Store.LockCounting(ctx)
 	if err != nil {
 		return err
 	}
 	defer release()
-	if err := in.checkEmpty(ctx, digest); err != nil {
+	if err := checkEmpty(ctx, in, digest); err != nil {
 		return err
 	}
-	if err := in.checkKeyReaches(head, unsealed); err != nil {
+	if err := checkKeyReaches(in, head, unsealed); err != nil {
 		return err
 	}
-	if err := in.restoreFiles(head); err != nil {
+	if err := restoreFiles(in, head); err != nil {
 		return err
 	}
 	if err := in.Store.SetNotes(ctx, map[string][]byte{restoringNote: []byte(digest)}); err != nil {
@@ -122,7 +124,7 @@ func (in *Instance) fill(ctx context.Context, backup io.Reader, head archive.Hea
 		return err
 	}
 	var sealed []event.Month
-	_, err = archive.Read(backup, archive.Visitor{
+	_, err = archive.Read(file, archive.Visitor{
 		Head:    func(archive.Head) error { return nil },
 		Catalog: func(entries []store.CatalogEntry) error { return in.Store.PutCatalog(ctx, entries) },
 		Piece: func(p store.Piece) error {
@@ -153,7 +155,7 @@ func (in *Instance) fill(ctx context.Context, backup io.Reader, head archive.Hea
 }
 
 // checkEmpty lets pass a store that holds a part of the same backup.
-func (in *Instance) checkEmpty(ctx context.Context, digest string) error {
+func checkEmpty(ctx context.Context, in *Counts, digest string) error {
 	notes, err := in.Store.Notes(ctx, restoringNote)
 	if err != nil || string(notes[restoringNote]) == digest {
 		return err
@@ -171,12 +173,12 @@ func (in *Instance) checkEmpty(ctx context.Context, digest string) error {
 
 // checkKeyReaches refuses a key file that has moved past months which are open in
 // the backup: they could be neither counted by the lists of addresses nor sealed.
-func (in *Instance) checkKeyReaches(head archive.Head, unsealed []event.Month) error {
+func checkKeyReaches(in *Counts, head archive.Head, unsealed []event.Month) error {
 	key, err := anonymize.ReadKey(in.Dir)
-	if err != nil || key.Fingerprint() != head.Key || head.Files[keyFile] == nil {
+	if err != nil || key.Fingerprint() != head.Key || head.Files[config.KeyFile] == nil {
 		return nil //nolint:nilerr // restoreFiles reports a key that is damaged or another
 	}
-	if held, err := os.ReadFile(filepath.Join(in.Dir, keyFile)); err != nil || bytes.Equal(held, head.Files[keyFile]) {
+	if held, err := os.ReadFile(filepath.Join(in.Dir, config.KeyFile)); err != nil || bytes.Equal(held, head.Files[config.KeyFile]) {
 		return err
 	}
 	closed, _ := event.ParseMonth(string(head.Notes[store.ClosedNote])) // 0 if there is none
@@ -189,7 +191,7 @@ func (in *Instance) checkKeyReaches(head archive.Head, unsealed []event.Month) e
 	return nil
 }
 
-func (in *Instance) restoreFiles(head archive.Head) (err error) {
+func restoreFiles(in *Counts, head archive.Head) (err error) {
 	if key, err := anonymize.ReadKey(in.Dir); err == nil && head.Key != "" && key.Fingerprint() != head.Key {
 		return fmt.Errorf(`%s holds another key (%s) than the backup (%s). Move the file "key" away, or name a new directory with --data`, in.Dir, key.Fingerprint(), head.Key)
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -199,12 +201,12 @@ func (in *Instance) restoreFiles(head archive.Head) (err error) {
 		return fmt.Errorf("%s: time_zone: the backup's days are those of %s. Set time_zone = %[2]q", in.Settings.Path, head.TimeZone)
 	}
 	for _, name := range backedUpFiles {
-		if content, ok := head.Files[name]; ok && (name != SettingsFile || in.Settings.Path == "") {
+		if content, ok := head.Files[name]; ok && (name != config.SettingsFile || in.Settings.Path == "") {
 			if err := safefile.Create(filepath.Join(in.Dir, name), content); err != nil {
 				return err
 			}
 		}
 	}
-	in.Settings, err = LoadSettings(in.Dir, in.Settings.Path)
+	in.Settings, err = config.Find(in.Dir, in.Settings.Path)
 	return err
 }

@@ -2,15 +2,9 @@ package pipeline
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
 
-	"github.com/footfall-stats/footfall/filter"
-	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/pipeline/count"
 	"github.com/footfall-stats/footfall/internal/robotlist"
 )
@@ -31,7 +25,7 @@ type InstalledList struct {
 }
 
 // ChangeLists installs and removes lists of robots, and corrects the past.
-func (in *Instance) ChangeLists(ctx context.Context, install []robotlist.List, remove []robotlist.Kind) (*ListUpdate, error) {
+func (in *Counts) ChangeLists(ctx context.Context, install []robotlist.List, remove []robotlist.Kind) (*ListUpdate, error) {
 	u := &ListUpdate{Installed: []InstalledList{}, Removed: append([]robotlist.Kind{}, remove...)}
 	return u, in.revising(ctx, func(*count.Rules) error {
 		held, err := robotlist.Load(ctx, in.Store)
@@ -87,21 +81,4 @@ func (u *ListUpdate) WriteText(w io.Writer) error {
 		fmt.Fprintf(w, "Removed: %s.\n", kind)
 	}
 	return u.Changes.WriteText(w)
-}
-
-// AgentLists returns the lists that judge user agents. Unlike Open it makes no
-// embedded store where there is none.
-func AgentLists(ctx context.Context, dir, storeURL string, settings *config.Settings) (*filter.Lists, error) {
-	var installed robotlist.Installed
-	if _, err := os.Stat(filepath.Join(dir, storeFile)); storeURL != "" || !errors.Is(err, fs.ErrNotExist) {
-		s, err := openStore(ctx, dir, storeURL)
-		if err != nil {
-			return nil, err
-		}
-		installed, err = robotlist.Load(ctx, s)
-		if err = errors.Join(err, s.Close()); err != nil {
-			return nil, err
-		}
-	}
-	return installed.Filter(settings.RobotLists.BlockAgents, settings.RobotLists.AllowAgents)
 }

@@ -3,15 +3,21 @@ package pipeline
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
 	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/logfile"
+	"github.com/footfall-stats/footfall/internal/robotlist"
 )
 
 // CheckAgents writes one line of verdict and reason for each line that it reads,
@@ -43,4 +49,21 @@ func scanAnyLines(data []byte, atEOF bool) (advance int, line []byte, err error)
 		return i + 1, data[:i], nil
 	}
 	return bufio.ScanLines(data, atEOF)
+}
+
+// AgentLists returns the lists that judge user agents. Unlike Open it makes no
+// embedded store where there is none.
+func AgentLists(ctx context.Context, dir, storeURL string, settings *config.Settings) (*filter.Lists, error) {
+	var installed robotlist.Installed
+	if _, err := os.Stat(filepath.Join(dir, config.StoreFile)); storeURL != "" || !errors.Is(err, fs.ErrNotExist) {
+		s, err := openStore(ctx, dir, storeURL)
+		if err != nil {
+			return nil, err
+		}
+		installed, err = robotlist.Load(ctx, s)
+		if err = errors.Join(err, s.Close()); err != nil {
+			return nil, err
+		}
+	}
+	return installed.Filter(settings.RobotLists.BlockAgents, settings.RobotLists.AllowAgents)
 }

@@ -31,8 +31,8 @@ func (c *currentRules) unread() error {
 }
 
 // Rules returns the counting rules. They follow changes of the catalog, the lists and the settings file,
-// while Instance.Settings stays as it was at the start.
-func (in *Instance) Rules(ctx context.Context) (*count.Rules, error) {
+// while Counts.Settings stays as it was at the start.
+func (in *Counts) Rules(ctx context.Context) (*count.Rules, error) {
 	c := &in.rules
 	c.Lock()
 	defer c.Unlock()
@@ -43,7 +43,7 @@ func (in *Instance) Rules(ctx context.Context) (*count.Rules, error) {
 		// A file that changed just now may be half written.
 		if age := time.Since(info.ModTime()); age > time.Second || age < 0 {
 			c.modified, c.broken = info.ModTime(), nil
-			if settings, err := LoadSettings(in.Dir, c.settings.Path); err != nil {
+			if settings, err := config.Find(in.Dir, c.settings.Path); err != nil {
 				c.broken = fmt.Errorf("the earlier settings stay in force: %w", err)
 			} else {
 				c.settings, c.rules = settings, nil
@@ -76,7 +76,7 @@ func (in *Instance) Rules(ctx context.Context) (*count.Rules, error) {
 	return c.rules, nil
 }
 
-func (in *Instance) rulesOf(ctx context.Context, settings *config.Settings) (_ *count.Rules, err error) {
+func (in *Counts) rulesOf(ctx context.Context, settings *config.Settings) (_ *count.Rules, err error) {
 	var key *anonymize.Key
 	if count.NeedsKey(settings) {
 		if key, err = in.Key(ctx); err != nil {

@@ -22,11 +22,11 @@ import (
 const sealedNote = "seal/finished"
 
 // SealedThrough returns the last month that takes no more events, or 0.
-func (in *Instance) SealedThrough(ctx context.Context) (event.Month, error) {
+func (in *Counts) SealedThrough(ctx context.Context) (event.Month, error) {
 	return store.NotedMonth(ctx, in.Store, store.ClosedNote)
 }
 
-func (in *Instance) today() event.Day {
+func (in *Counts) today() event.Day {
 	calendar := event.NewCalendar(in.Zone)
 	return calendar.Day(time.Now().Unix())
 }
@@ -40,7 +40,7 @@ type Sealing struct {
 }
 
 // PlanSeal checks that a month may be sealed, and changes nothing.
-func (in *Instance) PlanSeal(ctx context.Context, through event.Month) (plan Sealing, err error) {
+func (in *Counts) PlanSeal(ctx context.Context, through event.Month) (plan Sealing, err error) {
 	if running := in.today().Month(); through >= running {
 		return plan, fmt.Errorf("%s is not over: the running month is %s. Seal %s or an earlier month", through, running, running-1)
 	}
@@ -74,11 +74,11 @@ func (in *Instance) PlanSeal(ctx context.Context, through event.Month) (plan Sea
 
 // Seal makes the counts of a month and all before it final, deletes their events
 // and moves the key file past them. It also finishes a sealing that was cut off.
-func (in *Instance) Seal(ctx context.Context, through event.Month) error {
+func (in *Counts) Seal(ctx context.Context, through event.Month) error {
 	return in.counting(ctx, func(rules *count.Rules) error { return in.sealLocked(ctx, rules, through) })
 }
 
-func (in *Instance) sealLocked(ctx context.Context, rules *count.Rules, through event.Month) error {
+func (in *Counts) sealLocked(ctx context.Context, rules *count.Rules, through event.Month) error {
 	if backlog, err := rules.Backlog(ctx, in.Store); err != nil {
 		return err
 	} else if backlog.OtherSettings && in.Settings.Path == "" {
@@ -112,7 +112,7 @@ func (in *Instance) sealLocked(ctx context.Context, rules *count.Rules, through 
 	return in.Store.SetNotes(ctx, map[string][]byte{sealedNote: []byte(through.String())})
 }
 
-func (in *Instance) dropEvents(ctx context.Context, through event.Month) error {
+func (in *Counts) dropEvents(ctx context.Context, through event.Month) error {
 	finished, err := store.NotedMonth(ctx, in.Store, sealedNote)
 	if err != nil || finished >= through {
 		return err
@@ -136,7 +136,7 @@ func (in *Instance) dropEvents(ctx context.Context, through event.Month) error {
 }
 
 // unfinishedSeal returns the month of a sealing that was begun but not finished, or 0.
-func (in *Instance) unfinishedSeal(ctx context.Context) (event.Month, error) {
+func (in *Counts) unfinishedSeal(ctx context.Context) (event.Month, error) {
 	closed, err := in.SealedThrough(ctx)
 	if err != nil || closed == 0 {
 		return 0, err
@@ -149,19 +149,19 @@ func (in *Instance) unfinishedSeal(ctx context.Context) (event.Month, error) {
 }
 
 // expired returns the months whose retention is over and that still hold events.
-func (in *Instance) expired(months []store.MonthState) []store.MonthState {
+func (in *Counts) expired(months []store.MonthState) []store.MonthState {
 	last := in.Settings.Retention.Expired(in.today())
 	return slices.DeleteFunc(slices.Clone(months), func(m store.MonthState) bool { return m.Month > last || m.Sealed() })
 }
 
 // Expire is expire for a command that has brought in all that it could find.
-func (in *Instance) Expire(ctx context.Context, own *monitor.Monitor) error {
+func (in *Counts) Expire(ctx context.Context, own *monitor.Monitor) error {
 	return in.expire(ctx, own, "")
 }
 
 // expire seals what the retention asks for, unless another process, or one with the
 // given role, is running: it may be in the middle of an old log.
-func (in *Instance) expire(ctx context.Context, own *monitor.Monitor, role string) error {
+func (in *Counts) expire(ctx context.Context, own *monitor.Monitor, role string) error {
 	if in.Settings.Retention.Expired(in.today()) == 0 {
 		return nil
 	}
@@ -175,7 +175,7 @@ func (in *Instance) expire(ctx context.Context, own *monitor.Monitor, role strin
 	return in.sealExpired(ctx, in.expired(months))
 }
 
-func (in *Instance) sealExpired(ctx context.Context, months []store.MonthState) error {
+func (in *Counts) sealExpired(ctx context.Context, months []store.MonthState) error {
 	through, err := in.unfinishedSeal(ctx)
 	if len(months) > 0 {
 		through = max(through, months[len(months)-1].Month)
@@ -196,7 +196,7 @@ type expiry struct {
 	since   time.Time
 }
 
-func (e *expiry) sealQuiet(ctx context.Context, in *Instance, months []store.MonthState) error {
+func (e *expiry) sealQuiet(ctx context.Context, in *Counts, months []store.MonthState) error {
 	if in.Settings.Retention.Expired(in.today()) == 0 {
 		return nil
 	}

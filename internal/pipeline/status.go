@@ -12,7 +12,6 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/robotlist"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -54,19 +53,12 @@ func (s *Status) Uncounted() (months []string) {
 
 func counted(m store.MonthState) bool { return m.Stale.Empty() && m.Rules != "" }
 
-const shipperBoardFile = "ship-status.json"
-
-// ShipperBoard is where a shipper, which has no store, publishes its state for Status.
-func ShipperBoard(dir string) store.Notes {
-	return intake.PositionFile(filepath.Join(dir, shipperBoardFile))
-}
-
 // boards returns the store's notes, joined with those of a shipper on this host.
-func (in *Instance) boards() store.Notes {
-	if _, err := os.Stat(filepath.Join(in.Dir, shipperBoardFile)); err != nil {
+func (in *Counts) boards() store.Notes {
+	if _, err := os.Stat(filepath.Join(in.Dir, monitor.ShipperBoardFile)); err != nil {
 		return in.Store
 	}
-	return joinedNotes{in.Store, ShipperBoard(in.Dir)}
+	return joinedNotes{in.Store, monitor.ShipperBoard(in.Dir)}
 }
 
 // joinedNotes reads two sets of notes as one. A note is written where it stands, else to the first.
@@ -99,7 +91,7 @@ func (j joinedNotes) SetNotes(ctx context.Context, notes map[string][]byte) erro
 }
 
 // Status reads the state and changes nothing. Own is this process's monitor, or nil.
-func (in *Instance) Status(ctx context.Context, own *monitor.Monitor) (*Status, error) {
+func (in *Counts) Status(ctx context.Context, own *monitor.Monitor) (*Status, error) {
 	identity, err := in.Store.Identity(ctx)
 	if err != nil {
 		return nil, err
@@ -140,7 +132,7 @@ func (in *Instance) Status(ctx context.Context, own *monitor.Monitor) (*Status, 
 }
 
 // othersRun reports whether another process is running: one with a role, or any if that is empty.
-func (in *Instance) othersRun(ctx context.Context, own *monitor.Monitor, role string) (bool, error) {
+func (in *Counts) othersRun(ctx context.Context, own *monitor.Monitor, role string) (bool, error) {
 	board, err := monitor.Read(ctx, in.Store, nil)
 	if err != nil {
 		return false, err
@@ -152,7 +144,7 @@ func (in *Instance) othersRun(ctx context.Context, own *monitor.Monitor, role st
 
 // Acknowledge clears the problems that will not clear themselves, and forgets the
 // silent sources that no running process has read.
-func (in *Instance) Acknowledge(ctx context.Context) error {
+func (in *Counts) Acknowledge(ctx context.Context) error {
 	board, err := monitor.Read(ctx, in.boards(), nil)
 	if err != nil {
 		return err
@@ -168,7 +160,7 @@ func (in *Instance) Acknowledge(ctx context.Context) error {
 
 // WatchCounts shows a failure while stored events wait too long to be counted,
 // whichever process should count them. It returns when ctx ends.
-func (in *Instance) WatchCounts(ctx context.Context, mon *monitor.Monitor) {
+func (in *Counts) WatchCounts(ctx context.Context, mon *monitor.Monitor) {
 	var waiting waitingMonths
 	for {
 		if months, err := in.Store.Months(ctx); err == nil {

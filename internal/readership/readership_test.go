@@ -34,7 +34,7 @@ func newFixture(t *testing.T) *fixture {
 	t.Cleanup(func() { in.Close() })
 	f := &fixture{T: t, in: in, source: New(t.Context(), in.Store, in.Catalog)}
 	physics := []catalog.Collection{{ID: "physics", Name: "Physics"}}
-	_, err = in.PutDocuments(t.Context(), "csv", []catalog.Document{
+	_, err = catalog.Put(t.Context(), in.Store, "csv", []catalog.Document{
 		{Repository: "main", ID: "1", Title: "Über Gezeiten", OAIIdentifier: "oai:example.org:1", Identifiers: []string{"doi:10.1000/tides", "hdl:10568/1"}, Collections: physics,
 			Authors: []catalog.Author{{Name: "Author, A.", ORCID: orcid, DAI: "info:eu-repo/dai/nl/123"}, {Name: "Writer, B"}}},
 		{Repository: "main", ID: "2", Title: "On waves", Collections: physics,

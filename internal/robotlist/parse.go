@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +14,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
+
+	"github.com/footfall-stats/footfall/internal/config"
 )
 
 const maxEntries = 10_000
@@ -58,7 +61,7 @@ func (d draft) check() (List, error) {
 		return List{}, fmt.Errorf("the list has %d entries, and the limit is %d", n, maxEntries)
 	}
 	var texts []string
-	ordinary := browsers()
+	ordinary := config.Browsers()
 	for _, e := range d.entries {
 		if err := checkEntry(d.kind, e.text, ordinary); err != nil {
 			return List{}, fmt.Errorf("%s, %.80q: %w. Correct or delete it in a copy, and name that with --from", e.place, e.text, err)
@@ -165,4 +168,21 @@ func parseLines(text string) (draft, error) {
 		return d, errors.New("not JSON, nor COUNTER's list as text. Name counter_bots.json or robots.json, unpacked; your own patterns go into the setting block_agents")
 	}
 	return d, nil
+}
+
+// checkEntry refuses an entry that is broken or matches one of the browsers.
+func checkEntry(kind Kind, entry string, browsers []config.Browser) error {
+	if kind == Names && entry != "" {
+		entry = `(^|[^a-z0-9])` + regexp.QuoteMeta(entry) + `($|[^a-z0-9])`
+	}
+	pattern, err := config.CompileAgentPattern(entry)
+	if err != nil {
+		return err
+	}
+	for _, b := range browsers {
+		if pattern.MatchString(b.Agent) {
+			return fmt.Errorf("it would match ordinary browsers, such as %s", b.Name)
+		}
+	}
+	return nil
 }

@@ -41,16 +41,7 @@ type Events interface {
 	// stale. An event whose ID is known is a duplicate; if it differs from the
 	// stored one, because the line was read under other settings, it takes that
 	// one's place. The store must be bound. Add keeps no reference to the slice.
-	Add(ctx context.Context, events []event.Event) (Added, error)
-}
-
-// Added accounts for the events of one call: Stored + Duplicate + Sealed is their number.
-type Added struct {
-	Stored    int
-	Duplicate int
-	Sealed    int // passed over, since their month is closed
-	Assets    int // of the duplicates: a visitor's further assets of a day
-	Revised   int // of the duplicates: those that replaced an earlier reading
+	Add(ctx context.Context, events []event.Event) (event.Added, error)
 }
 
 // Notes are small named values, such as the position in a followed file.

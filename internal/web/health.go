@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/sync/singleflight"
 
+	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 )
@@ -22,7 +23,7 @@ const storePatience = 3 * time.Second
 // Monitoring returns /healthz and /metrics for a process that serves no site.
 // They tell of that process alone. It makes the token file if it is missing.
 func Monitoring(dir string, mon *monitor.Monitor) (http.Handler, error) {
-	token, err := OpenToken(filepath.Join(dir, pipeline.AdminTokenFile))
+	token, err := OpenToken(filepath.Join(dir, config.AdminTokenFile))
 	if err != nil {
 		return nil, err
 	}
@@ -33,7 +34,7 @@ func Monitoring(dir string, mon *monitor.Monitor) (http.Handler, error) {
 
 type health struct {
 	mon *monitor.Monitor
-	in  *pipeline.Instance // nil if only the process is watched
+	in  *pipeline.Counts // nil if only the process is watched
 	// asking lets all requests share one question, so a store that hangs gathers no queue.
 	asking singleflight.Group
 }

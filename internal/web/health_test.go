@@ -46,7 +46,7 @@ func TestMonitoring(t *testing.T) {
 	if status, _ := ask(routes, "/metrics", "wrong"); status != http.StatusUnauthorized {
 		t.Errorf("a wrong token: %d", status)
 	}
-	_, metrics := ask(routes, "/metrics", testenv.Read(t, filepath.Join(dir, pipeline.AdminTokenFile)))
+	_, metrics := ask(routes, "/metrics", testenv.Read(t, filepath.Join(dir, config.AdminTokenFile)))
 	wanted := []string{
 		`footfall_lines_total{outcome="sent",source="main"} 5`, `footfall_lag_bytes{source="main"} 7`,
 		`footfall_part_up{part="follow"} 0`, "footfall_healthy 0", `footfall_problems{kind="failing"} 1`,
@@ -86,7 +86,7 @@ func (stuckStore) Months(context.Context) ([]store.MonthState, error) {
 func TestHealthOfAStuckStore(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		stuck := stuckStore{hung: make(chan struct{})}
-		h := &health{mon: monitor.New("serve"), in: &pipeline.Instance{Store: stuck, Settings: config.Defaults(), Zone: time.UTC}}
+		h := &health{mon: monitor.New("serve"), in: &pipeline.Counts{Store: stuck, Settings: config.Defaults(), Zone: time.UTC}}
 		want := func(want string) {
 			t.Helper()
 			if _, body := ask(h, "/healthz", ""); body != want+"\n" {

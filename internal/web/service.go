@@ -21,6 +21,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/pipeline/fetching"
 	"github.com/footfall-stats/footfall/internal/pipeline/harvest"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
+	"github.com/footfall-stats/footfall/internal/pipeline/pixel"
 )
 
 // Service is the site together with the work that keeps it current.
@@ -30,13 +31,15 @@ type Service struct {
 	Reading       intake.Options
 	Patterns      []string // of the logs to follow
 	Out, Messages io.Writer
+	// CatalogLoaded, if set, is told how many documents are held in memory.
+	CatalogLoaded func(documents int)
 }
 
 // Run serves until ctx ends. While the store cannot be opened it answers only
 // /healthz and /metrics, and all else with 503.
 func (s Service) Run(ctx context.Context, listener net.Listener) error {
 	mon := monitor.New("serve")
-	waiting, err := s.waiting(mon)
+	waiting, err := Waiting(s.Dir, s.Settings.PublicURL, mon)
 	if err != nil {
 		return err
 	}
@@ -52,7 +55,8 @@ func (s Service) Run(ctx context.Context, listener net.Listener) error {
 	})
 	announce := sync.OnceFunc(func() { s.announce(listener.Addr()) })
 
-	var site *Site
+	var site http.Handler
+	var pixels *pixel.Recorder
 	in, err := pipeline.Await(ctx, s.Dir, s.StoreURL, s.Settings, mon, func() {
 		serve()
 		announce()
@@ -60,35 +64,27 @@ func (s Service) Run(ctx context.Context, listener net.Listener) error {
 	if err == nil {
 		defer in.Close()
 		in.Messages = s.Messages
-		site, err = NewSite(ctx, in, mon)
+		in.CatalogLoaded = s.CatalogLoaded
+		pixels, err = in.PixelRecorder(ctx, mon)
+	}
+	if err == nil {
+		site, err = NewSite(ctx, in.Counts, pixels, mon)
 	}
 	if err != nil {
 		stop()
 		return errors.Join(err, group.Wait())
 	}
 	defer mon.Publishing(ctx, in.Store)()
-	savePixels := site.pixels.Saving(ctx)
-	routes.Store(&site.Handler)
+	savePixels := pixels.Saving(ctx)
+	routes.Store(&site)
 	serve()
-	group.Go(cataloging.WatchNamed(ctx, in, mon))
-	group.Go(func() error { return cataloging.Keep(ctx, in, mon) })
-	group.Go(func() error { return fetching.Keep(ctx, in, mon) })
-	group.Go(func() error { return harvest.Keep(ctx, in, mon) })
+	group.Go(cataloging.WatchNamed(ctx, in.CatalogHome(), mon))
+	group.Go(func() error { return cataloging.Keep(ctx, in.CatalogHome(), mon) })
+	group.Go(func() error { return fetching.Keep(ctx, in.ProviderHome(), mon) })
+	group.Go(func() error { return harvest.Keep(ctx, in.ProviderHome(), mon) })
 	group.Go(func() error { return in.Follow(ctx, s.Reading, s.Patterns, mon, announce) })
 	err = group.Wait()
 	return cmp.Or(savePixels(), err)
-}
-
-func (s Service) waiting(mon *monitor.Monitor) (http.Handler, error) {
-	monitoring, err := Monitoring(s.Dir, mon)
-	if err != nil {
-		return nil, err
-	}
-	mux := http.NewServeMux()
-	mux.Handle("/healthz", monitoring)
-	mux.Handle("/metrics", monitoring)
-	mux.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) { tryLater(w) })
-	return underPrefix(s.Settings.PublicURL, mux), nil
 }
 
 // announce says where the site is. It names the token files, never the tokens.
@@ -99,5 +95,5 @@ func (s Service) announce(listening net.Addr) {
 	}
 	local := "http://" + net.JoinHostPort(host, port)
 	fmt.Fprintf(s.Out, "Counts: %s/\nFeed:   %s/oai (the password is in %s)\n",
-		local, cmp.Or(s.Settings.PublicURL, local), filepath.Join(s.Dir, pipeline.FeedTokenFile))
+		local, cmp.Or(s.Settings.PublicURL, local), filepath.Join(s.Dir, config.FeedTokenFile))
 }

@@ -7,65 +7,56 @@ import (
 	"net/url"
 	"path/filepath"
 	"strings"
+	"time"
 
+	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/handback"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/pipeline/fetching"
 	"github.com/footfall-stats/footfall/internal/pipeline/pixel"
 	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/report"
 	"github.com/footfall-stats/footfall/internal/web/api"
 	"github.com/footfall-stats/footfall/internal/web/pages"
 )
 
-// Site answers all routes.
-type Site struct {
-	http.Handler
-	*pipeline.Instance
-	Readership *readership.Source
-	pixels     *pixel.Recorder
-}
-
-// NewSite returns an instance's site. It makes the token files that are missing.
+// NewSite returns the routes of a store's site. It makes the token files that are missing.
 // Until ctx ends, it tells mon when the counts fall behind.
-func NewSite(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) (*Site, error) {
-	feed, err := in.Feed(ctx)
+func NewSite(ctx context.Context, in *pipeline.Counts, pixels *pixel.Recorder, mon *monitor.Monitor) (http.Handler, error) {
+	usage, err := pipeline.Serving(ctx, in)
 	if err != nil {
 		return nil, err
 	}
-	feedToken, err := OpenToken(filepath.Join(in.Dir, pipeline.FeedTokenFile))
+	feedToken, err := OpenToken(filepath.Join(in.Dir, config.FeedTokenFile))
 	if err != nil {
 		return nil, err
 	}
-	adminToken, err := OpenToken(filepath.Join(in.Dir, pipeline.AdminTokenFile))
+	adminToken, err := OpenToken(filepath.Join(in.Dir, config.AdminTokenFile))
 	if err != nil {
 		return nil, err
 	}
 	if mon != nil {
 		go in.WatchCounts(ctx, mon)
 	}
-	s := &Site{Instance: in, Readership: readership.New(ctx, in.Store, in.Catalog)}
-	if s.pixels, err = in.PixelRecorder(ctx, mon); err != nil {
-		return nil, err
-	}
-	hosts, err := in.Hosts(ctx)
+	hosts, err := pipeline.StoreHosts(ctx, in)
 	if err != nil {
 		return nil, err
 	}
-	s.Readership.Provided = handback.Watch(ctx, in.Store, fetching.Repositories(in.Settings))
-	go s.Readership.KeepWarm(ctx, pages.DefaultMonths)
+	source := readership.New(ctx, in.Store, in.Catalog)
+	source.Provided = handback.Watch(ctx, in.Store, fetching.Repositories(in.Settings))
+	go source.KeepWarm(ctx, pages.DefaultMonths)
 	mux := http.NewServeMux()
-	site := pages.New(in, s.Readership)
+	site := pages.New(in, source)
 	site.Route(mux)
 	mux.Handle("GET /admin", adminToken.guard(site.Admin(mon)))
-	api.Route(mux, in.Store, s.Readership, api.Provider{Name: in.Settings.Feed.Name, Zone: in.Zone, Hosts: hosts})
-	api.RouteCounter(mux, in.Reports())
-	mux.Handle(badgeRoute, badgeHandler(s.Readership))
-	mux.HandleFunc("GET /pixel.gif", s.pixel)
+	api.Route(mux, in.Store, source, api.Provider{Name: in.Settings.Feed.Name, Zone: in.Zone, Hosts: hosts})
+	api.RouteCounter(mux, &report.Source{Store: in.Store, Catalog: in.Catalog, Settings: in.Settings, Zone: in.Zone, Now: time.Now})
+	mux.Handle(badgeRoute, badgeHandler(source))
+	mux.HandleFunc("GET /pixel.gif", pixelHandler(pixels))
 	(&health{mon: mon, in: in}).route(mux, adminToken)
-	mux.Handle("/oai", feedToken.guard(feed))
-	s.Handler = underPrefix(in.Settings.PublicURL, pages.KeepSlashes(mux))
-	return s, nil
+	mux.Handle("/oai", feedToken.guard(usage))
+	return underPrefix(in.Settings.PublicURL, pages.KeepSlashes(mux)), nil
 }
 
 // underPrefix serves the routes below the public URL's path as well, since some
@@ -91,4 +82,17 @@ func underPrefix(publicURL string, routes http.Handler) http.Handler {
 func tryLater(w http.ResponseWriter) {
 	w.Header().Set("Retry-After", "60")
 	http.Error(w, "The statistics cannot be read just now. Try again in a minute.", http.StatusServiceUnavailable)
+}
+
+// Waiting returns the routes for the time before the store can be opened.
+func Waiting(dir, publicURL string, mon *monitor.Monitor) (http.Handler, error) {
+	monitoring, err := Monitoring(dir, mon)
+	if err != nil {
+		return nil, err
+	}
+	mux := http.NewServeMux()
+	mux.Handle("/healthz", monitoring)
+	mux.Handle("/metrics", monitoring)
+	mux.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) { tryLater(w) })
+	return underPrefix(publicURL, mux), nil
 }

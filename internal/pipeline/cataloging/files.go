@@ -17,7 +17,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/logfile"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
@@ -28,7 +27,7 @@ var errNoRecords = errors.New("it holds no records; save the answer to ListRecor
 
 // Import reads saved responses, records and tables, and brings the counts up to
 // date. With no repository named, each document goes to the one that it points to.
-func Import(ctx context.Context, in *pipeline.Instance, repository string, paths []string, stdin io.Reader) (*Report, error) {
+func Import(ctx context.Context, in *Home, repository string, paths []string, stdin io.Reader) (*Report, error) {
 	r, err := readFiles(ctx, in, repository, paths, stdin)
 	if err != nil {
 		return nil, err
@@ -36,7 +35,7 @@ func Import(ctx context.Context, in *pipeline.Instance, repository string, paths
 	return r.finish(ctx)
 }
 
-func readFiles(ctx context.Context, in *pipeline.Instance, repository string, paths []string, stdin io.Reader) (*run, error) {
+func readFiles(ctx context.Context, in *Home, repository string, paths []string, stdin io.Reader) (*run, error) {
 	r, err := begin(ctx, in)
 	if err != nil {
 		return nil, err

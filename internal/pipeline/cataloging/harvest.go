@@ -13,7 +13,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -62,7 +61,7 @@ func Targets(settings *config.Settings, repository, address string) ([]Target, e
 
 // Harvest takes what has changed on the servers, or all if full is set, and
 // brings the counts up to date. The run shows in the instance's status.
-func Harvest(ctx context.Context, in *pipeline.Instance, targets []Target, full bool) (*Report, error) {
+func Harvest(ctx context.Context, in *Home, targets []Target, full bool) (*Report, error) {
 	r, err := begin(ctx, in)
 	if err != nil {
 		return nil, err

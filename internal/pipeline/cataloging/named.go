@@ -12,7 +12,6 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 )
 
 const (
@@ -25,7 +24,7 @@ const (
 // ReadNamed reads the file that each repository's catalog setting names, if its
 // content has changed. A file that fails does not hold up the others. Counting is
 // left to the caller.
-func ReadNamed(ctx context.Context, in *pipeline.Instance) error {
+func ReadNamed(ctx context.Context, in *Home) error {
 	var failures []error
 	for _, r := range in.Settings.Repositories {
 		if r.Catalog == "" {
@@ -40,7 +39,7 @@ func ReadNamed(ctx context.Context, in *pipeline.Instance) error {
 
 // WatchNamed calls ReadNamed at once, and returns the work of doing so every
 // minute until ctx ends. Failures show in the monitor.
-func WatchNamed(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) func() error {
+func WatchNamed(ctx context.Context, in *Home, mon *monitor.Monitor) func() error {
 	round := func() {
 		if err := ReadNamed(ctx, in); ctx.Err() == nil {
 			mon.Fail(namedPart, err)
@@ -59,7 +58,7 @@ func WatchNamed(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor
 	}
 }
 
-func readNamed(ctx context.Context, in *pipeline.Instance, repository config.Repository) error {
+func readNamed(ctx context.Context, in *Home, repository config.Repository) error {
 	digest, err := digestOf(repository.Catalog)
 	if err != nil {
 		return fmt.Errorf(`%w. Correct or remove the setting "catalog" in %s`, err, in.Settings.Path)

@@ -13,7 +13,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/catalog/load"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -28,7 +27,7 @@ type repositories struct {
 	candidates, stored []string
 }
 
-func findRepositories(ctx context.Context, in *pipeline.Instance, held *catalog.Catalog) (rs repositories, err error) {
+func findRepositories(ctx context.Context, in *Home, held *catalog.Catalog) (rs repositories, err error) {
 	rs.settings = in.Settings
 	if rs.detected, err = in.Store.Notes(ctx, intake.PlatformNotes); err != nil {
 		return rs, err

@@ -8,14 +8,15 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"reflect"
 	"slices"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/catalog/load"
+	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -31,9 +32,26 @@ const (
 
 const batchSize = 1000
 
+// Home is the store whose catalog is filled.
+type Home struct {
+	Store    store.Store
+	Settings *config.Settings
+	// Messages takes notes for the operator.
+	Messages io.Writer
+	Counter
+}
+
+// Counter keeps the counts that depend on the catalog.
+type Counter interface {
+	// Catalog returns the catalog as it is now.
+	Catalog(context.Context) (*catalog.Catalog, error)
+	// Settle brings the counts up to date.
+	Settle(context.Context) error
+}
+
 // run is one command's work on the catalog.
 type run struct {
-	*pipeline.Instance
+	*Home
 	repositories
 	report Report
 	before *catalog.Catalog
@@ -50,13 +68,13 @@ type run struct {
 	waiting     int
 }
 
-func begin(ctx context.Context, in *pipeline.Instance) (*run, error) {
+func begin(ctx context.Context, in *Home) (*run, error) {
 	before, err := in.Catalog(ctx)
 	if err != nil {
 		return nil, err
 	}
 	r := &run{
-		Instance: in, before: before, alive: func() {},
+		Home: in, before: before, alive: func() {},
 		read: map[store.Document]bool{}, ids: map[store.Document]string{}, withdrawn: map[store.Document]bool{},
 		records: map[string][]catalog.Document{},
 	}
@@ -140,7 +158,7 @@ func (r *run) flush(ctx context.Context) error {
 
 func (r *run) put(ctx context.Context, source string, documents []catalog.Document) error {
 	for batch := range slices.Chunk(documents, batchSize) {
-		if _, err := r.PutDocuments(ctx, source, batch); err != nil {
+		if _, err := catalog.Put(ctx, r.Store, source, batch); err != nil {
 			return err
 		}
 	}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -25,8 +24,8 @@ const (
 
 // Keep harvests each repository that has an oai_url, at the start and then at
 // its interval, until ctx ends. Failures show in the monitor. Counting is left
-// to Instance.KeepCounting, which follows the catalog.
-func Keep(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) error {
+// to Counts.KeepCounting, which follows the catalog.
+func Keep(ctx context.Context, in *Home, mon *monitor.Monitor) error {
 	var group sync.WaitGroup
 	defer group.Wait()
 	for _, r := range in.Settings.Repositories {
@@ -44,7 +43,7 @@ func Keep(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) erro
 }
 
 type schedule struct {
-	in       *pipeline.Instance
+	in       *Home
 	monitor  *monitor.Monitor
 	target   Target
 	interval time.Duration

@@ -8,13 +8,12 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // Unresolved lists the keys in the counts that the catalog cannot trace to a document.
-func Unresolved(ctx context.Context, in *pipeline.Instance) ([]store.Document, error) {
-	return (&run{Instance: in}).unresolved(ctx, "")
+func Unresolved(ctx context.Context, in *Home) ([]store.Document, error) {
+	return (&run{Home: in}).unresolved(ctx, "")
 }
 
 // unresolved lists what the counts of a repository, or of all, name by a key

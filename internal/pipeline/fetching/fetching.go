@@ -15,7 +15,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/handback"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/pipeline/harvest"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -40,7 +40,7 @@ func Repositories(settings *config.Settings) (names []string) {
 func Part(repository string) string { return "provider " + repository }
 
 // Fetch replaces a repository's kept figures, or fails and leaves them as they are.
-func Fetch(ctx context.Context, in *pipeline.Instance, repository string) (*handback.Fetched, error) {
+func Fetch(ctx context.Context, in *harvest.Home, repository string) (*handback.Fetched, error) {
 	provider := in.Settings.Repository(repository).Provider
 	client, err := handback.NewClient(provider.URL)
 	if err != nil {
@@ -107,7 +107,7 @@ func prefixOf(identifier string) string {
 
 // Keep fetches for each repository that has a provider, at the start and then at
 // its interval, until ctx ends. Failures show in the monitor.
-func Keep(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) error {
+func Keep(ctx context.Context, in *harvest.Home, mon *monitor.Monitor) error {
 	var group sync.WaitGroup
 	for _, name := range Repositories(in.Settings) {
 		if interval := cmp.Or(in.Settings.Repository(name).Provider.Interval, usualInterval); interval > 0 {
@@ -118,7 +118,7 @@ func Keep(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) erro
 	return nil
 }
 
-func keepFetching(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor, repository string, interval time.Duration) {
+func keepFetching(ctx context.Context, in *harvest.Home, mon *monitor.Monitor, repository string, interval time.Duration) {
 	monitor.Schedule{Interval: interval, FirstRest: firstRest, LongestRest: longestRest}.Repeat(ctx, func() bool {
 		fetched, err := Fetch(ctx, in, repository)
 		if ctx.Err() == nil {

@@ -35,7 +35,7 @@ type Findings struct {
 
 // Finder makes one scan at a time, and only when asked.
 type Finder struct {
-	in *pipeline.Instance
+	in *pipeline.Counts
 
 	mu       sync.Mutex
 	latest   *Findings
@@ -45,7 +45,7 @@ type Finder struct {
 }
 
 // NewFinder returns a finder for an instance.
-func NewFinder(in *pipeline.Instance) *Finder { return &Finder{in: in} }
+func NewFinder(in *pipeline.Counts) *Finder { return &Finder{in: in} }
 
 // Latest returns the newest findings, or nil while the first scan still runs.
 func (f *Finder) Latest(ctx context.Context) (*Findings, error) {
@@ -95,7 +95,7 @@ func (f *Finder) scan(ctx context.Context, found *Findings) error {
 	if found.Robots, err = rules.TopRobots(ctx, f.in.Store, months[len(months)-1].Month, f.in.Zone, shown); err != nil {
 		return err
 	}
-	open, err := cataloging.Unresolved(ctx, f.in)
+	open, err := cataloging.Unresolved(ctx, &cataloging.Home{Store: f.in.Store, Counter: f.in})
 	found.AllUnresolved, found.Unresolved = len(open), append(found.Unresolved, open[:min(shown, len(open))]...)
 	return err
 }

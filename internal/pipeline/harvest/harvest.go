@@ -14,7 +14,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 )
 
 const (
@@ -71,8 +70,8 @@ func Sources(settings *config.Settings, name, address string) ([]Source, error) 
 // Once harvests the sources side by side, and brings the counts up to date as each
 // ends. With full it reads every record again. A source's failure is in its
 // account, and the run shows in Status.
-func Once(ctx context.Context, in *pipeline.Instance, sources []Source, full bool) (*Report, error) {
-	p := &provider{Instance: in, monitor: monitor.New(role)}
+func Once(ctx context.Context, in *Home, sources []Source, full bool) (*Report, error) {
+	p := &provider{Home: in, monitor: monitor.New(role)}
 	if err := p.recallFailures(ctx, sources); err != nil {
 		return nil, err
 	}
@@ -137,13 +136,13 @@ func (p *provider) recallFailures(ctx context.Context, sources []Source) error {
 
 // Keep harvests each source of the settings on its own, at the start and then at
 // its interval, until ctx ends. Failures show in the monitor. Counting is left to
-// Instance.KeepCounting.
-func Keep(ctx context.Context, in *pipeline.Instance, mon *monitor.Monitor) error {
+// Counts.KeepCounting.
+func Keep(ctx context.Context, in *Home, mon *monitor.Monitor) error {
 	if len(in.Settings.Sources) == 0 {
 		return nil
 	}
 	sources, err := Sources(in.Settings, "", "")
-	p := &provider{Instance: in, monitor: mon}
+	p := &provider{Home: in, monitor: mon}
 	var group sync.WaitGroup
 	for _, source := range sources {
 		if source.Interval >= 0 {

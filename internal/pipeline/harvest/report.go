@@ -12,8 +12,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // Tally accounts for what was read: Events = Stored + Duplicate + Ignored + Unreadable.
@@ -61,7 +61,7 @@ func (a *Account) warn(format string, values ...any) {
 }
 
 // book accounts for records that are stored.
-func (r *run) book(records []*record, added store.Added, withdrawn int) {
+func (r *run) book(records []*record, added event.Added, withdrawn int) {
 	a, newest := r.account, int64(0)
 	count := func(outcome monitor.Outcome, total *int64, reasons map[string]int64, reason string, n int) {
 		a.Events, *total = a.Events+int64(n), *total+int64(n)

@@ -15,7 +15,6 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/pipeline/origin"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -27,7 +26,7 @@ const slowAfter = 5 * time.Minute
 
 // provider is what the harvests of one process share.
 type provider struct {
-	*pipeline.Instance
+	*Home
 	monitor *monitor.Monitor
 	pending atomic.Int64 // events that are read but not stored
 }

@@ -45,7 +45,7 @@ func (a advice) warnings() []string {
 			`until the catalog traces them: run "footfall catalog harvest URL" before or after the import.`, text.Plural(unresolved, "request")))
 	}
 	apart := func(s site) bool {
-		return s.Name != "" && len(a.options.Settings.Repositories) == 0 && a.options.Repository == ""
+		return s.Name != "" && len(a.options.Repositories) == 0 && a.options.Repository == ""
 	}
 	if merged := slices.DeleteFunc(slices.Clone(a.sites), apart); len(merged) > len(a.report.Platforms) {
 		warnings = append(warnings, fmt.Sprintf("The log seems to hold %d repositories, more than are set up, so their counts would be merged or left out. "+
@@ -79,7 +79,7 @@ func (a advice) settings() string {
 	}
 	var text strings.Builder
 	suggestions := a.suggestions()
-	if len(a.options.Settings.Repositories) > 0 {
+	if len(a.options.Repositories) > 0 {
 		suggestions = a.amend(&text, suggestions)
 	}
 	if len(suggestions) > 0 && suggestions[0].BaseURL != "" && !a.sites[0].logged {
@@ -160,7 +160,7 @@ func (s site) name() string {
 // amend speaks of the repositories that are set up in comments, since a second
 // table of the same name would be an error. It returns those that are new.
 func (a advice) amend(text *strings.Builder, suggestions []suggestion) []suggestion {
-	set := a.options.Settings.Repositories
+	set := a.options.Repositories
 	for _, r := range set {
 		name, prefix := platform.Parse(a.report.Detected[r.Name])
 		if name != "" && r.BaseURL != nil { // a lone repository is given the lines of all hosts
@@ -176,7 +176,7 @@ func (a advice) amend(text *strings.Builder, suggestions []suggestion) []suggest
 			text.WriteString("\n\n")
 		}
 	}
-	if len(suggestions) <= len(set) || slices.ContainsFunc(set, func(r config.Repository) bool { return r.BaseURL == nil }) {
+	if len(suggestions) <= len(set) || slices.ContainsFunc(set, func(r intake.Repository) bool { return r.BaseURL == nil }) {
 		return nil
 	}
 	var added []suggestion
@@ -198,7 +198,7 @@ func (a advice) amend(text *strings.Builder, suggestions []suggestion) []suggest
 	return added
 }
 
-func (s site) is(r config.Repository) bool {
+func (s site) is(r intake.Repository) bool {
 	if s.logged && s.host != platform.SiteName(r.BaseURL.Host) {
 		return false
 	}

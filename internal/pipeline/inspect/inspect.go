@@ -11,9 +11,7 @@ import (
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/config"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // maxRepositories bounds how many are told apart, since URLs can name them.
@@ -23,11 +21,13 @@ const maxRepositories = 1000
 // cannot be read stops nothing and shows in Report.Errors.
 func Files(ctx context.Context, settings *config.Settings, o intake.Options, paths []string) (*Report, error) {
 	var err error
-	if o.Anonymize, err = pipeline.Anonymizing(settings, anonymize.NewKey()); err != nil {
+	if o.Anonymize, err = settings.Anonymizing(anonymize.NewKey()); err != nil {
 		return nil, err
 	}
 	seen, events := newSurvey(), &census{repositories: map[string]*Repository{}, kinds: map[string]int64{}}
-	o.Settings, o.Anonymize.Zone, o.Observe = settings, cmp.Or(settings.TimeZone, time.UTC), seen.note
+	o = settings.Reading(o)
+	o.Anonymize.Zone = cmp.Or(settings.TimeZone, time.UTC)
+	o.Observe = seen.note
 	read, err := intake.Files(ctx, o, paths, events)
 	if err != nil {
 		return nil, err
@@ -60,7 +60,7 @@ type census struct {
 	first, last  int64
 }
 
-func (c *census) Add(_ context.Context, events []event.Event) (store.Added, error) {
+func (c *census) Add(_ context.Context, events []event.Event) (event.Added, error) {
 	for i := range events {
 		e := &events[i]
 		c.kinds[e.Link.Kind.String()]++
@@ -71,7 +71,7 @@ func (c *census) Add(_ context.Context, events []event.Event) (store.Added, erro
 			c.repository(e.Link.Repository).add(e.Link)
 		}
 	}
-	return store.Added{Stored: len(events)}, nil
+	return event.Added{Stored: len(events)}, nil
 }
 
 func (c *census) repository(name string) *Repository {

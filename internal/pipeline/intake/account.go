@@ -11,8 +11,6 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/ingest/platform"
-	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 const (
@@ -27,8 +25,6 @@ type account struct {
 	Following
 	sink   Sink
 	source string // the repositories' names
-	part   string // the sink, to the monitor
-	stored monitor.Outcome
 
 	behind         int64
 	printed        int
@@ -44,28 +40,25 @@ func newAccount(f Following, repositories []platform.Repository, sink Sink) *acc
 	}
 	slices.Sort(names)
 	a := &account{
-		Following: f, sink: sink, source: strings.Join(names, "+"), part: StorePart, stored: monitor.Stored,
+		Following: f, sink: sink, source: strings.Join(names, "+"),
 		warned: map[string]bool{}, streamProblems: map[string]error{},
-	}
-	if f.Monitor.Snapshot().Role == monitor.Ship {
-		a.part, a.stored = "kafka", monitor.Sent
 	}
 	a.lag(0)
 	return a
 }
 
 // Add is the sink's, but tries again.
-func (a *account) Add(ctx context.Context, events []event.Event) (added store.Added, err error) {
-	err = a.retry(ctx, a.part, func(ctx context.Context) (err error) {
+func (a *account) Add(ctx context.Context, events []event.Event) (added event.Added, err error) {
+	err = a.Monitor.RetrySink(ctx, func(ctx context.Context) (err error) {
 		added, err = a.sink.Add(ctx, events)
 		return err
 	})
 	if err != nil {
 		return added, err
 	}
-	a.Monitor.Lines(a.source, a.stored, "", int64(added.Stored))
-	a.Monitor.Lines(a.source, monitor.Duplicate, "", int64(added.Duplicate))
-	a.Monitor.Lines(a.source, monitor.Ignored, ReasonSealed, int64(added.Sealed))
+	a.Monitor.Lines(a.source, "stored", "", int64(added.Stored))
+	a.Monitor.Lines(a.source, "duplicate", "", int64(added.Duplicate))
+	a.Monitor.Lines(a.source, "ignored", ReasonSealed, int64(added.Sealed))
 	newest := map[string]int64{}
 	noteNewest(newest, events)
 	for repository, t := range newest {
@@ -75,11 +68,11 @@ func (a *account) Add(ctx context.Context, events []event.Event) (added store.Ad
 }
 
 func (a *account) parsed(j *job) {
-	a.Monitor.Lines(a.source, monitor.Duplicate, "", int64(j.repeated))
+	a.Monitor.Lines(a.source, "duplicate", "", int64(j.repeated))
 	for outcome, n := range j.tally.outcomes {
-		kind := monitor.Ignored
+		kind := "ignored"
 		if outcome.Unreadable {
-			kind = monitor.Unreadable
+			kind = "unreadable"
 		}
 		a.Monitor.Lines(a.source, kind, outcome.Reason, n)
 	}
@@ -87,7 +80,7 @@ func (a *account) parsed(j *job) {
 
 func (a *account) lag(change int64) {
 	a.behind += change
-	a.Monitor.Lag(a.source, a.behind, monitor.Bytes)
+	a.Monitor.Behind(a.source, a.behind)
 }
 
 // problems makes the monitor and Report.Errors show the present problems. Unless
@@ -96,17 +89,15 @@ func (a *account) problems(r *Report, problems map[string]error, sure bool) {
 	maps.Copy(problems, a.streamProblems)
 	for path := range a.suspect {
 		if problems[path] == nil {
-			a.Monitor.Clear("follow " + path)
+			a.Monitor.Unreadable(path, nil)
 		}
 	}
 	r.Errors = r.Errors[:0]
 	for _, path := range slices.Sorted(maps.Keys(problems)) {
 		problem := FileError{path, problems[path].Error()}
 		r.Errors = append(r.Errors, problem)
-		if a.Once {
-			a.Monitor.Failed("follow "+path, problem)
-		} else if sure || a.suspect[path] != nil {
-			a.Monitor.Fail("follow "+path, problem)
+		if a.Once || sure || a.suspect[path] != nil {
+			a.Monitor.Unreadable(path, problem)
 		}
 	}
 	a.suspect = problems

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // A batch is full at this many events, at this many bytes of their text, or at
@@ -18,12 +17,12 @@ const (
 
 // Sink takes events, as store.Events does.
 type Sink interface {
-	Add(ctx context.Context, events []event.Event) (store.Added, error)
+	Add(ctx context.Context, events []event.Event) (event.Added, error)
 }
 
 // saved is what the sink did with the events.
 type saved struct {
-	store.Added
+	event.Added
 	unsaved int
 	newest  map[string]int64
 }

@@ -12,20 +12,12 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/internal/logfile"
-	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake/track"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // PlatformNotes with a repository's name holds the platform that its logs were
 // last read by. A later log may be too short to tell.
 const PlatformNotes = "platform/"
-
-// The parts that fail in the monitor while the store is down.
-const (
-	StorePart     = "store"
-	PositionsPart = "positions"
-)
 
 const (
 	// The pause between scans grows with their cost, so that thousands of idle
@@ -34,7 +26,6 @@ const (
 	longestPause  = 20 * time.Second
 	idleShare     = 300
 
-	oncePatience = 20 * time.Second
 	// maxScans bounds how often Once looks again at files in mid-rotation.
 	maxScans = 8
 )
@@ -44,10 +35,10 @@ type Following struct {
 	// Patterns are files, directories and globs. Pipes and "-" are read to their
 	// end at the start.
 	Patterns  []string
-	Positions store.Notes
+	Positions Notes
 	// Once reads what is there and returns.
 	Once    bool
-	Monitor *monitor.Monitor
+	Monitor Monitor
 	// CaughtUp, if set, is called once what was there at the start is safe. It
 	// must not keep the report.
 	CaughtUp func(*Report)
@@ -114,17 +105,9 @@ func newFollower(o Options, f Following) *follower {
 	}
 }
 
-func (f Following) retry(ctx context.Context, part string, try func(context.Context) error) error {
-	var patience time.Duration
-	if f.Once {
-		patience = oncePatience
-	}
-	return f.Monitor.Retry(ctx, part, patience, try)
-}
-
 func (w *follower) start(ctx context.Context, sink Sink) error {
 	remembered := map[string]string{}
-	err := w.retry(ctx, PositionsPart, func(ctx context.Context) error {
+	err := w.Monitor.RetryPositions(ctx, func(ctx context.Context) error {
 		notes, err := w.Positions.Notes(ctx, PlatformNotes)
 		if err != nil {
 			return err
@@ -149,7 +132,7 @@ func (w *follower) start(ctx context.Context, sink Sink) error {
 }
 
 func (w *follower) save(ctx context.Context) error {
-	return w.retry(ctx, PositionsPart, w.tracker.Save)
+	return w.Monitor.RetryPositions(ctx, w.tracker.Save)
 }
 
 func (w *follower) catchUp(ctx context.Context) error {
@@ -189,7 +172,7 @@ func (w *follower) scan(all bool) []*track.Part {
 	round := w.tracker.Scan(w.reading, all)
 	for _, path := range round.Lost {
 		text := path + " was rotated, and its earlier content is in no file beside it, so its last lines may be missing. If they are elsewhere, import that file"
-		w.Monitor.Lost("follow "+path, text)
+		w.Monitor.Lost(path, text)
 		if w.Once {
 			w.report.Warnings = append(w.report.Warnings, text+".")
 		}
@@ -245,7 +228,7 @@ func (w *follower) remember(ctx context.Context, lines bool) error {
 	if len(notes) == 0 {
 		return nil
 	}
-	return w.retry(ctx, PositionsPart, func(ctx context.Context) error { return w.Positions.SetNotes(ctx, notes) })
+	return w.Monitor.RetryPositions(ctx, func(ctx context.Context) error { return w.Positions.SetNotes(ctx, notes) })
 }
 
 func (w *follower) inputs(parts []*track.Part) (all []input, unread []*unreadPart) {
@@ -259,9 +242,9 @@ func (w *follower) inputs(parts []*track.Part) (all []input, unread []*unreadPar
 // digest changes with every setting that decides which event a line becomes.
 func (c *conveyor) digest() string {
 	a := c.options.Anonymize
-	text := fmt.Appendf(nil, "%v %q %v %v\n", a.Zone, c.options.settings().GeoIP, a.StampClasses, a.Classes)
+	text := fmt.Appendf(nil, "%v %q %v %v\n", a.Zone, c.options.GeoIP, a.StampClasses, a.Classes)
 	for _, r := range c.repositories {
-		set := c.options.settings().Repository(r.Name)
+		set := c.options.repository(r.Name)
 		text = fmt.Appendf(text, "%q %q %q %q %v %v %v\n", r.Name, r.Platform, r.Site, r.BaseURL, set.TrustedProxies == nil, set.TrustedProxies, set.Pixel)
 		text = fmt.Appendf(text, "%q %q %q\n", c.options.LogFormat, set.LogFormat, set.SessionCookie)
 		for _, rule := range r.Rules {

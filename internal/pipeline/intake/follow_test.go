@@ -17,9 +17,9 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // A site is a web server's log directory with a follower, which scans when told to.
@@ -38,20 +38,24 @@ type site struct {
 }
 
 type countedNotes struct {
-	positionFile
+	path   string
 	writes int
+}
+
+func (c *countedNotes) Notes(ctx context.Context, prefix string) (map[string][]byte, error) {
+	return store.NotesFile(c.path).Notes(ctx, prefix)
 }
 
 func (c *countedNotes) SetNotes(ctx context.Context, notes map[string][]byte) error {
 	c.writes++
-	return c.positionFile.SetNotes(ctx, notes)
+	return store.NotesFile(c.path).SetNotes(ctx, notes)
 }
 
 func newSite(t *testing.T, patterns ...string) *site {
 	t.Helper()
 	files(t, nil)
 	s := &site{t: t, options: options(t), patterns: patterns, events: memory{}}
-	s.sink, s.notes = s.events, &countedNotes{positionFile: positionFile(filepath.Join(t.TempDir(), "positions"))}
+	s.sink, s.notes = s.events, &countedNotes{path: filepath.Join(t.TempDir(), "positions")}
 	t.Cleanup(s.stop)
 	return s
 }
@@ -65,7 +69,7 @@ func (s *site) must(err error) {
 
 func (s *site) following(once bool) Following {
 	s.monitor = monitor.New("serve")
-	return Following{Patterns: s.patterns, Positions: s.notes, Monitor: s.monitor, Messages: &s.messages, Once: once}
+	return Following{Patterns: s.patterns, Positions: s.notes, Monitor: s.monitor.Follower(once), Messages: &s.messages, Once: once}
 }
 
 func (s *site) start() {
@@ -230,7 +234,7 @@ func TestFollowReadsNothingTwiceAndIdlesWithoutWriting(t *testing.T) {
 	if report := s.once(); report.Lines != 0 || s.notes.writes != writes {
 		t.Errorf("idle: %d lines, %d writes", report.Lines, s.notes.writes-writes)
 	}
-	if text := testenv.Read(t, string(s.notes.positionFile)); strings.Contains(text, "192.0.2") || strings.Count(text, "head_length") != 3 {
+	if text := testenv.Read(t, s.notes.path); strings.Contains(text, "192.0.2") || strings.Count(text, "head_length") != 3 {
 		t.Errorf("positions: %s", text)
 	}
 }
@@ -353,7 +357,7 @@ func TestFollowReadsAgain(t *testing.T) {
 	if report := s.once(); report.Stored != 1 || report.Lines != 1 {
 		t.Errorf("the platform is not remembered: %+v", report)
 	}
-	s.options.Settings.Repositories = []config.Repository{{Name: "main", TrustedProxies: []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24")}}}
+	s.options.Repositories = []Repository{{Name: "main", TrustedProxies: []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24")}}}
 	if report := s.once(); report.Lines != 4 {
 		t.Errorf("%d lines under other settings", report.Lines)
 	}
@@ -376,7 +380,7 @@ func TestPositionWaitsForTheSink(t *testing.T) {
 		if tries++; tries < 3 {
 			return refused
 		}
-		if state := s.monitor.Snapshot(); state.Failures[StorePart].Error != "refused" || state.Sources["main"].Lag != int64(s.all.Len()) {
+		if state := s.monitor.Snapshot(); state.Failures[monitor.StorePart].Error != "refused" || state.Sources["main"].Lag != int64(s.all.Len()) {
 			t.Errorf("the monitor has %+v", state)
 		}
 		_, err := s.events.Add(t.Context(), events)
@@ -412,13 +416,4 @@ func TestFollowAnArchiveInTheMaking(t *testing.T) {
 	s.start()
 	s.add("a.gz", packed[len(packed)/2:])
 	s.check()
-}
-
-func TestPositionFileOfAnotherRelease(t *testing.T) {
-	for content, want := range map[string]string{`{"version":2,"notes":[]}`: "Upgrade", `{"vers`: "damaged"} {
-		notes := PositionFile(testenv.Write(t, "positions", content))
-		if err := notes.SetNotes(t.Context(), map[string][]byte{"a": []byte("b")}); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: got %v", content, err)
-		}
-	}
 }

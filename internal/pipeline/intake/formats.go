@@ -20,7 +20,7 @@ func (o Options) formats(repositories []platform.Repository) ([]*logformat.Forma
 	for _, r := range repositories {
 		text := o.LogFormat
 		if text == "" {
-			text = o.settings().Repository(r.Name).LogFormat
+			text = o.repository(r.Name).LogFormat
 		}
 		if text == "" {
 			detected = true

@@ -19,37 +19,36 @@ import (
 
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/ingest/platform"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 type memory map[event.ID]event.Event
 
-func (m memory) Add(_ context.Context, events []event.Event) (store.Added, error) {
+func (m memory) Add(_ context.Context, events []event.Event) (event.Added, error) {
 	before := len(m)
 	for _, e := range events {
 		m[e.ID] = e
 	}
-	return store.Added{Stored: len(m) - before, Duplicate: len(events) - len(m) + before}, nil
+	return event.Added{Stored: len(m) - before, Duplicate: len(events) - len(m) + before}, nil
 }
 
 type sinkFunc func([]event.Event) error
 
-func (f sinkFunc) Add(_ context.Context, events []event.Event) (store.Added, error) {
-	return store.Added{Stored: len(events)}, f(events)
+func (f sinkFunc) Add(_ context.Context, events []event.Event) (event.Added, error) {
+	return event.Added{Stored: len(events)}, f(events)
 }
 
-func options(t testing.TB, repositories ...config.Repository) Options {
+func options(t testing.TB, repositories ...Repository) Options {
 	t.Helper()
 	key, err := anonymize.OpenKey(t.TempDir())
 	if err != nil {
 		t.Fatal(err)
 	}
 	return Options{
-		Settings:  &config.Settings{Repositories: repositories},
-		Anonymize: anonymize.Options{Key: key, Zone: time.UTC},
-		Now:       func() time.Time { return time.Date(2026, 3, 2, 0, 0, 0, 0, time.UTC) },
+		Repositories: repositories,
+		Anonymize:    anonymize.Options{Key: key, Zone: time.UTC},
+		Now:          func() time.Time { return time.Date(2026, 3, 2, 0, 0, 0, 0, time.UTC) },
 	}
 }
 
@@ -170,7 +169,7 @@ func TestWarnings(t *testing.T) {
 }
 
 func TestChoiceOfRepositoryAndPlatform(t *testing.T) {
-	o := options(t, config.Repository{Name: "a"}, config.Repository{Name: "b"})
+	o := options(t, Repository{Name: "a"}, Repository{Name: "b"})
 	text := line("192.0.2.1", "/b/x.pdf")
 	_, out := run(t, o, text)
 	contains(t, out, "0 stored", "--repository")
@@ -180,7 +179,7 @@ func TestChoiceOfRepositoryAndPlatform(t *testing.T) {
 
 	o.Repository = ""
 	for i, path := range []string{"/a", "/b"} {
-		o.Settings.Repositories[i].BaseURL = &url.URL{Host: "example.org", Path: path}
+		o.Repositories[i].BaseURL = &url.URL{Host: "example.org", Path: path}
 	}
 	events, out := run(t, o, text)
 	contains(t, out, "1 stored")
@@ -232,7 +231,7 @@ func TestRealLogs(t *testing.T) {
 	if strings.Contains(out, "Detected") || kinds(events)[event.Download] != 55 {
 		t.Errorf("the site is not generic, or has not 55 downloads:\n%s", out)
 	}
-	events, out = run(t, options(t, config.Repository{Name: "scielo", Rules: []config.Rule{
+	events, out = run(t, options(t, Repository{Name: "scielo", Rules: []platform.Rule{
 		{Kind: "download", Match: regexp.MustCompile(`^/pdf/(?P<document>[^?]+)\.pdf`)},
 		{Kind: "view", Match: regexp.MustCompile(`^/scielo\.php\?.*script=sci_(?:arttext|abstract)&.*pid=(?P<document>[^&]+)`)},
 	}}), "", testenv.Shared(t, "data/logs/scielo-br-2022-03-06.log.gz"))

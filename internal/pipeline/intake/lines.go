@@ -91,8 +91,8 @@ func newLines(o Options, repositories []platform.Repository) *Lines {
 		l.now = time.Now
 	}
 	for _, r := range repositories {
-		l.proxies = append(l.proxies, o.settings().Repository(r.Name).TrustedProxies)
-		l.cookies = append(l.cookies, o.settings().Repository(r.Name).SessionCookie)
+		l.proxies = append(l.proxies, o.repository(r.Name).TrustedProxies)
+		l.cookies = append(l.cookies, o.repository(r.Name).SessionCookie)
 	}
 	return l
 }

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/netip"
+	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -13,12 +15,14 @@ import (
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/ingest/logformat"
 	"github.com/footfall-stats/footfall/ingest/platform"
-	"github.com/footfall-stats/footfall/internal/config"
 )
 
 // Options say how lines are read. Only Anonymize is required.
 type Options struct {
-	Settings  *config.Settings
+	// Repositories are those that are set up. With none, all lines belong to "main".
+	Repositories []Repository
+	// GeoIP names the country database in Anonymize. When it changes, Follow reads its files again.
+	GeoIP     string
 	Anonymize anonymize.Options
 	// Repository takes all lines. If it is empty, the settings decide.
 	Repository string
@@ -40,6 +44,34 @@ type Options struct {
 	Now func() time.Time
 }
 
+// Repository says how one repository's lines are read. Only Name is required.
+type Repository struct {
+	Name      string
+	Platform  string   // If it is empty, the platform is detected.
+	BaseURL   *url.URL // Its path has no slash at the end.
+	LogFormat string   // If it is empty, the format is detected.
+	// TrustedProxies may forward a client's address. If it is nil, private and loopback ranges may.
+	TrustedProxies []netip.Prefix
+	SessionCookie  string
+	// Pixel says that the repository's landing pages hold the tracking pixel.
+	Pixel bool
+	// Rules are the operator's own. They come before the platform's.
+	Rules []platform.Rule
+}
+
+// defaultRepository takes the lines where no repository is set up or named.
+const defaultRepository = "main"
+
+// repository returns the repository of a name, with defaults if it is not set up.
+func (o Options) repository(name string) Repository {
+	for _, r := range o.Repositories {
+		if r.Name == name {
+			return r
+		}
+	}
+	return Repository{Name: name}
+}
+
 // ErrOption marks an unknown platform or a wrong log format.
 var ErrOption = errors.New("wrong option")
 
@@ -49,22 +81,15 @@ func (o Options) Check() error {
 	return err
 }
 
-func (o Options) settings() *config.Settings {
-	if o.Settings == nil {
-		return config.Defaults()
-	}
-	return o.Settings
-}
-
 // repositories returns those that the lines may belong to.
 func (o Options) repositories() ([]platform.Repository, error) {
-	all := o.settings().Repositories
+	all := o.Repositories
 	chosen := all
 	switch {
 	case o.Repository != "":
-		chosen = []config.Repository{o.settings().Repository(o.Repository)}
+		chosen = []Repository{o.repository(o.Repository)}
 	case len(all) == 0:
-		chosen = []config.Repository{{Name: config.DefaultRepository}}
+		chosen = []Repository{{Name: defaultRepository}}
 	}
 	var repositories []platform.Repository
 	for _, c := range chosen {
@@ -82,9 +107,7 @@ func (o Options) repositories() ([]platform.Repository, error) {
 				return nil, fmt.Errorf("%w: %w", ErrOption, err)
 			}
 		}
-		for _, rule := range c.Rules {
-			r.Rules = append(r.Rules, platform.Rule(rule))
-		}
+		r.Rules = c.Rules
 		r.Site = siteOf(r.Host(), all)
 		repositories = append(repositories, r)
 	}
@@ -93,8 +116,8 @@ func (o Options) repositories() ([]platform.Repository, error) {
 }
 
 // siteOf names a host that several repositories share after the first of them.
-func siteOf(host string, all []config.Repository) string {
-	sharing := slices.DeleteFunc(slices.Clone(all), func(c config.Repository) bool {
+func siteOf(host string, all []Repository) string {
+	sharing := slices.DeleteFunc(slices.Clone(all), func(c Repository) bool {
 		return platform.Repository{BaseURL: c.BaseURL}.Host() != host
 	})
 	if host == "" || len(sharing) < 2 {

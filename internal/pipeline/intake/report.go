@@ -23,7 +23,7 @@ type Report struct {
 	Duplicate  int64 `json:"duplicate"`
 	Ignored    int64 `json:"ignored"`
 	Unreadable int64 `json:"unreadable"`
-	// Assets and Revised are among the duplicates; see store.Added.
+	// Assets and Revised are among the duplicates; see event.Added.
 	Assets  int64 `json:"repeated_assets"`
 	Revised int64 `json:"revised"`
 	// Unsaved counts lines that were read but not stored, because the import

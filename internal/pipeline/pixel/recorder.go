@@ -51,11 +51,12 @@ type Recorder struct {
 	dropping bool
 }
 
-// New takes options with settings and a key.
-func New(o intake.Options, sink intake.Sink, mon *monitor.Monitor) (*Recorder, error) {
+// New takes options that hold a key.
+func New(settings *config.Settings, o intake.Options, sink intake.Sink, mon *monitor.Monitor) (*Recorder, error) {
+	o = settings.Reading(o)
 	o.LogFormat = lineFormat
 	lines, err := intake.NewLines(o)
-	return &Recorder{settings: o.Settings, sink: sink, mon: mon, room: maxHeld, lines: lines}, err
+	return &Recorder{settings: settings, sink: sink, mon: mon, room: maxHeld, lines: lines}, err
 }
 
 // Note takes a request that was answered with size bytes. It never waits for the store.

@@ -16,7 +16,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 type sink struct {
@@ -24,12 +23,12 @@ type sink struct {
 	events []event.Event
 }
 
-func (s *sink) Add(_ context.Context, events []event.Event) (store.Added, error) {
+func (s *sink) Add(_ context.Context, events []event.Event) (event.Added, error) {
 	if s.down.Load() {
-		return store.Added{}, errors.New("the store is down")
+		return event.Added{}, errors.New("the store is down")
 	}
 	s.events = append(s.events, events...)
-	return store.Added{Stored: len(events)}, nil
+	return event.Added{Stored: len(events)}, nil
 }
 
 func recorder(t *testing.T) (*Recorder, *sink) {
@@ -39,7 +38,7 @@ func recorder(t *testing.T) (*Recorder, *sink) {
 		t.Fatal(err)
 	}
 	s, settings := &sink{}, &config.Settings{Repositories: []config.Repository{{Name: "main", Pixel: true}}}
-	r, err := New(intake.Options{Settings: settings, Anonymize: anonymize.Options{Key: key, Zone: time.UTC}}, s, monitor.New("serve"))
+	r, err := New(settings, intake.Options{Anonymize: anonymize.Options{Key: key, Zone: time.UTC}}, s, monitor.New("serve"))
 	if err != nil {
 		t.Fatal(err)
 	}

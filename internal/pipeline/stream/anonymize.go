@@ -176,8 +176,7 @@ func (a *anonymizing) prepare(ctx context.Context) error {
 			return fatal{err}
 		}
 	}
-	a.options = w.Reading
-	a.options.Settings = w.Settings
+	a.options = w.Settings.Reading(w.Reading)
 	if a.options.Anonymize, a.out, err = w.anonymizing(key, zone); err != nil {
 		return fatal{err}
 	}
@@ -200,7 +199,7 @@ func (a *anonymizing) key(used store.Identity) (*anonymize.Key, error) {
 // inUse returns the identity of the store's events, else of the events topic's, else the zero value.
 func (a *anonymizing) inUse(ctx context.Context) (used store.Identity, err error) {
 	w := a.worker
-	if w.Instance != nil {
+	if w.Home != nil {
 		err = w.withStore(ctx, func(ctx context.Context) (err error) {
 			used, err = w.held(ctx)
 			return err

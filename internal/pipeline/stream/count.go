@@ -38,7 +38,7 @@ func (w *Worker) count(ctx context.Context, p *progress) error {
 	group := w.Group
 	if group == "" {
 		err := w.withStore(ctx, func(ctx context.Context) error {
-			id, err := w.Instance.CopyID(ctx)
+			id, err := w.Home.CopyID(ctx)
 			group = "footfall-count-" + id
 			return err
 		})
@@ -150,14 +150,14 @@ func (c *counting) Flush(ctx context.Context) error {
 	if len(c.events) == 0 {
 		return nil
 	}
-	var added store.Added
+	var added event.Added
 	var outrun error
 	err := w.withStore(ctx, func(ctx context.Context) (err error) {
-		if err = w.Instance.Store.Bind(ctx, c.admitted); errors.Is(err, store.ErrOtherKey) || errors.Is(err, store.ErrOtherZone) {
+		if err = w.Home.Store.Bind(ctx, c.admitted); errors.Is(err, store.ErrOtherKey) || errors.Is(err, store.ErrOtherZone) {
 			outrun = err // another worker filled the empty store first; the next try refuses these messages
 			return nil
 		} else if err == nil {
-			added, err = w.Instance.Store.Add(ctx, c.events)
+			added, err = w.Home.Store.Add(ctx, c.events)
 		}
 		return err
 	})

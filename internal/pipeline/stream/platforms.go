@@ -23,9 +23,9 @@ type scout struct {
 
 func (a *anonymizing) startScout(ctx context.Context) error {
 	w := a.worker
-	s := &scout{w.Cluster.Scan(a.raw), intake.PositionFile(filepath.Join(w.Dir, "platforms.json")), map[string]*intake.Detector{}}
-	if w.Instance != nil {
-		s.notes = w.Instance.Store
+	s := &scout{w.Cluster.Scan(a.raw), store.NotesFile(filepath.Join(w.Dir, "platforms.json")), map[string]*intake.Detector{}}
+	if w.Home != nil {
+		s.notes = w.Home.Store
 	}
 	a.options.Remembered = map[string]string{}
 	return w.withStore(ctx, func(ctx context.Context) error {

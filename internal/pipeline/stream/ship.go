@@ -16,7 +16,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/kafka"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -46,7 +45,7 @@ func (r Route) events() kafka.Topic {
 
 // anonymizing stamps the classes, since the counting side may not know this host's.
 func (r Route) anonymizing(key *anonymize.Key, zone *time.Location) (anonymize.Options, sender, error) {
-	o, err := pipeline.Anonymizing(r.Settings, key)
+	o, err := r.Settings.Anonymizing(key)
 	o.Zone, o.StampClasses = cmp.Or(zone, time.UTC), true
 	return o, sender{r.Cluster, r.events(), store.Identity{Key: key.Fingerprint(), TimeZone: o.Zone.String()}}, err
 }
@@ -61,12 +60,12 @@ func (r Route) Ship(ctx context.Context, o intake.Options, patterns []string) (*
 	if o.Anonymize, out, err = r.anonymizing(key, r.Settings.TimeZone); err != nil {
 		return nil, err
 	}
-	o.Settings = r.Settings
-	defer r.Monitor.Publishing(ctx, pipeline.ShipperBoard(r.Dir))()
+	o = r.Settings.Reading(o)
+	defer r.Monitor.Publishing(ctx, monitor.ShipperBoard(r.Dir))()
 	// What was sent under another key, or elsewhere, has not been sent.
 	name := fmt.Sprintf("shipped-%.6x.json", sha256.Sum256([]byte(out.origin.Key+" "+r.EventsTopic)))
 	following := intake.Following{
-		Patterns: patterns, Positions: intake.PositionFile(filepath.Join(r.Dir, name)), Once: r.Once, Monitor: r.Monitor,
+		Patterns: patterns, Positions: store.NotesFile(filepath.Join(r.Dir, name)), Once: r.Once, Monitor: r.Monitor.Follower(r.Once),
 	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
@@ -106,10 +105,10 @@ func (s sender) probe(ctx context.Context) error {
 }
 
 // Add keeps each shard, and so each network, in one partition.
-func (s sender) Add(ctx context.Context, events []event.Event) (store.Added, error) {
+func (s sender) Add(ctx context.Context, events []event.Event) (event.Added, error) {
 	partitions, err := s.cluster.Partitions(ctx, s.topic)
 	if err != nil {
-		return store.Added{}, err
+		return event.Added{}, err
 	}
 	shares := make([][]*event.Event, partitions)
 	for i := range events {
@@ -133,7 +132,7 @@ func (s sender) Add(ctx context.Context, events []event.Event) (store.Added, err
 		})
 	}
 	if err := group.Wait(); err != nil {
-		return store.Added{}, err
+		return event.Added{}, err
 	}
-	return store.Added{Stored: len(events)}, nil
+	return event.Added{Stored: len(events)}, nil
 }

@@ -13,7 +13,6 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/kafka"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -31,15 +30,32 @@ var ErrIncomplete = errors.New("the counts lack messages that were refused or lo
 // Worker runs one stage or both.
 type Worker struct {
 	Route
-	// RawTopic is empty without the stage anonymize, and Instance nil without the stage count.
+	// RawTopic is empty without the stage anonymize, and Home nil without the stage count.
 	RawTopic string
-	Instance *pipeline.Instance
+	Home     *Home
 	// Reading holds the platform and the repository of raw lines that name none.
 	Reading intake.Options
 	// Group is the count stage's consumer group. By default it is named after the store.
 	Group string
 	// SkipRefused lets the group move past messages that the store does not take.
 	SkipRefused bool
+}
+
+// Home is the store that the stage count fills.
+type Home struct {
+	Store store.Store
+	// CopyID returns a name that no other store has, not even a restored copy of this one.
+	CopyID func(context.Context) (string, error)
+	// Counter returns what counts the store in a time zone. An empty store gets its zone from its first events.
+	Counter func(zone *time.Location) Counter
+}
+
+// Counter keeps the counts of a store.
+type Counter interface {
+	// Settle brings the counts up to date.
+	Settle(context.Context) error
+	// KeepCounting keeps them so until the context ends.
+	KeepCounting(context.Context, *monitor.Monitor) error
 }
 
 // fatal is a stage's error that another connection to Kafka would not mend.
@@ -56,7 +72,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	if w.RawTopic != "" {
 		group.Go(func() error { return w.anonymize(running, w.progress("anonymize", w.RawTopic)) })
 	}
-	if w.Instance != nil {
+	if w.Home != nil {
 		group.Go(func() error { return w.count(running, w.progress("count", w.EventsTopic)) })
 		group.Go(func() error { return w.keepCounting(running) })
 	}
@@ -74,7 +90,7 @@ func (w *Worker) once(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	if w.Instance != nil {
+	if w.Home != nil {
 		if countErr := w.count(ctx, events); countErr != nil {
 			return errors.Join(err, countErr)
 		}
@@ -92,15 +108,15 @@ func (w *Worker) once(ctx context.Context) (err error) {
 
 // held returns the store's identity if it holds events, else the zero value.
 func (w *Worker) held(ctx context.Context) (store.Identity, error) {
-	months, err := w.Instance.Store.Months(ctx)
+	months, err := w.Home.Store.Months(ctx)
 	if err != nil || len(months) == 0 {
 		return store.Identity{}, err
 	}
-	return w.Instance.Store.Identity(ctx)
+	return w.Home.Store.Identity(ctx)
 }
 
-// filled returns the instance in the time zone that its first events gave it, or nil before those.
-func (w *Worker) filled(ctx context.Context) (*pipeline.Instance, error) {
+// filled returns the counter in the time zone that its first events gave it, or nil before those.
+func (w *Worker) filled(ctx context.Context) (Counter, error) {
 	held, err := w.held(ctx)
 	if err != nil || held.Key == "" {
 		return nil, err
@@ -109,13 +125,13 @@ func (w *Worker) filled(ctx context.Context) (*pipeline.Instance, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &pipeline.Instance{Dir: w.Dir, Settings: w.Settings, Store: w.Instance.Store, Zone: zone, Messages: w.Instance.Messages}, nil
+	return w.Home.Counter(zone), nil
 }
 
 func (w *Worker) keepCounting(ctx context.Context) error {
 	for {
-		var in *pipeline.Instance
-		err := w.Monitor.Retry(ctx, intake.StorePart+" months", 0, func(ctx context.Context) (err error) {
+		var in Counter
+		err := w.Monitor.Retry(ctx, monitor.StorePart+" months", 0, func(ctx context.Context) (err error) {
 			in, err = w.filled(ctx)
 			return err
 		})
@@ -137,7 +153,7 @@ func (w *Worker) withStore(ctx context.Context, try func(context.Context) error)
 	if w.Once {
 		patience = storePatience
 	}
-	if err := w.Monitor.Retry(ctx, intake.StorePart, patience, try); err != nil {
+	if err := w.Monitor.Retry(ctx, monitor.StorePart, patience, try); err != nil {
 		return fatal{err}
 	}
 	return nil
@@ -191,10 +207,10 @@ func (p *progress) Lost(ctx context.Context, partition int, messages int64) erro
 	w := p.worker
 	w.Monitor.Lost(p.part, fmt.Sprintf("the retention of %s deleted %s unread messages of partition %d. Import the logs of that time, which doubles nothing",
 		p.topic, humanize.Comma(messages), partition))
-	if w.Instance == nil {
+	if w.Home == nil {
 		return nil
 	}
-	return w.withStore(ctx, func(ctx context.Context) error { return w.Monitor.ShareLosses(ctx, w.Instance.Store) })
+	return w.withStore(ctx, func(ctx context.Context) error { return w.Monitor.ShareLosses(ctx, w.Home.Store) })
 }
 
 // unreadable logs the first message of each reason. Reasons are few, and quote nothing.

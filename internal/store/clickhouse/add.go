@@ -16,17 +16,17 @@ import (
 const maxChange = 64_000
 
 // Add implements store.Events.
-func (s *Store) Add(ctx context.Context, events []event.Event) (added store.Added, err error) {
+func (s *Store) Add(ctx context.Context, events []event.Event) (added event.Added, err error) {
 	for batch := range slices.Chunk(events, maxChange) {
 		if err := s.change(ctx, func(c *change) error { return c.add(ctx, batch, &added) }); err != nil {
-			return store.Added{}, err
+			return event.Added{}, err
 		}
 	}
 	added.Duplicate = len(events) - added.Stored - added.Sealed
 	return added, nil
 }
 
-func (c *change) add(ctx context.Context, events []event.Event, added *store.Added) error {
+func (c *change) add(ctx context.Context, events []event.Event, added *event.Added) error {
 	calendar, err := c.store.calendar(ctx)
 	if err != nil {
 		return err

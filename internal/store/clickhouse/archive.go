@@ -106,7 +106,7 @@ func (s *Store) Load(ctx context.Context, piece store.Piece) error {
 			for i := range piece.Events {
 				c.places[piece.Events[i].ID] = piece.Places[i]
 			}
-			return c.add(ctx, piece.Events, &store.Added{})
+			return c.add(ctx, piece.Events, &event.Added{})
 		}
 		for repository, length := range piece.Lengths {
 			stream := c.stream(piece.Month, repository)

@@ -14,21 +14,21 @@ import (
 )
 
 // Add implements store.Events, in one transaction.
-func (s *Store) Add(ctx context.Context, events []event.Event) (store.Added, error) {
+func (s *Store) Add(ctx context.Context, events []event.Event) (event.Added, error) {
 	return s.add(ctx, events, nil)
 }
 
 // add gives events the places in the feed that they had, or new ones if places is nil.
-func (s *Store) add(ctx context.Context, events []event.Event, places map[event.ID]int64) (store.Added, error) {
+func (s *Store) add(ctx context.Context, events []event.Event, places map[event.ID]int64) (event.Added, error) {
 	if len(events) == 0 {
-		return store.Added{}, nil
+		return event.Added{}, nil
 	}
 	id, calendar, err := s.calendar(ctx)
 	if err != nil {
-		return store.Added{}, err
+		return event.Added{}, err
 	}
 	list := arrivals(events, calendar)
-	var added store.Added
+	var added event.Added
 	err = s.writeRecords(ctx, func(tx *sql.Tx) error {
 		// Another process may have bound the store while it was empty.
 		var held store.Identity
@@ -63,7 +63,7 @@ func (s *Store) add(ctx context.Context, events []event.Event, places map[event.
 		return nil
 	})
 	if err != nil {
-		return store.Added{}, err
+		return event.Added{}, err
 	}
 	added.Duplicate = len(events) - added.Stored - added.Sealed
 	return added, nil
@@ -90,7 +90,7 @@ type addition struct {
 	places  map[event.ID]int64
 }
 
-func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, list []arrival, places map[event.ID]int64, added *store.Added) error {
+func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, list []arrival, places map[event.ID]int64, added *event.Added) error {
 	fresh, revised, err := sift(ctx, tx, list)
 	if err != nil || len(fresh)+len(revised) == 0 {
 		return err

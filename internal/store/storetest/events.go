@@ -62,10 +62,10 @@ func duplicatesAreStoredOnce(s suite) {
 			assets++
 		}
 	}
-	if got, want := s.add(slices.Concat(events[:100], events[:100])...), (store.Added{Stored: 100, Duplicate: 100, Assets: assets}); got != want {
+	if got, want := s.add(slices.Concat(events[:100], events[:100])...), (event.Added{Stored: 100, Duplicate: 100, Assets: assets}); got != want {
 		s.Errorf("twice in one batch: got %+v, want %+v", got, want)
 	}
-	if got, want := s.add(events...), (store.Added{Stored: 100, Duplicate: 100, Assets: assets}); got != want {
+	if got, want := s.add(events...), (event.Added{Stored: 100, Duplicate: 100, Assets: assets}); got != want {
 		s.Errorf("again in the next: got %+v, want %+v", got, want)
 	}
 	before := s.months()

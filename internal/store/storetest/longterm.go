@@ -67,7 +67,7 @@ func sealingKeepsSums(s suite) {
 		s.Errorf("%d records changed, want %d", changed, want)
 	}
 
-	late, days, want := traffic(22, 100), calendar(), store.Added{}
+	late, days, want := traffic(22, 100), calendar(), event.Added{}
 	for _, e := range late {
 		if days.Month(e.Time) == december {
 			want.Sealed++

@@ -48,7 +48,7 @@ func (s suite) check(err error) {
 	}
 }
 
-func (s suite) add(events ...event.Event) store.Added {
+func (s suite) add(events ...event.Event) event.Added {
 	s.Helper()
 	added, err := s.store.Add(s.Context(), events)
 	s.check(err)

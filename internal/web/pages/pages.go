@@ -14,7 +14,7 @@ const DefaultMonths = 12
 
 // Pages answers the routes of the pages.
 type Pages struct {
-	in      *pipeline.Instance
+	in      *pipeline.Counts
 	source  *readership.Source
 	names   repositoryNames
 	kept    keptPages
@@ -22,7 +22,7 @@ type Pages struct {
 }
 
 // New returns an instance's pages.
-func New(in *pipeline.Instance, source *readership.Source) *Pages {
+func New(in *pipeline.Counts, source *readership.Source) *Pages {
 	return &Pages{in: in, source: source, exports: make(chan struct{}, maxExports)}
 }
 

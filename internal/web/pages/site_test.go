@@ -41,7 +41,7 @@ func siteOn(t testing.TB, storeURL string) *testSite {
 	}
 	t.Cleanup(func() { in.Close() })
 	mux := http.NewServeMux()
-	New(in, readership.New(t.Context(), in.Store, in.Catalog)).Route(mux)
+	New(in.Counts, readership.New(t.Context(), in.Store, in.Catalog)).Route(mux)
 	return &testSite{TB: t, in: in, handler: http.StripPrefix(prefix, KeepSlashes(mux))}
 }
 
@@ -66,7 +66,7 @@ func (s *testSite) catalog(documents ...catalog.Document) {
 	for i := range documents {
 		documents[i].Repository = "main"
 	}
-	if _, err := s.in.PutDocuments(s.Context(), "csv", documents); err != nil {
+	if _, err := catalog.Put(s.Context(), s.in.Store, "csv", documents); err != nil {
 		s.Fatal(err)
 	}
 }

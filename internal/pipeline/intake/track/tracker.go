@@ -2,6 +2,7 @@ package track
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"io/fs"
 	"maps"
@@ -13,7 +14,6 @@ import (
 
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/internal/logfile"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 const (
@@ -26,7 +26,7 @@ const (
 
 // Tracker is for one goroutine at a time.
 type Tracker struct {
-	notes          store.Notes
+	notes          Notes
 	prefix, secret string
 	now            func() time.Time
 	patterns       []*pattern
@@ -41,7 +41,7 @@ type Tracker struct {
 }
 
 // New returns a tracker whose positions belong to the key and the repository.
-func New(patterns []string, notes store.Notes, key *anonymize.Key, repository string, now func() time.Time) *Tracker {
+func New(patterns []string, notes Notes, key *anonymize.Key, repository string, now func() time.Time) *Tracker {
 	t := &Tracker{notes: notes, secret: key.Tag([]byte("following " + repository)), now: now, saved: map[string]string{}, dirty: true}
 	t.prefix = "position/" + t.tag(nil) + "/"
 	for _, text := range patterns {
@@ -259,4 +259,10 @@ func (t *Tracker) Close() {
 			_ = f.handle.Close() // it was only read
 		}
 	}
+}
+
+// Notes keeps the positions, as small named values.
+type Notes interface {
+	Notes(ctx context.Context, prefix string) (map[string][]byte, error)
+	SetNotes(ctx context.Context, notes map[string][]byte) error
 }

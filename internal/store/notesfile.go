@@ -1,4 +1,4 @@
-package intake
+package store
 
 import (
 	"context"
@@ -14,41 +14,40 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/footfall-stats/footfall/internal/safefile"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
-const positionsVersion = 1
+const notesFileVersion = 1
 
-// PositionFile keeps notes of text in a JSON file, for a host without a store.
+// NotesFile keeps notes of text in a JSON file, for a host without a store.
 // Several processes may share it.
-func PositionFile(path string) store.Notes { return positionFile(path) }
+func NotesFile(path string) Notes { return notesFile(path) }
 
-type positionFile string
+type notesFile string
 
-type positionContent struct {
+type notesFileContent struct {
 	Version int               `json:"version"`
 	Notes   map[string]string `json:"notes"`
 }
 
-func (p positionFile) read() (map[string]string, error) {
+func (p notesFile) read() (map[string]string, error) {
 	text, err := os.ReadFile(string(p))
 	if errors.Is(err, fs.ErrNotExist) {
 		return map[string]string{}, nil
 	} else if err != nil {
 		return nil, err
 	}
-	var content positionContent
+	var content notesFileContent
 	err = json.Unmarshal(text, &content)
 	switch {
-	case content.Version > positionsVersion:
-		return nil, fmt.Errorf("%s: the file has version %d, and this release reads version %d. Upgrade Footfall", p, content.Version, positionsVersion)
+	case content.Version > notesFileVersion:
+		return nil, fmt.Errorf("%s: the file has version %d, and this release reads version %d. Upgrade Footfall", p, content.Version, notesFileVersion)
 	case err != nil || content.Notes == nil:
 		return nil, fmt.Errorf("%s: the file of positions is damaged. Delete it and name the rotated logs too; nothing counts twice", p)
 	}
 	return content.Notes, nil
 }
 
-func (p positionFile) Notes(_ context.Context, prefix string) (map[string][]byte, error) {
+func (p notesFile) Notes(_ context.Context, prefix string) (map[string][]byte, error) {
 	all, err := p.read()
 	notes := map[string][]byte{}
 	for name, value := range all {
@@ -59,7 +58,7 @@ func (p positionFile) Notes(_ context.Context, prefix string) (map[string][]byte
 	return notes, err
 }
 
-func (p positionFile) SetNotes(ctx context.Context, notes map[string][]byte) error {
+func (p notesFile) SetNotes(ctx context.Context, notes map[string][]byte) error {
 	if err := os.MkdirAll(filepath.Dir(string(p)), 0o700); err != nil {
 		return err
 	}
@@ -77,7 +76,7 @@ func (p positionFile) SetNotes(ctx context.Context, notes map[string][]byte) err
 			delete(all, name)
 		}
 	}
-	text, err := json.MarshalIndent(positionContent{positionsVersion, all}, "", "\t")
+	text, err := json.MarshalIndent(notesFileContent{notesFileVersion, all}, "", "\t")
 	if err != nil {
 		return err
 	}

@@ -1,4 +1,4 @@
-package robotlist
+package config
 
 import (
 	"errors"
@@ -12,10 +12,11 @@ import (
 
 const maxEntryBytes = 1000
 
-type browser struct{ name, agent string }
+// Browser is an ordinary browser with its user agent.
+type Browser struct{ Name, Agent string }
 
-// browsers are what no list may match. Each comes in releases from several years.
-func browsers() (all []browser) {
+// Browsers returns the browsers that no list may match. Each comes in releases from several years.
+func Browsers() (all []Browser) {
 	const (
 		windows = "Mozilla/5.0 (Windows NT 10.0; Win64; x64"
 		mac     = "Mozilla/5.0 (Macintosh; Intel Mac OS X 10_15_7)"
@@ -43,14 +44,14 @@ func browsers() (all []browser) {
 		{"Safari on an iPad", "Mozilla/5.0 (iPad; CPU OS %[1]d_1 like Mac OS X)" + safari + " Mobile/15E148 Safari/604.1", apple},
 	} {
 		for _, release := range b.releases {
-			all = append(all, browser{b.name, fmt.Sprintf(b.form, release)})
+			all = append(all, Browser{b.name, fmt.Sprintf(b.form, release)})
 		}
 	}
 	return all
 }
 
-// compile reads a pattern as the filter will.
-func compile(pattern string) (*regexp.Regexp, error) {
+// CompileAgentPattern reads a pattern as the filter will.
+func CompileAgentPattern(pattern string) (*regexp.Regexp, error) {
 	switch {
 	case strings.TrimSpace(pattern) == "":
 		return nil, errors.New("it is empty, so it would match every browser")
@@ -68,38 +69,21 @@ func compile(pattern string) (*regexp.Regexp, error) {
 	return regexp.Compile("(?i)" + pattern)
 }
 
-// checkEntry refuses an entry that is broken or matches one of the browsers.
-func checkEntry(kind Kind, entry string, browsers []browser) error {
-	if kind == Names && entry != "" {
-		entry = `(^|[^a-z0-9])` + regexp.QuoteMeta(entry) + `($|[^a-z0-9])`
-	}
-	pattern, err := compile(entry)
-	if err != nil {
-		return err
-	}
-	for _, b := range browsers {
-		if pattern.MatchString(b.agent) {
-			return fmt.Errorf("it would match ordinary browsers, such as %s", b.name)
-		}
-	}
-	return nil
-}
-
 const patternAdvice = `write a part of the agent, such as 'ExampleFetcher/', with a backslash before each of ( ) [ + ? *`
 
-// ParseAllowed checks one of the operator's patterns of agents to allow.
-func ParseAllowed(pattern string) (string, error) {
-	if _, err := compile(pattern); err != nil {
+// parseAllowedAgent checks one of the operator's patterns of agents to allow.
+func parseAllowedAgent(pattern string) (string, error) {
+	if _, err := CompileAgentPattern(pattern); err != nil {
 		return "", fmt.Errorf("%.80q: %w; %s", pattern, err, patternAdvice)
 	}
 	return pattern, nil
 }
 
-// ParseBlocked checks one of the operator's patterns of agents to block. Unlike
+// parseBlockedAgent checks one of the operator's patterns of agents to block. Unlike
 // a list's it may match some browsers: scrapers hide behind their agents.
-func ParseBlocked(pattern string) (string, error) {
-	compiled, err := compile(pattern)
-	if err == nil && !slices.ContainsFunc(browsers(), func(b browser) bool { return !compiled.MatchString(b.agent) }) {
+func parseBlockedAgent(pattern string) (string, error) {
+	compiled, err := CompileAgentPattern(pattern)
+	if err == nil && !slices.ContainsFunc(Browsers(), func(b Browser) bool { return !compiled.MatchString(b.Agent) }) {
 		err = errors.New("it would match every ordinary browser")
 	}
 	if err != nil {

@@ -1,0 +1,31 @@
+package config
+
+import (
+	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/ingest/platform"
+	"github.com/footfall-stats/footfall/internal/pipeline/intake"
+)
+
+// Reading puts the settings' repositories into the options for reading lines.
+func (s *Settings) Reading(o intake.Options) intake.Options {
+	o.GeoIP = s.GeoIP
+	o.Repositories = nil
+	for _, r := range s.Repositories {
+		var rules []platform.Rule
+		for _, rule := range r.Rules {
+			rules = append(rules, platform.Rule(rule))
+		}
+		o.Repositories = append(o.Repositories, intake.Repository{
+			Name: r.Name, Platform: r.Platform, BaseURL: r.BaseURL, LogFormat: r.LogFormat,
+			TrustedProxies: r.TrustedProxies, SessionCookie: r.SessionCookie, Pixel: r.Pixel, Rules: rules,
+		})
+	}
+	return o
+}
+
+// Anonymizing returns how the settings want requests pseudonymized.
+func (s *Settings) Anonymizing(key *anonymize.Key) (anonymize.Options, error) {
+	countries, err := anonymize.OpenCountries(s.GeoIP)
+	a := s.Addresses
+	return anonymize.Options{Key: key, Countries: countries, Classes: anonymize.NewClasses(a.Internal, a.Administrative, a.Institutional)}, err
+}
