@@ -6,7 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/app"
+	"github.com/footfall-stats/footfall/internal/backup"
 )
 
 func backupCommand(g *globals) *cobra.Command {
@@ -23,16 +24,16 @@ Other commands may keep running. The file holds the key, so guard it like the da
 			if args[0] == "-" && outputIsTerminal() {
 				return wrong("a backup is not for a terminal; name a file, or pipe it to a command")
 			}
-			return g.with(cmd, func(in *pipeline.Instance) error {
-				var total pipeline.Archived
+			return g.with(cmd, func(in *app.Instance) error {
+				var total backup.Archived
 				write := func(w io.Writer) (err error) {
-					total, err = pipeline.Backup(cmd.Context(), in.Counts, w)
+					total, err = backup.Write(cmd.Context(), in.Counts, w)
 					return err
 				}
 				if args[0] == "-" {
 					return write(cmd.OutOrStdout())
 				}
-				if err := pipeline.CheckBackupPath(args[0]); err != nil {
+				if err := backup.CheckPath(args[0]); err != nil {
 					return err
 				}
 				if err := writeOutput(args[0], write); err != nil {
@@ -45,6 +46,6 @@ Other commands may keep running. The file holds the key, so guard it like the da
 	}
 }
 
-func printArchived(w io.Writer, done string, a pipeline.Archived) {
+func printArchived(w io.Writer, done string, a backup.Archived) {
 	fmt.Fprintf(w, "%s: months %d, events %d, catalog entries %d\n", done, a.Months, a.Events, a.CatalogEntries)
 }

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/footfall-stats/footfall/internal/app"
+	"github.com/footfall-stats/footfall/internal/catalog/load"
 	"github.com/footfall-stats/footfall/internal/config"
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/pipeline/cataloging"
 )
 
 func catalogCommand(g *globals) *cobra.Command {
@@ -41,12 +41,12 @@ Without a URL, it harvests each oai_url in the settings, as "serve" does daily.`
 	repository := declareCatalogRepository(cmd)
 	full := cmd.Flags().Bool("full", false, "read every record again")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return g.withCatalog(cmd, *repository, func(in *pipeline.Instance) (*cataloging.Report, error) {
-			targets, err := cataloging.Targets(in.Settings, *repository, append(args, "")[0])
+		return g.withCatalog(cmd, *repository, func(in *app.Instance) (*load.Report, error) {
+			targets, err := load.Targets(in.Settings, *repository, append(args, "")[0])
 			if err != nil {
 				return nil, callError{err}
 			}
-			return cataloging.Harvest(cmd.Context(), in.CatalogHome(), targets, *full)
+			return load.Harvest(cmd.Context(), in.CatalogHome(), targets, *full)
 		})
 	}
 	return cmd
@@ -76,12 +76,12 @@ A file that cannot be read gives exit 1; the others still count.`,
 	repository := declareCatalogRepository(cmd)
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
 		for _, path := range paths {
-			if _, err := cataloging.Targets(config.Defaults(), "", path); err == nil {
+			if _, err := load.Targets(config.Defaults(), "", path); err == nil {
 				return wrong(`this command reads files; for a URL, use "footfall catalog harvest"`)
 			}
 		}
-		return g.withCatalog(cmd, *repository, func(in *pipeline.Instance) (*cataloging.Report, error) {
-			return cataloging.Import(cmd.Context(), in.CatalogHome(), *repository, paths, cmd.InOrStdin())
+		return g.withCatalog(cmd, *repository, func(in *app.Instance) (*load.Report, error) {
+			return load.Import(cmd.Context(), in.CatalogHome(), *repository, paths, cmd.InOrStdin())
 		})
 	}
 	return cmd
@@ -92,11 +92,11 @@ func declareCatalogRepository(cmd *cobra.Command) *string {
 }
 
 // withCatalog runs a catalog command and prints its report.
-func (g *globals) withCatalog(cmd *cobra.Command, repository string, do func(*pipeline.Instance) (*cataloging.Report, error)) error {
+func (g *globals) withCatalog(cmd *cobra.Command, repository string, do func(*app.Instance) (*load.Report, error)) error {
 	if err := config.CheckRepositoryName(repository); repository != "" && err != nil {
 		return wrong("--repository: %w", err)
 	}
-	return g.with(cmd, func(in *pipeline.Instance) error {
+	return g.with(cmd, func(in *app.Instance) error {
 		report, err := do(in)
 		if err != nil {
 			return err

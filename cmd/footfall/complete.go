@@ -8,7 +8,7 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/ingest/platform"
-	"github.com/footfall-stats/footfall/internal/robotlist"
+	"github.com/footfall-stats/footfall/internal/counting"
 )
 
 // choices lists the values of a flag, if they are few.
@@ -55,7 +55,7 @@ func addCompletions(cmd *cobra.Command) {
 	case "footfall report":
 		arguments = []string{"IR", "IR_A1", "PR", "PR_P1"}
 	case "footfall robots remove":
-		for _, kind := range robotlist.Kinds() {
+		for _, kind := range counting.ListKinds() {
 			arguments = append(arguments, string(kind))
 		}
 	}

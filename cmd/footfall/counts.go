@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/footfall-stats/footfall/export"
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/question"
+	"github.com/footfall-stats/footfall/internal/app"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 func countsCommand(g *globals) *cobra.Command {
@@ -22,7 +22,7 @@ func countsCommand(g *globals) *cobra.Command {
 	cmd.Flags().String("by", "total", "a row for each `PERIOD`: day, month, year or total")
 	format := cmd.Flags().String("format", "table", "the `FORMAT`: table, csv or json")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		q, err := question.Parse(flagValue(cmd))
+		q, err := stats.ParseQuery(flagValue(cmd))
 		if err != nil {
 			return wrong("--%w", err)
 		}
@@ -30,12 +30,12 @@ func countsCommand(g *globals) *cobra.Command {
 		if err != nil {
 			return wrong("--format: %w", err)
 		}
-		return g.with(cmd, func(in *pipeline.Instance) error {
+		return g.with(cmd, func(in *app.Instance) error {
 			if err := in.CatchUp(cmd.Context()); err != nil {
 				return err
 			}
 			rows := 0
-			err := question.Counts(cmd.Context(), in.Store, q, func(c export.Count) error {
+			err := stats.Counts(cmd.Context(), in.Store, q, func(c export.Count) error {
 				rows++
 				return out.Write(c)
 			})

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/question"
+	"github.com/footfall-stats/footfall/internal/app"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 func explainCommand(g *globals) *cobra.Command {
@@ -23,14 +23,14 @@ standard's window, or the last, which is what "footfall counts" prints.`,
 	cmd.Flags().Lookup("document").Usage = "the document's `ID`, as \"footfall counts\" prints it"
 	asJSON := cmd.Flags().Bool("json", false, "print the explanation as JSON")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		q, err := question.Parse(flagValue(cmd))
+		q, err := stats.ParseQuery(flagValue(cmd))
 		if err != nil {
 			return wrong("--%w", err)
 		}
 		if q.Documents == nil {
 			return wrong(`name a document with --document; "footfall counts" lists the ids`)
 		}
-		return g.with(cmd, func(in *pipeline.Instance) error {
+		return g.with(cmd, func(in *app.Instance) error {
 			if err := in.CatchUp(cmd.Context()); err != nil {
 				return err
 			}

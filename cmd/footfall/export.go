@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/footfall-stats/footfall/export"
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/question"
+	"github.com/footfall-stats/footfall/internal/app"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -23,7 +23,7 @@ func exportCommand(g *globals) *cobra.Command {
 		Example: `  footfall export counts --by day --output counts.parquet
   footfall export counts --standard logec --by month > logec.csv`,
 	}
-	declareExport(g, counts, (*pipeline.Instance).ExportCounts)
+	declareExport(g, counts, (*app.Instance).ExportCounts)
 	counts.Flags().String("by", "total", "a row for each `PERIOD`: day, month, year or total")
 	events := &cobra.Command{
 		Use:   "events",
@@ -35,7 +35,7 @@ pseudonymous personal data, which no later sealing removes from it.`,
 		Example: `  footfall export events --from 2026-03 --until 2026-03 --output march.parquet
   footfall export events --document 4892 > 4892.csv`,
 	}
-	declareExport(g, events, (*pipeline.Instance).ExportEvents)
+	declareExport(g, events, (*app.Instance).ExportEvents)
 	_ = events.Flags().MarkHidden("standard") // each has its column
 	cmd := &cobra.Command{
 		Use:   "export",
@@ -48,7 +48,7 @@ pseudonymous personal data, which no later sealing removes from it.`,
 	return cmd
 }
 
-type exporter func(*pipeline.Instance, context.Context, store.Query, export.Format, io.Writer) (rows int64, err error)
+type exporter func(*app.Instance, context.Context, store.Query, export.Format, io.Writer) (rows int64, err error)
 
 func declareExport(g *globals, cmd *cobra.Command, export exporter) {
 	declareQuestion(cmd)
@@ -61,7 +61,7 @@ func declareExport(g *globals, cmd *cobra.Command, export exporter) {
 		return nil
 	}
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		q, err := question.Parse(flagValue(cmd))
+		q, err := stats.ParseQuery(flagValue(cmd))
 		if err != nil {
 			return wrong("--%w", err)
 		}
@@ -70,7 +70,7 @@ func declareExport(g *globals, cmd *cobra.Command, export exporter) {
 		if err != nil {
 			return err
 		}
-		return g.with(cmd, func(in *pipeline.Instance) error {
+		return g.with(cmd, func(in *app.Instance) error {
 			var rows int64
 			write := func(w io.Writer) (err error) {
 				rows, err = export(in, cmd.Context(), q, format, w)

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/footfall-stats/footfall/internal/app"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/pipeline/fetching"
+	"github.com/footfall-stats/footfall/internal/provider"
 )
 
 func fetchCommand(g *globals) *cobra.Command {
@@ -32,19 +32,19 @@ last figures stay.`,
 	}
 	only := cmd.Flags().String("repository", "", "only for the repository `NAME` (default: all that have a provider)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return g.with(cmd, func(in *pipeline.Instance) (failed error) {
-			names := slices.DeleteFunc(fetching.Repositories(in.Settings), func(name string) bool { return *only != "" && name != *only })
+		return g.with(cmd, func(in *app.Instance) (failed error) {
+			names := slices.DeleteFunc(provider.Repositories(in.Settings), func(name string) bool { return *only != "" && name != *only })
 			if len(names) == 0 {
 				return wrong(`there is no provider to ask. In the settings, write provider_url = "https://provider.example" under the repository's [[repository]]`)
 			}
 			mon := monitor.New("fetch")
 			defer mon.Publishing(cmd.Context(), in.Store)()
 			for _, name := range names {
-				switch fetched, err := fetching.Fetch(cmd.Context(), in.ProviderHome(), name); {
+				switch fetched, err := provider.Fetch(cmd.Context(), in.ProviderHome(), name); {
 				case cmd.Context().Err() != nil:
 					return cmd.Context().Err()
 				case err != nil:
-					mon.Failed(fetching.Part(name), err)
+					mon.Failed(provider.FetchPart(name), err)
 					fmt.Fprintf(cmd.ErrOrStderr(), "footfall: %s: %s.\n", name, err)
 					failed = errReported
 				case len(fetched.Documents) == 0:

@@ -9,9 +9,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/footfall-stats/footfall/internal/app"
 	"github.com/footfall-stats/footfall/internal/config"
-	"github.com/footfall-stats/footfall/internal/memory"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 )
 
 // globals are the flags that every command takes.
@@ -71,16 +70,16 @@ func (g *globals) settings(cmd *cobra.Command) (settings *config.Settings, err e
 }
 
 // with opens the store for the time of a command.
-func (g *globals) with(cmd *cobra.Command, use func(*pipeline.Instance) error) error {
+func (g *globals) with(cmd *cobra.Command, use func(*app.Instance) error) error {
 	settings, err := g.settings(cmd)
 	if err != nil {
 		return err
 	}
-	instance, err := pipeline.Open(cmd.Context(), g.data, g.store, settings)
+	instance, err := app.Open(cmd.Context(), g.data, g.store, settings)
 	if err != nil {
 		return err
 	}
 	instance.Messages = cmd.ErrOrStderr()
-	instance.CatalogLoaded = memory.AllowForCatalog
+	instance.CatalogLoaded = allowMemoryForCatalog
 	return errors.Join(use(instance), instance.Close())
 }

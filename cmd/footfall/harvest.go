@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/footfall-stats/footfall/internal/app"
 	"github.com/footfall-stats/footfall/internal/config"
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/pipeline/harvest"
+	"github.com/footfall-stats/footfall/internal/provider"
 )
 
 func harvestCommand(g *globals) *cobra.Command {
@@ -34,15 +34,15 @@ A source that fails gives exit 1; the others still count.`,
 		if err := config.CheckRepositoryName(*repository); *repository != "" && err != nil {
 			return wrong("--repository: %w", err)
 		}
-		return g.with(cmd, func(in *pipeline.Instance) error {
-			sources, err := harvest.Sources(in.Settings, *repository, append(args, "")[0])
+		return g.with(cmd, func(in *app.Instance) error {
+			sources, err := provider.Sources(in.Settings, *repository, append(args, "")[0])
 			if err != nil {
 				return callError{err}
 			}
 			for i := 0; i < len(sources) && *timeout != 0; i++ {
 				sources[i].Timeout = *timeout
 			}
-			report, err := harvest.Once(cmd.Context(), in.ProviderHome(), sources, *full)
+			report, err := provider.Harvest(cmd.Context(), in.ProviderHome(), sources, *full)
 			if report == nil || cmd.Context().Err() != nil {
 				return err
 			}
@@ -53,7 +53,7 @@ A source that fails gives exit 1; the others still count.`,
 }
 
 // printHarvest returns errReported if a source has failed and nothing else has.
-func printHarvest(cmd *cobra.Command, report *harvest.Report, asJSON bool, err error) error {
+func printHarvest(cmd *cobra.Command, report *provider.Report, asJSON bool, err error) error {
 	if asJSON {
 		err = errors.Join(err, printJSON(cmd.OutOrStdout(), report))
 	} else {

@@ -8,11 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/footfall-stats/footfall/ingest"
+	"github.com/footfall-stats/footfall/internal/app"
+	"github.com/footfall-stats/footfall/internal/catalog/load"
 	"github.com/footfall-stats/footfall/internal/config"
-	"github.com/footfall-stats/footfall/internal/memory"
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/pipeline/cataloging"
-	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 )
 
 func importCommand(g *globals) *cobra.Command {
@@ -33,9 +32,9 @@ in any order. A file that cannot be read gives exit 1; the others still count.`,
 		if err := checkReading(reading); err != nil {
 			return err
 		}
-		memory.AskForHugePages()
-		return g.with(cmd, func(in *pipeline.Instance) error {
-			catalogErr := cataloging.ReadNamed(cmd.Context(), in.CatalogHome()) // its failure must not cost the logs
+		askForHugePages()
+		return g.with(cmd, func(in *app.Instance) error {
+			catalogErr := load.ReadNamed(cmd.Context(), in.CatalogHome()) // its failure must not cost the logs
 			report, err := in.Import(cmd.Context(), *reading, paths)
 			if report == nil {
 				return err
@@ -64,15 +63,15 @@ func needLogs(_ *cobra.Command, paths []string) error {
 }
 
 // declareReading declares the flags of the commands that read logs.
-func declareReading(cmd *cobra.Command) *intake.Options {
-	o := &intake.Options{}
+func declareReading(cmd *cobra.Command) *ingest.Options {
+	o := &ingest.Options{}
 	cmd.Flags().StringVar(&o.Platform, "platform", "", "the repository's `PLATFORM` (default: detected from the log)")
 	cmd.Flags().StringVar(&o.LogFormat, "log-format", "", "the server's LogFormat or log_format line, or the name of a `FORMAT` (default: detected from the log)")
 	cmd.Flags().StringVar(&o.Repository, "repository", "", "the `NAME` of the repository that wrote the log (default: the one set up, else main)")
 	return o
 }
 
-func checkReading(o *intake.Options) error {
+func checkReading(o *ingest.Options) error {
 	if o.Repository != "" {
 		if err := config.CheckRepositoryName(o.Repository); err != nil {
 			return wrong("--repository: %w", err)
@@ -85,7 +84,7 @@ func checkReading(o *intake.Options) error {
 }
 
 // printProblems returns errReported if a file could not be read.
-func printProblems(w io.Writer, report *intake.Report) error {
+func printProblems(w io.Writer, report *ingest.Report) error {
 	_ = report.WriteMessages(w)
 	for _, problem := range report.Errors {
 		fmt.Fprintln(w, "footfall:", problem)

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/footfall-stats/footfall/internal/pipeline/inspect"
-	"github.com/footfall-stats/footfall/internal/pipeline/intake"
+	"github.com/footfall-stats/footfall/ingest"
+	"github.com/footfall-stats/footfall/internal/app"
 )
 
 func inspectCommand(g *globals) *cobra.Command {
@@ -30,7 +30,7 @@ client address. A file that cannot be read gives exit 1.`,
 		if err != nil {
 			return err
 		}
-		report, err := inspect.Files(cmd.Context(), settings, *reading, paths)
+		report, err := app.Inspect(cmd.Context(), settings, *reading, paths)
 		if err != nil {
 			return err
 		}
@@ -42,7 +42,7 @@ client address. A file that cannot be read gives exit 1.`,
 		if err != nil {
 			return err
 		}
-		return printProblems(cmd.ErrOrStderr(), &intake.Report{Errors: report.Errors})
+		return printProblems(cmd.ErrOrStderr(), &ingest.Report{Errors: report.Errors})
 	}
 	return cmd
 }

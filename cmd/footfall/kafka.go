@@ -12,7 +12,6 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/kafka"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline/stream"
 	"github.com/footfall-stats/footfall/internal/web"
 )
 
@@ -43,7 +42,7 @@ func declareKafka(cmd *cobra.Command, once string) *kafkaFlags {
 }
 
 // with sets up the route, and its monitoring if asked for, for the time of a command.
-func (k *kafkaFlags) with(cmd *cobra.Command, g *globals, use func(context.Context, stream.Route) error) error {
+func (k *kafkaFlags) with(cmd *cobra.Command, g *globals, use func(context.Context, kafka.Route) error) error {
 	address := k.listen // the settings' listen is that of serve
 	settings, err := g.settings(cmd)
 	if err != nil {
@@ -54,7 +53,7 @@ func (k *kafkaFlags) with(cmd *cobra.Command, g *globals, use func(context.Conte
 		return err
 	}
 	defer cluster.Close()
-	route := stream.Route{Cluster: cluster, EventsTopic: k.eventsTopic, Dir: g.data, Settings: settings, Monitor: monitor.New(cmd.Name()), Once: k.once}
+	route := kafka.Route{Cluster: cluster, EventsTopic: k.eventsTopic, Dir: g.data, Settings: settings, Monitor: monitor.New(cmd.Name()), Once: k.once}
 
 	ctx, stop := context.WithCancel(cmd.Context())
 	defer stop()

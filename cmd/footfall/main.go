@@ -14,8 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/footfall-stats/footfall/internal/memory"
-	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/app"
 )
 
 // The exit codes.
@@ -40,7 +39,7 @@ func run(args []string) int {
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	slog.SetDefault(slog.New(slog.NewTextHandler(os.Stderr, nil)))
 
-	memory.Tune()
+	tuneMemory()
 
 	g := &globals{}
 	root := rootCommand(g)
@@ -51,7 +50,7 @@ func run(args []string) int {
 	case err == nil:
 		return 0
 	case errors.Is(err, errReported):
-	case isWrong || !g.called || errors.Is(err, pipeline.ErrStoreURL):
+	case isWrong || !g.called || errors.Is(err, app.ErrStoreURL):
 		fmt.Fprintf(os.Stderr, "footfall: %s\nSee \"%s --help\".\n", strings.TrimSpace(err.Error()), command.CommandPath())
 		return wrongCall
 	case ctx.Err() != nil:

@@ -8,8 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-
-	"github.com/footfall-stats/footfall/internal/installation"
 )
 
 func manCommand() *cobra.Command {
@@ -47,9 +45,9 @@ func manPage(root *cobra.Command, date string) string {
 	page.WriteString(".SH EXIT STATUS\n0 for success, 1 for a failure, 2 for a wrong call.\n.SH FILES\n")
 	for _, file := range [][2]string{
 		{"~/.local/share/footfall", "A user's data directory: the store, the key, the tokens and footfall.toml."},
-		{installation.DataDir, "The service's data directory. Removing or purging the package keeps it."},
-		{installation.SettingsFile, "The service's settings."},
-		{installation.EnvironmentFile, "The logs that the service reads, and flags that hold a password."},
+		{serviceDataDir, "The service's data directory. Removing or purging the package keeps it."},
+		{serviceSettingsFile, "The service's settings."},
+		{serviceEnvironmentFile, "The logs that the service reads, and flags that hold a password."},
 		{"/usr/share/doc/footfall/docs/start.md", "The first page of the manual."},
 	} {
 		fmt.Fprintf(page, ".TP\n.I %s\n%s\n", file[0], file[1])

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/pipeline/count"
-	"github.com/footfall-stats/footfall/internal/question"
+	"github.com/footfall-stats/footfall/internal/app"
+	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 func recountCommand(g *globals) *cobra.Command {
@@ -28,15 +28,15 @@ or catalog takes effect without this command too; run it first to see the effect
 	standard := flags.String("standard", "", "show only the changes under this `STANDARD` (default: all six)")
 	asJSON := flags.Bool("json", false, "print what changed as JSON")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		q, err := question.Parse(flagValue(cmd))
+		q, err := stats.ParseQuery(flagValue(cmd))
 		if err != nil {
 			return wrong("--%w", err)
 		}
-		scope := count.Scope{Always: true, From: q.From, Until: q.Until}
+		scope := counting.Scope{Always: true, From: q.From, Until: q.Until}
 		if *standard != "" {
 			scope.Standard = q.Standard
 		}
-		return g.with(cmd, func(in *pipeline.Instance) error {
+		return g.with(cmd, func(in *app.Instance) error {
 			changes, err := in.Recount(cmd.Context(), scope)
 			if err != nil {
 				return err

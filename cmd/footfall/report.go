@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/app"
 	"github.com/footfall-stats/footfall/internal/report"
 )
 
@@ -55,7 +55,7 @@ exception in the header. Separate the values of a LIST with commas or bars.`,
 		if err := refuseFaults(cmd, request.Faults); err != nil {
 			return err
 		}
-		return g.with(cmd, func(in *pipeline.Instance) error { return writeReport(cmd, in, request, format, path) })
+		return g.with(cmd, func(in *app.Instance) error { return writeReport(cmd, in, request, format, path) })
 	}
 	return cmd
 }
@@ -140,7 +140,7 @@ func refuseFaults(cmd *cobra.Command, faults []report.Fault) error {
 	return wrong("--%s: %s", flag, faults[0].Cause)
 }
 
-func writeReport(cmd *cobra.Command, in *pipeline.Instance, request *report.Request, format report.Format, path string) error {
+func writeReport(cmd *cobra.Command, in *app.Instance, request *report.Request, format report.Format, path string) error {
 	if err := in.CatchUp(cmd.Context()); err != nil {
 		return err
 	}

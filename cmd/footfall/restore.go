@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/app"
 )
 
 func restoreCommand(g *globals) *cobra.Command {
@@ -22,7 +22,7 @@ If the command is cut off, run it again.`,
 			if err != nil {
 				return err
 			}
-			total, err := pipeline.Restore(cmd.Context(), args[0], g.data, g.store, settings, cmd.ErrOrStderr())
+			total, err := app.Restore(cmd.Context(), args[0], g.data, g.store, settings, cmd.ErrOrStderr())
 			if err == nil {
 				printArchived(cmd.OutOrStdout(), "Restored", total)
 			}

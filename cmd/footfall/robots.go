@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/robotlist"
+	"github.com/footfall-stats/footfall/internal/app"
+	"github.com/footfall-stats/footfall/internal/counting"
 )
 
 func robotsCommand(g *globals) *cobra.Command {
@@ -44,11 +44,11 @@ If one list is refused, none is installed and the earlier ones stay.`,
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		sources := *from
 		if !cmd.Flags().Changed("from") {
-			sources = robotlist.Published()
+			sources = counting.PublishedLists()
 		} else if len(sources) == 0 || slices.Contains(sources, "") {
 			return wrong("--from is empty; name a URL, a file or a directory")
 		}
-		lists, err := robotlist.Fetch(cmd.Context(), sources)
+		lists, err := counting.FetchLists(cmd.Context(), sources)
 		if err != nil {
 			return fmt.Errorf("%w.\nNothing was installed; the earlier lists stay in force", err)
 		}
@@ -68,21 +68,21 @@ The lists are counter-robots (counter_bots.json) and counter-ai (robots.json).`,
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print what changed as JSON")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		var kinds []robotlist.Kind
+		var kinds []counting.ListKind
 		for _, name := range args {
-			kinds = append(kinds, robotlist.Kind(name))
+			kinds = append(kinds, counting.ListKind(name))
 		}
-		unknown := func(kind robotlist.Kind) bool { return !slices.Contains(robotlist.Kinds(), kind) }
+		unknown := func(kind counting.ListKind) bool { return !slices.Contains(counting.ListKinds(), kind) }
 		if len(kinds) == 0 || slices.ContainsFunc(kinds, unknown) {
-			return wrong("name the lists to remove: %s, %s or both", robotlist.Patterns, robotlist.Names)
+			return wrong("name the lists to remove: %s, %s or both", counting.PatternList, counting.NameList)
 		}
 		return changeLists(g, cmd, nil, kinds, *asJSON)
 	}
 	return cmd
 }
 
-func changeLists(g *globals, cmd *cobra.Command, install []robotlist.List, remove []robotlist.Kind, asJSON bool) error {
-	return g.with(cmd, func(in *pipeline.Instance) error {
+func changeLists(g *globals, cmd *cobra.Command, install []counting.List, remove []counting.ListKind, asJSON bool) error {
+	return g.with(cmd, func(in *app.Instance) error {
 		update, err := in.ChangeLists(cmd.Context(), install, remove)
 		if err != nil {
 			return err
@@ -108,11 +108,11 @@ settings apply.`,
 			if err != nil {
 				return err
 			}
-			lists, err := pipeline.AgentLists(cmd.Context(), g.data, g.store, settings)
+			lists, err := app.AgentLists(cmd.Context(), g.data, g.store, settings)
 			if err != nil {
 				return err
 			}
-			return pipeline.CheckAgents(lists, cmd.InOrStdin(), cmd.OutOrStdout())
+			return app.CheckAgents(lists, cmd.InOrStdin(), cmd.OutOrStdout())
 		},
 	}
 }

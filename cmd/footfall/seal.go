@@ -10,7 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/app"
+	"github.com/footfall-stats/footfall/internal/counting"
 )
 
 func sealCommand(g *globals) *cobra.Command {
@@ -31,7 +32,7 @@ or catalog changes them. The setting "retention" seals months as they grow old.`
 		if err != nil {
 			return callError{err}
 		}
-		return g.with(cmd, func(in *pipeline.Instance) error {
+		return g.with(cmd, func(in *app.Instance) error {
 			plan, err := in.PlanSeal(cmd.Context(), through)
 			if err != nil {
 				return err
@@ -65,7 +66,7 @@ func needOne(what string) cobra.PositionalArgs {
 	}
 }
 
-func sealQuestion(plan pipeline.Sealing, through event.Month) string {
+func sealQuestion(plan counting.Sealing, through event.Month) string {
 	loss := fmt.Sprintf("No log of %s or before can be imported afterwards.", through)
 	if n := len(plan.Months); n > 0 {
 		loss = fmt.Sprintf("This deletes the events of %s to %s for ever. %s", plan.Months[0], plan.Months[n-1], loss)

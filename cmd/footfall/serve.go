@@ -8,8 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/footfall-stats/footfall/internal/memory"
-	"github.com/footfall-stats/footfall/internal/web"
+	"github.com/footfall-stats/footfall/internal/app"
 )
 
 func serveCommand(g *globals) *cobra.Command {
@@ -39,9 +38,9 @@ current log: its rotated and compressed copies are found, also after a pause.`,
 			return err
 		}
 		defer listener.Close()
-		err = web.Service{
+		err = app.Service{
 			Dir: g.data, StoreURL: g.store, Settings: settings, Reading: *reading, Patterns: paths,
-			Out: cmd.OutOrStdout(), Messages: cmd.ErrOrStderr(), CatalogLoaded: memory.AllowForCatalog,
+			Out: cmd.OutOrStdout(), Messages: cmd.ErrOrStderr(), CatalogLoaded: allowMemoryForCatalog,
 		}.Run(cmd.Context(), listener)
 		if cmd.Context().Err() != nil && errors.Is(err, context.Canceled) {
 			return nil // a signal is how a server ends, also while it starts

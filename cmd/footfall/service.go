@@ -8,22 +8,21 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/footfall-stats/footfall/internal/installation"
-	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/app"
 )
 
 // entered is the service whose store this process works on, if any. Like the
 // user that it stands for, it is a fact of the whole process.
-var entered *installation.Service
+var entered *installedService
 
 // chooseDir settles the data directory. Where a service is installed, root and the
 // service's user get its store, settings and environment, and others are told so.
 func (g *globals) chooseDir(cmd *cobra.Command) (err error) {
-	service := installation.Find("/")
+	service := findService("/")
 	if g.data == "" {
 		if service != nil && service.Admits(os.Geteuid()) && os.Getenv("XDG_DATA_HOME") == "" {
 			g.data = service.Dir
-		} else if g.data, err = pipeline.DefaultDir(); err != nil {
+		} else if g.data, err = app.DefaultDir(); err != nil {
 			return err
 		} else if service != nil && !service.Uses(g.data) {
 			fmt.Fprintf(cmd.ErrOrStderr(), "Note: this uses %s, not the service's %s. Use sudo for the service's store, or name either with --data.\n", g.data, service.Dir)
@@ -39,7 +38,7 @@ func (g *globals) chooseDir(cmd *cobra.Command) (err error) {
 		return fmt.Errorf("%w. It may name the service's store, so run the command as root", service.Unread)
 	}
 	err = fillFlags(cmd, func(name string) (value, source string) {
-		return service.Environment[variable(name)], installation.EnvironmentFile
+		return service.Environment[variable(name)], serviceEnvironmentFile
 	})
 	if err != nil {
 		return err

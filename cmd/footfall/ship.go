@@ -8,7 +8,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/footfall-stats/footfall/internal/pipeline/stream"
+	"github.com/footfall-stats/footfall/internal/kafka"
 )
 
 func shipCommand(g *globals) *cobra.Command {
@@ -29,7 +29,7 @@ in its data directory, and the same time_zone.`,
 		if err := checkReading(reading); err != nil {
 			return err
 		}
-		return k.with(cmd, g, func(ctx context.Context, route stream.Route) error {
+		return k.with(cmd, g, func(ctx context.Context, route kafka.Route) error {
 			r, err := route.Ship(ctx, *reading, patterns)
 			if r == nil || !route.Once {
 				return err

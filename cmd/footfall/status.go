@@ -11,14 +11,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/footfall-stats/footfall/internal/pipeline"
+	"github.com/footfall-stats/footfall/internal/app"
+	"github.com/footfall-stats/footfall/internal/counting"
 )
 
 // statusAnswer is what "status --json" prints.
 type statusAnswer struct {
 	OK    bool   `json:"ok"`
 	Store string `json:"store"`
-	*pipeline.Status
+	*counting.Status
 }
 
 func statusCommand(g *globals) *cobra.Command {
@@ -36,7 +37,7 @@ The exit code is 1 if there is a problem. Warnings do not change it.`,
 	asJSON := cmd.Flags().Bool("json", false, "print the status as JSON")
 	acknowledge := cmd.Flags().Bool("acknowledge", false, "first clear lost data, dead processes, failed runs and retired sources")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return g.with(cmd, func(in *pipeline.Instance) error {
+		return g.with(cmd, func(in *app.Instance) error {
 			if *acknowledge {
 				if err := in.Acknowledge(cmd.Context()); err != nil {
 					return err

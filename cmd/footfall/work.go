@@ -12,11 +12,9 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"github.com/footfall-stats/footfall/internal/app"
 	"github.com/footfall-stats/footfall/internal/kafka"
-	"github.com/footfall-stats/footfall/internal/memory"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/pipeline/stream"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -33,7 +31,7 @@ store. Any number of workers share the partitions.`,
   footfall work --kafka kafka.example.org:9092 --stage count --once`,
 		Args: onlyFlags,
 	}
-	w := &stream.Worker{}
+	w := &kafka.Worker{}
 	reading := declareReading(cmd)
 	k := declareKafka(cmd, "exit when the counts include all that was there")
 	stage := cmd.Flags().String("stage", "", "run one `STAGE` only: anonymize or count")
@@ -47,7 +45,7 @@ store. Any number of workers share the partitions.`,
 		if !slices.Contains([]string{"", "anonymize", "count"}, *stage) {
 			return wrong("--stage: choose anonymize or count, or leave it out for both")
 		}
-		return k.with(cmd, g, func(ctx context.Context, route stream.Route) (err error) {
+		return k.with(cmd, g, func(ctx context.Context, route kafka.Route) (err error) {
 			w.Route, w.Reading = route, *reading
 			if err := kafka.CheckTopic(w.RawTopic); err != nil {
 				return wrong("--raw-topic: %w", err)
@@ -58,13 +56,13 @@ store. Any number of workers share the partitions.`,
 				w.RawTopic = ""
 			}
 			if *stage != "anonymize" {
-				var in *pipeline.Instance
+				var in *app.Instance
 				in, err = awaitStore(ctx, g, route)
 				if err != nil {
 					return err
 				}
 				in.Messages = cmd.ErrOrStderr()
-				in.CatalogLoaded = memory.AllowForCatalog
+				in.CatalogLoaded = allowMemoryForCatalog
 				w.Home = in.WorkerHome()
 				defer func() { err = errors.Join(err, in.Close()) }()
 				defer route.Monitor.Publishing(ctx, in.Store)()
@@ -79,10 +77,10 @@ store. Any number of workers share the partitions.`,
 }
 
 // awaitStore lets a service wait for a store's server.
-func awaitStore(ctx context.Context, g *globals, route stream.Route) (in *pipeline.Instance, err error) {
+func awaitStore(ctx context.Context, g *globals, route kafka.Route) (in *app.Instance, err error) {
 	err = route.Monitor.Retry(ctx, monitor.StorePart, 0, func(ctx context.Context) (err error) {
-		in, err = pipeline.Open(ctx, g.data, g.store, route.Settings)
-		if errors.Is(err, pipeline.ErrStoreURL) {
+		in, err = app.Open(ctx, g.data, g.store, route.Settings)
+		if errors.Is(err, app.ErrStoreURL) {
 			return monitor.Permanent(wrong("--store: %w", err))
 		} else if route.Once || g.store == "" || errors.Is(err, store.ErrNewer) || errors.Is(err, store.ErrOtherZone) {
 			return monitor.Permanent(err)

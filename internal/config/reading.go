@@ -2,12 +2,12 @@ package config
 
 import (
 	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/ingest"
 	"github.com/footfall-stats/footfall/ingest/platform"
-	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 )
 
 // Reading puts the settings' repositories into the options for reading lines.
-func (s *Settings) Reading(o intake.Options) intake.Options {
+func (s *Settings) Reading(o ingest.Options) ingest.Options {
 	o.GeoIP = s.GeoIP
 	o.Repositories = nil
 	for _, r := range s.Repositories {
@@ -15,7 +15,7 @@ func (s *Settings) Reading(o intake.Options) intake.Options {
 		for _, rule := range r.Rules {
 			rules = append(rules, platform.Rule(rule))
 		}
-		o.Repositories = append(o.Repositories, intake.Repository{
+		o.Repositories = append(o.Repositories, ingest.Repository{
 			Name: r.Name, Platform: r.Platform, BaseURL: r.BaseURL, LogFormat: r.LogFormat,
 			TrustedProxies: r.TrustedProxies, SessionCookie: r.SessionCookie, Pixel: r.Pixel, Rules: rules,
 		})

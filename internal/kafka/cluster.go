@@ -1,5 +1,3 @@
-// Package kafka sends and fetches messages so that none is lost unnoticed. It
-// uses kafka-go's requests, not its Reader and Writer, which retry and skip out of sight.
 package kafka
 
 import (

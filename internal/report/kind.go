@@ -1,5 +1,6 @@
 // Package report writes the reports of the COUNTER Code of Practice, Release 5.1,
-// from a store's sums under the standard counter5.
+// from a store's sums under the standard counter5. It also writes OA-Statistik's
+// reports, in which a provider hands counts back.
 package report
 
 import (

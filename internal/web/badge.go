@@ -16,8 +16,7 @@ import (
 	"golang.org/x/text/message"
 
 	"github.com/footfall-stats/footfall/counter"
-	"github.com/footfall-stats/footfall/internal/question"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -48,21 +47,21 @@ var wordings = map[string]wording{
 
 // wish is what a badge's parameters ask for.
 type wish struct {
-	readership.Question
+	stats.Question
 	wording
 	ofViews bool
 }
 
 func parse(query string) (w wish, err error) {
-	parameters, err := question.Parameters(query)
+	parameters, err := stats.Parameters(query)
 	if err != nil {
 		return w, err
 	}
-	q, err := question.Parse(parameters.Get)
+	q, err := stats.ParseQuery(parameters.Get)
 	if err != nil {
 		return w, err
 	}
-	w.Question = readership.Question{Standard: q.Standard, From: q.From, Until: q.Until}
+	w.Question = stats.Question{Standard: q.Standard, From: q.From, Until: q.Until}
 	metric, lang := cmp.Or(parameters.Get("metric"), "downloads"), cmp.Or(parameters.Get("lang"), "en")
 	if w.ofViews = metric == "views"; !w.ofViews && metric != "downloads" {
 		return w, fmt.Errorf("metric: %q is not a metric; choose downloads or views", metric)
@@ -75,7 +74,7 @@ func parse(query string) (w wish, err error) {
 }
 
 // badgeHandler draws the badges. A document that is unknown may be new, so it gets a 0.
-func badgeHandler(source *readership.Source) http.Handler {
+func badgeHandler(source *stats.Source) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		h := w.Header()
 		h.Set("Content-Security-Policy", "default-src 'none'; sandbox")

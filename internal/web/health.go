@@ -13,8 +13,8 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/counting"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 )
 
 // storePatience is how long /healthz and /metrics wait for the store.
@@ -34,7 +34,7 @@ func Monitoring(dir string, mon *monitor.Monitor) (http.Handler, error) {
 
 type health struct {
 	mon *monitor.Monitor
-	in  *pipeline.Counts // nil if only the process is watched
+	in  *counting.Counts // nil if only the process is watched
 	// asking lets all requests share one question, so a store that hangs gathers no queue.
 	asking singleflight.Group
 }
@@ -45,7 +45,7 @@ func (h *health) route(mux *http.ServeMux, admin Token) {
 }
 
 // status falls back on what the process knows itself if the store does not answer.
-func (h *health) status() *pipeline.Status {
+func (h *health) status() *counting.Status {
 	var err error
 	if h.in != nil {
 		answer := h.asking.DoChan("", func() (any, error) {
@@ -55,7 +55,7 @@ func (h *health) status() *pipeline.Status {
 		})
 		select {
 		case a := <-answer:
-			if status, _ := a.Val.(*pipeline.Status); status != nil {
+			if status, _ := a.Val.(*counting.Status); status != nil {
 				return status
 			}
 			err = a.Err
@@ -64,7 +64,7 @@ func (h *health) status() *pipeline.Status {
 		}
 	}
 	board, _ := monitor.Read(context.Background(), nil, h.mon) // only a store can fail
-	status := &pipeline.Status{Report: board.Report(-1)}
+	status := &counting.Status{Report: board.Report(-1)}
 	if err != nil {
 		status.Problems = append(status.Problems, monitor.Problem{Kind: monitor.Failing, Part: "store", Text: err.Error()})
 	}
@@ -73,7 +73,7 @@ func (h *health) status() *pipeline.Status {
 
 // ailments names the problems in public. A command that failed and ended has
 // told of that by its exit code, and says nothing about the running service.
-func ailments(status *pipeline.Status) (names []string) {
+func ailments(status *counting.Status) (names []string) {
 	for _, p := range status.Problems {
 		if p.Kind != monitor.FailedRun {
 			names = append(names, p.Public())

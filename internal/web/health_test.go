@@ -13,9 +13,9 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/counting"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -86,7 +86,7 @@ func (stuckStore) Months(context.Context) ([]store.MonthState, error) {
 func TestHealthOfAStuckStore(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		stuck := stuckStore{hung: make(chan struct{})}
-		h := &health{mon: monitor.New("serve"), in: &pipeline.Counts{Store: stuck, Settings: config.Defaults(), Zone: time.UTC}}
+		h := &health{mon: monitor.New("serve"), in: &counting.Counts{Store: stuck, Settings: config.Defaults(), Zone: time.UTC}}
 		want := func(want string) {
 			t.Helper()
 			if _, body := ask(h, "/healthz", ""); body != want+"\n" {

@@ -10,8 +10,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/footfall-stats/footfall/internal/counting"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 )
 
 func describe(name, help string, labels ...string) *prometheus.Desc {
@@ -97,7 +97,7 @@ func (out samples) sources(sources []monitor.SourceReport) {
 	}
 }
 
-func (out samples) problems(status *pipeline.Status, parts []string) {
+func (out samples) problems(status *counting.Status, parts []string) {
 	up, byKind := map[string]float64{}, map[monitor.Kind]float64{}
 	for _, part := range parts {
 		up[monitor.PublicName(part)] = 1

@@ -3,7 +3,7 @@ package web
 import (
 	"net/http"
 
-	"github.com/footfall-stats/footfall/internal/pipeline/pixel"
+	"github.com/footfall-stats/footfall/internal/receiver"
 )
 
 // clearGIF is one transparent pixel.
@@ -12,7 +12,7 @@ const clearGIF = "GIF89a\x01\x00\x01\x00\x80\x00\x00\x00\x00\x00\xff\xff\xff" +
 
 // pixelHandler always gives the image: a reader's page is no place for an error.
 // What became of the request shows in the monitor.
-func pixelHandler(pixels *pixel.Recorder) http.HandlerFunc {
+func pixelHandler(pixels *receiver.Recorder) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		pixels.Note(r, len(clearGIF))
 		h := w.Header()

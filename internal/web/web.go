@@ -10,21 +10,21 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/internal/config"
-	"github.com/footfall-stats/footfall/internal/handback"
+	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/feed"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/pipeline/fetching"
-	"github.com/footfall-stats/footfall/internal/pipeline/pixel"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/provider"
+	"github.com/footfall-stats/footfall/internal/receiver"
 	"github.com/footfall-stats/footfall/internal/report"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/web/api"
 	"github.com/footfall-stats/footfall/internal/web/pages"
 )
 
 // NewSite returns the routes of a store's site. It makes the token files that are missing.
 // Until ctx ends, it tells mon when the counts fall behind.
-func NewSite(ctx context.Context, in *pipeline.Counts, pixels *pixel.Recorder, mon *monitor.Monitor) (http.Handler, error) {
-	usage, err := pipeline.Serving(ctx, in)
+func NewSite(ctx context.Context, in *counting.Counts, pixels *receiver.Recorder, mon *monitor.Monitor) (http.Handler, error) {
+	usage, err := feed.Serving(ctx, in)
 	if err != nil {
 		return nil, err
 	}
@@ -39,12 +39,12 @@ func NewSite(ctx context.Context, in *pipeline.Counts, pixels *pixel.Recorder, m
 	if mon != nil {
 		go in.WatchCounts(ctx, mon)
 	}
-	hosts, err := pipeline.StoreHosts(ctx, in)
+	hosts, err := feed.StoreHosts(ctx, in)
 	if err != nil {
 		return nil, err
 	}
-	source := readership.New(ctx, in.Store, in.Catalog)
-	source.Provided = handback.Watch(ctx, in.Store, fetching.Repositories(in.Settings))
+	source := stats.New(ctx, in.Store, in.Catalog)
+	source.Provided = stats.WatchProvided(ctx, in.Store, provider.Repositories(in.Settings))
 	go source.KeepWarm(ctx, pages.DefaultMonths)
 	mux := http.NewServeMux()
 	site := pages.New(in, source)

@@ -9,10 +9,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/footfall-stats/footfall/ingest"
+	"github.com/footfall-stats/footfall/internal/counting"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 )
 
 func wantStatus(t *testing.T, f *testenv.Footfall, code int, holds string) {
@@ -26,8 +26,8 @@ func TestStatusOfImports(t *testing.T) {
 	f, log := testenv.NewFootfall(t, ""), filepath.Join(testenv.Root(), "examples", "access.log")
 	wantStatus(t, f, 0, "none yet")
 
-	var report intake.Report
-	var status pipeline.Status
+	var report ingest.Report
+	var status counting.Status
 	if err := json.Unmarshal([]byte(f.Run("import", "--json", log)), &report); err != nil {
 		t.Fatal(err)
 	}

@@ -87,7 +87,7 @@ func sources(t *testing.T, trees ...string) (found []source) {
 	for _, tree := range trees {
 		before := len(found)
 		for _, s := range all {
-			if under(s.dir, tree) {
+			if under(s.name, tree) {
 				found = append(found, s)
 			}
 		}
@@ -117,16 +117,49 @@ func reached(t *testing.T, tree string) map[string]string {
 	return by
 }
 
+// rooms lists the folders of the binary from the top down. Each may import only
+// itself and those after it.
+var rooms = []string{
+	"cmd", "internal/app", "internal/web",
+	"internal/provider", "internal/kafka", "internal/receiver", "internal/backup",
+	"internal/report", "internal/stats", "internal/feed", "internal/catalog/load", "internal/counting", "internal/catalog",
+	"internal/config", "internal/oaiclient", "internal/monitor", "internal/store",
+	"export", "openurl", "filter", "counter", "ingest", "anonymize",
+	"internal/xmltree", "internal/logfile", "internal/progress", "internal/safefile", "internal/text", "event",
+}
+
+// roomOf returns a package's place in rooms, or -1.
+func roomOf(dir string) int {
+	return slices.IndexFunc(rooms, func(room string) bool { return under(dir, room) })
+}
+
+func TestImportsPointOneWay(t *testing.T) {
+	sources(t, rooms...)
+	for _, s := range sources(t, ".") {
+		if under(s.dir, "internal/dev", "internal/store/storetest", "deploy") {
+			continue
+		}
+		if roomOf(s.dir) < 0 {
+			t.Errorf("%s is in no room; give its package a place in this test and in the architecture page", s.name)
+		}
+		for _, imported := range s.imports {
+			if roomOf(imported) >= 0 && roomOf(imported) < roomOf(s.dir) {
+				t.Errorf("%s imports %s, which stands above it", s.name, imported)
+			}
+		}
+	}
+}
+
 func TestStagesAndStoresImportOnlyWhatLiesBelow(t *testing.T) {
 	for tree, allowed := range map[string][]string{
 		"event":          nil,
-		"ingest":         {"event", "internal/logfile", "internal/legacy"},
+		"ingest":         {"event", "anonymize", "internal/logfile", "internal/text", "internal/safefile"},
 		"anonymize":      {"event", "internal/safefile"},
 		"counter":        {"event"},
 		"filter":         {"event", "counter"},
-		"openurl":        {"event", "internal/xmltree"},
-		"export":         {"event", "counter", "internal/inert"},
-		"internal/store": {"event", "counter", "internal/wire", "internal/pause", "internal/progress"},
+		"openurl":        {"event", "internal/xmltree", "internal/text"},
+		"export":         {"event", "counter", "internal/text"},
+		"internal/store": {"event", "counter", "internal/safefile", "internal/progress"},
 	} {
 		for imported, file := range reached(t, tree) {
 			if !under(imported, allowed...) {
@@ -138,12 +171,12 @@ func TestStagesAndStoresImportOnlyWhatLiesBelow(t *testing.T) {
 
 func TestOnlyTheirOwnersImportTheUpperLayers(t *testing.T) {
 	for tree, owners := range map[string][]string{
-		"internal/web":              {"cmd"},
-		"internal/pipeline":         {"cmd", "internal/web", "internal/bench"},
-		"internal/store/sqlite":     {"internal/pipeline", "internal/bench"},
-		"internal/store/clickhouse": {"internal/pipeline", "internal/bench"},
+		"internal/app":              {"cmd"},
+		"internal/web":              {"cmd", "internal/app"},
+		"internal/store/sqlite":     {"internal/app", "internal/dev"},
+		"internal/store/clickhouse": {"internal/app", "internal/dev"},
 		"internal/store/storetest":  nil,
-		"internal/testenv":          nil,
+		"internal/dev":              nil,
 	} {
 		for _, s := range sources(t, ".") {
 			for _, imported := range s.imports {
@@ -177,10 +210,8 @@ func TestNoAddressAfterAnonymize(t *testing.T) {
 	holders := []string{"net/netip.Addr", "net/netip.AddrPort", "net.IP",
 		"anonymize.Request", "anonymize.Reported", "ingest/logformat.Record", "openurl.Requester"}
 	for _, s := range sources(t, "event", "filter", "counter", "export",
-		"internal/store", "internal/archive", "internal/wire", "internal/monitor", "internal/catalog",
-		"internal/pipeline/count", "internal/pipeline/feed", "internal/pipeline/extract",
-		"internal/explain", "internal/readership", "internal/report", "internal/handback",
-		"internal/web/api", "internal/web/badge", "internal/web/pages", "internal/web/r51") {
+		"internal/store", "internal/backup", "internal/monitor", "internal/catalog", "internal/counting",
+		"internal/feed", "internal/stats", "internal/report", "internal/web/api", "internal/web/pages", "internal/web/badge.go") {
 		for _, used := range s.uses {
 			if slices.Contains(holders, used) {
 				t.Errorf("%s uses %s, which can hold a client's address", s.name, used)
@@ -198,7 +229,7 @@ func TestNoCgo(t *testing.T) {
 }
 
 func TestNoPackageIsPublicByAccident(t *testing.T) {
-	public := []string{"event", "ingest/logformat", "ingest/platform", "anonymize", "filter", "counter", "openurl", "export", "export/oai"}
+	public := []string{"event", "ingest", "ingest/logformat", "ingest/platform", "anonymize", "filter", "counter", "openurl", "export", "export/oai"}
 	for _, s := range sources(t, ".") {
 		if !slices.Contains(public, s.dir) && !under(s.dir, "cmd", "deploy") && !strings.Contains("/"+s.dir+"/", "/internal/") {
 			t.Errorf("%s would be a promise for ever; move it under internal/, or list its package here", s.name)

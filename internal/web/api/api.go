@@ -16,8 +16,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/footfall-stats/footfall/internal/question"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -53,7 +52,7 @@ func routes() []route {
 }
 
 // Route adds the API to a router.
-func Route(site *http.ServeMux, s store.Store, source *readership.Source, provider Provider) {
+func Route(site *http.ServeMux, s store.Store, source *stats.Source, provider Provider) {
 	mux := http.NewServeMux()
 	for _, route := range routes() {
 		mux.HandleFunc(Root+route.path, func(w http.ResponseWriter, r *http.Request) {
@@ -102,7 +101,7 @@ func open(next http.Handler) http.Handler {
 func (route route) serve(w http.ResponseWriter, r *request) {
 	var body []byte
 	var err error
-	if r.parameters, err = question.Parameters(r.URL.RawQuery); err == nil {
+	if r.parameters, err = stats.Parameters(r.URL.RawQuery); err == nil {
 		body, err = route.answer(r)
 	}
 	if err != nil {
@@ -146,13 +145,13 @@ func notFound(format string, args ...any) error {
 
 func refuse(w http.ResponseWriter, r *http.Request, err error) {
 	answer, public := errors.AsType[*refusal](err)
-	if wrong, ok := errors.AsType[*question.Error](err); ok {
+	if wrong, ok := errors.AsType[*stats.ParameterError](err); ok {
 		answer = &refusal{http.StatusBadRequest, wrong.Error(), wrong.Parameter}
 	} else if !public {
 		answer = &refusal{status: http.StatusServiceUnavailable, Text: "the statistics cannot be read just now; try again in a minute"}
 		w.Header().Set("Retry-After", "60")
-		if errors.Is(err, readership.ErrBusy) {
-			answer.Text = readership.ErrBusy.Error() + "; try again in a minute"
+		if errors.Is(err, stats.ErrBusy) {
+			answer.Text = stats.ErrBusy.Error() + "; try again in a minute"
 		} else if r.Context().Err() == nil {
 			slog.Error("cannot read the store", "route", r.Pattern, "error", err)
 		}

@@ -12,7 +12,7 @@ import (
 	"github.com/getkin/kin-openapi/openapi3"
 
 	"github.com/footfall-stats/footfall/counter"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 func TestDescriptionHasExactlyTheRoutes(t *testing.T) {
@@ -46,7 +46,7 @@ func TestTheRootsRedirectKeepsAPrefix(t *testing.T) {
 }
 
 func TestTroubleIs503AndKeepsItsCause(t *testing.T) {
-	for want, err := range map[string]error{"too many": readership.ErrBusy, "cannot be read": errors.New("dial db.internal")} {
+	for want, err := range map[string]error{"too many": stats.ErrBusy, "cannot be read": errors.New("dial db.internal")} {
 		w := httptest.NewRecorder()
 		refuse(w, httptest.NewRequest(http.MethodGet, Root+"top", nil), err)
 		if body := w.Body.String(); w.Code != 503 || w.Header().Get("Retry-After") == "" || !strings.Contains(body, want) || strings.Contains(body, "db.internal") {

@@ -3,7 +3,7 @@ package api
 import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/export"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 type person struct {
@@ -26,15 +26,15 @@ type authorUsage struct {
 	Documents []documentRow `json:"documents"` // the copies' shares
 }
 
-func personOf(a *readership.Author) person {
+func personOf(a *stats.Author) person {
 	return person{a.ID, a.Name, a.ORCID, a.DAI, len(a.Works)}
 }
 
-func (q *inquiry) authors(list []readership.AuthorFigures) ranking[readership.AuthorFigures, authorRow] {
-	return ranking[readership.AuthorFigures, authorRow]{
+func (q *inquiry) authors(list []stats.AuthorFigures) ranking[stats.AuthorFigures, authorRow] {
+	return ranking[stats.AuthorFigures, authorRow]{
 		list,
-		func(a readership.AuthorFigures) counter.Figures { return a.Figures },
-		func(a readership.AuthorFigures) authorRow { return authorRow{personOf(a.Author), q.publish(a.Figures)} },
+		func(a stats.AuthorFigures) counter.Figures { return a.Figures },
+		func(a stats.AuthorFigures) authorRow { return authorRow{personOf(a.Author), q.publish(a.Figures)} },
 	}
 }
 
@@ -62,7 +62,7 @@ func author(q *inquiry) (*authorUsage, error) {
 	return &authorUsage{personOf(who), q.usage(&a.Answer), q.works(a.Works()).head(q), q.documents(a.Documents).head(q)}, nil
 }
 
-func (q *inquiry) findAuthor(id string) (*readership.Author, error) {
+func (q *inquiry) findAuthor(id string) (*stats.Author, error) {
 	if a := q.now.Directory.Author(id); a != nil {
 		return a, nil
 	}

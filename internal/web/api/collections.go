@@ -6,7 +6,7 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/export"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -28,7 +28,7 @@ type collectionUsage struct {
 	Documents []documentRow `json:"documents"`
 }
 
-func nameOf(c *readership.Collection) collectionName {
+func nameOf(c *stats.Collection) collectionName {
 	return collectionName{c.Repository, c.ID, c.Name, len(c.Documents)}
 }
 
@@ -43,7 +43,7 @@ func collections(q *inquiry) ([]collectionRow, error) {
 		read[a.Documents[i].Document] = &a.Documents[i].Figures
 	}
 	type entry struct {
-		*readership.Collection
+		*stats.Collection
 		counter.Figures
 	}
 	var list []entry
@@ -82,7 +82,7 @@ func collection(q *inquiry) (*collectionUsage, error) {
 	return &collectionUsage{nameOf(c), q.usage(a), q.documents(a.Documents).head(q)}, nil
 }
 
-func (q *inquiry) findCollection(repository, id string) (*readership.Collection, error) {
+func (q *inquiry) findCollection(repository, id string) (*stats.Collection, error) {
 	if c := q.now.Directory.Collection(repository, id); c != nil {
 		return c, nil
 	}

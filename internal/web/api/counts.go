@@ -5,14 +5,14 @@ import (
 	"errors"
 
 	"github.com/footfall-stats/footfall/export"
-	"github.com/footfall-stats/footfall/internal/question"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 var errPageFull = errors.New("the page is full")
 
 // counts reads and writes as the command does.
 func counts(r *request) ([]byte, error) {
-	q, err := question.Parse(r.parameters.Get)
+	q, err := stats.ParseQuery(r.parameters.Get)
 	if err != nil {
 		return nil, err
 	}
@@ -26,7 +26,7 @@ func counts(r *request) ([]byte, error) {
 		return nil, err
 	}
 	seen := 0
-	err = question.Counts(r.Context(), r.store, q, func(c export.Count) error {
+	err = stats.Counts(r.Context(), r.store, q, func(c export.Count) error {
 		switch seen++; {
 		case seen <= p.offset:
 			return nil

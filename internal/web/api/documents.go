@@ -7,8 +7,7 @@ import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/export"
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/explain"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -38,7 +37,7 @@ type documentUsage struct {
 	usage
 	Files       []part                    `json:"files"`
 	Standards   map[string]export.Figures `json:"standards"`
-	Explanation explain.Explanation       `json:"explanation"`
+	Explanation stats.Explanation         `json:"explanation"`
 	Work        *workRow                  `json:"work,omitempty"`
 	AllCopies   *provided                 `json:"all_copies,omitempty"`
 }
@@ -60,11 +59,11 @@ func (q *inquiry) cite(name store.Document) citation {
 	return c
 }
 
-func (q *inquiry) documents(list []readership.DocumentFigures) ranking[readership.DocumentFigures, documentRow] {
-	return ranking[readership.DocumentFigures, documentRow]{
+func (q *inquiry) documents(list []stats.DocumentFigures) ranking[stats.DocumentFigures, documentRow] {
+	return ranking[stats.DocumentFigures, documentRow]{
 		list,
-		func(d readership.DocumentFigures) counter.Figures { return d.Figures },
-		func(d readership.DocumentFigures) documentRow {
+		func(d stats.DocumentFigures) counter.Figures { return d.Figures },
+		func(d stats.DocumentFigures) documentRow {
 			return documentRow{q.cite(d.Document), q.publish(d.Figures)}
 		},
 	}
@@ -98,10 +97,10 @@ func document(q *inquiry) (*documentUsage, error) {
 		return nil, err
 	}
 	whole, err := q.workOf(name)
-	return &documentUsage{q.cite(name), q.usage(&d.Answer), q.parts(d.Files).head(q), byStandard(d), explain.Of(q.Standard, d.Verdicts), whole, q.provided(name)}, err
+	return &documentUsage{q.cite(name), q.usage(&d.Answer), q.parts(d.Files).head(q), byStandard(d), stats.Explain(q.Standard, d.Verdicts), whole, q.provided(name)}, err
 }
 
-func byStandard(d *readership.Detail) map[string]export.Figures {
+func byStandard(d *stats.Detail) map[string]export.Figures {
 	all := map[string]export.Figures{}
 	for i, standard := range counter.Standards() {
 		all[standard.Name()] = export.Publish(standard, d.Standards[i])
@@ -116,7 +115,7 @@ func (q *inquiry) findDocument() (store.Document, error) {
 		if q.now.Directory.Get(name.Repository, name.ID) != nil {
 			return name, nil
 		}
-		ever, err := q.now.Detail(q.Context(), readership.Question{Standard: q.Standard}, name)
+		ever, err := q.now.Detail(q.Context(), stats.Question{Standard: q.Standard}, name)
 		if err != nil || len(ever.Verdicts) > 0 {
 			return name, err
 		}

@@ -9,9 +9,8 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/handback"
-	"github.com/footfall-stats/footfall/internal/question"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/report"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 const (
@@ -30,26 +29,26 @@ type Provider struct {
 // reports serves the counts that are handed back. They are sent as they are read.
 type reports struct {
 	Provider
-	source *readership.Source
+	source *stats.Source
 	places chan struct{}
 }
 
 type reportFormat struct {
 	path, mediaType string
-	start           func(w io.Writer, r *handback.Request, provider string) handback.Writer
+	start           func(w io.Writer, r *report.OASRequest, provider string) report.OASWriter
 }
 
 func reportFormats() []reportFormat {
 	return []reportFormat{
-		{"reports/basic.json", "application/json", handback.NewJSON},
-		{"reports/basic.csv", "text/csv; charset=utf-8", func(w io.Writer, r *handback.Request, _ string) handback.Writer { return handback.NewCSV(w, r) }},
+		{"reports/basic.json", "application/json", report.NewOASJSON},
+		{"reports/basic.csv", "text/csv; charset=utf-8", func(w io.Writer, r *report.OASRequest, _ string) report.OASWriter { return report.NewOASCSV(w, r) }},
 	}
 }
 
 func (s *reports) handler(format reportFormat) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		var out handback.Writer
-		err := s.read(r, func(asked *handback.Request, e handback.Entry) error {
+		var out report.OASWriter
+		err := s.read(r, func(asked *report.OASRequest, e report.OASEntry) error {
 			if out == nil {
 				w.Header().Set("Content-Type", format.mediaType)
 				w.Header().Set("Cache-Control", "public, max-age=60")
@@ -71,10 +70,10 @@ func (s *reports) handler(format reportFormat) http.HandlerFunc {
 	}
 }
 
-func (s *reports) parse(parameters url.Values, now *readership.State) (handback.Request, error) {
+func (s *reports) parse(parameters url.Values, now *stats.State) (report.OASRequest, error) {
 	calendar := event.NewCalendar(s.Zone)
 	today := calendar.Day(time.Now().Unix())
-	asked, err := handback.Parse(parameters.Get, today)
+	asked, err := report.ParseOASRequest(parameters.Get, today)
 	// An open end is that of the months with data.
 	first, last := now.Span()
 	first, last = cmp.Or(first, today), cmp.Or(last, today)
@@ -83,8 +82,8 @@ func (s *reports) parse(parameters url.Values, now *readership.State) (handback.
 	return asked, err
 }
 
-func (s *reports) read(r *http.Request, each func(*handback.Request, handback.Entry) error) error {
-	parameters, err := question.Parameters(r.URL.RawQuery)
+func (s *reports) read(r *http.Request, each func(*report.OASRequest, report.OASEntry) error) error {
+	parameters, err := stats.Parameters(r.URL.RawQuery)
 	if err != nil {
 		return err
 	}
@@ -101,11 +100,11 @@ func (s *reports) read(r *http.Request, each func(*handback.Request, handback.En
 		case s.places <- struct{}{}:
 			defer func() { <-s.places }()
 		case <-time.After(reportPatience):
-			return readership.ErrBusy
+			return stats.ErrBusy
 		case <-r.Context().Done():
 			return r.Context().Err()
 		}
 	}
-	names := handback.Names{Catalog: now.Directory.Catalog, Host: s.Hosts}
-	return now.HandBack(r.Context(), &asked, names, func(e handback.Entry) error { return each(&asked, e) })
+	names := report.Names{Catalog: now.Directory.Catalog, Host: s.Hosts}
+	return report.HandBack(r.Context(), now, &asked, names, func(e report.OASEntry) error { return each(&asked, e) })
 }

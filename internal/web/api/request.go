@@ -9,8 +9,7 @@ import (
 	"strconv"
 
 	"github.com/footfall-stats/footfall/counter"
-	"github.com/footfall-stats/footfall/internal/question"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -22,13 +21,13 @@ const (
 type request struct {
 	*http.Request
 	store      store.Store
-	source     *readership.Source
+	source     *stats.Source
 	parameters url.Values
 	next       string // the next page's URL, once one is known to exist
 }
 
 func wrong(parameter, format string, args ...any) error {
-	return &question.Error{Parameter: parameter, Err: fmt.Errorf(format, args...)}
+	return &stats.ParameterError{Parameter: parameter, Err: fmt.Errorf(format, args...)}
 }
 
 type page struct{ offset, limit int }
@@ -57,8 +56,8 @@ func (r *request) continues(p page) {
 // inquiry is a request with its question read, and the store as it found it.
 type inquiry struct {
 	*request
-	readership.Question
-	now     *readership.State
+	stats.Question
+	now     *stats.State
 	period  store.Period // of a trend
 	byViews bool         // rankings put views first
 	rows    page
@@ -67,12 +66,12 @@ type inquiry struct {
 // asked reads the parameters that all routes about readership share.
 func asked[T any](answer func(*inquiry) (T, error)) func(*request) ([]byte, error) {
 	return encoded(func(r *request) (none T, err error) {
-		query, err := question.Parse(r.parameters.Get)
+		query, err := stats.ParseQuery(r.parameters.Get)
 		if err != nil {
 			return none, err
 		}
 		q := &inquiry{request: r, period: query.Period}
-		q.Question = readership.Question{Standard: query.Standard, From: query.From, Until: query.Until, Repository: query.Repository}
+		q.Question = stats.Question{Standard: query.Standard, From: query.From, Until: query.Until, Repository: query.Repository}
 		if r.parameters.Get("by") == "" {
 			q.period = store.Monthly
 		}

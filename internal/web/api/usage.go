@@ -5,7 +5,7 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/export"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -33,7 +33,7 @@ type part struct {
 
 func (q *inquiry) publish(f counter.Figures) export.Figures { return export.Publish(q.Standard, f) }
 
-func (q *inquiry) usage(a *readership.Answer) usage {
+func (q *inquiry) usage(a *stats.Answer) usage {
 	u := usage{
 		Standard: q.Standard.Name(), From: dayOrNull(q.From), Until: dayOrNull(q.Until), Total: q.publish(a.Total),
 		Trend: []point{}, Countries: q.parts(a.Countries).head(q), Referrers: q.parts(a.Referrers).head(q),
@@ -47,8 +47,8 @@ func (q *inquiry) usage(a *readership.Answer) usage {
 	return u
 }
 
-func (q *inquiry) parts(list []readership.Part) ranking[readership.Part, part] {
-	return ranking[readership.Part, part]{list, func(p readership.Part) counter.Figures { return p.Figures }, func(p readership.Part) part {
+func (q *inquiry) parts(list []stats.Part) ranking[stats.Part, part] {
+	return ranking[stats.Part, part]{list, func(p stats.Part) counter.Figures { return p.Figures }, func(p stats.Part) part {
 		if p.Name == "" {
 			return part{nil, q.publish(p.Figures)}
 		}
@@ -57,7 +57,7 @@ func (q *inquiry) parts(list []readership.Part) ranking[readership.Part, part] {
 }
 
 // narrowed answers for the document, author or collection that a parameter names, or else for all.
-func (q *inquiry) narrowed() (*readership.Answer, error) {
+func (q *inquiry) narrowed() (*stats.Answer, error) {
 	var chosen string
 	for _, name := range [...]string{"document", "author", "collection"} {
 		if q.parameters.Get(name) == "" {
@@ -94,7 +94,7 @@ func (q *inquiry) narrowed() (*readership.Answer, error) {
 	return q.now.Overview(q.Context(), q.Question)
 }
 
-func (q *inquiry) few(documents ...store.Document) (*readership.Answer, error) {
+func (q *inquiry) few(documents ...store.Document) (*stats.Answer, error) {
 	d, err := q.now.Detail(q.Context(), q.Question, documents...)
 	if err != nil {
 		return nil, err

@@ -11,8 +11,7 @@ import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/export"
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/explain"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -42,9 +41,9 @@ type workUsage struct {
 	workName
 	usage
 	Copies       []copyRow                 `json:"copies"`
-	DoubleClicks explain.Requests          `json:"double_clicks"`
+	DoubleClicks stats.Requests            `json:"double_clicks"`
 	Standards    map[string]export.Figures `json:"standards"`
-	Explanation  explain.Explanation       `json:"explanation"`
+	Explanation  stats.Explanation         `json:"explanation"`
 }
 
 func (q *inquiry) nameWork(document store.Document) workName {
@@ -57,11 +56,11 @@ func (q *inquiry) nameWork(document store.Document) workName {
 	return w
 }
 
-func (q *inquiry) works(list []readership.DocumentFigures) ranking[readership.DocumentFigures, workRow] {
-	return ranking[readership.DocumentFigures, workRow]{
+func (q *inquiry) works(list []stats.DocumentFigures) ranking[stats.DocumentFigures, workRow] {
+	return ranking[stats.DocumentFigures, workRow]{
 		list,
-		func(w readership.DocumentFigures) counter.Figures { return w.Figures },
-		func(w readership.DocumentFigures) workRow {
+		func(w stats.DocumentFigures) counter.Figures { return w.Figures },
+		func(w stats.DocumentFigures) workRow {
 			return workRow{q.nameWork(w.Document), q.publish(w.Figures)}
 		},
 	}
@@ -87,10 +86,10 @@ func works(q *inquiry) ([]workRow, error) {
 			hits[i] = q.now.Directory.FirstCopy(d.Document)
 			isHit[hits[i]] = true
 		}
-		list = readership.WithUnread(slices.DeleteFunc(slices.Clone(list), func(w readership.DocumentFigures) bool { return !isHit[w.Document] }), hits)
+		list = stats.WithUnread(slices.DeleteFunc(slices.Clone(list), func(w stats.DocumentFigures) bool { return !isHit[w.Document] }), hits)
 	}
 	if onlyShared {
-		list = slices.DeleteFunc(slices.Clone(list), func(w readership.DocumentFigures) bool { return q.now.Directory.Work(w.Document) == nil })
+		list = slices.DeleteFunc(slices.Clone(list), func(w stats.DocumentFigures) bool { return q.now.Directory.Work(w.Document) == nil })
 	}
 	return q.works(list).page(q), nil
 }
@@ -112,7 +111,7 @@ func work(q *inquiry) (*workUsage, error) {
 	if err != nil {
 		return nil, err
 	}
-	u := &workUsage{workName: q.nameWork(found[0]), usage: q.usage(&j.Answer), Standards: byStandard(&j.Detail), Explanation: explain.Of(q.Standard, j.Verdicts)}
+	u := &workUsage{workName: q.nameWork(found[0]), usage: q.usage(&j.Answer), Standards: byStandard(&j.Detail), Explanation: stats.Explain(q.Standard, j.Verdicts)}
 	u.DoubleClicks.Views, u.DoubleClicks.Downloads = j.DoubleClicks()
 	for _, c := range j.Copies(copies) {
 		u.Copies = append(u.Copies, copyRow{documentRow{q.cite(c.Document), q.publish(c.Share)}, q.publish(c.Own)})

@@ -7,20 +7,19 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/footfall-stats/footfall/internal/counting"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/pipeline/findings"
 )
 
 var adminView = newView("admin.html")
 
 type adminPage struct {
-	*pipeline.Status
+	*counting.Status
 	// Unread says why Status is nil, and Unscanned why Findings is nil or old.
 	Unread, Unscanned string
 	Advice            []string
 	Accounts          []sourceAccount
-	Findings          *findings.Findings
+	Findings          *Findings
 }
 
 type sourceAccount struct {
@@ -49,7 +48,7 @@ type reasonAccount struct {
 // Admin returns the operator's page. It shows hosts, paths and user agents, so
 // the caller must guard it. Own is this process's monitor, or nil.
 func (p *Pages) Admin(own *monitor.Monitor) http.Handler {
-	finder := findings.NewFinder(p.in)
+	finder := NewFinder(p.in)
 	return p.handle(func(v *visit) error {
 		var page adminPage
 		var err error

@@ -11,17 +11,16 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/question"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // inquiry is a visit to a page of figures, with its choices read.
 type inquiry struct {
 	*visit
-	readership.Question
+	stats.Question
 	ctx          context.Context
-	now          *readership.State
+	now          *stats.State
 	by           store.Period
 	page         int // from 1
 	format       string
@@ -29,17 +28,17 @@ type inquiry struct {
 }
 
 func (p *Pages) inquire(v *visit) (*inquiry, error) {
-	asked, err := question.Parse(v.query.Get)
+	asked, err := stats.ParseQuery(v.query.Get)
 	if err != nil {
 		return nil, err
 	}
 	q := &inquiry{visit: v, ctx: v.r.Context(), by: asked.Period, format: v.query.Get("format")}
-	q.Question = readership.Question{Standard: asked.Standard, From: asked.From, Until: asked.Until, Repository: asked.Repository}
+	q.Question = stats.Question{Standard: asked.Standard, From: asked.From, Until: asked.Until, Repository: asked.Repository}
 	if !slices.Contains([]string{"", "csv", "json"}, q.format) {
-		return nil, &question.Error{Parameter: "format", Err: errors.New("no such format")}
+		return nil, &stats.ParameterError{Parameter: "format", Err: errors.New("no such format")}
 	}
 	if q.page, err = strconv.Atoi(cmp.Or(v.query.Get("page"), "1")); err != nil || q.page < 1 {
-		return nil, &question.Error{Parameter: "page", Err: errors.New("no such page")}
+		return nil, &stats.ParameterError{Parameter: "page", Err: errors.New("no such page")}
 	}
 	if q.now, err = p.source.Now(q.ctx); err != nil {
 		return nil, err
@@ -170,7 +169,7 @@ func (q *inquiry) presets() (presets []option) {
 		return nil
 	}
 	add := func(label, from, until string) {
-		a, b, _ := question.Span(from, until)
+		a, b, _ := stats.ParseSpan(from, until)
 		chosen := !q.hasPeriod() && a == 0 || q.hasPeriod() && a == q.From && b == q.Until
 		presets = append(presets, option{q.here("from", from, "until", until, "page", ""), label, chosen})
 	}

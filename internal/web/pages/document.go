@@ -7,7 +7,7 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -17,7 +17,7 @@ const maxPeople = 30
 // named finds the document that the path names, and its figures of all time.
 // A proxy may have dropped the slash with which an id starts.
 func (q *inquiry) named() (name store.Document, ever counter.Figures, known bool, err error) {
-	asked, always := store.Document{Repository: q.r.PathValue("repository"), ID: q.id()}, readership.Question{Standard: q.Standard}
+	asked, always := store.Document{Repository: q.r.PathValue("repository"), ID: q.id()}, stats.Question{Standard: q.Standard}
 	if asked.ID == "" {
 		return asked, ever, false, nil
 	}

@@ -14,8 +14,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/export"
-	"github.com/footfall-stats/footfall/internal/question"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/text"
 )
@@ -52,7 +51,7 @@ func (p *Pages) download(q *inquiry, name string, long bool, write func(io.Write
 	case p.exports <- struct{}{}:
 		defer func() { <-p.exports }()
 	case <-time.After(exportPatience):
-		return readership.ErrBusy
+		return stats.ErrBusy
 	case <-q.ctx.Done():
 		return q.ctx.Err()
 	}
@@ -70,13 +69,13 @@ func (p *Pages) download(q *inquiry, name string, long bool, write func(io.Write
 func (p *Pages) sendCounts(q *inquiry, r *report) error {
 	documents, from := r.documents, p.in.Store
 	if r.shares {
-		from = readership.Shares{Store: from}
+		from = stats.Shares{Store: from}
 	}
 	query := store.Query{Standard: q.Standard, From: q.From, Until: q.Until, Repository: q.Repository, Documents: documents, Period: q.by}
 	return p.download(q, "counts", documents == nil || len(documents) > fewRows/10, func(w io.Writer) error {
 		out, err := export.NewCountWriter(w, q.format)
 		if err == nil {
-			err = question.Counts(q.ctx, from, query, out.Write)
+			err = stats.Counts(q.ctx, from, query, out.Write)
 		}
 		if err != nil {
 			return err

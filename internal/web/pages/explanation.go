@@ -4,17 +4,17 @@ import (
 	"html/template"
 
 	"github.com/footfall-stats/footfall/counter"
-	"github.com/footfall-stats/footfall/internal/explain"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 // explanationCard leads from all requests to the counted ones.
 func (q *inquiry) explanationCard(verdicts map[counter.Verdict]int64) template.HTML {
-	e, m := explain.Of(q.Standard, verdicts), &markup{}
+	e, m := stats.Explain(q.Standard, verdicts), &markup{}
 	m.Grow(2 << 10)
 	m.add(`<section class="card" id="explanation"><header><h2 id="explanation-title">`, q.say("explanation"),
 		`</h2></header><table aria-labelledby="explanation-title"><thead><tr><th scope="col">`, q.say("explanation.requests"),
 		`</th><th scope="col" class="n">`, q.say("downloads"), `</th><th scope="col" class="n">`, q.say("views"), "</th></tr></thead><tbody>")
-	row := func(open, label, detail, sign string, r explain.Requests) {
+	row := func(open, label, detail, sign string, r stats.Requests) {
 		if m.add(open+`<th scope="row">`, label); detail != "" {
 			m.add(" <small>", detail, "</small>")
 		}
@@ -38,7 +38,7 @@ func (q *inquiry) explanationCard(verdicts map[counter.Verdict]int64) template.H
 	return m.html()
 }
 
-func (q *inquiry) stepTexts(step explain.Step) (label, detail string) {
+func (q *inquiry) stepTexts(step stats.Step) (label, detail string) {
 	d := q.Standard.Definition()
 	switch key := "explanation." + step.Reason; step.Fate {
 	case counter.WrongStatus:

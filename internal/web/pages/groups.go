@@ -3,7 +3,7 @@ package pages
 import (
 	"cmp"
 
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -26,7 +26,7 @@ func (p *Pages) author(v *visit) error {
 	r := &report{
 		Kind: v.say("author"), Heading: cmp.Or(author.Name, author.ID), Form: q.form(true),
 		Facts: []anchor{{Text: q.documentCount(len(author.Works))}}, answer: &d.Answer, documents: author.Documents, shares: true,
-		lead: q.workList(readership.WithUnread(d.Works(), q.worksHere(author))), lists: []*list{q.countryList(&d.Answer), q.referrerList(&d.Answer), q.standardList(&d.Detail)},
+		lead: q.workList(stats.WithUnread(d.Works(), q.worksHere(author))), lists: []*list{q.countryList(&d.Answer), q.referrerList(&d.Answer), q.standardList(&d.Detail)},
 	}
 	if author.ORCID != "" {
 		r.Facts = append(r.Facts, anchor{"ORCID " + author.ORCID, "https://orcid.org/" + author.ORCID})
@@ -38,7 +38,7 @@ func (p *Pages) author(v *visit) error {
 }
 
 // worksHere returns an author's works that have a copy in the chosen repository.
-func (q *inquiry) worksHere(author *readership.Author) (works []store.Document) {
+func (q *inquiry) worksHere(author *stats.Author) (works []store.Document) {
 	for _, name := range author.Documents {
 		if q.Repository == "" || q.Repository == name.Repository {
 			works = append(works, q.now.Directory.FirstCopy(name))

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/footfall-stats/footfall/internal/config"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 const (
@@ -51,7 +51,7 @@ func (p *Pages) sendKept(q *inquiry) bool {
 		return false
 	}
 	r := q.r
-	key := fmt.Sprintf("%s %d %d %q %q %s", q.now.Version(readership.Question{}), len(q.repositories), q.lang, r.Host, r.Header.Get("X-Forwarded-Proto"), r.RequestURI)
+	key := fmt.Sprintf("%s %d %d %q %q %s", q.now.Version(stats.Question{}), len(q.repositories), q.lang, r.Host, r.Header.Get("X-Forwarded-Proto"), r.RequestURI)
 	if page := p.kept.get(key); page != nil {
 		q.send(htmlType, page)
 		return true

@@ -7,7 +7,7 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -71,7 +71,7 @@ func (q *inquiry) where(repository string) string {
 	return repository
 }
 
-func (q *inquiry) documentList(documents []readership.DocumentFigures) *list {
+func (q *inquiry) documentList(documents []stats.DocumentFigures) *list {
 	return &list{
 		name: "documents", columns: []string{"repository", "document", "title"}, length: len(documents),
 		figures: func(i int) counter.Figures { return documents[i].Figures },
@@ -103,7 +103,7 @@ func (q *inquiry) documentCount(n int) string {
 	return q.say("documents.many", q.lang.Number(int64(n)))
 }
 
-func (q *inquiry) authorList(authors []readership.AuthorFigures) *list {
+func (q *inquiry) authorList(authors []stats.AuthorFigures) *list {
 	return &list{
 		name: "authors", columns: []string{"author", "name"}, length: len(authors), optional: true,
 		figures: func(i int) counter.Figures { return authors[i].Figures },
@@ -114,7 +114,7 @@ func (q *inquiry) authorList(authors []readership.AuthorFigures) *list {
 	}
 }
 
-func (q *inquiry) collectionList(collections []readership.CollectionFigures) *list {
+func (q *inquiry) collectionList(collections []stats.CollectionFigures) *list {
 	return &list{
 		name: "collections", columns: []string{"repository", "collection", "name"}, length: len(collections), optional: true,
 		figures: func(i int) counter.Figures { return collections[i].Figures },
@@ -128,7 +128,7 @@ func (q *inquiry) collectionList(collections []readership.CollectionFigures) *li
 	}
 }
 
-func (q *inquiry) partList(name, column string, parts []readership.Part, label func(string) string) *list {
+func (q *inquiry) partList(name, column string, parts []stats.Part, label func(string) string) *list {
 	return &list{
 		name: name, columns: []string{column}, length: len(parts),
 		figures: func(i int) counter.Figures { return parts[i].Figures },
@@ -140,7 +140,7 @@ func (q *inquiry) partList(name, column string, parts []readership.Part, label f
 
 func verbatim(name string) string { return name }
 
-func (q *inquiry) countryList(a *readership.Answer) *list {
+func (q *inquiry) countryList(a *stats.Answer) *list {
 	l := q.partList("countries", "country", a.Countries, q.lang.Country)
 	if len(a.Countries) == 1 && a.Countries[0].Name == "" {
 		l.note = q.say("note.countries")
@@ -148,15 +148,15 @@ func (q *inquiry) countryList(a *readership.Answer) *list {
 	return l
 }
 
-func (q *inquiry) referrerList(a *readership.Answer) *list {
+func (q *inquiry) referrerList(a *stats.Answer) *list {
 	return q.partList("referrers", "referrer", a.Referrers, verbatim)
 }
 
-func (q *inquiry) fileList(d *readership.Detail) *list {
+func (q *inquiry) fileList(d *stats.Detail) *list {
 	return q.partList("files", "file", d.Files, verbatim)
 }
 
-func (q *inquiry) standardList(d *readership.Detail) *list {
+func (q *inquiry) standardList(d *stats.Detail) *list {
 	standards := counter.Standards()
 	return &list{
 		name: "standards", columns: []string{"standard"}, length: len(standards), unranked: true, note: q.say("note.standards"),
@@ -168,7 +168,7 @@ func (q *inquiry) standardList(d *readership.Detail) *list {
 	}
 }
 
-func (q *inquiry) trendList(points []readership.Point, step store.Period) *list {
+func (q *inquiry) trendList(points []stats.Point, step store.Period) *list {
 	return &list{
 		name: "trend", columns: []string{"period"}, length: len(points), unranked: true,
 		figures: func(i int) counter.Figures { return points[i].Figures },

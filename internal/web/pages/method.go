@@ -11,7 +11,7 @@ import (
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/config"
-	"github.com/footfall-stats/footfall/internal/pipeline/count"
+	"github.com/footfall-stats/footfall/internal/counting"
 )
 
 var methodView = newView("method.html")
@@ -82,7 +82,7 @@ func (v *visit) statements(keys ...string) (list []statement) {
 }
 
 // robotRules states the rules that are in force.
-func (v *visit) robotRules(rules *count.Rules) (lists, behaviour []statement) {
+func (v *visit) robotRules(rules *counting.Rules) (lists, behaviour []statement) {
 	settings := rules.Settings()
 	own := settings.RobotLists
 	unused := map[filter.Rule]bool{

@@ -5,8 +5,8 @@ package pages
 import (
 	"net/http"
 
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 // DefaultMonths is how many months a page shows if no period is chosen.
@@ -14,15 +14,15 @@ const DefaultMonths = 12
 
 // Pages answers the routes of the pages.
 type Pages struct {
-	in      *pipeline.Counts
-	source  *readership.Source
+	in      *counting.Counts
+	source  *stats.Source
 	names   repositoryNames
 	kept    keptPages
 	exports chan struct{} // a place for each export that reads the store as it is sent
 }
 
 // New returns an instance's pages.
-func New(in *pipeline.Counts, source *readership.Source) *Pages {
+func New(in *counting.Counts, source *stats.Source) *Pages {
 	return &Pages{in: in, source: source, exports: make(chan struct{}, maxExports)}
 }
 

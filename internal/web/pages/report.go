@@ -6,8 +6,7 @@ import (
 	"slices"
 
 	"github.com/footfall-stats/footfall/counter"
-	"github.com/footfall-stats/footfall/internal/question"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -28,10 +27,10 @@ type report struct {
 	Back          string // from a table's own page
 	CSV, JSON     string
 
-	answer    *readership.Answer // nil for a search
-	documents []store.Document   // nil for all
-	shares    bool               // the figures are the documents' shares in their works
-	lead      *list              // as wide as the page; may be nil
+	answer    *stats.Answer    // nil for a search
+	documents []store.Document // nil for all
+	shares    bool             // the figures are the documents' shares in their works
+	lead      *list            // as wide as the page; may be nil
 	lists     []*list
 	verdicts  map[counter.Verdict]int64 // to be explained; may be nil
 }
@@ -101,7 +100,7 @@ func (q *inquiry) chosenList(r *report) (*list, error) {
 			return l, nil
 		}
 	}
-	return nil, &question.Error{Parameter: "list", Err: errors.New("no such table")}
+	return nil, &stats.ParameterError{Parameter: "list", Err: errors.New("no such table")}
 }
 
 func (q *inquiry) notices(r *report) (notices []notice) {
@@ -115,7 +114,7 @@ func (q *inquiry) notices(r *report) (notices []notice) {
 		if !a.Made.IsZero() {
 			notices = append(notices, notice{Text: q.say("notice.lag", q.lang.Time(a.Made))})
 		}
-		if slices.ContainsFunc(a.Documents[:min(topRows, len(a.Documents))], func(d readership.DocumentFigures) bool { return unresolved(d.Document.ID) }) {
+		if slices.ContainsFunc(a.Documents[:min(topRows, len(a.Documents))], func(d stats.DocumentFigures) bool { return unresolved(d.Document.ID) }) {
 			notices = append(notices, notice{Text: q.say("notice.unresolved")})
 		}
 	}

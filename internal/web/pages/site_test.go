@@ -11,11 +11,10 @@ import (
 	"testing"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/counting"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/pipeline/intake"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/dev/teststore"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 const (
@@ -27,7 +26,7 @@ const (
 
 type testSite struct {
 	testing.TB
-	in      *pipeline.Instance
+	in      *counting.Counts
 	handler http.Handler
 	readers int
 }
@@ -35,13 +34,9 @@ type testSite struct {
 func emptySite(t testing.TB) *testSite { return siteOn(t, "") }
 
 func siteOn(t testing.TB, storeURL string) *testSite {
-	in, err := pipeline.Open(t.Context(), t.TempDir(), storeURL, config.Defaults())
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { in.Close() })
+	in := teststore.Open(t, storeURL)
 	mux := http.NewServeMux()
-	New(in.Counts, readership.New(t.Context(), in.Store, in.Catalog)).Route(mux)
+	New(in, stats.New(t.Context(), in.Store, in.Catalog)).Route(mux)
 	return &testSite{TB: t, in: in, handler: http.StripPrefix(prefix, KeepSlashes(mux))}
 }
 
@@ -79,7 +74,7 @@ func (s *testSite) line(day, path string) string {
 
 func (s *testSite) read(platform string, lines ...string) {
 	log := testenv.Write(s.TB, "log", strings.Join(lines, "\n")+"\n")
-	if _, err := s.in.Import(s.Context(), intake.Options{Platform: platform}, []string{log}); err != nil {
+	if err := teststore.Import(s.Context(), s.in, platform, log); err != nil {
 		s.Fatal(err)
 	}
 }

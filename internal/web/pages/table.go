@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -117,7 +117,7 @@ func (q *inquiry) pagedCard(l *list) template.HTML {
 }
 
 // trendCard shows the chart with its table. Too many days are drawn as months.
-func (q *inquiry) trendCard(a *readership.Answer) template.HTML {
+func (q *inquiry) trendCard(a *stats.Answer) template.HTML {
 	from, until := q.days()
 	step, note := q.step(), ""
 	if step == store.Daily && until-from >= maxPoints {

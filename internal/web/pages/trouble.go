@@ -3,7 +3,7 @@ package pages
 import (
 	"net/http"
 
-	"github.com/footfall-stats/footfall/internal/question"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 var troubleView = newView("trouble.html")
@@ -22,7 +22,7 @@ func (v *visit) sendTrouble(t trouble) error {
 	return render(v, troubleView, t.Heading, t)
 }
 
-func (v *visit) refuse(wrong *question.Error) error {
+func (v *visit) refuse(wrong *stats.ParameterError) error {
 	v.status = http.StatusBadRequest
 	name := wrong.Parameter
 	return v.sendTrouble(trouble{

@@ -8,8 +8,7 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/footfall-stats/footfall/internal/question"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 // visit is one request for a page.
@@ -34,7 +33,7 @@ var (
 func (p *Pages) handle(page func(*visit) error) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		v := newVisit(w, r)
-		var wrong *question.Error
+		var wrong *stats.ParameterError
 		err := page(v)
 		if errors.As(err, &wrong) {
 			err = v.refuse(wrong)
@@ -42,7 +41,7 @@ func (p *Pages) handle(page func(*visit) error) http.Handler {
 		if err == nil || r.Context().Err() != nil {
 			return
 		}
-		if !errors.Is(err, readership.ErrBusy) {
+		if !errors.Is(err, stats.ErrBusy) {
 			slog.Error("cannot make a page", "route", r.Pattern, "error", err)
 		}
 		w.Header().Set("Retry-After", "60")

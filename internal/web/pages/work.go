@@ -8,7 +8,7 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/readership"
+	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -35,7 +35,7 @@ func (p *Pages) work(v *visit) error {
 	if err != nil {
 		return err
 	}
-	ever, err := q.now.WorkTotal(q.ctx, readership.Question{Standard: q.Standard}, found[0])
+	ever, err := q.now.WorkTotal(q.ctx, stats.Question{Standard: q.Standard}, found[0])
 	if err != nil {
 		return err
 	}
@@ -73,7 +73,7 @@ func (q *inquiry) copyCount(n int) string {
 }
 
 // copyList has each copy's share as its figures.
-func (q *inquiry) copyList(j *readership.Joined, all []store.Document) *list {
+func (q *inquiry) copyList(j *stats.Joined, all []store.Document) *list {
 	copies, number := j.Copies(all), q.lang.Number
 	views, downloads := j.DoubleClicks()
 	l := &list{
@@ -98,7 +98,7 @@ func (q *inquiry) copyList(j *readership.Joined, all []store.Document) *list {
 }
 
 // workList is documentList with one row for all copies of a work.
-func (q *inquiry) workList(works []readership.DocumentFigures) *list {
+func (q *inquiry) workList(works []stats.DocumentFigures) *list {
 	l, d := q.documentList(works), q.now.Directory
 	document := l.describe
 	l.columns, l.unread = append(l.columns, "work"), true

@@ -14,11 +14,11 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/ingest"
+	"github.com/footfall-stats/footfall/internal/app"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/dev/simulate"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
-	"github.com/footfall-stats/footfall/internal/pipeline"
-	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -49,10 +49,10 @@ func verdicts(t *testing.T, settings *config.Settings, log []simulate.Played) ma
 	testenv.Must(t, err)
 	settings.Repositories = []config.Repository{{Name: "main", Platform: "eprints", BaseURL: base}}
 	ctx := t.Context()
-	in, err := pipeline.Open(ctx, t.TempDir(), "", settings)
+	in, err := app.Open(ctx, t.TempDir(), "", settings)
 	testenv.Must(t, err)
 	defer in.Close()
-	_, err = in.Import(ctx, intake.Options{Stdin: bytes.NewReader(lines)}, []string{"-"})
+	_, err = in.Import(ctx, ingest.Options{Stdin: bytes.NewReader(lines)}, []string{"-"})
 	testenv.Must(t, err)
 	rules, err := in.Rules(ctx)
 	testenv.Must(t, err)

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/footfall-stats/footfall/internal/app"
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
-	"github.com/footfall-stats/footfall/internal/pipeline"
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
 
@@ -23,7 +23,7 @@ func stored(t *testing.T, f *testenv.Footfall) *catalog.Catalog {
 			storeURL = value
 		}
 	}
-	in, err := pipeline.Open(t.Context(), f.Dir, storeURL, config.Defaults())
+	in, err := app.Open(t.Context(), f.Dir, storeURL, config.Defaults())
 	if err != nil {
 		t.Fatal(err)
 	}

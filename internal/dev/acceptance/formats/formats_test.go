@@ -11,9 +11,9 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/footfall-stats/footfall/ingest"
 	"github.com/footfall-stats/footfall/internal/dev/simulate"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
-	"github.com/footfall-stats/footfall/internal/pipeline/intake"
 )
 
 const eprints = "[[repository]]\nplatform = \"eprints\"\nbase_url = \"" + simulate.BaseURL + "\"\n"
@@ -45,7 +45,7 @@ func written(t *testing.T, format simulate.Format, o simulate.Options) string {
 	return log.String()
 }
 
-func imported(t *testing.T, f *testenv.Footfall, log string, flags ...string) (report intake.Report) {
+func imported(t *testing.T, f *testenv.Footfall, log string, flags ...string) (report ingest.Report) {
 	t.Helper()
 	if err := json.Unmarshal([]byte(f.Run(append([]string{"import", "--json", testenv.Write(t, "access.log", log)}, flags...)...)), &report); err != nil {
 		t.Fatal(err)

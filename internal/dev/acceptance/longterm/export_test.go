@@ -14,19 +14,19 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
-	"github.com/footfall-stats/footfall/internal/explain"
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 const muddleSettings = "time_zone = \"Europe/Berlin\"\n[[repository]]\nplatform = \"eprints\"\nstock = 20\n"
 
 // muddle writes a seeded log in which few visitors crowd on three documents at the end
 // of March 2025. It returns the number of each document's views and downloads.
-func muddle(t *testing.T) (path string, requests map[string]explain.Requests) {
+func muddle(t *testing.T) (path string, requests map[string]stats.Requests) {
 	random := rand.New(rand.NewPCG(6, 1))
 	pick := func(from ...string) string { return from[random.IntN(len(from))] }
 	const browser = "Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0"
 	var log strings.Builder
-	requests, at := map[string]explain.Requests{}, time.Date(2025, 3, 31, 20, 0, 0, 0, time.UTC)
+	requests, at := map[string]stats.Requests{}, time.Date(2025, 3, 31, 20, 0, 0, 0, time.UTC)
 	for range 1500 {
 		at = at.Add(time.Duration(1+random.IntN(15)) * time.Second)
 		network := random.IntN(6)
@@ -76,7 +76,7 @@ func TestEveryRequestIsExplainedOnce(t *testing.T) {
 		for _, s := range counter.Standards() {
 			for id, span := range map[string][]string{"1": nil, "2": {"--from", "2025-04-01"}} {
 				question := append([]string{"--standard", s.Name(), "--document", id}, span...)
-				var a explain.Account
+				var a stats.Account
 				if err := json.Unmarshal([]byte(f.Run(append([]string{"explain", "--json"}, question...)...)), &a); err != nil {
 					t.Fatal(err)
 				}

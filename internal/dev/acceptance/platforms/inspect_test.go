@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/footfall-stats/footfall/internal/app"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
-	"github.com/footfall-stats/footfall/internal/pipeline/inspect"
 )
 
 func TestInspectStoresNothingAndShowsNoClient(t *testing.T) {
@@ -25,7 +25,7 @@ func TestInspectStoresNothingAndShowsNoClient(t *testing.T) {
 	if strings.Contains(text+asJSON, "198.51") || strings.Contains(text+asJSON, "hush") {
 		t.Errorf("an address or a token shows:\n%s%s", text, asJSON)
 	}
-	var r inspect.Report
+	var r app.Inspection
 	if err := json.Unmarshal([]byte(asJSON), &r); err != nil || r.Lines != 5 || r.Events+r.Ignored+r.Unreadable != 5 {
 		t.Errorf("%v: %s", err, asJSON)
 	}

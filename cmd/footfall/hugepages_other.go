@@ -1,0 +1,6 @@
+//go:build !linux
+
+package main
+
+// askForHugePages does nothing but on Linux.
+func askForHugePages() {}

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// The places that the systemd units name.
+const (
+	serviceDataDir         = "/var/lib/footfall"
+	serviceSettingsFile    = "/etc/footfall/footfall.toml"
+	serviceEnvironmentFile = "/etc/footfall/environment"
+)
+
+// installedService is Footfall as the package installs it.
+type installedService struct {
+	// Dir is its data directory.
+	Dir string
+	// Environment holds the variables that the units run with.
+	Environment map[string]string
+	// Unread says why the environment file is missing from them, if there is one.
+	Unread error
+
+	uid, gid int // of the directory
+}
+
+// findService returns the service that is installed below root, or nil.
+func findService(root string) *installedService {
+	settings := filepath.Join(root, serviceSettingsFile)
+	if _, err := os.Stat(settings); err != nil {
+		return nil
+	}
+	s := &installedService{Environment: map[string]string{"FOOTFALL_DATA": filepath.Join(root, serviceDataDir), "FOOTFALL_CONFIG": settings}}
+	text, err := os.ReadFile(filepath.Join(root, serviceEnvironmentFile))
+	if !os.IsNotExist(err) {
+		s.Unread = err
+	}
+	s.readEnvironment(string(text))
+	s.Dir = s.Environment["FOOTFALL_DATA"]
+	info, err := os.Stat(s.Dir)
+	if err != nil {
+		return nil
+	}
+	var known bool
+	if s.uid, s.gid, known = owner(info); !known {
+		return nil
+	}
+	return s
+}
+
+// readEnvironment reads systemd's lines of NAME=VALUE, with their quotes and backslashes.
+func (s *installedService) readEnvironment(text string) {
+	continued := ""
+	for line := range strings.Lines(text) {
+		line, continued = continued+strings.TrimRight(line, "\r\n"), ""
+		if first := strings.TrimSpace(line); strings.HasPrefix(first, "#") || strings.HasPrefix(first, ";") {
+			continue
+		}
+		if start, ok := strings.CutSuffix(line, `\`); ok && !strings.HasSuffix(start, `\`) {
+			continued = start
+		} else if name, value, ok := strings.Cut(line, "="); ok {
+			s.Environment[strings.TrimSpace(name)] = unquote(strings.TrimSpace(value))
+		}
+	}
+}
+
+func unquote(value string) string {
+	switch last := len(value) - 1; {
+	case last > 0 && value[0] == '\'' && value[last] == '\'':
+		return value[1:last]
+	case last > 0 && value[0] == '"' && value[last] == '"':
+		return strings.NewReplacer(`\\`, `\`, `\"`, `"`, `\$`, `$`, "\\`", "`").Replace(value[1:last])
+	}
+	return strings.NewReplacer(`\\`, `\`, `\`, ``).Replace(value)
+}
+
+// Admits reports whether a user may work on the service's store.
+func (s *installedService) Admits(uid int) bool { return uid == 0 || uid == s.uid }
+
+// Uses reports whether dir is the service's data directory, by any name.
+func (s *installedService) Uses(dir string) bool {
+	own, ownErr := os.Stat(s.Dir)
+	other, err := os.Stat(dir)
+	return ownErr == nil && err == nil && os.SameFile(own, other)
+}

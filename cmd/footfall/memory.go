@@ -1,0 +1,38 @@
+package main
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync/atomic"
+)
+
+// softLimit makes the collector work harder before the process nears 500 MB.
+// SQLite's pages and the program itself come on top.
+const softLimit = 288 << 20
+
+var catalogMemory atomic.Int64
+
+// allowMemoryForCatalog raises the limit by about the size of so many documents. The catalog
+// stays, so it would otherwise take the room that lets the collector rest.
+func allowMemoryForCatalog(documents int) { catalogMemory.Store(int64(documents) << 10) }
+
+// tuneMemory leaves the collector alone if the environment sets it up.
+func tuneMemory() {
+	if os.Getenv("GOMEMLIMIT") == "" {
+		adaptLimit(struct{}{})
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(250)
+		}
+	}
+}
+
+// adaptLimit runs after every collection. Where the work needs more than the limit,
+// as a huge network does, holding on to it would only keep the collector busy.
+func adaptLimit(struct{}) {
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	debug.SetMemoryLimit(max(softLimit+catalogMemory.Load(), int64(live[0].Value.Uint64())*5/4))
+	runtime.AddCleanup(new([32]byte), adaptLimit, struct{}{})
+}

@@ -1,0 +1,56 @@
+package ingest
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/footfall-stats/footfall/ingest/logformat"
+	"github.com/footfall-stats/footfall/ingest/platform"
+)
+
+const (
+	detectFormat = "auto"
+	maxFormats   = 1000 // files whose format a Report names
+)
+
+// formats returns those that the repositories' lines may have, or none if all are detected.
+func (o Options) formats(repositories []platform.Repository) ([]*logformat.Format, error) {
+	var texts []string
+	detected := false
+	for _, r := range repositories {
+		text := o.LogFormat
+		if text == "" {
+			text = o.repository(r.Name).LogFormat
+		}
+		if text == "" {
+			detected = true
+		} else if !slices.Contains(texts, text) {
+			texts = append(texts, text)
+		}
+	}
+	if detected && len(texts) > 0 {
+		texts = append(texts, detectFormat)
+	}
+	formats := make([]*logformat.Format, len(texts))
+	for i, text := range texts {
+		var err error
+		if formats[i], err = logformat.Compile(text); err != nil {
+			return nil, fmt.Errorf("%w: --log-format: %w", ErrOption, err)
+		}
+	}
+	return formats, nil
+}
+
+// parser takes what Options.repositories returned, which has met any error of the formats.
+func (o Options) parser(repositories []platform.Repository) logformat.Parser {
+	formats, _ := o.formats(repositories)
+	return logformat.Parser{Formats: formats, Zone: o.Anonymize.Zone}
+}
+
+// formatName describes the line that was last read.
+func (l *Lines) formatName() string {
+	if l.record.Wrapper != "" {
+		return l.format.Name + " in " + l.record.Wrapper
+	}
+	return l.format.Name
+}

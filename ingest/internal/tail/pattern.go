@@ -1,0 +1,136 @@
+package tail
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/logfile"
+)
+
+// A pattern is a file, a directory or a glob that the operator named.
+type pattern struct {
+	text, id string
+	known    bool // it has been scanned before, in this run or an earlier one
+	history
+}
+
+// An entry is a file that a pattern leads to.
+type entry struct {
+	path    string
+	info    fs.FileInfo
+	pattern *pattern
+	named   bool // else it is a rotated sibling of a named one
+}
+
+const date = `[-._]\d{4}-?\d\d-?\d\d(?:[-_.T]?\d+)*`
+
+var (
+	packedName = regexp.MustCompile(`(?:\.(?:gz|bz2|xz|zst|zip|Z))+$`)
+	// The last is logrotate's "extension": access-20260301.log.
+	rotatedNames = []*regexp.Regexp{
+		regexp.MustCompile(`^(.+)\.(?:\d{1,3}|old)()$`),
+		regexp.MustCompile(`^(.+?)` + date + `()$`),
+		regexp.MustCompile(`^(.+?)` + date + `(\.[a-z]+)$`),
+	}
+)
+
+// original returns the name that a file had before rotation.
+func original(name string) string {
+	name = packedName.ReplaceAllString(name, "")
+	for _, form := range rotatedNames {
+		if parts := form.FindStringSubmatch(name); parts != nil {
+			return parts[1] + parts[2]
+		}
+	}
+	return name
+}
+
+// A listing is what the patterns lead to at one moment.
+type listing struct {
+	entries  []entry
+	index    map[string]int
+	problems map[string]error
+	// Matching every name of a directory anew would be most of an idle scan's cost.
+	originals, before map[string]string
+}
+
+func list(patterns []*pattern, before map[string]string) *listing {
+	l := &listing{index: map[string]int{}, problems: map[string]error{}, originals: map[string]string{}, before: before}
+	for _, p := range patterns {
+		l.expand(p)
+	}
+	return l
+}
+
+func (l *listing) expand(p *pattern) {
+	paths, dirs := []string{p.text}, []string{filepath.Dir(p.text)}
+	base := filepath.Base(p.text)
+	fits := func(name string) bool { return name == base }
+	if _, err := os.Lstat(p.text); err != nil && strings.ContainsAny(p.text, "*?[") {
+		if paths, err = filepath.Glob(p.text); err != nil {
+			l.problems[p.text] = errors.New("the pattern is malformed. Check its brackets")
+			return
+		} else if len(paths) == 0 {
+			l.problems[p.text] = errors.New("no file matches. Check the pattern, and that its directory may be read")
+		}
+		dirs, _ = filepath.Glob(dirs[0])
+		fits = func(name string) bool {
+			ok, _ := filepath.Match(base, name)
+			return ok || name == base
+		}
+	}
+	for _, file := range logfile.List(paths) {
+		switch {
+		case file.Err != nil:
+			l.problems[file.Path] = file.Err
+		case file.Stream:
+			l.problems[file.Path] = errors.New("this is no regular file, so it cannot be followed")
+		default:
+			l.add(file.Path, p, true)
+		}
+	}
+	for _, dir := range dirs {
+		l.siblings(dir, "", fits, p)
+	}
+	for _, path := range paths { // a link's target is rotated where it lies
+		if info, err := os.Lstat(path); err == nil && info.Mode()&fs.ModeSymlink != 0 {
+			if target, err := filepath.EvalSymlinks(path); err == nil {
+				own := filepath.Base(target)
+				stem := original(own)
+				l.siblings(filepath.Dir(target), own, func(name string) bool { return name == stem }, p)
+			}
+		}
+	}
+}
+
+// siblings adds the files of dir whose original name fits, except one.
+func (l *listing) siblings(dir, except string, fits func(string) bool, p *pattern) {
+	names, _ := os.ReadDir(dir) // the named file's own error says what is wrong
+	for _, e := range names {
+		name := e.Name()
+		if l.originals[name] = l.before[name]; l.originals[name] == "" {
+			l.originals[name] = original(name)
+		}
+		if name != except && fits(l.originals[name]) {
+			l.add(filepath.Join(dir, name), p, false)
+		}
+	}
+}
+
+func (l *listing) add(path string, p *pattern, named bool) {
+	path = filepath.Clean(path)
+	if i, ok := l.index[path]; ok {
+		if e := &l.entries[i]; named && !e.named {
+			e.named, e.pattern = true, p
+		}
+		return
+	}
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		l.index[path] = len(l.entries)
+		l.entries = append(l.entries, entry{path, info, p, named})
+	}
+}

@@ -1,0 +1,181 @@
+package ingest
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/ingest/logformat"
+	"github.com/footfall-stats/footfall/ingest/platform"
+	"github.com/footfall-stats/footfall/internal/logfile"
+	"github.com/footfall-stats/footfall/internal/text"
+)
+
+// How many unreadable lines are named, of one file and of all.
+const (
+	maxNamedOfFile = 5
+	maxNamed       = 1000
+)
+
+// A job is one chunk on its way from the reader over a parser to the report.
+type job struct {
+	file    string
+	chunk   logfile.Chunk
+	end     error // if set, the job has no lines but ends its file: io.EOF, or what went wrong
+	done    chan struct{}
+	resumed bool
+	mark    func() // if set, it is called once the events are safe
+
+	events   []event.Event
+	repeated int // assets that are among the events already
+	weight   int
+	tally    tally
+}
+
+// recentAssets spares the store most of a page's assets, which are all one event.
+type recentAssets [256]event.ID
+
+func (r *recentAssets) repeats(id event.ID) bool {
+	seen := r[id[0]] == id
+	r[id[0]] = id
+	return seen
+}
+
+// A tally accounts for a run of lines of one file.
+type tally struct {
+	lines    int64
+	last     int64             // the number of the last line
+	outcomes map[Outcome]int64 // of the lines that are no events
+	named    []namedLine
+	format   string // of the first readable line
+	resumed  bool   // the lines are not the first, so they do not tell whether it is a log
+}
+
+type namedLine struct {
+	number int64
+	reason string
+}
+
+func (j *job) parse(lines *Lines) {
+	j.events, j.repeated, j.weight, j.tally = j.events[:0], 0, 0, tally{outcomes: map[Outcome]int64{}}
+	if j.end != nil {
+		return
+	}
+	var recent recentAssets
+	lines.parser.Reset(j.chunk.Context())
+	for number, line := range j.chunk.Lines() {
+		e, outcome := lines.cleaned(line)
+		j.tally.note(number, outcome)
+		if j.tally.format == "" && lines.format != nil {
+			j.tally.format = lines.formatName()
+		}
+		if outcome.Reason == "" && e.Link.Kind == event.Asset && recent.repeats(e.ID) {
+			j.repeated++
+		} else if outcome.Reason == "" {
+			j.events = append(j.events, e)
+			j.weight += len(e.Requester.Agent) + len(e.Referrer) + len(e.Link.Path) + len(e.Link.Document) + len(e.Link.File)
+		}
+	}
+	if j.chunk.CutLine > 0 {
+		j.tally.note(j.chunk.CutLine, Outcome{Reason: reasonCut, Unreadable: true})
+	}
+}
+
+func (t *tally) note(number int64, outcome Outcome) {
+	t.lines++
+	t.last = number
+	if outcome.Reason == "" {
+		return
+	}
+	t.outcomes[outcome]++
+	if outcome.Unreadable && len(t.named) < maxNamedOfFile {
+		t.named = append(t.named, namedLine{number, outcome.Reason})
+	}
+}
+
+func (t *tally) add(next tally) {
+	if t.outcomes == nil {
+		t.outcomes = map[Outcome]int64{}
+	}
+	t.lines += next.lines
+	t.format = cmp.Or(t.format, next.format)
+	t.last = max(t.last, next.last)
+	for outcome, n := range next.outcomes {
+		t.outcomes[outcome] += n
+	}
+	t.named = append(t.named, next.named[:min(len(next.named), maxNamedOfFile-len(t.named))]...)
+}
+
+// addFile accounts for a file, of which end says how its reading ended. It is
+// nil if the import stopped first.
+func (r *Report) addFile(name string, t tally, end error) {
+	r.Lines += t.lines
+	if t.format != "" && (len(r.Formats) < maxFormats || r.Formats[name] != "") {
+		r.Formats[name] = t.format
+	}
+	var unreadable int64
+	var commonest Outcome
+	for outcome, n := range t.outcomes {
+		if !outcome.Unreadable {
+			r.Ignored += n
+			r.IgnoredReasons[outcome.Reason] += n
+			continue
+		}
+		unreadable += n
+		r.UnreadableReasons[outcome.Reason] += n
+		if most := t.outcomes[commonest]; n > most || n == most && outcome.order() < commonest.order() {
+			commonest = outcome
+		}
+	}
+	r.Unreadable += unreadable
+
+	switch {
+	case end != nil && !errors.Is(end, io.EOF):
+		r.Errors = append(r.Errors, FileError{name, end.Error()})
+	case end != nil && !t.resumed && unreadable > 0 && unreadable == t.lines-t.outcomes[Outcome{Reason: reasonComment}]:
+		r.Errors = append(r.Errors, FileError{name, refusal(commonest, t.last)})
+	}
+	if n := t.outcomes[Outcome{Reason: string(platform.Ambiguous)}]; n > 0 {
+		r.Errors = append(r.Errors, FileError{name, fmt.Sprintf("several repositories are set up, and in %s neither host nor path tells which is meant. "+
+			"Name the log's repository with --repository, or give each a base_url that tells them apart", text.Plural(n, "line"))})
+	}
+	for _, line := range t.named[:min(len(t.named), maxNamed-len(r.UnreadableLines))] {
+		r.UnreadableLines = append(r.UnreadableLines, fmt.Sprintf("%s:%d: %s", name, line.number, line.reason))
+	}
+}
+
+// order settles ties, so that a message does not depend on the order of a map.
+func (o Outcome) order() string {
+	text := o.Reason
+	for _, format := range []*logformat.Format{o.nearest, o.instead} {
+		if format != nil {
+			text += " " + format.Name
+		}
+	}
+	return text
+}
+
+func refusal(commonest Outcome, last int64) string {
+	lines := fmt.Sprintf("lines 1-%d", last)
+	if last == 1 {
+		lines = "line 1"
+	}
+	if commonest.Reason == reasonTooLong {
+		return fmt.Sprintf("nothing in %s can be read (%s). Check that this is an access log with one request a line", lines, commonest.Reason)
+	}
+	if commonest.nearest == nil {
+		return fmt.Sprintf("nothing in %s can be read (%s). Check that this is an access log, and that both machines' clocks are right", lines, commonest.Reason)
+	}
+	place := fmt.Sprintf("the %s field", commonest.field)
+	if commonest.field == logformat.OtherField {
+		place = "the number or form of its fields"
+	}
+	if commonest.instead != nil {
+		return fmt.Sprintf("the given format does not fit %s: it fails at %s (nearest: %s, which fits). Leave out --log-format and log_format, "+
+			"or copy the format again from the server's configuration", lines, place, commonest.instead.Name)
+	}
+	return fmt.Sprintf("no known format fits %s (nearest: %s, which fails at %s). If this is an access log with time, client, path and status, "+
+		`pass the server's LogFormat or log_format line with --log-format; "footfall inspect FILE" shows how it is read`, lines, commonest.nearest.Name, place)
+}

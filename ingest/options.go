@@ -1,0 +1,125 @@
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net/netip"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/ingest/logformat"
+	"github.com/footfall-stats/footfall/ingest/platform"
+)
+
+// Options say how lines are read. Only Anonymize is required.
+type Options struct {
+	// Repositories are those that are set up. With none, all lines belong to "main".
+	Repositories []Repository
+	// GeoIP names the country database in Anonymize. When it changes, Follow reads its files again.
+	GeoIP     string
+	Anonymize anonymize.Options
+	// Repository takes all lines. If it is empty, the settings decide.
+	Repository string
+	// Platform beats the settings, which beat Remembered, which beats detection.
+	Platform string
+	// LogFormat is what logformat.Compile takes. It beats the settings, which beat detection.
+	LogFormat string
+	// Remembered holds Report.Platforms of earlier imports.
+	Remembered map[string]string
+	// Stdin is read for the path "-". It defaults to the process's own.
+	Stdin io.Reader
+	// Progress is told how many bytes of the files, as they lie on disk, have been
+	// read so far and how many there are; total is 0 if unknown.
+	Progress func(done, total int64)
+	// Observe is shown each GET request with what its URL names, from several
+	// goroutines at once. It must keep no reference to the record.
+	Observe func(*logformat.Record, platform.Match)
+	// Now defaults to time.Now.
+	Now func() time.Time
+}
+
+// Repository says how one repository's lines are read. Only Name is required.
+type Repository struct {
+	Name      string
+	Platform  string   // If it is empty, the platform is detected.
+	BaseURL   *url.URL // Its path has no slash at the end.
+	LogFormat string   // If it is empty, the format is detected.
+	// TrustedProxies may forward a client's address. If it is nil, private and loopback ranges may.
+	TrustedProxies []netip.Prefix
+	SessionCookie  string
+	// Pixel says that the repository's landing pages hold the tracking pixel.
+	Pixel bool
+	// Rules are the operator's own. They come before the platform's.
+	Rules []platform.Rule
+}
+
+// defaultRepository takes the lines where no repository is set up or named.
+const defaultRepository = "main"
+
+// repository returns the repository of a name, with defaults if it is not set up.
+func (o Options) repository(name string) Repository {
+	for _, r := range o.Repositories {
+		if r.Name == name {
+			return r
+		}
+	}
+	return Repository{Name: name}
+}
+
+// ErrOption marks an unknown platform or a wrong log format.
+var ErrOption = errors.New("wrong option")
+
+// Check returns an ErrOption if the platform is unknown or the log format is wrong.
+func (o Options) Check() error {
+	_, err := o.repositories()
+	return err
+}
+
+// repositories returns those that the lines may belong to.
+func (o Options) repositories() ([]platform.Repository, error) {
+	all := o.Repositories
+	chosen := all
+	switch {
+	case o.Repository != "":
+		chosen = []Repository{o.repository(o.Repository)}
+	case len(all) == 0:
+		chosen = []Repository{{Name: defaultRepository}}
+	}
+	var repositories []platform.Repository
+	for _, c := range chosen {
+		r := platform.Repository{Name: c.Name, Platform: c.Platform, BaseURL: c.BaseURL}
+		if o.Platform != "" {
+			r.Platform = strings.ToLower(o.Platform)
+		}
+		r.Implicit, r.Detected = o.Repository == "" && len(all) == 0, r.Platform == ""
+		// The generic profile is only the lack of a finding, so the search goes on.
+		if known := o.Remembered[c.Name]; r.Platform == "" && known != platform.Generic {
+			r.Platform = known
+		}
+		if r.Platform != "" {
+			if err := platform.Check(r.Platform); err != nil {
+				return nil, fmt.Errorf("%w: %w", ErrOption, err)
+			}
+		}
+		r.Rules = c.Rules
+		r.Site = siteOf(r.Host(), all)
+		repositories = append(repositories, r)
+	}
+	_, err := o.formats(repositories)
+	return repositories, err
+}
+
+// siteOf names a host that several repositories share after the first of them.
+func siteOf(host string, all []Repository) string {
+	sharing := slices.DeleteFunc(slices.Clone(all), func(c Repository) bool {
+		return platform.Repository{BaseURL: c.BaseURL}.Host() != host
+	})
+	if host == "" || len(sharing) < 2 {
+		return ""
+	}
+	return sharing[0].Name
+}

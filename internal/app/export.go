@@ -1,0 +1,81 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/export"
+	"github.com/footfall-stats/footfall/internal/backup"
+	"github.com/footfall-stats/footfall/internal/stats"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// ExportCounts writes the counts that a query asks for, and returns the number of rows.
+func (in *Instance) ExportCounts(ctx context.Context, q store.Query, format export.Format, w io.Writer) (int64, error) {
+	if err := in.CatchUp(ctx); err != nil {
+		return 0, err
+	}
+	rows, err := stats.ExportCounts(ctx, in.Store, q, format, w)
+	if err == nil && rows == 0 {
+		fmt.Fprintln(in.Messages, in.WhyEmpty(ctx, q))
+	}
+	return rows, err
+}
+
+// ExportEvents writes the events that a query asks for, with their verdicts, and returns their number.
+func (in *Instance) ExportEvents(ctx context.Context, q store.Query, format export.Format, w io.Writer) (int64, error) {
+	if other, err := in.CountedOtherwise(ctx); err != nil {
+		return 0, err
+	} else if other && in.Settings.Path == "" {
+		return 0, errors.New("the counts were made with a settings file, and without it the events' verdicts would not match them. Name it with --config")
+	}
+	if err := in.CatchUp(ctx); err != nil {
+		return 0, err
+	}
+	rules, err := in.Rules(ctx)
+	if err != nil {
+		return 0, err
+	}
+	x := stats.EventExport{Store: in.Store, Rules: rules, Zone: in.Zone, Query: q, Scratch: in.Dir}
+	if _, err := os.Stat(in.Dir); err != nil { // ClickHouse can be read without a data directory
+		x.Scratch = os.TempDir()
+	}
+	months, err := x.Months(ctx)
+	if err != nil {
+		return 0, err
+	}
+	open := slices.DeleteFunc(slices.Clone(months), func(m store.MonthState) bool { return m.Sealed() })
+	sealed := len(months) - len(open)
+	if sealed > 0 {
+		fmt.Fprintf(in.Messages, "The months through %s are sealed and have no events. \"footfall export counts\" has their counts.\n", months[sealed-1].Month)
+	}
+	rows, err := x.Write(ctx, open, format, w)
+	if err == nil && rows == 0 && (sealed == 0 || len(open) > 0) {
+		fmt.Fprintln(in.Messages, strings.Replace(in.WhyEmpty(ctx, q), "No counts match", "No events match", 1))
+	}
+	return rows, err
+}
+
+// CheckExportPath refuses a path at which an export would replace one of the instance's own files.
+func (in *Instance) CheckExportPath(path string) error {
+	target, err := os.Stat(path)
+	if err != nil {
+		return nil //nolint:nilerr // nothing is replaced, and writing reports any other fault
+	}
+	own := []string{in.Settings.Path}
+	for _, name := range append(backup.Files[:], "footfall.db", "footfall.db-wal", "footfall.db-shm") {
+		own = append(own, filepath.Join(in.Dir, name))
+	}
+	for _, name := range own {
+		if info, err := os.Stat(name); err == nil && os.SameFile(info, target) {
+			return fmt.Errorf("%s belongs to the store, and an export would destroy it. Name another file", path)
+		}
+	}
+	return nil
+}

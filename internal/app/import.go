@@ -1,0 +1,103 @@
+package app
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/ingest"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/progress"
+)
+
+// Reading completes the options for reading lines into this store.
+func (in *Instance) Reading(ctx context.Context, o ingest.Options) (ingest.Options, error) {
+	key, err := in.Key(ctx)
+	if err != nil {
+		return o, err
+	}
+	sealed, err := in.SealedThrough(ctx) // this host's key file may be behind
+	if err != nil {
+		return o, err
+	}
+	if o.Anonymize, err = in.Settings.Anonymizing(key.From(sealed + 1)); err != nil {
+		return o, err
+	}
+	o = in.Settings.Reading(o)
+	o.Anonymize.Zone = in.Zone
+	o.Remembered = map[string]string{}
+	notes, err := in.Store.Notes(ctx, ingest.PlatformNotes)
+	for name, platform := range notes {
+		o.Remembered[strings.TrimPrefix(name, ingest.PlatformNotes)] = string(platform)
+	}
+	return o, err
+}
+
+// Import reads logs and brings the counts up to date. The report is nil if
+// reading never began, and its Err names the files that could not be read.
+// The run shows in Status.
+func (in *Instance) Import(ctx context.Context, o ingest.Options, paths []string) (*ingest.Report, error) {
+	o, err := in.Reading(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	mon := monitor.New(monitor.Import)
+	defer mon.Publishing(ctx, in.Store)()
+	reading := progress.Start(ctx, "Reading", progress.Bytes, 0)
+	o.Progress = reading.Set
+	report, err := ingest.Files(ctx, o, paths, in.Store)
+	reading.End()
+	if report != nil {
+		account(mon, report)
+	}
+	if err == nil && report.Lines > report.Unreadable { // a wrong path says nothing of the platform
+		err = in.remember(ctx, report.Platforms)
+	}
+	if err == nil {
+		err = in.Settle(ctx)
+	}
+	if err == nil && report.Err() == nil {
+		err = in.ExpireUnless(ctx, mon, monitor.Import)
+	}
+	if err != nil {
+		mon.Failed("import", err)
+	}
+	return report, err
+}
+
+// account gives an import's report to its monitor. The lines of a log that
+// several repositories share stand under all their names together.
+func account(mon *monitor.Monitor, r *ingest.Report) {
+	source := cmp.Or(strings.Join(slices.Sorted(maps.Keys(r.Platforms)), "+"), config.DefaultRepository)
+	mon.Lines(source, monitor.Stored, "", r.Stored)
+	mon.Lines(source, monitor.Duplicate, "", r.Duplicate)
+	for reason, n := range r.IgnoredReasons {
+		mon.Lines(source, monitor.Ignored, reason, n)
+	}
+	for reason, n := range r.UnreadableReasons {
+		mon.Lines(source, monitor.Unreadable, reason, n)
+	}
+	for repository, t := range r.Newest {
+		mon.Newest(repository, t)
+	}
+	for _, warning := range r.Warnings {
+		mon.Warn(warning)
+	}
+	if err := r.Err(); err != nil {
+		mon.Failed("files", err)
+	}
+}
+
+func (in *Instance) remember(ctx context.Context, platforms map[string]string) error {
+	if len(platforms) == 0 {
+		return nil
+	}
+	notes := map[string][]byte{}
+	for repository, platform := range platforms {
+		notes[ingest.PlatformNotes+repository] = []byte(platform)
+	}
+	return in.Store.SetNotes(ctx, notes)
+}

@@ -1,0 +1,84 @@
+package app
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/ingest"
+	"github.com/footfall-stats/footfall/internal/config"
+)
+
+// maxRepositories bounds how many are told apart, since URLs can name them.
+const maxRepositories = 1000
+
+// Inspect reads the logs as a first import under these settings would. A file that
+// cannot be read stops nothing and shows in Report.Errors.
+func Inspect(ctx context.Context, settings *config.Settings, o ingest.Options, paths []string) (*Inspection, error) {
+	var err error
+	if o.Anonymize, err = settings.Anonymizing(anonymize.NewKey()); err != nil {
+		return nil, err
+	}
+	seen, events := newSurvey(), &census{repositories: map[string]*InspectedRepository{}, kinds: map[string]int64{}}
+	o = settings.Reading(o)
+	o.Anonymize.Zone = cmp.Or(settings.TimeZone, time.UTC)
+	o.Observe = seen.note
+	read, err := ingest.Files(ctx, o, paths, events)
+	if err != nil {
+		return nil, err
+	}
+	if read.Assets > 0 { // a visitor's further assets of a day never reach the sink
+		events.kinds[event.Asset.String()] += read.Assets
+	}
+	r := &Inspection{
+		Lines: read.Lines, Events: read.Stored + read.Duplicate, Ignored: read.Ignored, Unreadable: read.Unreadable,
+		EventKinds: events.kinds, IgnoredReasons: read.IgnoredReasons, UnreadableReasons: read.UnreadableReasons,
+		Formats: read.Formats, Platforms: read.Platforms, Detected: read.Detected,
+		Repositories: []InspectedRepository{}, IgnoredShapes: topShapes(seen.shapes),
+		UnreadableLines: read.UnreadableLines, Errors: read.Errors,
+	}
+	for _, name := range slices.Sorted(maps.Keys(events.repositories)) {
+		r.Repositories = append(r.Repositories, *events.repositories[name])
+	}
+	if events.last != 0 {
+		r.First, r.Last = time.Unix(events.first, 0).In(o.Anonymize.Zone), time.Unix(events.last, 0).In(o.Anonymize.Zone)
+	}
+	a := advice{options: o, report: r, sites: seen.sites()}
+	r.Warnings, r.Settings = append(read.Warnings, a.warnings()...), a.settings()
+	return r, nil
+}
+
+// A census is a sink that only counts.
+type census struct {
+	repositories map[string]*InspectedRepository
+	kinds        map[string]int64
+	first, last  int64
+}
+
+func (c *census) Add(_ context.Context, events []event.Event) (event.Added, error) {
+	for i := range events {
+		e := &events[i]
+		c.kinds[e.Link.Kind.String()]++
+		if e.Link.Kind != event.Asset { // an asset's time is its day's
+			c.first, c.last = min(cmp.Or(c.first, e.Time), e.Time), max(c.last, e.Time)
+		}
+		if e.Link.Kind.OfDocument() {
+			c.repository(e.Link.Repository).add(e.Link)
+		}
+	}
+	return event.Added{Stored: len(events)}, nil
+}
+
+func (c *census) repository(name string) *InspectedRepository {
+	if c.repositories[name] == nil && len(c.repositories) >= maxRepositories {
+		name = "(others)"
+	}
+	if c.repositories[name] == nil {
+		c.repositories[name] = &InspectedRepository{Name: name}
+	}
+	return c.repositories[name]
+}

@@ -1,0 +1,69 @@
+package app
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/logfile"
+)
+
+// CheckAgents writes one line of verdict and reason for each line that it reads,
+// blank ones too, so that the two can be pasted side by side.
+func CheckAgents(lists *filter.Lists, agents io.Reader, verdicts io.Writer) error {
+	lines := bufio.NewScanner(transform.NewReader(agents, unicode.BOMOverride(transform.Nop)))
+	lines.Buffer(nil, logfile.MaxLine)
+	lines.Split(scanAnyLines)
+	number := 1
+	for ; lines.Scan(); number++ {
+		verdict := "robot"
+		rule, reason := lists.Check(string(logfile.Clean(lines.Bytes())))
+		if rule == filter.NotRobot {
+			verdict = "browser"
+		}
+		if _, err := fmt.Fprintf(verdicts, "%s\t%s\n", verdict, reason); err != nil {
+			return err
+		}
+	}
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return fmt.Errorf("standard input:%d: longer than the limit for a line, %d KiB. Give one user agent a line", number, logfile.MaxLine>>10)
+	}
+	return lines.Err()
+}
+
+// scanAnyLines is bufio.ScanLines, but a lone carriage return ends a line too.
+func scanAnyLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	if i := bytes.IndexAny(data, "\r\n"); i >= 0 && i+1 < len(data) && data[i] == '\r' && data[i+1] != '\n' {
+		return i + 1, data[:i], nil
+	}
+	return bufio.ScanLines(data, atEOF)
+}
+
+// AgentLists returns the lists that judge user agents. Unlike Open it makes no
+// embedded store where there is none.
+func AgentLists(ctx context.Context, dir, storeURL string, settings *config.Settings) (*filter.Lists, error) {
+	var installed counting.InstalledLists
+	if _, err := os.Stat(filepath.Join(dir, config.StoreFile)); storeURL != "" || !errors.Is(err, fs.ErrNotExist) {
+		s, err := openStore(ctx, dir, storeURL)
+		if err != nil {
+			return nil, err
+		}
+		installed, err = counting.LoadLists(ctx, s)
+		if err = errors.Join(err, s.Close()); err != nil {
+			return nil, err
+		}
+	}
+	return installed.Filter(settings.RobotLists.BlockAgents, settings.RobotLists.AllowAgents)
+}

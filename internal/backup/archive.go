@@ -1,0 +1,196 @@
+package backup
+
+import (
+	"bufio"
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+const (
+	magic    = "footfall-backup "
+	version  = "1"
+	maxFrame = 256 << 20
+)
+
+// Head is all that is not events or catalog.
+type Head struct {
+	Made     time.Time         `json:"made"`
+	Key      string            `json:"key_fingerprint"`
+	TimeZone string            `json:"time_zone"`
+	Files    map[string][]byte `json:"files"` // of the data directory, by name
+	Notes    map[string][]byte `json:"notes"`
+}
+
+// Writer writes a backup.
+type Writer struct {
+	out    *zstd.Encoder
+	digest hash.Hash
+	buffer []byte
+}
+
+// NewWriter begins a backup. It is whole only after Close.
+func NewWriter(w io.Writer, head Head) (*Writer, error) {
+	content, err := json.Marshal(head)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := io.WriteString(w, magic+version+"\n"); err != nil {
+		return nil, err
+	}
+	out, err := zstd.NewWriter(w)
+	if err != nil {
+		return nil, err
+	}
+	writer := &Writer{out: out, digest: sha256.New()}
+	return writer, writer.frame('H', content)
+}
+
+func (w *Writer) frame(kind byte, content []byte) error {
+	both := io.MultiWriter(w.out, w.digest)
+	_, err := both.Write(binary.AppendUvarint([]byte{kind}, uint64(len(content))))
+	if err == nil {
+		_, err = both.Write(content)
+	}
+	w.buffer = content[:0]
+	return err
+}
+
+// Catalog writes catalog entries.
+func (w *Writer) Catalog(entries []store.CatalogEntry) error {
+	return w.frame('C', appendEntries(w.buffer, entries))
+}
+
+// Piece writes a piece of a month.
+func (w *Writer) Piece(p store.Piece) error {
+	b := binary.AppendUvarint(w.buffer, uint64(p.Month))
+	switch {
+	case len(p.Origins) > 0:
+		return w.frame('O', appendOrigins(b, p.Origins))
+	case len(p.Cells) > 0:
+		return w.frame('T', appendCells(b, p.Cells))
+	case len(p.Events) == 0:
+		return w.frame('M', appendMonth(b, p))
+	}
+	// Long agents and paths must not make a frame too large to read.
+	for i := range p.Events {
+		if b = appendEvent(b, &p.Events[i], p.Places[i]); len(b) > maxFrame/8 || i == len(p.Events)-1 {
+			if err := w.frame('E', b); err != nil {
+				return err
+			}
+			b = binary.AppendUvarint(w.buffer, uint64(p.Month))
+		}
+	}
+	return nil
+}
+
+// Close ends the backup, but not the writer that it went to.
+func (w *Writer) Close() error {
+	return errors.Join(w.frame('Z', w.digest.Sum(nil)), w.out.Close())
+}
+
+// Visitor takes what a backup holds, in the order in which it was written.
+type Visitor struct {
+	Head    func(Head) error
+	Catalog func([]store.CatalogEntry) error
+	Piece   func(store.Piece) error
+}
+
+// Reasons to refuse a file.
+var (
+	ErrForeign = errors.New(`this is no backup of Footfall. Name a file that "footfall backup" wrote`)
+	ErrDamaged = errors.New("the backup is damaged or cut off. Take another copy of it, or an earlier backup")
+)
+
+// Begins reports whether a file starts as a backup does.
+func Begins(r io.Reader) bool {
+	start := make([]byte, len(magic))
+	_, err := io.ReadFull(r, start)
+	return err == nil && string(start) == magic
+}
+
+// readArchive passes a backup to a visitor and returns its digest. Damage may show only
+// at the end, so read it once before acting on it.
+func readArchive(r io.Reader, v Visitor) (digest string, err error) {
+	raw := bufio.NewReader(r)
+	line, err := raw.ReadSlice('\n')
+	found, ok := strings.CutPrefix(strings.TrimSpace(string(line)), magic)
+	switch {
+	case err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, bufio.ErrBufferFull):
+		return "", err
+	case !ok:
+		return "", ErrForeign
+	case found != version:
+		return "", fmt.Errorf("the backup has version %.8q, and this release reads version %s. Upgrade Footfall", found, version)
+	}
+	unpacked, err := zstd.NewReader(raw, zstd.WithDecoderMaxWindow(64<<20))
+	if err != nil {
+		return "", err
+	}
+	defer unpacked.Close()
+	in, sum := bufio.NewReader(unpacked), sha256.New()
+	var content bytes.Buffer
+	for first := true; ; first = false {
+		kind, err := readFrame(in, &content)
+		if err != nil || first != (kind == 'H') {
+			return "", ErrDamaged
+		}
+		if kind == 'Z' {
+			if _, err := in.ReadByte(); err != io.EOF || !bytes.Equal(content.Bytes(), sum.Sum(nil)) {
+				return "", ErrDamaged
+			}
+			return hex.EncodeToString(content.Bytes()), nil
+		}
+		sum.Write(binary.AppendUvarint([]byte{kind}, uint64(content.Len())))
+		sum.Write(content.Bytes())
+		if err := v.visit(kind, content.Bytes()); err != nil {
+			return "", err
+		}
+	}
+}
+
+func readFrame(in *bufio.Reader, content *bytes.Buffer) (kind byte, err error) {
+	if kind, err = in.ReadByte(); err != nil {
+		return 0, err
+	}
+	length, err := binary.ReadUvarint(in)
+	if err != nil || length > maxFrame {
+		return 0, ErrDamaged
+	}
+	content.Reset()
+	_, err = io.CopyN(content, in, int64(length))
+	return kind, err
+}
+
+func (v Visitor) visit(kind byte, content []byte) error {
+	r := store.NewDecoder(content)
+	switch kind {
+	case 'H':
+		var head Head
+		if json.Unmarshal(content, &head) != nil {
+			return ErrDamaged
+		}
+		return v.Head(head)
+	case 'C':
+		if entries := readEntries(&r); r.Err() == nil {
+			return v.Catalog(entries)
+		}
+	default:
+		if piece := readPiece(kind, &r); r.Err() == nil {
+			return v.Piece(piece)
+		}
+	}
+	return ErrDamaged
+}

@@ -1,0 +1,207 @@
+package load
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/oaiclient"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+const (
+	// part is the monitor's name for this work.
+	part       = "catalog"
+	stateNotes = "catalog/harvest/"
+	// fullEvery bounds how long a record stays missed that appeared with an old
+	// datestamp, as DSpace's do when its index is built later.
+	fullEvery = 30 * 24 * time.Hour
+)
+
+// listState is the note on one format of one server.
+type listState struct {
+	oaiclient.State
+	Full time.Time `json:"full,omitzero"` // when a full harvest last began, by our clock
+}
+
+// Target is a server to harvest.
+type Target struct {
+	Client     *oaiclient.Client
+	Repository string // empty: the one that the server or its records point to
+}
+
+// Targets returns the server at a URL or, with no URL, those of the settings.
+func Targets(settings *config.Settings, repository, address string) ([]Target, error) {
+	if address != "" {
+		client, err := oaiclient.New(address)
+		return []Target{{client, repository}}, err
+	}
+	var targets []Target
+	for _, r := range settings.Repositories {
+		if r.OAIURL != "" && (repository == "" || repository == r.Name) {
+			client, err := oaiclient.New(r.OAIURL)
+			if err != nil {
+				return nil, err
+			}
+			targets = append(targets, Target{client, r.Name})
+		}
+	}
+	if targets == nil {
+		return nil, errors.New("name the repository's OAI-PMH URL, or set oai_url in its [[repository]] in the settings")
+	}
+	return targets, nil
+}
+
+// Harvest takes what has changed on the servers, or all if full is set, and
+// brings the counts up to date. The run shows in the instance's status.
+func Harvest(ctx context.Context, in *Home, targets []Target, full bool) (*Report, error) {
+	r, err := begin(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	mon := monitor.New(part)
+	defer mon.Publishing(ctx, in.Store)()
+	for _, t := range targets {
+		t.Client.Waiting = func(cause error, pause time.Duration) {
+			if pause >= 2*time.Second {
+				fmt.Fprintf(in.Messages, "Waiting %s: %s.\n", pause, cause)
+			}
+		}
+		r.warnIfStrange(t.Repository)
+		t.Repository = cmp.Or(t.Repository, r.served(t.Client))
+		err := r.harvest(ctx, t, full)
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if err == nil && t.Repository != "" {
+			err = r.lookUp(ctx, t, map[store.Document]bool{})
+		}
+		if err == nil && t.Repository != "" {
+			err = r.lookAhead(ctx, t)
+		}
+		if err != nil {
+			if len(r.read) > 0 {
+				err = fmt.Errorf("%w\nWhat was read is kept, and the next harvest resumes from there", err)
+			}
+			r.report.Errors = append(r.report.Errors, err)
+			mon.Failed(part+" "+t.Repository, err)
+		}
+	}
+	return r.finish(ctx)
+}
+
+func (r *run) harvest(ctx context.Context, t Target, full bool) error {
+	// A server that refuses these two verbs may still list oai_dc by days, as all must.
+	identity, err := t.Client.Identify(ctx)
+	if err != nil && oaiclient.Code(err) == "" {
+		return err
+	}
+	formats, err := t.Client.Formats(ctx)
+	if err != nil && oaiclient.Code(err) == "" {
+		return err
+	}
+	offers := []Offer{{Prefix: "oai_dc"}}
+	for _, f := range formats {
+		offers = append(offers, Offer(f))
+	}
+	if err := r.harvestSets(ctx, t); err != nil {
+		return err
+	}
+
+	var done []string
+	var refused error
+	for {
+		open := slices.DeleteFunc(ChooseFormats(offers), func(prefix string) bool { return slices.Contains(done, prefix) })
+		if len(open) == 0 {
+			break
+		}
+		prefix := open[0]
+		switch err := r.harvestList(ctx, t, oaiclient.List{Prefix: prefix, Seconds: identity.Seconds}, full); {
+		case err == nil:
+			done = append(done, prefix)
+			continue
+		case errors.Is(err, errEmptyList):
+		case oaiclient.Code(err) == oaiclient.CannotDisseminateFormat, errors.Is(err, ErrFormat):
+			refused = err
+		default:
+			return err
+		}
+		offers = slices.DeleteFunc(offers, func(o Offer) bool { return o.Prefix == prefix })
+	}
+	if done != nil {
+		return nil
+	}
+	if refused == nil {
+		r.report.Warnings = append(r.report.Warnings, fmt.Sprintf(`%s lists no records. In DSpace, "dspace oai import" fills that list`, t.Client))
+	}
+	return refused
+}
+
+func (r *run) harvestSets(ctx context.Context, t Target) error {
+	sets, err := t.Client.Sets(ctx)
+	if err != nil && oaiclient.Code(err) != "badVerb" {
+		r.report.Warnings = append(r.report.Warnings, "some collections may lack their names: "+err.Error())
+	}
+	names := r.candidates
+	if t.Repository != "" {
+		names = []string{t.Repository}
+	}
+	for _, name := range names {
+		if err := r.learnSets(ctx, name, sets); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// errEmptyList says that a format has no record at all, so that another is worth a try.
+var errEmptyList = errors.New("the list is empty")
+
+func (r *run) harvestList(ctx context.Context, t Target, list oaiclient.List, full bool) error {
+	name := stateNotes + t.Repository + "/" + t.Client.Key() + "/" + list.Prefix
+	notes, err := r.Store.Notes(ctx, name)
+	if err != nil {
+		return err
+	}
+	var state listState
+	if json.Unmarshal(notes[name], &state) != nil || full || state.Token == "" && time.Since(state.Full) > fullEvery {
+		state = listState{Full: time.Now().UTC()}
+	}
+	fresh := state.State == oaiclient.State{}
+	var skips skipped
+	list.Record = func(source oaiclient.Record) error {
+		err := r.take(t.Repository, source)
+		if errors.Is(err, errWhose) {
+			return fmt.Errorf("%s, record %.100q: %w", t.Client, source.Identifier, err)
+		}
+		skips.add(source.Identifier, err)
+		return r.flushIfFull(ctx)
+	}
+	list.Commit = func(next oaiclient.State) error {
+		if err := r.flush(ctx); err != nil {
+			return err
+		}
+		if fresh && skips.count == skips.records {
+			return nil // nothing was usable so far, so there is nothing to go on from
+		}
+		state.State = next
+		return r.note(ctx, name, marshal(state))
+	}
+	switch err := t.Client.Harvest(ctx, list, state.State); {
+	case err != nil:
+		return errors.Join(err, r.flush(ctx))
+	case fresh && skips.records == 0:
+		return errEmptyList
+	case fresh && skips.count == skips.records:
+		return fmt.Errorf("%s, format %.40q: %w", t.Client, list.Prefix, skips.err())
+	case skips.count > 0:
+		r.report.Warnings = append(r.report.Warnings, fmt.Sprintf("%s, format %.40q: %s", t.Client, list.Prefix, skips.err()))
+	}
+	return nil
+}

@@ -1,0 +1,223 @@
+package load
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"reflect"
+	"slices"
+
+	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/oaiclient"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// The sources under which the store keeps what is said of a document. A record
+// goes under its format, so that a harvest and a saved file replace each other.
+const (
+	recordSource = "oai:"
+	// Withdrawal is a source of its own, since a deleted record has no format.
+	withdrawnSource = "withdrawn"
+	tableSource     = "csv"
+	restSource      = "dspace-rest"
+)
+
+const batchSize = 1000
+
+// Home is the store whose catalog is filled.
+type Home struct {
+	Store    store.Store
+	Settings *config.Settings
+	// Messages takes notes for the operator.
+	Messages io.Writer
+	Counter
+}
+
+// Counter keeps the counts that depend on the catalog.
+type Counter interface {
+	// Catalog returns the catalog as it is now.
+	Catalog(context.Context) (*catalog.Catalog, error)
+	// Settle brings the counts up to date.
+	Settle(context.Context) error
+}
+
+// run is one command's work on the catalog.
+type run struct {
+	*Home
+	repositories
+	report Report
+	before *catalog.Catalog
+	alive  func() // is called as the work goes on
+
+	read      map[store.Document]bool
+	ids       map[store.Document]string // by repository and OAI identifier
+	withdrawn map[store.Document]bool
+	setNames  map[string]map[string]string // by repository and set
+
+	// Not stored yet:
+	records     map[string][]catalog.Document // by source
+	withdrawals []catalog.Document
+	waiting     int
+}
+
+func begin(ctx context.Context, in *Home) (*run, error) {
+	before, err := in.Catalog(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r := &run{
+		Home: in, before: before, alive: func() {},
+		read: map[store.Document]bool{}, ids: map[store.Document]string{}, withdrawn: map[store.Document]bool{},
+		records: map[string][]catalog.Document{},
+	}
+	for _, d := range before.Documents() {
+		r.ids[store.Document{Repository: d.Repository, ID: d.OAIIdentifier}] = d.ID
+		if d.Deleted {
+			r.withdrawn[d.Ref()] = true
+		}
+	}
+	if r.repositories, err = findRepositories(ctx, in, before); err != nil {
+		return nil, err
+	}
+	return r, r.loadSetNames(ctx)
+}
+
+// take reads a record of the named repository or, with no name, of the one that
+// it points to. It stores nothing.
+func (r *run) take(repository string, source oaiclient.Record) error {
+	if source.Err != nil || source.Deleted && source.Identifier == "" { // the latter says nothing
+		return source.Err
+	}
+	header := Header{Identifier: source.Identifier, Sets: source.Sets}
+	if repository == "" {
+		d, err := ParseRecord(header, source.Metadata, Repository{})
+		if err != nil && !source.Deleted {
+			return err
+		}
+		d.OAIIdentifier = cmp.Or(d.OAIIdentifier, source.Identifier)
+		if repository, err = r.of(d, r.ids); err != nil {
+			return err
+		}
+	}
+	home := r.describe(repository)
+	if source.Deleted {
+		id := cmp.Or(r.ids[store.Document{Repository: repository, ID: source.Identifier}], DocumentID(source.Identifier, home.Platform))
+		r.withdraw(catalog.Document{Repository: repository, ID: id, Deleted: true})
+		return nil
+	}
+	d, err := ParseRecord(header, source.Metadata, home)
+	if err != nil {
+		return err
+	}
+	r.nameSets(&d)
+	format := recordSource + RecordFormat(source.Metadata)
+	r.records[format] = append(r.records[format], d)
+	r.ids[store.Document{Repository: repository, ID: d.OAIIdentifier}] = d.ID
+	r.withdraw(catalog.Document{Repository: repository, ID: d.ID})
+	return nil
+}
+
+// withdraw notes that a document was read, and whether it is deleted.
+func (r *run) withdraw(d catalog.Document) {
+	r.read[d.Ref()] = true
+	r.waiting++
+	if d.Deleted || r.withdrawn[d.Ref()] {
+		r.withdrawals, r.withdrawn[d.Ref()] = append(r.withdrawals, d), d.Deleted
+	}
+}
+
+func (r *run) flushIfFull(ctx context.Context) error {
+	if r.waiting < batchSize {
+		return nil
+	}
+	return r.flush(ctx)
+}
+
+func (r *run) flush(ctx context.Context) error {
+	r.alive()
+	for _, source := range slices.Sorted(maps.Keys(r.records)) {
+		if err := r.put(ctx, source, r.records[source]); err != nil {
+			return err
+		}
+	}
+	if err := r.put(ctx, withdrawnSource, r.withdrawals); err != nil {
+		return err
+	}
+	clear(r.records)
+	r.withdrawals, r.waiting = nil, 0
+	return nil
+}
+
+func (r *run) put(ctx context.Context, source string, documents []catalog.Document) error {
+	for batch := range slices.Chunk(documents, batchSize) {
+		if _, err := catalog.Put(ctx, r.Store, source, batch); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// amend joins documents with what their source said before.
+func (r *run) amend(ctx context.Context, source string, documents map[store.Document]catalog.Document, join func(old, next catalog.Document) catalog.Document) error {
+	for refs := range slices.Chunk(slices.SortedFunc(maps.Keys(documents), store.Document.Compare), batchSize) {
+		err := r.entries(ctx, store.CatalogQuery{Documents: refs}, func(from string, old catalog.Document) {
+			if from == source {
+				documents[old.Ref()] = join(old, documents[old.Ref()])
+			}
+		})
+		if err != nil {
+			return err
+		}
+		var batch []catalog.Document
+		for _, ref := range refs {
+			batch = append(batch, documents[ref])
+		}
+		if err := r.put(ctx, source, batch); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// entries reports what each source says, unmerged.
+func (r *run) entries(ctx context.Context, q store.CatalogQuery, each func(source string, d catalog.Document)) error {
+	return r.Store.Catalog(ctx, q, func(e store.CatalogEntry) error {
+		d := catalog.Document{Repository: e.Document.Repository, ID: e.Document.ID}
+		if err := json.Unmarshal(e.Value, &d); err != nil {
+			return fmt.Errorf("the catalog's entry for %q is damaged: %w", d.ID, err)
+		}
+		each(e.Source, d)
+		return nil
+	})
+}
+
+// finish brings the counts up to date and completes the report.
+func (r *run) finish(ctx context.Context) (*Report, error) {
+	if err := r.Settle(ctx); err != nil {
+		return nil, errors.Join(append(r.report.Errors, err)...)
+	}
+	after, err := r.Catalog(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r.report.Read = len(r.read)
+	for _, d := range after.Documents() {
+		old := r.before.Get(d.Repository, d.ID)
+		if !reflect.DeepEqual(old, d) {
+			r.report.Changed++
+		}
+		if !d.Deleted {
+			r.report.Held++
+		} else if old == nil || !old.Deleted {
+			r.report.Withdrawn++
+		}
+	}
+	open, err := r.unresolved(ctx, "")
+	r.report.Unresolved = open
+	return &r.report, err
+}

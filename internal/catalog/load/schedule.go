@@ -1,0 +1,95 @@
+package load
+
+import (
+	"cmp"
+	"context"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/oaiclient"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+const (
+	usualInterval = 24 * time.Hour
+	// Between harvests, new UUIDs are looked up and failures tried again: soon after
+	// the start, when the logs have just been read, and then ever more rarely.
+	firstRest   = 5 * time.Second
+	longestRest = 15 * time.Minute
+	// longestStep is beyond what the client's patience with one request adds up to.
+	longestStep = 3 * time.Hour
+)
+
+// Keep harvests each repository that has an oai_url, at the start and then at
+// its interval, until ctx ends. Failures show in the monitor. Counting is left
+// to Counts.KeepCounting, which follows the catalog.
+func Keep(ctx context.Context, in *Home, mon *monitor.Monitor) error {
+	var group sync.WaitGroup
+	defer group.Wait()
+	for _, r := range in.Settings.Repositories {
+		if r.OAIURL == "" || r.OAIInterval < 0 {
+			continue
+		}
+		client, err := oaiclient.New(r.OAIURL)
+		if err != nil {
+			return err
+		}
+		s := &schedule{in: in, monitor: mon, target: Target{client, r.Name}, interval: cmp.Or(r.OAIInterval, usualInterval)}
+		group.Go(func() { s.keep(ctx) })
+	}
+	return nil
+}
+
+type schedule struct {
+	in       *Home
+	monitor  *monitor.Monitor
+	target   Target
+	interval time.Duration
+	due      time.Time
+	unknown  map[store.Document]bool // not to be asked for again before the next harvest
+}
+
+func (s *schedule) keep(ctx context.Context) {
+	name := part + " " + s.target.Repository
+	alive := func() { s.monitor.Beat(name, longestStep) }
+	for rest := firstRest; ; rest = min(2*rest, longestRest) {
+		alive()
+		err := s.round(ctx, alive)
+		if ctx.Err() != nil {
+			return
+		}
+		s.monitor.Fail(name, err)
+		wait := min(rest, s.interval)
+		if err == nil {
+			wait = min(wait, time.Until(s.due))
+		}
+		if monitor.Pause(ctx, wait) != nil {
+			return
+		}
+	}
+}
+
+func (s *schedule) round(ctx context.Context, alive func()) error {
+	r, err := begin(ctx, s.in)
+	if err != nil {
+		return err
+	}
+	r.alive = alive
+	defer func() {
+		for _, warning := range r.report.Warnings {
+			s.monitor.Warn("Catalog: " + warning + ".")
+		}
+	}()
+	if !time.Now().Before(s.due) {
+		if err := r.harvest(ctx, s.target, false); err != nil {
+			return err
+		}
+		s.due, s.unknown = time.Now().Add(s.interval), map[store.Document]bool{}
+	}
+	if platform := r.describe(s.target.Repository).Platform; platform != "" && !strings.HasPrefix(platform, "dspace") {
+		return nil
+	}
+	return r.lookUp(ctx, s.target, s.unknown)
+}

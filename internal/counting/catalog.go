@@ -1,0 +1,49 @@
+package counting
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"sync"
+
+	"github.com/footfall-stats/footfall/internal/catalog"
+)
+
+// CatalogDigestNote holds a version of the catalog and its digest, which spares a
+// command that has nothing to count from reading the catalog.
+const CatalogDigestNote = "count/catalog"
+
+type heldCatalog struct {
+	sync.Mutex
+	current *catalog.Catalog
+}
+
+// Catalog returns the catalog as it is now.
+func (in *Counts) Catalog(ctx context.Context) (_ *catalog.Catalog, err error) {
+	in.catalog.Lock()
+	defer in.catalog.Unlock()
+	if in.catalog.current == nil {
+		in.catalog.current = &catalog.Catalog{}
+	}
+	in.catalog.current, err = in.catalog.current.Refresh(ctx, in.Store)
+	if err == nil && in.CatalogLoaded != nil {
+		in.CatalogLoaded(len(in.catalog.current.Documents()))
+	}
+	return in.catalog.current, err
+}
+
+// catalogDigest returns the digest of the catalog at a version, or at a later one.
+func (in *Counts) catalogDigest(ctx context.Context, version int64) (string, error) {
+	if version == 0 {
+		return "", nil
+	}
+	notes, err := in.Store.Notes(ctx, CatalogDigestNote)
+	if digest, ok := strings.CutPrefix(string(notes[CatalogDigestNote]), fmt.Sprint(version, " ")); err != nil || ok {
+		return digest, err
+	}
+	c, err := in.Catalog(ctx)
+	if err != nil {
+		return "", err
+	}
+	return c.Digest(), in.Store.SetNotes(ctx, map[string][]byte{CatalogDigestNote: fmt.Appendf(nil, "%d %s", c.Version(), c.Digest())})
+}

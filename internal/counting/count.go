@@ -1,0 +1,114 @@
+package counting
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/progress"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// settingsNote holds the digest of the settings that counting last began with.
+const settingsNote = "count/settings"
+
+// Backlog says why counts are not up to date.
+type Backlog struct {
+	Uncounted  []event.Month // months with events that no whole pass has seen
+	OtherRules []event.Month // months last counted under other rules
+	// OtherSettings is set if the store was last counted under other settings,
+	// as against other lists or another release.
+	OtherSettings bool
+}
+
+// Backlog compares a store with the rules.
+func (r *Rules) Backlog(ctx context.Context, s store.Store) (b Backlog, err error) {
+	months, err := s.Months(ctx)
+	if err != nil {
+		return b, err
+	}
+	for _, m := range months {
+		if m.Sealed() {
+			continue
+		}
+		if m.Settled != m.Changed || m.Rules == "" {
+			b.Uncounted = append(b.Uncounted, m.Month)
+		}
+		if m.Rules != r.digest && m.Rules != "" {
+			b.OtherRules = append(b.OtherRules, m.Month)
+		}
+	}
+	notes, err := s.Notes(ctx, settingsNote)
+	last, counted := notes[settingsNote]
+	b.OtherSettings = counted && string(last) != r.settingsDigest
+	return b, err
+}
+
+// Adopt makes these the settings that the store is counted by.
+func (r *Rules) Adopt(ctx context.Context, s store.Notes) error {
+	notes, err := s.Notes(ctx, settingsNote)
+	if err != nil || string(notes[settingsNote]) == r.settingsDigest {
+		return err
+	}
+	return s.SetNotes(ctx, map[string][]byte{settingsNote: []byte(r.settingsDigest)})
+}
+
+func (r *Rules) settled(m store.MonthState) bool {
+	return m.Sealed() || m.Settled == m.Changed && m.Rules == r.digest
+}
+
+// SettleLocked brings every month's counts up to date with its events and these
+// rules. The caller holds the counting lock.
+func (r *Rules) SettleLocked(ctx context.Context, s store.Store) error {
+	if err := r.Adopt(ctx, s); err != nil {
+		return err
+	}
+	months, err := s.Months(ctx)
+	if err != nil {
+		return err
+	}
+	ctx, task := showCounting(ctx, months, func(m store.MonthState) bool { return !r.settled(m) })
+	defer task.End()
+	for _, m := range months {
+		if !r.settled(m) {
+			if _, err := r.countMonth(ctx, s, m, nil); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// countMonth judges a month's stale shards by an earlier survey. Given none, it
+// surveys the month and judges all of it: a new fact may bear on any network,
+// and judging costs little more than finding out which.
+func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthState, known *survey) (*survey, error) {
+	progress.Running(ctx).Next(m.Month.String())
+	reader, err := r.Reader(ctx, m.Month)
+	if err != nil {
+		return nil, err
+	}
+	id, err := s.Identity(ctx)
+	if err != nil {
+		return nil, err
+	}
+	zone, err := time.LoadLocation(id.TimeZone)
+	if err != nil {
+		return nil, err
+	}
+	pass := store.Pass{State: m, Whole: known == nil, Rules: r.digest}
+	if pass.Whole {
+		known, err = takeSurvey(ctx, s, m.Month, reader)
+	}
+	pass.NewJudge = func() store.Judge {
+		return showJudged(ctx, newJudge(reader, known, zone).shard)
+	}
+	if err == nil {
+		err = s.Recount(ctx, pass)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot count %s: %w", m.Month, err)
+	}
+	return known, nil
+}

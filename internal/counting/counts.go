@@ -1,0 +1,106 @@
+package counting
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"strings"
+	"time"
+
+	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Counts keeps a store's counts in step with its events, the settings, the lists and
+// the catalog. It is safe for concurrent use once its fields are set.
+type Counts struct {
+	Dir      string // the data directory
+	Settings *config.Settings
+	Store    store.Store
+	// Zone is the time zone of days and months: the settings', else the store's, else UTC.
+	Zone *time.Location
+	// Messages takes notes for the operator.
+	Messages io.Writer
+	// CatalogLoaded, if set, is told how many documents are held in memory.
+	CatalogLoaded func(documents int)
+
+	rules   currentRules
+	catalog heldCatalog
+}
+
+// ID returns a random name that the store is given once and keeps.
+func (in *Counts) ID(ctx context.Context) (string, error) { return in.drawn(ctx, "id") }
+
+// CopyIDNote holds what CopyID returns.
+const CopyIDNote = "copy-id"
+
+// CopyID is like ID, but a store that is restored from a backup gets a new one.
+// It must not take up Kafka's messages where the original has got to since.
+func (in *Counts) CopyID(ctx context.Context) (string, error) { return in.drawn(ctx, CopyIDNote) }
+
+func (in *Counts) drawn(ctx context.Context, note string) (string, error) {
+	notes, err := in.Store.Notes(ctx, note)
+	if err != nil || notes[note] != nil {
+		return string(notes[note]), err
+	}
+	release, err := in.Store.LockCounting(ctx) // any lock will do to let one process draw
+	if err != nil {
+		return "", err
+	}
+	defer release()
+	if notes, err = in.Store.Notes(ctx, note); err != nil || notes[note] != nil {
+		return string(notes[note]), err
+	}
+	id := strings.ToLower(rand.Text()[:10])
+	return id, in.Store.SetNotes(ctx, map[string][]byte{note: []byte(id)})
+}
+
+// held returns the store's identity if it holds events, else the zero value.
+func (in *Counts) held(ctx context.Context) (store.Identity, error) {
+	months, err := in.Store.Months(ctx)
+	if err != nil || len(months) == 0 {
+		return store.Identity{}, err
+	}
+	return in.Store.Identity(ctx)
+}
+
+// ChooseZone sets Zone. It refuses settings whose time zone is not that of the stored events.
+func (in *Counts) ChooseZone(ctx context.Context) error {
+	held, err := in.held(ctx)
+	if err != nil {
+		return err
+	}
+	if in.Zone = in.Settings.TimeZone; in.Zone == nil {
+		in.Zone, err = time.LoadLocation(cmp.Or(held.TimeZone, "UTC"))
+	} else if held.TimeZone != "" {
+		if err = held.Admit(store.Identity{Key: held.Key, TimeZone: in.Zone.String()}); err != nil {
+			err = fmt.Errorf("%s: time_zone: %w", in.Settings.Path, err)
+		}
+	}
+	return err
+}
+
+// Key returns the key under which events may be added. It makes one for an empty store.
+func (in *Counts) Key(ctx context.Context) (*anonymize.Key, error) {
+	key, err := anonymize.ReadKey(in.Dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		var held store.Identity
+		if held, err = in.held(ctx); err == nil && held.Key != "" {
+			return nil, fmt.Errorf(`%s has no file "key", but the store holds events made under the key %s. Copy that key's file here`, in.Dir, held.Key)
+		} else if err == nil {
+			key, err = anonymize.OpenKey(in.Dir)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := in.Store.Bind(ctx, store.Identity{Key: key.Fingerprint(), TimeZone: in.Zone.String()}); err != nil {
+		return nil, fmt.Errorf("%s: %w", in.Dir, err)
+	}
+	return key, nil
+}

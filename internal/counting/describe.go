@@ -1,0 +1,94 @@
+package counting
+
+import (
+	"context"
+	"strings"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/internal/catalog"
+)
+
+// Reading is what the lists and the catalog say of one event, whatever else happened.
+type Reading struct {
+	// Resolved is zero unless the event's kind names a document.
+	catalog.Resolved
+	Class  event.Class
+	Listed filter.Rule
+	// Exempt is set for an agent or network that the operator allows. No behaviour rule applies to it.
+	Exempt bool
+}
+
+// label is the store.Judged.Label of a reading. It is 0 for the commonest one.
+func (r *Reading) label() uint32 {
+	label := r.Label<<3 | uint32(r.Class)<<1
+	if r.Listed.Listed() {
+		label |= 1
+	}
+	return label
+}
+
+func (r *Reading) html() bool {
+	return strings.HasPrefix(r.MediaType, "text/html") || r.MediaType == "application/xhtml+xml"
+}
+
+// Reader reads one month's events. Each goroutine needs its own.
+type Reader struct {
+	rules     *Rules
+	catalog   *catalog.Catalog
+	networks  networks
+	requester *event.Requester // the last one, with its class and rule
+	class     event.Class
+	listed    filter.Rule
+	exempt    bool
+	agents    map[string]filter.Rule // made at the first use, so an unused Reader may be copied
+}
+
+// Reader returns a reader for a month.
+func (r *Rules) Reader(ctx context.Context, month event.Month) (reader Reader, err error) {
+	reader.rules = r
+	if reader.catalog, err = r.catalog.Load(ctx); err == nil {
+		reader.networks, err = r.networksOf(month)
+	}
+	return reader, err
+}
+
+func (r *Reader) meet(requester *event.Requester) {
+	r.requester, r.class = requester, r.networks.classifier.Class(requester)
+	r.listed = r.byLists(requester)
+	blocked, allowed := r.networks.listing(requester)
+	if blocked && r.listed == filter.NotRobot {
+		r.listed = filter.BlockedNetwork
+	}
+	r.exempt = r.listed == filter.NotRobot && (allowed || len(r.rules.settings.RobotLists.AllowAgents) > 0 && !requester.NoAgent && r.rules.lists.Allowed(requester.Agent))
+}
+
+// keptAgents bounds a reader's own memory of agents, which spares it the lists' lock.
+const keptAgents = 1 << 13
+
+func (r *Reader) byLists(requester *event.Requester) filter.Rule {
+	if r.class != event.Unclassed || requester.NoAgent {
+		return r.rules.lists.Requester(requester, r.class)
+	}
+	rule, known := r.agents[requester.Agent]
+	if !known {
+		if r.agents == nil || len(r.agents) >= keptAgents {
+			r.agents = map[string]filter.Rule{}
+		}
+		rule = r.rules.lists.Requester(requester, r.class)
+		r.agents[requester.Agent] = rule
+	}
+	return rule
+}
+
+// Read applies the lists and the catalog to an event.
+func (r *Reader) Read(e *event.Event) Reading {
+	if e.Requester != r.requester {
+		r.meet(e.Requester)
+	}
+	reading := Reading{Class: r.class, Listed: r.listed, Exempt: r.exempt}
+	if e.Link.Kind.OfDocument() {
+		reading.Resolved = r.catalog.Resolve(e.Link)
+	}
+	return reading
+}

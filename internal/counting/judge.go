@@ -1,0 +1,154 @@
+package counting
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// judge takes shards apart into what the filter and the counter look at: one
+// network at one repository.
+type judge struct {
+	reader    Reader
+	survey    *survey
+	counter   *counter.Judge
+	behaviour *filter.Behaviour // nil if switched off
+
+	events   []event.Event
+	judged   []store.Judged
+	keys     []uint64
+	order    []int32
+	requests []counter.Request
+	copies   map[*catalog.Work][]copyRequest // of the network at hand
+}
+
+func newJudge(reader Reader, known *survey, zone *time.Location) *judge {
+	j := &judge{reader: reader, survey: known, counter: counter.NewJudge(event.NewCalendar(zone))}
+	if robots := reader.rules.settings.Robots; robots.Behaviour {
+		j.behaviour = filter.NewBehaviour(known.behaviour, event.NewCalendar(zone), func(r filter.Rule) bool { return robots.Off[r.String()] })
+	}
+	return j
+}
+
+func (j *judge) shard(events []event.Event, judged []store.Judged) {
+	j.events, j.judged = events, judged
+	j.arrange()
+	for rest := j.order; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && events[rest[n]].Requester.Network == events[rest[0]].Requester.Network {
+			n++
+		}
+		j.network(rest[:n])
+		rest = rest[n:]
+	}
+}
+
+// arrange orders the events by network and repository. Sorting plain numbers is
+// several times as quick, so a part of the network comes first, with the index below it.
+func (j *judge) arrange() {
+	const indexBits = 28
+	j.keys, j.order = slices.Grow(j.keys[:0], len(j.events)), slices.Grow(j.order[:0], len(j.events))
+	for i := range j.events {
+		j.keys = append(j.keys, binary.BigEndian.Uint64(j.events[i].Requester.Network[8:])>>indexBits<<indexBits|uint64(i))
+	}
+	slices.Sort(j.keys)
+	start := 0
+	for i, key := range j.keys {
+		j.order = append(j.order, int32(key&(1<<indexBits-1)))
+		if i+1 < len(j.keys) && j.keys[i+1]>>indexBits == key>>indexBits {
+			continue
+		}
+		if run := j.order[start:]; !slices.IsSortedFunc(run, j.compare) {
+			slices.SortFunc(run, j.compare)
+		}
+		start = i + 1
+	}
+}
+
+func (j *judge) compare(a, b int32) int {
+	x, y := &j.events[a], &j.events[b]
+	if x.Requester != y.Requester && x.Requester.Network != y.Requester.Network {
+		return bytes.Compare(x.Requester.Network[:], y.Requester.Network[:])
+	}
+	if x.Link.Repository != y.Link.Repository {
+		return strings.Compare(x.Link.Repository, y.Link.Repository)
+	}
+	return cmp.Compare(a, b)
+}
+
+// asAsset is for a request that only the catalog shows to be for no document,
+// such as a thumbnail.
+func asAsset(e *event.Event) *event.Event {
+	asset := *e
+	asset.Link = &event.Link{Repository: e.Link.Repository, Site: e.Link.Site, Kind: event.Asset}
+	return &asset
+}
+
+func siteOf(link *event.Link) string { return cmp.Or(link.Site, link.Repository) }
+
+func (j *judge) network(members []int32) {
+	link := func(i int) *event.Link { return j.events[members[i]].Link }
+	// A site has one robots.txt and one set of assets for all its repositories.
+	var bySite map[string][]int32
+	if link(0).Repository != link(len(members)-1).Repository {
+		bySite = map[string][]int32{}
+		for i, index := range members {
+			if !link(i).Kind.OfDocument() {
+				bySite[siteOf(link(i))] = append(bySite[siteOf(link(i))], index)
+			}
+		}
+	}
+	for len(members) > 0 {
+		repository, site, n := link(0).Repository, "", 0
+		for ; n < len(members) && link(n).Repository == repository; n++ {
+			site = max(site, link(n).Site)
+		}
+		j.repository(repository, members[:n], bySite[cmp.Or(site, repository)])
+		members = members[n:]
+	}
+	j.works()
+}
+
+func (j *judge) repository(name string, members, ofSite []int32) {
+	j.requests = slices.Grow(j.requests[:0], len(members)+len(ofSite))
+	for _, index := range members {
+		e := &j.events[index]
+		reading := j.reader.Read(e)
+		j.judged[index] = store.Judged{Document: reading.ID, File: reading.File, Label: reading.label()}
+		r := counter.Request{Event: e, Document: reading.ID, File: reading.File, HTML: reading.html(), Size: reading.Size, Robot: uint8(reading.Listed), Exempt: reading.Exempt}
+		switch {
+		case e.Link.Kind.OfDocument() && reading.ID == "":
+			r.Event = asAsset(e)
+		case e.Link.Kind == event.Download && r.Size == 0:
+			r.Size = j.survey.sizes[fileOf(name, r.Document, r.File)]
+			if e.Status == 200 {
+				r.Size = max(r.Size, e.Bytes) // it may be newer than the survey
+			}
+		}
+		j.requests = append(j.requests, r)
+		j.noteCopy(index, r, &reading.Resolved)
+	}
+	for _, index := range ofSite {
+		if e := &j.events[index]; e.Link.Repository != name {
+			j.requests = append(j.requests, counter.Request{Event: e})
+		}
+	}
+	settings := j.reader.rules.settings
+	if j.behaviour != nil {
+		j.behaviour.Mark(j.requests)
+	}
+	repository := settings.Repository(name)
+	j.counter.Network(j.requests, counter.Repository{Stock: cmp.Or(repository.Stock, j.reader.catalog.Stock(name)), Pixel: repository.Pixel})
+	for i, index := range members {
+		j.judged[index].Verdict = j.requests[i].Verdict
+	}
+}

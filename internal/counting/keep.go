@@ -1,0 +1,97 @@
+package counting
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/footfall-stats/footfall/internal/monitor"
+)
+
+const (
+	Part = "counting"
+	// Between rounds the counter rests twice as long as it worked, within these bounds.
+	shortestPause = time.Second
+	longestPause  = 15 * time.Second
+	// longestMonth is how long one month may take before counting shows as stalled.
+	longestMonth = time.Hour
+	// othersPatience is how long months may wait for a process with other settings.
+	othersPatience = 5 * time.Minute
+)
+
+var errOtherSettings = errors.New("new events are not counted, because the store was last counted under other settings than this process has. " +
+	"Give every process the same settings file, and restart this one")
+
+// KeepCounting keeps the counts current until ctx ends. It tries again after a
+// failure, which shows in the monitor, and follows changes of the settings file.
+func (in *Counts) KeepCounting(ctx context.Context, mon *monitor.Monitor) error {
+	k := &keeping{Counts: in, monitor: mon}
+	for {
+		began := time.Now()
+		mon.Beat(Part, longestMonth)
+		if err := k.round(ctx); ctx.Err() != nil {
+			return nil //nolint:nilerr // being stopped is no failure
+		} else if err != nil {
+			mon.Fail(Part, err)
+		} else {
+			mon.Clear(Part)
+		}
+		if monitor.Pause(ctx, min(max(2*time.Since(began), shortestPause), longestPause)) != nil {
+			return nil //nolint:nilerr // being stopped is no failure
+		}
+	}
+}
+
+type keeping struct {
+	*Counts
+	monitor *monitor.Monitor
+	keeper  Keeper
+	expiry  expiry
+	adopted string    // the digest of the settings that this process last gave the store
+	waiting time.Time // since when it has left new events to others
+}
+
+func (k *keeping) round(ctx context.Context) error {
+	rules, err := k.Rules(ctx)
+	if err != nil {
+		return err
+	}
+	if k.Settings.Path != "" && k.adopted != rules.SettingsDigest() {
+		if err := rules.Adopt(ctx, k.Store); err != nil {
+			return err
+		}
+		k.adopted = rules.SettingsDigest()
+	}
+	months, err := k.Store.Months(ctx)
+	if err == nil {
+		err = k.expiry.sealQuiet(ctx, k.Counts, months)
+	}
+	if k.keeper.First = 0; err != nil || !k.keeper.Due(rules, months) {
+		return errors.Join(err, k.rules.unread())
+	}
+	// An import counts its months itself, once, when it has read them all.
+	importing, err := k.othersRun(ctx, k.monitor, monitor.Import)
+	if importing {
+		k.keeper.First = k.today().Month() - 1
+	}
+	if err != nil || !k.keeper.Due(rules, months) {
+		return errors.Join(err, k.rules.unread())
+	}
+	// Two processes with different settings must not undo each other's work for ever.
+	backlog, err := rules.Backlog(ctx, k.Store)
+	if err != nil {
+		return err
+	}
+	if !backlog.OtherSettings || len(backlog.Uncounted) == 0 {
+		k.waiting = time.Time{}
+	} else if k.waiting.IsZero() {
+		k.waiting = time.Now()
+	} else if time.Since(k.waiting) > othersPatience {
+		return errOtherSettings
+	}
+	if backlog.OtherSettings {
+		return nil
+	}
+	err = k.keeper.Step(ctx, rules, k.Store, func() { k.monitor.Beat(Part, longestMonth) })
+	return errors.Join(err, k.rules.unread())
+}

@@ -1,0 +1,92 @@
+package counting
+
+import (
+	"context"
+	"time"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// A month is surveyed again once the last whole pass is this many times as old as
+// it was long, and at least hourly. Until then only its stale shards are judged.
+const (
+	restFactor  = 20
+	longestRest = time.Hour
+)
+
+// longestStep ends a step, so that new rules for years of events do not hold up the running month.
+const longestStep = 10 * time.Second
+
+// Keeper keeps counts current while events arrive. The zero value is ready.
+type Keeper struct {
+	// First, if set, leaves the months before it alone.
+	First    event.Month
+	surveyed map[event.Month]surveyed
+}
+
+type surveyed struct {
+	survey *survey
+	rules  string
+	due    time.Time
+}
+
+// Due reports whether a call of Step would do anything.
+func (k *Keeper) Due(r *Rules, months []store.MonthState) bool {
+	for _, m := range months {
+		if _, due := k.plan(r, m); due {
+			return true
+		}
+	}
+	return false
+}
+
+// plan returns the survey to go by, or nil for a whole pass.
+func (k *Keeper) plan(r *Rules, m store.MonthState) (known *survey, due bool) {
+	if r.settled(m) || m.Month < k.First {
+		return nil, false
+	}
+	last := k.surveyed[m.Month]
+	if last.rules != r.digest || m.Rules != r.digest || time.Now().After(last.due) {
+		return nil, true
+	}
+	return last.survey, !m.Stale.Empty()
+}
+
+// Step counts what is due, the newest month first. It calls done after each month.
+func (k *Keeper) Step(ctx context.Context, r *Rules, s store.Store, done func()) error {
+	release, err := s.LockCounting(ctx)
+	if err != nil {
+		return err
+	}
+	defer release()
+	// Whoever held the lock may have installed a list, and counted by it.
+	if superseded, err := r.Superseded(ctx, s); superseded || err != nil {
+		return err
+	}
+	months, err := s.Months(ctx)
+	if err != nil {
+		return err
+	}
+	const keptSurveys = 2 // the running month, and the one before for late lines
+	kept, start := map[event.Month]surveyed{}, time.Now()
+	for i := len(months) - 1; i >= 0; i-- {
+		m, last := months[i], k.surveyed[months[i].Month]
+		if known, due := k.plan(r, m); due && time.Since(start) < longestStep {
+			began := time.Now()
+			facts, err := r.countMonth(ctx, s, m, known)
+			if err != nil {
+				return err
+			}
+			if known == nil {
+				last = surveyed{facts, r.digest, time.Now().Add(min(restFactor*time.Since(began), longestRest))}
+			}
+			done()
+		}
+		if last.survey != nil && len(kept) < keptSurveys {
+			kept[m.Month] = last
+		}
+	}
+	k.surveyed = kept
+	return nil
+}

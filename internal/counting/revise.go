@@ -1,0 +1,33 @@
+package counting
+
+import (
+	"context"
+	"errors"
+)
+
+var errSettingsMissing = errors.New("the counts were made with a settings file, and counting again without it would drop its rules. " +
+	"Name it with --config, or name an empty file to drop them")
+
+// revising is counting for a command that corrects the past. A forgotten
+// --config must not change anyone's figures.
+func (in *Counts) revising(ctx context.Context, do func(*Rules) error) error {
+	return in.counting(ctx, func(rules *Rules) error {
+		backlog, err := rules.Backlog(ctx, in.Store)
+		if err != nil {
+			return err
+		}
+		if backlog.OtherSettings && in.Settings.Path == "" {
+			return errSettingsMissing
+		}
+		return do(rules)
+	})
+}
+
+// Recount counts months again and tells what changed.
+func (in *Counts) Recount(ctx context.Context, scope Scope) (changes *Changes, err error) {
+	err = in.revising(ctx, func(rules *Rules) (err error) {
+		changes, err = rules.RecountLocked(ctx, in.Store, scope)
+		return err
+	})
+	return changes, err
+}

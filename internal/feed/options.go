@@ -1,0 +1,43 @@
+package feed
+
+import (
+	"context"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Options say what a feed serves.
+type Options struct {
+	Store    store.Feed
+	Settings *config.Settings
+	// Identifier is the domain name in record identifiers unless the settings
+	// give one. It must be the same at every start.
+	Identifier string
+	// Origins, if set, tells where harvested events came from.
+	Origins interface {
+		store.Notes
+		store.Harvested
+	}
+	// Server, if set, returns what Identify tells another Footfall.
+	Server func(context.Context) (Server, error)
+	// Describe returns one Description for each of a month's events, in their
+	// order. It is called concurrently. If nil, events speak for themselves.
+	Describe func(ctx context.Context, month event.Month, events []event.Event) ([]Description, error)
+}
+
+// Description is what lists and the catalog add to an event.
+type Description struct {
+	// Hidden leaves out a request that is not for a document after all, such
+	// as a thumbnail.
+	Hidden          bool
+	Document        string // the resolved id; if empty, the event's own
+	File, MediaType string // likewise
+	ListedRobot     bool
+	Class           event.Class // if Unclassed, the event's own
+	Size            int64       // of the whole file; 0 if unknown
+	// OAIIdentifier is the document's. If empty, it is oai:HOST:DOCUMENT.
+	OAIIdentifier string
+	Identifiers   []string // DOI, URN and handle, as URIs
+}

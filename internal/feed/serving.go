@@ -1,0 +1,68 @@
+package feed
+
+import (
+	"context"
+	"net/http"
+	"strings"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/counting"
+)
+
+// Serving returns the OAI-PMH handler of a store. It checks no credentials.
+func Serving(ctx context.Context, in *counting.Counts) (http.Handler, error) {
+	id, err := in.ID(ctx)
+	if err != nil {
+		return nil, err
+	}
+	describe := func(ctx context.Context, month event.Month, events []event.Event) ([]Description, error) {
+		rules, err := in.Rules(ctx)
+		if err != nil {
+			return nil, err
+		}
+		reader, err := rules.Reader(ctx, month)
+		if err != nil {
+			return nil, err
+		}
+		descriptions := make([]Description, len(events))
+		for i := range events {
+			descriptions[i] = describeEvent(events[i].Link.Kind, reader.Read(&events[i]))
+		}
+		return descriptions, nil
+	}
+	server := func(ctx context.Context) (Server, error) {
+		sealed, err := in.SealedThrough(ctx)
+		return Server{ID: id, Zone: in.Zone, Sealed: sealed}, err
+	}
+	return Handler(Options{
+		Store: in.Store, Origins: in.Store, Settings: in.Settings, Identifier: feedDomain(id), Describe: describe, Server: server,
+	}), nil
+}
+
+func describeEvent(kind event.Kind, r counting.Reading) Description {
+	d := Description{Hidden: kind.OfDocument() && r.ID == "", Document: r.ID, ListedRobot: r.Listed.Listed(), Class: r.Class, Size: r.Size}
+	d.File, d.MediaType = r.File, r.MediaType
+	if r.Document != nil {
+		d.OAIIdentifier = r.Document.OAIIdentifier
+		for _, identifier := range r.Document.Identifiers {
+			if !strings.HasPrefix(identifier, "urn:") {
+				identifier = catalog.IdentifierURL(identifier)
+			}
+			d.Identifiers = append(d.Identifiers, identifier)
+		}
+	}
+	return d
+}
+
+// StoreHosts is Hosts for the feed of a store.
+func StoreHosts(ctx context.Context, in *counting.Counts) (func(repository string) string, error) {
+	id, err := in.ID(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return Hosts(Options{Settings: in.Settings, Identifier: feedDomain(id)}), nil
+}
+
+// feedDomain names a store's feed unless the settings do.
+func feedDomain(storeID string) string { return "footfall-" + storeID + ".invalid" }

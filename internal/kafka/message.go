@@ -1,0 +1,155 @@
+package kafka
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"regexp"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// docs/dev/stored-formats.md describes the messages of the events topic.
+const (
+	magic   = "FFEV"
+	version = 1
+	// messageBytes leaves room for one more event of any size below Kafka's 1 MiB.
+	messageBytes = 400 << 10
+
+	earliest = 788918400 - 2*24*60*60 // an asset's day may begin before 1995 does in UTC
+	latest   = 7258118400             // 2200
+)
+
+// The texts of the first two label metrics.
+var (
+	errForeign = errors.New("message is not Footfall's")
+	errDamaged = errors.New("message is damaged")
+	errNewer   = errors.New("a newer release of Footfall wrote them")
+)
+
+var (
+	fingerprint = regexp.MustCompile(`^[0-9a-f]{16}$`)
+	zoneName    = regexp.MustCompile(`^[A-Za-z0-9/_+-]{1,64}$`)
+)
+
+// A draft is a message being written.
+type draft struct {
+	bytes      []byte
+	links      map[event.Link]uint64
+	requesters map[event.Requester]uint64
+	texts      map[string]uint64
+}
+
+func newDraft(origin store.Identity) *draft {
+	head := store.AppendString(store.AppendString(append([]byte(magic), version), origin.Key), origin.TimeZone)
+	return &draft{head, map[event.Link]uint64{}, map[event.Requester]uint64{}, map[string]uint64{}}
+}
+
+// refer appends a value's number, and reports whether the value is new and must follow.
+func refer[T comparable](d *draft, known map[T]uint64, value T) bool {
+	number, seen := known[value]
+	if !seen {
+		known[value] = uint64(len(known)) + 1
+	}
+	d.bytes = binary.AppendUvarint(d.bytes, number)
+	return !seen
+}
+
+func (d *draft) text(s string) {
+	if refer(d, d.texts, s) {
+		d.bytes = store.AppendString(d.bytes, s)
+	}
+}
+
+func (d *draft) add(e *event.Event) {
+	d.bytes = append(d.bytes, e.ID[:]...)
+	d.bytes = binary.AppendVarint(binary.AppendVarint(d.bytes, e.Time), e.Bytes)
+	d.bytes = binary.AppendUvarint(d.bytes, uint64(e.Status))
+	d.text(e.Referrer)
+	if refer(d, d.links, *e.Link) {
+		d.bytes = store.AppendString(d.bytes, string(store.AppendLink(nil, e.Link)))
+	}
+	if r := e.Requester; refer(d, d.requesters, *r) {
+		for _, p := range [...]event.Pseudonym{r.Address, r.Network, r.Session, r.Login} {
+			d.bytes = append(d.bytes, p[:]...)
+		}
+		var noAgent byte
+		if r.NoAgent {
+			noAgent = 1
+		}
+		d.bytes = store.AppendString(append(d.bytes, byte(r.Class), noAgent), r.Country)
+		d.text(r.Agent)
+	}
+}
+
+// readHead returns under which key and time zone a message was made, and a reader of its events.
+func readHead(message []byte) (origin store.Identity, r store.Decoder, err error) {
+	rest, ours := bytes.CutPrefix(message, []byte(magic))
+	if !ours {
+		return origin, r, errForeign
+	}
+	r = store.NewDecoder(rest)
+	v := r.Byte()
+	if v > version {
+		return origin, r, fmt.Errorf("%w (version %d; this one reads %d). Upgrade this worker", errNewer, v, version)
+	}
+	origin = store.Identity{Key: r.Text(), TimeZone: r.Text()}
+	if v != version || r.Err() != nil || !fingerprint.MatchString(origin.Key) || !zoneName.MatchString(origin.TimeZone) {
+		return origin, r, errDamaged
+	}
+	return origin, r, nil
+}
+
+// recall reads what refer wrote.
+func recall[T any](r *store.Decoder, known *[]T, read func() T) (value T) {
+	switch number := r.Uint(); {
+	case number == 0:
+		value = read()
+		*known = append(*known, value)
+	case number <= uint64(len(*known)):
+		value = (*known)[number-1]
+	default:
+		r.Fail()
+	}
+	return value
+}
+
+// appendEvents appends all of a message's events, or none.
+func appendEvents(events []event.Event, r store.Decoder) ([]event.Event, error) {
+	var links []*event.Link
+	var requesters []*event.Requester
+	var texts []string
+	text := func() string { return recall(&r, &texts, r.Text) }
+	link := func() *event.Link {
+		l, err := store.ParseLink(r.Text())
+		if err != nil || l.Kind.String() == "" || config.CheckRepositoryName(l.Repository) != nil {
+			r.Fail()
+		}
+		return l
+	}
+	requester := func() *event.Requester {
+		q := &event.Requester{
+			Address: r.Hash(), Network: r.Hash(), Session: r.Hash(), Login: r.Hash(),
+			Class: event.Class(r.Byte()), NoAgent: r.Byte() != 0, Country: r.Text(), Agent: text(),
+		}
+		if q.Class > event.Institutional || len(q.Country) != 0 && len(q.Country) != 2 {
+			r.Fail()
+		}
+		return q
+	}
+	before := len(events)
+	for r.More() {
+		e := event.Event{
+			ID: r.Hash(), Time: r.Int(), Bytes: r.Int(), Status: uint16(r.Uint()), Referrer: text(), //nolint:gosec // written from 16 bits
+			Link: recall(&r, &links, link), Requester: recall(&r, &requesters, requester),
+		}
+		if r.Err() != nil || e.Time < earliest || e.Time >= latest {
+			return events[:before], errDamaged
+		}
+		events = append(events, e)
+	}
+	return events, nil
+}

@@ -1,0 +1,136 @@
+package kafka
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/ingest"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Route is what shippers and workers have in common.
+type Route struct {
+	Cluster     *Cluster
+	EventsTopic string
+	Dir         string
+	Settings    *config.Settings
+	Monitor     *monitor.Monitor
+	// Once ends the work when what is there is done, or when a server stays down.
+	Once bool
+}
+
+const (
+	eventsRetention = 14 * 24 * time.Hour
+	// rawRetention is short because that topic holds addresses.
+	rawRetention = 24 * time.Hour
+	kafkaPart    = "kafka"
+	maxSenders   = 4
+)
+
+func (r Route) events() Topic {
+	return Topic{Name: r.EventsTopic, Retention: eventsRetention}
+}
+
+// anonymizing stamps the classes, since the counting side may not know this host's.
+func (r Route) anonymizing(key *anonymize.Key, zone *time.Location) (anonymize.Options, sender, error) {
+	o, err := r.Settings.Anonymizing(key)
+	o.Zone, o.StampClasses = cmp.Or(zone, time.UTC), true
+	return o, sender{r.Cluster, r.events(), store.Identity{Key: key.Fingerprint(), TimeZone: o.Zone.String()}}, err
+}
+
+// Ship follows logs into the events topic. The report is nil if reading never began.
+func (r Route) Ship(ctx context.Context, o ingest.Options, patterns []string) (*ingest.Report, error) {
+	key, err := anonymize.OpenKey(r.Dir)
+	if err != nil {
+		return nil, err
+	}
+	var out sender
+	if o.Anonymize, out, err = r.anonymizing(key, r.Settings.TimeZone); err != nil {
+		return nil, err
+	}
+	o = r.Settings.Reading(o)
+	defer r.Monitor.Publishing(ctx, monitor.ShipperBoard(r.Dir))()
+	// What was sent under another key, or elsewhere, has not been sent.
+	name := fmt.Sprintf("shipped-%.6x.json", sha256.Sum256([]byte(out.origin.Key+" "+r.EventsTopic)))
+	following := ingest.Following{
+		Patterns: patterns, Positions: store.NotesFile(filepath.Join(r.Dir, name)), Once: r.Once, Monitor: r.Monitor.Follower(r.Once),
+	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	if r.Once {
+		// A run with nothing to send must not hide a broker that is down.
+		if err := r.Monitor.Retry(ctx, kafkaPart, oncePatience, out.probe); err != nil {
+			return nil, err
+		}
+	} else {
+		go r.watch(ctx, out)
+	}
+	return ingest.Follow(ctx, o, following, out)
+}
+
+// watch shows a broker that is down while the logs are quiet.
+func (r Route) watch(ctx context.Context, out sender) {
+	for r.Monitor.Retry(ctx, kafkaPart+" connection", 0, out.probe) == nil {
+		select {
+		case <-ctx.Done():
+		case <-time.After(3 * time.Second):
+		}
+	}
+}
+
+// A sender is the events topic as an intake.Sink.
+type sender struct {
+	cluster *Cluster
+	topic   Topic
+	origin  store.Identity
+}
+
+func (s sender) probe(ctx context.Context) error {
+	if _, err := s.cluster.Partitions(ctx, s.topic); err != nil {
+		return err
+	}
+	return s.cluster.Ping(ctx)
+}
+
+// Add keeps each shard, and so each network, in one partition.
+func (s sender) Add(ctx context.Context, events []event.Event) (event.Added, error) {
+	partitions, err := s.cluster.Partitions(ctx, s.topic)
+	if err != nil {
+		return event.Added{}, err
+	}
+	shares := make([][]*event.Event, partitions)
+	for i := range events {
+		partition := int(store.ShardOf(events[i].Requester.Network)) % partitions
+		shares[partition] = append(shares[partition], &events[i])
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(maxSenders)
+	for partition, share := range shares {
+		group.Go(func() error {
+			for len(share) > 0 {
+				d := newDraft(s.origin)
+				for ; len(share) > 0 && len(d.bytes) < messageBytes; share = share[1:] {
+					d.add(share[0])
+				}
+				if err := s.cluster.Send(ctx, s.topic.Name, partition, d.bytes); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return event.Added{}, err
+	}
+	return event.Added{Stored: len(events)}, nil
+}

@@ -1,0 +1,265 @@
+package provider
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/feed"
+	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/oaiclient"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+const (
+	// A batch is stored when it is full or has waited long enough. While all
+	// sources together hold too much, a small one is full.
+	fullBatch   = 50_000
+	smallBatch  = 2_000
+	maxPending  = 150_000
+	longestWait = 3 * time.Second
+
+	// expiryAge is the age from which other software's deletion of a record is taken for expiry.
+	expiryAge = 30 * 24 * time.Hour
+	// settledAge is how long a record of old events must have stood. A wrong late import is taken back sooner.
+	settledAge = 7 * 24 * time.Hour
+)
+
+// arrival is a record, or the state behind a page.
+type arrival struct {
+	record  *record
+	reached *oaiclient.State
+}
+
+// batch is what has been read but not stored.
+type batch struct {
+	records []*record
+	places  map[feed.RecordKey]int
+	size    int64
+	reached *oaiclient.State
+}
+
+// gather stores the arrivals in batches, until there are no more. It asks the source under asking.
+func (r *run) gather(ctx, asking context.Context, arrivals <-chan arrival) error {
+	b := batch{places: map[feed.RecordKey]int{}}
+	timer := time.NewTicker(longestWait)
+	defer timer.Stop()
+	for open := true; open; {
+		var a arrival
+		select {
+		case <-timer.C:
+		case a, open = <-arrivals:
+			if a.reached != nil {
+				b.reached = a.reached
+			} else if a.record != nil {
+				r.take(&b, a.record)
+			}
+			if open && b.size < fullBatch && (b.size < smallBatch || r.pending.Load() < maxPending) {
+				continue
+			}
+		}
+		err := r.store(ctx, asking, &b)
+		if r.pending.Add(-b.size); err != nil {
+			return err
+		}
+		b = batch{places: map[feed.RecordKey]int{}}
+		timer.Reset(longestWait)
+	}
+	return nil
+}
+
+func (r *run) take(b *batch, read *record) {
+	a, label := r.account, r.source.label()
+	if read.fault != "" {
+		a.Records, a.BadRecords = a.Records+1, a.BadRecords+1
+		a.BadRecordReasons[read.fault]++
+		r.monitor.Lines(label, monitor.Unreadable, read.fault, 1)
+		return
+	}
+	size := int64(1 + read.objects())
+	b.size += size
+	r.pending.Add(size)
+	at, again := b.places[read.key]
+	switch {
+	case !again:
+		b.places[read.key], b.records = len(b.records), append(b.records, read)
+	case read.objects() > 0:
+		b.records[at] = read
+	default: // whether the deletion is honoured depends on what it deletes
+		b.records = append(b.records, read)
+		delete(b.places, read.key)
+	}
+}
+
+// store takes its steps in an order that may be cut off anywhere and repeated.
+func (r *run) store(ctx, asking context.Context, b *batch) error {
+	for rest := b.records; len(rest) > 0; {
+		n, distinct := 0, map[feed.RecordKey]bool{}
+		for ; n < len(rest) && !distinct[rest[n].key]; n++ {
+			distinct[rest[n].key] = true
+		}
+		if err := r.replace(ctx, asking, rest[:n]); err != nil {
+			return err
+		}
+		rest = rest[n:]
+	}
+	if b.reached == nil {
+		return nil
+	}
+	reached := r.state
+	reached.State = *b.reached
+	return reached.save(ctx, r.Store, r.client.Key())
+}
+
+func nameOf(e *event.Event) store.EventName {
+	return store.EventName{Repository: e.Link.Repository, ID: e.ID, Time: e.Time}
+}
+
+// change is a record beside what the store holds of it.
+type change struct {
+	*record
+	old  *feed.HarvestedRecord // nil for a new one
+	next feed.HarvestedRecord
+	gone []store.EventName
+}
+
+func compare(read *record, old *feed.HarvestedRecord) change {
+	c := change{record: read, old: old, next: feed.HarvestedRecord{Origin: read.Origin, Unreadable: len(read.unreadable)}}
+	for i := range read.events {
+		c.next.Events = append(c.next.Events, nameOf(&read.events[i]))
+	}
+	if old != nil {
+		stays := make(map[event.ID]bool, len(read.events))
+		for _, e := range c.next.Events {
+			stays[e.ID] = true
+		}
+		c.gone = slices.DeleteFunc(slices.Clone(old.Events), func(e store.EventName) bool { return stays[e.ID] })
+	}
+	return c
+}
+
+// replace puts distinct records in the places of their earlier versions.
+func (r *run) replace(ctx, asking context.Context, records []*record) error {
+	keys := make([]feed.RecordKey, len(records))
+	for i, read := range records {
+		keys[i] = read.key
+	}
+	held, err := feed.HarvestedRecords(ctx, r.Store, keys)
+	if err != nil {
+		return err
+	}
+	changes := make([]change, len(records))
+	var named []store.EventName
+	var events []event.Event
+	for i, read := range records {
+		changes[i] = compare(read, held[read.key])
+		named, events = append(append(named, changes[i].next.Events...), changes[i].gone...), append(events, read.events...)
+	}
+	if err := r.spare(asking, changes); err != nil {
+		return err
+	}
+	index, err := feed.LoadOriginIndex(ctx, r.Store, named)
+	if err != nil {
+		return err
+	}
+	withdrawn, err := r.Store.Withdraw(ctx, leaving(changes, events, index))
+	if err != nil {
+		return err
+	}
+	if err := r.Store.SetOrigins(ctx, r.origins(changes, index)); err != nil {
+		return err
+	}
+	added, err := r.Store.Add(ctx, events)
+	if err != nil {
+		return err
+	}
+	r.book(records, added, withdrawn)
+	return r.catalogue(ctx, records)
+}
+
+// spare keeps the events that have left their records for no fault of their own.
+func (r *run) spare(asking context.Context, changes []change) error {
+	var openFrom int64
+	if r.server != nil && slices.ContainsFunc(changes, func(c change) bool { return len(c.gone) > 0 }) {
+		// A month is closed before its records are emptied, so an answer from after them is late enough.
+		identity, err := r.client.Identify(asking)
+		if err != nil {
+			return err
+		}
+		server := feed.ParseServer(identity.About)
+		if server == nil || server.ID != r.server.ID {
+			return errors.New(r.client.String() + ": another server has taken the source's place in mid-harvest; harvest again")
+		}
+		openFrom = server.OpenFrom()
+	}
+	for i := range changes {
+		c := &changes[i]
+		if len(c.gone) == 0 {
+			continue
+		}
+		// An event that can no longer be read is not known to be gone.
+		all := c.next.Unreadable > c.old.Unreadable || c.objects() == 0 && r.isExpiry(c)
+		before := len(c.gone)
+		c.gone = slices.DeleteFunc(c.gone, func(e store.EventName) bool {
+			stays := all || e.Time < openFrom
+			if stays {
+				c.next.Events = append(c.next.Events, e)
+			}
+			return stays
+		})
+		if len(c.gone) < before && c.objects() == 0 {
+			c.next.Origin = c.old.Origin
+			r.account.Expired++
+		} else if all {
+			c.next.Unreadable = c.old.Unreadable
+		}
+	}
+	return nil
+}
+
+func (r *run) isExpiry(c *change) bool {
+	switch {
+	case r.source.Deletions == config.DeletionsNever:
+		return true
+	case r.source.Deletions == config.DeletionsAlways || r.server != nil:
+		return false
+	}
+	// Some servers expire by datestamp, and some by the time of the events.
+	return c.Datestamp.Sub(c.old.Datestamp) >= expiryAge || c.Datestamp.Sub(time.Unix(c.old.Newest(), 0)) >= expiryAge && c.Datestamp.Sub(c.old.Datestamp) >= settledAge
+}
+
+// leaving lists the events to withdraw: not those that have moved to another record.
+func leaving(changes []change, arriving []event.Event, index *feed.OriginIndex) (names []store.EventName) {
+	for _, c := range changes {
+		for _, e := range c.gone {
+			if last, ok := index.Record(e); !ok || last == c.key {
+				names = append(names, e)
+			}
+		}
+	}
+	if len(names) == 0 {
+		return nil
+	}
+	moved := make(map[event.ID]bool, len(arriving))
+	for i := range arriving {
+		moved[arriving[i].ID] = true
+	}
+	return slices.DeleteFunc(names, func(e store.EventName) bool { return moved[e.ID] })
+}
+
+func (r *run) origins(changes []change, index *feed.OriginIndex) (origins []store.Origin) {
+	calendar := event.NewCalendar(r.Zone)
+	for i := range changes {
+		c := &changes[i]
+		if c.old != nil || len(c.events) > 0 {
+			origins = append(origins, c.next.Stored(c.key, &calendar))
+		}
+		for _, e := range c.next.Events[:len(c.events)] {
+			index.Set(e, c.key)
+		}
+	}
+	return append(origins, index.Changes(&calendar)...)
+}

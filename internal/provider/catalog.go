@@ -1,0 +1,90 @@
+package provider
+
+import (
+	"context"
+	"encoding/json"
+	"maps"
+	"slices"
+
+	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// maxTold bounds how many documents one harvest remembers to have stored.
+const maxTold = 100_000
+
+// catalogue tells the catalog what the referents say, unless it knows that already.
+func (r *run) catalogue(ctx context.Context, records []*record) error {
+	if err := r.recallTold(ctx, records); err != nil {
+		return err
+	}
+	changed := map[store.Document]*document{}
+	for _, read := range records {
+		for _, d := range read.documents {
+			old := r.told[d.Ref()]
+			if old == nil {
+				r.told[d.Ref()], changed[d.Ref()] = d, d
+			} else if old != d && !r.covers(old, d) {
+				merged := catalog.Merge(*old, *d)
+				if r.server != nil {
+					merged.Identifiers = d.Identifiers
+				}
+				r.told[d.Ref()], changed[d.Ref()] = &merged, &merged
+			}
+		}
+	}
+	if len(changed) == 0 {
+		return nil
+	}
+	entries := make([]store.CatalogEntry, 0, len(changed))
+	for _, ref := range slices.SortedFunc(maps.Keys(changed), store.Document.Compare) {
+		value, err := json.Marshal(changed[ref])
+		if err != nil {
+			return err
+		}
+		entries = append(entries, store.CatalogEntry{Document: ref, Source: catalog.FeedSource, Value: value})
+	}
+	return r.Store.PutCatalog(ctx, entries)
+}
+
+// covers reports whether a statement adds nothing. Footfall names all identifiers
+// of a document each time; other software's add up.
+func (r *run) covers(old, d *document) bool {
+	isNewIdentifier := func(id string) bool { return !slices.Contains(old.Identifiers, id) }
+	isNewFile := func(f catalog.File) bool {
+		return !slices.ContainsFunc(old.Files, func(held catalog.File) bool { return held.Name == f.Name && held.Size == f.Size })
+	}
+	return (d.OAIIdentifier == "" || d.OAIIdentifier == old.OAIIdentifier) && (r.server == nil || len(d.Identifiers) == len(old.Identifiers)) &&
+		!slices.ContainsFunc(d.Identifiers, isNewIdentifier) && !slices.ContainsFunc(d.Files, isNewFile)
+}
+
+// recallTold reads what feeds have said of the records' documents before.
+func (r *run) recallTold(ctx context.Context, records []*record) error {
+	if r.told == nil || len(r.told) > maxTold {
+		version, err := r.Store.CatalogVersion(ctx)
+		if r.told, r.toldAll = map[store.Document]*document{}, version == 0; err != nil {
+			return err
+		}
+	}
+	if r.toldAll {
+		return nil
+	}
+	unknown := map[store.Document]bool{}
+	for _, read := range records {
+		for _, d := range read.documents {
+			if r.told[d.Ref()] == nil {
+				unknown[d.Ref()] = true
+			}
+		}
+	}
+	if len(unknown) == 0 {
+		return nil
+	}
+	return r.Store.Catalog(ctx, store.CatalogQuery{Documents: slices.Collect(maps.Keys(unknown))}, func(e store.CatalogEntry) error {
+		old := &document{Repository: e.Document.Repository, ID: e.Document.ID}
+		if e.Source == catalog.FeedSource && json.Unmarshal(e.Value, old) == nil {
+			r.told[e.Document] = old
+		}
+		return nil
+	})
+}

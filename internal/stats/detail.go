@@ -1,0 +1,163 @@
+package stats
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Detail is an answer about a few documents. It is never older than the store.
+type Detail struct {
+	Answer
+	Files []Part // a ranking of downloads
+	// Standards holds the totals by every standard, in the order of counter.Standards.
+	Standards []counter.Figures
+	// Verdicts counts the requests behind the figures.
+	Verdicts map[counter.Verdict]int64
+}
+
+// Detail answers for a document, or for as many as one author writes.
+func (s *State) Detail(ctx context.Context, q Question, documents ...store.Document) (*Detail, error) {
+	g := newGathered()
+	add := g.adder(q.Standard)
+	if !single(documents) {
+		err := s.Store.Cells(ctx, q.query(append([]store.Document{}, documents...)), add)
+		return g.detail(), err
+	}
+	if held := s.popular.find(documents[0]); held != nil {
+		return s.popularDetail(ctx, q, documents[0], held)
+	}
+	q.Standard = nil
+	read, err := s.cells.get(ctx, q, documents...)
+	cells := read[documents[0]]
+	if len(cells) >= popularCells {
+		s.popular.note(documents[0])
+	}
+	for _, c := range cells {
+		_ = add(c)
+	}
+	return g.detail(), err
+}
+
+// gathered sums cells in all the ways that a Detail needs.
+type gathered struct {
+	margins
+	files     sums[string]
+	documents sums[store.Document]
+	verdicts  map[counter.Verdict]int64
+}
+
+func newGathered() *gathered {
+	return &gathered{newMargins(), sums[string]{}, sums[store.Document]{}, map[counter.Verdict]int64{}}
+}
+
+// adder returns a function for store.Cells. It never fails.
+func (g *gathered) adder(standard *counter.Standard) func(store.Cell) error {
+	return func(c store.Cell) error {
+		g.verdicts[c.Verdict] += c.Requests
+		var f counter.Figures
+		if standard.Tally(&f, c.Verdict, c.Requests); f == (counter.Figures{}) {
+			return nil
+		}
+		g.days.add(c.Day, f)
+		g.countries.add(c.Country, f)
+		g.referrers.add(c.ReferringSite, f)
+		g.documents.add(c.Document, f)
+		if c.Verdict.Download() {
+			g.files.add(c.File, f)
+		}
+		return nil
+	}
+}
+
+func (g *gathered) join(other *gathered) {
+	g.margins.join(other.margins)
+	g.files.join(other.files)
+	g.documents.join(other.documents)
+	for verdict, n := range other.verdicts {
+		g.verdicts[verdict] += n
+	}
+}
+
+func (g *gathered) rows() int {
+	if g == nil {
+		return 0
+	}
+	return g.margins.rows() + len(g.files) + len(g.verdicts)
+}
+
+func (g *gathered) detail() *Detail {
+	d := &Detail{Answer: g.answer(), Files: ranked(g.files), Verdicts: g.verdicts}
+	for document, f := range g.documents {
+		d.Documents = append(d.Documents, DocumentFigures{document, *f})
+	}
+	rankDocuments(d.Documents)
+	for _, standard := range counter.Standards() {
+		var f counter.Figures
+		for verdict, n := range d.Verdicts {
+			standard.Tally(&f, verdict, n)
+		}
+		d.Standards = append(d.Standards, f)
+	}
+	return d
+}
+
+// single reports a question that can share a read with others.
+func single(documents []store.Document) bool {
+	return len(documents) == 1 && documents[0].Repository != ""
+}
+
+// cellBuffers spare a busy server the garbage of growing a list for each page.
+var cellBuffers = sync.Pool{New: func() any { return new([]store.Cell) }}
+
+func (s *Source) readCells(ctx context.Context, q store.Query) (map[store.Document][]store.Cell, error) {
+	cells := map[store.Document][]store.Cell{}
+	buffer := cellBuffers.Get().(*[]store.Cell)
+	defer cellBuffers.Put(buffer)
+	run := (*buffer)[:0]
+	err := s.Store.Cells(ctx, q, func(c store.Cell) error {
+		if len(run) > 0 && run[0].Document != c.Document {
+			cells[run[0].Document], run = slices.Clone(run), run[:0]
+		}
+		run = append(run, c)
+		return nil
+	})
+	if len(run) > 0 {
+		cells[run[0].Document] = slices.Clone(run)
+	}
+	*buffer = run
+	return cells, err
+}
+
+func (s *Source) readTotals(ctx context.Context, q store.Query) (map[store.Document]counter.Figures, error) {
+	totals := map[store.Document]counter.Figures{}
+	return totals, s.Store.Sums(ctx, q, func(sum store.Sum) error {
+		totals[sum.Document] = sum.Figures
+		return nil
+	})
+}
+
+// Total returns only the sum of some documents, at a fraction of Detail's cost.
+func (s *State) Total(ctx context.Context, q Question, documents ...store.Document) (total counter.Figures, err error) {
+	if single(documents) {
+		key, version := totalKey{q, documents[0], false}, versionOf(s.within(q))
+		if total, ok := s.popular.total(key, version); ok {
+			return total, nil
+		}
+		totals, err := s.totals.get(ctx, q, documents...)
+		if err == nil {
+			s.popular.keepTotal(key, version, totals[documents[0]])
+		}
+		return totals[documents[0]], err
+	}
+	query := q.query(append([]store.Document{}, documents...))
+	query.Merge = true
+	err = s.Store.Sums(ctx, query, func(sum store.Sum) error {
+		total.Add(sum.Figures)
+		return nil
+	})
+	return total, err
+}

@@ -1,0 +1,133 @@
+package stats
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/export"
+	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/progress"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// sortBytes is how much of a month's rows is sorted in memory.
+const sortBytes = 32 << 20
+
+// keyBytes is the length of the time and the ID with which a row starts while it is sorted.
+const keyBytes = 8 + len(event.ID{})
+
+// EventExport takes out the events that a query's days, repository and document choose.
+type EventExport struct {
+	Store   store.Store
+	Rules   *counting.Rules
+	Zone    *time.Location
+	Query   store.Query
+	Scratch string // a directory for sorting
+}
+
+// Months lists the store's months that the query touches.
+func (x *EventExport) Months(ctx context.Context) ([]store.MonthState, error) {
+	months, err := x.Store.Months(ctx)
+	return slices.DeleteFunc(months, func(m store.MonthState) bool {
+		return m.Month.Last() < x.Query.From || x.Query.Until != 0 && m.Month.First() > x.Query.Until
+	}), err
+}
+
+// Write writes the events of some months in order of time and ID, and returns their number.
+func (x *EventExport) Write(ctx context.Context, months []store.MonthState, format export.Format, w io.Writer) (rows int64, err error) {
+	columns := eventColumns()
+	heads := make([]export.Column, len(columns))
+	for i, c := range columns {
+		heads[i] = export.Column{Name: c.name, Type: c.kind}
+	}
+	out, err := format(w, heads)
+	if err != nil {
+		return 0, err
+	}
+	sorter := &export.Sorter{Dir: x.Scratch, Limit: sortBytes}
+	defer sorter.Close()
+	row := make([]export.Value, len(columns))
+	ctx, task := progress.StartParts(ctx, "Exporting", progress.Events, 2*len(months)) // each is read, then written
+	defer task.End()
+	for _, m := range months {
+		found, err := x.read(ctx, m, columns, sorter)
+		if err != nil {
+			return rows, err
+		}
+		task.Next(m.Month.String())
+		err = sorter.Drain(func(record []byte) error {
+			task.Advance(1/float64(found), 0)
+			r := store.NewDecoder(record[keyBytes:])
+			for i := range row {
+				row[i] = readValue(&r)
+			}
+			if rows++; r.Err() != nil {
+				return r.Err()
+			} else if ctx.Err() != nil {
+				return ctx.Err()
+			}
+			return out.Write(row)
+		})
+		if err != nil {
+			return rows, err
+		}
+	}
+	return rows, out.Close()
+}
+
+func (x *EventExport) read(ctx context.Context, m store.MonthState, columns []eventColumn, sorter *export.Sorter) (found int, err error) {
+	reader, err := x.Rules.Reader(ctx, m.Month)
+	if err != nil {
+		return 0, err
+	}
+	calendar := event.NewCalendar(x.Zone)
+	var record []byte
+	var e judgedEvent
+	err = x.Rules.Replay(ctx, x.Store, m, func(raw *event.Event, judged store.Judged) error {
+		if e = (judgedEvent{Event: raw, Judged: judged, day: calendar.Day(raw.Time)}); !x.wants(&e) {
+			return nil
+		}
+		e.reading = reader.Read(raw)
+		record = append(binary.BigEndian.AppendUint64(record[:0], uint64(e.Time)), e.ID[:]...)
+		for _, c := range columns {
+			record = appendValue(record, c.value(&e))
+		}
+		found++
+		return sorter.Add(record)
+	})
+	if err != nil {
+		return 0, err
+	}
+	// A store marks a month as sealed no later than it deletes the events.
+	now, err := x.Store.Months(ctx)
+	if err == nil && slices.ContainsFunc(now, func(n store.MonthState) bool { return n.Month == m.Month && n.Sealed() }) {
+		err = fmt.Errorf("%s was sealed during the export. Run the command again", m.Month)
+	}
+	return found, err
+}
+
+func (x *EventExport) wants(e *judgedEvent) bool {
+	q := &x.Query
+	return e.day >= q.From && (q.Until == 0 || e.day <= q.Until) &&
+		(q.Repository == "" || q.Repository == e.Link.Repository) &&
+		(q.Documents == nil || q.Documents[0].ID == e.Document)
+}
+
+func appendValue(b []byte, v export.Value) []byte {
+	if !v.Set {
+		return append(b, 0)
+	}
+	return store.AppendString(binary.AppendVarint(append(b, 1), v.Number), v.Text)
+}
+
+func readValue(r *store.Decoder) export.Value {
+	if r.Byte() == 0 {
+		return export.Value{}
+	}
+	return export.Value{Set: true, Number: r.Int(), Text: r.Text()}
+}

@@ -1,0 +1,115 @@
+package stats
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Question chooses a standard, days and perhaps one repository.
+type Question struct {
+	Standard    *counter.Standard
+	From, Until event.Day // inclusive; 0 for no limit
+	Repository  string    // empty for all
+}
+
+func (q Question) query(documents []store.Document) store.Query {
+	return store.Query{Standard: q.Standard, From: q.From, Until: q.Until, Repository: q.Repository, Documents: documents}
+}
+
+// Source answers from one store. It is safe for concurrent use.
+type Source struct {
+	// Provided holds what the repositories' providers count. Set it before the first question, if at all.
+	Provided *Provided
+
+	Store   store.Store
+	catalog func(context.Context) (*catalog.Catalog, error)
+	answers *cache
+	popular popular
+
+	states    *together[struct{}, *State]
+	cells     *together[Question, map[store.Document][]store.Cell]
+	totals    *together[Question, map[store.Document]counter.Figures]
+	directory *Directory // the latest; only a read of states touches it
+}
+
+// New returns a source. Work in the background ends with ctx.
+func New(ctx context.Context, s store.Store, current func(context.Context) (*catalog.Catalog, error)) *Source {
+	source := &Source{Store: s, catalog: current, answers: newCache(ctx)}
+	source.states = newTogether(func(struct{}, []store.Document) (*State, error) { return source.readState(ctx) })
+	source.cells = newTogether(func(q Question, documents []store.Document) (map[store.Document][]store.Cell, error) {
+		return source.readCells(ctx, q.query(documents))
+	})
+	source.totals = newTogether(func(q Question, documents []store.Document) (map[store.Document]counter.Figures, error) {
+		return source.readTotals(ctx, q.query(documents))
+	})
+	return source
+}
+
+// State is the store as one request finds it.
+type State struct {
+	*Source
+	Directory *Directory
+	months    []store.MonthState
+}
+
+// Now reads how far the store and its catalog have come.
+func (s *Source) Now(ctx context.Context) (*State, error) { return s.states.get(ctx, struct{}{}) }
+
+func (s *Source) readState(ctx context.Context) (*State, error) {
+	months, err := s.Store.Months(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c, err := s.catalog(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if s.directory == nil || s.directory.Version() < c.Version() {
+		s.directory = newDirectory(c)
+	}
+	return &State{s, s.directory, months}, nil
+}
+
+// Span returns the first and last day of the months that hold data, or zeros.
+func (s *State) Span() (from, until event.Day) { return s.Latest(len(s.months)) }
+
+// Latest is Span for the last n months that hold data.
+func (s *State) Latest(n int) (from, until event.Day) {
+	if len(s.months) == 0 {
+		return 0, 0
+	}
+	return s.months[max(0, len(s.months)-n)].Month.First(), s.months[len(s.months)-1].Month.Last()
+}
+
+// Version changes whenever an answer to the question may have.
+func (s *State) Version(q Question) string {
+	return fmt.Sprintf("%x-%x", versionOf(s.within(q)), s.Directory.Version())
+}
+
+// within returns the months that a question touches.
+func (s *State) within(q Question) (months []store.MonthState) {
+	months = s.months
+	for first := q.From.Month(); len(months) > 0 && months[0].Month < first; {
+		months = months[1:]
+	}
+	for last := q.Until.Month(); q.Until != 0 && len(months) > 0 && months[len(months)-1].Month > last; {
+		months = months[:len(months)-1]
+	}
+	return months
+}
+
+func versionOf(months []store.MonthState) uint64 {
+	var sum uint64
+	for i := range months {
+		sum = xxh3.HashSeed(binary.AppendVarint(binary.AppendVarint(make([]byte, 0, 20), int64(months[i].Month)), months[i].Counted), sum)
+	}
+	return sum
+}

@@ -1,0 +1,65 @@
+package stats
+
+import (
+	"context"
+	"sync"
+
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// together lets requests that come at the same time share one read of the store,
+// which costs much the same for one document as for twenty. A read always begins
+// after its requests did, so none gets an old answer.
+type together[K comparable, V any] struct {
+	read func(key K, documents []store.Document) (V, error)
+
+	mu sync.Mutex
+	// waiting has an entry for each key that is being read: the next read, or nil.
+	waiting map[K]*sharedRead[V]
+}
+
+type sharedRead[V any] struct {
+	documents []store.Document
+	done      chan struct{}
+	value     V
+	err       error
+}
+
+func newTogether[K comparable, V any](read func(K, []store.Document) (V, error)) *together[K, V] {
+	return &together[K, V]{read: read, waiting: map[K]*sharedRead[V]{}}
+}
+
+func (t *together[K, V]) get(ctx context.Context, key K, documents ...store.Document) (value V, err error) {
+	t.mu.Lock()
+	r, running := t.waiting[key]
+	if r == nil {
+		r = &sharedRead[V]{done: make(chan struct{})}
+		t.waiting[key] = r
+	}
+	r.documents = append(r.documents, documents...)
+	t.mu.Unlock()
+	if !running {
+		go t.run(key)
+	}
+	select {
+	case <-ctx.Done():
+		return value, ctx.Err()
+	case <-r.done:
+		return r.value, r.err
+	}
+}
+
+func (t *together[K, V]) run(key K) {
+	for {
+		t.mu.Lock()
+		r := t.waiting[key]
+		if t.waiting[key] = nil; r == nil {
+			delete(t.waiting, key)
+			t.mu.Unlock()
+			return
+		}
+		t.mu.Unlock()
+		r.value, r.err = t.read(key, r.documents)
+		close(r.done)
+	}
+}
