@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/footfall-stats/footfall/internal/testenv"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
 const module = "github.com/footfall-stats/footfall/"

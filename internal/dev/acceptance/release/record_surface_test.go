@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/footfall-stats/footfall/internal/testenv"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
 var releasedSource = flag.String("source", "", "the `directory` of a checkout of the release")

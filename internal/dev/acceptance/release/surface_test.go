@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/footfall-stats/footfall/internal/testenv"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
 func TestCommandsFlagsRoutesAndColumnsStay(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/footfall-stats/footfall/internal/testenv"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
 // wantOldStore checks the counts, the pages and the feed against what the
