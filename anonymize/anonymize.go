@@ -123,7 +123,9 @@ func (a *Anonymizer) Event(r *Request) (event.Event, error) {
 		day := a.calendar.Day(r.Time)
 		if l := k.assetLink; l == nil || k.assetDay != day || l.Repository != r.Link.Repository || l.Site != r.Link.Site {
 			a.scratch = binary.BigEndian.AppendUint32(a.scratch, uint32(day))
-			k.assetID, k.assetDay, k.assetLink = a.hasher.sum(forAsset, r.Link.Repository, a.scratch), day, a.assetLink(r.Link)
+			k.assetID = a.hasher.sum(forAsset, r.Link.Repository, a.scratch)
+			k.assetDay = day
+			k.assetLink = a.assetLink(r.Link)
 		}
 		return event.Event{ID: k.assetID, Time: a.calendar.Start(day), Link: k.assetLink, Requester: requester}, nil
 	}
@@ -173,14 +175,17 @@ func (a *Anonymizer) requester(r *Request) *known {
 		NoAgent: r.NoAgent,
 	}
 	if address.IsValid() {
-		requester.Address, requester.Network = h.address(address), h.network(address)
+		requester.Address = h.address(address)
+		requester.Network = h.network(address)
 		requester.Country = a.options.Countries.of(address)
 		requester.Class = a.stamped.of(address)
 	} else {
 		name := strings.ToLower(string(r.Opaque))
-		requester.Address, requester.Network = h.sum(forOpaque, name, nil), h.sum(forNetwork, name, nil)
+		requester.Address = h.sum(forOpaque, name, nil)
+		requester.Network = h.sum(forNetwork, name, nil)
 	}
-	if *k = (known{key: k.key[:0], requester: requester}); len(key) <= maxKeptKey {
+	*k = (known{key: k.key[:0], requester: requester})
+	if len(key) <= maxKeptKey {
 		k.key = append(k.key, key...)
 	}
 	return k
@@ -203,7 +208,8 @@ func (a *Anonymizer) agent(logged []byte, client netip.Addr) string {
 			agent.versions = append(agent.versions, version)
 			return false
 		}) != agent.text
-		if a.cached += 100 + len(raw) + 24*len(agent.versions); a.cached > maxKeptAgents {
+		a.cached += 100 + len(raw) + 24*len(agent.versions)
+		if a.cached > maxKeptAgents {
 			clear(a.agents)
 			a.cached = 0
 		}

@@ -24,7 +24,8 @@ func CheckRanges(prefixes []netip.Prefix) error {
 			return fmt.Errorf("entry %d is a /%d, which cannot be found among pseudonyms; write IPv4 ranges from /%d to /32, and IPv6 ranges from /%d to /%d or from /%d to /128",
 				i+1, prefix.Bits(), networkBits4-maxRangeSpan, networkBits6-maxRangeSpan, subnetBits6, 128-maxRangeSpan)
 		}
-		if total += 1 << span; total > 1<<maxRangesSpan {
+		total += 1 << span
+		if total > 1<<maxRangesSpan {
 			return fmt.Errorf("with entry %d the list is too wide to be found among pseudonyms; keep it within the size of %d IPv4 /8 or IPv6 /32 ranges", i+1, 1<<(maxRangesSpan-maxSpan))
 		}
 	}

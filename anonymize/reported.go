@@ -49,7 +49,8 @@ func (a *Anonymizer) Reported(time int64, r *Reported) (*event.Requester, error)
 	} else if !request.Address.IsValid() && r.Network != "" {
 		requester.Network = a.hasher.sum(forNetwork, strings.ToLower(r.Network), nil)
 	}
-	if requester.Class = stricter(requester.Class, r.Class); r.Country != "" {
+	requester.Class = stricter(requester.Class, r.Class)
+	if r.Country != "" {
 		requester.Country = r.Country
 	}
 	return &requester, nil

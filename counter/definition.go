@@ -33,7 +33,8 @@ func (s *Standard) Definition() Definition {
 	case ifabc:
 		d.CompletePercent = 100 - 100/missingShare
 	case logec:
-		d.MaxDocuments, d.MaxStockPercent = logecMaxDocuments, 100/logecStockShare
+		d.MaxDocuments = logecMaxDocuments
+		d.MaxStockPercent = 100 / logecStockShare
 	}
 	return d
 }

@@ -47,7 +47,8 @@ func (j *Judge) Network(requests []Request, repository Repository) {
 		taking := slices.Grow(j.taking[:0], len(n.clicks))
 		for i := range n.clicks {
 			c := &n.clicks[i]
-			if c.fate = s.admit(c, repository); c.fate == Counted {
+			c.fate = s.admit(c, repository)
+			if c.fate == Counted {
 				taking = append(taking, c)
 			}
 		}

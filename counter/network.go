@@ -47,7 +47,9 @@ type target struct {
 }
 
 func (n *network) load(requests []Request, repository Repository, calendar *event.Calendar) {
-	n.clicks, n.stock, n.robotsTxt = slices.Grow(n.clicks[:0], len(requests)), repository.Stock, nil
+	n.clicks = slices.Grow(n.clicks[:0], len(requests))
+	n.stock = repository.Stock
+	n.robotsTxt = nil
 	users := map[event.Visitor]int32{}
 	targets := make(map[target]int32, min(2*len(requests), 1<<12))
 	var last *event.Requester
@@ -72,7 +74,9 @@ func (n *network) load(requests []Request, repository Repository, calendar *even
 			continue
 		}
 		c := who
-		c.Request, c.time, c.hour = r, e.Time, int32(calendar.Wall(e.Time)/3600)
+		c.Request = r
+		c.time = e.Time
+		c.hour = int32(calendar.Wall(e.Time) / 3600)
 		c.download = e.Link.Kind == event.Download
 		c.document = number(targets, target{document: r.Document})
 		c.link = c.document

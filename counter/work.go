@@ -22,7 +22,8 @@ func (j *Judge) Work(requests []Request) {
 		taking := j.taking[:0]
 		for i := range n.clicks {
 			c := &n.clicks[i]
-			if c.fate = c.Verdict.Fate(s); c.fate == Counted || c.fate == Repeat {
+			c.fate = c.Verdict.Fate(s)
+			if c.fate == Counted || c.fate == Repeat {
 				taking = append(taking, c)
 			}
 		}

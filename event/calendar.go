@@ -78,7 +78,9 @@ func (c *Calendar) Wall(t int64) int64 {
 		local := time.Unix(t, 0).In(c.zone)
 		_, offset := local.Zone()
 		start, end := local.ZoneBounds()
-		c.offset, c.from, c.until = int64(offset), start.Unix(), end.Unix()
+		c.offset = int64(offset)
+		c.from = start.Unix()
+		c.until = end.Unix()
 		if end.IsZero() {
 			c.until = 1 << 62
 		}
@@ -103,8 +105,10 @@ func (c *Calendar) Start(d Day) int64 {
 	midnight := int64(d) * secondsPerDay
 	// Try the offset in force before and after: a change of daylight saving may
 	// skip midnight or repeat it.
-	before, after := midnight-secondsPerDay, midnight+secondsPerDay
-	early, late := midnight-(c.Wall(before)-before), midnight-(c.Wall(after)-after)
+	before := midnight - secondsPerDay
+	after := midnight + secondsPerDay
+	early := midnight - (c.Wall(before) - before)
+	late := midnight - (c.Wall(after) - after)
 	if early > late {
 		early, late = late, early
 	}

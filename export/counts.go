@@ -38,10 +38,12 @@ type Figures struct {
 func Publish(s *counter.Standard, f counter.Figures) Figures {
 	p := Figures{Views: f.Views, Downloads: f.Downloads}
 	if s.HasUniques() {
-		p.UniqueInvestigations, p.UniqueRequests = &f.UniqueInvestigations, &f.UniqueRequests
+		p.UniqueInvestigations = &f.UniqueInvestigations
+		p.UniqueRequests = &f.UniqueRequests
 	}
 	if s.HasRobots() {
-		p.RobotViews, p.RobotDownloads = &f.RobotViews, &f.RobotDownloads
+		p.RobotViews = &f.RobotViews
+		p.RobotDownloads = &f.RobotDownloads
 	}
 	return p
 }

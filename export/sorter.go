@@ -51,7 +51,8 @@ func (s *Sorter) spill() (err error) {
 		}
 	}()
 	if s.file == nil {
-		if s.file, err = os.CreateTemp(s.Dir, ".sort-*"); err != nil {
+		s.file, err = os.CreateTemp(s.Dir, ".sort-*")
+		if err != nil {
 			return err
 		}
 		// Without a name, not even a killed process leaves it behind. Windows refuses; see Close.
@@ -98,7 +99,10 @@ func (s *Sorter) Close() {
 		_ = s.file.Close()
 		_ = os.Remove(s.file.Name())
 	}
-	s.held, s.records, s.file, s.ends = s.held[:0], s.records[:0], nil, nil
+	s.held = s.held[:0]
+	s.records = s.records[:0]
+	s.file = nil
+	s.ends = nil
 }
 
 func (s *Sorter) merge(each func([]byte) error) error {

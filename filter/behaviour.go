@@ -83,13 +83,15 @@ func (b *Behaviour) Mark(requests []counter.Request) {
 	open, name := 0, ""
 	for i := range requests {
 		if r := &requests[i]; isOpen(r) {
-			open, name = open+1, max(name, siteOf(r.Event.Link))
+			open = open + 1
+			name = max(name, siteOf(r.Event.Link))
 		}
 	}
 	if open == 0 {
 		return
 	}
-	if b.site = b.survey.sites[name]; b.site == nil {
+	b.site = b.survey.sites[name]
+	if b.site == nil {
 		b.site = &site{} // it is newer than the survey
 	}
 	swarming := !b.off[Swarm] && b.site.hasSwarmAgent(requests)
@@ -152,12 +154,16 @@ func (b *Behaviour) load(requests []counter.Request) {
 			c.address = number(b.numbers, event.Visitor{Pseudonym: last.Address, Agent: "\x00"})
 			c.agent = number(b.numbers, event.Visitor{Agent: last.Agent})
 			c.client = number(b.numbers, event.Visitor{Pseudonym: last.Address, Agent: last.Agent})
-			if c.visitor = c.client; !last.Session.IsZero() || !last.Login.IsZero() {
+			c.visitor = c.client
+			if !last.Session.IsZero() || !last.Login.IsZero() {
 				c.visitor = number(b.numbers, last.Visitor())
 			}
 		}
 		wall := b.calendar.Wall(e.Time)
-		c.Request, c.time, c.day, c.hour = r, e.Time, event.Day(wall/86400), uint8(wall/3600%24)
+		c.Request = r
+		c.time = e.Time
+		c.day = event.Day(wall / 86400)
+		c.hour = uint8(wall / 3600 % 24)
 		if showsAssets(e.Link.Kind) {
 			b.assetDays[c.client] |= dayBit(c.day)
 		}
@@ -170,7 +176,8 @@ func (b *Behaviour) load(requests []counter.Request) {
 	for i := range b.clicks {
 		c := &b.clicks[i]
 		days := b.assetDays[c.client]
-		c.loaded, c.cached = days&dayBit(c.day) != 0, days != 0 && c.Event.Referrer != ""
+		c.loaded = days&dayBit(c.day) != 0
+		c.cached = days != 0 && c.Event.Referrer != ""
 		b.inOrder = append(b.inOrder, c)
 	}
 	slices.SortFunc(b.inOrder, earlier)
@@ -243,7 +250,9 @@ func (b *Behaviour) spread(clicks []*click, key func(*click) int32) (keys int, l
 	}
 	for _, c := range clicks {
 		if n := &b.tally[key(c)]; *n > 0 {
-			keys, lopsided, *n = keys+1, lopsided || 3*int(*n) > 2*len(clicks), 0
+			keys = keys + 1
+			lopsided = lopsided || 3*int(*n) > 2*len(clicks)
+			*n = 0
 		}
 	}
 	return keys, lopsided
@@ -257,7 +266,8 @@ func (c *click) mark(rule Rule) {
 
 // Thresholds returns the figures that an account of the rule should give, in the order of its documentation.
 func (r Rule) Thresholds() []int {
-	plain, doubtful := limits[0], limits[len(limits)-1]
+	plain := limits[0]
+	doubtful := limits[len(limits)-1]
 	switch r {
 	case Walker:
 		return []int{plain.day, doubtful.day, plain.month, doubtful.month}

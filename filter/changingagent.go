@@ -36,7 +36,8 @@ func changesMidVisit(clicks []*click) bool {
 	pairs, changes := 0, 0
 	for i, c := range clicks[1:] {
 		if page := clicks[i]; page.document == c.document && page.Event.Link.Kind < c.Event.Link.Kind {
-			if pairs++; page.agent != c.agent {
+			pairs++
+			if page.agent != c.agent {
 				changes++
 			}
 		}

@@ -50,11 +50,13 @@ func NewLists(o ListOptions) (*Lists, error) {
 	l := &Lists{agents: map[string]Rule{}, sources: o.Sources, nameOf: map[string]string{}}
 	var tokens []string
 	for i, name := range o.Names {
-		if name = strings.TrimSpace(name); name == "" {
+		name = strings.TrimSpace(name)
+		if name == "" {
 			return nil, fmt.Errorf("name %d is empty", i+1)
 		}
 		token := `(?:^|[^a-z\d])` + regexp.QuoteMeta(name) + `(?:$|[^a-z\d])`
-		tokens, l.nameOf[token] = append(tokens, token), name
+		tokens = append(tokens, token)
+		l.nameOf[token] = name
 	}
 	var errs [4]error
 	l.patterns, errs[0] = pattern.NewSet(o.Patterns)
@@ -118,7 +120,8 @@ func (l *Lists) Check(userAgent string) (Rule, string) {
 		}
 		if rule == CounterPattern {
 			if again, _ := l.listed(agent.WithoutAddOns(bare)); again == NotRobot {
-				rule, accident = NotRobot, "; a list matches only the name of an add-on"
+				rule = NotRobot
+				accident = "; a list matches only the name of an add-on"
 			}
 		}
 		if rule != NotRobot {
@@ -173,7 +176,8 @@ func (l *Lists) Requester(r *event.Requester, class event.Class) Rule {
 	rule, _ = l.Check(r.Agent)
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.remembered += len(r.Agent) + 50; l.remembered > maxRemembered {
+	l.remembered += len(r.Agent) + 50
+	if l.remembered > maxRemembered {
 		clear(l.agents)
 		l.remembered = 0
 	}

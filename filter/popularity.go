@@ -32,11 +32,13 @@ func popularityOf(keys []uint64, visitors []int32) popularity {
 	for i, n := range visitors {
 		// One viral paper must not make all other reading look obscure.
 		capped := int(min(n, 20*least))
-		if visits += capped; n >= least {
+		visits += capped
+		if n >= least {
 			p.visitors[keys[i]], toPopular = n, toPopular+capped
 		}
 	}
-	p.ofDocuments, p.ofVisits = 1000*len(p.visitors)/len(keys), 1000*toPopular/max(visits, 1)
+	p.ofDocuments = 1000 * len(p.visitors) / len(keys)
+	p.ofVisits = 1000 * toPopular / max(visits, 1)
 	return p
 }
 

@@ -26,7 +26,8 @@ func (b *Behaviour) markSameFile() {
 		inRepeated := 0
 		for link := range runs(b.rest, func(x, y *click) bool { return compareLinks(x, y) == 0 }) {
 			if len(link) >= steadyFetches {
-				repeated, inRepeated = append(repeated, link), inRepeated+len(link)
+				repeated = append(repeated, link)
+				inRepeated = inRepeated + len(link)
 			}
 		}
 		// People behind one address and agent ask for much else beside their favourites.
@@ -76,7 +77,9 @@ func (b *Behaviour) fetchesAllDay(day []*click, devoted bool) bool {
 		}
 		last, active = c, active|1<<c.hour
 	}
-	fetches, hours, r := len(b.gaps)+1, bits.OnesCount32(active), rhythmOf(b.gaps)
+	fetches := len(b.gaps) + 1
+	hours := bits.OnesCount32(active)
+	r := rhythmOf(b.gaps)
 	if fetches >= steadyFetches && hours >= steadyHours && r.steady() {
 		return true
 	}

@@ -93,11 +93,13 @@ func (b *Behaviour) signsOf(clicks []*click) signs {
 		}
 		// The order within a second is unknown, so only its first visit takes part.
 		if step != nil && c.time != step.time {
-			if s.steps++; cmp.Or(cmp.Compare(len(step.Document), len(c.Document)), strings.Compare(step.Document, c.Document)) < 0 {
+			s.steps++
+			if cmp.Or(cmp.Compare(len(step.Document), len(c.Document)), strings.Compare(step.Document, c.Document)) < 0 {
 				s.ascending++
 			}
 		}
-		if before = c; step == nil || c.time != step.time {
+		before = c
+		if step == nil || c.time != step.time {
 			step = c
 		}
 	}
@@ -107,7 +109,8 @@ func (b *Behaviour) signsOf(clicks []*click) signs {
 	for _, n := range sources {
 		s.topSource = max(s.topSource, n)
 	}
-	s.sources, s.rhythm = len(sources), rhythmOf(b.gaps)
+	s.sources = len(sources)
+	s.rhythm = rhythmOf(b.gaps)
 	return s
 }
 

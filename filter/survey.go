@@ -122,7 +122,8 @@ func (s *Survey) Add(e *event.Event, document string) {
 		return
 	}
 	c.add(e)
-	at, key := c.site, documentKey(e.Link.Repository, document)
+	at := c.site
+	key := documentKey(e.Link.Repository, document)
 	n := number(at.numbers, key)
 	if int(n) == len(at.keys) {
 		at.keys, at.visitors = append(at.keys, key), append(at.visitors, 0)
@@ -140,7 +141,8 @@ func (s *Survey) meet(name string, r *event.Requester) {
 		s.sites[name] = at
 	}
 	key := siteClient{at, r.Address, r.Agent}
-	if s.requester, s.current = r, number(s.numbers, key); int(s.current) == len(s.clients) {
+	s.requester, s.current = r, number(s.numbers, key)
+	if int(s.current) == len(s.clients) {
 		s.clients = append(s.clients, client{siteClient: key, network: r.Network})
 	}
 }
@@ -166,7 +168,10 @@ func (s *Survey) EndBatch() {
 		c.site.noteAgent(c, wishes, !c.loaded && s.alike[c.inNetwork()] >= clusterClients)
 	}
 	clear(s.clients)
-	s.numbers, s.clients, s.wishes, s.requester = emptied(s.numbers), s.clients[:0], s.wishes[:0], nil
+	s.numbers = emptied(s.numbers)
+	s.clients = s.clients[:0]
+	s.wishes = s.wishes[:0]
+	s.requester = nil
 }
 
 func oneIf(condition bool) int {
@@ -182,7 +187,11 @@ func (s *Survey) finish() {
 			at.hasAssets, at.hasReferrers = at.shows(at.loaders), at.shows(at.referred)
 			at.popularity = popularityOf(at.keys, at.visitors)
 			at.findSwarms()
-			at.numbers, at.keys, at.visitors, at.agents, at.sightings = nil, nil, nil, nil, nil
+			at.numbers = nil
+			at.keys = nil
+			at.visitors = nil
+			at.agents = nil
+			at.sightings = nil
 		}
 	})
 }

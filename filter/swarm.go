@@ -125,7 +125,8 @@ func medianOf(votes []vote) int {
 		total += v.readers
 	}
 	for _, v := range votes {
-		if seen += v.readers; 2*seen > total {
+		seen += v.readers
+		if 2*seen > total {
 			return v.value
 		}
 	}
@@ -165,7 +166,8 @@ func (at *site) findSwarms() {
 		if len(cohort) < swarmWishes {
 			continue
 		}
-		key, a := cohort[0].agent(), cohort[0].arrival()
+		key := cohort[0].agent()
+		a := cohort[0].arrival()
 		if found, ok := at.swarmIn(cohort, usual[a], current); ok {
 			if at.swarms == nil {
 				at.swarms = map[agentKey]*[arrivals]swarm{}
@@ -186,7 +188,8 @@ func (at *site) swarmIn(cohort []sighting, usual, current int) (swarm, bool) {
 	cohort = at.withoutViral(cohort, found.spared)
 
 	// Only days that stand out take part. Expected is in hundredths, for the whole month.
-	readers, logged := at.readers(use), bits.OnesCount32(at.days)
+	readers := at.readers(use)
+	logged := bits.OnesCount32(at.days)
 	expected := usual * readers
 	if readers > 0 {
 		// A walk in one network must not cost the readers elsewhere who have its agent.
@@ -211,7 +214,8 @@ func (at *site) swarmIn(cohort []sighting, usual, current int) (swarm, bool) {
 		before := size
 		for _, s := range same {
 			if found.days&(1<<s.day()) != 0 {
-				size, viewed = size+1, viewed+s.viewed()
+				size = size + 1
+				viewed = viewed + s.viewed()
 				popular += oneIf(at.popularity.isPopular(at.keys[s.document()]))
 			}
 		}
@@ -279,7 +283,8 @@ func (b *Behaviour) markSwarms() {
 			return
 		}
 		for _, c := range clicks {
-			key, p := documentKey(c.Event.Link.Repository, c.Document), &b.site.popularity
+			key := documentKey(c.Event.Link.Repository, c.Document)
+			p := &b.site.popularity
 			if !s.spared[key] && (!s.amongReaders || p.visitors[key] < p.famous) {
 				c.mark(Swarm)
 			}

@@ -47,7 +47,8 @@ func (b *Behaviour) markWalk(w walk, clicks []*click) {
 			found = new(s)
 		}
 		for _, c := range span {
-			if walked |= dayBit(c.day); b.resembles(c, &s, w.many) {
+			walked |= dayBit(c.day)
+			if b.resembles(c, &s, w.many) {
 				c.mark(w.rule)
 			}
 		}
@@ -63,7 +64,8 @@ func (b *Behaviour) markWalk(w walk, clicks []*click) {
 			rest = append(rest, c)
 		}
 	}
-	if b.rest = rest; len(rest) >= limits[0].month/2 {
+	b.rest = rest
+	if len(rest) >= limits[0].month/2 {
 		try(rest, func(l limit) int { return l.month })
 	}
 	if found == nil {

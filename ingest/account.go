@@ -123,5 +123,6 @@ func (a *account) messages(r *Report, c *conveyor) {
 	if len(r.UnreadableLines) > 0 && a.printed == maxPrinted {
 		fmt.Fprintln(a.Messages, "Further unreadable lines are counted, but not named.")
 	}
-	r.UnreadableLines, r.Warnings = r.UnreadableLines[:0], r.Warnings[:0]
+	r.UnreadableLines = r.UnreadableLines[:0]
+	r.Warnings = r.Warnings[:0]
 }

@@ -70,7 +70,8 @@ func startBatches(ctx context.Context, sink Sink, commit func(context.Context) e
 			if err != nil {
 				total.unsaved += len(full.events) + full.repeated
 			} else {
-				total.Duplicate, total.Assets = total.Duplicate+full.repeated, total.Assets+full.repeated
+				total.Duplicate = total.Duplicate + full.repeated
+				total.Assets = total.Assets + full.repeated
 			}
 			if err == nil && len(full.marks) > 0 {
 				for _, mark := range full.marks {
@@ -128,7 +129,8 @@ func (b *batches) add(j *job) {
 	if need := len(f.events) + len(j.events); need > cap(f.events) && need > batchEvents/16 {
 		f.events = append(make([]event.Event, 0, batchEvents), f.events...)
 	}
-	f.events, f.repeated = append(f.events, j.events...), f.repeated+j.repeated
+	f.events = append(f.events, j.events...)
+	f.repeated = f.repeated + j.repeated
 	if j.mark != nil {
 		f.marks = append(f.marks, j.mark)
 	}

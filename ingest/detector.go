@@ -43,7 +43,8 @@ func (d *Detector) See(line []byte) {
 func (d *Detector) Platforms() map[string]string {
 	platforms := map[string]string{}
 	for _, name := range d.unknown {
-		if platforms[name] = d.detector.Platform(name); platforms[name] == "" {
+		platforms[name] = d.detector.Platform(name)
+		if platforms[name] == "" {
 			platforms[name] = platform.Generic
 		}
 	}

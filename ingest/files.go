@@ -94,7 +94,9 @@ func (c *conveyor) detect(ctx context.Context, inputs []input, report *Report) (
 	for i := range c.repositories {
 		r := &c.repositories[i]
 		if name := c.detector.Platform(r.Name); r.Platform == "" && name != "" {
-			r.Platform, report.Detected[r.Name], found = name, name, true
+			r.Platform = name
+			report.Detected[r.Name] = name
+			found = true
 			report.Warnings = append(report.Warnings, rivals(r.Name, c.detector.Findings(r.Name))...)
 		}
 		report.Platforms[r.Name] = cmp.Or(r.Platform, platform.Generic)
@@ -151,7 +153,8 @@ func (c *conveyor) read(ctx context.Context, inputs []input, ordered chan<- *job
 			select {
 			case j := <-c.free:
 				j.file, j.end = in.Name(), in.next(&j.chunk)
-				j.mark, j.resumed = in.mark(), in.resumed()
+				j.mark = in.mark()
+				j.resumed = in.resumed()
 				ended = j.end != nil
 				work <- j
 				ordered <- j

@@ -122,11 +122,14 @@ func (w *follower) start(ctx context.Context, sink Sink) error {
 	}
 	maps.Copy(remembered, w.options.Remembered)
 	w.options.Remembered = remembered
-	if w.conveyor, err = newConveyor(w.options, nil); err != nil {
+	w.conveyor, err = newConveyor(w.options, nil)
+	if err != nil {
 		return err
 	}
 	w.account = newAccount(w.Following, w.conveyor.repositories, sink)
-	w.conveyor.sink, w.conveyor.parsed, w.conveyor.commit = w.account, w.account.parsed, w.save
+	w.conveyor.sink = w.account
+	w.conveyor.parsed = w.account.parsed
+	w.conveyor.commit = w.save
 	w.reading = w.conveyor.digest()
 	return nil
 }
@@ -234,7 +237,8 @@ func (w *follower) remember(ctx context.Context, lines bool) error {
 func (w *follower) inputs(parts []*tail.Part) (all []input, unread []*unreadPart) {
 	for _, p := range parts {
 		u := &unreadPart{part: p, cursor: p.Cursor(w.conveyor.judge), account: w.account, unread: p.Unread()}
-		all, unread = append(all, u), append(unread, u)
+		all = append(all, u)
+		unread = append(unread, u)
 	}
 	return slices.Concat(all, w.streams), unread
 }

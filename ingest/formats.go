@@ -34,7 +34,8 @@ func (o Options) formats(repositories []platform.Repository) ([]*logformat.Forma
 	formats := make([]*logformat.Format, len(texts))
 	for i, text := range texts {
 		var err error
-		if formats[i], err = logformat.Compile(text); err != nil {
+		formats[i], err = logformat.Compile(text)
+		if err != nil {
 			return nil, fmt.Errorf("%w: --log-format: %w", ErrOption, err)
 		}
 	}

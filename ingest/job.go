@@ -59,7 +59,10 @@ type namedLine struct {
 }
 
 func (j *job) parse(lines *Lines) {
-	j.events, j.repeated, j.weight, j.tally = j.events[:0], 0, 0, tally{outcomes: map[Outcome]int64{}}
+	j.events = j.events[:0]
+	j.repeated = 0
+	j.weight = 0
+	j.tally = tally{outcomes: map[Outcome]int64{}}
 	if j.end != nil {
 		return
 	}

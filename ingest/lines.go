@@ -136,7 +136,8 @@ func (l *Lines) cleaned(line []byte) (event.Event, Outcome) {
 
 // parse fills l.record, and passes only GET requests of a plausible time.
 func (l *Lines) parse(line []byte) Outcome {
-	if l.format = nil; len(line) > logfile.MaxLine {
+	l.format = nil
+	if len(line) > logfile.MaxLine {
 		return Outcome{Reason: reasonTooLong, Unreadable: true}
 	}
 	r := &l.record

@@ -95,7 +95,8 @@ func (o Options) repositories() ([]platform.Repository, error) {
 		if o.Platform != "" {
 			r.Platform = strings.ToLower(o.Platform)
 		}
-		r.Implicit, r.Detected = o.Repository == "" && len(all) == 0, r.Platform == ""
+		r.Implicit = o.Repository == "" && len(all) == 0
+		r.Detected = r.Platform == ""
 		// The generic profile is only the lack of a finding, so the search goes on.
 		if known := o.Remembered[c.Name]; r.Platform == "" && known != platform.Generic {
 			r.Platform = known

@@ -34,7 +34,8 @@ func newSources(o Options, paths []string) []input {
 	var done, total int64
 	var unknown bool
 	progress := func(bytes int) {
-		if done += int64(bytes); o.Progress != nil {
+		done += int64(bytes)
+		if o.Progress != nil {
 			o.Progress(done, total)
 		}
 	}
@@ -71,7 +72,8 @@ func (s *source) next(c *logfile.Chunk) error {
 func (s *source) read(c *logfile.Chunk) error {
 	if s.reader == nil {
 		if s.Path != logfile.Stdin {
-			if s.file, s.Err = s.Open(); s.Err != nil {
+			s.file, s.Err = s.Open()
+			if s.Err != nil {
 				return s.Err
 			}
 		}

@@ -15,7 +15,8 @@ const (
 // Exchange. The profile has no place for a status or an agent, so the caller
 // passes only successful views and downloads by readers, and at least one.
 func AppendCTXO(b []byte, s Service, usages []Usage) []byte {
-	origin, end := appendURI(nil, s.Origin), appendEntity(nil, "resolver", s.URL)
+	origin := appendURI(nil, s.Origin)
+	end := appendEntity(nil, "resolver", s.URL)
 	b = append(b, openRoot+` xmlns:dcterms="http://purl.org/dc/terms/">`...)
 	for i := range usages {
 		u := &usages[i]

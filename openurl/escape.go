@@ -148,7 +148,8 @@ func appendText(b []byte, s string) []byte {
 		case c == '>':
 			b = append(b, "&gt;"...)
 		case !plain, c < ' ', c == 0x7F, c == '\\' && strings.HasPrefix(s[i+1:], "x"):
-			b, width = append(b, '\\', 'x', upperHex[c>>4], upperHex[c&15]), 1
+			b = append(b, '\\', 'x', upperHex[c>>4], upperHex[c&15])
+			width = 1
 		case width == 1:
 			b = append(b, c)
 		default:

@@ -28,7 +28,8 @@ const (
 // AppendOAS appends a context-objects element in OA-Statistik's profile. The
 // schema demands at least one usage.
 func AppendOAS(b []byte, s Service, usages []Usage) []byte {
-	origin, service := appendURI(nil, s.Origin), appendURI(nil, s.URL)
+	origin := appendURI(nil, s.Origin)
+	service := appendURI(nil, s.URL)
 	end := appendEntity(appendEntity(nil, "resolver", s.URL), "referrer", s.Sender)
 	b = append(b, openRoot+">"...)
 	for i := range usages {

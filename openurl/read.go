@@ -100,8 +100,10 @@ func appendObjects(objects []Object, e *xmltree.Element) []Object {
 }
 
 func (o *Object) read(e *xmltree.Element) (err error) {
-	o.Identifier, o.Status = e.Attr("identifier"), 200
-	if o.Time, err = parseTime(strings.TrimSpace(e.Attr("timestamp"))); err != nil {
+	o.Identifier = e.Attr("identifier")
+	o.Status = 200
+	o.Time, err = parseTime(strings.TrimSpace(e.Attr("timestamp")))
+	if err != nil {
 		return err
 	}
 	o.readReferent(e.Child("referent"))
@@ -170,11 +172,13 @@ func (o *Object) readStatistics(e *xmltree.Element) error {
 	if err != nil || status > 999 {
 		return ErrStatus
 	}
-	o.Status, o.MediaType = uint16(status), strings.ReplaceAll(e.ChildText("format"), ":", "+")
+	o.Status = uint16(status)
+	o.MediaType = strings.ReplaceAll(e.ChildText("format"), ":", "+")
 	if service := e.ChildText("service"); service != "" {
 		o.Service = service
 	}
-	if o.Bytes, err = parseSize(e.ChildText("size")); err == nil {
+	o.Bytes, err = parseSize(e.ChildText("size"))
+	if err == nil {
 		o.Size, err = parseSize(e.ChildText("document_size"))
 	}
 	return err

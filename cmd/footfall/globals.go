@@ -61,7 +61,8 @@ func fillFlags(cmd *cobra.Command, lookup func(name string) (value, source strin
 
 // settings reads the settings file, and takes from it the flags that are still open.
 func (g *globals) settings(cmd *cobra.Command) (settings *config.Settings, err error) {
-	if settings, err = config.Find(g.data, g.config); err != nil {
+	settings, err = config.Find(g.data, g.config)
+	if err != nil {
 		return nil, err
 	}
 	return settings, fillFlags(cmd, func(name string) (value, source string) {

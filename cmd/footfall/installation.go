@@ -43,7 +43,8 @@ func findService(root string) *installedService {
 		return nil
 	}
 	var known bool
-	if s.uid, s.gid, known = owner(info); !known {
+	s.uid, s.gid, known = owner(info)
+	if !known {
 		return nil
 	}
 	return s
@@ -53,7 +54,8 @@ func findService(root string) *installedService {
 func (s *installedService) readEnvironment(text string) {
 	continued := ""
 	for line := range strings.Lines(text) {
-		line, continued = continued+strings.TrimRight(line, "\r\n"), ""
+		line = continued + strings.TrimRight(line, "\r\n")
+		continued = ""
 		if first := strings.TrimSpace(line); strings.HasPrefix(first, "#") || strings.HasPrefix(first, ";") {
 			continue
 		}

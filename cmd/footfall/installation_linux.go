@@ -67,7 +67,8 @@ func (s *installedService) groups() []int {
 // together with the right to write. A build with cgo cannot change all its threads, and
 // reads what the service can.
 func keepReading() {
-	header, sets := &unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, new([2]unix.CapUserData)
+	header := &unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}
+	sets := new([2]unix.CapUserData)
 	if unix.Capget(header, &sets[0]) != nil {
 		return
 	}

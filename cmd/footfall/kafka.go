@@ -25,7 +25,8 @@ type kafkaFlags struct {
 }
 
 func declareKafka(cmd *cobra.Command, once string) *kafkaFlags {
-	k, flags := &kafkaFlags{}, cmd.Flags()
+	k := &kafkaFlags{}
+	flags := cmd.Flags()
 	flags.StringVar(&k.access.Brokers, "kafka", "", "a broker's `HOST:PORT`; several with commas")
 	flags.BoolVar(&k.access.TLS, "kafka-tls", false, "connect with TLS")
 	flags.StringVar(&k.access.CA, "kafka-ca", "", "the PEM `FILE` of the authority that signed the brokers' certificates (default: the system's)")

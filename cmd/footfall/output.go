@@ -48,7 +48,8 @@ func writeFile(path string, fill func(io.Writer) error) error {
 	case info.IsDir():
 		return fmt.Errorf("%s is a directory. Name a file", path)
 	case info.Mode().IsRegular():
-		if path, err = filepath.EvalSymlinks(path); err != nil {
+		path, err = filepath.EvalSymlinks(path)
+		if err != nil {
 			return err
 		}
 		return safefile.Stream(path, fill)

@@ -62,7 +62,8 @@ exception in the header. Separate the values of a LIST with commas or bars.`,
 
 // declareReportParameters declares the filters and attributes, and returns what reads them as the API's parameters.
 func declareReportParameters(cmd *cobra.Command) func() url.Values {
-	flags, lists := cmd.Flags(), map[string]*[]string{}
+	flags := cmd.Flags()
+	lists := map[string]*[]string{}
 	for name, usage := range map[string]string{
 		"metric_type":        "only the metrics in `LIST`, such as Total_Item_Requests",
 		"data_type":          "only the types in `LIST`, such as Article or Thesis_or_Dissertation",
@@ -98,10 +99,12 @@ func reportMonths(get func(string) string) (from, until event.Month, err error) 
 	if get("from") == "" || get("until") == "" {
 		return 0, 0, wrong("name the first and last month, as in --from 2026-01 --until 2026-03")
 	}
-	if from, err = event.ParseMonth(get("from")); err != nil {
+	from, err = event.ParseMonth(get("from"))
+	if err != nil {
 		return 0, 0, wrong("--from: %w", err)
 	}
-	if until, err = event.ParseMonth(get("until")); err != nil {
+	until, err = event.ParseMonth(get("until"))
+	if err != nil {
 		return 0, 0, wrong("--until: %w", err)
 	}
 	if until < from {

@@ -82,7 +82,8 @@ func confirm(cmd *cobra.Command, question string) bool {
 		defer cancel()
 		answer, _ = bufio.NewReader(cmd.InOrStdin()).ReadString('\n')
 	}()
-	if <-answered.Done(); cmd.Context().Err() != nil {
+	<-answered.Done()
+	if cmd.Context().Err() != nil {
 		return false
 	}
 	answer = strings.ToLower(strings.TrimSpace(answer))

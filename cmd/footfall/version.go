@@ -56,7 +56,8 @@ func identify(linked build, info *debug.BuildInfo, archived string) build {
 	for _, setting := range info.Settings {
 		settings[setting.Key] = setting.Value
 	}
-	if recorded.commit = settings["vcs.revision"]; settings["vcs.modified"] == "true" {
+	recorded.commit = settings["vcs.revision"]
+	if settings["vcs.modified"] == "true" {
 		recorded.commit += "-modified"
 	}
 	if !strings.HasPrefix(archived, "$") {

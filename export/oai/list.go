@@ -32,9 +32,11 @@ func (h *handler) list(ctx context.Context, r *request) (answer, error) {
 	next := at
 	next.Next = ""
 	if len(headers) > pageSize {
-		next.Next, headers = headers[pageSize].ID, headers[:pageSize]
+		next.Next = headers[pageSize].ID
+		headers = headers[:pageSize]
 		if at.Cursor == 0 {
-			if next.Size, err = h.source.Count(ctx, at.Query); err != nil {
+			next.Size, err = h.source.Count(ctx, at.Query)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -116,7 +118,8 @@ func (h *handler) writeToken(out *response, cursor int, next place, now time.Tim
 	size, token := next.Cursor, ""
 	out.raw("\n<resumptionToken")
 	if more {
-		size, token = max(next.Size, next.Cursor+1), next.token(h.Domain)
+		size = max(next.Size, next.Cursor+1)
+		token = next.token(h.Domain)
 		out.attribute("expirationDate", datestamp(now.Add(tokenLife)))
 	}
 	out.attribute("completeListSize", strconv.Itoa(size))

@@ -114,10 +114,12 @@ func (v verb) admit(args url.Values) *refusal {
 func (r *request) parseRange(from, until string) *refusal {
 	const forms = " is no date. Write YYYY-MM-DD or YYYY-MM-DDThh:mm:ssZ."
 	var ok bool
-	if r.from, ok = parseDate(from); !ok {
+	r.from, ok = parseDate(from)
+	if !ok {
 		return badArgument("The argument from" + forms)
 	}
-	if r.until, ok = parseDate(until); !ok {
+	r.until, ok = parseDate(until)
+	if !ok {
 		return badArgument("The argument until" + forms)
 	}
 	if len(until) == len(time.DateOnly) {

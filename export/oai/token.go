@@ -38,6 +38,7 @@ func parseToken(token, domain string) (p place, ok bool) {
 	var from, until int64
 	q := &p.Query
 	_, err = fmt.Sscanf(string(b[:len(b)-crc32.Size]), tokenLayout, &p.Verb, &p.Prefix, &q.Set, &from, &until, &q.After, &p.Cursor, &p.Size, &p.Next)
-	q.From, q.Until = time.Unix(from, 0).UTC(), time.Unix(until, 0).UTC()
+	q.From = time.Unix(from, 0).UTC()
+	q.Until = time.Unix(until, 0).UTC()
 	return p, err == nil && p.Cursor > 0 && p.token(domain) == token
 }

@@ -45,7 +45,8 @@ func (h *handler) identify(ctx context.Context, r *request) (answer, error) {
 	}
 	var state DublinCore
 	if h.State != nil {
-		if state, err = h.State(ctx); err != nil {
+		state, err = h.State(ctx)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -84,7 +85,8 @@ func (h *handler) listFormats(ctx context.Context, r *request) (answer, error) {
 	formats := h.Formats
 	if r.args.Has(argIdentifier) {
 		var err error
-		if formats, err = h.formatsOf(ctx, r.args.Get(argIdentifier)); err != nil {
+		formats, err = h.formatsOf(ctx, r.args.Get(argIdentifier))
+		if err != nil {
 			return nil, err
 		}
 	}

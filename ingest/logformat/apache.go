@@ -86,7 +86,8 @@ var timeParts = map[byte]item{
 }
 
 func (t *template) addTime(pattern string) error {
-	switch pattern = strings.TrimPrefix(strings.TrimPrefix(pattern, "begin:"), "end:"); pattern {
+	pattern = strings.TrimPrefix(strings.TrimPrefix(pattern, "begin:"), "end:")
+	switch pattern {
 	case "", "begin", "end":
 		t.literal("[")
 		t.add(timeParts['s'])

@@ -22,7 +22,8 @@ func parseCombined(line []byte, r *Record) Field {
 	}
 	size, rest := cut(rest, ' ')
 	if !isDash(size) {
-		if r.Bytes = number(size); r.Bytes < 0 {
+		r.Bytes = number(size)
+		if r.Bytes < 0 {
 			return SizeField
 		}
 	}
@@ -38,7 +39,8 @@ func (r *Record) findTime(line []byte) (head, rest []byte, ok bool) {
 			return head, nil, false
 		}
 		i += from
-		if r.Time, rest, ok = readTime(line[i+1:]); ok {
+		r.Time, rest, ok = readTime(line[i+1:])
+		if ok {
 			return bytes.TrimRight(line[:i], " "), rest, true
 		}
 		head, from = line[:i], i+1
@@ -55,7 +57,8 @@ func (r *Record) readHead(head []byte) bool {
 			r.Host = r.text(bytes.Trim(peer, `"`))
 		}
 		peer, rest = cutHops(rest)
-		if ident, login = cut(rest, ' '); !isDash(ident) {
+		ident, login = cut(rest, ' ')
+		if !isDash(ident) {
 			return false
 		}
 	}
@@ -109,7 +112,8 @@ func splitRequest(line []byte) (verb, url []byte) {
 	if i := bytes.LastIndexByte(url, ' '); i >= 0 && bytes.HasPrefix(url[i+1:], []byte("HTTP/")) {
 		url = url[:i]
 	}
-	if url = bytes.Trim(url, " "); len(url) == 0 || len(verb) == 0 || isDash(verb) || !isMethod(verb) {
+	url = bytes.Trim(url, " ")
+	if len(url) == 0 || len(verb) == 0 || isDash(verb) || !isMethod(verb) {
 		return nil, nil
 	}
 	return verb, url
@@ -166,16 +170,20 @@ func (r *Record) readTail(s []byte) Field {
 	if end < 0 {
 		return ReferrerField
 	}
-	r.Referrer, s = r.text(s[:end]), s[end+3:]
+	r.Referrer = r.text(s[:end])
+	s = s[end+3:]
 
 	// The agent ends at the first quote after which only whole fields follow.
 	end = -1
 	for range maxQuotes {
-		if end = nextQuote(s, end+1); end < 0 || startsRequest(s, end) {
+		end = nextQuote(s, end+1)
+		if end < 0 || startsRequest(s, end) {
 			break
 		}
 		if last, ok := lastQuoted(s[end+1:]); ok {
-			r.Agent, r.cookies, r.Prefetch = r.text(s[:end]), s[end+1:], isPrefetch(last)
+			r.Agent = r.text(s[:end])
+			r.cookies = s[end+1:]
+			r.Prefetch = isPrefetch(last)
 			if r.Forwarded == nil {
 				r.Forwarded = last
 			}

@@ -128,11 +128,13 @@ func unquote(text string) (format, escape string) {
 	}
 	whole := directive.FindStringSubmatch(text)
 	if whole != nil {
-		escape, text = whole[1], strings.TrimPrefix(whole[2], "\\\n")
+		escape = whole[1]
+		text = strings.TrimPrefix(whole[2], "\\\n")
 	}
 	rest, count := text, 0
 	for m := quotedString.FindStringSubmatch(rest); m != nil; m = quotedString.FindStringSubmatch(rest) {
-		format, rest = format+m[1]+m[2], rest[len(m[0]):]
+		format = format + m[1] + m[2]
+		rest = rest[len(m[0]):]
 		count++
 	}
 	// Without a directive, several texts in double quotes are fields of the format itself.

@@ -66,22 +66,29 @@ func appendUnescaped(out, s []byte, controls bool) []byte {
 		if i < 0 || i == len(s)-1 {
 			return append(out, s...)
 		}
-		out, s = append(out, s[:i]...), s[i:]
+		out = append(out, s[:i]...)
+		s = s[i:]
 		if code := codePoint(s); code >= ' ' && code != 0x7f || controls && code >= 0 {
-			if s = s[6:]; utf16.IsSurrogate(code) {
-				if code = utf16.DecodeRune(code, codePoint(s)); code != utf8.RuneError {
+			s = s[6:]
+			if utf16.IsSurrogate(code) {
+				code = utf16.DecodeRune(code, codePoint(s))
+				if code != utf8.RuneError {
 					s = s[6:]
 				}
 			}
 			out = utf8.AppendRune(out, code)
 		} else if s[1] == '"' || s[1] == '\\' || s[1] == '/' {
-			out, s = append(out, s[1]), s[2:]
+			out = append(out, s[1])
+			s = s[2:]
 		} else if k := strings.IndexByte("nrtbf", s[1]); controls && k >= 0 {
-			out, s = append(out, "\n\r\t\b\f"[k]), s[2:]
+			out = append(out, "\n\r\t\b\f"[k])
+			s = s[2:]
 		} else if b, ok := printable(s[2:]); ok && s[1] == 'x' {
-			out, s = append(out, b), s[4:]
+			out = append(out, b)
+			s = s[4:]
 		} else {
-			out, s = append(out, '\\'), s[1:]
+			out = append(out, '\\')
+			s = s[1:]
 		}
 	}
 }

@@ -73,10 +73,12 @@ func (r *Record) Cookie(name string) []byte {
 				end = len(s)
 			}
 			key, value := cut(s[:end], '=')
-			if s = s[min(end+1, len(s)):]; !bytes.EqualFold(key, []byte(name)) {
+			s = s[min(end+1, len(s)):]
+			if !bytes.EqualFold(key, []byte(name)) {
 				continue
 			}
-			if value = bytes.TrimSuffix(value, []byte(`\`)); len(value) == 0 && len(s) > 0 && s[0] != ' ' { // in quotes
+			value = bytes.TrimSuffix(value, []byte(`\`))
+			if len(value) == 0 && len(s) > 0 && s[0] != ' ' { // in quotes
 				value, _ = cut(s, '"')
 				value = bytes.TrimSuffix(value, []byte(`\`))
 			}

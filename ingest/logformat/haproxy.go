@@ -33,11 +33,13 @@ func (c captures) parse(p *Parser, line []byte, r *Record) Field {
 		var captured []byte
 		captured, line = cut(line[1:], '}')
 		c.read(captured, v, r)
-		if line = skipSpace(line); len(line) > 0 && line[0] == '{' {
+		line = skipSpace(line)
+		if len(line) > 0 && line[0] == '{' {
 			_, line = cut(line, '}')
 		}
 	}
-	if line = skipSpace(line); len(line) == 0 || line[0] != '"' || bytes.Count(line, []byte(`"`)) != 2 {
+	line = skipSpace(line)
+	if len(line) == 0 || line[0] != '"' || bytes.Count(line, []byte(`"`)) != 2 {
 		return RequestField
 	}
 	first, _ := cut(line[1:], '"')
@@ -47,11 +49,13 @@ func (c captures) parse(p *Parser, line []byte, r *Record) Field {
 }
 
 func (c captures) read(captured []byte, v *values, r *Record) {
-	count, empty := bytes.Count(captured, []byte("|"))+1, 0
+	count := bytes.Count(captured, []byte("|")) + 1
+	empty := 0
 	for i := range count {
 		var text []byte
 		text, captured = cut(captured, '|')
-		switch text = r.unhex(text, '#'); {
+		text = r.unhex(text, '#')
+		switch {
 		case i < len(c):
 			v.set(c[i], text)
 		case len(text) == 0:

@@ -47,13 +47,16 @@ func (p *Parser) object(s []byte, r *Record, in scope, depth int) (rest []byte, 
 			return nil, false
 		}
 		key := s[1:end]
-		if s = skipSpace(s[end+1:]); len(s) == 0 || s[0] != ':' {
+		s = skipSpace(s[end+1:])
+		if len(s) == 0 || s[0] != ':' {
 			return nil, false
 		}
-		if s, ok = p.value(skipSpace(s[1:]), r, key, in, depth); !ok {
+		s, ok = p.value(skipSpace(s[1:]), r, key, in, depth)
+		if !ok {
 			return nil, false
 		}
-		if s = skipSpace(s); len(s) == 0 || s[0] != ',' {
+		s = skipSpace(s)
+		if len(s) == 0 || s[0] != ',' {
 			break
 		}
 		s = skipSpace(s[1:])
@@ -74,10 +77,12 @@ func (p *Parser) value(s []byte, r *Record, key []byte, in scope, depth int) (re
 		return p.object(s, r, p.enter(key, in), depth+1)
 	case '[':
 		for {
-			if s, ok = p.value(skipSpace(s[1:]), r, key, in, depth+1); !ok {
+			s, ok = p.value(skipSpace(s[1:]), r, key, in, depth+1)
+			if !ok {
 				return nil, false
 			}
-			if s = skipSpace(s); len(s) == 0 || s[0] != ',' {
+			s = skipSpace(s)
+			if len(s) == 0 || s[0] != ',' {
 				return bytes.CutPrefix(s, []byte("]"))
 			}
 		}
@@ -92,7 +97,8 @@ func (p *Parser) value(s []byte, r *Record, key []byte, in scope, depth int) (re
 		for end < len(s) && s[end] != ',' && s[end] != '}' && s[end] != ']' && s[end] != ' ' {
 			end++
 		}
-		if text, rest = s[:end], s[end:]; string(text) == "null" {
+		text, rest = s[:end], s[end:]
+		if string(text) == "null" {
 			text = nil
 		}
 	}
@@ -130,7 +136,8 @@ func (p *Parser) take(key, text []byte, r *Record, in scope) {
 		if p.keys == nil || len(p.keys) >= maxKeys {
 			p.keys = map[string]meaning{}
 		}
-		if m = jsonKey(string(key)); len(key) < 64 {
+		m = jsonKey(string(key))
+		if len(key) < 64 {
 			p.keys[string(key)] = m
 		}
 	}

@@ -118,7 +118,8 @@ func (p *Parser) detect(line []byte, r *Record) (*Format, Field) {
 	}
 	format, failed := combinedFormat, None
 	if p.header != nil || startsWithDate(line) && line[10] != 'T' {
-		if failed = p.try(w3cFormat, line, r); failed == None {
+		failed = p.try(w3cFormat, line, r)
+		if failed == None {
 			return w3cFormat, None
 		}
 		format = w3cFormat

@@ -84,7 +84,8 @@ func (t *template) match(s *search, i int, line []byte) bool {
 		if s.strict && i > 0 && !it.holdsText() && holds(line, t.items[i-1].then) {
 			return false
 		}
-		if s.texts[i] = line; it.slot == status || it.slot == size || it.slot == peer {
+		s.texts[i] = line
+		if it.slot == status || it.slot == size || it.slot == peer {
 			s.texts[i], _ = cutHops(line)
 		}
 		return it.admits(s.texts[i]) && bytes.IndexByte(line, '\t') < 0

@@ -10,8 +10,12 @@ func readTime(s []byte) (unix int64, rest []byte, ok bool) {
 	if len(s) < 27 || s[2] != '/' || s[6] != '/' || s[11] != ':' || s[14] != ':' || s[17] != ':' {
 		return 0, nil, false
 	}
-	day, month, year := number(s[:2]), monthOf(s[3:6]), number(s[7:11])
-	hour, minute, second := number(s[12:14]), number(s[15:17]), number(s[18:20])
+	day := number(s[:2])
+	month := monthOf(s[3:6])
+	year := number(s[7:11])
+	hour := number(s[12:14])
+	minute := number(s[15:17])
+	second := number(s[18:20])
 	if month == 0 || year|hour|minute|second < 0 || day < 1 || hour > 23 || minute > 59 || second > 60 {
 		return 0, nil, false
 	}
@@ -19,7 +23,8 @@ func readTime(s []byte) (unix int64, rest []byte, ok bool) {
 	if day > 28 && date.Month() != month {
 		return 0, nil, false
 	}
-	if s = s[20:]; s[0] == '.' || s[0] == ',' {
+	s = s[20:]
+	if s[0] == '.' || s[0] == ',' {
 		for s = s[1:]; len(s) > 0 && isDigit(s[0]); {
 			s = s[1:]
 		}
@@ -27,7 +32,8 @@ func readTime(s []byte) (unix int64, rest []byte, ok bool) {
 	if len(s) < 7 || s[0] != ' ' || s[1] != '+' && s[1] != '-' || s[6] != ']' {
 		return 0, nil, false
 	}
-	hours, minutes := number(s[2:4]), number(s[4:6])
+	hours := number(s[2:4])
+	minutes := number(s[4:6])
 	if hours|minutes < 0 || hours > 23 || minutes > 59 {
 		return 0, nil, false
 	}
@@ -67,7 +73,8 @@ func (c civil) unix(offset []byte, zone *time.Location) (int64, bool) {
 	if len(offset) < 3 || offset[0] != '+' && offset[0] != '-' {
 		return unix, true
 	}
-	hours, minutes := number(offset[1:3]), int64(0)
+	hours := number(offset[1:3])
+	minutes := int64(0)
 	if len(offset) > 3 {
 		minutes = number(offset[len(offset)-2:])
 	}
@@ -115,9 +122,11 @@ func readInstant(s []byte, zone *time.Location) (unix int64, length int) {
 		}
 		return 0, 0
 	case n == 2 && len(s) >= 20 && s[2] == '/' && s[6] == '/' && s[14] == ':' && s[17] == ':':
-		c, length = civil{number(s[7:11]), int64(monthOf(s[3:6])), number(s[:2]), number(s[12:14]), number(s[15:17]), number(s[18:20])}, 20
+		c = civil{number(s[7:11]), int64(monthOf(s[3:6])), number(s[:2]), number(s[12:14]), number(s[15:17]), number(s[18:20])}
+		length = 20
 	case n == 4 && len(s) >= 19 && s[4] == s[7] && s[13] == ':' && s[16] == ':':
-		c, length = civil{number(s[:4]), number(s[5:7]), number(s[8:10]), number(s[11:13]), number(s[14:16]), number(s[17:19])}, 19
+		c = civil{number(s[:4]), number(s[5:7]), number(s[8:10]), number(s[11:13]), number(s[14:16]), number(s[17:19])}
+		length = 19
 	default:
 		return 0, 0
 	}

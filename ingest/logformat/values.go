@@ -107,7 +107,8 @@ func (v *values) fill(r *Record, zone *time.Location) Field {
 		return failed
 	}
 	var ok bool
-	if r.Time, ok = v.time(r, zone); !ok {
+	r.Time, ok = v.time(r, zone)
+	if !ok {
 		return TimeField
 	}
 	t := &v.text
@@ -116,17 +117,25 @@ func (v *values) fill(r *Record, zone *time.Location) Field {
 	}
 	r.Status = uint16(number(t[status])) //nolint:gosec // three digits
 	if t[size] != nil {
-		if r.Bytes = number(t[size]); r.Bytes < 0 {
+		r.Bytes = number(t[size])
+		if r.Bytes < 0 {
 			return SizeField
 		}
 	}
-	if r.Peer, r.Forwarded = t[peer], t[forwarded]; r.Peer == nil {
-		if r.Peer, r.Forwarded = r.Forwarded, nil; r.Peer == nil {
+	r.Peer, r.Forwarded = t[peer], t[forwarded]
+	if r.Peer == nil {
+		r.Peer, r.Forwarded = r.Forwarded, nil
+		if r.Peer == nil {
 			r.Peer = dash
 		}
 	}
-	r.Host, r.Login, r.Referrer, r.Agent, r.NoAgent = t[host], t[login], t[referrer], t[agent], !v.logged[agent]
-	r.cookies, r.Prefetch = t[cookies], isPrefetch(t[purpose])
+	r.Host = t[host]
+	r.Login = t[login]
+	r.Referrer = t[referrer]
+	r.Agent = t[agent]
+	r.NoAgent = !v.logged[agent]
+	r.cookies = t[cookies]
+	r.Prefetch = isPrefetch(t[purpose])
 	v.fillRequest(r)
 	return None
 }
@@ -138,13 +147,15 @@ func (v *values) fillRequest(r *Record) {
 	} else if r.Method, r.Target = splitRequest(t[request]); r.Method != nil {
 		return
 	}
-	if r.Target = t[target]; r.Target == nil && t[path] != nil {
+	r.Target = t[target]
+	if r.Target == nil && t[path] != nil {
 		r.Target = r.replace(t[path], '%', "%25")
 	}
 	if r.Target == nil {
 		return
 	}
-	if r.Method = t[method]; !v.logged[method] {
+	r.Method = t[method]
+	if !v.logged[method] {
 		r.Method = get
 	}
 	if q := bytes.TrimPrefix(t[query], []byte("?")); len(q) > 0 && bytes.IndexByte(r.Target, '?') < 0 {
@@ -181,7 +192,8 @@ func (v *values) time(r *Record, zone *time.Location) (int64, bool) {
 		c.year += 2000
 	}
 	if t[halfDay] != nil {
-		if c.hour %= 12; t[halfDay][0]|0x20 == 'p' {
+		c.hour %= 12
+		if t[halfDay][0]|0x20 == 'p' {
 			c.hour += 12
 		}
 	}

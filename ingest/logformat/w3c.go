@@ -52,7 +52,8 @@ var standardLayouts = func() []*layout {
 func parseW3C(p *Parser, line []byte, r *Record) Field {
 	failed := OtherField
 	if p.header != nil {
-		if failed = p.header.parse(p, line, r); failed != OtherField {
+		failed = p.header.parse(p, line, r)
+		if failed != OtherField {
 			return failed
 		}
 	}
@@ -80,7 +81,8 @@ func (l *layout) parse(p *Parser, line []byte, r *Record) Field {
 		}
 		var text []byte
 		var quoted bool
-		if text, line, quoted = cutColumn(line, separator); i == l.port && number(text) < 0 && !isDash(text) {
+		text, line, quoted = cutColumn(line, separator)
+		if i == l.port && number(text) < 0 && !isDash(text) {
 			return OtherField
 		}
 		switch {
@@ -113,7 +115,8 @@ func cutColumn(s []byte, separator byte) (text, rest []byte, quoted bool) {
 		if i+1 == len(s) || s[i+1] == separator {
 			return s[1:i], bytes.TrimLeft(s[min(i+2, len(s)):], " "), true
 		}
-		if i++; s[i] != '"' {
+		i++
+		if s[i] != '"' {
 			break
 		}
 	}

@@ -97,7 +97,8 @@ func afterStructuredData(s []byte) []byte {
 	for i := 0; i < len(s); i++ {
 		switch {
 		case s[i] == '"':
-			if i = nextQuote(s, i+1); i < 0 {
+			i = nextQuote(s, i+1)
+			if i < 0 {
 				return nil
 			}
 		case s[i] == ']' && (i+1 == len(s) || s[i+1] != '['):
@@ -109,7 +110,8 @@ func afterStructuredData(s []byte) []byte {
 
 func (p *Parser) unwrapDocker(line []byte, depth int) (inner []byte, wrapper string, piece bool) {
 	rest, ok := bytes.CutPrefix(line, []byte(`{"log":`))
-	if rest = skipSpace(rest); !ok || len(rest) == 0 || rest[0] != '"' {
+	rest = skipSpace(rest)
+	if !ok || len(rest) == 0 || rest[0] != '"' {
 		return nil, "", false
 	}
 	end := nextQuote(rest, 1)
@@ -139,7 +141,8 @@ func (p *Parser) unwrapEnvelope(line []byte, r *Record, depth int) []byte {
 // afterContainer returns what follows "web-1  | " of Compose or "[pod/a/b] " of kubectl, or nil.
 func afterContainer(line []byte) []byte {
 	name, rest := cut(line, ' ')
-	if rest = skipSpace(rest); len(rest) > 0 && rest[0] == '|' {
+	rest = skipSpace(rest)
+	if len(rest) > 0 && rest[0] == '|' {
 		return logfile.Clean(bytes.TrimPrefix(skipSpace(rest[1:]), []byte("\x1b[0m"))) // Compose may colour the name
 	}
 	if bytes.HasPrefix(name, []byte("[pod/")) {

@@ -26,7 +26,8 @@ func (e *evidence) findings() []Finding {
 			continue
 		}
 		p := c.sign.profile
-		prefix, at := p.base(c.prefix), place{family: familyOf(c.sign.platform)}
+		prefix := p.base(c.prefix)
+		at := place{family: familyOf(c.sign.platform)}
 		if p.rooted != nil || p.PrefixNamesRepository {
 			at.prefix = prefix
 		}

@@ -117,7 +117,8 @@ func (m *Matcher) route(host string, loc location) (sites []*site, oneSite bool)
 	if len(m.sites) == 1 {
 		return m.sites, true
 	}
-	if host = hostName(host); host == "" {
+	host = hostName(host)
+	if host == "" {
 		host = loc.host
 	}
 	// A server that is logged by its address or as nginx's "_" can only be the one site there is.

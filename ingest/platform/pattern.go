@@ -83,14 +83,16 @@ func (p *pattern) match(path, query string, got *captures) bool {
 		}
 		text := firstSegment(path)
 		if last && p.tail == restOfPath {
-			if text = path[1:]; strings.HasSuffix(text, "/") {
+			text = path[1:]
+			if strings.HasSuffix(text, "/") {
 				return false
 			}
 		}
 		if !p.segments[i].takes(text) {
 			return false
 		}
-		got.text[i], path = text, path[1+len(text):]
+		got.text[i] = text
+		path = path[1+len(text):]
 	}
 	if path != "" {
 		return false
@@ -98,8 +100,10 @@ func (p *pattern) match(path, query string, got *captures) bool {
 	for i := range p.parameters {
 		want := &p.parameters[i]
 		value, ok := want.inPairs(inPath)
-		if got.inPairs[i] = ok; !ok {
-			if value, ok = queryValue(query, want.key); !ok || !want.value.takes(value) {
+		got.inPairs[i] = ok
+		if !ok {
+			value, ok = queryValue(query, want.key)
+			if !ok || !want.value.takes(value) {
 				return false
 			}
 		}
@@ -112,7 +116,8 @@ func (p *pattern) match(path, query string, got *captures) bool {
 func (p *parameter) inPairs(path string) (string, bool) {
 	for path != "" {
 		key := firstSegment(path)
-		if path = path[1+len(key):]; key == p.key && path != "" && p.value.takes(firstSegment(path)) {
+		path = path[1+len(key):]
+		if key == p.key && path != "" && p.value.takes(firstSegment(path)) {
 			return firstSegment(path), true
 		}
 	}
@@ -125,7 +130,8 @@ func (p *pattern) reduce(path string, got *captures) (reduced, query string) {
 		path = path[:len(path)-len(got.text[len(p.segments)-1])]
 	}
 	for i := range p.parameters {
-		key, value := p.parameters[i].key, got.text[len(p.segments)+i]
+		key := p.parameters[i].key
+		value := got.text[len(p.segments)+i]
 		if got.inPairs[i] {
 			path += "/" + key + "/" + value
 		} else {

@@ -34,7 +34,8 @@ func (m *Matcher) pixel(host string, loc location) (Match, bool) {
 		link := &event.Link{Repository: s.Name, Site: s.Site, Kind: event.Pixel, Document: document, Path: path, MediaType: "image/gif"}
 		coined := name != "" && name != s.Name
 		if coined {
-			link.Repository, link.Site = name, cmp.Or(s.Site, s.Name)
+			link.Repository = name
+			link.Site = cmp.Or(s.Site, s.Name)
 		}
 		return Match{Link: link, Repository: s.index, coined: coined}, true
 	}

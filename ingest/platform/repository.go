@@ -130,7 +130,9 @@ func (s *site) link(n naming, loc location, ignored Reason) Match {
 			return Match{Reason: OtherSite}
 		}
 		if name != "" && name != s.Name {
-			link.Repository, link.Site, match.coined = name, cmp.Or(s.Site, s.Name), true
+			link.Repository = name
+			link.Site = cmp.Or(s.Site, s.Name)
+			match.coined = true
 		}
 	}
 	return match

@@ -25,7 +25,8 @@ type subject struct {
 func newSubject(loc location) subject {
 	var text strings.Builder
 	text.WriteString(strings.ReplaceAll(loc.path, "?", "%3F"))
-	pathEnd, separator := text.Len(), "?"
+	pathEnd := text.Len()
+	separator := "?"
 	for parameter := range strings.SplitSeq(loc.query, "&") {
 		if parameter == "" {
 			continue
@@ -52,7 +53,8 @@ func (r Rule) name(s subject, path string) (naming, bool) {
 	}
 	n := naming{kind: kind, document: path}
 	if r.Match.SubexpIndex("document") >= 0 {
-		if n.document, n.query = r.capture("document", s, match); n.document == "" {
+		n.document, n.query = r.capture("document", s, match)
+		if n.document == "" {
 			return naming{}, false
 		}
 	}
@@ -60,7 +62,8 @@ func (r Rule) name(s subject, path string) (naming, bool) {
 		return n, true
 	}
 	file, parameter := r.capture("file", s, match)
-	if n.file = file; file == "" {
+	n.file = file
+	if file == "" {
 		n.file = path
 	}
 	if parameter != "" && parameter != n.query {
@@ -87,7 +90,8 @@ func (r Rule) capture(group string, s subject, match []int) (text, parameter str
 	}
 	from := s.pathEnd + 1 + strings.LastIndexByte(s.text[s.pathEnd+1:inQuery], '&') + 1
 	name, value, valued := strings.Cut(strings.ReplaceAll(s.text[from:end], "%26", "&"), "=")
-	if parameter = url.QueryEscape(name); valued {
+	parameter = url.QueryEscape(name)
+	if valued {
 		parameter += "=" + url.QueryEscape(value)
 	}
 	return s.text[start:end], parameter

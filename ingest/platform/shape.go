@@ -26,10 +26,12 @@ func newShape(r *profileRule, path string) (s *shape, err error) {
 		return nil, fmt.Errorf("%q: the kind must be view or download with a document or a lookup, or asset or ignore with neither", path)
 	}
 	s = &shape{rule: r, kind: kind}
-	if s.pattern, err = parsePattern(path); err != nil {
+	s.pattern, err = parsePattern(path)
+	if err != nil {
 		return nil, err
 	}
-	if s.document, err = parseTemplate(document, s.pattern); err != nil {
+	s.document, err = parseTemplate(document, s.pattern)
+	if err != nil {
 		return nil, err
 	}
 	s.file, err = parseTemplate(r.File, s.pattern)
@@ -88,7 +90,8 @@ func (s *shape) fits(path, query string, got *captures) bool {
 func (s *shape) name(path, prefix string, got *captures) naming {
 	n := naming{kind: s.kind, prefix: prefix, media: s.rule.Media, redirect: s.rule.Redirect}
 	if s.kind.OfDocument() {
-		n.document, n.file = s.document.expand(path, got, true), s.file.expand(path, got, false)
+		n.document = s.document.expand(path, got, true)
+		n.file = s.file.expand(path, got, false)
 		n.path, n.query = s.pattern.reduce(path, got)
 	}
 	return n

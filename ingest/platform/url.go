@@ -32,7 +32,9 @@ func locate(target string) (loc location, ok bool) {
 			return loc, false
 		}
 		authority, rest, _ := strings.Cut(rest, "/")
-		loc.scheme, loc.host, target = strings.ToLower(scheme), hostName(authority), "/"+rest
+		loc.scheme = strings.ToLower(scheme)
+		loc.host = hostName(authority)
+		target = "/" + rest
 	}
 	target = dropSecrets(decode(target))
 	loc.path = path.Clean(target)
@@ -187,7 +189,8 @@ func isName(s string) bool {
 func holdsAddress(host string) bool {
 	run := 0
 	for label := range strings.FieldsFuncSeq(host, func(r rune) bool { return r == '.' || r == '-' }) {
-		if run++; !isDigits(label) {
+		run++
+		if !isDigits(label) {
 			run = 0
 		}
 		if run == 4 {

@@ -34,9 +34,11 @@ func (in *Instance) Explain(ctx context.Context, q store.Query) (*stats.Account,
 	if err != nil {
 		return nil, err
 	}
-	id, places := q.Documents[0].ID, slices.Sorted(maps.Keys(verdicts))
+	id := q.Documents[0].ID
+	places := slices.Sorted(maps.Keys(verdicts))
 	if len(places) == 0 {
-		if places, err = in.listedIn(ctx, held, q); err != nil {
+		places, err = in.listedIn(ctx, held, q)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -23,7 +23,8 @@ func (in *Instance) Reading(ctx context.Context, o ingest.Options) (ingest.Optio
 	if err != nil {
 		return o, err
 	}
-	if o.Anonymize, err = in.Settings.Anonymizing(key.From(sealed + 1)); err != nil {
+	o.Anonymize, err = in.Settings.Anonymizing(key.From(sealed + 1))
+	if err != nil {
 		return o, err
 	}
 	o = in.Settings.Reading(o)

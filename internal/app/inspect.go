@@ -20,10 +20,12 @@ const maxRepositories = 1000
 // cannot be read stops nothing and shows in Report.Errors.
 func Inspect(ctx context.Context, settings *config.Settings, o ingest.Options, paths []string) (*Inspection, error) {
 	var err error
-	if o.Anonymize, err = settings.Anonymizing(anonymize.NewKey()); err != nil {
+	o.Anonymize, err = settings.Anonymizing(anonymize.NewKey())
+	if err != nil {
 		return nil, err
 	}
-	seen, events := newSurvey(), &census{repositories: map[string]*InspectedRepository{}, kinds: map[string]int64{}}
+	seen := newSurvey()
+	events := &census{repositories: map[string]*InspectedRepository{}, kinds: map[string]int64{}}
 	o = settings.Reading(o)
 	o.Anonymize.Zone = cmp.Or(settings.TimeZone, time.UTC)
 	o.Observe = seen.note
@@ -45,10 +47,12 @@ func Inspect(ctx context.Context, settings *config.Settings, o ingest.Options, p
 		r.Repositories = append(r.Repositories, *events.repositories[name])
 	}
 	if events.last != 0 {
-		r.First, r.Last = time.Unix(events.first, 0).In(o.Anonymize.Zone), time.Unix(events.last, 0).In(o.Anonymize.Zone)
+		r.First = time.Unix(events.first, 0).In(o.Anonymize.Zone)
+		r.Last = time.Unix(events.last, 0).In(o.Anonymize.Zone)
 	}
 	a := advice{options: o, report: r, sites: seen.sites()}
-	r.Warnings, r.Settings = append(read.Warnings, a.warnings()...), a.settings()
+	r.Warnings = append(read.Warnings, a.warnings()...)
+	r.Settings = a.settings()
 	return r, nil
 }
 

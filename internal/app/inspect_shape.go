@@ -46,7 +46,8 @@ func shapeOf(target, login string) string {
 			parts = append(parts, "...")
 			break
 		}
-		if part, _, _ = strings.Cut(part, ";"); login != "" && strings.EqualFold(part, login) {
+		part, _, _ = strings.Cut(part, ";")
+		if login != "" && strings.EqualFold(part, login) {
 			part = "*"
 		}
 		parts = append(parts, segmentShape(part))

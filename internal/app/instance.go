@@ -63,7 +63,8 @@ func Await(ctx context.Context, dir, storeURL string, settings *config.Settings,
 	mon.Fail(monitor.StorePart, err)
 	down()
 	err = mon.Retry(ctx, monitor.StorePart, 0, func(ctx context.Context) (err error) {
-		if in, err = Open(ctx, dir, storeURL, settings); !errors.Is(err, store.ErrUnreachable) {
+		in, err = Open(ctx, dir, storeURL, settings)
+		if !errors.Is(err, store.ErrUnreachable) {
 			return monitor.Permanent(err)
 		}
 		return err

@@ -86,7 +86,8 @@ func (w *Writer) Piece(p store.Piece) error {
 	}
 	// Long agents and paths must not make a frame too large to read.
 	for i := range p.Events {
-		if b = appendEvent(b, &p.Events[i], p.Places[i]); len(b) > maxFrame/8 || i == len(p.Events)-1 {
+		b = appendEvent(b, &p.Events[i], p.Places[i])
+		if len(b) > maxFrame/8 || i == len(p.Events)-1 {
 			if err := w.frame('E', b); err != nil {
 				return err
 			}
@@ -140,7 +141,8 @@ func readArchive(r io.Reader, v Visitor) (digest string, err error) {
 		return "", err
 	}
 	defer unpacked.Close()
-	in, sum := bufio.NewReader(unpacked), sha256.New()
+	in := bufio.NewReader(unpacked)
+	sum := sha256.New()
 	var content bytes.Buffer
 	for first := true; ; first = false {
 		kind, err := readFrame(in, &content)
@@ -162,7 +164,8 @@ func readArchive(r io.Reader, v Visitor) (digest string, err error) {
 }
 
 func readFrame(in *bufio.Reader, content *bytes.Buffer) (kind byte, err error) {
-	if kind, err = in.ReadByte(); err != nil {
+	kind, err = in.ReadByte()
+	if err != nil {
 		return 0, err
 	}
 	length, err := binary.ReadUvarint(in)

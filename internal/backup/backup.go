@@ -27,7 +27,8 @@ var Files = [...]string{config.KeyFile, config.FeedTokenFile, config.AdminTokenF
 type Archived struct{ Months, Events, CatalogEntries int64 }
 
 func (a *Archived) add(p store.Piece) {
-	if a.Events += int64(len(p.Events)); p.Lengths != nil {
+	a.Events += int64(len(p.Events))
+	if p.Lengths != nil {
 		a.Months++
 	}
 }
@@ -79,8 +80,10 @@ func Write(ctx context.Context, in *counting.Counts, out io.Writer) (total Archi
 	var entries []store.CatalogEntry
 	err = in.Store.Catalog(ctx, store.CatalogQuery{}, func(e store.CatalogEntry) (err error) {
 		total.CatalogEntries++
-		if entries = append(entries, e); len(entries) == entriesPerFrame {
-			err, entries = w.Catalog(entries), entries[:0]
+		entries = append(entries, e)
+		if len(entries) == entriesPerFrame {
+			err = w.Catalog(entries)
+			entries = entries[:0]
 		}
 		return err
 	})
@@ -124,7 +127,8 @@ func showPieces(task *progress.Task) func(store.Piece) {
 func backupCells(ctx context.Context, in *counting.Counts, w *Writer, p store.Piece) error {
 	err := in.Store.Cells(ctx, store.Query{From: p.Month.First(), Until: p.Month.Last()}, func(c store.Cell) (err error) {
 		if n := len(p.Cells); n >= cellsPerFrame && p.Cells[n-1].Document != c.Document {
-			err, p.Cells = w.Piece(p), nil
+			err = w.Piece(p)
+			p.Cells = nil
 		}
 		p.Cells = append(p.Cells, c)
 		return err

@@ -87,14 +87,18 @@ func readEvent(r *store.Decoder) (e event.Event, place int64) {
 	e.Link = &event.Link{Kind: event.Kind(r.Byte()), Repository: r.Text(), Site: r.Text(), Document: r.Text(), File: r.Text(), Path: r.Text(), MediaType: r.Text()}
 	e.Requester = &event.Requester{Network: r.Hash(), Address: r.Hash(), Session: r.Hash(), Login: r.Hash(),
 		Class: event.Class(r.Byte()), NoAgent: r.Byte() != 0, Agent: r.Text(), Country: r.Text()}
-	e.Referrer, e.Time, e.Bytes, e.Status = r.Text(), r.Int(), r.Int(), uint16(r.Int())
+	e.Referrer = r.Text()
+	e.Time = r.Int()
+	e.Bytes = r.Int()
+	e.Status = uint16(r.Int())
 	return e, r.Int()
 }
 
 func readPiece(kind byte, r *store.Decoder) store.Piece {
 	p := store.Piece{Month: event.Month(r.Uint())}
 	if kind == 'M' {
-		p.Sealed, p.Lengths = r.Byte() != 0, map[string]int64{}
+		p.Sealed = r.Byte() != 0
+		p.Lengths = map[string]int64{}
 	}
 	for r.More() {
 		switch kind {

@@ -55,7 +55,8 @@ func Restore(ctx context.Context, path, dir string, open func() (store.Store, er
 		Head:    func(h Head) error { head = h; return nil },
 		Catalog: func(entries []store.CatalogEntry) error { total.CatalogEntries += int64(len(entries)); return nil },
 		Piece: func(p store.Piece) error {
-			if total.add(p); p.Lengths != nil && !p.Sealed {
+			total.add(p)
+			if p.Lengths != nil && !p.Sealed {
 				unsealed = append(unsealed, p.Month)
 			}
 			return ctx.Err()

@@ -43,7 +43,12 @@ type target struct {
 
 func newEntry(d Document) *entry {
 	e := &entry{Document: d, label: crc32.ChecksumIEEE([]byte(d.OAIIdentifier + " " + strings.Join(d.Identifiers, " ")))}
-	d.Title, d.Type, d.Date, d.Publisher, d.URL, d.Authors = "", "", "", "", "", nil
+	d.Title = ""
+	d.Type = ""
+	d.Date = ""
+	d.Publisher = ""
+	d.URL = ""
+	d.Authors = nil
 	d.Collections = slices.Clone(d.Collections)
 	for i := range d.Collections {
 		d.Collections[i].Name = ""
@@ -75,7 +80,8 @@ func (c *Catalog) with(version int64, changed []*entry) *Catalog {
 
 func (c *Catalog) index(e *entry) {
 	c.sorted = append(c.sorted, &e.Document)
-	if c.digest += e.digest; e.reported {
+	c.digest += e.digest
+	if e.reported {
 		c.digest++ // the stock depends on it
 	}
 	if !e.Deleted && !e.reported {

@@ -34,12 +34,14 @@ func join[T any](a, b []T, same func(x, y T) bool, merge func(x, y T) T) []T {
 	if len(a) == 0 {
 		return b
 	}
-	joined, taken := slices.Clone(a), make([]bool, len(a))
+	joined := slices.Clone(a)
+	taken := make([]bool, len(a))
 next:
 	for _, y := range b {
 		for i, x := range a {
 			if !taken[i] && same(x, y) {
-				joined[i], taken[i] = merge(x, y), true
+				joined[i] = merge(x, y)
+				taken[i] = true
 				continue next
 			}
 		}

@@ -39,7 +39,10 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 	if t.entry == nil {
 		return r
 	}
-	r.ID, r.Document, r.Work, r.Label = t.ID, &t.Document, c.works[t.entry], t.label|2
+	r.ID = t.ID
+	r.Document = &t.Document
+	r.Work = c.works[t.entry]
+	r.Label = t.label | 2
 	if link.Kind != event.Download {
 		return r
 	}
@@ -53,7 +56,8 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 		if file.Role != FullText {
 			return Resolved{Label: 1}
 		}
-		r.MediaType, r.Size = cmp.Or(file.MediaType, r.MediaType), file.Size
+		r.MediaType = cmp.Or(file.MediaType, r.MediaType)
+		r.Size = file.Size
 		r.Label += uint32(file.Size) << 2
 	}
 	return r

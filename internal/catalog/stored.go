@@ -60,10 +60,12 @@ func (c *Catalog) Refresh(ctx context.Context, s store.Catalog) (*Catalog, error
 			merged = Merge(merged, d)
 		}
 		e := newEntry(merged)
-		if e.reported = len(parts) == 1 && parts[0].Source == FeedSource; e.reported {
+		e.reported = len(parts) == 1 && parts[0].Source == FeedSource
+		if e.reported {
 			e.digest++
 		}
-		changed, parts = append(changed, e), parts[:0]
+		changed = append(changed, e)
+		parts = parts[:0]
 		return nil
 	}
 	err = s.Catalog(ctx, store.CatalogQuery{After: c.version}, func(e store.CatalogEntry) (err error) {
@@ -90,9 +92,11 @@ func Put(ctx context.Context, s store.Catalog, source string, documents []Docume
 	for i := range documents {
 		refs[i] = documents[i].Ref()
 	}
-	held, known := map[store.Document][]byte{}, map[store.Document]bool{}
+	held := map[store.Document][]byte{}
+	known := map[store.Document]bool{}
 	err = s.Catalog(ctx, store.CatalogQuery{Documents: refs}, func(e store.CatalogEntry) error {
-		if known[e.Document] = true; e.Source == source {
+		known[e.Document] = true
+		if e.Source == source {
 			held[e.Document] = e.Value
 		}
 		return nil
@@ -117,7 +121,8 @@ func Put(ctx context.Context, s store.Catalog, source string, documents []Docume
 			}
 			d = Merge(before, d)
 		}
-		if values[ref], err = json.Marshal(d); err != nil {
+		values[ref], err = json.Marshal(d)
+		if err != nil {
 			return 0, err
 		}
 		known[ref] = true

@@ -42,7 +42,8 @@ func (c *Catalog) joinWorks(entries []*entry) {
 			c.gather(e, holders)
 		}
 		if w := c.works[e]; w != nil {
-			if w.Copies = append(w.Copies, &e.Document); len(w.Copies) == 1 {
+			w.Copies = append(w.Copies, &e.Document)
+			if len(w.Copies) == 1 {
 				c.sortedWorks = append(c.sortedWorks, w)
 			}
 		}
@@ -55,7 +56,8 @@ func (c *Catalog) gather(first *entry, holders map[string][]*entry) {
 	for queue := []*entry{first}; len(queue) > 0; queue = queue[1:] {
 		for _, identifier := range queue[0].Identifiers {
 			sharing := holders[identifier]
-			if delete(holders, identifier); len(sharing) < 2 || areParts(sharing) {
+			delete(holders, identifier)
+			if len(sharing) < 2 || areParts(sharing) {
 				continue
 			}
 			if work == nil {
@@ -63,7 +65,8 @@ func (c *Catalog) gather(first *entry, holders map[string][]*entry) {
 			}
 			for _, e := range sharing {
 				if c.works[e] == nil {
-					c.works[e], queue = work, append(queue, e)
+					c.works[e] = work
+					queue = append(queue, e)
 				}
 			}
 		}

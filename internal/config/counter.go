@@ -40,7 +40,8 @@ func (c *Counter) keys() table {
 }
 
 func parseReportName(s string) (string, error) {
-	if s = strings.TrimSpace(s); utf8.RuneCountInString(s) == 1 {
+	s = strings.TrimSpace(s)
+	if utf8.RuneCountInString(s) == 1 {
 		return "", fmt.Errorf("%q is too short for a COUNTER report; use two characters or more", s)
 	}
 	return s, nil
@@ -54,7 +55,8 @@ func parsePlatformID(s string) (string, error) {
 }
 
 func parseRegistryRecord(s string) (string, error) {
-	if s = strings.TrimSuffix(s, "/"); s != "" && !registryRecord.MatchString(s) {
+	s = strings.TrimSuffix(s, "/")
+	if s != "" && !registryRecord.MatchString(s) {
 		return "", fmt.Errorf("%q is no record of the COUNTER Registry; write https://registry.countermetrics.org/platform/UUID, or leave the key out", s)
 	}
 	return s, nil
@@ -62,7 +64,8 @@ func parseRegistryRecord(s string) (string, error) {
 
 // parseAPIKey refuses an empty key, which would open the API unnoticed.
 func parseAPIKey(s string) (string, error) {
-	if s = strings.TrimSpace(s); s == "" {
+	s = strings.TrimSpace(s)
+	if s == "" {
 		return "", errors.New("the key is empty; write a long random one, or leave api_key out for a public API")
 	}
 	return s, nil

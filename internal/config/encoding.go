@@ -47,7 +47,8 @@ const (
 func looksWestern(line []byte) bool {
 	run := 0
 	for i, b := range line {
-		if run++; b < utf8.RuneSelf {
+		run++
+		if b < utf8.RuneSelf {
 			run = 0
 		}
 		if _, size := utf8.DecodeRune(line[i:]); size > 1 || run > 2 {

@@ -111,7 +111,8 @@ func (p *parser) fill(n *node, value *unstable.Node) {
 		}
 	case unstable.Array:
 		for items := value.Children(); items.Next(); {
-			item, line := items.Node(), n.line
+			item := items.Node()
+			line := n.line
 			if item.Raw.Length > 0 {
 				line = p.line(item)
 			}

@@ -40,7 +40,8 @@ func (r Retention) String() string {
 var retentionForm = regexp.MustCompile(`^([1-9]\d{0,3}) *(d|days?|m|mo|months?|y|years?|)$`)
 
 func parseRetention(s string) (Retention, error) {
-	if s = strings.ToLower(strings.TrimSpace(s)); s == "off" {
+	s = strings.ToLower(strings.TrimSpace(s))
+	if s == "off" {
 		return Retention{}, nil
 	}
 	m := retentionForm.FindStringSubmatch(s)

@@ -69,7 +69,8 @@ func text[T any](into *T, parse func(string) (T, error)) value {
 		if strings.Contains(n.text, unreadable) {
 			return n.errorf("the text is in an unknown encoding; %s", unreadableAdvice)
 		}
-		if *into, err = parse(n.text); err != nil {
+		*into, err = parse(n.text)
+		if err != nil {
 			return n.errorf("%w", err)
 		}
 		return nil
@@ -183,7 +184,8 @@ func nearest(word string, names []string) string {
 
 // distance is Levenshtein's, whatever the case.
 func distance(a, b string) int {
-	a, b = strings.ToLower(a), strings.ToLower(b)
+	a = strings.ToLower(a)
+	b = strings.ToLower(b)
 	row := make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j

@@ -54,7 +54,8 @@ func span(months []string) string {
 // writeMonth leaves errors to the writer's Flush.
 func writeMonth(w *bufio.Writer, changes []Change) {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	first, columns := changes[0], strings.Join(export.FigureColumns(), "\t")
+	first := changes[0]
+	columns := strings.Join(export.FigureColumns(), "\t")
 	most := first.Most[:min(documentsShown, len(first.Most))]
 	fmt.Fprintf(table, "%s\t%s\n", first.Month, columns)
 	for _, change := range changes {

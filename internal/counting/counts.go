@@ -53,7 +53,8 @@ func (in *Counts) drawn(ctx context.Context, note string) (string, error) {
 		return "", err
 	}
 	defer release()
-	if notes, err = in.Store.Notes(ctx, note); err != nil || notes[note] != nil {
+	notes, err = in.Store.Notes(ctx, note)
+	if err != nil || notes[note] != nil {
 		return string(notes[note]), err
 	}
 	id := strings.ToLower(rand.Text()[:10])
@@ -75,7 +76,8 @@ func (in *Counts) ChooseZone(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if in.Zone = in.Settings.TimeZone; in.Zone == nil {
+	in.Zone = in.Settings.TimeZone
+	if in.Zone == nil {
 		in.Zone, err = time.LoadLocation(cmp.Or(held.TimeZone, "UTC"))
 	} else if held.TimeZone != "" {
 		if err = held.Admit(store.Identity{Key: held.Key, TimeZone: in.Zone.String()}); err != nil {
@@ -90,7 +92,8 @@ func (in *Counts) Key(ctx context.Context) (*anonymize.Key, error) {
 	key, err := anonymize.ReadKey(in.Dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		var held store.Identity
-		if held, err = in.held(ctx); err == nil && held.Key != "" {
+		held, err = in.held(ctx)
+		if err == nil && held.Key != "" {
 			return nil, fmt.Errorf(`%s has no file "key", but the store holds events made under the key %s. Copy that key's file here`, in.Dir, held.Key)
 		} else if err == nil {
 			key, err = anonymize.OpenKey(in.Dir)

@@ -47,7 +47,8 @@ type Reader struct {
 // Reader returns a reader for a month.
 func (r *Rules) Reader(ctx context.Context, month event.Month) (reader Reader, err error) {
 	reader.rules = r
-	if reader.catalog, err = r.catalog.Load(ctx); err == nil {
+	reader.catalog, err = r.catalog.Load(ctx)
+	if err == nil {
 		reader.networks, err = r.networksOf(month)
 	}
 	return reader, err

@@ -108,7 +108,9 @@ func (j *judge) network(members []int32) {
 		}
 	}
 	for len(members) > 0 {
-		repository, site, n := link(0).Repository, "", 0
+		repository := link(0).Repository
+		site := ""
+		n := 0
 		for ; n < len(members) && link(n).Repository == repository; n++ {
 			site = max(site, link(n).Site)
 		}

@@ -66,7 +66,8 @@ func (k *keeping) round(ctx context.Context) error {
 	if err == nil {
 		err = k.expiry.sealQuiet(ctx, k.Counts, months)
 	}
-	if k.keeper.First = 0; err != nil || !k.keeper.Due(rules, months) {
+	k.keeper.First = 0
+	if err != nil || !k.keeper.Due(rules, months) {
 		return errors.Join(err, k.rules.unread())
 	}
 	// An import counts its months itself, once, when it has read them all.

@@ -69,7 +69,8 @@ func (k *Keeper) Step(ctx context.Context, r *Rules, s store.Store, done func())
 		return err
 	}
 	const keptSurveys = 2 // the running month, and the one before for late lines
-	kept, start := map[event.Month]surveyed{}, time.Now()
+	kept := map[event.Month]surveyed{}
+	start := time.Now()
 	for i := len(months) - 1; i >= 0; i-- {
 		m, last := months[i], k.surveyed[months[i].Month]
 		if known, due := k.plan(r, m); due && time.Since(start) < longestStep {

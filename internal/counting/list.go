@@ -112,14 +112,16 @@ func LoadLists(ctx context.Context, s store.Notes) (InstalledLists, error) {
 func saveLists(ctx context.Context, s store.Notes, install []List, remove []ListKind) error {
 	notes := map[string][]byte{}
 	for _, kind := range remove {
-		notes[listNotes+string(kind)], notes[stampNotes+string(kind)] = nil, nil
+		notes[listNotes+string(kind)] = nil
+		notes[stampNotes+string(kind)] = nil
 	}
 	for _, l := range install {
 		note, err := json.Marshal(l)
 		if err != nil {
 			return err
 		}
-		notes[listNotes+string(l.Kind)], notes[stampNotes+string(l.Kind)] = note, []byte(digest(note))
+		notes[listNotes+string(l.Kind)] = note
+		notes[stampNotes+string(l.Kind)] = []byte(digest(note))
 	}
 	return s.SetNotes(ctx, notes)
 }

@@ -51,7 +51,8 @@ func FetchLists(ctx context.Context, sources []string) (lists []List, err error)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
-		l.Source, l.Installed = name, time.Now().UTC().Truncate(time.Second)
+		l.Source = name
+		l.Installed = time.Now().UTC().Truncate(time.Second)
 		if other := (InstalledLists{Lists: lists}).Of(l.Kind); other.Size == 0 {
 			lists = append(lists, l)
 		} else if other.Version != l.Version {
@@ -74,7 +75,8 @@ func expand(source string) ([]string, error) {
 	}
 	var all, named []string
 	for _, file := range files {
-		name, path := strings.ToLower(file.Name()), filepath.Join(source, file.Name())
+		name := strings.ToLower(file.Name())
+		path := filepath.Join(source, file.Name())
 		if slices.Contains([]string{patternsFile, namesFile, "counter_robots_list.json"}, name) {
 			named = append(named, path)
 		} else if filepath.Ext(name) == ".json" && !strings.HasPrefix(name, ".") {
@@ -101,7 +103,8 @@ func read(ctx context.Context, place string) (name string, data []byte, err erro
 		data, err = download(ctx, u)
 		return (&url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path}).String(), data, err
 	}
-	if name, err = filepath.Abs(place); err != nil {
+	name, err = filepath.Abs(place)
+	if err != nil {
 		return place, nil, err
 	}
 	file, err := os.Open(place)

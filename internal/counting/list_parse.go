@@ -159,7 +159,8 @@ func parseLines(text string) (draft, error) {
 	const fewest = 100
 	d, typical := draft{kind: PatternList}, false
 	for i, line := range strings.Split(text, "\n") {
-		if line = strings.TrimSpace(line); line != "" && !strings.HasPrefix(line, "#") {
+		line = strings.TrimSpace(line)
+		if line != "" && !strings.HasPrefix(line, "#") {
 			typical = typical || line == "spider"
 			d.entries = append(d.entries, entry{fmt.Sprint("line ", i+1), line})
 		}

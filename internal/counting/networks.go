@@ -16,7 +16,8 @@ type networks struct {
 // listing lets the narrower range decide, so that either list can make an
 // exception to the other. A range that is in both is blocked.
 func (n *networks) listing(r *event.Requester) (blocked, allowed bool) {
-	block, allow := n.block.Narrowest(r), n.allow.Narrowest(r)
+	block := n.block.Narrowest(r)
+	allow := n.allow.Narrowest(r)
 	return block > 0 && block >= allow, allow > block
 }
 
@@ -29,7 +30,8 @@ func (r *Rules) networksOf(month event.Month) (n networks, err error) {
 	if n, ok := r.networks[month]; ok || !NeedsKey(r.settings) {
 		return n, nil
 	}
-	if n.classifier, err = r.key.Classifier(month, r.classes); err == nil {
+	n.classifier, err = r.key.Classifier(month, r.classes)
+	if err == nil {
 		n.block, err = r.key.Ranges(month, r.settings.RobotLists.BlockNetworks)
 	}
 	if err == nil {

@@ -99,7 +99,8 @@ func (r *Rules) RecountLocked(ctx context.Context, s store.Store, scope Scope) (
 func (r *Rules) compareMonth(ctx context.Context, s store.Store, m store.MonthState, standards []*counter.Standard) (changes []Change, err error) {
 	before := make([]sums, len(standards))
 	for i, standard := range standards {
-		if before[i], err = sumsOf(ctx, s, m.Month, standard); err != nil {
+		before[i], err = sumsOf(ctx, s, m.Month, standard)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -150,7 +151,8 @@ func compare(standard *counter.Standard, before, after sums) Change {
 		}
 	}
 	distance := func(d store.Document) int64 {
-		views, downloads := before[d].Views-after[d].Views, before[d].Downloads-after[d].Downloads
+		views := before[d].Views - after[d].Views
+		downloads := before[d].Downloads - after[d].Downloads
 		return max(views, -views) + max(downloads, -downloads)
 	}
 	slices.SortFunc(changed, func(a, b store.Document) int { return cmp.Or(cmp.Compare(distance(b), distance(a)), a.Compare(b)) })

@@ -72,7 +72,8 @@ func (r *Rules) TopRobots(ctx context.Context, s store.Counting, month event.Mon
 func clip(agent string) string {
 	runes := 0
 	for i := range agent {
-		if runes++; runes > maxAgentRunes {
+		runes++
+		if runes > maxAgentRunes {
 			return agent[:i] + "…"
 		}
 	}

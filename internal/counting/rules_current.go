@@ -40,7 +40,8 @@ func (in *Counts) Rules(ctx context.Context) (*Rules, error) {
 	if info, err := os.Stat(c.settings.Path); err == nil && !info.ModTime().Equal(c.modified) && info.Mode().IsRegular() {
 		// A file that changed just now may be half written.
 		if age := time.Since(info.ModTime()); age > time.Second || age < 0 {
-			c.modified, c.broken = info.ModTime(), nil
+			c.modified = info.ModTime()
+			c.broken = nil
 			if settings, err := config.Find(in.Dir, c.settings.Path); err != nil {
 				c.broken = fmt.Errorf("the earlier settings stay in force: %w", err)
 			} else {
@@ -70,14 +71,16 @@ func (in *Counts) Rules(ctx context.Context) (*Rules, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.rules, c.catalog = c.rules.WithCatalog(Catalog{Digest: digest, Load: in.Catalog}), version
+	c.rules = c.rules.WithCatalog(Catalog{Digest: digest, Load: in.Catalog})
+	c.catalog = version
 	return c.rules, nil
 }
 
 func (in *Counts) rulesOf(ctx context.Context, settings *config.Settings) (_ *Rules, err error) {
 	var key *anonymize.Key
 	if NeedsKey(settings) {
-		if key, err = in.Key(ctx); err != nil {
+		key, err = in.Key(ctx)
+		if err != nil {
 			return nil, fmt.Errorf("addresses in the settings need the store's key: %w", err)
 		}
 	}

@@ -94,7 +94,8 @@ func (in *Counts) sealLocked(ctx context.Context, rules *Rules, through event.Mo
 	if err := in.Store.CloseMonths(ctx, through); err != nil {
 		return err
 	}
-	if through, err = in.SealedThrough(ctx); err != nil {
+	through, err = in.SealedThrough(ctx)
+	if err != nil {
 		return err
 	}
 	if err := rules.SettleLocked(ctx, in.Store); err != nil {
@@ -205,7 +206,8 @@ func (e *expiry) sealQuiet(ctx context.Context, in *Counts, months []store.Month
 		changes += m.Changed
 	}
 	if changes != e.changes || e.since.IsZero() {
-		e.changes, e.since = changes, time.Now()
+		e.changes = changes
+		e.since = time.Now()
 	}
 	if time.Since(e.since) < quietTime {
 		return nil

@@ -27,7 +27,8 @@ func (in *Counts) settle(ctx context.Context, backlog Backlog) error {
 		return nil
 	}
 	if n := len(backlog.OtherRules); n > 0 {
-		why, remedy := "The settings, lists or catalog have changed", ""
+		why := "The settings, lists or catalog have changed"
+		remedy := ""
 		if in.Settings.Path == "" && backlog.OtherSettings {
 			why = "No settings file is in use, but the counts were made with one"
 			remedy = " If you forgot --config, run the command again with it."

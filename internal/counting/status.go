@@ -200,7 +200,8 @@ func (w *waitingMonths) update(months []store.MonthState, now time.Time) (err er
 		if !known || waiting.overtaken(m) {
 			waiting = waitingMonth{m, now}
 		}
-		if next[m.Month] = waiting; now.Sub(waiting.since) > maxCountsLag {
+		next[m.Month] = waiting
+		if now.Sub(waiting.since) > maxCountsLag {
 			err = fmt.Errorf(`events of %s have waited for more than %.0f minutes. Run "footfall counts" to count them, or to see why that fails`, m.Month, maxCountsLag.Minutes())
 		}
 	}

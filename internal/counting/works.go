@@ -27,7 +27,8 @@ func (j *judge) works() {
 		requests := make([]counter.Request, len(list))
 		for i, r := range list {
 			requests[i] = r.Request
-			requests[i].Document, requests[i].Verdict = r.copy.Repository+" "+r.copy.ID, j.judged[r.index].Verdict
+			requests[i].Document = r.copy.Repository + " " + r.copy.ID
+			requests[i].Verdict = j.judged[r.index].Verdict
 		}
 		j.counter.Work(requests)
 		for i, r := range list {

@@ -90,7 +90,8 @@ func (s *source) siteOf(repository, harvested string) site {
 		base, _ = url.Parse(harvested)
 	}
 	if base != nil {
-		origin, path = base.Scheme+"://"+base.Host, base.EscapedPath()
+		origin = base.Scheme + "://" + base.Host
+		path = base.EscapedPath()
 		// The colons of an IPv6 address would blur where the document's id starts.
 		if name := base.Hostname(); !strings.Contains(name, ":") {
 			host = name

@@ -44,7 +44,8 @@ func LoadOriginIndex(ctx context.Context, s store.Harvested, events []store.Even
 	var names []string
 	for _, e := range events {
 		if _, ok := x.held[slotOf(e)]; !ok {
-			x.held[slotOf(e)], names = nil, append(names, slotOf(e).String())
+			x.held[slotOf(e)] = nil
+			names = append(names, slotOf(e).String())
 		}
 	}
 	stored, err := s.Origins(ctx, indexShelf, names)

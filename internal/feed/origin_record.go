@@ -68,7 +68,8 @@ func (r *HarvestedRecord) Stored(key RecordKey, calendar *event.Calendar) store.
 }
 
 func decode(value []byte) (*HarvestedRecord, error) {
-	in, r := store.NewDecoder(value), &HarvestedRecord{}
+	in := store.NewDecoder(value)
+	r := &HarvestedRecord{}
 	var first *oai.Origin
 	for next := &first; in.Byte() == 1; next = &(*next).Earlier {
 		*next = &oai.Origin{BaseURL: in.Text(), Identifier: in.Text(), Namespace: openurl.Namespace,
@@ -77,7 +78,8 @@ func decode(value []byte) (*HarvestedRecord, error) {
 	if first == nil {
 		return nil, store.ErrDamaged
 	}
-	r.Origin, r.Unreadable = *first, int(in.Int())
+	r.Origin = *first
+	r.Unreadable = int(in.Int())
 	for e := (store.EventName{}); in.More(); r.Events = append(r.Events, e) {
 		if repository := in.Text(); repository != "" {
 			e.Repository = repository
@@ -101,7 +103,8 @@ func HarvestedRecords(ctx context.Context, s store.Harvested, keys []RecordKey) 
 	records := make(map[RecordKey]*HarvestedRecord, len(stored))
 	for i, key := range keys {
 		if o, ok := stored[names[i]]; ok {
-			if records[key], err = decode(o.Value); err != nil {
+			records[key], err = decode(o.Value)
+			if err != nil {
 				return nil, fmt.Errorf("the store's note on the harvested record %s: %w", key, err)
 			}
 		}

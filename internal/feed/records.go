@@ -60,7 +60,8 @@ func (s *source) describe(ctx context.Context, ids []store.RecordID, events [][]
 	}
 	byRecord := make([][]Description, len(ids))
 	for i, id := range ids {
-		rest, n := described[id.Month], len(events[i])
+		rest := described[id.Month]
+		n := len(events[i])
 		byRecord[i], described[id.Month] = rest[:n], rest[n:]
 	}
 	return byRecord, nil

@@ -89,7 +89,8 @@ func (a Access) encryption() (config *tls.Config, err error) {
 		if err != nil {
 			return nil, fmt.Errorf("--kafka-ca: %w", err)
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(pem) {
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(pem) {
 			return nil, fmt.Errorf("--kafka-ca: %s holds no certificate. Name a file in PEM format", a.CA)
 		}
 	}

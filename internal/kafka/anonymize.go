@@ -54,7 +54,9 @@ func (w *Worker) anonymize(ctx context.Context, p *progress) error {
 
 func (a *anonymizing) Begin() {
 	clear(a.events)
-	a.events, a.bytes, a.outcomes = a.events[:0], 0, map[ingest.Outcome]int64{}
+	a.events = a.events[:0]
+	a.bytes = 0
+	a.outcomes = map[ingest.Outcome]int64{}
 }
 
 func (a *anonymizing) Full() bool { return len(a.events) >= batchEvents/2 || a.bytes >= batchBytes }
@@ -75,7 +77,8 @@ func (a *anonymizing) Take(ctx context.Context, messages []Message) (int, error)
 				}
 			}
 			outcome := a.line(repository, line)
-			if a.outcomes[outcome]++; outcome.Unreadable {
+			a.outcomes[outcome]++
+			if outcome.Unreadable {
 				a.unreadable(m, outcome.Reason)
 			}
 		}
@@ -95,7 +98,8 @@ func validName(repository string) bool {
 
 // line adds a line's event, if it makes one, to the batch.
 func (a *anonymizing) line(repository string, line []byte) ingest.Outcome {
-	if a.read++; a.read >= readerLife && len(a.readers) > fewReaders || len(a.readers) > maxReaders {
+	a.read++
+	if a.read >= readerLife && len(a.readers) > fewReaders || len(a.readers) > maxReaders {
 		clear(a.readers)
 		a.read = 0
 	}
@@ -161,7 +165,8 @@ func (a *anonymizing) prepare(ctx context.Context) error {
 	}
 	var key *anonymize.Key
 	err = w.Monitor.Retry(ctx, "key", 0, func(context.Context) (err error) {
-		if key, err = a.key(used); err != nil && w.Once {
+		key, err = a.key(used)
+		if err != nil && w.Once {
 			return monitor.Permanent(err)
 		}
 		return err
@@ -171,12 +176,14 @@ func (a *anonymizing) prepare(ctx context.Context) error {
 	}
 	zone := w.Settings.TimeZone
 	if zone == nil {
-		if zone, err = time.LoadLocation(used.TimeZone); err != nil { // none is UTC
+		zone, err = time.LoadLocation(used.TimeZone)
+		if err != nil { // none is UTC
 			return fatal{err}
 		}
 	}
 	a.options = w.Settings.Reading(w.Reading)
-	if a.options.Anonymize, a.out, err = w.anonymizing(key, zone); err != nil {
+	a.options.Anonymize, a.out, err = w.anonymizing(key, zone)
+	if err != nil {
 		return fatal{err}
 	}
 	return a.startScout(ctx)

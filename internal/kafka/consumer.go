@@ -60,7 +60,8 @@ func newCursor(partition int, committed int64) *cursor {
 func offsetsOf(cursors []*cursor) map[int]int64 {
 	offsets := map[int]int64{}
 	for _, c := range cursors {
-		if offsets[c.partition] = c.next; c.kept >= 0 {
+		offsets[c.partition] = c.next
+		if c.kept >= 0 {
 			offsets[c.partition] = c.kept
 		}
 	}
@@ -84,7 +85,8 @@ func (c Consumer) Run(ctx context.Context) error {
 	defer group.Close()
 	for refusals := 0; ; {
 		generation, err := group.Next(ctx)
-		if refusals++; (unsettled(err) || outsider(err)) && refusals < 30 {
+		refusals++
+		if (unsettled(err) || outsider(err)) && refusals < 30 {
 			continue
 		} else if err != nil {
 			return c.Cluster.failed("join the group "+c.Group, err)
@@ -118,7 +120,8 @@ func (c Consumer) serve(ctx, member context.Context, generation *kafkago.Generat
 				return c.Cluster.failed("commit for the group "+c.Group, err)
 			}
 		}
-		if c.Stage.Progress(lag); lag == 0 {
+		c.Stage.Progress(lag)
+		if lag == 0 {
 			if err := monitor.Pause(ctx, idlePause); err != nil {
 				return err
 			}
@@ -178,7 +181,8 @@ func (c Consumer) step(ctx context.Context, at *cursor, fixedEnd bool) error {
 			at.kept = p.messages[keep].Offset
 		}
 	}
-	if at.next = p.next; !fixedEnd || at.end < 0 || p.end < at.end {
+	at.next = p.next
+	if !fixedEnd || at.end < 0 || p.end < at.end {
 		at.end = p.end
 	}
 	return nil
@@ -205,7 +209,8 @@ func (c Consumer) CatchUp(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if c.Stage.Progress(lag); lag == 0 {
+		c.Stage.Progress(lag)
+		if lag == 0 {
 			return c.commitLast(ctx, offsetsOf(cursors))
 		}
 		if err := c.commit(ctx, offsetsOf(cursors)); err != nil && !outsider(err) {
@@ -250,7 +255,8 @@ func (c Consumer) committed(ctx context.Context, partitions int) (map[int]int64,
 		}
 		err = response.Error
 		for _, p := range response.Topics[c.Topic.Name] {
-			if offsets[p.Partition] = max(p.CommittedOffset, 0); err == nil {
+			offsets[p.Partition] = max(p.CommittedOffset, 0)
+			if err == nil {
 				err = p.Error
 			}
 		}

@@ -50,7 +50,10 @@ func (w *Worker) count(ctx context.Context, p *progress) error {
 
 // Begin forgets the refusals too: their messages come again, here or to another worker.
 func (c *counting) Begin() {
-	c.events, c.bytes, c.admitted, c.refused = nil, 0, store.Identity{}, map[string]bool{}
+	c.events = nil
+	c.bytes = 0
+	c.admitted = store.Identity{}
+	c.refused = map[string]bool{}
 	c.worker.Monitor.Clear(refusedPart)
 }
 
@@ -70,7 +73,8 @@ func (c *counting) Take(ctx context.Context, messages []Message) (keep int, err 
 		case c.worker.SkipRefused:
 			c.worker.Monitor.Lines(c.topic, monitor.Ignored, "refused message, skipped", 1)
 		default:
-			if c.refuse(problem); keep < 0 {
+			c.refuse(problem)
+			if keep < 0 {
 				keep = i
 			}
 		}
@@ -90,7 +94,8 @@ func (c *counting) take(ctx context.Context, message []byte) (problem, err error
 	}
 	admitted := c.admitted
 	if admitted.Key == "" {
-		if admitted, err = c.expected(ctx, origin); err != nil {
+		admitted, err = c.expected(ctx, origin)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -125,7 +125,8 @@ func (s *Scan) Advance(ctx context.Context, take func([]Message) (more bool, err
 			if err != nil {
 				return err
 			}
-			if s.next[partition] = p.next; !more {
+			s.next[partition] = p.next
+			if !more {
 				return nil
 			}
 		}

@@ -114,7 +114,8 @@ func (a *anonymizing) adopt(ctx context.Context, platforms map[string]string) (e
 			a.options.Remembered = remembered
 			return err
 		}
-		if remembered = a.options.Remembered; found != platform.Generic {
+		remembered = a.options.Remembered
+		if found != platform.Generic {
 			slog.Info("detected the platform", "repository", name, "platform", found)
 		}
 	}

@@ -44,7 +44,8 @@ func (r Route) events() Topic {
 // anonymizing stamps the classes, since the counting side may not know this host's.
 func (r Route) anonymizing(key *anonymize.Key, zone *time.Location) (anonymize.Options, sender, error) {
 	o, err := r.Settings.Anonymizing(key)
-	o.Zone, o.StampClasses = cmp.Or(zone, time.UTC), true
+	o.Zone = cmp.Or(zone, time.UTC)
+	o.StampClasses = true
 	return o, sender{r.Cluster, r.events(), store.Identity{Key: key.Fingerprint(), TimeZone: o.Zone.String()}}, err
 }
 
@@ -55,7 +56,8 @@ func (r Route) Ship(ctx context.Context, o ingest.Options, patterns []string) (*
 		return nil, err
 	}
 	var out sender
-	if o.Anonymize, out, err = r.anonymizing(key, r.Settings.TimeZone); err != nil {
+	o.Anonymize, out, err = r.anonymizing(key, r.Settings.TimeZone)
+	if err != nil {
 		return nil, err
 	}
 	o = r.Settings.Reading(o)

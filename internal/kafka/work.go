@@ -82,7 +82,8 @@ func (w *Worker) Run(ctx context.Context) error {
 }
 
 func (w *Worker) once(ctx context.Context) (err error) {
-	raw, events := w.progress("anonymize", w.RawTopic), w.progress("count", w.EventsTopic)
+	raw := w.progress("anonymize", w.RawTopic)
+	events := w.progress("count", w.EventsTopic)
 	if w.RawTopic != "" {
 		// The shippers' events are stored even if raw lines must wait for a key.
 		if err = w.anonymize(ctx, raw); err != nil && !errors.Is(err, errNoKey) {

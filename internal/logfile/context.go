@@ -36,7 +36,8 @@ func (r *Reader) remember(data []byte) {
 			from = len(data)
 		}
 		if line := Clean(data[start:from]); bytes.HasPrefix(line, []byte(fieldsDirective)) {
-			if r.header = ""; len(line) <= maxHeader && plainHeader.Match(line) {
+			r.header = ""
+			if len(line) <= maxHeader && plainHeader.Match(line) {
 				r.header = string(line)
 			}
 		}
@@ -48,7 +49,9 @@ func (r *Reader) remember(data []byte) {
 		if !isKubernetesPiece(line) && !isDockerPiece(line) {
 			break
 		}
-		pieces, size, data = append([][]byte{bytes.Clone(line)}, pieces...), size+len(line)+256, data[:start]
+		pieces = append([][]byte{bytes.Clone(line)}, pieces...)
+		size = size + len(line) + 256
+		data = data[:start]
 	}
 	r.pieces = pieces
 }

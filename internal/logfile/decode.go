@@ -37,7 +37,8 @@ func Text(src io.Reader) (text io.Reader, plain bool, err error) {
 	for layer := range maxLayers + 1 {
 		in := bufio.NewReaderSize(&sticky{src: src}, bufferSize)
 		head, _ := in.Peek(sniffSize) // an error comes again after these bytes
-		if src = unpack(head, in, limit); src != nil {
+		src = unpack(head, in, limit)
+		if src != nil {
 			limit = innerWindows
 			continue
 		}

@@ -35,7 +35,8 @@ func List(paths []string) []File {
 			continue
 		}
 		before := len(files)
-		if files = walk(files, path, nil); len(files) == before {
+		files = walk(files, path, nil)
+		if len(files) == before {
 			files = append(files, File{Path: path, Err: errors.New("the directory holds no files")})
 		}
 	}

@@ -115,7 +115,8 @@ func (r *Reader) Next(c *Chunk) error {
 	if cap(c.data) < ChunkSize {
 		c.data = make([]byte, 0, ChunkSize)
 	}
-	data, end := append(c.data, r.tail...), 0
+	data := append(c.data, r.tail...)
+	end := 0
 	for end == 0 && r.err == nil {
 		data = r.fill(data[:min(len(data), keep)])
 		end = bytes.LastIndexAny(data, "\n\x00") + 1

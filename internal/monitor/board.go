@@ -50,7 +50,8 @@ func Read(ctx context.Context, notes store.Notes, own *Monitor) (b Board, err er
 	self := own.Snapshot()
 	var snapshots []Snapshot
 	if own != nil {
-		snapshots, b.Losses = append(snapshots, self), self.Losses
+		snapshots = append(snapshots, self)
+		b.Losses = self.Losses
 	}
 	for name, text := range stored {
 		var s Snapshot

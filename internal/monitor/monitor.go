@@ -149,7 +149,8 @@ func (m *Monitor) fail(part string, err error) (began bool) {
 	m.locked(func() {
 		part = clean(part, maxName)
 		f, failing := m.state.Failures[part]
-		if began = !failing && len(m.state.Failures) < maxFailures; began {
+		began = !failing && len(m.state.Failures) < maxFailures
+		if began {
 			f.Since = now()
 		}
 		if began || failing {

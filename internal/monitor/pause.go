@@ -30,7 +30,8 @@ func (s Schedule) Repeat(ctx context.Context, job func() (succeeded bool)) {
 		if job() {
 			rest = s.FirstRest
 		} else {
-			next, rest = min(rest, s.Interval), min(2*rest, s.LongestRest)
+			next = min(rest, s.Interval)
+			rest = min(2*rest, s.LongestRest)
 		}
 		if ctx.Err() != nil || Pause(ctx, next) != nil {
 			return

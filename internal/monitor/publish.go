@@ -84,7 +84,8 @@ func (p *publisher) write(ctx context.Context, within time.Duration, ended bool)
 		return err
 	}
 	first := p.written == nil
-	p.written, p.at = state, time.Now()
+	p.written = state
+	p.at = time.Now()
 	if first || ended {
 		return prune(ctx, p.notes)
 	}

@@ -172,7 +172,8 @@ func (r *SourceReport) add(role string, running bool, s Source) {
 	r.live = r.live || s.Live
 	i := slices.IndexFunc(r.Readings, func(g Reading) bool { return g.Role == role })
 	if i < 0 {
-		i, r.Readings = len(r.Readings), append(r.Readings, Reading{Role: role, Running: running, Lines: Lines{}})
+		i = len(r.Readings)
+		r.Readings = append(r.Readings, Reading{Role: role, Running: running, Lines: Lines{}})
 	} else if !running {
 		return
 	}

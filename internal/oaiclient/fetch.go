@@ -76,12 +76,14 @@ func (c *Client) fetch(ctx context.Context, u url.URL, accept string, read func(
 		if _, ok := errors.AsType[passing](err); !ok {
 			return err
 		}
-		pause, asked := time.Duration(0), false
+		pause := time.Duration(0)
+		asked := false
 		if status, ok := errors.AsType[*StatusError](err); ok {
 			pause, asked = status.wait()
 		}
 		if asked {
-			pause, waits = max(pause, c.Pause), waits+1
+			pause = max(pause, c.Pause)
+			waits = waits + 1
 		} else {
 			pause, failures = c.Pause<<failures, failures+1
 		}

@@ -42,7 +42,8 @@ type List struct {
 // Harvest reads a list from a state to its end. Errors of the list's functions
 // come back as they are.
 func (c *Client) Harvest(ctx context.Context, list List, state State) error {
-	pages, saved := newListWatch(), state.Token != ""
+	pages := newListWatch()
+	saved := state.Token != ""
 	task := progress.Start(ctx, "Harvesting", progress.Records, 0)
 	defer task.End()
 	var read, expected int64
@@ -61,10 +62,13 @@ func (c *Client) Harvest(ctx context.Context, list List, state State) error {
 			return callers
 		case state.Token != "" && expired(err, saved):
 			// Lists have no order, so only the same list from its start misses nothing.
-			if restarts++; restarts > maxRestarts {
+			restarts++
+			if restarts > maxRestarts {
 				return fmt.Errorf("%w; the list was started %d times and its token expired each time. Tell the server's operator", err, restarts)
 			}
-			pages, state, expected = newListWatch(), State{From: state.From}, 0
+			pages = newListWatch()
+			state = State{From: state.From}
+			expected = 0
 			continue
 		case code == BadArgument && list.Seconds && state.Token == "" && !state.From.IsZero():
 			list.Seconds = false // every server must take days
@@ -82,7 +86,8 @@ func (c *Client) Harvest(ctx context.Context, list List, state State) error {
 		if state.Token == "" {
 			state.Started = response.Date
 		}
-		if state.Token = response.Token; state.Token == "" {
+		state.Token = response.Token
+		if state.Token == "" {
 			return list.Commit(State{From: cmp.Or(state.Started, state.From)})
 		}
 		if err := pages.turn(state.Token); err != nil {

@@ -156,9 +156,11 @@ func (p *Response) take(e *xmltree.Element) {
 	case "resumptionToken":
 		size, _ := strconv.ParseInt(e.Attr("completeListSize"), 10, 64)
 		cursor, _ := strconv.ParseInt(e.Attr("cursor"), 10, 64)
-		p.Token, p.Left = e.Text, max(0, size-max(0, cursor))
+		p.Token = e.Text
+		p.Left = max(0, size-max(0, cursor))
 	case "Identify":
-		p.Verb, p.Identity = e.Name, Identity{Name: e.ChildText("repositoryName"), Seconds: strings.Contains(e.ChildText("granularity"), "T")}
+		p.Verb = e.Name
+		p.Identity = Identity{Name: e.ChildText("repositoryName"), Seconds: strings.Contains(e.ChildText("granularity"), "T")}
 		p.Identity.Domain = e.Find("oai-identifier").ChildText("repositoryIdentifier")
 		for _, identifier := range e.All("description", "dc", "identifier") {
 			p.Identity.About = identifier.Text
@@ -214,15 +216,18 @@ func ReadSaved(in io.Reader, each func(Record) error, done func(Response) error)
 			return ErrHTML
 		case "OAI-PMH", "ListRecords", "GetRecord", "ListSets", "records":
 			var response Response
-			if e, err = response.read(r, each); err == nil || Code(err) == NoRecordsMatch {
+			e, err = response.read(r, each)
+			if err == nil || Code(err) == NoRecordsMatch {
 				err = done(response)
 			}
 		default:
-			if e, err = r.Subtree(); err == nil {
+			e, err = r.Subtree()
+			if err == nil {
 				err = eachBare(e, each)
 			}
 			if err == nil {
-				if e, err = r.Next(); errors.Is(err, io.EOF) {
+				e, err = r.Next()
+				if errors.Is(err, io.EOF) {
 					return nil
 				}
 			}

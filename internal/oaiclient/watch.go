@@ -40,7 +40,8 @@ func (p *listWatch) turn(token string) error {
 	}
 	page, next := p.page.Sum64(), maphash.String(p.page.Seed(), token)
 	p.page.Reset()
-	if p.idle++; !p.pages[page] {
+	p.idle++
+	if !p.pages[page] {
 		p.idle = 0
 	}
 	switch {

@@ -89,7 +89,8 @@ func (r results) Write(p []byte) (int, error) {
 func (d *Display) add(t *Task) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if d.tasks = append(d.tasks, t); d.timer == nil {
+	d.tasks = append(d.tasks, t)
+	if d.timer == nil {
 		d.since, d.timer = t.began, time.AfterFunc(delay, d.draw)
 	} else if len(d.tasks) == 1 {
 		d.timer.Reset(max(refresh, delay-time.Since(d.since)))
@@ -99,7 +100,8 @@ func (d *Display) add(t *Task) {
 func (d *Display) remove(t *Task) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if d.tasks = slices.DeleteFunc(d.tasks, func(other *Task) bool { return other == t }); len(d.tasks) == 0 {
+	d.tasks = slices.DeleteFunc(d.tasks, func(other *Task) bool { return other == t })
+	if len(d.tasks) == 0 {
 		d.timer.Stop()
 		d.show("")
 	}

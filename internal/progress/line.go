@@ -17,7 +17,9 @@ const (
 
 // line describes the task in at most width columns of ASCII, or not at all.
 func (t *Task) line(elapsed time.Duration, width int) string {
-	done, total, items := t.done.Load(), t.total.Load(), t.items.Load()
+	done := t.done.Load()
+	total := t.total.Load()
+	items := t.items.Load()
 	if total == 0 && items == 0 {
 		return "" // the command that feeds a pipe may be asking for a password
 	}

@@ -62,7 +62,8 @@ func (r *run) gather(ctx, asking context.Context, arrivals <-chan arrival) error
 			}
 		}
 		err := r.store(ctx, asking, &b)
-		if r.pending.Add(-b.size); err != nil {
+		r.pending.Add(-b.size)
+		if err != nil {
 			return err
 		}
 		b = batch{places: map[feed.RecordKey]int{}}
@@ -72,7 +73,8 @@ func (r *run) gather(ctx, asking context.Context, arrivals <-chan arrival) error
 }
 
 func (r *run) take(b *batch, read *record) {
-	a, label := r.account, r.source.label()
+	a := r.account
+	label := r.source.label()
 	if read.fault != "" {
 		a.Records, a.BadRecords = a.Records+1, a.BadRecords+1
 		a.BadRecordReasons[read.fault]++
@@ -156,7 +158,8 @@ func (r *run) replace(ctx, asking context.Context, records []*record) error {
 	var events []event.Event
 	for i, read := range records {
 		changes[i] = compare(read, held[read.key])
-		named, events = append(append(named, changes[i].next.Events...), changes[i].gone...), append(events, read.events...)
+		named = append(append(named, changes[i].next.Events...), changes[i].gone...)
+		events = append(events, read.events...)
 	}
 	if err := r.spare(asking, changes); err != nil {
 		return err

@@ -23,13 +23,15 @@ func (r *run) catalogue(ctx context.Context, records []*record) error {
 		for _, d := range read.documents {
 			old := r.told[d.Ref()]
 			if old == nil {
-				r.told[d.Ref()], changed[d.Ref()] = d, d
+				r.told[d.Ref()] = d
+				changed[d.Ref()] = d
 			} else if old != d && !r.covers(old, d) {
 				merged := catalog.Merge(*old, *d)
 				if r.server != nil {
 					merged.Identifiers = d.Identifiers
 				}
-				r.told[d.Ref()], changed[d.Ref()] = &merged, &merged
+				r.told[d.Ref()] = &merged
+				changed[d.Ref()] = &merged
 			}
 		}
 	}
@@ -62,7 +64,8 @@ func (r *run) covers(old, d *document) bool {
 func (r *run) recallTold(ctx context.Context, records []*record) error {
 	if r.told == nil || len(r.told) > maxTold {
 		version, err := r.Store.CatalogVersion(ctx)
-		if r.told, r.toldAll = map[store.Document]*document{}, version == 0; err != nil {
+		r.told, r.toldAll = map[store.Document]*document{}, version == 0
+		if err != nil {
 			return err
 		}
 	}

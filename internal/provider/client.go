@@ -145,18 +145,21 @@ func readReport(body io.Reader, origin *stats.Origin, each func(string, stats.Pr
 	if start, _ := in.Peek(3); string(start) == "\ufeff" {
 		_, _ = in.Discard(3)
 	}
-	d, whole := json.NewDecoder(in), false
+	d := json.NewDecoder(in)
+	whole := false
 	err := expect(d, '{')
 	for err == nil && d.More() {
 		var key json.Token
-		switch key, err = d.Token(); {
+		key, err = d.Token()
+		switch {
 		case err != nil:
 		case key == "provider":
 			err = d.Decode(&origin.Provider)
 		case key == "works":
 			err = d.Decode(&origin.AllCopies)
 		case key == "entries":
-			whole, err = true, readEntries(d, each)
+			whole = true
+			err = readEntries(d, each)
 		default:
 			err = d.Decode(new(json.RawMessage))
 		}

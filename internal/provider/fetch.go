@@ -46,14 +46,17 @@ func Fetch(ctx context.Context, in *Home, repository string) (*stats.Fetched, er
 		return nil, err
 	}
 	var names report.Names
-	if names.Catalog, err = in.Catalog(ctx); err != nil {
+	names.Catalog, err = in.Catalog(ctx)
+	if err != nil {
 		return nil, err
 	}
-	if names.Host, err = in.Hosts(ctx); err != nil {
+	names.Host, err = in.Hosts(ctx)
+	if err != nil {
 		return nil, err
 	}
 	listed, patterns := identifiers(names, repository)
-	fetched, calendar := &stats.Fetched{}, event.NewCalendar(in.Zone)
+	fetched := &stats.Fetched{}
+	calendar := event.NewCalendar(in.Zone)
 	keep := func(identifier string, m stats.ProvidedMonth) {
 		if id, ok := listed[identifier]; ok {
 			fetched.Add(id, m)
@@ -89,7 +92,8 @@ func identifiers(names report.Names, repository string) (listed map[string]strin
 	prefixes := map[string]bool{names.Prefix(repository): true}
 	for _, d := range names.Catalog.Documents() {
 		if d.Repository == repository && d.OAIIdentifier != "" {
-			listed[d.OAIIdentifier], prefixes[prefixOf(d.OAIIdentifier)] = d.ID, true
+			listed[d.OAIIdentifier] = d.ID
+			prefixes[prefixOf(d.OAIIdentifier)] = true
 		}
 	}
 	for _, prefix := range slices.Sorted(maps.Keys(prefixes)) {

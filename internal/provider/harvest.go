@@ -74,7 +74,8 @@ func Harvest(ctx context.Context, in *Home, sources []Source, full bool) (*Repor
 		return nil, err
 	}
 	defer p.monitor.Publishing(ctx, in.Store)()
-	accounts, ended := make([]*Account, len(sources)), make(chan struct{}, len(sources))
+	accounts := make([]*Account, len(sources))
+	ended := make(chan struct{}, len(sources))
 	var mu sync.Mutex
 	for i, source := range sources {
 		go func() {
@@ -91,7 +92,8 @@ func Harvest(ctx context.Context, in *Home, sources []Source, full bool) (*Repor
 	}
 	var err error
 	for left := len(sources); left > 0; left-- {
-		if <-ended; len(ended) == 0 {
+		<-ended
+		if len(ended) == 0 {
 			err = in.Settle(ctx)
 		}
 	}

@@ -61,7 +61,8 @@ type links struct {
 func (l *links) find(ctx context.Context, set string, o *openurl.Object, clean func(string) string) (target, error) {
 	address := pathOf(o.URL)
 	if l.names.server == nil || o.Link == nil {
-		o.Link, address = nil, clean(address)
+		o.Link = nil
+		address = clean(address)
 	}
 	key := binary.AppendVarint(append(l.key[:0], byte(o.Kind)), o.Size)
 	for _, text := range [...]string{set, address, o.Service, o.MediaType} {
@@ -78,8 +79,11 @@ func (l *links) find(ctx context.Context, set string, o *openurl.Object, clean f
 	if ok {
 		return t, nil
 	}
-	if l.size += 400 + 2*len(key); l.targets == nil || l.size > maxLinkBytes {
-		l.targets, l.homes, l.size = map[string]target{}, map[[2]string]*home{}, 0
+	l.size += 400 + 2*len(key)
+	if l.targets == nil || l.size > maxLinkBytes {
+		l.targets = map[string]target{}
+		l.homes = map[[2]string]*home{}
+		l.size = 0
 	}
 	t, err := l.read(ctx, set, address, o)
 	l.targets[string(key)] = t
@@ -136,15 +140,20 @@ func (l *links) home(name, site string) *home {
 
 func (l *links) read(ctx context.Context, set, address string, o *openurl.Object) (t target, err error) {
 	if start := strings.TrimSuffix(o.URL, pathOf(o.URL)); start != l.last.start || o.Service != l.last.service || (o.Link != nil) != l.last.own {
-		l.last.start, l.last.service, l.last.own, l.last.site = start, o.Service, o.Link != nil, siteURL(o)
+		l.last.start = start
+		l.last.service = o.Service
+		l.last.own = o.Link != nil
+		l.last.site = siteURL(o)
 		l.last.host = platform.SiteName(l.last.site)
 	}
 	site := l.last.site
 	link := &event.Link{Kind: o.Kind}
-	if link.Repository, err = l.names.of(ctx, cmp.Or(set, l.last.host), site); err != nil {
+	link.Repository, err = l.names.of(ctx, cmp.Or(set, l.last.host), site)
+	if err != nil {
 		return t, err
 	}
-	t.link, t.home = link, l.home(link.Repository, site)
+	t.link = link
+	t.home = l.home(link.Repository, site)
 	d := describe(o)
 	if major, minor, _ := strings.Cut(o.MediaType, "/"); major != "" && minor != "" && len(o.MediaType) < 200 {
 		name, _, _ := strings.Cut(o.MediaType, ";")
@@ -153,7 +162,9 @@ func (l *links) read(ctx context.Context, set, address string, o *openurl.Object
 	if o.Link == nil {
 		t.home.complete(link, address, &d)
 	} else {
-		link.Document, link.File, link.Path = valid(o.Link.Document), valid(o.Link.File), valid(address)
+		link.Document = valid(o.Link.Document)
+		link.File = valid(o.Link.File)
+		link.Path = valid(address)
 		if o.Link.Site != "" {
 			link.Site, err = l.names.of(ctx, valid(o.Link.Site), "")
 		}
@@ -192,7 +203,8 @@ func describe(o *openurl.Object) (d document) {
 			continue
 		}
 		if identifier, ok := catalog.Identifier(text); ok {
-			if identifier, _, _ = strings.Cut(identifier, "?"); !slices.Contains(d.Identifiers, identifier) {
+			identifier, _, _ = strings.Cut(identifier, "?")
+			if !slices.Contains(d.Identifiers, identifier) {
 				d.Identifiers = append(d.Identifiers, valid(identifier))
 			}
 		}
@@ -227,7 +239,8 @@ func (h *home) complete(link *event.Link, address string, d *document) {
 		return
 	}
 	// A file's name is what the forms of its URL have in common.
-	if link.File = plain.File; path.Ext(plain.File) != "" {
+	link.File = plain.File
+	if path.Ext(plain.File) != "" {
 		link.File = path.Base(plain.File)
 	}
 	link.File = cmp.Or(ruled.File, link.File)

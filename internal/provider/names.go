@@ -73,18 +73,21 @@ func (n *names) claim(ctx context.Context, r feed.HarvestedRepository) (string, 
 	case name != "":
 		r.Given, r.URL = held[name].Given, cmp.Or(r.URL, held[name].URL)
 	case r.Given != "":
-		if name = r.Given; n.several && r.Part != r.Given {
+		name = r.Given
+		if n.several && r.Part != r.Given {
 			name = asName(r.Given + "-" + r.Part)
 		}
 		if o, ok := held[name]; ok && o.Source != r.Source {
 			n.account.warn("the repository %s also holds the events of another source. If they are not the same repository, harvest again under another name", name)
 		}
 	default:
-		if name, err = n.choose(ctx, r, held); err != nil {
+		name, err = n.choose(ctx, r, held)
+		if err != nil {
 			return "", err
 		}
 	}
-	if n.known[name] = r; held[name] == r {
+	n.known[name] = r
+	if held[name] == r {
 		return name, nil
 	}
 	return name, r.Save(ctx, n.Store, name)

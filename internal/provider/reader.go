@@ -77,7 +77,9 @@ func (r *reader) record(ctx context.Context, source oaiclient.Record) (*record, 
 	case source.Identifier == "":
 		return &record{fault: noIdentifier}, nil
 	}
-	local, set, now := source.Identifier, "", time.Now()
+	local := source.Identifier
+	set := ""
+	now := time.Now()
 	if r.server != nil {
 		local = strings.TrimPrefix(local, "oai:"+r.state.Domain+":") // a setting can change the domain
 		set, _ = url.PathUnescape(strings.ReplaceAll(append(source.Sets, "")[0], "~", "%"))
@@ -117,7 +119,8 @@ func (r *reader) record(ctx context.Context, source oaiclient.Record) (*record, 
 func (r *reader) add(ctx context.Context, to *record, local, set string, o *openurl.Object) (err error) {
 	reported := anonymize.Reported(o.Requester)
 	e := event.Event{Time: o.Time, Bytes: o.Bytes, Status: o.Status}
-	if e.Requester, err = r.requester(o); err != nil {
+	e.Requester, err = r.requester(o)
+	if err != nil {
 		return err
 	}
 	clean := func(text string) string {
@@ -128,19 +131,23 @@ func (r *reader) add(ctx context.Context, to *record, local, set string, o *open
 	if err != nil {
 		return err
 	}
-	if e.Link = target.link; e.Link.Kind.OfDocument() && e.Link.Document == "" {
+	e.Link = target.link
+	if e.Link.Kind.OfDocument() && e.Link.Document == "" {
 		to.unreadable = append(to.unreadable, noDocument)
 		return nil
 	}
-	if e.Referrer = target.home.referrer(o.Referrer); e.Referrer != "" && r.server == nil {
+	e.Referrer = target.home.referrer(o.Referrer)
+	if e.Referrer != "" && r.server == nil {
 		if host := o.Requester.Host; clean(e.Referrer) != e.Referrer || host != "" && strings.HasSuffix(e.Referrer, "//"+host) && host != target.home.host {
 			e.Referrer = ""
 		}
 	}
-	if e.ID, err = r.idOf(local, e.Link.Repository, o); err != nil {
+	e.ID, err = r.idOf(local, e.Link.Repository, o)
+	if err != nil {
 		return err
 	}
-	if to.events = append(to.events, e); target.document != nil {
+	to.events = append(to.events, e)
+	if target.document != nil {
 		to.documents = append(to.documents, target.document)
 	}
 	return nil
@@ -160,7 +167,9 @@ func (r *reader) requester(o *openurl.Object) (requester *event.Requester, err e
 		requester, err = r.anonymizer.Reported(o.Time, &reported)
 	}
 	if err == nil {
-		r.last.requester, r.last.month, r.last.sent = requester, month, o.Requester
+		r.last.requester = requester
+		r.last.month = month
+		r.last.sent = o.Requester
 	}
 	return requester, err
 }
@@ -177,10 +186,12 @@ func (r *reader) idOf(record, repository string, o *openurl.Object) (event.ID, e
 		b = store.AppendString(store.AppendString(append(b, byte(o.Kind)), o.URL), o.Requester.Address)
 	}
 	id, err := r.anonymizer.ReportedID(o.Time, repository, b)
-	if r.identity = b; unique {
+	r.identity = b
+	if unique {
 		return id, err
 	}
-	if r.seen[id]++; r.seen[id] > 1 {
+	r.seen[id]++
+	if r.seen[id] > 1 {
 		id, err = r.anonymizer.ReportedID(o.Time, repository, binary.AppendUvarint(b, r.seen[id]))
 	}
 	return id, err

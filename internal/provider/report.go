@@ -62,16 +62,19 @@ func (a *Account) warn(format string, values ...any) {
 
 // book accounts for records that are stored.
 func (r *run) book(records []*record, added event.Added, withdrawn int) {
-	a, newest := r.account, int64(0)
+	a := r.account
+	newest := int64(0)
 	count := func(outcome monitor.Outcome, total *int64, reasons map[string]int64, reason string, n int) {
-		a.Events, *total = a.Events+int64(n), *total+int64(n)
+		a.Events = a.Events + int64(n)
+		*total = *total + int64(n)
 		if reason != "" && n > 0 {
 			reasons[reason] += int64(n)
 		}
 		r.monitor.Lines(a.Source, outcome, reason, int64(n))
 	}
 	for _, read := range records {
-		if a.Records++; read.objects() == 0 {
+		a.Records++
+		if read.objects() == 0 {
 			a.Deleted++
 		}
 		for _, reason := range read.ignored {

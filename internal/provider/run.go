@@ -50,7 +50,8 @@ func (p *harvester) harvest(ctx context.Context, source Source, full bool, waiti
 	r.client.Waiting = waiting
 	defer p.monitor.Beat(source.part(), 0)
 	err := p.locked(ctx, r.client.Key(), func() error { return r.run(ctx, full) })
-	if r.account.err = err; err != nil {
+	r.account.err = err
+	if err != nil {
 		r.account.Error = err.Error()
 	}
 	if n := r.account.Expired; n > 0 && r.server == nil {
@@ -107,8 +108,10 @@ func (r *run) transfer(ctx, asking context.Context, stop func(), full bool) erro
 	if err != nil {
 		return err
 	}
-	reader, from := newReader(r, options.Anonymize, names), r.state.State
-	arrivals, stored := make(chan arrival, 64), make(chan error, 1)
+	reader := newReader(r, options.Anonymize, names)
+	from := r.state.State
+	arrivals := make(chan arrival, 64)
+	stored := make(chan error, 1)
 	go func() {
 		stored <- r.gather(ctx, asking, arrivals)
 		stop()
@@ -148,12 +151,15 @@ func (r *run) meet(ctx context.Context, full bool) (list oaiclient.List, err err
 	if err != nil && (oaiclient.Code(err) == "" || held.Server != "") {
 		return list, err
 	}
-	if list.Prefix, err = r.format(ctx); err != nil {
+	list.Prefix, err = r.format(ctx)
+	if err != nil {
 		return list, err
 	}
-	list.Seconds, r.account.Format = identity.Seconds, list.Prefix
+	list.Seconds = identity.Seconds
+	r.account.Format = list.Prefix
 	r.state = state{Source: r.client.Key(), Domain: identity.Domain, Format: list.Prefix, Given: cmp.Or(r.source.Name, held.Given), Part: r.source.part()}
-	if r.server = feed.ParseServer(identity.About); r.server != nil {
+	r.server = feed.ParseServer(identity.About)
+	if r.server != nil {
 		r.state.Source, r.state.Server = r.server.ID, r.server.ID
 		if r.server.Zone.String() != r.Zone.String() {
 			r.account.warn("its time zone is %s and this store's %s, so the figures of a day or month differ between the two", r.server.Zone, r.Zone)

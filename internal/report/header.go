@@ -69,7 +69,8 @@ func when(wanted bool, text string) string {
 
 // rows returns the labels and values of a tabular report's header.
 func (h *header) rows() [][2]string {
-	f, bar := h.Filters, func(values []string) string { return strings.Join(values, "|") }
+	f := h.Filters
+	bar := func(values []string) string { return strings.Join(values, "|") }
 	var exceptions []string
 	for _, e := range h.Exceptions {
 		// A semicolon would start the next exception.

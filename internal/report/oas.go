@@ -18,7 +18,8 @@ import (
 func HandBack(ctx context.Context, s *stats.State, r *OASRequest, names Names, each func(OASEntry) error) (err error) {
 	h := &handing{State: s, OASRequest: r, names: names, each: each, matches: r.Identifier.Matcher(), joined: map[store.Document]series{}, total: series{}}
 	if r.AddEmpty {
-		if h.periods, err = r.Periods(); err != nil {
+		h.periods, err = r.Periods()
+		if err != nil {
 			return err
 		}
 	}
@@ -153,7 +154,8 @@ func (h *handing) repository(ctx context.Context, name string, listed []store.Do
 	err := h.Store.Cells(ctx, q, func(c store.Cell) (err error) {
 		if c.Document != current {
 			err = finish()
-			current, wanted = c.Document, !h.isJoined(c.Document) && h.matches(h.names.Of(c.Document))
+			current = c.Document
+			wanted = !h.isJoined(c.Document) && h.matches(h.names.Of(c.Document))
 		}
 		if wanted {
 			h.add(own, c)
@@ -173,7 +175,8 @@ func (h *handing) repository(ctx context.Context, name string, listed []store.Do
 
 // finish reports a document, and empties its series for the next.
 func (h *handing) finish(d store.Document, own series) error {
-	switch h.found = true; {
+	h.found = true
+	switch {
 	case h.Summarized:
 		return nil
 	case h.isJoined(d):

@@ -76,7 +76,8 @@ type OASRequest struct {
 func ParseOASRequest(get func(name string) string, today event.Day) (r OASRequest, err error) {
 	r.Identifier = Pattern(cmp.Or(strings.TrimSpace(get("identifier")), "*"))
 	relative := map[string]string{"today": today.String(), "yesterday": (today - 1).String()}
-	if r.From, r.Until, err = stats.ParseSpan(cmp.Or(relative[get("from")], get("from")), cmp.Or(relative[get("until")], get("until"))); err != nil {
+	r.From, r.Until, err = stats.ParseSpan(cmp.Or(relative[get("from")], get("from")), cmp.Or(relative[get("until")], get("until")))
+	if err != nil {
 		return r, err
 	}
 	r.Granularity = Granularity(cmp.Or(get("granularity"), "day"))
@@ -95,7 +96,8 @@ func ParseOASRequest(get func(name string) string, today event.Day) (r OASReques
 		name  string
 		value *bool
 	}{{"summarized", &r.Summarized}, {"addemptyrecords", &r.AddEmpty}, {"works", &r.Works}} {
-		if *flag.value, err = strconv.ParseBool(cmp.Or(get(flag.name), "false")); err != nil {
+		*flag.value, err = strconv.ParseBool(cmp.Or(get(flag.name), "false"))
+		if err != nil {
 			return r, wrong(flag.name, "%q is neither true nor false", get(flag.name))
 		}
 	}

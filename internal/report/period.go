@@ -39,7 +39,8 @@ func (s *Source) coverage(ctx context.Context, repository string) (coverage, err
 	}
 	var months []event.Month
 	for _, m := range states {
-		c.states[m.Month], months = m, append(months, m.Month)
+		c.states[m.Month] = m
+		months = append(months, m.Month)
 	}
 	for _, end := range []*event.Month{&c.first, &c.last} {
 		for _, month := range months {
@@ -124,7 +125,9 @@ type period struct {
 func (c *coverage) period(from, until event.Month) period {
 	p := period{coverage: *c, from: max(from, min(until, earliest)), until: min(until, max(from, c.running-1)), empty: true}
 	if ready := c.readyIn(from, until); len(ready) > 0 {
-		p.from, p.until, p.empty = ready[0], ready[len(ready)-1], false
+		p.from = ready[0]
+		p.until = ready[len(ready)-1]
+		p.empty = false
 	}
 	var waiting []string
 	for month := max(from, c.first); month <= min(until, c.last, c.running-1); month++ {

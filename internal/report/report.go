@@ -71,7 +71,8 @@ func (s *Source) Prepare(ctx context.Context, request *Request) (*Report, error)
 // Write writes the report. It holds one document's figures at a time, and writes
 // nothing before it has read the first.
 func (r *Report) Write(ctx context.Context, w io.Writer, format Format) error {
-	out, begun := format(w, r), false
+	out := format(w, r)
+	begun := false
 	write := func(it *item) error {
 		if !begun {
 			begun = true

@@ -149,7 +149,8 @@ func readItemID(s *selection, value string) *Fault {
 }
 
 func readAuthor(s *selection, value string) *Fault {
-	if value = plain(value); utf8.RuneCountInString(value) < 2 {
+	value = plain(value)
+	if utf8.RuneCountInString(value) < 2 {
 		return faultf(invalidFilter, "%q is too short; give a whole name, an ORCID iD or a DAI", value)
 	}
 	s.author = value
@@ -168,7 +169,8 @@ func readGranularity(s *selection, value string) *Fault {
 }
 
 func readSwitch(value string) (on bool, fault *Fault) {
-	if on = strings.EqualFold(value, "true"); !on && !strings.EqualFold(value, "false") {
+	on = strings.EqualFold(value, "true")
+	if !on && !strings.EqualFold(value, "false") {
 		fault = faultf(invalidAttribute, "%q is not known; choose True or False", value)
 	}
 	return on, fault

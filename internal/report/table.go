@@ -57,9 +57,11 @@ func (t *table) header() error {
 	for month := t.period.from; month <= t.period.until && !t.totals; month++ {
 		headings = append(headings, month.First().Time().Format("Jan-2006"))
 	}
-	h, row := t.Report.header(), make([]string, len(headings))
+	h := t.Report.header()
+	row := make([]string, len(headings))
 	for _, pair := range h.rows() {
-		row[0], row[1] = pair[0], plain(pair[1])
+		row[0] = pair[0]
+		row[1] = plain(pair[1])
 		if err := t.row(row, nil); err != nil {
 			return err
 		}
@@ -70,7 +72,8 @@ func (t *table) header() error {
 func (t *table) item(it *item) error {
 	t.describe(it)
 	for _, m := range t.metrics {
-		if t.numbers = append(t.numbers[:0], it.total(m)); t.numbers[0] == 0 {
+		t.numbers = append(t.numbers[:0], it.total(m))
+		if t.numbers[0] == 0 {
 			continue
 		}
 		for i := 0; i < len(it.months) && !t.totals; i++ {
@@ -97,8 +100,11 @@ func (t *table) describe(it *item) {
 		}
 		id := it.id(t.source.namespace())
 		cells["Item"], cells["Publisher"] = it.Title, it.Publisher
-		cells[authors], cells[publicationDate] = strings.Join(names, "; "), it.published()
-		cells["DOI"], cells["Proprietary_ID"], cells["URI"] = id.DOI, id.Proprietary, id.URI
+		cells[authors] = strings.Join(names, "; ")
+		cells[publicationDate] = it.published()
+		cells["DOI"] = id.DOI
+		cells["Proprietary_ID"] = id.Proprietary
+		cells["URI"] = id.URI
 		cells[yop], cells[accessType] = it.year, it.accessType
 	}
 	t.texts = t.texts[:0]

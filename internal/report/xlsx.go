@@ -79,7 +79,8 @@ func (s *xlsxSheet) row(texts []string, numbers []int64) error {
 			return err
 		}
 	}
-	if s.rows++; s.rows > mostRows {
+	s.rows++
+	if s.rows > mostRows {
 		return errTooManyRows
 	}
 	row := strconv.Itoa(s.rows)

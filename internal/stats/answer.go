@@ -142,6 +142,7 @@ func (m margins) answer() (a Answer) {
 		a.Days = append(a.Days, Point{day, *m.days[day]})
 		a.Total.Add(*m.days[day])
 	}
-	a.Countries, a.Referrers = ranked(m.countries), ranked(m.referrers)
+	a.Countries = ranked(m.countries)
+	a.Referrers = ranked(m.referrers)
 	return a
 }

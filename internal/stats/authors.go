@@ -101,7 +101,8 @@ func (p *people) add(a catalog.Author) *Author {
 	}
 	aliases := []string{name}
 	if a.DAI != "" {
-		author.DAI, aliases = cmp.Or(author.DAI, a.DAI), append(aliases, a.DAI, path.Base(a.DAI))
+		author.DAI = cmp.Or(author.DAI, a.DAI)
+		aliases = append(aliases, a.DAI, path.Base(a.DAI))
 	}
 	for _, alias := range aliases {
 		if !slices.Contains(p.namesakes[alias], author) {

@@ -89,7 +89,8 @@ func (c *cache) get(ctx context.Context, k key, version string, compute func(con
 func (c *cache) look(k key, version string, compute func(context.Context) (*Answer, error)) (*Answer, *flight, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	now, e := time.Now(), c.entries[k]
+	now := time.Now()
+	e := c.entries[k]
 	if e == nil {
 		if c.waiting >= maxWaiting {
 			return nil, nil, ErrBusy
@@ -97,7 +98,8 @@ func (c *cache) look(k key, version string, compute func(context.Context) (*Answ
 		e = &entry{}
 		c.entries[k] = e
 	}
-	if e.used = now; e.version == version {
+	e.used = now
+	if e.version == version {
 		e.current = now
 		return e.answer, nil, nil
 	}
@@ -126,7 +128,8 @@ func (c *cache) fly(k key, e *entry, compute func(context.Context) (*Answer, err
 	f := e.flight
 	f.answer, f.err, e.flight = answer, err, nil
 	close(f.done)
-	if c.waiting--; err != nil {
+	c.waiting--
+	if err != nil {
 		delete(c.entries, k)
 		return
 	}
@@ -163,7 +166,8 @@ func (c *cache) keepMonth(k key, version uint64, m margins) {
 	if old, ok := c.months[k]; ok {
 		c.monthRows -= old.rows()
 	}
-	if c.monthRows += m.rows(); c.monthRows > maxRows/2 {
+	c.monthRows += m.rows()
+	if c.monthRows > maxRows/2 {
 		clear(c.months)
 		c.monthRows = m.rows()
 	}

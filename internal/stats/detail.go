@@ -59,7 +59,8 @@ func (g *gathered) adder(standard *counter.Standard) func(store.Cell) error {
 	return func(c store.Cell) error {
 		g.verdicts[c.Verdict] += c.Requests
 		var f counter.Figures
-		if standard.Tally(&f, c.Verdict, c.Requests); f == (counter.Figures{}) {
+		standard.Tally(&f, c.Verdict, c.Requests)
+		if f == (counter.Figures{}) {
 			return nil
 		}
 		g.days.add(c.Day, f)
@@ -120,7 +121,8 @@ func (s *Source) readCells(ctx context.Context, q store.Query) (map[store.Docume
 	run := (*buffer)[:0]
 	err := s.Store.Cells(ctx, q, func(c store.Cell) error {
 		if len(run) > 0 && run[0].Document != c.Document {
-			cells[run[0].Document], run = slices.Clone(run), run[:0]
+			cells[run[0].Document] = slices.Clone(run)
+			run = run[:0]
 		}
 		run = append(run, c)
 		return nil
@@ -143,7 +145,8 @@ func (s *Source) readTotals(ctx context.Context, q store.Query) (map[store.Docum
 // Total returns only the sum of some documents, at a fraction of Detail's cost.
 func (s *State) Total(ctx context.Context, q Question, documents ...store.Document) (total counter.Figures, err error) {
 	if single(documents) {
-		key, version := totalKey{q, documents[0], false}, versionOf(s.within(q))
+		key := totalKey{q, documents[0], false}
+		version := versionOf(s.within(q))
 		if total, ok := s.popular.total(key, version); ok {
 			return total, nil
 		}

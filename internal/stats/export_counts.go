@@ -32,7 +32,8 @@ func ExportCounts(ctx context.Context, s store.Store, q store.Query, format expo
 			}
 		}
 		task.Add(1)
-		if rows++; ctx.Err() != nil {
+		rows++
+		if ctx.Err() != nil {
 			return ctx.Err()
 		}
 		return out.Write(row)

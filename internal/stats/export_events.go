@@ -66,7 +66,8 @@ func (x *EventExport) Write(ctx context.Context, months []store.MonthState, form
 			for i := range row {
 				row[i] = readValue(&r)
 			}
-			if rows++; r.Err() != nil {
+			rows++
+			if r.Err() != nil {
 				return r.Err()
 			} else if ctx.Err() != nil {
 				return ctx.Err()
@@ -89,7 +90,8 @@ func (x *EventExport) read(ctx context.Context, m store.MonthState, columns []ev
 	var record []byte
 	var e judgedEvent
 	err = x.Rules.Replay(ctx, x.Store, m, func(raw *event.Event, judged store.Judged) error {
-		if e = (judgedEvent{Event: raw, Judged: judged, day: calendar.Day(raw.Time)}); !x.wants(&e) {
+		e = (judgedEvent{Event: raw, Judged: judged, day: calendar.Day(raw.Time)})
+		if !x.wants(&e) {
 			return nil
 		}
 		e.reading = reader.Read(raw)

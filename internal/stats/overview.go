@@ -61,7 +61,8 @@ func (s *State) compute(ctx context.Context, k key, documents []store.Document) 
 		a.Documents = append(a.Documents, DocumentFigures{sum.Document, sum.Figures})
 		return nil
 	})
-	if rankDocuments(a.Documents); documents == nil {
+	rankDocuments(a.Documents)
+	if documents == nil {
 		d, toShares := s.Directory, all.toShares
 		a.Authors, a.Collections = d.rankAuthors(a.Documents, toShares), d.rankCollections(a.Documents)
 		a.Works = sync.OnceValue(func() []DocumentFigures { return d.rankWorks(a.Documents, toShares) })
@@ -89,7 +90,9 @@ func (s *State) monthMargins(ctx context.Context, k key, month store.MonthState,
 			continue
 		}
 		query := k.query(documents)
-		if query.Merge, query.Split = true, store.Split(split); query.Split == store.Unsplit {
+		query.Merge = true
+		query.Split = store.Split(split)
+		if query.Split == store.Unsplit {
 			query.Period = store.Daily
 		}
 		if err := s.Store.Sums(ctx, query, func(sum store.Sum) error { add(sum); return nil }); err != nil {

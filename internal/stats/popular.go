@@ -86,7 +86,8 @@ func (p *popular) note(document store.Document) {
 func (p *popular) grow(rows int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.rows += rows; p.rows > maxPopularRows {
+	p.rows += rows
+	if p.rows > maxPopularRows {
 		p.documents, p.rows = nil, 0
 	}
 }
@@ -103,8 +104,10 @@ func (s *State) popularDetail(ctx context.Context, q Question, document store.Do
 	all := newGathered()
 	for i, month := range months {
 		part := q
-		part.From, part.Until = month.Month.First(), month.Month.Last()
-		if part.From = max(part.From, q.From); q.Until != 0 {
+		part.From = month.Month.First()
+		part.Until = month.Month.Last()
+		part.From = max(part.From, q.From)
+		if q.Until != 0 {
 			part.Until = min(part.Until, q.Until)
 		}
 		old := held.months[part]

@@ -122,7 +122,8 @@ func (k *Provided) refresh(ctx context.Context, notes store.Notes, repositories 
 	}
 	all := map[string]*Fetched{}
 	for _, name := range repositories {
-		if all[name], err = LoadFetched(ctx, notes, name); err != nil {
+		all[name], err = LoadFetched(ctx, notes, name)
+		if err != nil {
 			return err
 		}
 	}
@@ -146,7 +147,8 @@ func (k *Provided) Of(document store.Document, from, until event.Day) *ProvidedF
 	}
 	for m := range months(fetched.Documents[document.ID]) {
 		if m.Month >= from.Month() && (until == 0 || m.Month <= until.Month()) {
-			f.Views, f.Downloads = f.Views+m.Views, f.Downloads+m.Downloads
+			f.Views = f.Views + m.Views
+			f.Downloads = f.Downloads + m.Downloads
 		}
 	}
 	return f

@@ -26,13 +26,16 @@ func (e *ParameterError) Unwrap() error { return e.Err }
 // ParseQuery reads the parameters standard, from, until, by, repository and document.
 // get returns the empty string for one that was not given. The error is an *Error.
 func ParseQuery(get func(name string) string) (q store.Query, err error) {
-	if q.Standard, err = counter.ByName(cmp.Or(get("standard"), counter.Default().Name())); err != nil {
+	q.Standard, err = counter.ByName(cmp.Or(get("standard"), counter.Default().Name()))
+	if err != nil {
 		return q, &ParameterError{"standard", err}
 	}
-	if q.Period, err = store.ParsePeriod(cmp.Or(get("by"), "total")); err != nil {
+	q.Period, err = store.ParsePeriod(cmp.Or(get("by"), "total"))
+	if err != nil {
 		return q, &ParameterError{"by", err}
 	}
-	if q.From, q.Until, err = ParseSpan(get("from"), get("until")); err != nil {
+	q.From, q.Until, err = ParseSpan(get("from"), get("until"))
+	if err != nil {
 		return q, err
 	}
 	q.Repository = get("repository")
@@ -45,10 +48,12 @@ func ParseQuery(get func(name string) string) (q store.Query, err error) {
 // ParseSpan reads the first and last day of a span. Each may be a day, a month, a
 // year, or empty, which gives 0. The error is an *Error.
 func ParseSpan(from, until string) (first, last event.Day, err error) {
-	if first, _, err = days(from); err != nil {
+	first, _, err = days(from)
+	if err != nil {
 		return 0, 0, &ParameterError{"from", err}
 	}
-	if _, last, err = days(until); err != nil {
+	_, last, err = days(until)
+	if err != nil {
 		return 0, 0, &ParameterError{"until", err}
 	}
 	if last != 0 && last < first {
@@ -62,9 +67,11 @@ func days(s string) (first, last event.Day, err error) {
 		return 0, 0, nil
 	}
 	if month, err := event.ParseMonth(s); err == nil {
-		first, last = month.First(), month.Last()
+		first = month.First()
+		last = month.Last()
 	} else if year, err := time.Parse("2006", s); err == nil {
-		first, last = event.MonthOf(year.Year(), time.January).First(), event.MonthOf(year.Year(), time.December).Last()
+		first = event.MonthOf(year.Year(), time.January).First()
+		last = event.MonthOf(year.Year(), time.December).Last()
 	} else if first, err = event.ParseDay(s); err != nil {
 		return 0, 0, fmt.Errorf("%q is not a day, month or year; write it as YYYY-MM-DD, YYYY-MM or YYYY", s)
 	} else {

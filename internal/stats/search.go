@@ -71,7 +71,8 @@ func (s *State) Search(ctx context.Context, q Question, text string) (found Foun
 	}
 	for _, row := range overview.Documents {
 		if name := row.Document; unread[name] || !exact && d.Get(name.Repository, name.ID) == nil && matches(fold(name.ID)) {
-			found.Documents, unread[name] = append(found.Documents, row), false
+			found.Documents = append(found.Documents, row)
+			unread[name] = false
 		}
 	}
 	for _, hit := range hits {
@@ -83,7 +84,9 @@ func (s *State) Search(ctx context.Context, q Question, text string) (found Foun
 }
 
 func (d *Directory) searchAuthors(overview *Answer, text string, matches func(string) bool) (found []AuthorFigures) {
-	p, named, unread := d.people(), d.Author(strings.TrimSpace(text)), map[string]bool{}
+	p := d.people()
+	named := d.Author(strings.TrimSpace(text))
+	unread := map[string]bool{}
 	for i, author := range p.all {
 		if author == named || matches(p.texts[i]) {
 			unread[author.ID] = true
@@ -91,7 +94,8 @@ func (d *Directory) searchAuthors(overview *Answer, text string, matches func(st
 	}
 	for _, row := range overview.Authors {
 		if unread[row.Author.ID] {
-			found, unread[row.Author.ID] = append(found, row), false
+			found = append(found, row)
+			unread[row.Author.ID] = false
 		}
 	}
 	for _, author := range p.all {

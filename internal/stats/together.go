@@ -53,7 +53,8 @@ func (t *together[K, V]) run(key K) {
 	for {
 		t.mu.Lock()
 		r := t.waiting[key]
-		if t.waiting[key] = nil; r == nil {
+		t.waiting[key] = nil
+		if r == nil {
 			delete(t.waiting, key)
 			t.mu.Unlock()
 			return

@@ -74,11 +74,13 @@ func (d *Directory) WorkRecord(document store.Document) (r catalog.Document) {
 // WorkID names a document's work so that FindWorks finds just that: by the
 // identifier that most copies share, else as REPOSITORY/ID.
 func (d *Directory) WorkID(document store.Document) string {
-	first, most := d.FirstCopy(document), 0
+	first := d.FirstCopy(document)
+	most := 0
 	id := first.Repository + "/" + first.ID
 	for _, identifier := range d.WorkRecord(first).Identifiers { // DOIs come first
 		if hits := d.Identified(identifier); len(hits) > most && slices.Equal(d.WorksOf(hits), []store.Document{first}) {
-			id, most = identifier, len(hits)
+			id = identifier
+			most = len(hits)
 		}
 	}
 	return id
@@ -157,7 +159,8 @@ func (j *Joined) Copies(copies []store.Document) (list []Copy) {
 // DoubleClicks returns the views and downloads that count for a copy, but not for its work.
 func (j *Joined) DoubleClicks() (views, downloads int64) {
 	for _, change := range j.toShares {
-		views, downloads = views-change.Views, downloads-change.Downloads
+		views = views - change.Views
+		downloads = downloads - change.Downloads
 	}
 	return views, downloads
 }
@@ -171,7 +174,8 @@ func WithUnread(ranking []DocumentFigures, all []store.Document) []DocumentFigur
 	ranking = slices.Clip(ranking)
 	for _, name := range all {
 		if !ranked[name] {
-			ranking, ranked[name] = append(ranking, DocumentFigures{Document: name}), true
+			ranking = append(ranking, DocumentFigures{Document: name})
+			ranked[name] = true
 		}
 	}
 	return ranking
@@ -180,7 +184,8 @@ func WithUnread(ranking []DocumentFigures, all []store.Document) []DocumentFigur
 // WorkTotal returns only the total of a document's work, and keeps it for the next page.
 func (s *State) WorkTotal(ctx context.Context, q Question, document store.Document) (counter.Figures, error) {
 	q.Repository = ""
-	key, version := totalKey{q, s.Directory.FirstCopy(document), true}, versionOf(s.within(q))+uint64(s.Directory.Version())
+	key := totalKey{q, s.Directory.FirstCopy(document), true}
+	version := versionOf(s.within(q)) + uint64(s.Directory.Version())
 	if total, ok := s.popular.total(key, version); ok {
 		return total, nil
 	}
@@ -203,7 +208,8 @@ func negative(f counter.Figures) counter.Figures {
 func noteShare(toShares sums[store.Document], standard *counter.Standard, c store.Cell) {
 	var change counter.Figures
 	standard.Tally(&change, c.Verdict.ForWork(), c.Requests)
-	if standard.Tally(&change, c.Verdict, -c.Requests); change != (counter.Figures{}) {
+	standard.Tally(&change, c.Verdict, -c.Requests)
+	if change != (counter.Figures{}) {
 		toShares.add(c.Document, change)
 	}
 }
@@ -250,7 +256,8 @@ func (s Shares) Sums(ctx context.Context, q store.Query, each func(store.Sum) er
 			document = c.Document
 		}
 		var f counter.Figures
-		if q.Standard.Tally(&f, c.Verdict.ForWork(), c.Requests); f != (counter.Figures{}) {
+		q.Standard.Tally(&f, c.Verdict.ForWork(), c.Requests)
+		if f != (counter.Figures{}) {
 			periods.add(q.Period.Start(c.Day), f)
 		}
 		return err

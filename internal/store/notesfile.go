@@ -72,7 +72,8 @@ func (p notesFile) SetNotes(ctx context.Context, notes map[string][]byte) error 
 		return err
 	}
 	for name, value := range notes {
-		if all[name] = string(value); len(value) == 0 {
+		all[name] = string(value)
+		if len(value) == 0 {
 			delete(all, name)
 		}
 	}

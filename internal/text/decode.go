@@ -18,7 +18,8 @@ func Repair(text []byte) []byte {
 		if r == utf8.RuneError && size == 1 {
 			r = charmap.Windows1252.DecodeByte(text[0])
 		}
-		out, text = utf8.AppendRune(out, r), text[size:]
+		out = utf8.AppendRune(out, r)
+		text = text[size:]
 	}
 	return out
 }

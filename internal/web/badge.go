@@ -62,12 +62,15 @@ func parse(query string) (w wish, err error) {
 		return w, err
 	}
 	w.Question = stats.Question{Standard: q.Standard, From: q.From, Until: q.Until}
-	metric, lang := cmp.Or(parameters.Get("metric"), "downloads"), cmp.Or(parameters.Get("lang"), "en")
-	if w.ofViews = metric == "views"; !w.ofViews && metric != "downloads" {
+	metric := cmp.Or(parameters.Get("metric"), "downloads")
+	lang := cmp.Or(parameters.Get("lang"), "en")
+	w.ofViews = metric == "views"
+	if !w.ofViews && metric != "downloads" {
 		return w, fmt.Errorf("metric: %q is not a metric; choose downloads or views", metric)
 	}
 	var ok bool
-	if w.wording, ok = wordings[lang]; !ok {
+	w.wording, ok = wordings[lang]
+	if !ok {
 		return w, fmt.Errorf("lang: %q is not a language of the badge; choose en or de", lang)
 	}
 	return w, nil

@@ -47,7 +47,9 @@ type metrics struct{ *health }
 func (metrics) Describe(chan<- *prometheus.Desc) {}
 
 func (m metrics) Collect(to chan<- prometheus.Metric) {
-	out, status, own := samples(to), m.status(), m.mon.Snapshot()
+	out := samples(to)
+	status := m.status()
+	own := m.mon.Snapshot()
 	version := "devel"
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
 		version = info.Main.Version
@@ -98,12 +100,14 @@ func (out samples) sources(sources []monitor.SourceReport) {
 }
 
 func (out samples) problems(status *counting.Status, parts []string) {
-	up, byKind := map[string]float64{}, map[monitor.Kind]float64{}
+	up := map[string]float64{}
+	byKind := map[monitor.Kind]float64{}
 	for _, part := range parts {
 		up[monitor.PublicName(part)] = 1
 	}
 	for _, p := range status.Problems {
-		if byKind[p.Kind]++; p.Kind == monitor.Failing {
+		byKind[p.Kind]++
+		if p.Kind == monitor.Failing {
 			up[monitor.PublicName(p.Part)] = 0
 		}
 	}

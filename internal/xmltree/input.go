@@ -64,7 +64,8 @@ type bounded struct {
 
 func (b *bounded) Read(p []byte) (int, error) {
 	n, err := b.r.Read(p)
-	if b.read += int64(n); b.read > MaxBytes {
+	b.read += int64(n)
+	if b.read > MaxBytes {
 		return 0, ErrTooLong
 	}
 	return n, err
@@ -83,7 +84,8 @@ type window struct {
 func (w *window) more() bool {
 	if !w.decoded {
 		w.r, w.err = toUTF8(&bounded{r: w.r})
-		w.decoded, w.space = true, make([]byte, firstWindow)
+		w.decoded = true
+		w.space = make([]byte, firstWindow)
 	}
 	if len(w.rest) >= maxTag {
 		return false
@@ -122,7 +124,8 @@ func (w *window) run() []byte {
 		if i := bytes.IndexByte(w.rest[from:], '<'); i >= 0 {
 			return w.rest[:from+i]
 		}
-		if from = len(w.rest); !w.more() {
+		from = len(w.rest)
+		if !w.more() {
 			return w.rest
 		}
 	}

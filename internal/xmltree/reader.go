@@ -128,12 +128,16 @@ func (r *Reader) Subtree() (*Element, error) {
 			r.keeping = false
 		}
 	}
-	whole, text := r.keeping, string(r.text)
+	whole := r.keeping
+	text := string(r.text)
 	for _, s := range r.spans {
 		s.element.Text = strings.TrimSpace(text[s.from:s.to])
 	}
 	r.spareElements, r.spareChildren = nil, nil // a shared block would chain all subtrees together in memory
-	r.keeping, r.text, r.spans, r.children = false, r.text[:0], r.spans[:0], r.children[:0]
+	r.keeping = false
+	r.text = r.text[:0]
+	r.spans = r.spans[:0]
+	r.children = r.children[:0]
 	switch {
 	case r.err != nil:
 		return nil, r.err
@@ -147,7 +151,8 @@ func (r *Reader) Subtree() (*Element, error) {
 func (r *Reader) step() *Element {
 	in := &r.in
 	if len(in.rest) == 0 && !in.more() {
-		if r.err = in.err; errors.Is(r.err, io.EOF) && len(r.open) > 0 {
+		r.err = in.err
+		if errors.Is(r.err, io.EOF) && len(r.open) > 0 {
 			r.err = fmt.Errorf("%w: it ends inside <%.40s>", ErrTruncated, r.open[len(r.open)-1].qualified)
 		}
 		return nil
@@ -166,7 +171,8 @@ func (r *Reader) step() *Element {
 		if n > 1 && (run[1] == '!' || run[1] == '?') && r.markup() {
 			return nil
 		}
-		if run = in.rest[:n]; len(r.open) == 0 && n == len(in.rest) && errors.Is(in.err, io.EOF) && !bytes.Contains(run, []byte(">")) {
+		run = in.rest[:n]
+		if len(r.open) == 0 && n == len(in.rest) && errors.Is(in.err, io.EOF) && !bytes.Contains(run, []byte(">")) {
 			r.err = fmt.Errorf("%w: it ends inside a tag", ErrTruncated)
 		}
 	}
@@ -259,7 +265,8 @@ func (r *Reader) start() *Element {
 		r.children = append(r.children, e)
 		f.children = len(r.children)
 	}
-	if r.open = append(r.open, f); r.tag.empty {
+	r.open = append(r.open, f)
+	if r.tag.empty {
 		r.closing = 1
 	}
 	return e
@@ -284,7 +291,8 @@ func (r *Reader) end() {
 
 func (r *Reader) pop() {
 	f := &r.open[len(r.open)-1]
-	if r.closing--; r.closing > 0 {
+	r.closing--
+	if r.closing > 0 {
 		r.misnested++
 	}
 	if r.keeping {

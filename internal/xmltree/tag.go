@@ -38,14 +38,17 @@ func cutName(b []byte) (name, rest []byte) {
 func (t *tag) parse(run []byte) int {
 	b := run[1:]
 	t.attrs, t.empty = t.attrs[:0], false
-	if t.end = len(b) > 0 && b[0] == '/'; t.end {
+	t.end = len(b) > 0 && b[0] == '/'
+	if t.end {
 		b = b[1:]
 	}
-	if t.name, b = cutName(b); len(t.name) == 0 {
+	t.name, b = cutName(b)
+	if len(t.name) == 0 {
 		return 0
 	}
 	for {
-		switch b = skipSpace(b); {
+		b = skipSpace(b)
+		switch {
 		case len(b) > 0 && b[0] == '>':
 			return len(run) - len(b) + 1
 		case len(b) > 1 && b[0] == '/' && b[1] == '>':
@@ -54,10 +57,12 @@ func (t *tag) parse(run []byte) int {
 		}
 		var name []byte
 		name, b = cutName(b)
-		if b = skipSpace(b); len(name) == 0 || len(b) == 0 || b[0] != '=' {
+		b = skipSpace(b)
+		if len(name) == 0 || len(b) == 0 || b[0] != '=' {
 			return 0
 		}
-		if b = skipSpace(b[1:]); len(b) == 0 || b[0] != '"' && b[0] != '\'' {
+		b = skipSpace(b[1:])
+		if len(b) == 0 || b[0] != '"' && b[0] != '\'' {
 			return 0
 		}
 		length := bytes.IndexByte(b[1:], b[0])
@@ -128,7 +133,8 @@ func (s *scopes) resolve(qualified string) (space, name string) {
 	if !ok {
 		return s.plain, qualified
 	}
-	if space = s.spaces[prefix]; space == "" {
+	space = s.spaces[prefix]
+	if space == "" {
 		space = prefix
 	}
 	return space, name

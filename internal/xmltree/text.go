@@ -23,7 +23,8 @@ func appendText(text, raw []byte, references bool) []byte {
 		for plain < len(raw) && raw[plain]-' ' < utf8.RuneSelf-' ' && raw[plain] != '&' {
 			plain++
 		}
-		text, raw = append(text, raw[:plain]...), raw[plain:]
+		text = append(text, raw[:plain]...)
+		raw = raw[plain:]
 		if len(raw) == 0 {
 			break
 		}
@@ -40,11 +41,13 @@ func appendText(text, raw []byte, references bool) []byte {
 		case r == utf8.RuneError && size == 1:
 			r = charmap.Windows1252.DecodeByte(raw[0])
 		case r == '\r':
-			if r = '\n'; len(raw) > 1 && raw[1] == '\n' {
+			r = '\n'
+			if len(raw) > 1 && raw[1] == '\n' {
 				size++
 			}
 		}
-		text, raw = appendCharacter(text, r), raw[size:]
+		text = appendCharacter(text, r)
+		raw = raw[size:]
 	}
 	return text
 }

@@ -32,7 +32,8 @@ func impossible(text pattern.Text) string {
 	has := func(part string) bool { return strings.Contains(agent, part) }
 	system, rest, _ := strings.Cut(agent, ")")
 	windows := strings.Contains(system, "Windows NT")
-	firefox, gecko := major(agent, " Firefox/"), major(system, "rv:")
+	firefox := major(agent, " Firefox/")
+	gecko := major(system, "rv:")
 	switch {
 	case windows && (strings.Contains(system, "Macintosh") || strings.Contains(system, "iPhone")):
 		return "claims two operating systems"

@@ -82,8 +82,10 @@ func required(re *syntax.Regexp) []string {
 		run := best
 		for _, sub := range re.Sub {
 			candidate := joined(run, spellings(sub))
-			if run = candidate; run == nil {
-				candidate, run = required(sub), []string{""}
+			run = candidate
+			if run == nil {
+				candidate = required(sub)
+				run = []string{""}
 			}
 			if shortest(candidate) > shortest(best) {
 				best = candidate

@@ -108,7 +108,8 @@ func (f *file) readHead() error {
 	if err != nil {
 		return err
 	}
-	if f.packed, f.head = !plain, first; f.packed {
+	f.packed, f.head = !plain, first
+	if f.packed {
 		_, f.head, err = afterNULs(text)
 	}
 	return err

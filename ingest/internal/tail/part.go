@@ -53,7 +53,8 @@ func (p *Part) Resumed() bool { return p.from.Offset > 0 }
 // Reach records that all before a position of the part's Cursor is safe.
 func (p *Part) Reach(at Position) {
 	f := p.file
-	at.HeadLength, at.Head = len(p.head), f.headTag(p.tracker, len(p.head))
+	at.HeadLength = len(p.head)
+	at.Head = f.headTag(p.tracker, len(p.head))
 	at.Reading, at.Live, at.Gone = p.reading, "", 0
 	if !p.packed {
 		at.Packed = 0
@@ -83,7 +84,8 @@ func (p *Part) textAt(handle *os.File, offset int64) (io.Reader, *guarded, error
 // enter returns the text from a position on, and the bytes just before it.
 func (p *Part) enter(handle *os.File, at Position) (text io.Reader, disk *guarded, tail []byte, err error) {
 	tail = make([]byte, min(at.Offset, tailSize))
-	if text, disk, err = p.textAt(handle, at.Offset-int64(len(tail))); err == nil {
+	text, disk, err = p.textAt(handle, at.Offset-int64(len(tail)))
+	if err == nil {
 		_, err = io.ReadFull(text, tail)
 	}
 	return text, disk, tail, err
@@ -127,12 +129,14 @@ func (p *Part) Cursor(judge Judge) *Cursor {
 
 func (c *Cursor) start() (err error) {
 	if c.handle == nil {
-		if c.handle, err = openSame(c.part.Name, c.part.info); err != nil {
+		c.handle, err = openSame(c.part.Name, c.part.info)
+		if err != nil {
 			return err
 		}
 		c.own = true
 	}
-	if c.text, c.disk, c.recent, err = c.part.enter(c.handle, c.at); err != nil {
+	c.text, c.disk, c.recent, err = c.part.enter(c.handle, c.at)
+	if err != nil {
 		return err
 	}
 	c.tail = bytes.Clone(c.recent)
@@ -150,7 +154,8 @@ func (c *Cursor) Next(chunk *logfile.Chunk) error {
 		c.end = c.start()
 	}
 	if c.end == nil {
-		if c.end = c.reader.Next(chunk); c.end == nil {
+		c.end = c.reader.Next(chunk)
+		if c.end == nil {
 			if c.deferred {
 				chunk.CutLine = 0
 			}
@@ -173,13 +178,15 @@ func (c *Cursor) read(p []byte) (int, error) {
 	got := p[:n]
 	if i := bytes.LastIndexAny(got, "\r\n"); i >= 0 {
 		c.tail = last(append(c.tail[:0], c.recent...), got[:i+1])
-		c.at.Offset, c.at.Taken = c.offset+int64(i+1), false
+		c.at.Offset = c.offset + int64(i+1)
+		c.at.Taken = false
 	}
 	c.offset += int64(n)
 	c.recent = last(c.recent, got)
 	if c.skipping { // the line's beginning has counted, so the whole line must not
 		end := bytes.IndexAny(got, "\r\n\x00")
-		if c.skipping = end < 0; c.skipping {
+		c.skipping = end < 0
+		if c.skipping {
 			end = n
 		}
 		n = copy(p, got[end:])
@@ -247,7 +254,9 @@ func (c *Cursor) Position() (at Position, unread int64) {
 		return c.at, 0
 	}
 	at = c.at
-	at.Tail, at.Lines, at.Packed = c.part.tracker.tag(c.tail), c.reader.Lines(), 0
+	at.Tail = c.part.tracker.tag(c.tail)
+	at.Lines = c.reader.Lines()
+	at.Packed = 0
 	at.Header = c.reader.Header()
 	if errors.Is(c.end, io.EOF) {
 		at.Packed = c.disk.end

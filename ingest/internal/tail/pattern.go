@@ -67,11 +67,13 @@ func list(patterns []*pattern, before map[string]string) *listing {
 }
 
 func (l *listing) expand(p *pattern) {
-	paths, dirs := []string{p.text}, []string{filepath.Dir(p.text)}
+	paths := []string{p.text}
+	dirs := []string{filepath.Dir(p.text)}
 	base := filepath.Base(p.text)
 	fits := func(name string) bool { return name == base }
 	if _, err := os.Lstat(p.text); err != nil && strings.ContainsAny(p.text, "*?[") {
-		if paths, err = filepath.Glob(p.text); err != nil {
+		paths, err = filepath.Glob(p.text)
+		if err != nil {
 			l.problems[p.text] = errors.New("the pattern is malformed. Check its brackets")
 			return
 		} else if len(paths) == 0 {
@@ -112,7 +114,8 @@ func (l *listing) siblings(dir, except string, fits func(string) bool, p *patter
 	names, _ := os.ReadDir(dir) // the named file's own error says what is wrong
 	for _, e := range names {
 		name := e.Name()
-		if l.originals[name] = l.before[name]; l.originals[name] == "" {
+		l.originals[name] = l.before[name]
+		if l.originals[name] == "" {
 			l.originals[name] = original(name)
 		}
 		if name != except && fits(l.originals[name]) {

@@ -182,11 +182,13 @@ func (t *Tracker) sweep() (lost []string) {
 			t.dirty = true
 			return true
 		}
-		if l.missed++; l.missed >= patience && l.Gone == 0 {
+		l.missed++
+		if l.missed >= patience && l.Gone == 0 {
 			if l.Live != "" {
 				lost = append(lost, l.Live)
 			}
-			l.Gone, t.dirty = t.now().Unix(), true
+			l.Gone = t.now().Unix()
+			t.dirty = true
 		}
 		return false
 	})

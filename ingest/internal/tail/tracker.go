@@ -69,7 +69,9 @@ type Round struct {
 // reading. With all set it waits for nothing, and takes each file as finished.
 func (t *Tracker) Scan(reading string, all bool) Round {
 	l := list(t.patterns, t.originals)
-	t.originals, t.unlisted, t.awaited = l.originals, l.problems, false
+	t.originals = l.originals
+	t.unlisted = l.problems
+	t.awaited = false
 	t.match(l)
 	var round Round
 	var known index
@@ -156,7 +158,8 @@ func (t *Tracker) stillOpen(f *file) bool {
 		return false
 	}
 	if f.hidden.IsZero() || !unchanged(f.info, info) {
-		f.hidden, f.done = t.now(), nil
+		f.hidden = t.now()
+		f.done = nil
 	}
 	f.info = info
 	return t.now().Sub(f.hidden) < holdHidden
@@ -188,7 +191,8 @@ func (t *Tracker) index() index {
 func (t *Tracker) examine(f *file, known index, reading string, all bool) *Part {
 	f.done, f.again, f.waited = nil, time.Time{}, 0
 	part, err := t.open(f)
-	if f.problem = err; err != nil {
+	f.problem = err
+	if err != nil {
 		if errors.Is(err, fs.ErrNotExist) || errors.Is(err, errReplaced) {
 			f.problem, t.awaited = nil, true // it was rotated just now
 		} else {
@@ -248,7 +252,9 @@ func (t *Tracker) open(f *file) (*Part, error) {
 	if errors.Is(err, logfile.ErrCutOff) {
 		err = nil // reading gives the whole lines, and then this error
 	}
-	part.packed, part.head, part.front = f.packed, f.head, f.front
+	part.packed = f.packed
+	part.head = f.head
+	part.front = f.front
 	return part, err
 }
 

@@ -58,7 +58,8 @@ func (r *run) lookUp(ctx context.Context, t Target, unknown map[store.Document]b
 					failures = append(failures, answer.err)
 				default:
 					d.Repository = t.Repository
-					found[d.Ref()], r.read[d.Ref()] = catalog.Merge(found[d.Ref()], d), true
+					found[d.Ref()] = catalog.Merge(found[d.Ref()], d)
+					r.read[d.Ref()] = true
 				}
 			}
 		}
@@ -100,7 +101,8 @@ func (r *run) lookAhead(ctx context.Context, t Target) error {
 	if len(open)+len(older) > lookupsPerSave {
 		fmt.Fprintf(r.Messages, "Asking DSpace for the UUIDs of %d items. This is done once, and may be interrupted.\n", len(open)+len(older))
 	}
-	api, misses := restOf(t.Client), 0
+	api := restOf(t.Client)
+	misses := 0
 	for batch := range slices.Chunk(append(open, older...), lookupsPerSave) {
 		found := map[store.Document]catalog.Document{}
 		for group := range slices.Chunk(batch, lookupsAtOnce) {

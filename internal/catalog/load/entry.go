@@ -82,7 +82,8 @@ func (e *Entry) AddSameWork(text string) string {
 
 // AddHandle takes the document's handle, with or without a scheme.
 func (e *Entry) AddHandle(text string) {
-	if text = CleanText(text); strings.Contains(text, ":") || writtenHdl.MatchString(text) {
+	text = CleanText(text)
+	if strings.Contains(text, ":") || writtenHdl.MatchString(text) {
 		e.AddIdentifier(text)
 	} else if strings.Contains(text, "/") {
 		e.handle = text
@@ -118,14 +119,16 @@ func (e *Entry) AddKey(key string) { e.Keys = appendNew(e.Keys, key) }
 
 // AddAuthor takes an author, unless the name is empty.
 func (e *Entry) AddAuthor(a catalog.Author) {
-	if a.Name = CleanText(a.Name); a.Name != "" {
+	a.Name = CleanText(a.Name)
+	if a.Name != "" {
 		e.Authors = append(e.Authors, a)
 	}
 }
 
 // AddCollection takes a set that the document belongs to.
 func (e *Entry) AddCollection(id string) {
-	if id = CleanText(id); id != "" {
+	id = CleanText(id)
+	if id != "" {
 		e.Collections = appendNew(e.Collections, catalog.Collection{ID: id})
 	}
 }
@@ -171,7 +174,8 @@ func (e *Entry) Finish() (catalog.Document, bool) {
 	if e.OAIIdentifier != "" && !hasOAIScheme(e.OAIIdentifier) {
 		e.AddSameWork(e.OAIIdentifier)
 	}
-	if e.ID = cmp.Or(e.ID, e.name()); e.ID == "" {
+	e.ID = cmp.Or(e.ID, e.name())
+	if e.ID == "" {
 		return catalog.Document{}, false
 	}
 	best := 0

@@ -37,7 +37,8 @@ func (fs fields) first(names ...string) string { return cmp.Or(fs.values(names..
 func (e *Entry) AddFields(all []Field) {
 	var fs fields
 	for _, f := range all {
-		if f.Value = CleanText(f.Value); f.Value != "" {
+		f.Value = CleanText(f.Value)
+		if f.Value != "" {
 			f.Name = strings.ToLower(f.Name)
 			if term, ok := strings.CutPrefix(f.Name, "dcterms."); ok {
 				f.Name = "dc." + cmp.Or(refinements[term], term)

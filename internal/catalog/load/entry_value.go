@@ -31,7 +31,8 @@ func CleanText(text string) string {
 
 // joinTitle joins a title and its subtitle, unless the title holds it already.
 func joinTitle(title, subtitle string) string {
-	title, subtitle = CleanText(title), CleanText(subtitle)
+	title = CleanText(title)
+	subtitle = CleanText(subtitle)
 	switch {
 	case strings.HasSuffix(title, subtitle):
 		return title
@@ -84,7 +85,8 @@ func parseORCID(text string) string {
 	if m == nil {
 		return ""
 	}
-	digits, sum := strings.ToUpper(strings.Join(m[1:], "")), 0
+	digits := strings.ToUpper(strings.Join(m[1:], ""))
+	sum := 0
 	for _, digit := range digits[:15] {
 		sum = (sum + int(digit-'0')) * 2
 	}
@@ -148,7 +150,8 @@ func parseSize(text string) int64 {
 
 func mediaType(text string) string {
 	text, _, _ = strings.Cut(text, ";")
-	if text = strings.ToLower(CleanText(text)); strings.Count(text, "/") == 1 && !strings.Contains(text, " ") {
+	text = strings.ToLower(CleanText(text))
+	if strings.Count(text, "/") == 1 && !strings.Contains(text, " ") {
 		return text
 	}
 	return ""

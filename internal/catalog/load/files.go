@@ -134,7 +134,8 @@ func sniff(in io.Reader) (content io.Reader, isXML bool, err error) {
 		unpack = unpack && !bytes.HasPrefix(mark, []byte(m))
 	}
 	if unpack {
-		if content, _, err = logfile.Text(raw); err != nil {
+		content, _, err = logfile.Text(raw)
+		if err != nil {
 			return nil, false, errors.New(strings.Replace(err.Error(), "footfall import", "footfall catalog import", 1))
 		}
 	}
@@ -195,7 +196,8 @@ func (im *importing) table(content io.Reader, name string) error {
 			im.warnIfStrange(checked)
 		}
 		im.nameSets(&d)
-		im.rows[d.Ref()], im.read[d.Ref()] = catalog.Merge(im.rows[d.Ref()], d), true
+		im.rows[d.Ref()] = catalog.Merge(im.rows[d.Ref()], d)
+		im.read[d.Ref()] = true
 	}
 	return nil
 }
@@ -211,7 +213,8 @@ func (im *importing) xml(ctx context.Context, content io.Reader) error {
 		im.failed = im.flushIfFull(ctx)
 		return cmp.Or(im.failed, ctx.Err())
 	}, func(response oaiclient.Response) error {
-		if verb = response.Verb; len(response.Sets) == 0 {
+		verb = response.Verb
+		if len(response.Sets) == 0 {
 			return nil
 		}
 		owner := repository

@@ -41,7 +41,8 @@ func ParseRecord(header Header, metadata *xmltree.Element, repository Repository
 			ErrFormat, metadata.Name, metadata.Space)
 	}
 	e := newEntry(repository.Platform, repository.BaseURL)
-	e.Repository, e.OAIIdentifier = repository.Name, header.Identifier
+	e.Repository = repository.Name
+	e.OAIIdentifier = header.Identifier
 	for _, set := range header.Sets {
 		e.AddCollection(set)
 	}

@@ -47,7 +47,8 @@ func ChooseFormats(offered []Offer) []string {
 	for _, f := range formats {
 		prefix := f.find(offered)
 		if prefix != "" && !slices.Contains(chosen, prefix) && (chosen == nil || f.gives&^have != 0) {
-			chosen, have = append(chosen, prefix), have|f.gives
+			chosen = append(chosen, prefix)
+			have = have | f.gives
 		}
 	}
 	return chosen

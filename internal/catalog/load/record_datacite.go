@@ -20,7 +20,8 @@ func readDataCite(e *Entry, resource *xmltree.Element) {
 			titles[kind] = title
 		}
 	}
-	main, subtitle := cmp.Or(titles[""], titles["AlternativeTitle"], titles["TranslatedTitle"], titles["Other"]), ""
+	main := cmp.Or(titles[""], titles["AlternativeTitle"], titles["TranslatedTitle"], titles["Other"])
+	subtitle := ""
 	for _, title := range resource.All("titles", "title") {
 		if lang := title.Attr("lang"); title.Attr("titleType") == "Subtitle" && (lang == "" || main.Attr("lang") == "" || lang == main.Attr("lang")) {
 			subtitle = cmp.Or(subtitle, title.Text)

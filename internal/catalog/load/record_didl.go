@@ -56,7 +56,8 @@ func readDescription(e *Entry, container *xmltree.Element) {
 func itemType(item *xmltree.Element) string {
 	for _, statement := range item.All("Descriptor", "Statement") {
 		kind := cmp.Or(statement.Child("type").Attr("resource"), statement.ChildText("ObjectType"), statement.ChildText("type"))
-		switch kind = strings.ToLower(path.Base(kind)); kind {
+		kind = strings.ToLower(path.Base(kind))
+		switch kind {
 		case "humanstartpage", "objectfile", "descriptivemetadata":
 			return kind
 		}

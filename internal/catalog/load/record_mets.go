@@ -11,7 +11,8 @@ import (
 func readMETS(e *Entry, root *xmltree.Element) {
 	e.AddIdentifier(root.Attr("OBJID"))
 	for _, section := range root.All("dmdSec") { // later ones describe parts
-		if readDescription(e, section); e.Title != "" {
+		readDescription(e, section)
+		if e.Title != "" {
 			break
 		}
 	}

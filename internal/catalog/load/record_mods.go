@@ -128,7 +128,8 @@ func modsName(name *xmltree.Element) string {
 			parts[part.Attr("type")] = append(parts[part.Attr("type")], part.Text)
 		}
 	}
-	whole, shown := strings.Join(parts[""], ", "), name.ChildText("displayForm")
+	whole := strings.Join(parts[""], ", ")
+	shown := name.ChildText("displayForm")
 	if parts["family"] == nil && cmp.Or(whole, shown) != "" {
 		return cmp.Or(whole, shown)
 	}

@@ -17,7 +17,8 @@ func fullName(family, given string) string {
 // identify takes a name's identifier if it is an ORCID iD or a DAI. The scheme
 // must say so, since an ISNI has the same form and check digit as an ORCID iD.
 func identify(a *catalog.Author, scheme, authority, id string) {
-	switch scheme = strings.ToLower(scheme + " " + id); {
+	scheme = strings.ToLower(scheme + " " + id)
+	switch {
 	case strings.Contains(scheme, "orcid"):
 		a.ORCID = cmp.Or(a.ORCID, parseORCID(id))
 	case strings.Contains(scheme, "dai"):

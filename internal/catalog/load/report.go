@@ -42,7 +42,8 @@ func (r *Report) unresolvedKinds() string {
 	number := map[string]int{}
 	for _, d := range r.Unresolved {
 		kind, _ := splitKey(d.ID)
-		if number[kind]++; number[kind] == 1 {
+		number[kind]++
+		if number[kind] == 1 {
 			kinds = append(kinds, kind)
 		}
 	}
@@ -66,13 +67,16 @@ type skipped struct {
 }
 
 func (s *skipped) add(identifier string, err error) {
-	if s.records++; err == nil {
+	s.records++
+	if err == nil {
 		return
 	}
-	if s.count++; s.first != nil {
+	s.count++
+	if s.first != nil {
 		return
 	}
-	if s.first = fmt.Errorf("record %d: %w", s.records, err); identifier != "" {
+	s.first = fmt.Errorf("record %d: %w", s.records, err)
+	if identifier != "" {
 		s.first = fmt.Errorf("record %.100q: %w", identifier, err)
 	}
 }

@@ -28,10 +28,12 @@ type repositories struct {
 
 func findRepositories(ctx context.Context, in *Home, held *catalog.Catalog) (rs repositories, err error) {
 	rs.settings = in.Settings
-	if rs.detected, err = in.Store.Notes(ctx, ingest.PlatformNotes); err != nil {
+	rs.detected, err = in.Store.Notes(ctx, ingest.PlatformNotes)
+	if err != nil {
 		return rs, err
 	}
-	if rs.stored, err = in.Store.Repositories(ctx); err != nil {
+	rs.stored, err = in.Store.Repositories(ctx)
+	if err != nil {
 		return rs, err
 	}
 	for _, r := range in.Settings.Repositories {

@@ -81,7 +81,8 @@ func begin(ctx context.Context, in *Home) (*run, error) {
 			r.withdrawn[d.Ref()] = true
 		}
 	}
-	if r.repositories, err = findRepositories(ctx, in, before); err != nil {
+	r.repositories, err = findRepositories(ctx, in, before)
+	if err != nil {
 		return nil, err
 	}
 	return r, r.loadSetNames(ctx)
@@ -100,7 +101,8 @@ func (r *run) take(repository string, source oaiclient.Record) error {
 			return err
 		}
 		d.OAIIdentifier = cmp.Or(d.OAIIdentifier, source.Identifier)
-		if repository, err = r.of(d, r.ids); err != nil {
+		repository, err = r.of(d, r.ids)
+		if err != nil {
 			return err
 		}
 	}
@@ -127,7 +129,8 @@ func (r *run) withdraw(d catalog.Document) {
 	r.read[d.Ref()] = true
 	r.waiting++
 	if d.Deleted || r.withdrawn[d.Ref()] {
-		r.withdrawals, r.withdrawn[d.Ref()] = append(r.withdrawals, d), d.Deleted
+		r.withdrawals = append(r.withdrawals, d)
+		r.withdrawn[d.Ref()] = d.Deleted
 	}
 }
 

@@ -86,7 +86,8 @@ func (s *schedule) round(ctx context.Context, alive func()) error {
 		if err := r.harvest(ctx, s.target, false); err != nil {
 			return err
 		}
-		s.due, s.unknown = time.Now().Add(s.interval), map[store.Document]bool{}
+		s.due = time.Now().Add(s.interval)
+		s.unknown = map[store.Document]bool{}
 	}
 	if platform := r.describe(s.target.Repository).Platform; platform != "" && !strings.HasPrefix(platform, "dspace") {
 		return nil

@@ -123,7 +123,8 @@ func (t *table) isFiller(cells []string) bool {
 func (t *table) readRow(cells []string) (row, error) {
 	r := row{cells: map[string]string{}, export: slices.ContainsFunc(t.columns, isDublinCore)}
 	for i, cell := range cells {
-		if cell = strings.TrimSpace(cell); len(cell) > 2 && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
+		cell = strings.TrimSpace(cell)
+		if len(cell) > 2 && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
 			cell = cell[2 : len(cell)-1] // how exports keep a spreadsheet from taking text for a number
 		}
 		if cell == "" || cell == "NULL" || cell == `\N` {
@@ -153,7 +154,8 @@ func exportFields(column, cell string) []Field {
 	for value := range strings.SplitSeq(cell, "||") {
 		f := Field{Name: column, Value: value}
 		if parts := strings.Split(value, "::"); len(parts) > 2 && strings.Trim(parts[len(parts)-1], "-0123456789 ") == "" {
-			f.Value, f.Authority = parts[0], strings.Join(parts[1:len(parts)-1], "::")
+			f.Value = parts[0]
+			f.Authority = strings.Join(parts[1:len(parts)-1], "::")
 		}
 		fields = append(fields, f)
 	}

@@ -39,7 +39,8 @@ func decode(r io.Reader, name string) (string, error) {
 		return "", fmt.Errorf("%s: this is a workbook or an archive, not CSV. %s", name, saveAsUTF8)
 	}
 	if wide := wideEncoding(data); wide != nil {
-		if data, err = wide.NewDecoder().Bytes(data); err != nil {
+		data, err = wide.NewDecoder().Bytes(data)
+		if err != nil {
 			return "", fmt.Errorf("%s: %w. %s", name, err, saveAsUTF8)
 		}
 	}
@@ -49,13 +50,16 @@ func decode(r io.Reader, name string) (string, error) {
 	decoded.Grow(len(text))
 	number, rowStart, rowBytes, quotes := 0, 1, 0, 0
 	for line := range strings.Lines(text) { // line by line, since tables get pasted together
-		if number++; strings.Contains(line, "\x00") {
+		number++
+		if strings.Contains(line, "\x00") {
 			return "", fmt.Errorf("%s, line %d: this is binary data, not text. %s", name, number, saveAsUTF8)
 		}
-		if rowBytes += len(line); rowBytes > maxRowBytes {
+		rowBytes += len(line)
+		if rowBytes > maxRowBytes {
 			return "", fmt.Errorf("%s, line %d: the row is longer than the limit of %d MiB. Shorten it, or close a quotation mark that is open", name, rowStart, maxRowBytes>>20)
 		}
-		if quotes += strings.Count(line, `"`); quotes%2 == 0 {
+		quotes += strings.Count(line, `"`)
+		if quotes%2 == 0 {
 			rowStart, rowBytes = number+1, 0
 		}
 		if !utf8.ValidString(line) {

@@ -80,7 +80,8 @@ func findHeader(text, name string) (header, error) {
 	var best header
 	most, number, offset := 0, 0, 0
 	for line := range strings.Lines(text) {
-		if number++; number > headerSearch {
+		number++
+		if number > headerSearch {
 			break
 		}
 		for _, delimiter := range ",;\t|" {
@@ -88,15 +89,18 @@ func findHeader(text, name string) (header, error) {
 			if err != nil {
 				continue
 			}
-			h, known := header{line: number, offset: offset, delimiter: delimiter}, map[string]bool{}
+			h := header{line: number, offset: offset, delimiter: delimiter}
+			known := map[string]bool{}
 			for _, cell := range cells {
 				c := column(cell)
-				if h.columns = append(h.columns, c); c != "" {
+				h.columns = append(h.columns, c)
+				if c != "" {
 					known[c] = true
 				}
 			}
 			if len(known) > most {
-				best, most = h, len(known)
+				best = h
+				most = len(known)
 			}
 		}
 		offset += len(line)

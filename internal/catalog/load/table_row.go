@@ -169,7 +169,8 @@ func (r row) fillAuthors(e *Entry) error {
 				continue
 			}
 			if column == "dais" {
-				if authors[i].DAI = parseDAI("", id); authors[i].DAI == "" {
+				authors[i].DAI = parseDAI("", id)
+				if authors[i].DAI == "" {
 					return fmt.Errorf("%.80q is no DAI. Write it as info:eu-repo/dai/nl/123456789", id)
 				}
 			} else if authors[i].ORCID = parseORCID(id); authors[i].ORCID == "" {
@@ -238,7 +239,8 @@ func (r row) fillFile(e *Entry) (err error) {
 	if address != "" && WebURL(address) == nil {
 		return errors.New("the file_url is no web address. Start it with https://, or leave the cell empty")
 	}
-	if f.Keys, err = r.keys("file_key", "bitstream"); err != nil {
+	f.Keys, err = r.keys("file_key", "bitstream")
+	if err != nil {
 		return err
 	}
 	for _, c := range [][2]string{{"bitstream_uuid", "bitstream"}, {"file_id", "file"}, {"fileset", "fileset"}} {
@@ -252,12 +254,15 @@ func (r row) fillFile(e *Entry) (err error) {
 	if f.Name == "" && address == "" && len(f.Keys) == 0 {
 		return nil
 	}
-	if f.Size, err = readSize(r.text("file_size")); err != nil {
+	f.Size, err = readSize(r.text("file_size"))
+	if err != nil {
 		return err
 	}
-	role, known := r.text("file_role"), false
+	role := r.text("file_role")
+	known := false
 	// DSpace's bundles are in capitals, and a site may add its own.
-	if f.Role, known = ParseRole(role); !known && role != strings.ToUpper(role) {
+	f.Role, known = ParseRole(role)
+	if !known && role != strings.ToUpper(role) {
 		return fmt.Errorf("the file_role %.80q is unknown. Write fulltext, thumbnail, text, licence or other", role)
 	}
 	e.AddFile(address, f)

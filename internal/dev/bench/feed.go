@@ -50,17 +50,20 @@ func benchFeed(b *bench) error {
 		served = append(served, cost{wall: time.Since(start)})
 		pages = pages[:max(len(pages)-1, 1)] // the very last is not full
 		tenth := max(len(pages)/10, 1)
-		first, last = append(first, pages[:tenth]...), append(last, pages[len(pages)-tenth:]...)
+		first = append(first, pages[:tenth]...)
+		last = append(last, pages[len(pages)-tenth:]...)
 		took, stored, err := b.harvestAfresh(feed)
 		if err != nil {
 			return err
 		}
-		harvested, events = append(harvested, took), stored
+		harvested = append(harvested, took)
+		events = stored
 	}
 	server.stop()
 	state := server.cmd.ProcessState
 	for i := range served { // each round read the feed twice
-		served[i].cpu, served[i].memory = (state.UserTime()+state.SystemTime())/time.Duration(2*b.longRounds), server.memory
+		served[i].cpu = (state.UserTime() + state.SystemTime()) / time.Duration(2*b.longRounds)
+		served[i].memory = server.memory
 	}
 	fmt.Fprintf(b.out, "A simulated month of %d events in oas. A harvest includes serving it and counting.\n\n", events)
 	table := tabwriter.NewWriter(b.out, 0, 0, 2, ' ', tabwriter.AlignRight)

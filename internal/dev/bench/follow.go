@@ -53,7 +53,8 @@ func benchFollow(b *bench) error {
 		if err != nil {
 			return err
 		}
-		if lags = append(lags, lag); i == 0 {
+		lags = append(lags, lag)
+		if i == 0 {
 			b.atMost("The first line after the start is counted in", lag.Seconds(), 60, "s")
 		}
 	}

@@ -23,7 +23,8 @@ type imported struct {
 // importLog checks that every line was read.
 func (b *bench) importLog(log logFile, store ...string) (result imported, err error) {
 	var report []byte
-	if result.cost, report, err = measure(b.footfall, slices.Concat([]string{"import", "--json", log.path}, log.flags, store)...); err != nil {
+	result.cost, report, err = measure(b.footfall, slices.Concat([]string{"import", "--json", log.path}, log.flags, store)...)
+	if err != nil {
 		return result, err
 	}
 	if err := json.Unmarshal(report, &result); err != nil {
@@ -37,10 +38,12 @@ func (b *bench) importLog(log logFile, store ...string) (result imported, err er
 
 // importInto imports into a data directory's SQLite store, and checks that the import left nothing to count.
 func (b *bench) importInto(data string, log logFile) (result imported, err error) {
-	if result, err = b.importLog(log, "--data="+data); err != nil {
+	result, err = b.importLog(log, "--data="+data)
+	if err != nil {
 		return result, err
 	}
-	if result.disk, err = diskBytes(data); err != nil {
+	result.disk, err = diskBytes(data)
+	if err != nil {
 		return result, err
 	}
 	return result, checkSettled(data)
@@ -59,7 +62,8 @@ func (b *bench) importAfresh(log logFile) (imported, error) {
 // importRounds returns the last round's result too.
 func (b *bench) importRounds(log logFile, rounds int) (all costs, last imported, err error) {
 	for range rounds {
-		if last, err = b.importAfresh(log); err != nil {
+		last, err = b.importAfresh(log)
+		if err != nil {
 			return nil, last, err
 		}
 		all = append(all, last.cost)

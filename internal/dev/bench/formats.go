@@ -16,7 +16,8 @@ func benchFormats(b *bench) error {
 	if err != nil {
 		return err
 	}
-	asJSON, lines := filepath.Join(b.scratch, "month.json"), combined.lines
+	asJSON := filepath.Join(b.scratch, "month.json")
+	lines := combined.lines
 	file, err := os.Create(asJSON)
 	if err != nil {
 		return err
@@ -37,7 +38,8 @@ func benchFormats(b *bench) error {
 		if first.Stored != second.Stored {
 			return fmt.Errorf("the Combined log gives %d events, and the JSON lines %d", first.Stored, second.Stored)
 		}
-		plain, structured = append(plain, first.cost), append(structured, second.cost)
+		plain = append(plain, first.cost)
+		structured = append(structured, second.cost)
 	}
 	table := tabwriter.NewWriter(b.out, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintf(table, "%s\n%s\n%s\n", costColumns, plain.row("Combined", lines), structured.row("JSON lines", lines))

@@ -37,7 +37,8 @@ func benchImport(b *bench) error {
 		fmt.Fprintf(b.out, "\nThe real SciELO day is skipped: there is no %s.\n", packed)
 		return nil //nolint:nilerr // the file is optional
 	}
-	if log, err = b.scieloLog(packed); err != nil {
+	log, err = b.scieloLog(packed)
+	if err != nil {
 		return err
 	}
 	fmt.Fprintf(b.out, "\nThe real SciELO day of %d lines, with two URL rules.\n\n", log.lines)
@@ -67,7 +68,8 @@ func (b *bench) compare(log logFile) (ours costs, ratio float64, err error) {
 	}{{name: "GoAccess", rounds: b.rounds, run: b.goAccess}, {name: "AWStats", rounds: b.awstatsRounds, run: b.awstats}}
 	var result imported
 	for round := range max(b.rounds, b.awstatsRounds) {
-		if result, err = b.importAfresh(log); err != nil {
+		result, err = b.importAfresh(log)
+		if err != nil {
 			return nil, 0, err
 		}
 		ours = append(ours, result.cost)
@@ -87,7 +89,8 @@ func (b *bench) compare(log logFile) (ours costs, ratio float64, err error) {
 	if err := b.checkStandards(append([]string{"--data=" + b.freshData()}, log.flags...)...); err != nil {
 		return nil, 0, err
 	}
-	table, base := tabwriter.NewWriter(b.out, 0, 0, 2, ' ', tabwriter.AlignRight), ours.median()
+	table := tabwriter.NewWriter(b.out, 0, 0, 2, ' ', tabwriter.AlignRight)
+	base := ours.median()
 	fmt.Fprintf(table, "\n%stime ratio\tmemory ratio\t\n%s1.00\t1.00\t\n", costColumns, ours.row("Footfall", log.lines))
 	for _, other := range others {
 		if len(other.costs) > 0 {

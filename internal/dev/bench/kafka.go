@@ -33,7 +33,8 @@ func benchKafka(b *bench) error {
 		if err != nil {
 			return err
 		}
-		ships, works = append(ships, ship), append(works, work)
+		ships = append(ships, ship)
+		works = append(works, work)
 		both = append(both, cost{ship.wall + work.wall, ship.cpu + work.cpu, max(ship.memory, work.memory)})
 	}
 	fmt.Fprintf(b.out, "A simulated month of %d lines through Kafka into ClickHouse. The counts equal an import's.\n"+
@@ -53,11 +54,16 @@ func (b *bench) throughKafka(log, want string) (ship, work cost, err error) {
 	name := db.name
 	defer func() { err = errors.Join(err, removeTopic(broker, name), db.drop()) }()
 
-	data, kafka, topic, database := "--data="+filepath.Join(b.scratch, name), "--kafka="+broker, "--events-topic="+name, db.flag
-	if ship, _, err = measure(b.footfall, "ship", "--once", data, kafka, topic, log); err != nil {
+	data := "--data=" + filepath.Join(b.scratch, name)
+	kafka := "--kafka=" + broker
+	topic := "--events-topic=" + name
+	database := db.flag
+	ship, _, err = measure(b.footfall, "ship", "--once", data, kafka, topic, log)
+	if err != nil {
 		return ship, work, err
 	}
-	if work, _, err = measure(b.footfall, "work", "--once", "--stage=count", data, kafka, topic, database); err != nil {
+	work, _, err = measure(b.footfall, "work", "--once", "--stage=count", data, kafka, topic, database)
+	if err != nil {
 		return ship, work, err
 	}
 	_, got, err := measure(b.footfall, "counts", "--format", "csv", data, database)

@@ -107,7 +107,8 @@ func (b *bench) run(chosen []section, cache string) (err error) {
 	if err := os.MkdirAll(cache, 0o755); err != nil {
 		return err
 	}
-	if b.scratch, err = os.MkdirTemp(cache, "run-"); err != nil {
+	b.scratch, err = os.MkdirTemp(cache, "run-")
+	if err != nil {
 		return err
 	}
 	// Ctrl-C ends the measured program and so its section. This process stays to remove gigabytes.

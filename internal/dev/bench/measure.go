@@ -42,7 +42,8 @@ func measure(program string, args ...string) (cost, []byte, error) {
 	}
 	peak := watchPeak(cmd.Process.Pid)
 	err := cmd.Wait()
-	wall, seen := time.Since(start), peak()
+	wall := time.Since(start)
+	seen := peak()
 	if err != nil {
 		// The arguments are left out, since a store's URL may hold a password.
 		return cost{}, nil, fmt.Errorf("%s %s: %w\n%s", program, args[0], err, cmp.Or(messages.String(), output.String()))

@@ -27,7 +27,8 @@ func ownPeak(state *os.ProcessState, seen int64) int64 {
 
 // watchPeak reads a process's peak until the result is called.
 func watchPeak(pid int) func() int64 {
-	stop, result := make(chan struct{}), make(chan int64)
+	stop := make(chan struct{})
+	result := make(chan int64)
 	go func() {
 		tick := time.NewTicker(10 * time.Millisecond)
 		defer tick.Stop()

@@ -38,7 +38,8 @@ func benchScale(b *bench) error {
 		if err != nil {
 			return err
 		}
-		if b.monthCosts, _, err = b.importRounds(log, b.rounds); err != nil {
+		b.monthCosts, _, err = b.importRounds(log, b.rounds)
+		if err != nil {
 			return err
 		}
 	}

@@ -30,7 +30,8 @@ func (b *bench) serve(flags []string) (*site, error) {
 		cmd:    exec.Command(b.footfall, append([]string{"serve", "--listen=127.0.0.1:0"}, flags...)...),
 		client: http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: pageClients}, Timeout: 5 * time.Minute},
 	}
-	s.cmd.Env, s.cmd.Stderr = plainEnvironment(), os.Stderr
+	s.cmd.Env = plainEnvironment()
+	s.cmd.Stderr = os.Stderr
 	out, err := s.cmd.StdoutPipe()
 	if err != nil {
 		return nil, err
@@ -47,7 +48,8 @@ func (b *bench) serve(flags []string) (*site, error) {
 		s.memory = ownPeak(s.cmd.ProcessState, seen)
 	})
 	line, _ := bufio.NewReader(out).ReadString('\n')
-	if s.url = siteURL.FindString(line); s.url == "" {
+	s.url = siteURL.FindString(line)
+	if s.url == "" {
 		s.stop()
 		return nil, errors.New("footfall serve did not start")
 	}

@@ -79,7 +79,8 @@ func (b *bench) cachedYear() (s yearStore, err error) {
 	if err != nil {
 		return s, fmt.Errorf("run the benchmark from the top of the checkout: %w", err)
 	}
-	cache, prefix := filepath.Dir(b.scratch), fmt.Sprint("year-", b.pages.events)
+	cache := filepath.Dir(b.scratch)
+	prefix := fmt.Sprint("year-", b.pages.events)
 	kept := filepath.Join(cache, prefix+"-"+schema)
 	if _, err := os.Stat(kept); err != nil {
 		older, _ := fs.Glob(os.DirFS(cache), prefix+"-*")
@@ -97,7 +98,8 @@ func (b *bench) cachedYear() (s yearStore, err error) {
 	if err != nil {
 		return s, err
 	}
-	if s.events, err = strconv.Atoi(string(events)); err != nil {
+	s.events, err = strconv.Atoi(string(events))
+	if err != nil {
 		return s, err
 	}
 	// If the store was counted by another build's rules, it is counted again here and not under measure.
@@ -142,7 +144,8 @@ func filesDigest(dir fs.FS) (string, error) {
 }
 
 func (b *bench) fillYear(flags ...string) (events int, err error) {
-	table, path := filepath.Join(b.scratch, "catalog.csv"), filepath.Join(b.scratch, "year.log")
+	table := filepath.Join(b.scratch, "catalog.csv")
+	path := filepath.Join(b.scratch, "year.log")
 	if err := writeCatalog(table, b.pages.month(0)); err != nil {
 		return 0, err
 	}

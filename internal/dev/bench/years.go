@@ -25,7 +25,9 @@ func benchYears(b *bench) error {
 // oneMoreDay adds the same days to two stores that hold the same first 20 days of the newest month.
 func (b *bench) oneMoreDay(dir string) error {
 	const months, heldDays = 24, 20
-	young, old, path := filepath.Join(dir, "young"), filepath.Join(dir, "old"), filepath.Join(dir, "days.log")
+	young := filepath.Join(dir, "young")
+	old := filepath.Join(dir, "old")
+	path := filepath.Join(dir, "days.log")
 	var held [2]int
 	add := func(start time.Time, days int, stores ...string) (took [2]cost, err error) {
 		o := b.month
@@ -54,7 +56,8 @@ func (b *bench) oneMoreDay(dir string) error {
 		if err != nil {
 			return err
 		}
-		intoOld, intoYoung = append(intoOld, took[0]), append(intoYoung, took[1])
+		intoOld = append(intoOld, took[0])
+		intoYoung = append(intoYoung, took[1])
 	}
 	from := "--from=" + b.month.Start.Format(time.DateOnly)
 	got, _, err := b.counts("--data="+old, from)
@@ -107,7 +110,8 @@ func fromOneNetwork(o simulate.Options, events int) iter.Seq[simulate.Request] {
 				continue
 			}
 			r.Address = netip.AddrFrom4([4]byte{198, 51, 100, r.Address.As16()[15]})
-			if left--; !yield(r) || left == 0 {
+			left--
+			if !yield(r) || left == 0 {
 				return
 			}
 		}

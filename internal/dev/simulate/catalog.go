@@ -46,7 +46,8 @@ var titleForms = []string{
 // WriteCatalog writes the traffic's documents as CSV for "footfall catalog import".
 // Every title says that it is simulated, and authors are numbered.
 func WriteCatalog(w io.Writer, o Options) error {
-	t, out := &traffic{Options: o}, csv.NewWriter(w)
+	t := &traffic{Options: o}
+	out := csv.NewWriter(w)
 	// The writer keeps its first error for the end.
 	_ = out.Write([]string{"document", "file", "file_size", "title", "type", "date", "authors", "orcids", "collections", "doi", "url", "oai_identifier"})
 	for number := 1; number <= o.Documents; number++ {
@@ -82,7 +83,8 @@ func (t *traffic) describe(number int, file string) []string {
 	for range d.between(1, most) {
 		author := 1 + d.popular(t.Documents/2+1, 70)
 		if name := fmt.Sprint("Author ", author); !slices.Contains(authors, name) {
-			authors, orcids = append(authors, name), append(orcids, "")
+			authors = append(authors, name)
+			orcids = append(orcids, "")
 			if author == 1 {
 				orcids[len(orcids)-1] = exampleORCID
 			}

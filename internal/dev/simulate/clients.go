@@ -87,7 +87,8 @@ func browserAgent(d dice) string {
 	age := d.popular(len(builds), 20)
 	chrome := 133 - age
 	fullChrome := fmt.Sprintf("%d.0.%d.%d", chrome, builds[age], d.between(40, 140))
-	major, minor := d.between(16, 18), d.between(1, 3)
+	major := d.between(16, 18)
+	minor := d.between(1, 3)
 	iPhone := fmt.Sprintf("iPhone; CPU iPhone OS %d_%d like Mac OS X", major, minor)
 
 	switch roll := d.IntN(100); {

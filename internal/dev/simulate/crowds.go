@@ -53,7 +53,9 @@ func (s *scene) campus() {
 
 // managedCampus has one browser on all its machines, behind a proxy or not.
 func (s *scene) managedCampus() {
-	machine, network, proxied := s.stranger(), s.newNetwork(), s.percent(60)
+	machine := s.stranger()
+	network := s.newNetwork()
+	proxied := s.percent(60)
 	s.crowd(s.size*s.between(10, 50)/100, func() Client {
 		if !proxied {
 			machine.Address = s.address(network, s.dice)
@@ -80,9 +82,14 @@ func (s *scene) carrierNAT() {
 
 // class reads one paper, in a lesson or through a day, at home or behind one address.
 func (s *scene) class() {
-	doc, day, room := s.anyDocument(), s.IntN(s.Days), s.stranger()
-	hours, referrer := anyOf(s.dice, 1, 2, 6, 13), anyOf(s.dice, "https://learn.example.edu/", "https://learn.example.edu/", "")
-	oneAddress, oneAgent, direct := s.percent(70), s.percent(40), s.percent(50)
+	doc := s.anyDocument()
+	day := s.IntN(s.Days)
+	room := s.stranger()
+	hours := anyOf(s.dice, 1, 2, 6, 13)
+	referrer := anyOf(s.dice, "https://learn.example.edu/", "https://learn.example.edu/", "")
+	oneAddress := s.percent(70)
+	oneAgent := s.percent(40)
+	direct := s.percent(50)
 	if oneAddress && oneAgent && direct && referrer == "" {
 		hours = min(hours, 6) // for longer, no log could tell it from a robot
 	}
@@ -105,7 +112,10 @@ func (s *scene) class() {
 // viral is a link to a file in a social network, whose app has an agent that no other reader has.
 func (s *scene) viral() {
 	const app = "Mozilla/5.0 (iPhone; CPU iPhone OS 18_3 like Mac OS X) AppleWebKit/605.1.15 (KHTML, like Gecko) Mobile/15E148 [LinkedInApp]/9.31.1"
-	doc, day, inApp, referrer := s.anyDocument(), s.IntN(s.Days), s.between(0, 90), anyOf(s.dice, "", "https://t.co/")
+	doc := s.anyDocument()
+	day := s.IntN(s.Days)
+	inApp := s.between(0, 90)
+	referrer := anyOf(s.dice, "", "https://t.co/")
 	for range s.size * s.between(10, 100) / 100 {
 		s.client, s.now = s.stranger(), s.wakingTime(day, 2)
 		if s.percent(inApp) {
@@ -125,10 +135,12 @@ func (s *scene) searchers() {
 // viewer fetches a book's parts as its reader turns the pages.
 func (s *scene) viewer() {
 	s.client, s.now = s.stranger(), s.wakingTime(0, s.Days)
-	part, pause := s.wanted().files[0].whole(anyOf(s.dice, "", google)), anyOf(s.dice, 2, 60, 400)
+	part := s.wanted().files[0].whole(anyOf(s.dice, "", google))
+	pause := anyOf(s.dice, 2, 60, 400)
 	for range s.between(40, 200) {
 		s.play(part)
-		part.Status, part.Bytes = 206, int64(s.between(30_000, 70_000))
+		part.Status = 206
+		part.Bytes = int64(s.between(30_000, 70_000))
 		s.wait(0, pause)
 	}
 }

@@ -35,8 +35,10 @@ func (s *scene) pauseAs(d *disguise) {
 // scrape takes documents as whoever comes next.
 func (s *scene) scrape(documents int, d *disguise, who func() Client) {
 	for range documents {
-		doc, began := s.anyDocument(), s.now
-		if d.next += s.between(1, 2); d.ordered {
+		doc := s.anyDocument()
+		began := s.now
+		d.next += s.between(1, 2)
+		if d.ordered {
 			doc = s.document(d.next%s.Documents+1, false)
 		}
 		s.client = who()
@@ -55,7 +57,8 @@ func (s *scene) scrape(documents int, d *disguise, who func() Client) {
 }
 
 func (s *scene) walker() {
-	documents, robot := s.between(300, 2000), s.stranger()
+	documents := s.between(300, 2000)
+	robot := s.stranger()
 	d := s.disguiseFor(documents)
 	d.assets = s.percent(20)
 	s.scrape(documents, d, func() Client { return robot })
@@ -65,7 +68,9 @@ func (s *scene) poller() {
 	s.client = s.stranger()
 	s.client.Robot = true
 	d := disguise{pause: anyOf(s.dice, 120, 300, 900, 1800, 3000), jitter: anyOf(s.dice, 0, 10, 50)}
-	file, referrer, day := s.anyDocument().files[0], anyOf(s.dice, "", "", google), s.IntN(s.Days)
+	file := s.anyDocument().files[0]
+	referrer := anyOf(s.dice, "", "", google)
+	day := s.IntN(s.Days)
 	s.now = s.at(day, s.IntN(3*3600))
 	for end := s.now.AddDate(0, 0, s.between(1, 3)); s.now.Before(end); s.pauseAs(&d) {
 		s.play(anyOf(s.dice, file.whole(referrer), file.whole(referrer), file.unchanged(referrer)))
@@ -73,10 +78,13 @@ func (s *scene) poller() {
 }
 
 func (s *scene) networkWalk() {
-	network, agent, oneAgent := s.newNetwork(), s.browser(), s.percent(50)
+	network := s.newNetwork()
+	agent := s.browser()
+	oneAgent := s.percent(50)
 	hosts := make([]Client, s.between(10, 250))
 	for i := range hosts {
-		if hosts[i] = (Client{Address: s.address(network, s.dice), Agent: agent}); !oneAgent {
+		hosts[i] = (Client{Address: s.address(network, s.dice), Agent: agent})
+		if !oneAgent {
 			hosts[i].Agent = s.browser()
 		}
 	}
@@ -86,11 +94,14 @@ func (s *scene) networkWalk() {
 
 // swarm has a few agents that no reader has: outdated, or current on a rare system.
 func (s *scene) swarm() {
-	agents, old := make([]string, s.between(1, 3)), s.percent(60)
+	agents := make([]string, s.between(1, 3))
+	old := s.percent(60)
 	for i := range agents {
-		system, version := "X11; CrOS x86_64 14541.0.0", s.between(130, 133)
+		system := "X11; CrOS x86_64 14541.0.0"
+		version := s.between(130, 133)
 		if old {
-			system, version = "Windows NT 6.1; Win64; x64", s.between(60, 100)
+			system = "Windows NT 6.1; Win64; x64"
+			version = s.between(60, 100)
 		}
 		agents[i] = fmt.Sprintf("Mozilla/5.0 (%s) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/%d.0.0.0 Safari/537.36", system, version)
 	}
@@ -101,10 +112,14 @@ func (s *scene) swarm() {
 }
 
 func (s *scene) agentChanger() {
-	robot, pool, every, sent := s.stranger(), browserAgents(s.Seed + 1)[:anyOf(s.dice, 6, 30, 500)], anyOf(s.dice, 1, 1, 5), 0
+	robot := s.stranger()
+	pool := browserAgents(s.Seed + 1)[:anyOf(s.dice, 6, 30, 500)]
+	every := anyOf(s.dice, 1, 1, 5)
+	sent := 0
 	documents := s.between(200, 1500)
 	s.scrape(documents, s.disguiseFor(documents), func() Client {
-		if sent++; sent%every == 0 {
+		sent++
+		if sent%every == 0 {
 			robot.Agent = anyOf(s.dice, pool...)
 		}
 		return robot

@@ -40,7 +40,8 @@ func (t *traffic) readLandingPages() {
 // fetchFileDirectly is a reader whom a link or a search engine sends straight to a file.
 func (t *traffic) fetchFileDirectly() {
 	t.client = t.reader()
-	file, referrer := t.wantedDocument().files[0], choose(t.dice, outsideReferrers)
+	file := t.wantedDocument().files[0]
+	referrer := choose(t.dice, outsideReferrers)
 	t.download(file, referrer)
 	if t.percent(30) {
 		t.send(assets[len(assets)-1].whole(BaseURL + file.target))

@@ -160,7 +160,8 @@ func (f *Footfall) AllCounts() map[string]string {
 func (f *Footfall) SameCounts(want map[string]string) {
 	f.t.Helper()
 	for standard, got := range f.AllCounts() {
-		a, b := strings.Split(got, "\n"), strings.Split(want[standard], "\n")
+		a := strings.Split(got, "\n")
+		b := strings.Split(want[standard], "\n")
 		for i := range max(len(a), len(b)) {
 			if i >= len(a) || i >= len(b) || a[i] != b[i] {
 				f.t.Errorf("%s: got %d rows, want %d. The first to differ:\n got %q\nwant %q", standard, len(a), len(b), a[i:min(i+1, len(a))], b[i:min(i+1, len(b))])

@@ -58,7 +58,8 @@ func PrivateKafka(t testing.TB, properties string, options ...string) *KafkaServ
 	if found, _ := filepath.Glob(Cache("kafka-*/libs")); len(found) == 0 {
 		Missing(t, `Kafka is not fetched; "make services" fetches it`)
 	}
-	port, controller := strconv.Itoa(SparePort(t)), strconv.Itoa(SparePort(t))
+	port := strconv.Itoa(SparePort(t))
+	controller := strconv.Itoa(SparePort(t))
 	dir := filepath.Dir(Write(t, "more.properties", strings.NewReplacer("$PORT", port, "$CONTROLLER", controller).Replace(properties)))
 	s := &KafkaServer{Topics: newTopics(fmt.Sprint("127.0.0.1:", port)), t: t, args: append([]string{"run", dir, port, controller}, options...)}
 	t.Cleanup(s.Kill)

@@ -121,7 +121,8 @@ func (c *change) known(ctx context.Context, events []event.Event, calendar event
 		if month := int32(calendar.Month(e.Time)); !slices.Contains(months, month) {
 			months = append(months, month)
 		}
-		first, last = min(first, e.Time), max(last, e.Time)
+		first = min(first, e.Time)
+		last = max(last, e.Time)
 		if err := batch.Append(e.ID[:]); err != nil {
 			return nil, nil, err
 		}

@@ -74,7 +74,8 @@ func (s *Store) dumpMonth(ctx context.Context, m store.MonthState, last int64, e
 			rows = append(rows, r)
 			return nil
 		})
-		if rows = current(rows); err == nil && len(rows) > 0 {
+		rows = current(rows)
+		if err == nil && len(rows) > 0 {
 			piece := store.Piece{Month: m.Month, Events: appendEvents(nil, rows)}
 			for i := range rows {
 				piece.Places = append(piece.Places, max(rows[i].position, 0))

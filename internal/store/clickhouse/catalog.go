@@ -34,7 +34,8 @@ func (s *Store) PutCatalog(ctx context.Context, entries []store.CatalogEntry) er
 func (s *Store) Catalog(ctx context.Context, q store.CatalogQuery, each func(store.CatalogEntry) error) (err error) {
 	query := sql("SELECT repository, document FROM catalog WHERE version > ?", q.After)
 	if q.Documents != nil {
-		if ctx, err = withAsked(ctx, q.Documents); err != nil {
+		ctx, err = withAsked(ctx, q.Documents)
+		if err != nil {
 			return err
 		}
 		query = sql("SELECT place, name FROM asked")

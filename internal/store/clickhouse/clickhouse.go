@@ -135,11 +135,13 @@ func (s *Store) explain(err error) error {
 	advice := ""
 	switch c := code(err); {
 	case c == wrongPassword:
-		err, advice = errors.New("the user or password is wrong"), ". Correct them in --store"
+		err = errors.New("the user or password is wrong")
+		advice = ". Correct them in --store"
 	case c == accessDenied:
 		advice = ". Give the user all rights on its database, and SELECT on system.processes"
 	case c == 0 && !errors.Is(err, store.ErrNewer) && !errors.Is(err, context.Canceled):
-		err, advice = unreachable{err}, ". Check that the server runs, and that --store names its native port"
+		err = unreachable{err}
+		advice = ". Check that the server runs, and that --store names its native port"
 	}
 	return serverError{fmt.Errorf("ClickHouse at %s, database %s: %w%s", s.server, s.database, err, advice)}
 }

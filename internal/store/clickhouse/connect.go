@@ -59,7 +59,8 @@ func parseURL(raw string) (*ch.Options, error) {
 	for name, values := range u.Query() {
 		switch value := values[0]; name {
 		case "secure":
-			if secure, err = strconv.ParseBool(cmp.Or(value, "true")); err != nil {
+			secure, err = strconv.ParseBool(cmp.Or(value, "true"))
+			if err != nil {
 				return nil, fmt.Errorf("secure is true or false; %w", ErrURL)
 			}
 		case "ca":
@@ -76,7 +77,8 @@ func parseURL(raw string) (*ch.Options, error) {
 	port := "9000"
 	if secure || ca != "" {
 		port = "9440"
-		if config, err = tlsConfig(u.Hostname(), ca); err != nil {
+		config, err = tlsConfig(u.Hostname(), ca)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -94,7 +96,8 @@ func tlsConfig(host, ca string) (*tls.Config, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the store's ca: %w", err)
 	}
-	if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(pem) {
+	config.RootCAs = x509.NewCertPool()
+	if !config.RootCAs.AppendCertsFromPEM(pem) {
 		return nil, fmt.Errorf("%s holds no certificate. Set ca to a PEM file", ca)
 	}
 	return config, nil

@@ -56,7 +56,8 @@ func (s *Store) eachEvent(ctx context.Context, where statement, visit func(row) 
 		if r.Requester == nil || *r.Requester != who {
 			r.Requester = new(who)
 		}
-		r.Link, r.month = new(l), event.Month(month)
+		r.Link = new(l)
+		r.month = event.Month(month)
 		return visit(r)
 	}, &month, &r.shard, (*hash16)(&r.ID), &r.version, &r.gone, &r.position, &r.Time,
 		&l.Repository, &l.Site, (*uint8)(&l.Kind), &l.Document, &l.File, &l.Path, &l.MediaType,

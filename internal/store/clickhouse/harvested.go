@@ -47,8 +47,10 @@ func (s *Store) SetOrigins(ctx context.Context, origins []store.Origin) error {
 func (s *Store) dumpOrigins(ctx context.Context, each func(store.Piece) error) error {
 	var piece store.Piece
 	err := s.eachOrigin(ctx, sql("true"), func(o store.Origin) (err error) {
-		if piece.Origins = append(piece.Origins, o); len(piece.Origins) == store.PieceOrigins {
-			err, piece.Origins = each(piece), nil
+		piece.Origins = append(piece.Origins, o)
+		if len(piece.Origins) == store.PieceOrigins {
+			err = each(piece)
+			piece.Origins = nil
 		}
 		return err
 	})

@@ -66,7 +66,8 @@ func (l *lock) take(ctx context.Context) (release func(), err error) {
 		return nil, l.store.explain(err)
 	}
 	l.token.Store(&token)
-	stop, stopped := make(chan struct{}), make(chan struct{})
+	stop := make(chan struct{})
+	stopped := make(chan struct{})
 	go func() {
 		defer close(stopped)
 		for {

@@ -14,7 +14,8 @@ import (
 
 // selection returns the query for the records in a span of time, which is a span of ticks.
 func (s *Store) selection(ctx context.Context, q store.RecordQuery) (statement, error) {
-	first, last := q.AfterTick+1, int64(math.MaxInt64)
+	first := q.AfterTick + 1
+	last := int64(math.MaxInt64)
 	now := time.Now()
 	past := !q.Until.IsZero() && q.Until.Unix() < now.Unix()
 	if !q.From.IsZero() || past {
@@ -25,7 +26,8 @@ func (s *Store) selection(ctx context.Context, q store.RecordQuery) (statement, 
 		if err := s.one(ctx, sql(bounds, q.From.Unix()*1000, now.UnixMilli(), (q.Until.Unix()+1)*1000), &before, &until); err != nil {
 			return statement{}, err
 		}
-		if first = max(first, (before+1)<<tickShift); past {
+		first = max(first, (before+1)<<tickShift)
+		if past {
 			last = (until+1)<<tickShift - 1
 		}
 	}
@@ -48,7 +50,8 @@ func (s *Store) stamped(ctx context.Context, query statement) (records []store.R
 	var r store.Record
 	var changes []int64
 	err = s.each(ctx, query, func() error {
-		records, changes = append(records, r), append(changes, r.Tick>>tickShift)
+		records = append(records, r)
+		changes = append(changes, r.Tick>>tickShift)
 		return nil
 	}, &r.ID.Repository, (*int32)(&r.ID.Month), &r.ID.Number, &r.Tick)
 	if err != nil || len(records) == 0 {
@@ -96,7 +99,8 @@ func (s *Store) RecordEvents(ctx context.Context, ids []store.RecordID) ([][]eve
 		where.values = append(where.values, int32(run[0].Month), run[0].Repository, max(from, 0), from+int64(len(run))*store.RecordSize)
 	}
 	rows := map[store.RecordID][]row{}
-	if where.text = strings.Join(spans, " OR "); where.text != "" {
+	where.text = strings.Join(spans, " OR ")
+	if where.text != "" {
 		err := s.eachEvent(ctx, where, func(r row) error {
 			id := store.RecordID{Repository: r.Link.Repository, Month: r.month, Number: r.position / store.RecordSize}
 			rows[id] = append(rows[id], r)

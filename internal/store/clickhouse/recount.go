@@ -49,7 +49,8 @@ type recount struct {
 // Recount implements store.Counting.
 func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
 	r := &recount{store: s, month: pass.State.Month}
-	if r.calendar, err = s.calendar(ctx); err != nil {
+	r.calendar, err = s.calendar(ctx)
+	if err != nil {
 		return err
 	}
 	p, err := s.progress(ctx, r.month)
@@ -62,7 +63,9 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
 	}
 	only := &pass.State.Stale
 	if pass.Whole {
-		only, p.settled, p.rules = nil, pass.State.Changed, pass.Rules
+		only = nil
+		p.settled = pass.State.Changed
+		p.rules = pass.Rules
 	}
 	groups, err := s.groups(ctx, r.month, only)
 	if err != nil {
@@ -165,7 +168,8 @@ func (r *recount) save(ctx context.Context) error {
 		}
 	}
 	changed := r.changed
-	if r.changed, r.relabelled = r.changed[:0], r.relabelled[:0]; len(changed) == 0 {
+	r.changed, r.relabelled = r.changed[:0], r.relabelled[:0]
+	if len(changed) == 0 {
 		return nil
 	}
 	return r.store.counting.insert(ctx, "verdicts", eachOf(changed, func(b driver.Batch, v *verdict) error {

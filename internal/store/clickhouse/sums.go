@@ -24,7 +24,8 @@ var (
 // figures is Standard.Tally in SQL, on the bits that counter.Verdict documents.
 func figures(s *counter.Standard) string {
 	fate := fmt.Sprintf("bitAnd(bitShiftRight(verdict, %d), 15)", 3+4*s.Slot())
-	counted, robot := fmt.Sprintf("%s = %d", fate, counter.Counted), fmt.Sprintf("%s >= %d AND %t", fate, counter.Robot, s.HasRobots())
+	counted := fmt.Sprintf("%s = %d", fate, counter.Counted)
+	robot := fmt.Sprintf("%s >= %d AND %t", fate, counter.Robot, s.HasRobots())
 	return fmt.Sprintf(`
 		toInt64(sumIf(n, %[1]s AND NOT bitTest(verdict, 0))) AS views,
 		toInt64(sumIf(n, %[1]s AND bitTest(verdict, 0))) AS downloads,

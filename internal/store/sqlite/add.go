@@ -101,7 +101,8 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 	slices.Sort(fresh)
 	arriving := make([]*event.Event, len(fresh))
 	for i, index := range fresh {
-		if arriving[i] = &events[index]; arriving[i].Link.Kind == event.Asset {
+		arriving[i] = &events[index]
+		if arriving[i].Link.Kind == event.Asset {
 			added.Assets-- // Add counts all assets in; these are no duplicates
 		}
 	}
@@ -124,7 +125,8 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 // changeMonth lets change write about so many events, and makes stale what it touched.
 func (s *Store) changeMonth(ctx context.Context, tx *sql.Tx, month event.Month, events int, change func(*addition) error) (err error) {
 	a := addition{tx: tx, partWriter: partWriter{month: month, texts: s.dictionaries.of(month, eventTexts), links: newLinkMemo[uint32](events)}}
-	if a.insert, err = tx.PrepareContext(ctx, "INSERT INTO parts VALUES (?, ?, ?)"); err != nil {
+	a.insert, err = tx.PrepareContext(ctx, "INSERT INTO parts VALUES (?, ?, ?)")
+	if err != nil {
 		return err
 	}
 	defer a.insert.Close()
@@ -193,7 +195,8 @@ func (a *addition) byStream(events []*event.Event) map[streamName][]placed {
 	defer a.texts.Unlock()
 	// Sorting plain numbers is several times as quick: the order above, the index below.
 	const indexBits = 28
-	all, order := make([]placed, len(events)), map[streamName]*[]uint64{}
+	all := make([]placed, len(events))
+	order := map[streamName]*[]uint64{}
 	var last streamName
 	var keys *[]uint64
 	for i, e := range events {
@@ -201,9 +204,11 @@ func (a *addition) byStream(events []*event.Event) map[streamName][]placed {
 			a.warm(events[i:min(i+warmEvents, len(events))])
 		}
 		all[i] = a.place(e, 0)
-		name, r := streamName{e.Link.Repository, store.Offered(e.Link.Kind)}, e.Requester
+		name := streamName{e.Link.Repository, store.Offered(e.Link.Kind)}
+		r := e.Requester
 		if keys == nil || name != last {
-			if last = name; order[name] == nil {
+			last = name
+			if order[name] == nil {
 				order[name] = new([]uint64)
 			}
 			keys = order[name]

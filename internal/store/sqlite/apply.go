@@ -94,7 +94,8 @@ func (r *recount) updates(ctx context.Context, tx *sql.Tx) (updates []update, si
 		for n < len(places) && places[n].Document == places[0].Document {
 			n++
 		}
-		updates, places = append(updates, update{places: places[:n]}), places[n:]
+		updates = append(updates, update{places: places[:n]})
+		places = places[n:]
 	}
 	return updates, sites, nil
 }
@@ -180,7 +181,8 @@ func compareKeyed(a, b keyedCell) int {
 func (m *merger) group(updates []update) (err error) {
 	for i := range updates {
 		u := &updates[i]
-		if m.cells, err = decodeCells(m.cells[:0], u.cells); err != nil {
+		m.cells, err = decodeCells(m.cells[:0], u.cells)
+		if err != nil {
 			return err
 		}
 		m.keyed = m.keyed[:0]
@@ -209,7 +211,8 @@ func (m *merger) sum() {
 	m.cells = m.cells[:0]
 	var n int64
 	for i, k := range m.keyed {
-		if n += k.n; n != 0 && (i+1 == len(m.keyed) || compareKeyed(k, m.keyed[i+1]) != 0) {
+		n += k.n
+		if n != 0 && (i+1 == len(m.keyed) || compareKeyed(k, m.keyed[i+1]) != 0) {
 			m.cells = append(m.cells, cell{file: m.texts[k.texts>>32], site: m.texts[uint32(k.texts)], verdict: k.verdict, n: n,
 				country: [2]byte{byte(k.rest >> 8), byte(k.rest)}, day: uint8(k.rest >> 16)})
 			n = 0

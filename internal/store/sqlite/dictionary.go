@@ -98,7 +98,8 @@ func (d *dictionary) load(ctx context.Context, tx *sql.Tx, where string, a, b in
 			return err
 		}
 		d.trim()
-		r, shared := store.NewDecoder(block), string(block)
+		r := store.NewDecoder(block)
+		shared := string(block)
 		for number := uint32(id); r.More(); number++ {
 			n := len(r.Bytes())
 			end := len(block) - r.Left()
@@ -164,7 +165,8 @@ func (d *dictionary) save(ctx context.Context, tx *sql.Tx) error {
 		if _, err := tx.ExecContext(ctx, "INSERT INTO texts VALUES (?, ?)", d.base|int64(d.saved+1), block); err != nil {
 			return err
 		}
-		d.saved, d.pending = d.saved+uint32(n), d.pending[n:]
+		d.saved = d.saved + uint32(n)
+		d.pending = d.pending[n:]
 	}
 	d.pending = nil
 	return nil

@@ -54,8 +54,10 @@ func dumpOrigins(ctx context.Context, tx *sql.Tx, each func(store.Piece) error) 
 	err := eachRow(tx.QueryContext(ctx, "SELECT source, record, month, value FROM origins"))(func(rows *sql.Rows) error {
 		var o store.Origin
 		err := rows.Scan(&o.Source, &o.Record, &o.Month, &o.Value)
-		if piece.Origins = append(piece.Origins, o); err == nil && len(piece.Origins) == store.PieceOrigins {
-			err, piece.Origins = each(piece), nil
+		piece.Origins = append(piece.Origins, o)
+		if err == nil && len(piece.Origins) == store.PieceOrigins {
+			err = each(piece)
+			piece.Origins = nil
 		}
 		return err
 	})
@@ -86,8 +88,10 @@ func (s *Store) Withdraw(ctx context.Context, names []store.EventName) (found in
 				continue
 			}
 			var known bool
-			if known, err = unsee(ctx, tx, a); known {
-				if found++; months[a.month()] == nil {
+			known, err = unsee(ctx, tx, a)
+			if known {
+				found++
+				if months[a.month()] == nil {
 					months[a.month()] = map[event.ID]*event.Event{}
 				}
 				months[a.month()][events[a.index].ID] = withdrawn

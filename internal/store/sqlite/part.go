@@ -45,7 +45,8 @@ type position int64
 const streamShift = 36
 
 func (p position) record() int64 {
-	stream, number := int64(p)>>streamShift, int64(p)&(1<<streamShift-1)
+	stream := int64(p) >> streamShift
+	number := int64(p) & (1<<streamShift - 1)
 	return stream<<streamShift | number/store.RecordSize
 }
 
@@ -116,7 +117,8 @@ func (w *partWriter) write(ctx context.Context, events []placed) error {
 }
 
 func (w *partWriter) encode(events []placed) []byte {
-	b, start := w.blob[:0], w.month.First().Time().Unix()
+	b := w.blob[:0]
+	start := w.month.First().Time().Unix()
 	var last *event.Requester
 	w.warming = w.warming[:0]
 	for i := range events {
@@ -184,7 +186,8 @@ func (p *partReader) reset() { p.events, p.positions = p.events[:0], p.positions
 func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []byte) error {
 	p.texts.Lock()
 	defer p.texts.Unlock()
-	r, start := store.NewDecoder(blob), p.month.First().Time().Unix()
+	r := store.NewDecoder(blob)
+	start := p.month.First().Time().Unix()
 	requester := &event.Requester{}
 	p.links = p.links[:0]
 	if n := len(p.events); cap(p.events) < n+partEvents { // append grows large slices by only a quarter
@@ -197,7 +200,8 @@ func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []b
 		e := event.Event{Requester: requester, ID: r.Hash(), Time: start + r.Int()}
 		p.links = append(p.links, uint32(r.Uint()))
 		e.Referrer = p.text(ctx, tx, &r).value
-		e.Status, e.Bytes = uint16(r.Uint()), int64(r.Uint())
+		e.Status = uint16(r.Uint())
+		e.Bytes = int64(r.Uint())
 		p.events, p.positions = append(p.events, e), append(p.positions, at)
 	}
 	if err := cmp.Or(p.err, r.Err()); err != nil {
@@ -235,8 +239,10 @@ func (p *partReader) requester(ctx context.Context, tx *sql.Tx, r *store.Decoder
 	if traits&hasLogin != 0 {
 		next.Login = r.Hash()
 	}
-	next.NoAgent, next.Class = traits&noAgent != 0, event.Class(traits>>classShift)
-	next.Agent, next.Country = p.text(ctx, tx, r).value, r.Text()
+	next.NoAgent = traits&noAgent != 0
+	next.Class = event.Class(traits >> classShift)
+	next.Agent = p.text(ctx, tx, r).value
+	next.Country = r.Text()
 	return next
 }
 

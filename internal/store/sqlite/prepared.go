@@ -17,7 +17,8 @@ const (
 func (s *Store) prepare(ctx context.Context) (err error) {
 	s.prepared = map[string]*sql.Stmt{}
 	for _, query := range [...]string{monthStates, monthsIn, talliesOf, catalogVersion} {
-		if s.prepared[query], err = s.readers.PrepareContext(ctx, query); err != nil {
+		s.prepared[query], err = s.readers.PrepareContext(ctx, query)
+		if err != nil {
 			return s.explain(err)
 		}
 	}

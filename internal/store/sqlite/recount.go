@@ -40,7 +40,8 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 	}
 	var units []int64
 	if pass.Whole {
-		if units, err = s.units(ctx, month); err != nil {
+		units, err = s.units(ctx, month)
+		if err != nil {
 			return err
 		}
 	} else {
@@ -164,10 +165,12 @@ func (j *judging) units(ctx context.Context, units []int64) error {
 			return err
 		}
 		return j.reader.eachUnit(ctx, tx, units, func(unit int64) (err error) {
-			if j.old, err = decodeVerdicts(j.old[:0], stored[unit]); err != nil {
+			j.old, err = decodeVerdicts(j.old[:0], stored[unit])
+			if err != nil {
 				return err
 			}
-			if j.decide(); d.compare(j.old, j.current) {
+			j.decide()
+			if d.compare(j.old, j.current) {
 				changed[unit] = encodeVerdicts(j.current)
 			}
 			return nil
@@ -203,8 +206,10 @@ func (j *judging) decide() {
 				j.scratch = store.AppendString(j.scratch, judged.File)
 				*place = knownPlace{judged.Document, judged.File, j.texts.number(j.scratch)}
 			}
-			v.place, v.site = place.number, j.texts.numberOf(store.ReferringSite(e.Referrer))
-			v.verdict, v.day = judged.Verdict, uint8(j.calendar.Day(e.Time)-first)
+			v.place = place.number
+			v.site = j.texts.numberOf(store.ReferringSite(e.Referrer))
+			v.verdict = judged.Verdict
+			v.day = uint8(j.calendar.Day(e.Time) - first)
 			copy(v.country[:], e.Requester.Country)
 		}
 		if v.place != 0 || v.label != 0 {

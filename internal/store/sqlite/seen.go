@@ -79,7 +79,8 @@ func sift(ctx context.Context, tx *sql.Tx, list []arrival) (fresh, revised []int
 	ctx = context.WithoutCancel(ctx) // as in tallyTable
 	var merged []byte
 	for i := 0; i < len(list); {
-		slot, before := list[i].slot, len(fresh)+len(revised)
+		slot := list[i].slot
+		before := len(fresh) + len(revised)
 		var old []byte
 		if err := get.QueryRowContext(ctx, slot).Scan(&old); err != nil && !errors.Is(err, sql.ErrNoRows) {
 			return nil, nil, err
@@ -94,7 +95,8 @@ func sift(ctx context.Context, tx *sql.Tx, list []arrival) (fresh, revised []int
 			for skip+entryBytes <= len(old) && binary.BigEndian.Uint64(old[skip:]) < a.id {
 				skip += entryBytes
 			}
-			merged, old = append(merged, old[:skip]...), old[skip:]
+			merged = append(merged, old[:skip]...)
+			old = old[skip:]
 			if len(old) < entryBytes || binary.BigEndian.Uint64(old) != a.id {
 				fresh = append(fresh, a.index)
 			} else {

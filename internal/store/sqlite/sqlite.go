@@ -50,11 +50,13 @@ func Open(ctx context.Context, path string) (*Store, error) {
 	file := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
 	name := file.String() + "?_pragma=busy_timeout(1000)&_pragma=temp_store(memory)"
 	s := &Store{path: path}
-	if s.writer, err = sql.Open("sqlite", name+"&_txlock=immediate&_pragma=synchronous(full)&_pragma=cache_size(-16000)&_pragma=journal_size_limit(16777216)"); err != nil {
+	s.writer, err = sql.Open("sqlite", name+"&_txlock=immediate&_pragma=synchronous(full)&_pragma=cache_size(-16000)&_pragma=journal_size_limit(16777216)")
+	if err != nil {
 		return nil, err
 	}
 	s.writer.SetMaxOpenConns(1)
-	if s.readers, err = sql.Open("sqlite", name+"&_pragma=busy_timeout(30000)&_pragma=query_only(1)"); err != nil {
+	s.readers, err = sql.Open("sqlite", name+"&_pragma=busy_timeout(30000)&_pragma=query_only(1)")
+	if err != nil {
 		return nil, errors.Join(err, s.writer.Close())
 	}
 	s.readers.SetMaxIdleConns(24)

@@ -106,7 +106,8 @@ func (a *adder) allDocuments(ctx context.Context, tx *sql.Tx, months []event.Mon
 		}
 		var err error
 		//nolint:rowserrcheck // cursor.next checks
-		if c.rows, err = tx.QueryContext(context.WithoutCancel(ctx), query+" ORDER BY repository, document", month, a.Repository); err != nil {
+		c.rows, err = tx.QueryContext(context.WithoutCancel(ctx), query+" ORDER BY repository, document", month, a.Repository)
+		if err != nil {
 			return err
 		}
 		defer c.rows.Close()
@@ -147,8 +148,10 @@ func (a *adder) someDocuments(ctx context.Context, tx *sql.Tx, get *sql.Stmt, mo
 	cursors := map[event.Month]*cursor{}
 	var firstWhole, lastWhole int64 // totals answer for these, and only the months at the ends can be cut
 	for _, month := range months {
-		if cursors[month] = a.cursor(month); cursors[month].totals {
-			firstWhole, lastWhole = cmp.Or(firstWhole, int64(month)), int64(month)
+		cursors[month] = a.cursor(month)
+		if cursors[month].totals {
+			firstWhole = cmp.Or(firstWhole, int64(month))
+			lastWhole = int64(month)
 		}
 	}
 	for _, document := range documents {

@@ -35,7 +35,8 @@ func appendCells(b []byte, cells []cell, known map[string]int) []byte {
 			if places[i] == 0 || s != last[i] {
 				last[i], places[i] = s, known[s]
 			}
-			if b = binary.AppendUvarint(b, uint64(places[i])); places[i] == 0 {
+			b = binary.AppendUvarint(b, uint64(places[i]))
+			if places[i] == 0 {
 				known[s] = len(known) + 1
 				b = store.AppendString(b, s)
 			}
@@ -73,7 +74,8 @@ func appendTotals(b []byte, cells []cell) []byte {
 		var f counter.Figures
 		var run int64
 		for i := range cells {
-			if run += cells[i].n; i+1 == len(cells) || cells[i+1].verdict != cells[i].verdict {
+			run += cells[i].n
+			if i+1 == len(cells) || cells[i+1].verdict != cells[i].verdict {
 				s.Tally(&f, cells[i].verdict, run)
 				run = 0
 			}

@@ -58,8 +58,11 @@ func decodeVerdicts(list []verdict, blob []byte) ([]verdict, error) {
 	var v verdict
 	for r.More() {
 		v.position += position(r.Uint())
-		v.label, v.place, v.site = uint32(r.Uint()), uint32(r.Uint()), uint32(r.Uint())
-		v.day, v.country = r.Byte(), [2]byte{r.Byte(), r.Byte()}
+		v.label = uint32(r.Uint())
+		v.place = uint32(r.Uint())
+		v.site = uint32(r.Uint())
+		v.day = r.Byte()
+		v.country = [2]byte{r.Byte(), r.Byte()}
 		switch i := r.Uint(); {
 		case i == 0:
 			v.verdict = counter.Verdict(r.Uint())

@@ -47,7 +47,8 @@ func (r rules) judge(events []event.Event, judged []store.Judged) {
 		month      event.Month
 	}
 	days := calendar()
-	requests, indexes := map[unit][]counter.Request{}, map[unit][]int{}
+	requests := map[unit][]counter.Request{}
+	indexes := map[unit][]int{}
 	for i := range events {
 		e := &events[i]
 		if document, robot := r.read(e); document != "" || e.Link.Kind == event.RobotsTxt {
@@ -114,7 +115,8 @@ func expected(events []event.Event, judged []store.Judged, q store.Query) []stor
 	days := calendar()
 	var cells []store.Cell
 	for i, e := range events {
-		day, document := days.Day(e.Time), store.Document{Repository: e.Link.Repository, ID: judged[i].Document}
+		day := days.Day(e.Time)
+		document := store.Document{Repository: e.Link.Repository, ID: judged[i].Document}
 		asked := q.Documents == nil || slices.Contains(q.Documents, document) || slices.Contains(q.Documents, store.Document{ID: document.ID})
 		if document.ID == "" || !asked || day < q.From || q.Until != 0 && day > q.Until || q.Repository != "" && q.Repository != document.Repository {
 			continue
@@ -139,7 +141,8 @@ func sumUp(cells []store.Cell, q store.Query) (sums []store.Sum) {
 		q.Standard.Tally(figures[key], c.Verdict, c.Requests)
 	}
 	for sum, f := range figures {
-		if sum.Figures = *f; *f != (counter.Figures{}) {
+		sum.Figures = *f
+		if *f != (counter.Figures{}) {
 			sums = append(sums, sum)
 		}
 	}
@@ -220,11 +223,13 @@ func lateEventsStayStale(s suite) {
 		s.Fatalf("an event that came during the pass is taken as counted: changed %d, settled %d, rules %q", m.Changed, m.Settled, m.Rules)
 	}
 	s.pass(m, false, revised)
-	if m = s.months()[0]; !m.Stale.Empty() || m.Settled == m.Changed || m.Rules != "" {
+	m = s.months()[0]
+	if !m.Stale.Empty() || m.Settled == m.Changed || m.Rules != "" {
 		s.Fatalf("after a partial pass under other rules: changed %d, settled %d, rules %q", m.Changed, m.Settled, m.Rules)
 	}
 	s.pass(m, true, revised)
-	if m = s.months()[0]; !m.Stale.Empty() || m.Settled != m.Changed || m.Rules != revised.name {
+	m = s.months()[0]
+	if !m.Stale.Empty() || m.Settled != m.Changed || m.Rules != revised.name {
 		s.Fatalf("after a whole pass: changed %d, settled %d, rules %q", m.Changed, m.Settled, m.Rules)
 	}
 }

@@ -69,7 +69,8 @@ func duplicatesAreStoredOnce(s suite) {
 		s.Errorf("again in the next: got %+v, want %+v", got, want)
 	}
 	before := s.months()
-	if s.add(events...); !slices.Equal(s.months(), before) {
+	s.add(events...)
+	if !slices.Equal(s.months(), before) {
 		s.Error("duplicates changed a month's state")
 	}
 	s.sameEvents(s.scan(), events)

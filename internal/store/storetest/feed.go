@@ -67,11 +67,13 @@ func recordsHoldEveryEvent(s suite) {
 	s.add(events[700:]...)
 	s.sameEvents(s.harvest(store.RecordQuery{}), offered(events))
 
-	days, n := calendar(), 0
+	days := calendar()
+	n := 0
 	s.eachRecord(store.RecordQuery{}, func(r store.Record, held []event.Event) {
 		n++
 		found, ok, err := s.store.Record(s.Context(), r.ID)
-		if s.check(err); !ok || found != r || len(held) > store.RecordSize || r.Stamp.IsZero() {
+		s.check(err)
+		if !ok || found != r || len(held) > store.RecordSize || r.Stamp.IsZero() {
 			s.Fatalf("record %v with %d events was found again as %v", r, len(held), found)
 		}
 		for _, e := range held {
@@ -129,11 +131,13 @@ func recordsByLastChange(s suite) {
 
 func harvesterMissesNothing(s suite) {
 	events := offered(traffic(11, 600))
-	writer, done := s.open(), make(chan error, 1)
+	writer := s.open()
+	done := make(chan error, 1)
 	go func() {
 		var err error
 		for batch := range slices.Chunk(events, 20) {
-			if time.Sleep(50 * time.Millisecond); err == nil {
+			time.Sleep(50 * time.Millisecond)
+			if err == nil {
 				_, err = writer.Add(s.Context(), batch)
 			}
 		}

@@ -50,7 +50,8 @@ func origins(s suite) {
 	expect := func(from store.Store, want string) {
 		s.Helper()
 		got, err := from.Origins(s.Context(), "a", []string{"it's 1", "2", "3"})
-		if s.check(err); fmt.Sprint(got) != want {
+		s.check(err)
+		if fmt.Sprint(got) != want {
 			s.Errorf("got %v, want %s", got, want)
 		}
 	}

@@ -67,7 +67,9 @@ func sealingKeepsSums(s suite) {
 		s.Errorf("%d records changed, want %d", changed, want)
 	}
 
-	late, days, want := traffic(22, 100), calendar(), event.Added{}
+	late := traffic(22, 100)
+	days := calendar()
+	want := event.Added{}
 	for _, e := range late {
 		if days.Month(e.Time) == december {
 			want.Sealed++
@@ -114,10 +116,12 @@ func dumpLoads(s suite) {
 	copied.sameSums(events, asLogged)
 
 	more := traffic(24, 1)
-	more[0].Time, more[0].Link = events[0].Time+30*24*3600, &event.Link{Repository: "main", Kind: event.RobotsTxt}
+	more[0].Time = events[0].Time + 30*24*3600
+	more[0].Link = &event.Link{Repository: "main", Kind: event.RobotsTxt}
 	s.add(more...)
 	copied.add(more...)
-	want, got := s.byRecord(), copied.byRecord()
+	want := s.byRecord()
+	got := copied.byRecord()
 	if len(got) != len(want) {
 		s.Errorf("got %d records, want %d", len(got), len(want))
 	}

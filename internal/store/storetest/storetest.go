@@ -104,7 +104,8 @@ func traffic(seed uint64, n int) []event.Event {
 		if link.Kind == event.Asset {
 			e.Time = days.Start(days.Day(e.Time))
 		} else {
-			e.Status, e.Bytes = pick[uint16](r, 200, 200, 200, 206, 304, 404), r.Int64N(1<<33)
+			e.Status = pick[uint16](r, 200, 200, 200, 206, 304, 404)
+			e.Bytes = r.Int64N(1 << 33)
 			e.Referrer = pick(r, "", "https://search.example", "https://repository.example/view/ü")
 			link.Path, link.MediaType = "/robots.txt", "text/plain"
 		}
@@ -113,7 +114,8 @@ func traffic(seed uint64, n int) []event.Event {
 			link.Path, link.MediaType = "/"+link.Document, "text/html"
 		}
 		if link.Kind == event.Download {
-			link.File, link.MediaType = pick(r, "a.pdf", "b.pdf"), "application/pdf"
+			link.File = pick(r, "a.pdf", "b.pdf")
+			link.MediaType = "application/pdf"
 		}
 		events[i] = e
 	}

@@ -101,7 +101,8 @@ func open(next http.Handler) http.Handler {
 func (route route) serve(w http.ResponseWriter, r *request) {
 	var body []byte
 	var err error
-	if r.parameters, err = stats.Parameters(r.URL.RawQuery); err == nil {
+	r.parameters, err = stats.Parameters(r.URL.RawQuery)
+	if err == nil {
 		body, err = route.answer(r)
 	}
 	if err != nil {

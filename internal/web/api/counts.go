@@ -27,7 +27,8 @@ func counts(r *request) ([]byte, error) {
 	}
 	seen := 0
 	err = stats.Counts(r.Context(), r.store, q, func(c export.Count) error {
-		switch seen++; {
+		seen++
+		switch {
 		case seen <= p.offset:
 			return nil
 		case seen-p.offset > p.limit:

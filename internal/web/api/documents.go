@@ -48,8 +48,14 @@ func (q *inquiry) cite(name store.Document) citation {
 	if d == nil {
 		return c
 	}
-	c.Title, c.Type, c.Date, c.Publisher, c.URL = d.Title, d.Type, d.Date, d.Publisher, d.URL
-	c.OAIIdentifier, c.Identifiers, c.Withdrawn = d.OAIIdentifier, d.Identifiers, d.Deleted
+	c.Title = d.Title
+	c.Type = d.Type
+	c.Date = d.Date
+	c.Publisher = d.Publisher
+	c.URL = d.URL
+	c.OAIIdentifier = d.OAIIdentifier
+	c.Identifiers = d.Identifiers
+	c.Withdrawn = d.Deleted
 	for _, a := range q.now.Directory.AuthorsOf(name) {
 		c.Authors = append(c.Authors, personOf(a))
 	}
@@ -110,7 +116,8 @@ func byStandard(d *stats.Detail) map[string]export.Figures {
 
 // findDocument takes the path as a repository and its id, or else as an identifier.
 func (q *inquiry) findDocument() (store.Document, error) {
-	name, identifier := store.Document{Repository: q.PathValue("repository"), ID: q.PathValue("id")}, q.PathValue("identifier")
+	name := store.Document{Repository: q.PathValue("repository"), ID: q.PathValue("id")}
+	identifier := q.PathValue("identifier")
 	if identifier == "" {
 		if q.now.Directory.Get(name.Repository, name.ID) != nil {
 			return name, nil

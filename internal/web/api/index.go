@@ -27,7 +27,8 @@ func index(r *request) (c contents, err error) {
 		return c, err
 	}
 	from, until := now.Span()
-	c.From, c.Until = dayOrNull(from), dayOrNull(until)
+	c.From = dayOrNull(from)
+	c.Until = dayOrNull(until)
 	names, err := r.store.Repositories(r.Context())
 	c.Repositories = append([]string{}, names...)
 	return c, err

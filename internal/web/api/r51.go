@@ -93,7 +93,8 @@ func (a *api) admit(given url.Values, required ...string) error {
 		return report.OtherCustomer.Because("usage is not attributed to institutions" + hints["customer_id"])
 	}
 	key := a.Settings.Counter.APIKey
-	want, got := sha256.Sum256([]byte(key)), sha256.Sum256([]byte(given.Get("api_key")))
+	want := sha256.Sum256([]byte(key))
+	got := sha256.Sum256([]byte(given.Get("api_key")))
 	if key != "" && subtle.ConstantTimeCompare(want[:], got[:]) != 1 {
 		return report.InvalidKey.Because("api_key is missing or wrong; ask the operator for it")
 	}

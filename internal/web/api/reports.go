@@ -76,7 +76,8 @@ func (s *reports) parse(parameters url.Values, now *stats.State) (report.OASRequ
 	asked, err := report.ParseOASRequest(parameters.Get, today)
 	// An open end is that of the months with data.
 	first, last := now.Span()
-	first, last = cmp.Or(first, today), cmp.Or(last, today)
+	first = cmp.Or(first, today)
+	last = cmp.Or(last, today)
 	asked.Until = cmp.Or(asked.Until, max(last, asked.From))
 	asked.From = cmp.Or(asked.From, min(first, asked.Until))
 	return asked, err

@@ -35,12 +35,14 @@ type page struct{ offset, limit int }
 func (r *request) page(usual int) (p page, err error) {
 	p.limit = usual
 	if text := r.parameters.Get("limit"); text != "" {
-		if p.limit, err = strconv.Atoi(text); err != nil || p.limit < 1 || p.limit > maxPage {
+		p.limit, err = strconv.Atoi(text)
+		if err != nil || p.limit < 1 || p.limit > maxPage {
 			return p, wrong("limit", "%q is not from 1 to %d, the most rows in an API page", text, maxPage)
 		}
 	}
 	if text := r.parameters.Get("offset"); text != "" {
-		if p.offset, err = strconv.Atoi(text); err != nil || p.offset < 0 {
+		p.offset, err = strconv.Atoi(text)
+		if err != nil || p.offset < 0 {
 			return p, wrong("offset", "%q is not a number of rows", text)
 		}
 	}
@@ -76,13 +78,16 @@ func asked[T any](answer func(*inquiry) (T, error)) func(*request) ([]byte, erro
 			q.period = store.Monthly
 		}
 		metric := cmp.Or(r.parameters.Get("metric"), "downloads")
-		if q.byViews = metric == "views"; !q.byViews && metric != "downloads" {
+		q.byViews = metric == "views"
+		if !q.byViews && metric != "downloads" {
 			return none, wrong("metric", "%q is not a metric; choose downloads or views", metric)
 		}
-		if q.rows, err = r.page(usualPage); err != nil {
+		q.rows, err = r.page(usualPage)
+		if err != nil {
 			return none, err
 		}
-		if q.now, err = r.source.Now(r.Context()); err != nil {
+		q.now, err = r.source.Now(r.Context())
+		if err != nil {
 			return none, err
 		}
 		return answer(q)

@@ -81,7 +81,8 @@ func works(q *inquiry) ([]workRow, error) {
 		if err != nil {
 			return nil, err
 		}
-		hits, isHit := make([]store.Document, len(found.Documents)), map[store.Document]bool{}
+		hits := make([]store.Document, len(found.Documents))
+		isHit := map[store.Document]bool{}
 		for i, d := range found.Documents {
 			hits[i] = q.now.Directory.FirstCopy(d.Document)
 			isHit[hits[i]] = true

@@ -53,11 +53,14 @@ func (p *Pages) Admin(own *monitor.Monitor) http.Handler {
 		var page adminPage
 		var err error
 		// Unlike the public, the operator is told why the store fails.
-		if page.Status, err = p.in.Status(v.r.Context(), own); err != nil {
-			page.Unread, v.status = err.Error(), http.StatusServiceUnavailable
+		page.Status, err = p.in.Status(v.r.Context(), own)
+		if err != nil {
+			page.Unread = err.Error()
+			v.status = http.StatusServiceUnavailable
 			return render(v, adminView, v.say("admin.title"), page)
 		}
-		if page.Findings, err = finder.Latest(v.r.Context()); err != nil {
+		page.Findings, err = finder.Latest(v.r.Context())
+		if err != nil {
 			page.Unscanned = err.Error()
 		}
 		for _, source := range page.Sources {
@@ -75,12 +78,14 @@ func (p *Pages) Admin(own *monitor.Monitor) http.Handler {
 func accountOfSource(source monitor.SourceReport) sourceAccount {
 	account := sourceAccount{SourceReport: source}
 	for _, reading := range source.Readings {
-		reader, taken := readerAccount{Reading: reading}, monitor.Stored
+		reader := readerAccount{Reading: reading}
+		taken := monitor.Stored
 		if reading.Lines.Total(monitor.Sent) > 0 {
 			taken = monitor.Sent
 		}
 		for _, name := range []string{taken, monitor.Duplicate, monitor.Ignored, monitor.Unreadable} {
-			outcome, reasons := outcomeAccount{Name: name, Lines: reading.Lines.Total(name)}, reading.Lines[name]
+			outcome := outcomeAccount{Name: name, Lines: reading.Lines.Total(name)}
+			reasons := reading.Lines[name]
 			outcome.Bad = name == monitor.Unreadable && outcome.Lines > 0
 			for _, reason := range slices.Sorted(maps.Keys(reasons)) {
 				if reason != "" && reasons[reason] > 0 {
@@ -88,7 +93,8 @@ func accountOfSource(source monitor.SourceReport) sourceAccount {
 				}
 			}
 			slices.SortStableFunc(outcome.Reasons, func(a, b reasonAccount) int { return cmp.Compare(b.Lines, a.Lines) })
-			reader.Outcomes, reader.Total = append(reader.Outcomes, outcome), reader.Total+outcome.Lines
+			reader.Outcomes = append(reader.Outcomes, outcome)
+			reader.Total = reader.Total + outcome.Lines
 		}
 		account.Readers = append(account.Readers, reader)
 	}

@@ -97,7 +97,8 @@ func (c *canvas) bar(class string, x, width float64, n int64) {
 func (c *canvas) lines() {
 	var downloads, views []byte
 	for i, p := range c.points {
-		downloads, views = fmt.Appendf(downloads, "%d,%d ", 2*i+1, c.y(p.Downloads)), fmt.Appendf(views, "%d,%d ", 2*i+1, c.y(p.Views))
+		downloads = fmt.Appendf(downloads, "%d,%d ", 2*i+1, c.y(p.Downloads))
+		views = fmt.Appendf(views, "%d,%d ", 2*i+1, c.y(p.Views))
 	}
 	fmt.Fprintf(c, `<svg height="%d" viewBox="0 0 %d %[1]d" preserveAspectRatio="none"><polyline class="views" points="%[3]s"/><polyline class="downloads" points="%s"/></svg>`,
 		base+2, 2*len(c.points), views, downloads)
@@ -109,9 +110,12 @@ func (c *canvas) ticks() {
 		limit = 8
 	}
 	every := (len(c.points) + limit - 1) / limit
-	crowded, year := len(c.points) > every*limit/2, ""
+	crowded := len(c.points) > every*limit/2
+	year := ""
 	for i := 0; i < len(c.points); i += every {
-		p, class, x := c.points[i], "", c.middle(i)
+		p := c.points[i]
+		class := ""
+		x := c.middle(i)
 		if crowded && i/every%2 == 1 {
 			class = ` class="wide"`
 		}

@@ -37,10 +37,12 @@ func (p *Pages) inquire(v *visit) (*inquiry, error) {
 	if !slices.Contains([]string{"", "csv", "json"}, q.format) {
 		return nil, &stats.ParameterError{Parameter: "format", Err: errors.New("no such format")}
 	}
-	if q.page, err = strconv.Atoi(cmp.Or(v.query.Get("page"), "1")); err != nil || q.page < 1 {
+	q.page, err = strconv.Atoi(cmp.Or(v.query.Get("page"), "1"))
+	if err != nil || q.page < 1 {
 		return nil, &stats.ParameterError{Parameter: "page", Err: errors.New("no such page")}
 	}
-	if q.now, err = p.source.Now(q.ctx); err != nil {
+	q.now, err = p.source.Now(q.ctx)
+	if err != nil {
 		return nil, err
 	}
 	if !q.hasPeriod() {
@@ -64,7 +66,8 @@ func (q *inquiry) days() (from, until event.Day) {
 // span names the period, with the data's limits in place of open ends.
 func (q *inquiry) span() string {
 	first, last := q.now.Span()
-	from, until := cmp.Or(q.From, first), cmp.Or(q.Until, last)
+	from := cmp.Or(q.From, first)
+	until := cmp.Or(q.Until, last)
 	switch {
 	case from > 1 && from <= until:
 		return q.lang.Span(from, until)
@@ -107,7 +110,8 @@ func (r *repositoryNames) get(ctx context.Context, s store.Feed) ([]string, erro
 		if err != nil {
 			return nil, err
 		}
-		r.names, r.read = names, time.Now()
+		r.names = names
+		r.read = time.Now()
 	}
 	return r.names, nil
 }

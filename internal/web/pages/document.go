@@ -17,7 +17,8 @@ const maxPeople = 30
 // named finds the document that the path names, and its figures of all time.
 // A proxy may have dropped the slash with which an id starts.
 func (q *inquiry) named() (name store.Document, ever counter.Figures, known bool, err error) {
-	asked, always := store.Document{Repository: q.r.PathValue("repository"), ID: q.id()}, stats.Question{Standard: q.Standard}
+	asked := store.Document{Repository: q.r.PathValue("repository"), ID: q.id()}
+	always := stats.Question{Standard: q.Standard}
 	if asked.ID == "" {
 		return asked, ever, false, nil
 	}
@@ -38,12 +39,14 @@ func (q *inquiry) named() (name store.Document, ever counter.Figures, known bool
 // identified takes the whole path, or else what follows the repository, for an identifier.
 func (q *inquiry) identified(name store.Document) (text string, hits []*catalog.Document) {
 	text = strings.TrimSuffix(name.Repository+"/"+name.ID, "/")
-	if hits = q.now.Directory.Identified(text); len(hits) > 0 {
+	hits = q.now.Directory.Identified(text)
+	if len(hits) > 0 {
 		return text, hits
 	}
 	for _, d := range q.now.Directory.Identified(name.ID) {
 		if d.Repository == name.Repository {
-			text, hits = name.ID, append(hits, d)
+			text = name.ID
+			hits = append(hits, d)
 		}
 	}
 	if id, ok := strings.CutSuffix(name.ID, "/"); ok && q.now.Directory.Get(name.Repository, id) != nil {

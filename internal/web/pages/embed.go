@@ -29,12 +29,14 @@ func (p *Pages) embed(v *visit) error {
 	}
 	if !known {
 		if _, hits := q.identified(name); len(hits) == 1 {
-			name, known = hits[0].Ref(), true
+			name = hits[0].Ref()
+			known = true
 			total = counter.Figures{}
 		}
 	}
 	page := embedded{Figures: total, Scope: q.scope()}
-	if q.Repository = ""; !q.hasPeriod() {
+	q.Repository = ""
+	if !q.hasPeriod() {
 		q.From, q.Until = 0, 0
 		page.Scope = joined(v.say("period.all"), standardTitles[q.Standard.Name()])
 	}
@@ -43,7 +45,8 @@ func (p *Pages) embed(v *visit) error {
 	}
 	if known {
 		if q.hasPeriod() || total == (counter.Figures{}) {
-			if page.Figures, err = q.now.Total(q.ctx, q.Question, name); err != nil {
+			page.Figures, err = q.now.Total(q.ctx, q.Question, name)
+			if err != nil {
 				return err
 			}
 		}

@@ -9,13 +9,15 @@ import (
 
 // explanationCard leads from all requests to the counted ones.
 func (q *inquiry) explanationCard(verdicts map[counter.Verdict]int64) template.HTML {
-	e, m := stats.Explain(q.Standard, verdicts), &markup{}
+	e := stats.Explain(q.Standard, verdicts)
+	m := &markup{}
 	m.Grow(2 << 10)
 	m.add(`<section class="card" id="explanation"><header><h2 id="explanation-title">`, q.say("explanation"),
 		`</h2></header><table aria-labelledby="explanation-title"><thead><tr><th scope="col">`, q.say("explanation.requests"),
 		`</th><th scope="col" class="n">`, q.say("downloads"), `</th><th scope="col" class="n">`, q.say("views"), "</th></tr></thead><tbody>")
 	row := func(open, label, detail, sign string, r stats.Requests) {
-		if m.add(open+`<th scope="row">`, label); detail != "" {
+		m.add(open+`<th scope="row">`, label)
+		if detail != "" {
 			m.add(" <small>", detail, "</small>")
 		}
 		m.add("</th>")

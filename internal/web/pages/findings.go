@@ -73,8 +73,10 @@ func (f *Finder) renew(ctx context.Context) {
 
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.err = err; err == nil {
-		f.latest, f.rest = found, time.Now().Add(restFactor*time.Since(found.Made))
+	f.err = err
+	if err == nil {
+		f.latest = found
+		f.rest = time.Now().Add(restFactor * time.Since(found.Made))
 	}
 	close(f.scanning)
 	f.scanning = nil
@@ -89,7 +91,8 @@ func (f *Finder) scan(ctx context.Context, found *Findings) error {
 	if err != nil {
 		return err
 	}
-	if found.Robots, err = rules.TopRobots(ctx, f.in.Store, months[len(months)-1].Month, f.in.Zone, shown); err != nil {
+	found.Robots, err = rules.TopRobots(ctx, f.in.Store, months[len(months)-1].Month, f.in.Zone, shown)
+	if err != nil {
 		return err
 	}
 	open, err := load.Unresolved(ctx, &load.Home{Store: f.in.Store, Counter: f.in})

@@ -30,7 +30,8 @@ func (k *keptPages) get(key string) []byte {
 	defer k.mu.Unlock()
 	page := k.young[key]
 	if page == nil {
-		if page = k.old[key]; page != nil {
+		page = k.old[key]
+		if page != nil {
 			k.add(key, page)
 		}
 	}
@@ -38,8 +39,11 @@ func (k *keptPages) get(key string) []byte {
 }
 
 func (k *keptPages) add(key string, page []byte) {
-	if k.bytes += len(key) + len(page); k.bytes > keptBytes || k.young == nil {
-		k.old, k.young, k.bytes = k.young, map[string][]byte{}, len(key)+len(page)
+	k.bytes += len(key) + len(page)
+	if k.bytes > keptBytes || k.young == nil {
+		k.old = k.young
+		k.young = map[string][]byte{}
+		k.bytes = len(key) + len(page)
 	}
 	k.young[key] = page
 }

@@ -83,7 +83,8 @@ func (q *inquiry) documentList(documents []stats.DocumentFigures) *list {
 				for _, a := range d.Authors[:min(3, len(d.Authors))] {
 					names = append(names, a.Name)
 				}
-				if r.detail = strings.Join(names, "; "); len(d.Authors) > len(names) {
+				r.detail = strings.Join(names, "; ")
+				if len(d.Authors) > len(names) {
 					r.detail += " " + q.say("document.others")
 				}
 				r.keys[2], r.detail = d.Title, joined(r.detail, d.Date[:min(4, len(d.Date))])

@@ -114,9 +114,11 @@ func (l Language) Time(t time.Time) string {
 
 // Span writes a span of days, by its months if it is whole months.
 func (l Language) Span(from, until event.Day) string {
-	first, last := l.Day(from), l.Day(until)
+	first := l.Day(from)
+	last := l.Day(until)
 	if from == from.Month().First() && until == until.Month().Last() {
-		first, last = l.Month(from.Month()), l.Month(until.Month())
+		first = l.Month(from.Month())
+		last = l.Month(until.Month())
 	}
 	if first == last {
 		return first

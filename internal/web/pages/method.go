@@ -100,7 +100,8 @@ func (v *visit) robotRules(rules *counting.Rules) (lists, behaviour []statement)
 		if day, err := event.ParseDay(source.Date); err == nil {
 			s.Date = v.lang.Day(day)
 		}
-		lists, unused[source.Rule] = append(lists, s), true
+		lists = append(lists, s)
+		unused[source.Rule] = true
 	}
 	for _, rule := range filter.Rules() {
 		switch s := v.ruleStatement(rule); {

@@ -78,7 +78,8 @@ func render[Data any](v *visit, page view, title string, data Data) error {
 
 // headers sets what every answer carries. A guard's Cache-Control stays.
 func (v *visit) headers(mediaType string) {
-	h, ancestors := v.w.Header(), "'none'"
+	h := v.w.Header()
+	ancestors := "'none'"
 	if v.framed {
 		ancestors = "*"
 	}
@@ -101,7 +102,8 @@ func (v *visit) send(mediaType string, body []byte) {
 func reply(w http.ResponseWriter, r *http.Request, status int, body []byte) {
 	if status == http.StatusOK {
 		tag := `"` + digest(body) + `"`
-		if w.Header().Set("ETag", tag); strings.Contains(r.Header.Get("If-None-Match"), tag) {
+		w.Header().Set("ETag", tag)
+		if strings.Contains(r.Header.Get("If-None-Match"), tag) {
 			w.WriteHeader(http.StatusNotModified)
 			return
 		}

@@ -60,11 +60,15 @@ func (p *Pages) sendReport(q *inquiry, r *report) error {
 		return p.sendCounts(q, r)
 	}
 	r.Scope, r.Notices = q.scope(), append(q.notices(r), r.Notices...)
-	r.CSV, r.JSON = q.here("list", "", "page", "", "format", "csv"), q.here("list", "", "page", "", "format", "json")
+	r.CSV = q.here("list", "", "page", "", "format", "csv")
+	r.JSON = q.here("list", "", "page", "", "format", "json")
 	r.lists = slices.DeleteFunc(r.lists, func(l *list) bool { return l.optional && l.length == 0 })
 	switch {
 	case chosen != nil:
-		r.Wide, r.Back, r.Snippets, r.Ever = []template.HTML{q.pagedCard(chosen)}, q.here("list", "", "page", ""), nil, ""
+		r.Wide = []template.HTML{q.pagedCard(chosen)}
+		r.Back = q.here("list", "", "page", "")
+		r.Snippets = nil
+		r.Ever = ""
 	case r.answer == nil:
 		for _, l := range r.lists {
 			r.Wide = append(r.Wide, q.topCard(l))
@@ -73,7 +77,8 @@ func (p *Pages) sendReport(q *inquiry, r *report) error {
 			r.Wide = append(r.Wide, q.pagedCard(r.lead))
 		}
 	default:
-		if r.Tiles, r.Wide = q.tiles(r.answer.Total), []template.HTML{q.trendCard(r.answer)}; r.lead != nil {
+		r.Tiles, r.Wide = q.tiles(r.answer.Total), []template.HTML{q.trendCard(r.answer)}
+		if r.lead != nil {
 			r.Wide = append(r.Wide, q.topCard(r.lead))
 		}
 		for _, l := range r.lists {

@@ -39,7 +39,8 @@ func (q *inquiry) writeTable(m *markup, l *list, from, until int) {
 	}
 	m.add("</tr></thead><tbody>")
 	for i := from; i < until; i++ {
-		r, f := l.describe(i), l.figures(i)
+		r := l.describe(i)
+		f := l.figures(i)
 		if r.standard == q.Standard {
 			m.add(`<tr aria-current="true"><th scope="row">`)
 		} else {
@@ -56,7 +57,8 @@ func (q *inquiry) writeTable(m *markup, l *list, from, until int) {
 		if most := l.figures(0).Downloads; !l.unranked && r.link == "" && f.Downloads > 0 {
 			m.add(`<svg class="share" aria-hidden="true"><rect height="4" rx="2" width="`, strconv.FormatInt((100*f.Downloads+most-1)/most, 10), `%"/></svg>`)
 		}
-		if m.add(`</th><td class="n">`, q.lang.Number(f.Downloads), "</td>"); withViews {
+		m.add(`</th><td class="n">`, q.lang.Number(f.Downloads), "</td>")
+		if withViews {
 			m.add(`<td class="n">`, q.lang.Number(f.Views), "</td>")
 		}
 		m.add("</tr>\n")
@@ -65,7 +67,9 @@ func (q *inquiry) writeTable(m *markup, l *list, from, until int) {
 }
 
 func (q *inquiry) openCard(l *list) *markup {
-	m, title, link := &markup{}, q.say("list."+l.name), q.here("list", l.name, "page", "")
+	m := &markup{}
+	title := q.say("list." + l.name)
+	link := q.here("list", l.name, "page", "")
 	m.Grow(4 << 10)
 	m.add(`<section class="card" id="`, l.name, `"><header><h2 id="`, l.name, `-title">`, title, `</h2><p class="formats">`)
 	for _, format := range [...]string{"CSV", "JSON"} {
@@ -88,8 +92,10 @@ func (q *inquiry) writeRows(m *markup, l *list, from, until int) {
 
 // topCard shows a list's first rows, and links to the rest.
 func (q *inquiry) topCard(l *list) template.HTML {
-	m, shown := q.openCard(l), l.shown()
-	if q.writeRows(m, l, 0, min(shown, topRows)); shown > topRows {
+	m := q.openCard(l)
+	shown := l.shown()
+	q.writeRows(m, l, 0, min(shown, topRows))
+	if shown > topRows {
 		m.add(`<p class="more"><a href="`, q.here("list", l.name, "page", ""), `">`, q.say("table.all", q.lang.Number(int64(shown))), "</a></p>")
 	}
 	m.add("</section>")
@@ -98,10 +104,12 @@ func (q *inquiry) topCard(l *list) template.HTML {
 
 // pagedCard shows the chosen page of a list, or the last if there are fewer.
 func (q *inquiry) pagedCard(l *list) template.HTML {
-	m, shown := q.openCard(l), l.shown()
+	m := q.openCard(l)
+	shown := l.shown()
 	last := max(1, (shown+pageRows-1)/pageRows)
 	page := min(q.page, last)
-	if q.writeRows(m, l, (page-1)*pageRows, min(shown, page*pageRows)); last > 1 {
+	q.writeRows(m, l, (page-1)*pageRows, min(shown, page*pageRows))
+	if last > 1 {
 		m.add(`<nav class="pager" aria-label="`, q.say("table.pages"), `">`)
 		if page > 1 {
 			m.add(`<a rel="prev" href="`, q.here("page", strconv.Itoa(page-1)), `">`, q.say("table.previous"), "</a>")
@@ -119,9 +127,11 @@ func (q *inquiry) pagedCard(l *list) template.HTML {
 // trendCard shows the chart with its table. Too many days are drawn as months.
 func (q *inquiry) trendCard(a *stats.Answer) template.HTML {
 	from, until := q.days()
-	step, note := q.step(), ""
+	step := q.step()
+	note := ""
 	if step == store.Daily && until-from >= maxPoints {
-		step, note = store.Monthly, q.say("trend.coarse")
+		step = store.Monthly
+		note = q.say("trend.coarse")
 	}
 	points := a.Trend(step, from, until)
 	l := q.trendList(points, step)
@@ -146,7 +156,8 @@ func (q *inquiry) trendCard(a *stats.Answer) template.HTML {
 	}
 	words := chartWords{Title: q.say("trend.chart", q.span()), Downloads: q.say("downloads"), Views: q.say("views"), Number: q.lang.Number}
 	m.add(`<p class="legend"><span class="downloads">`, words.Downloads, `</span> <span class="views">`, words.Views, "</span></p>")
-	if m.WriteString(string(drawChart(drawn, words))); note != "" {
+	m.WriteString(string(drawChart(drawn, words)))
+	if note != "" {
 		m.add(`<p class="muted">`, note, "</p>")
 	}
 	m.add("<details><summary>", q.say("trend.table"), "</summary>")

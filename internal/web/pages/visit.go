@@ -67,7 +67,8 @@ func newVisit(w http.ResponseWriter, r *http.Request) *visit {
 		v.root = strings.Repeat("../", depth)
 	}
 	var chosen bool
-	if v.lang, chosen = languageByCode(v.query.Get("lang")); !chosen {
+	v.lang, chosen = languageByCode(v.query.Get("lang"))
+	if !chosen {
 		v.query.Del("lang")
 		v.lang = acceptedLanguage(r.Header.Get("Accept-Language"))
 	}
@@ -82,7 +83,8 @@ func (v *visit) here(changes ...string) string {
 	query := maps.Clone(v.query)
 	query.Del("format")
 	for i := 0; i < len(changes); i += 2 {
-		if query.Set(changes[i], changes[i+1]); changes[i+1] == "" {
+		query.Set(changes[i], changes[i+1])
+		if changes[i+1] == "" {
 			query.Del(changes[i])
 		}
 	}

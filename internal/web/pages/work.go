@@ -30,7 +30,8 @@ func (p *Pages) work(v *visit) error {
 		return v.redirect("?q=" + url.QueryEscape(v.id()))
 	}
 	q.Repository = ""
-	copies, record := q.now.Directory.Copies(found[0]), q.now.Directory.WorkRecord(found[0])
+	copies := q.now.Directory.Copies(found[0])
+	record := q.now.Directory.WorkRecord(found[0])
 	j, err := q.now.Joined(q.ctx, q.Question, copies...)
 	if err != nil {
 		return err
@@ -74,7 +75,8 @@ func (q *inquiry) copyCount(n int) string {
 
 // copyList has each copy's share as its figures.
 func (q *inquiry) copyList(j *stats.Joined, all []store.Document) *list {
-	copies, number := j.Copies(all), q.lang.Number
+	copies := j.Copies(all)
+	number := q.lang.Number
 	views, downloads := j.DoubleClicks()
 	l := &list{
 		name: "copies", columns: []string{"repository", "document", "own_views", "own_downloads"}, numbers: 2, length: len(copies), unread: true,
@@ -99,12 +101,16 @@ func (q *inquiry) copyList(j *stats.Joined, all []store.Document) *list {
 
 // workList is documentList with one row for all copies of a work.
 func (q *inquiry) workList(works []stats.DocumentFigures) *list {
-	l, d := q.documentList(works), q.now.Directory
+	l := q.documentList(works)
+	d := q.now.Directory
 	document := l.describe
-	l.columns, l.unread = append(l.columns, "work"), true
+	l.columns = append(l.columns, "work")
+	l.unread = true
 	l.describe = func(i int) row {
-		r, first := document(i), works[i].Document
-		if r.keys = append(r.keys, d.WorkID(first)); d.Work(first) == nil {
+		r := document(i)
+		first := works[i].Document
+		r.keys = append(r.keys, d.WorkID(first))
+		if d.Work(first) == nil {
 			return r
 		}
 		var places []string
@@ -115,7 +121,8 @@ func (q *inquiry) workList(works []stats.DocumentFigures) *list {
 		}
 		record := d.WorkRecord(first)
 		r.keys[0], r.keys[1], r.keys[2] = "", "", record.Title
-		r.label, r.link = cmp.Or(record.Title, r.label), q.link(q.workPath(first))
+		r.label = cmp.Or(record.Title, r.label)
+		r.link = q.link(q.workPath(first))
 		r.detail = joined(record.Date[:min(4, len(record.Date))], q.copyCount(len(d.Copies(first))), strings.Join(places, ", "))
 		return r
 	}
@@ -140,8 +147,11 @@ func (q *inquiry) addOtherCopies(r *report, name store.Document) error {
 		if len(r.Beside) > 0 {
 			r.Beside[0].Label = q.say("copies.here")
 		}
-		asked, label := *q, q.say("copies.all")
-		asked.From, asked.Until, asked.Standard = f.From, f.Until, counter.Default()
+		asked := *q
+		label := q.say("copies.all")
+		asked.From = f.From
+		asked.Until = f.Until
+		asked.Standard = counter.Default()
 		if !f.AllCopies {
 			label = q.say("copies.provider")
 		}
