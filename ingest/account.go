@@ -108,7 +108,7 @@ var amounts = regexp.MustCompile(`[\d,]+ \w+`)
 // messages passes on the unreadable lines, and the warnings that are new.
 func (a *account) messages(r *Report, c *conveyor) {
 	for _, warning := range r.warnings(c.seen(), c.options, c.repositories, minFollowed) {
-		a.Monitor.Warn(warning)
+		a.Monitor.Warn(warning, warning)
 		if wording := amounts.ReplaceAllString(warning, ""); !a.warned[wording] {
 			a.warned[wording] = true
 			r.Warnings = append(r.Warnings, warning)

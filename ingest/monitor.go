@@ -26,8 +26,8 @@ type Monitor interface {
 	Unreadable(path string, problem error)
 	// Lost says that lines of a file may be gone for good.
 	Lost(path, text string)
-	// Warn passes on a warning.
-	Warn(text string)
+	// Warn passes on a warning. It takes the place of an earlier one with the same key.
+	Warn(key, text string)
 	// RetrySink calls try, which writes to the sink, until it succeeds or is given up.
 	RetrySink(ctx context.Context, try func(context.Context) error) error
 	// RetryPositions does the same for reading and writing the positions.

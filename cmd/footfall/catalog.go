@@ -42,7 +42,7 @@ Without a URL, it harvests each oai_url in the settings, as "serve" does daily.`
 	full := cmd.Flags().Bool("full", false, "read every record again")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return g.withCatalog(cmd, *repository, func(in *app.Instance) (*load.Report, error) {
-			targets, err := load.Targets(in.Settings, *repository, append(args, "")[0])
+			targets, err := load.Targets(in.Settings.Current(), *repository, append(args, "")[0])
 			if err != nil {
 				return nil, callError{err}
 			}

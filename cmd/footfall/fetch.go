@@ -33,7 +33,7 @@ last figures stay.`,
 	only := cmd.Flags().String("repository", "", "only for the repository `NAME` (default: all that have a provider)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		return g.with(cmd, func(in *app.Instance) (failed error) {
-			names := slices.DeleteFunc(provider.Repositories(in.Settings), func(name string) bool { return *only != "" && name != *only })
+			names := slices.DeleteFunc(provider.Repositories(in.Settings.Current()), func(name string) bool { return *only != "" && name != *only })
 			if len(names) == 0 {
 				return wrong(`there is no provider to ask. In the settings, write provider_url = "https://provider.example" under the repository's [[repository]]`)
 			}

@@ -35,7 +35,7 @@ A source that fails gives exit 1; the others still count.`,
 			return wrong("--repository: %w", err)
 		}
 		return g.with(cmd, func(in *app.Instance) error {
-			sources, err := provider.Sources(in.Settings, *repository, append(args, "")[0])
+			sources, err := provider.Sources(in.Settings.Current(), *repository, append(args, "")[0])
 			if err != nil {
 				return callError{err}
 			}

@@ -32,7 +32,7 @@ func (in *Instance) ExportCounts(ctx context.Context, q store.Query, format expo
 func (in *Instance) ExportEvents(ctx context.Context, q store.Query, format export.Format, w io.Writer) (int64, error) {
 	if other, err := in.CountedOtherwise(ctx); err != nil {
 		return 0, err
-	} else if other && in.Settings.Path == "" {
+	} else if other && in.Settings.Current().Path == "" {
 		return 0, errors.New("the counts were made with a settings file, and without it the events' verdicts would not match them. Name it with --config")
 	}
 	if err := in.CatchUp(ctx); err != nil {
@@ -68,7 +68,7 @@ func (in *Instance) CheckExportPath(path string) error {
 	if err != nil {
 		return nil //nolint:nilerr // nothing is replaced, and writing reports any other fault
 	}
-	own := []string{in.Settings.Path}
+	own := []string{in.Settings.Current().Path}
 	for _, name := range append(backup.Files[:], "footfall.db", "footfall.db-wal", "footfall.db-shm") {
 		own = append(own, filepath.Join(in.Dir, name))
 	}

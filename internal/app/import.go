@@ -23,11 +23,11 @@ func (in *Instance) Reading(ctx context.Context, o ingest.Options) (ingest.Optio
 	if err != nil {
 		return o, err
 	}
-	o.Anonymize, err = in.Settings.Anonymizing(key.From(sealed + 1))
+	o.Anonymize, err = in.Settings.Current().Anonymizing(key.From(sealed + 1))
 	if err != nil {
 		return o, err
 	}
-	o = in.Settings.Reading(o)
+	o = in.Settings.Current().Reading(o)
 	o.Anonymize.Zone = in.Zone
 	o.Remembered = map[string]string{}
 	notes, err := in.Store.Notes(ctx, ingest.PlatformNotes)
@@ -85,7 +85,7 @@ func account(mon *monitor.Monitor, r *ingest.Report) {
 		mon.Newest(repository, t)
 	}
 	for _, warning := range r.Warnings {
-		mon.Warn(warning)
+		mon.Warn(warning, warning)
 	}
 	if err := r.Err(); err != nil {
 		mon.Failed("files", err)

@@ -42,7 +42,7 @@ func Open(ctx context.Context, dir, storeURL string, settings *config.Settings) 
 	if err != nil {
 		return nil, err
 	}
-	in := &Instance{&counting.Counts{Dir: dir, Settings: settings, Store: s, Messages: io.Discard}}
+	in := &Instance{&counting.Counts{Dir: dir, Settings: config.NewInForce(settings), Store: s, Messages: io.Discard}}
 	err = in.ChooseZone(ctx)
 	if err == nil {
 		err = backup.RefuseHalfRestored(ctx, s)

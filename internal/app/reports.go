@@ -8,5 +8,5 @@ import (
 
 // Reports returns the source of the instance's COUNTER reports.
 func (in *Instance) Reports() *report.Source {
-	return &report.Source{Store: in.Store, Catalog: in.Catalog, Settings: in.Settings, Zone: in.Zone, Now: time.Now}
+	return &report.Source{Store: in.Store, Catalog: in.Catalog, Settings: in.Settings.Current(), Zone: in.Zone, Now: time.Now}
 }

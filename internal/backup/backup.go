@@ -154,7 +154,7 @@ func backupHead(ctx context.Context, in *counting.Counts) (head Head, err error)
 	for _, name := range Files {
 		path := filepath.Join(in.Dir, name)
 		if name == config.SettingsFile {
-			path = in.Settings.Path
+			path = in.Settings.Current().Path
 		}
 		if content, err := os.ReadFile(path); err == nil {
 			head.Files[name] = content

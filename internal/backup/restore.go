@@ -74,7 +74,7 @@ func Restore(ctx context.Context, path, dir string, open func() (store.Store, er
 		return total, err
 	}
 	defer s.Close()
-	in := &counting.Counts{Dir: dir, Settings: settings, Store: s, Messages: messages}
+	in := &counting.Counts{Dir: dir, Settings: config.NewInForce(settings), Store: s, Messages: messages}
 	filling := progress.Start(ctx, "Restoring", progress.Bytes, info.Size())
 	err = fill(ctx, in, filling.Reader(file), head, digest, unsealed)
 	filling.End()
@@ -198,16 +198,20 @@ func restoreFiles(in *counting.Counts, head Head) (err error) {
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	if zone := in.Settings.TimeZone; zone != nil && head.TimeZone != "" && zone.String() != head.TimeZone {
-		return fmt.Errorf("%s: time_zone: the backup's days are those of %s. Set time_zone = %[2]q", in.Settings.Path, head.TimeZone)
+	if zone := in.Settings.Current().TimeZone; zone != nil && head.TimeZone != "" && zone.String() != head.TimeZone {
+		return fmt.Errorf("%s: time_zone: the backup's days are those of %s. Set time_zone = %[2]q", in.Settings.Current().Path, head.TimeZone)
 	}
 	for _, name := range Files {
-		if content, ok := head.Files[name]; ok && (name != config.SettingsFile || in.Settings.Path == "") {
+		if content, ok := head.Files[name]; ok && (name != config.SettingsFile || in.Settings.Current().Path == "") {
 			if err := safefile.Create(filepath.Join(in.Dir, name), content); err != nil {
 				return err
 			}
 		}
 	}
-	in.Settings, err = config.Find(in.Dir, in.Settings.Path)
-	return err
+	settings, err := config.Find(in.Dir, in.Settings.Current().Path)
+	if err != nil {
+		return err
+	}
+	in.Settings = config.NewInForce(settings)
+	return nil
 }

@@ -26,19 +26,7 @@ func (s *Settings) keys(dir string, platforms []string) table {
 		"kafka_password_file": s.pathFlag("kafka-password-file", dir),
 		"events_topic":        s.flag("events-topic"),
 		"raw_topic":           s.flag("raw-topic"),
-		"robots": table{
-			"block_agents":   texts(&s.RobotLists.BlockAgents, parseBlockedAgent),
-			"allow_agents":   texts(&s.RobotLists.AllowAgents, parseAllowedAgent),
-			"block_networks": networks(&s.RobotLists.BlockNetworks),
-			"allow_networks": networks(&s.RobotLists.AllowNetworks),
-			"behaviour":      boolean(&s.Robots.Behaviour),
-			"robots_txt":     s.Robots.ruleSwitch("robots-txt"),
-			"walker":         s.Robots.ruleSwitch("walker"),
-			"same_file":      s.Robots.ruleSwitch("same-file"),
-			"network_walk":   s.Robots.ruleSwitch("network-walk"),
-			"swarm":          s.Robots.ruleSwitch("swarm"),
-			"changing_agent": s.Robots.ruleSwitch("changing-agent"),
-		},
+		"robots":              s.robotKeys(),
 		"addresses": table{
 			"internal":       texts(&s.Addresses.Internal, parsePrefix),
 			"administrative": texts(&s.Addresses.Administrative, parsePrefix),
@@ -113,20 +101,6 @@ func (r *Repository) ruleKeys() tables {
 }
 
 const examplePattern = `'^/pdf/(?P<document>[^?]+)\.pdf'`
-
-func (r *Robots) ruleSwitch(rule string) value {
-	return func(n *node) error {
-		var on bool
-		if err := boolean(&on)(n); err != nil || on {
-			return err
-		}
-		if r.Off == nil {
-			r.Off = map[string]bool{}
-		}
-		r.Off[rule] = true
-		return nil
-	}
-}
 
 // flag reads the value of a command-line flag, which the command checks.
 func (s *Settings) flag(name string) value {

@@ -32,7 +32,7 @@ func (r *Rules) Backlog(ctx context.Context, s store.Store) (b Backlog, err erro
 		if m.Sealed() {
 			continue
 		}
-		if m.Settled != m.Changed || m.Rules == "" {
+		if m.Progress() != store.Exact {
 			b.Uncounted = append(b.Uncounted, m.Month)
 		}
 		if m.Rules != r.digest && m.Rules != "" {
@@ -55,7 +55,7 @@ func (r *Rules) Adopt(ctx context.Context, s store.Notes) error {
 }
 
 func (r *Rules) settled(m store.MonthState) bool {
-	return m.Sealed() || m.Settled == m.Changed && m.Rules == r.digest
+	return m.Sealed() || m.Progress() == store.Exact && m.Rules == r.digest
 }
 
 // SettleLocked brings every month's counts up to date with its events and these

@@ -20,7 +20,7 @@ import (
 // the catalog. It is safe for concurrent use once its fields are set.
 type Counts struct {
 	Dir      string // the data directory
-	Settings *config.Settings
+	Settings *config.InForce
 	Store    store.Store
 	// Zone is the time zone of days and months: the settings', else the store's, else UTC.
 	Zone *time.Location
@@ -76,12 +76,12 @@ func (in *Counts) ChooseZone(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	in.Zone = in.Settings.TimeZone
+	in.Zone = in.Settings.Current().TimeZone
 	if in.Zone == nil {
 		in.Zone, err = time.LoadLocation(cmp.Or(held.TimeZone, "UTC"))
 	} else if held.TimeZone != "" {
 		if err = held.Admit(store.Identity{Key: held.Key, TimeZone: in.Zone.String()}); err != nil {
-			err = fmt.Errorf("%s: time_zone: %w", in.Settings.Path, err)
+			err = fmt.Errorf("%s: time_zone: %w", in.Settings.Current().Path, err)
 		}
 	}
 	return err

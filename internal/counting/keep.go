@@ -56,7 +56,7 @@ func (k *keeping) round(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if k.Settings.Path != "" && k.adopted != rules.SettingsDigest() {
+	if k.Settings.Current().Path != "" && k.adopted != rules.SettingsDigest() {
 		if err := rules.Adopt(ctx, k.Store); err != nil {
 			return err
 		}

@@ -50,7 +50,7 @@ func (k *Keeper) plan(r *Rules, m store.MonthState) (known *survey, due bool) {
 	if last.rules != r.digest || m.Rules != r.digest || time.Now().After(last.due) {
 		return nil, true
 	}
-	return last.survey, !m.Stale.Empty()
+	return last.survey, m.Progress() == store.Waiting
 }
 
 // Step counts what is due, the newest month first. It calls done after each month.

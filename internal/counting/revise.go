@@ -16,7 +16,7 @@ func (in *Counts) revising(ctx context.Context, do func(*Rules) error) error {
 		if err != nil {
 			return err
 		}
-		if backlog.OtherSettings && in.Settings.Path == "" {
+		if backlog.OtherSettings && in.Settings.Current().Path == "" {
 			return errSettingsMissing
 		}
 		return do(rules)

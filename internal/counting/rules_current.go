@@ -35,7 +35,7 @@ func (in *Counts) Rules(ctx context.Context) (*Rules, error) {
 	c.Lock()
 	defer c.Unlock()
 	if c.settings == nil {
-		c.settings = in.Settings
+		c.settings = in.Settings.Current()
 	}
 	if info, err := os.Stat(c.settings.Path); err == nil && !info.ModTime().Equal(c.modified) && info.Mode().IsRegular() {
 		// A file that changed just now may be half written.

@@ -80,7 +80,7 @@ func (in *Counts) Seal(ctx context.Context, through event.Month) error {
 func (in *Counts) sealLocked(ctx context.Context, rules *Rules, through event.Month) error {
 	if backlog, err := rules.Backlog(ctx, in.Store); err != nil {
 		return err
-	} else if backlog.OtherSettings && in.Settings.Path == "" {
+	} else if backlog.OtherSettings && in.Settings.Current().Path == "" {
 		return errors.New("the counts were made with a settings file, and sealing without it would change them for ever. Name it with --config")
 	}
 	// A worker may have no key. One that is there must be the store's.
@@ -150,7 +150,7 @@ func (in *Counts) unfinishedSeal(ctx context.Context) (event.Month, error) {
 
 // expired returns the months whose retention is over and that still hold events.
 func (in *Counts) expired(months []store.MonthState) []store.MonthState {
-	last := in.Settings.Retention.Expired(in.today())
+	last := in.Settings.Current().Retention.Expired(in.today())
 	return slices.DeleteFunc(slices.Clone(months), func(m store.MonthState) bool { return m.Month > last || m.Sealed() })
 }
 
@@ -162,7 +162,7 @@ func (in *Counts) Expire(ctx context.Context, own *monitor.Monitor) error {
 // ExpireUnless seals what the retention asks for, unless another process, or one with the
 // given role, is running: it may be in the middle of an old log.
 func (in *Counts) ExpireUnless(ctx context.Context, own *monitor.Monitor, role string) error {
-	if in.Settings.Retention.Expired(in.today()) == 0 {
+	if in.Settings.Current().Retention.Expired(in.today()) == 0 {
 		return nil
 	}
 	if busy, err := in.othersRun(ctx, own, role); err != nil || busy {
@@ -183,7 +183,7 @@ func (in *Counts) sealExpired(ctx context.Context, months []store.MonthState) er
 	if err != nil || through == 0 {
 		return err
 	}
-	fmt.Fprintf(in.Messages, "The retention is %s: sealing the months through %s.\n", in.Settings.Retention, through)
+	fmt.Fprintf(in.Messages, "The retention is %s: sealing the months through %s.\n", in.Settings.Current().Retention, through)
 	return in.Seal(ctx, through)
 }
 
@@ -197,7 +197,7 @@ type expiry struct {
 }
 
 func (e *expiry) sealQuiet(ctx context.Context, in *Counts, months []store.MonthState) error {
-	if in.Settings.Retention.Expired(in.today()) == 0 {
+	if in.Settings.Current().Retention.Expired(in.today()) == 0 {
 		return nil
 	}
 	months = in.expired(months)

@@ -29,7 +29,7 @@ func (in *Counts) settle(ctx context.Context, backlog Backlog) error {
 	if n := len(backlog.OtherRules); n > 0 {
 		why := "The settings, lists or catalog have changed"
 		remedy := ""
-		if in.Settings.Path == "" && backlog.OtherSettings {
+		if in.Settings.Current().Path == "" && backlog.OtherSettings {
 			why = "No settings file is in use, but the counts were made with one"
 			remedy = " If you forgot --config, run the command again with it."
 		}
@@ -61,7 +61,7 @@ func (in *Counts) CatchUp(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if in.Settings.Path != "" || !backlog.OtherSettings {
+	if in.Settings.Current().Path != "" || !backlog.OtherSettings {
 		return in.settle(ctx, backlog)
 	}
 	if len(backlog.Uncounted) > 0 {

@@ -50,8 +50,6 @@ func (s *Status) Uncounted() (months []string) {
 	return months
 }
 
-func counted(m store.MonthState) bool { return m.Stale.Empty() && m.Rules != "" }
-
 // boards returns the store's notes, joined with those of a shipper on this host.
 func (in *Counts) boards() store.Notes {
 	if _, err := os.Stat(filepath.Join(in.Dir, monitor.ShipperBoardFile)); err != nil {
@@ -107,11 +105,11 @@ func (in *Counts) Status(ctx context.Context, own *monitor.Monitor) (*Status, er
 	if err != nil {
 		return nil, err
 	}
-	s := &Status{TimeZone: in.Zone.String(), Key: identity.Key, RobotLists: installed.Summaries(), Months: []MonthStatus{}, Report: board.Report(in.Settings.MaxSilence)}
+	s := &Status{TimeZone: in.Zone.String(), Key: identity.Key, RobotLists: installed.Summaries(), Months: []MonthStatus{}, Report: board.Report(in.Settings.Current().MaxSilence)}
 	for _, m := range months {
-		s.Months = append(s.Months, MonthStatus{m.Month.String(), counted(m), m.Sealed()})
+		s.Months = append(s.Months, MonthStatus{m.Month.String(), m.Progress() != store.Waiting, m.Sealed()})
 	}
-	s.Retention = in.Settings.Retention.String()
+	s.Retention = in.Settings.Current().Retention.String()
 	if sealed, err := in.SealedThrough(ctx); err != nil {
 		return nil, err
 	} else if sealed != 0 {
@@ -149,7 +147,7 @@ func (in *Counts) Acknowledge(ctx context.Context) error {
 		return err
 	}
 	var silent []string
-	for _, s := range board.Report(in.Settings.MaxSilence).Sources {
+	for _, s := range board.Report(in.Settings.Current().MaxSilence).Sources {
 		if s.Silent {
 			silent = append(silent, s.Name)
 		}
@@ -193,7 +191,7 @@ func (w *waitingMonth) overtaken(now store.MonthState) bool {
 func (w *waitingMonths) update(months []store.MonthState, now time.Time) (err error) {
 	next := waitingMonths{}
 	for _, m := range months {
-		if counted(m) {
+		if m.Progress() != store.Waiting {
 			continue
 		}
 		waiting, known := (*w)[m.Month]

@@ -36,7 +36,7 @@ func Serving(ctx context.Context, in *counting.Counts) (http.Handler, error) {
 		return Server{ID: id, Zone: in.Zone, Sealed: sealed}, err
 	}
 	return Handler(Options{
-		Store: in.Store, Origins: in.Store, Settings: in.Settings, Identifier: feedDomain(id), Describe: describe, Server: server,
+		Store: in.Store, Origins: in.Store, Settings: in.Settings.Current(), Identifier: feedDomain(id), Describe: describe, Server: server,
 	}), nil
 }
 
@@ -61,7 +61,7 @@ func StoreHosts(ctx context.Context, in *counting.Counts) (func(repository strin
 	if err != nil {
 		return nil, err
 	}
-	return Hosts(Options{Settings: in.Settings, Identifier: feedDomain(id)}), nil
+	return Hosts(Options{Settings: in.Settings.Current(), Identifier: feedDomain(id)}), nil
 }
 
 // feedDomain names a store's feed unless the settings do.

@@ -47,7 +47,7 @@ func (w *Worker) anonymize(ctx context.Context, p *progress) error {
 	if w.Cluster.KeepsLonger(ctx, a.raw) {
 		text := fmt.Sprintf("The topic %s holds addresses and keeps them for over a day. Lower its retention.ms and segment.ms.", w.RawTopic)
 		slog.Warn(text)
-		w.Monitor.Warn(text)
+		w.Monitor.Warn(text, text)
 	}
 	return w.consume(ctx, Consumer{Cluster: w.Cluster, Topic: a.raw, Group: "footfall-anonymize-" + w.EventsTopic, Stage: a}, p)
 }

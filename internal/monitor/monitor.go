@@ -40,7 +40,7 @@ const (
 	maxSources  = 500
 	maxReasons  = 24
 	maxFailures = 100
-	maxWarnings = 20
+	maxWarnings = 100
 	maxLosses   = 100
 	maxName     = 200
 	maxText     = 2000
@@ -56,11 +56,14 @@ const liveWithin = 24 * time.Hour
 // "follow /var/log/access.log". Only its first word is public. Errors and texts
 // are shown to the operator, and must hold no address, log line or secret.
 type Monitor struct {
-	mu     sync.Mutex
-	state  Snapshot
-	beats  map[string]beat
-	losses []heldLoss
+	mu       sync.Mutex
+	state    Snapshot
+	beats    map[string]beat
+	losses   []heldLoss
+	warnings []warning // the oldest first
 }
+
+type warning struct{ key, text string }
 
 type beat struct {
 	at     time.Time
@@ -174,25 +177,17 @@ func (m *Monitor) Clear(part string) {
 	}
 }
 
-// Warn keeps a warning, which names its remedy. It takes the place of one that
-// differs only in its numbers. It logs nothing.
-func (m *Monitor) Warn(text string) {
+// Warn keeps a warning, which names its remedy. The key says what it is about, such as
+// "proxy site1": a later warning with the same key takes its place, and an empty text
+// withdraws it. Warn logs nothing.
+func (m *Monitor) Warn(key, text string) {
 	m.locked(func() {
-		text = clean(text, maxText)
-		kept := slices.DeleteFunc(m.state.Warnings, func(w string) bool { return wording(w) == wording(text) })
-		kept = append(kept, text)
-		m.state.Warnings = kept[max(0, len(kept)-maxWarnings):]
-	})
-}
-
-// wording drops numbers, and the s that a plural adds.
-func wording(text string) string {
-	return strings.Map(func(r rune) rune {
-		if strings.ContainsRune("0123456789,s", r) {
-			return -1
+		m.warnings = slices.DeleteFunc(m.warnings, func(w warning) bool { return w.key == key })
+		if text != "" {
+			m.warnings = append(m.warnings, warning{key: key, text: clean(text, maxText)})
 		}
-		return r
-	}, text)
+		m.warnings = m.warnings[max(0, len(m.warnings)-maxWarnings):]
+	})
 }
 
 // Lost logs that data is gone. It shows until the operator acknowledges it; in
@@ -218,7 +213,11 @@ func (m *Monitor) Beat(part string, within time.Duration) {
 func (m *Monitor) Snapshot() (s Snapshot) {
 	m.locked(func() {
 		s = m.state
-		s.Seen, s.Warnings, s.Failures = now(), slices.Clone(s.Warnings), maps.Clone(s.Failures)
+		s.Seen = now()
+		s.Failures = maps.Clone(s.Failures)
+		for _, w := range m.warnings {
+			s.Warnings = append(s.Warnings, w.text)
+		}
 		s.Sources = make(map[string]Source, len(m.state.Sources))
 		for name, source := range m.state.Sources {
 			source.Lines = Lines{}.Plus(source.Lines)

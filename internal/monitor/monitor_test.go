@@ -186,7 +186,7 @@ func TestNamesAreBounded(t *testing.T) {
 	m := New("work")
 	for i := range 2 * maxSources {
 		m.Lines(fmt.Sprint("\x1b\xff", i), Stored, "", 1)
-		m.Warn(fmt.Sprintf("In %d requests the client is masked.", i))
+		m.Warn("masked", fmt.Sprintf("In %d requests the client is masked.", i))
 	}
 	s := m.Snapshot()
 	if len(s.Sources) != maxSources+1 || s.Sources[overflow].Lines.Total(Stored) != maxSources || s.Sources[" \ufffd0"].Lines == nil || len(s.Warnings) != 1 {

@@ -40,7 +40,7 @@ func FetchPart(repository string) string { return "provider " + repository }
 
 // Fetch replaces a repository's kept figures, or fails and leaves them as they are.
 func Fetch(ctx context.Context, in *Home, repository string) (*stats.Fetched, error) {
-	provider := in.Settings.Repository(repository).Provider
+	provider := in.Settings.Current().Repository(repository).Provider
 	client, err := NewClient(provider.URL)
 	if err != nil {
 		return nil, err
@@ -112,8 +112,8 @@ func prefixOf(identifier string) string {
 // its interval, until ctx ends. Failures show in the monitor.
 func KeepFetching(ctx context.Context, in *Home, mon *monitor.Monitor) error {
 	var group sync.WaitGroup
-	for _, name := range Repositories(in.Settings) {
-		if interval := cmp.Or(in.Settings.Repository(name).Provider.Interval, fetchInterval); interval > 0 {
+	for _, name := range Repositories(in.Settings.Current()) {
+		if interval := cmp.Or(in.Settings.Current().Repository(name).Provider.Interval, fetchInterval); interval > 0 {
 			group.Go(func() { keepFetching(ctx, in, mon, name, interval) })
 		}
 	}

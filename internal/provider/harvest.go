@@ -119,7 +119,7 @@ func (p *harvester) recallFailures(ctx context.Context, sources []Source) error 
 	if err != nil {
 		return err
 	}
-	configured, _ := Sources(p.Settings, "", "")
+	configured, _ := Sources(p.Settings.Current(), "", "")
 	for _, s := range configured {
 		known[s.part()] = true
 	}
@@ -138,10 +138,10 @@ func (p *harvester) recallFailures(ctx context.Context, sources []Source) error 
 // its interval, until ctx ends. Failures show in the monitor. Counting is left to
 // Counts.KeepCounting.
 func KeepHarvesting(ctx context.Context, in *Home, mon *monitor.Monitor) error {
-	if len(in.Settings.Sources) == 0 {
+	if len(in.Settings.Current().Sources) == 0 {
 		return nil
 	}
-	sources, err := Sources(in.Settings, "", "")
+	sources, err := Sources(in.Settings.Current(), "", "")
 	p := &harvester{Home: in, monitor: mon}
 	var group sync.WaitGroup
 	for _, source := range sources {

@@ -16,7 +16,7 @@ import (
 type Home struct {
 	Dir      string // the data directory
 	Store    store.Store
-	Settings *config.Settings
+	Settings *config.InForce
 	Zone     *time.Location
 	// Messages takes notes for the operator.
 	Messages io.Writer

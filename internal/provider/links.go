@@ -124,7 +124,7 @@ func (l *links) home(name, site string) *home {
 	if h != nil {
 		return h
 	}
-	set := l.names.Settings.Repository(name)
+	set := l.names.Settings.Current().Repository(name)
 	base, _ := url.Parse(site)
 	own := platform.Repository{Name: name, Platform: set.Platform, BaseURL: cmp.Or(set.BaseURL, base)}
 	h = &home{host: own.Host(), platform: set.Platform, plain: platform.NewMatcher([]platform.Repository{{Name: name, BaseURL: own.BaseURL, Rules: anyURL}})}

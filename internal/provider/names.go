@@ -97,7 +97,7 @@ func (n *names) claim(ctx context.Context, r feed.HarvestedRepository) (string, 
 func (n *names) choose(ctx context.Context, r feed.HarvestedRepository, held map[string]feed.HarvestedRepository) (string, error) {
 	taken, err := n.Store.Repositories(ctx)
 	taken = slices.AppendSeq(taken, maps.Keys(held))
-	for _, s := range n.Settings.Sources {
+	for _, s := range n.Settings.Current().Sources {
 		taken = append(taken, s.Name)
 	}
 	host := platform.SiteName(r.URL)
@@ -105,7 +105,7 @@ func (n *names) choose(ctx context.Context, r feed.HarvestedRepository, held map
 		host = ""
 	}
 	wanted := asName(cmp.Or(r.Part, platform.SiteName(n.client.String()), config.DefaultRepository))
-	for _, set := range n.Settings.Repositories {
+	for _, set := range n.Settings.Current().Repositories {
 		if set.BaseURL != nil && set.BaseURL.Hostname() == host {
 			if n.server == nil {
 				wanted = set.Name

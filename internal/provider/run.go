@@ -58,7 +58,7 @@ func (p *harvester) harvest(ctx context.Context, source Source, full bool, waiti
 		r.account.warn(`%d deleted records were old, so they are taken as expired and their events stay. To remove those, set deletions = "always" in its [[source]] and harvest with --full`, n)
 	}
 	for _, warning := range r.account.Warnings {
-		p.monitor.Warn(warning)
+		p.monitor.Warn(warning, warning)
 	}
 	return r.account
 }

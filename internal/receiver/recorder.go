@@ -77,7 +77,7 @@ func (r *Recorder) Note(request *http.Request, size int) {
 	case forwarded(request.Header) == "":
 		peer, _ := netip.ParseAddrPort(request.RemoteAddr)
 		if logformat.Proxies(r.settings.Repository(e.Link.Repository).TrustedProxies).Trusts(peer.Addr().Unmap()) {
-			r.mon.Warn(unforwarded)
+			r.mon.Warn(part+" proxy", unforwarded)
 		}
 	}
 }

@@ -83,7 +83,7 @@ func (s *Source) usage(ctx context.Context, repository string, month event.Month
 
 func (c *coverage) counted(month event.Month) bool {
 	m, held := c.states[month]
-	return !held || m.Sealed() || m.Settled == m.Changed && m.Rules != ""
+	return !held || m.Progress() == store.Exact
 }
 
 // ready reports whether a month has ended, the logs have reached it, and all its events are counted.

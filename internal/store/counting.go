@@ -40,6 +40,35 @@ type MonthState struct {
 	Counted int64
 }
 
+// Progress says how far a month's counts have come with its events.
+type Progress int
+
+// The stages through which a month goes after each new event.
+const (
+	// Waiting means that some events are not in the counts.
+	Waiting Progress = iota
+	// Current means that every event is in the counts, but that the newest were judged
+	// without a new survey of the month. The next whole pass may still change verdicts.
+	Current
+	// Exact means that a whole pass has seen every event.
+	Exact
+)
+
+// Progress is the one formula for whether a month is counted.
+func (m *MonthState) Progress() Progress {
+	switch {
+	case m.Sealed():
+		return Exact
+	case m.Rules == "":
+		return Waiting
+	case m.Settled == m.Changed:
+		return Exact
+	case m.Stale.Empty():
+		return Current
+	}
+	return Waiting
+}
+
 // Pass is one round of counting over a month.
 type Pass struct {
 	// State is what Months returned before the pass read anything. Events added

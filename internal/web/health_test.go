@@ -86,7 +86,7 @@ func (stuckStore) Months(context.Context) ([]store.MonthState, error) {
 func TestHealthOfAStuckStore(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		stuck := stuckStore{hung: make(chan struct{})}
-		h := &health{mon: monitor.New("serve"), in: &counting.Counts{Store: stuck, Settings: config.Defaults(), Zone: time.UTC}}
+		h := &health{mon: monitor.New("serve"), in: &counting.Counts{Store: stuck, Settings: config.NewInForce(config.Defaults()), Zone: time.UTC}}
 		want := func(want string) {
 			t.Helper()
 			if _, body := ask(h, "/healthz", ""); body != want+"\n" {

@@ -44,19 +44,19 @@ func NewSite(ctx context.Context, in *counting.Counts, pixels *receiver.Recorder
 		return nil, err
 	}
 	source := stats.New(ctx, in.Store, in.Catalog)
-	source.Provided = stats.WatchProvided(ctx, in.Store, provider.Repositories(in.Settings))
+	source.Provided = stats.WatchProvided(ctx, in.Store, provider.Repositories(in.Settings.Current()))
 	go source.KeepWarm(ctx, pages.DefaultMonths)
 	mux := http.NewServeMux()
 	site := pages.New(in, source)
 	site.Route(mux)
 	mux.Handle("GET /admin", adminToken.guard(site.Admin(mon)))
-	api.Route(mux, in.Store, source, api.Provider{Name: in.Settings.Feed.Name, Zone: in.Zone, Hosts: hosts})
-	api.RouteCounter(mux, &report.Source{Store: in.Store, Catalog: in.Catalog, Settings: in.Settings, Zone: in.Zone, Now: time.Now})
+	api.Route(mux, in.Store, source, api.Provider{Name: in.Settings.Current().Feed.Name, Zone: in.Zone, Hosts: hosts})
+	api.RouteCounter(mux, &report.Source{Store: in.Store, Catalog: in.Catalog, Settings: in.Settings.Current(), Zone: in.Zone, Now: time.Now})
 	mux.Handle(badgeRoute, badgeHandler(source))
 	mux.HandleFunc("GET /pixel.gif", pixelHandler(pixels))
 	(&health{mon: mon, in: in}).route(mux, adminToken)
 	mux.Handle("/oai", feedToken.guard(usage))
-	return underPrefix(in.Settings.PublicURL, pages.KeepSlashes(mux)), nil
+	return underPrefix(in.Settings.Current().PublicURL, pages.KeepSlashes(mux)), nil
 }
 
 // underPrefix serves the routes below the public URL's path as well, since some

@@ -26,7 +26,7 @@ const (
 // left to the caller.
 func ReadNamed(ctx context.Context, in *Home) error {
 	var failures []error
-	for _, r := range in.Settings.Repositories {
+	for _, r := range in.Settings.Current().Repositories {
 		if r.Catalog == "" {
 			continue
 		}
@@ -61,7 +61,7 @@ func WatchNamed(ctx context.Context, in *Home, mon *monitor.Monitor) func() erro
 func readNamed(ctx context.Context, in *Home, repository config.Repository) error {
 	digest, err := digestOf(repository.Catalog)
 	if err != nil {
-		return fmt.Errorf(`%w. Correct or remove the setting "catalog" in %s`, err, in.Settings.Path)
+		return fmt.Errorf(`%w. Correct or remove the setting "catalog" in %s`, err, in.Settings.Current().Path)
 	}
 	note := namedNote + repository.Name
 	if notes, err := in.Store.Notes(ctx, note); err != nil || slices.Equal(notes[note], digest) {

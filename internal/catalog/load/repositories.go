@@ -27,7 +27,7 @@ type repositories struct {
 }
 
 func findRepositories(ctx context.Context, in *Home, held *catalog.Catalog) (rs repositories, err error) {
-	rs.settings = in.Settings
+	rs.settings = in.Settings.Current()
 	rs.detected, err = in.Store.Notes(ctx, ingest.PlatformNotes)
 	if err != nil {
 		return rs, err
@@ -36,7 +36,7 @@ func findRepositories(ctx context.Context, in *Home, held *catalog.Catalog) (rs 
 	if err != nil {
 		return rs, err
 	}
-	for _, r := range in.Settings.Repositories {
+	for _, r := range in.Settings.Current().Repositories {
 		rs.candidates = append(rs.candidates, r.Name)
 	}
 	if rs.candidates == nil {

@@ -32,7 +32,7 @@ const batchSize = 1000
 // Home is the store whose catalog is filled.
 type Home struct {
 	Store    store.Store
-	Settings *config.Settings
+	Settings *config.InForce
 	// Messages takes notes for the operator.
 	Messages io.Writer
 	Counter

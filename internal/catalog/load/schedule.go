@@ -28,7 +28,7 @@ const (
 func Keep(ctx context.Context, in *Home, mon *monitor.Monitor) error {
 	var group sync.WaitGroup
 	defer group.Wait()
-	for _, r := range in.Settings.Repositories {
+	for _, r := range in.Settings.Current().Repositories {
 		if r.OAIURL == "" || r.OAIInterval < 0 {
 			continue
 		}
@@ -79,7 +79,7 @@ func (s *schedule) round(ctx context.Context, alive func()) error {
 	r.alive = alive
 	defer func() {
 		for _, warning := range r.report.Warnings {
-			s.monitor.Warn("Catalog: " + warning + ".")
+			s.monitor.Warn(warning, "Catalog: "+warning+".")
 		}
 	}()
 	if !time.Now().Before(s.due) {

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/store/sqlite"
 )
 
@@ -74,20 +75,20 @@ func (b *bench) importRounds(log logFile, rounds int) (all costs, last imported,
 // checkSettled looks into the store, because "footfall counts" would do unnoticed what was left undone.
 func checkSettled(data string) error {
 	ctx := context.Background()
-	store, err := sqlite.Open(ctx, filepath.Join(data, "footfall.db"))
+	db, err := sqlite.Open(ctx, filepath.Join(data, "footfall.db"))
 	if err != nil {
 		return err
 	}
-	months, err := store.Months(ctx)
+	months, err := db.Months(ctx)
 	if err == nil && len(months) == 0 {
 		err = errors.New("the store is empty")
 	}
 	for _, m := range months {
-		if m.Settled != m.Changed || m.Rules == "" {
+		if m.Progress() != store.Exact {
 			err = fmt.Errorf("%s was left uncounted", m.Month)
 		}
 	}
-	return errors.Join(err, store.Close())
+	return errors.Join(err, db.Close())
 }
 
 type countRow struct {

@@ -22,7 +22,7 @@ import (
 // ClickHouse database that storeURL names. It is closed when the test ends.
 func Open(t testing.TB, storeURL string) *counting.Counts {
 	t.Helper()
-	counts := &counting.Counts{Dir: t.TempDir(), Settings: config.Defaults(), Zone: time.UTC, Messages: io.Discard}
+	counts := &counting.Counts{Dir: t.TempDir(), Settings: config.NewInForce(config.Defaults()), Zone: time.UTC, Messages: io.Discard}
 	var err error
 	if storeURL == "" {
 		counts.Store, err = sqlite.Open(t.Context(), filepath.Join(counts.Dir, config.StoreFile))
@@ -42,7 +42,7 @@ func Import(ctx context.Context, counts *counting.Counts, platform, log string) 
 	if err != nil {
 		return err
 	}
-	options := counts.Settings.Reading(ingest.Options{Platform: platform})
+	options := counts.Settings.Current().Reading(ingest.Options{Platform: platform})
 	options.Anonymize = anonymize.Options{Key: key, Zone: counts.Zone}
 	report, err := ingest.Files(ctx, options, []string{log}, counts.Store)
 	if err != nil {

@@ -70,7 +70,7 @@ func (p *Pages) Admin(own *monitor.Monitor) http.Handler {
 		if err != nil {
 			return err
 		}
-		page.Advice = v.advise(&page, held.Version() > 0, p.in.Settings.GeoIP != "")
+		page.Advice = v.advise(&page, held.Version() > 0, p.in.Settings.Current().GeoIP != "")
 		return render(v, adminView, v.say("admin.title"), page)
 	})
 }

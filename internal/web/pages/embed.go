@@ -62,7 +62,7 @@ func (p *Pages) snippets(q *inquiry, name store.Document) []snippet {
 	if unresolved(name.ID) {
 		return nil
 	}
-	base := p.in.Settings.PublicURL
+	base := p.in.Settings.Current().PublicURL
 	if base == "" {
 		base = "http://" + q.r.Host
 		if q.r.TLS != nil || q.r.Header.Get("X-Forwarded-Proto") == "https" {

@@ -25,8 +25,8 @@ func TestTheMethodStatesTheRetention(t *testing.T) {
 	if err := s.in.Seal(t.Context(), event.MonthOf(2023, time.January)); err != nil {
 		t.Fatal(err)
 	}
-	s.in.Settings.Retention = config.Retention{Months: 60}
+	s.in.Settings.Current().Retention = config.Retention{Months: 60}
 	s.get("/method", http.StatusOK).shows("deleted 60 months after its end", "through January 2023 are sealed", "oldest stored requests are from March 2025")
-	s.in.Settings.Retention = config.Retention{Days: 1}
+	s.in.Settings.Current().Retention = config.Retention{Days: 1}
 	s.get("/method", http.StatusOK, "Accept-Language", "de").shows("einen Tag nach seinem Ende", "einschließlich Januar 2023")
 }

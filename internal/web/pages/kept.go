@@ -51,7 +51,7 @@ func (k *keptPages) add(key string, page []byte) {
 // sendKept answers with a kept page and reports true, or else has the page kept once it is made.
 func (p *Pages) sendKept(q *inquiry) bool {
 	// A provider's figures change without the store's counts.
-	if slices.ContainsFunc(p.in.Settings.Repositories, func(r config.Repository) bool { return r.Provider.URL != "" }) {
+	if slices.ContainsFunc(p.in.Settings.Current().Repositories, func(r config.Repository) bool { return r.Provider.URL != "" }) {
 		return false
 	}
 	r := q.r

@@ -62,10 +62,10 @@ func (p *Pages) method(v *visit) error {
 		page.Standards = append(page.Standards, v.accountOf(s, rules.Settings(), held.Stock))
 	}
 	page.Lists, page.Behaviour = v.robotRules(rules)
-	if p.in.Settings.GeoIP != "" {
+	if p.in.Settings.Current().GeoIP != "" {
 		page.Privacy = append(page.Privacy, v.statement("countries"))
 	}
-	page.Privacy = append(page.Privacy, v.retention(p.in.Settings.Retention, months))
+	page.Privacy = append(page.Privacy, v.retention(p.in.Settings.Current().Retention, months))
 	return render(v, methodView, v.say("method.title"), page)
 }
 
