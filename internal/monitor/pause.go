@@ -25,13 +25,14 @@ type Schedule struct {
 
 // Repeat runs a job at once and then on schedule, until ctx ends.
 func (s Schedule) Repeat(ctx context.Context, job func() (succeeded bool)) {
-	for rest := s.FirstRest; ; {
+	backoff := Backoff{First: s.FirstRest, Longest: min(s.LongestRest, s.Interval)}
+	for {
 		next := s.Interval
-		if job() {
-			rest = s.FirstRest
+		succeeded := job()
+		if succeeded {
+			backoff.Reset()
 		} else {
-			next = min(rest, s.Interval)
-			rest = min(2*rest, s.LongestRest)
+			next = backoff.Next()
 		}
 		if ctx.Err() != nil || Pause(ctx, next) != nil {
 			return

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"time"
 )
 
@@ -36,7 +35,8 @@ func (m *Monitor) Retry(ctx context.Context, part string, patience time.Duration
 		defer cancel()
 	}
 	var cause error
-	for pause := firstPause; attempts.Err() == nil; pause = min(2*pause, longestPause) {
+	backoff := Backoff{First: firstPause, Longest: longestPause, Jitter: true}
+	for attempts.Err() == nil {
 		err := try(attempts)
 		if err == nil {
 			m.Clear(part)
@@ -53,9 +53,8 @@ func (m *Monitor) Retry(ctx context.Context, part string, patience time.Duration
 		if ctx.Err() == nil {
 			m.Fail(part, cause)
 		}
-		select {
-		case <-attempts.Done():
-		case <-time.After(pause/2 + rand.N(pause/2)): //nolint:gosec // jitter is no secret
+		if backoff.Wait(attempts) != nil {
+			break
 		}
 	}
 	if ctx.Err() != nil || cause == nil {
