@@ -33,6 +33,9 @@ Other commands may keep running. The file holds the key, so guard it like the da
 				if args[0] == "-" {
 					return write(cmd.OutOrStdout())
 				}
+				if err := in.CheckOutputPath(args[0]); err != nil {
+					return err
+				}
 				if err := backup.CheckPath(args[0]); err != nil {
 					return err
 				}

@@ -157,7 +157,7 @@ func writeReport(cmd *cobra.Command, in *app.Instance, request *report.Request, 
 	write := func(w io.Writer) error { return r.Write(cmd.Context(), w, format) }
 	if path == "-" {
 		err = write(cmd.OutOrStdout())
-	} else if err = in.CheckExportPath(path); err == nil {
+	} else if err = in.CheckOutputPath(path); err == nil {
 		err = writeOutput(path, write)
 	}
 	if err != nil {
