@@ -6,7 +6,7 @@ NFPM_DIR := $(CACHE)/nfpm-$(NFPM_VERSION)
 # Names the commit in the binary, also where GOFLAGS holds -buildvcs=false.
 STAMP = -ldflags "$$(scripts/version.sh ldflags)"
 
-.PHONY: build install dist tools services services-stop test lint bench examples
+.PHONY: build install dist tools services services-stop check test lint bench examples
 
 # The static binary, bin/footfall.
 build:
@@ -34,9 +34,14 @@ services:
 services-stop:
 	scripts/services.sh stop
 
+# The tests that need no server, browser or fetched tool.
+check:
+	go test -short $$(go list ./... | grep -v -e /internal/dev/acceptance/ -e /internal/dev/bench)
+
 # Many tests wait for servers, so more packages run at once than a small machine has cores.
+# The time limit is only there to end a test that hangs, so it leaves room for a busy machine.
 test: tools services
-	go test -p 4 ./...
+	go test -p 4 -timeout 60m ./...
 
 lint:
 	@test -x "$(LINT_DIR)/golangci-lint" || GOBIN="$(LINT_DIR)" \

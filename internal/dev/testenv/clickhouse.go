@@ -24,6 +24,7 @@ import (
 // in FOOTFALL_TEST_CLICKHOUSE.
 func ClickHouse(t testing.TB) string {
 	t.Helper()
+	needsServer(t)
 	server, err := url.Parse(cmp.Or(os.Getenv("FOOTFALL_TEST_CLICKHOUSE"), "clickhouse://127.0.0.1:19000"))
 	if err != nil {
 		t.Fatal("FOOTFALL_TEST_CLICKHOUSE is no URL")
@@ -84,6 +85,7 @@ type ClickHouseServer struct {
 // PrivateClickHouse starts a server that ends with the test.
 func PrivateClickHouse(t testing.TB) *ClickHouseServer {
 	t.Helper()
+	needsServer(t)
 	if found, _ := filepath.Glob(Cache("clickhouse-*/libchdb.so")); len(found) == 0 {
 		Missing(t, `ClickHouse is not fetched; "make services" fetches it`)
 	}

@@ -20,8 +20,9 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// patience is how long a test waits for what should happen at once.
-const patience = 2 * time.Minute
+// patience is how long a test waits for what should happen at once. It only ends a test that
+// hangs, so it leaves room for a busy machine.
+const patience = 5 * time.Minute
 
 var built = sync.OnceValues(func() (string, error) {
 	// Test packages share one binary; the go command links it only if it is out of date.

@@ -30,6 +30,7 @@ func (k Topics) Env() []string {
 // the one in FOOTFALL_TEST_KAFKA.
 func Kafka(t testing.TB) Topics {
 	t.Helper()
+	needsServer(t)
 	broker := cmp.Or(os.Getenv("FOOTFALL_TEST_KAFKA"), "127.0.0.1:19092")
 	if !listens(broker) {
 		Missing(t, "no Kafka listens on "+broker+`; "make services" starts one`)
@@ -55,6 +56,7 @@ type KafkaServer struct {
 // ports. The options are for formatting its storage.
 func PrivateKafka(t testing.TB, properties string, options ...string) *KafkaServer {
 	t.Helper()
+	needsServer(t)
 	if found, _ := filepath.Glob(Cache("kafka-*/libs")); len(found) == 0 {
 		Missing(t, `Kafka is not fetched; "make services" fetches it`)
 	}

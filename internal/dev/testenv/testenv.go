@@ -26,6 +26,14 @@ func Missing(t testing.TB, reason string) {
 	t.Skip(reason)
 }
 
+// needsServer skips the test under -short, with which "make check" runs the tests that need no server.
+func needsServer(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip(`the test needs a server; "make test" runs it`)
+	}
+}
+
 // Must ends the test if there is an error.
 func Must(t testing.TB, err error) {
 	t.Helper()
