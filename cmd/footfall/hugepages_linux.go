@@ -7,7 +7,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// askForHugePages is for commands that fill the heap and jump about in it. Where
+// askForHugePages speeds up commands that fill the heap and read it in no order. Where
 // the kernel gives huge pages only on request, they save a tenth of an import's
 // time. The runtime makes no such request, so this marks addresses that the heap
 // is about to grow into. They take no memory until it does.

@@ -19,12 +19,15 @@ var entered *installedService
 // service's user get its store, settings and environment, and others are told so.
 func (g *globals) chooseDir(cmd *cobra.Command) (err error) {
 	service := findService("/")
+	if g.data == "" && service != nil && service.Admits(os.Geteuid()) && os.Getenv("XDG_DATA_HOME") == "" {
+		g.data = service.Dir
+	}
 	if g.data == "" {
-		if service != nil && service.Admits(os.Geteuid()) && os.Getenv("XDG_DATA_HOME") == "" {
-			g.data = service.Dir
-		} else if g.data, err = app.DefaultDir(); err != nil {
+		g.data, err = app.DefaultDir()
+		if err != nil {
 			return err
-		} else if service != nil && !service.Uses(g.data) {
+		}
+		if service != nil && !service.Uses(g.data) {
 			fmt.Fprintf(cmd.ErrOrStderr(), "Note: this uses %s, not the service's %s. Use sudo for the service's store, or name either with --data.\n", g.data, service.Dir)
 		}
 	}

@@ -25,8 +25,22 @@ const (
 	maxFrame = 256 << 20
 )
 
-// Head is all that is not events or catalog.
-type Head struct {
+// The kinds of frame. The head comes first, and the end last.
+const (
+	headFrame    = 'H'
+	catalogFrame = 'C'
+	monthFrame   = 'M'
+	eventsFrame  = 'E'
+	cellsFrame   = 'T'
+	originsFrame = 'O'
+	endFrame     = 'Z'
+)
+
+// maxWindow bounds the memory that unpacking a backup takes.
+const maxWindow = 64 << 20
+
+// archiveHead is the part of a backup that is neither events nor catalog.
+type archiveHead struct {
 	Made     time.Time         `json:"made"`
 	Key      string            `json:"key_fingerprint"`
 	TimeZone string            `json:"time_zone"`
@@ -34,15 +48,15 @@ type Head struct {
 	Notes    map[string][]byte `json:"notes"`
 }
 
-// Writer writes a backup.
-type Writer struct {
+// archiveWriter writes a backup.
+type archiveWriter struct {
 	out    *zstd.Encoder
 	digest hash.Hash
 	buffer []byte
 }
 
-// NewWriter begins a backup. It is whole only after Close.
-func NewWriter(w io.Writer, head Head) (*Writer, error) {
+// newArchiveWriter begins a backup. It is whole only after Close.
+func newArchiveWriter(w io.Writer, head archiveHead) (*archiveWriter, error) {
 	content, err := json.Marshal(head)
 	if err != nil {
 		return nil, err
@@ -54,11 +68,11 @@ func NewWriter(w io.Writer, head Head) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	writer := &Writer{out: out, digest: sha256.New()}
-	return writer, writer.frame('H', content)
+	writer := &archiveWriter{out: out, digest: sha256.New()}
+	return writer, writer.frame(headFrame, content)
 }
 
-func (w *Writer) frame(kind byte, content []byte) error {
+func (w *archiveWriter) frame(kind byte, content []byte) error {
 	both := io.MultiWriter(w.out, w.digest)
 	_, err := both.Write(binary.AppendUvarint([]byte{kind}, uint64(len(content))))
 	if err == nil {
@@ -69,26 +83,26 @@ func (w *Writer) frame(kind byte, content []byte) error {
 }
 
 // Catalog writes catalog entries.
-func (w *Writer) Catalog(entries []store.CatalogEntry) error {
-	return w.frame('C', appendEntries(w.buffer, entries))
+func (w *archiveWriter) Catalog(entries []store.CatalogEntry) error {
+	return w.frame(catalogFrame, appendEntries(w.buffer, entries))
 }
 
 // Piece writes a piece of a month.
-func (w *Writer) Piece(p store.Piece) error {
+func (w *archiveWriter) Piece(p store.Piece) error {
 	b := binary.AppendUvarint(w.buffer, uint64(p.Month))
 	switch {
 	case len(p.Origins) > 0:
-		return w.frame('O', appendOrigins(b, p.Origins))
+		return w.frame(originsFrame, appendOrigins(b, p.Origins))
 	case len(p.Cells) > 0:
-		return w.frame('T', appendCells(b, p.Cells))
+		return w.frame(cellsFrame, appendCells(b, p.Cells))
 	case len(p.Events) == 0:
-		return w.frame('M', appendMonth(b, p))
+		return w.frame(monthFrame, appendMonth(b, p))
 	}
 	// Long agents and paths must not make a frame too large to read.
 	for i := range p.Events {
 		b = appendEvent(b, &p.Events[i], p.Places[i])
 		if len(b) > maxFrame/8 || i == len(p.Events)-1 {
-			if err := w.frame('E', b); err != nil {
+			if err := w.frame(eventsFrame, b); err != nil {
 				return err
 			}
 			b = binary.AppendUvarint(w.buffer, uint64(p.Month))
@@ -98,13 +112,13 @@ func (w *Writer) Piece(p store.Piece) error {
 }
 
 // Close ends the backup, but not the writer that it went to.
-func (w *Writer) Close() error {
-	return errors.Join(w.frame('Z', w.digest.Sum(nil)), w.out.Close())
+func (w *archiveWriter) Close() error {
+	return errors.Join(w.frame(endFrame, w.digest.Sum(nil)), w.out.Close())
 }
 
-// Visitor takes what a backup holds, in the order in which it was written.
-type Visitor struct {
-	Head    func(Head) error
+// archiveVisitor takes what a backup holds, in the order in which it was written.
+type archiveVisitor struct {
+	Head    func(archiveHead) error
 	Catalog func([]store.CatalogEntry) error
 	Piece   func(store.Piece) error
 }
@@ -115,8 +129,8 @@ var (
 	ErrDamaged = errors.New("the backup is damaged or cut off. Take another copy of it, or an earlier backup")
 )
 
-// Begins reports whether a file starts as a backup does.
-func Begins(r io.Reader) bool {
+// beginsAsBackup reports whether a file starts as a backup does.
+func beginsAsBackup(r io.Reader) bool {
 	start := make([]byte, len(magic))
 	_, err := io.ReadFull(r, start)
 	return err == nil && string(start) == magic
@@ -124,7 +138,7 @@ func Begins(r io.Reader) bool {
 
 // readArchive passes a backup to a visitor and returns its digest. Damage may show only
 // at the end, so read it once before acting on it.
-func readArchive(r io.Reader, v Visitor) (digest string, err error) {
+func readArchive(r io.Reader, v archiveVisitor) (digest string, err error) {
 	raw := bufio.NewReader(r)
 	line, err := raw.ReadSlice('\n')
 	found, ok := strings.CutPrefix(strings.TrimSpace(string(line)), magic)
@@ -136,7 +150,7 @@ func readArchive(r io.Reader, v Visitor) (digest string, err error) {
 	case found != version:
 		return "", fmt.Errorf("the backup has version %.8q, and this release reads version %s. Upgrade Footfall", found, version)
 	}
-	unpacked, err := zstd.NewReader(raw, zstd.WithDecoderMaxWindow(64<<20))
+	unpacked, err := zstd.NewReader(raw, zstd.WithDecoderMaxWindow(maxWindow))
 	if err != nil {
 		return "", err
 	}
@@ -146,10 +160,10 @@ func readArchive(r io.Reader, v Visitor) (digest string, err error) {
 	var content bytes.Buffer
 	for first := true; ; first = false {
 		kind, err := readFrame(in, &content)
-		if err != nil || first != (kind == 'H') {
+		if err != nil || first != (kind == headFrame) {
 			return "", ErrDamaged
 		}
-		if kind == 'Z' {
+		if kind == endFrame {
 			if _, err := in.ReadByte(); err != io.EOF || !bytes.Equal(content.Bytes(), sum.Sum(nil)) {
 				return "", ErrDamaged
 			}
@@ -177,16 +191,16 @@ func readFrame(in *bufio.Reader, content *bytes.Buffer) (kind byte, err error) {
 	return kind, err
 }
 
-func (v Visitor) visit(kind byte, content []byte) error {
+func (v archiveVisitor) visit(kind byte, content []byte) error {
 	r := store.NewDecoder(content)
 	switch kind {
-	case 'H':
-		var head Head
+	case headFrame:
+		var head archiveHead
 		if json.Unmarshal(content, &head) != nil {
 			return ErrDamaged
 		}
 		return v.Head(head)
-	case 'C':
+	case catalogFrame:
 		if entries := readEntries(&r); r.Err() == nil {
 			return v.Catalog(entries)
 		}

@@ -52,7 +52,7 @@ func CheckPath(path string) error {
 			return err
 		}
 		defer file.Close()
-		if Begins(file) {
+		if beginsAsBackup(file) {
 			return nil
 		}
 	}
@@ -66,7 +66,7 @@ func Write(ctx context.Context, in *counting.Counts, out io.Writer) (total Archi
 	if err != nil {
 		return total, err
 	}
-	w, err := NewWriter(out, head)
+	w, err := newArchiveWriter(out, head)
 	if err != nil {
 		return total, err
 	}
@@ -101,7 +101,7 @@ func Write(ctx context.Context, in *counting.Counts, out io.Writer) (total Archi
 		})
 	}
 	if err != nil {
-		return total, err
+		return total, fmt.Errorf("cannot write the backup: %w", err)
 	}
 	if total == (Archived{}) {
 		return total, fmt.Errorf("the store is empty, so there is nothing to back up (data directory: %s). Check --data and --store", in.Dir)
@@ -124,7 +124,7 @@ func showPieces(task *progress.Task) func(store.Piece) {
 	}
 }
 
-func backupCells(ctx context.Context, in *counting.Counts, w *Writer, p store.Piece) error {
+func backupCells(ctx context.Context, in *counting.Counts, w *archiveWriter, p store.Piece) error {
 	err := in.Store.Cells(ctx, store.Query{From: p.Month.First(), Until: p.Month.Last()}, func(c store.Cell) (err error) {
 		if n := len(p.Cells); n >= cellsPerFrame && p.Cells[n-1].Document != c.Document {
 			err = w.Piece(p)
@@ -142,7 +142,7 @@ func backupCells(ctx context.Context, in *counting.Counts, w *Writer, p store.Pi
 // storeLine would lead a restored copy back to the original, and may hold a password.
 var storeLine = regexp.MustCompile(`(?m)^\x{feff}?[ \t]*["']?store["']?[ \t]*=.*$`)
 
-func backupHead(ctx context.Context, in *counting.Counts) (head Head, err error) {
+func backupHead(ctx context.Context, in *counting.Counts) (head archiveHead, err error) {
 	if _, err := in.ID(ctx); err != nil { // the feed's identifiers hold it
 		return head, err
 	}
@@ -150,7 +150,7 @@ func backupHead(ctx context.Context, in *counting.Counts) (head Head, err error)
 	if err != nil {
 		return head, err
 	}
-	head = Head{Made: time.Now().UTC(), Key: id.Key, TimeZone: id.TimeZone, Files: map[string][]byte{}}
+	head = archiveHead{Made: time.Now().UTC(), Key: id.Key, TimeZone: id.TimeZone, Files: map[string][]byte{}}
 	for _, name := range Files {
 		path := filepath.Join(in.Dir, name)
 		if name == config.SettingsFile {
@@ -159,7 +159,7 @@ func backupHead(ctx context.Context, in *counting.Counts) (head Head, err error)
 		if content, err := os.ReadFile(path); err == nil {
 			head.Files[name] = content
 		} else if !errors.Is(err, fs.ErrNotExist) {
-			return head, err
+			return head, fmt.Errorf("cannot read a file for the backup: %w", err)
 		}
 	}
 	if settings, ok := head.Files[config.SettingsFile]; ok {

@@ -76,7 +76,9 @@ func appendOrigins(b []byte, origins []store.Origin) []byte {
 func appendEvent(b []byte, e *event.Event, place int64) []byte {
 	who := e.Requester
 	b = store.AppendLink(append(b, e.ID[:]...), e.Link)
-	b = append(append(append(append(b, who.Network[:]...), who.Address[:]...), who.Session[:]...), who.Login[:]...)
+	for _, pseudonym := range [...]event.Pseudonym{who.Network, who.Address, who.Session, who.Login} {
+		b = append(b, pseudonym[:]...)
+	}
 	b = appendFlag(append(b, byte(who.Class)), who.NoAgent)
 	b = appendTexts(b, who.Agent, who.Country, e.Referrer)
 	return appendNumbers(b, e.Time, e.Bytes, int64(e.Status), place)
@@ -96,22 +98,22 @@ func readEvent(r *store.Decoder) (e event.Event, place int64) {
 
 func readPiece(kind byte, r *store.Decoder) store.Piece {
 	p := store.Piece{Month: event.Month(r.Uint())}
-	if kind == 'M' {
+	if kind == monthFrame {
 		p.Sealed = r.Byte() != 0
 		p.Lengths = map[string]int64{}
 	}
 	for r.More() {
 		switch kind {
-		case 'M':
+		case monthFrame:
 			repository := r.Text()
 			p.Lengths[repository] = r.Int()
-		case 'E':
+		case eventsFrame:
 			e, place := readEvent(r)
 			p.Events, p.Places = append(p.Events, e), append(p.Places, place)
-		case 'T':
+		case cellsFrame:
 			p.Cells = append(p.Cells, store.Cell{Document: readDocument(r), File: r.Text(), Country: r.Text(), ReferringSite: r.Text(),
 				Day: event.Day(r.Int()), Verdict: counter.Verdict(r.Int()), Requests: r.Int()})
-		case 'O':
+		case originsFrame:
 			p.Origins = append(p.Origins, store.Origin{Source: r.Text(), Record: r.Text(), Value: bytes.Clone(r.Bytes()), Month: event.Month(r.Int())})
 		default:
 			r.Fail()

@@ -41,18 +41,18 @@ func Restore(ctx context.Context, path, dir string, open func() (store.Store, er
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return total, err
+		return total, fmt.Errorf("cannot open the backup: %w", err)
 	}
 	defer file.Close()
 	info, err := file.Stat()
 	if err != nil {
 		return total, err
 	}
-	var head Head
+	var head archiveHead
 	var unsealed []event.Month
 	checking := progress.Start(ctx, "Checking", progress.Bytes, info.Size())
-	digest, err := readArchive(checking.Reader(file), Visitor{
-		Head:    func(h Head) error { head = h; return nil },
+	digest, err := readArchive(checking.Reader(file), archiveVisitor{
+		Head:    func(h archiveHead) error { head = h; return nil },
 		Catalog: func(entries []store.CatalogEntry) error { total.CatalogEntries += int64(len(entries)); return nil },
 		Piece: func(p store.Piece) error {
 			total.add(p)
@@ -99,7 +99,7 @@ func Restore(ctx context.Context, path, dir string, open func() (store.Store, er
 	return total, s.SetNotes(ctx, map[string][]byte{restoringNote: nil})
 }
 
-func fill(ctx context.Context, in *counting.Counts, file io.Reader, head Head, digest string, unsealed []event.Month) error {
+func fill(ctx context.Context, in *counting.Counts, file io.Reader, head archiveHead, digest string, unsealed []event.Month) error {
 	release, err := in.Store.LockCounting(ctx)
 	if err != nil {
 		return err
@@ -125,8 +125,8 @@ func fill(ctx context.Context, in *counting.Counts, file io.Reader, head Head, d
 		return err
 	}
 	var sealed []event.Month
-	_, err = readArchive(file, Visitor{
-		Head:    func(Head) error { return nil },
+	_, err = readArchive(file, archiveVisitor{
+		Head:    func(archiveHead) error { return nil },
 		Catalog: func(entries []store.CatalogEntry) error { return in.Store.PutCatalog(ctx, entries) },
 		Piece: func(p store.Piece) error {
 			if p.Sealed {
@@ -174,7 +174,7 @@ func checkEmpty(ctx context.Context, in *counting.Counts, digest string) error {
 
 // checkKeyReaches refuses a key file that has moved past months which are open in
 // the backup: they could be neither counted by the lists of addresses nor sealed.
-func checkKeyReaches(in *counting.Counts, head Head, unsealed []event.Month) error {
+func checkKeyReaches(in *counting.Counts, head archiveHead, unsealed []event.Month) error {
 	key, err := anonymize.ReadKey(in.Dir)
 	if err != nil || key.Fingerprint() != head.Key || head.Files[config.KeyFile] == nil {
 		return nil //nolint:nilerr // restoreFiles reports a key that is damaged or another
@@ -192,7 +192,7 @@ func checkKeyReaches(in *counting.Counts, head Head, unsealed []event.Month) err
 	return nil
 }
 
-func restoreFiles(in *counting.Counts, head Head) (err error) {
+func restoreFiles(in *counting.Counts, head archiveHead) (err error) {
 	if key, err := anonymize.ReadKey(in.Dir); err == nil && head.Key != "" && key.Fingerprint() != head.Key {
 		return fmt.Errorf(`%s holds another key (%s) than the backup (%s). Move the file "key" away, or name a new directory with --data`, in.Dir, key.Fingerprint(), head.Key)
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -204,7 +204,7 @@ func restoreFiles(in *counting.Counts, head Head) (err error) {
 	for _, name := range Files {
 		if content, ok := head.Files[name]; ok && (name != config.SettingsFile || in.Settings.Current().Path == "") {
 			if err := safefile.Create(filepath.Join(in.Dir, name), content); err != nil {
-				return err
+				return fmt.Errorf("cannot restore the file %q: %w", name, err)
 			}
 		}
 	}

@@ -33,6 +33,8 @@ type Settings struct {
 	Counter      Counter
 	Sources      []Source
 	Repositories []Repository // may be empty
+
+	origin
 }
 
 // Robots says how robots are found.

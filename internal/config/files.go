@@ -22,8 +22,10 @@ func Find(dir, path string) (*Settings, error) {
 	if path == "" {
 		path = filepath.Join(dir, SettingsFile)
 		if _, err := os.Lstat(path); err != nil {
-			return Defaults(), nil //nolint:nilerr // opening the store reports a directory that cannot be used
+			defaults := Defaults()
+			defaults.absent = path
+			return defaults, nil //nolint:nilerr // opening the store reports a directory that cannot be used
 		}
 	}
-	return Load(path, platform.Spellings())
+	return loadWithOrigin(path, platform.Spellings())
 }

@@ -189,7 +189,7 @@ func TestEveryKey(t *testing.T) {
 	}
 	got := reflect.ValueOf(*s)
 	for field, value := range reflect.ValueOf(want).Fields() {
-		if got := got.FieldByName(field.Name); !reflect.DeepEqual(got.Interface(), value.Interface()) {
+		if got := got.FieldByName(field.Name); field.IsExported() && !reflect.DeepEqual(got.Interface(), value.Interface()) {
 			t.Errorf("%s:\n got %+v\nwant %+v", field.Name, got, value)
 		}
 	}

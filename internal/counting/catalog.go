@@ -13,7 +13,7 @@ import (
 // command that has nothing to count from reading the catalog.
 const CatalogDigestNote = "count/catalog"
 
-type heldCatalog struct {
+type currentCatalog struct {
 	sync.Mutex
 	current *catalog.Catalog
 }

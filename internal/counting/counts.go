@@ -30,25 +30,27 @@ type Counts struct {
 	CatalogLoaded func(documents int)
 
 	rules   currentRules
-	catalog heldCatalog
+	catalog currentCatalog
 }
 
 // ID returns a random name that the store is given once and keeps.
-func (in *Counts) ID(ctx context.Context) (string, error) { return in.drawn(ctx, "id") }
+func (in *Counts) ID(ctx context.Context) (string, error) { return in.randomName(ctx, "id") }
 
 // CopyIDNote holds what CopyID returns.
 const CopyIDNote = "copy-id"
 
 // CopyID is like ID, but a store that is restored from a backup gets a new one.
 // It must not take up Kafka's messages where the original has got to since.
-func (in *Counts) CopyID(ctx context.Context) (string, error) { return in.drawn(ctx, CopyIDNote) }
+func (in *Counts) CopyID(ctx context.Context) (string, error) { return in.randomName(ctx, CopyIDNote) }
 
-func (in *Counts) drawn(ctx context.Context, note string) (string, error) {
+// randomName returns the random name in a note, and makes it if the note is missing.
+func (in *Counts) randomName(ctx context.Context, note string) (string, error) {
 	notes, err := in.Store.Notes(ctx, note)
 	if err != nil || notes[note] != nil {
 		return string(notes[note]), err
 	}
-	release, err := in.Store.LockCounting(ctx) // any lock will do to let one process draw
+	// The lock keeps two processes from each making a name.
+	release, err := in.Store.LockCounting(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -61,8 +63,8 @@ func (in *Counts) drawn(ctx context.Context, note string) (string, error) {
 	return id, in.Store.SetNotes(ctx, map[string][]byte{note: []byte(id)})
 }
 
-// held returns the store's identity if it holds events, else the zero value.
-func (in *Counts) held(ctx context.Context) (store.Identity, error) {
+// boundIdentity returns the store's identity if it holds events, else the zero value.
+func (in *Counts) boundIdentity(ctx context.Context) (store.Identity, error) {
 	months, err := in.Store.Months(ctx)
 	if err != nil || len(months) == 0 {
 		return store.Identity{}, err
@@ -72,7 +74,7 @@ func (in *Counts) held(ctx context.Context) (store.Identity, error) {
 
 // ChooseZone sets Zone. It refuses settings whose time zone is not that of the stored events.
 func (in *Counts) ChooseZone(ctx context.Context) error {
-	held, err := in.held(ctx)
+	held, err := in.boundIdentity(ctx)
 	if err != nil {
 		return err
 	}
@@ -92,7 +94,7 @@ func (in *Counts) Key(ctx context.Context) (*anonymize.Key, error) {
 	key, err := anonymize.ReadKey(in.Dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		var held store.Identity
-		held, err = in.held(ctx)
+		held, err = in.boundIdentity(ctx)
 		if err == nil && held.Key != "" {
 			return nil, fmt.Errorf(`%s has no file "key", but the store holds events made under the key %s. Copy that key's file here`, in.Dir, held.Key)
 		} else if err == nil {

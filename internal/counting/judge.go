@@ -15,8 +15,8 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// judge takes shards apart into what the filter and the counter look at: one
-// network at one repository.
+// judge gives the events of a shard their verdicts. It hands the filter and the counter
+// the requests of one network at one repository at a time.
 type judge struct {
 	reader    Reader
 	survey    *survey
@@ -52,18 +52,26 @@ func (j *judge) shard(events []event.Event, judged []store.Judged) {
 	}
 }
 
-// arrange orders the events by network and repository. Sorting plain numbers is
-// several times as quick, so a part of the network comes first, with the index below it.
+// A sort key holds the first bits of half a network's pseudonym, and below them the
+// index of an event.
+const (
+	indexBits = 28
+	indexMask = 1<<indexBits - 1
+)
+
+// arrange orders the events by network and repository. Sorting plain numbers is several
+// times as quick as comparing events, so it sorts keys first, and compares events only
+// where their keys have the same network bits.
 func (j *judge) arrange() {
-	const indexBits = 28
 	j.keys, j.order = slices.Grow(j.keys[:0], len(j.events)), slices.Grow(j.order[:0], len(j.events))
 	for i := range j.events {
-		j.keys = append(j.keys, binary.BigEndian.Uint64(j.events[i].Requester.Network[8:])>>indexBits<<indexBits|uint64(i))
+		networkBits := binary.BigEndian.Uint64(j.events[i].Requester.Network[8:]) &^ indexMask
+		j.keys = append(j.keys, networkBits|uint64(i))
 	}
 	slices.Sort(j.keys)
 	start := 0
 	for i, key := range j.keys {
-		j.order = append(j.order, int32(key&(1<<indexBits-1)))
+		j.order = append(j.order, int32(key&indexMask))
 		if i+1 < len(j.keys) && j.keys[i+1]>>indexBits == key>>indexBits {
 			continue
 		}

@@ -1,6 +1,7 @@
 package counting
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -9,6 +10,7 @@ import (
 )
 
 const (
+	// Part names counting in the monitor.
 	Part = "counting"
 	// Between rounds the counter rests twice as long as it worked, within these bounds.
 	shortestPause = time.Second
@@ -25,33 +27,33 @@ var errOtherSettings = errors.New("new events are not counted, because the store
 // KeepCounting keeps the counts current until ctx ends. It tries again after a
 // failure, which shows in the monitor, and follows changes of the settings file.
 func (in *Counts) KeepCounting(ctx context.Context, mon *monitor.Monitor) error {
-	k := &keeping{Counts: in, monitor: mon}
+	k := &countingJob{Counts: in, monitor: mon}
 	for {
 		began := time.Now()
 		mon.Beat(Part, longestMonth)
-		if err := k.round(ctx); ctx.Err() != nil {
+		mon.Warn("restart", in.Settings.Restart(mon.Snapshot().Role))
+		err := k.round(ctx)
+		if ctx.Err() != nil {
 			return nil //nolint:nilerr // being stopped is no failure
-		} else if err != nil {
-			mon.Fail(Part, err)
-		} else {
-			mon.Clear(Part)
 		}
+		mon.Fail(Part, cmp.Or(err, in.Settings.Fault()))
 		if monitor.Pause(ctx, min(max(2*time.Since(began), shortestPause), longestPause)) != nil {
 			return nil //nolint:nilerr // being stopped is no failure
 		}
 	}
 }
 
-type keeping struct {
+// countingJob is what KeepCounting remembers from one round to the next.
+type countingJob struct {
 	*Counts
 	monitor *monitor.Monitor
-	keeper  Keeper
+	keeper  liveCounter
 	expiry  expiry
 	adopted string    // the digest of the settings that this process last gave the store
 	waiting time.Time // since when it has left new events to others
 }
 
-func (k *keeping) round(ctx context.Context) error {
+func (k *countingJob) round(ctx context.Context) error {
 	rules, err := k.Rules(ctx)
 	if err != nil {
 		return err
@@ -64,11 +66,11 @@ func (k *keeping) round(ctx context.Context) error {
 	}
 	months, err := k.Store.Months(ctx)
 	if err == nil {
-		err = k.expiry.sealQuiet(ctx, k.Counts, months)
+		err = k.expiry.sealWhenQuiet(ctx, k.Counts, months)
 	}
 	k.keeper.First = 0
 	if err != nil || !k.keeper.Due(rules, months) {
-		return errors.Join(err, k.rules.unread())
+		return err
 	}
 	// An import counts its months itself, once, when it has read them all.
 	importing, err := k.othersRun(ctx, k.monitor, monitor.Import)
@@ -76,7 +78,7 @@ func (k *keeping) round(ctx context.Context) error {
 		k.keeper.First = k.today().Month() - 1
 	}
 	if err != nil || !k.keeper.Due(rules, months) {
-		return errors.Join(err, k.rules.unread())
+		return err
 	}
 	// Two processes with different settings must not undo each other's work for ever.
 	backlog, err := rules.Backlog(ctx, k.Store)
@@ -93,6 +95,5 @@ func (k *keeping) round(ctx context.Context) error {
 	if backlog.OtherSettings {
 		return nil
 	}
-	err = k.keeper.Step(ctx, rules, k.Store, func() { k.monitor.Beat(Part, longestMonth) })
-	return errors.Join(err, k.rules.unread())
+	return k.keeper.Step(ctx, rules, k.Store, func() { k.monitor.Beat(Part, longestMonth) })
 }

@@ -88,7 +88,7 @@ func listStamp(ctx context.Context, s store.Notes) (stamp string, err error) {
 // InstalledLists are a store's lists. The zero value is none.
 type InstalledLists struct {
 	Lists []List
-	Stamp string // what Stamp returns while they are installed
+	Stamp string // what listStamp returns while they are installed
 }
 
 // LoadLists reads a store's lists.

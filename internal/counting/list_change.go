@@ -24,7 +24,7 @@ type InstalledList struct {
 // ChangeLists installs and removes lists of robots, and corrects the past.
 func (in *Counts) ChangeLists(ctx context.Context, install []List, remove []ListKind) (*ListUpdate, error) {
 	u := &ListUpdate{Installed: []InstalledList{}, Removed: append([]ListKind{}, remove...)}
-	return u, in.revising(ctx, func(*Rules) error {
+	return u, in.whileRevising(ctx, func(*Rules) error {
 		held, err := LoadLists(ctx, in.Store)
 		if err != nil {
 			return err
@@ -53,7 +53,7 @@ func (in *Counts) ChangeLists(ctx context.Context, install []List, remove []List
 		}
 		rules, err := in.Rules(ctx)
 		if err == nil {
-			u.Changes, err = rules.RecountLocked(ctx, in.Store, Scope{})
+			u.Changes, err = rules.recountLocked(ctx, in.Store, Scope{})
 		}
 		if err != nil {
 			return fmt.Errorf(`the lists are changed, but the past is not yet corrected: %w. Run "footfall recount"`, err)

@@ -22,7 +22,8 @@ func showCounting(ctx context.Context, months []store.MonthState, due func(store
 	return progress.StartParts(ctx, "Counting", progress.Events, parts)
 }
 
-// showSurveyed and showJudged each take half of a shard's events, which both stages read.
+// Both the survey and the judging read every event. So that the progress bar names each
+// event once, showSurveyed reports half of a shard's events, and showJudged the rest.
 func showSurveyed(ctx context.Context, shard []event.Event) {
 	progress.Running(ctx).Advance(surveyShare/store.Shards, len(shard)/2)
 }

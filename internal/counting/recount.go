@@ -58,8 +58,8 @@ type DocumentChange struct {
 	Difference
 }
 
-// RecountLocked is SettleLocked that tells what changed.
-func (r *Rules) RecountLocked(ctx context.Context, s store.Store, scope Scope) (*Changes, error) {
+// recountLocked is SettleLocked that tells what changed.
+func (r *Rules) recountLocked(ctx context.Context, s store.Store, scope Scope) (*Changes, error) {
 	if err := r.Adopt(ctx, s); err != nil {
 		return nil, err
 	}

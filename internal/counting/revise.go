@@ -8,10 +8,11 @@ import (
 var errSettingsMissing = errors.New("the counts were made with a settings file, and counting again without it would drop its rules. " +
 	"Name it with --config, or name an empty file to drop them")
 
-// revising is counting for a command that corrects the past. A forgotten
+// whileRevising runs a command that corrects the past, under the counting lock. It refuses to
+// run without the settings file that the counts were made with, since a forgotten
 // --config must not change anyone's figures.
-func (in *Counts) revising(ctx context.Context, do func(*Rules) error) error {
-	return in.counting(ctx, func(rules *Rules) error {
+func (in *Counts) whileRevising(ctx context.Context, do func(*Rules) error) error {
+	return in.whileLocked(ctx, func(rules *Rules) error {
 		backlog, err := rules.Backlog(ctx, in.Store)
 		if err != nil {
 			return err
@@ -25,8 +26,8 @@ func (in *Counts) revising(ctx context.Context, do func(*Rules) error) error {
 
 // Recount counts months again and tells what changed.
 func (in *Counts) Recount(ctx context.Context, scope Scope) (changes *Changes, err error) {
-	err = in.revising(ctx, func(rules *Rules) (err error) {
-		changes, err = rules.RecountLocked(ctx, in.Store, scope)
+	err = in.whileRevising(ctx, func(rules *Rules) (err error) {
+		changes, err = rules.recountLocked(ctx, in.Store, scope)
 		return err
 	})
 	return changes, err

@@ -3,9 +3,7 @@ package counting
 import (
 	"context"
 	"fmt"
-	"os"
 	"sync"
-	"time"
 
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/internal/config"
@@ -14,40 +12,18 @@ import (
 // currentRules holds the counting rules for as long as what they are made of stays the same.
 type currentRules struct {
 	sync.Mutex
-	rules    *Rules
-	settings *config.Settings
-	modified time.Time // of the settings file when it was last read
-	catalog  int64     // the version in rules
-	broken   error     // why that failed
+	rules   *Rules
+	catalog int64 // the version of the catalog that the rules hold
 }
 
-// unread reports a settings file that was changed into one that cannot be read.
-func (c *currentRules) unread() error {
-	c.Lock()
-	defer c.Unlock()
-	return c.broken
-}
-
-// Rules returns the counting rules. They follow changes of the catalog, the lists and the settings file,
-// while Counts.Settings stays as it was at the start.
+// Rules returns the counting rules. They follow the catalog, the lists and the settings in force.
 func (in *Counts) Rules(ctx context.Context) (*Rules, error) {
 	c := &in.rules
 	c.Lock()
 	defer c.Unlock()
-	if c.settings == nil {
-		c.settings = in.Settings.Current()
-	}
-	if info, err := os.Stat(c.settings.Path); err == nil && !info.ModTime().Equal(c.modified) && info.Mode().IsRegular() {
-		// A file that changed just now may be half written.
-		if age := time.Since(info.ModTime()); age > time.Second || age < 0 {
-			c.modified = info.ModTime()
-			c.broken = nil
-			if settings, err := config.Find(in.Dir, c.settings.Path); err != nil {
-				c.broken = fmt.Errorf("the earlier settings stay in force: %w", err)
-			} else {
-				c.settings, c.rules = settings, nil
-			}
-		}
+	settings := in.Settings.Current()
+	if c.rules != nil && c.rules.settings != settings {
+		c.rules = nil
 	}
 	if c.rules != nil {
 		if superseded, err := c.rules.Superseded(ctx, in.Store); err != nil {
@@ -57,7 +33,7 @@ func (in *Counts) Rules(ctx context.Context) (*Rules, error) {
 		}
 	}
 	if c.rules == nil {
-		rules, err := in.rulesOf(ctx, c.settings)
+		rules, err := in.rulesOf(ctx, settings)
 		if err != nil {
 			return nil, err
 		}

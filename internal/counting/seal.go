@@ -12,7 +12,7 @@ import (
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/progress"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -74,15 +74,41 @@ func (in *Counts) PlanSeal(ctx context.Context, through event.Month) (plan Seali
 // Seal makes the counts of a month and all before it final, deletes their events
 // and moves the key file past them. It also finishes a sealing that was cut off.
 func (in *Counts) Seal(ctx context.Context, through event.Month) error {
-	return in.counting(ctx, func(rules *Rules) error { return in.sealLocked(ctx, rules, through) })
+	return in.seal(ctx, func(*config.Settings) event.Month { return through })
+}
+
+// seal seals through the month that last chooses by the settings, or nothing if that is 0.
+// The wait for the lock and the counting may take hours, so the settings file is read
+// again after both.
+func (in *Counts) seal(ctx context.Context, last func(*config.Settings) event.Month) error {
+	return in.whileLocked(ctx, func(rules *Rules) error {
+		backlog, err := rules.Backlog(ctx, in.Store)
+		if err != nil {
+			return err
+		}
+		if backlog.OtherSettings && rules.settings.Path == "" {
+			return errors.New("the counts were made with a settings file, and sealing without it would change them for ever. Name it with --config")
+		}
+		if err := rules.settleLocked(ctx, in.Store); err != nil {
+			return err
+		}
+		settings, err := in.Settings.Confirmed(ctx)
+		if err != nil {
+			return fmt.Errorf("nothing is sealed until the settings can be read: %w", err)
+		}
+		through := last(settings)
+		if through == 0 {
+			return nil
+		}
+		rules, err = in.Rules(ctx)
+		if err != nil {
+			return err
+		}
+		return in.sealLocked(ctx, rules, through)
+	})
 }
 
 func (in *Counts) sealLocked(ctx context.Context, rules *Rules, through event.Month) error {
-	if backlog, err := rules.Backlog(ctx, in.Store); err != nil {
-		return err
-	} else if backlog.OtherSettings && in.Settings.Current().Path == "" {
-		return errors.New("the counts were made with a settings file, and sealing without it would change them for ever. Name it with --config")
-	}
 	// A worker may have no key. One that is there must be the store's.
 	_, err := anonymize.ReadKey(in.Dir)
 	hasKey := !errors.Is(err, fs.ErrNotExist)
@@ -98,7 +124,7 @@ func (in *Counts) sealLocked(ctx context.Context, rules *Rules, through event.Mo
 	if err != nil {
 		return err
 	}
-	if err := rules.SettleLocked(ctx, in.Store); err != nil {
+	if err := rules.settleLocked(ctx, in.Store); err != nil {
 		return err
 	}
 	if err := in.dropEvents(ctx, through); err != nil {
@@ -106,7 +132,7 @@ func (in *Counts) sealLocked(ctx context.Context, rules *Rules, through event.Mo
 	}
 	if hasKey {
 		if err := anonymize.AdvanceKey(in.Dir, through+1); err != nil {
-			return err
+			return fmt.Errorf("cannot move the key past %s: %w", through, err)
 		}
 	}
 	return in.Store.SetNotes(ctx, map[string][]byte{sealedNote: []byte(through.String())})
@@ -146,72 +172,4 @@ func (in *Counts) unfinishedSeal(ctx context.Context) (event.Month, error) {
 		closed = 0
 	}
 	return closed, err
-}
-
-// expired returns the months whose retention is over and that still hold events.
-func (in *Counts) expired(months []store.MonthState) []store.MonthState {
-	last := in.Settings.Current().Retention.Expired(in.today())
-	return slices.DeleteFunc(slices.Clone(months), func(m store.MonthState) bool { return m.Month > last || m.Sealed() })
-}
-
-// Expire is expire for a command that has brought in all that it could find.
-func (in *Counts) Expire(ctx context.Context, own *monitor.Monitor) error {
-	return in.ExpireUnless(ctx, own, "")
-}
-
-// ExpireUnless seals what the retention asks for, unless another process, or one with the
-// given role, is running: it may be in the middle of an old log.
-func (in *Counts) ExpireUnless(ctx context.Context, own *monitor.Monitor, role string) error {
-	if in.Settings.Current().Retention.Expired(in.today()) == 0 {
-		return nil
-	}
-	if busy, err := in.othersRun(ctx, own, role); err != nil || busy {
-		return err
-	}
-	months, err := in.Store.Months(ctx)
-	if err != nil {
-		return err
-	}
-	return in.sealExpired(ctx, in.expired(months))
-}
-
-func (in *Counts) sealExpired(ctx context.Context, months []store.MonthState) error {
-	through, err := in.unfinishedSeal(ctx)
-	if len(months) > 0 {
-		through = max(through, months[len(months)-1].Month)
-	}
-	if err != nil || through == 0 {
-		return err
-	}
-	fmt.Fprintf(in.Messages, "The retention is %s: sealing the months through %s.\n", in.Settings.Current().Retention, through)
-	return in.Seal(ctx, through)
-}
-
-// quietTime is how long expired months must be without new events before a running process seals them.
-const quietTime = time.Hour
-
-// expiry watches the expired months.
-type expiry struct {
-	changes int64
-	since   time.Time
-}
-
-func (e *expiry) sealQuiet(ctx context.Context, in *Counts, months []store.MonthState) error {
-	if in.Settings.Current().Retention.Expired(in.today()) == 0 {
-		return nil
-	}
-	months = in.expired(months)
-	var changes int64
-	for _, m := range months {
-		changes += m.Changed
-	}
-	if changes != e.changes || e.since.IsZero() {
-		e.changes = changes
-		e.since = time.Now()
-	}
-	if time.Since(e.since) < quietTime {
-		return nil
-	}
-	e.since = time.Now() // also after a failure, which a full disk would repeat at once
-	return in.sealExpired(ctx, months)
 }

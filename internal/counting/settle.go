@@ -35,12 +35,12 @@ func (in *Counts) settle(ctx context.Context, backlog Backlog) error {
 		}
 		fmt.Fprintf(in.Messages, "%s: counting %s to %s again.%s\n", why, backlog.OtherRules[0], backlog.OtherRules[n-1], remedy)
 	}
-	return in.counting(ctx, func(rules *Rules) error { return rules.SettleLocked(ctx, in.Store) })
+	return in.whileLocked(ctx, func(rules *Rules) error { return rules.settleLocked(ctx, in.Store) })
 }
 
-// counting holds the counting lock for do. It reads the rules after the wait for
+// whileLocked holds the counting lock for do. It reads the rules after the wait for
 // the lock, since its last holder may have changed them.
-func (in *Counts) counting(ctx context.Context, do func(*Rules) error) error {
+func (in *Counts) whileLocked(ctx context.Context, do func(*Rules) error) error {
 	release, err := in.Store.LockCounting(ctx)
 	if err != nil {
 		return err

@@ -68,12 +68,12 @@ func Read(ctx context.Context, notes store.Notes, own *Monitor) (b Board, err er
 		}
 	}
 	slices.SortFunc(b.Losses, func(x, y Loss) int { return cmp.Or(x.At.Compare(y.At), cmp.Compare(x.ID, y.ID)) })
-	b.sift(judge(snapshots, now()))
+	b.dropObsolete(withStates(snapshots, now()))
 	return b, err
 }
 
-// judge gives each snapshot its state, and sorts them.
-func judge(snapshots []Snapshot, at time.Time) []Process {
+// withStates gives each snapshot its state, and sorts them.
+func withStates(snapshots []Snapshot, at time.Time) []Process {
 	slices.SortFunc(snapshots, func(x, y Snapshot) int { return cmp.Or(y.Seen.Compare(x.Seen), cmp.Compare(x.ID, y.ID)) })
 	processes := make([]Process, len(snapshots))
 	for i, s := range snapshots {
@@ -92,10 +92,10 @@ func judge(snapshots []Snapshot, at time.Time) []Process {
 	return processes
 }
 
-// sift keeps the processes that have not ended, each role's last one, the last
+// dropObsolete keeps the processes that have not ended, each role's last one, the last
 // to read each source in each role, and those that hold a source's newest event.
 // So their number does not grow with time.
-func (b *Board) sift(processes []Process) {
+func (b *Board) dropObsolete(processes []Process) {
 	type reader struct{ role, source string }
 	type holder struct {
 		id string
@@ -109,14 +109,14 @@ func (b *Board) sift(processes []Process) {
 			}
 		}
 	}
-	told := map[reader]bool{}
+	seen := map[reader]bool{}
 	for _, p := range processes {
-		keep := p.State != Ended || !told[reader{role: p.Role}]
-		told[reader{role: p.Role}] = true
+		keep := p.State != Ended || !seen[reader{role: p.Role}]
+		seen[reader{role: p.Role}] = true
 		for name, s := range p.Sources {
 			if len(s.Lines) > 0 {
-				keep = keep || !told[reader{p.Role, name}]
-				told[reader{p.Role, name}] = true
+				keep = keep || !seen[reader{p.Role, name}]
+				seen[reader{p.Role, name}] = true
 			}
 			keep = keep || holders[name].id == p.ID
 		}

@@ -35,10 +35,7 @@ func (m *Monitor) Publish(ctx context.Context, notes store.Notes) {
 	p := publisher{Monitor: m, notes: notes}
 	for ctx.Err() == nil {
 		_ = p.write(ctx, writeWithin, false)
-		select {
-		case <-ctx.Done():
-		case <-time.After(publishEvery):
-		}
+		_ = Pause(ctx, publishEvery)
 	}
 	if err := p.write(context.WithoutCancel(ctx), lastWithin, true); err != nil {
 		slog.Warn("cannot note in the store that this process has ended", "error", err)

@@ -114,11 +114,22 @@ func (b *Board) Report(maxSilence time.Duration) Report {
 }
 
 func (r *Report) addProcesses(running map[string]bool) {
-	told := map[string]bool{}
+	roleShown := map[string]bool{}
+	type reader struct{ role, source string }
+	read := map[reader]bool{}
 	for _, p := range r.Processes {
-		past := p.State == Ended && (told[p.Role] || running[p.Role])
-		told[p.Role] = true
+		past := p.State == Ended && (roleShown[p.Role] || running[p.Role])
+		roleShown[p.Role] = true
+		// One site's warnings stand until that site is read again, whatever was read since.
+		lastReader := false
+		for source := range p.Sources {
+			lastReader = lastReader || !read[reader{p.Role, source}]
+			read[reader{p.Role, source}] = true
+		}
 		if past {
+			if lastReader && !running[p.Role] {
+				r.addWarnings(p.Warnings)
+			}
 			continue
 		}
 		who := fmt.Sprintf("%s on %s, process %d", p.Role, p.Host, p.PID)
@@ -135,10 +146,14 @@ func (r *Report) addProcesses(running map[string]bool) {
 			f := p.Failures[part]
 			r.Problems = append(r.Problems, Problem{kind, part, f.Since, fmt.Sprintf("%s (%s)", f.Error, who)})
 		}
-		for _, warning := range p.Warnings {
-			if !slices.Contains(r.Warnings, warning) {
-				r.Warnings = append(r.Warnings, warning)
-			}
+		r.addWarnings(p.Warnings)
+	}
+}
+
+func (r *Report) addWarnings(warnings []string) {
+	for _, warning := range warnings {
+		if !slices.Contains(r.Warnings, warning) {
+			r.Warnings = append(r.Warnings, warning)
 		}
 	}
 }

@@ -19,11 +19,20 @@ type Reading struct {
 	Exempt bool
 }
 
-// label is the store.Judged.Label of a reading. It is 0 for the commonest one.
+// The parts of a label, from the lowest bit up: whether the requester is a listed robot,
+// two bits for its class, and the catalog's label.
+const (
+	labelListed       = 1
+	labelClassShift   = 1
+	labelCatalogShift = 3
+)
+
+// label sums up what the feed says about an event; see store.Judged.Label. It is 0 for
+// an unlisted reader's request that the catalog says nothing about.
 func (r *Reading) label() uint32 {
-	label := r.Label<<3 | uint32(r.Class)<<1
+	label := r.Label<<labelCatalogShift | uint32(r.Class)<<labelClassShift
 	if r.Listed.Listed() {
-		label |= 1
+		label |= labelListed
 	}
 	return label
 }
@@ -54,7 +63,7 @@ func (r *Rules) Reader(ctx context.Context, month event.Month) (reader Reader, e
 	return reader, err
 }
 
-func (r *Reader) meet(requester *event.Requester) {
+func (r *Reader) lookUp(requester *event.Requester) {
 	r.requester, r.class = requester, r.networks.classifier.Class(requester)
 	r.listed = r.byLists(requester)
 	blocked, allowed := r.networks.listing(requester)
@@ -85,7 +94,7 @@ func (r *Reader) byLists(requester *event.Requester) filter.Rule {
 // Read applies the lists and the catalog to an event.
 func (r *Reader) Read(e *event.Event) Reading {
 	if e.Requester != r.requester {
-		r.meet(e.Requester)
+		r.lookUp(e.Requester)
 	}
 	reading := Reading{Class: r.class, Listed: r.listed, Exempt: r.exempt}
 	if e.Link.Kind.OfDocument() {

@@ -18,8 +18,8 @@ const (
 // longestStep ends a step, so that new rules for years of events do not hold up the running month.
 const longestStep = 10 * time.Second
 
-// Keeper keeps counts current while events arrive. The zero value is ready.
-type Keeper struct {
+// liveCounter keeps counts current while events arrive. The zero value is ready.
+type liveCounter struct {
 	// First, if set, leaves the months before it alone.
 	First    event.Month
 	surveyed map[event.Month]surveyed
@@ -32,7 +32,7 @@ type surveyed struct {
 }
 
 // Due reports whether a call of Step would do anything.
-func (k *Keeper) Due(r *Rules, months []store.MonthState) bool {
+func (k *liveCounter) Due(r *Rules, months []store.MonthState) bool {
 	for _, m := range months {
 		if _, due := k.plan(r, m); due {
 			return true
@@ -41,8 +41,9 @@ func (k *Keeper) Due(r *Rules, months []store.MonthState) bool {
 	return false
 }
 
-// plan returns the survey to go by, or nil for a whole pass.
-func (k *Keeper) plan(r *Rules, m store.MonthState) (known *survey, due bool) {
+// plan says whether a month is due to be counted. It also returns the earlier survey that
+// its stale shards may be judged by, or nil if the month needs a whole pass.
+func (k *liveCounter) plan(r *Rules, m store.MonthState) (known *survey, due bool) {
 	if r.settled(m) || m.Month < k.First {
 		return nil, false
 	}
@@ -54,7 +55,7 @@ func (k *Keeper) plan(r *Rules, m store.MonthState) (known *survey, due bool) {
 }
 
 // Step counts what is due, the newest month first. It calls done after each month.
-func (k *Keeper) Step(ctx context.Context, r *Rules, s store.Store, done func()) error {
+func (k *liveCounter) Step(ctx context.Context, r *Rules, s store.Store, done func()) error {
 	release, err := s.LockCounting(ctx)
 	if err != nil {
 		return err

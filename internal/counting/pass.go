@@ -58,9 +58,9 @@ func (r *Rules) settled(m store.MonthState) bool {
 	return m.Sealed() || m.Progress() == store.Exact && m.Rules == r.digest
 }
 
-// SettleLocked brings every month's counts up to date with its events and these
+// settleLocked brings every month's counts up to date with its events and these
 // rules. The caller holds the counting lock.
-func (r *Rules) SettleLocked(ctx context.Context, s store.Store) error {
+func (r *Rules) settleLocked(ctx context.Context, s store.Store) error {
 	if err := r.Adopt(ctx, s); err != nil {
 		return err
 	}
@@ -95,7 +95,7 @@ func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthStat
 	}
 	zone, err := time.LoadLocation(id.TimeZone)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("cannot load the store's time zone: %w", err)
 	}
 	pass := store.Pass{State: m, Whole: known == nil, Rules: r.digest}
 	if pass.Whole {
