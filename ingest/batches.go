@@ -10,9 +10,9 @@ import (
 // A batch is full at this many events, at this many bytes of their text, or at
 // this many chunks, so that a position is saved now and then in any log.
 const (
-	batchEvents = 250_000
-	batchWeight = 48 << 20
-	batchMarks  = 1024
+	batchEvents      = 250_000
+	batchBytes       = 48 << 20
+	batchCheckpoints = 1024
 )
 
 // Sink takes events, as store.Events does.
@@ -45,21 +45,22 @@ func (r *Report) addSaved(s saved) {
 	}
 }
 
-// A batch holds events, and what is to be done once they are safe.
+// A batch holds events, and the checkpoints to call once they are stored.
 type batch struct {
-	events   []event.Event
-	repeated int // assets that were left out of the events
-	marks    []func()
+	events      []event.Event
+	repeated    int // assets that were left out of the events
+	checkpoints []func()
 }
 
 // batches fills one batch while the sink takes the one before.
 type batches struct {
 	filling     batch
-	weight      int
+	bytes       int
 	full, empty chan batch
 	result      chan saved
 }
 
+// startBatches starts the goroutine that stores full batches. It calls stop if that fails.
 func startBatches(ctx context.Context, sink Sink, commit func(context.Context) error, stop context.CancelCauseFunc) *batches {
 	b := &batches{full: make(chan batch), empty: make(chan batch, 2), result: make(chan saved)}
 	b.empty <- batch{}
@@ -70,12 +71,12 @@ func startBatches(ctx context.Context, sink Sink, commit func(context.Context) e
 			if err != nil {
 				total.unsaved += len(full.events) + full.repeated
 			} else {
-				total.Duplicate = total.Duplicate + full.repeated
-				total.Assets = total.Assets + full.repeated
+				total.Duplicate += full.repeated
+				total.Assets += full.repeated
 			}
-			if err == nil && len(full.marks) > 0 {
-				for _, mark := range full.marks {
-					mark()
+			if err == nil && len(full.checkpoints) > 0 {
+				for _, checkpoint := range full.checkpoints {
+					checkpoint()
 				}
 				err = commit(ctx)
 			}
@@ -91,8 +92,8 @@ func startBatches(ctx context.Context, sink Sink, commit func(context.Context) e
 }
 
 func (s *saved) save(ctx context.Context, sink Sink, events []event.Event) error {
-	if err := ctx.Err(); err != nil || len(events) == 0 {
-		return err
+	if ctx.Err() != nil || len(events) == 0 {
+		return ctx.Err()
 	}
 	added, err := sink.Add(ctx, events)
 	if err != nil {
@@ -107,10 +108,11 @@ func (s *saved) save(ctx context.Context, sink Sink, events []event.Event) error
 	return nil
 }
 
+// noteNewest raises each repository's time in newest to that of its latest event.
 func noteNewest(newest map[string]int64, events []event.Event) {
 	var repository string
 	var latest int64
-	// Logs run forward, so from the end nearly every event is passed over at once.
+	// The newest events are at the end of a log, so going backwards rarely touches the map.
 	for i := len(events) - 1; i >= 0; i-- {
 		if e := &events[i]; e.Time > latest || e.Link.Repository != repository {
 			repository = e.Link.Repository
@@ -122,19 +124,22 @@ func noteNewest(newest map[string]int64, events []event.Event) {
 
 func (b *batches) add(j *job) {
 	f := &b.filling
-	if len(f.marks) >= batchMarks || len(f.events) > 0 && (len(f.events)+len(j.events) > batchEvents || b.weight+j.weight > batchWeight) {
+	overflows := len(f.events)+len(j.events) > batchEvents || b.bytes+j.bytes > batchBytes
+	if len(f.checkpoints) >= batchCheckpoints || len(f.events) > 0 && overflows {
 		b.full <- b.filling
-		b.filling, b.weight = <-b.empty, 0
+		b.filling = <-b.empty
+		b.bytes = 0
 	}
+	// A batch that is getting large grows to its full size at once, which saves copying.
 	if need := len(f.events) + len(j.events); need > cap(f.events) && need > batchEvents/16 {
 		f.events = append(make([]event.Event, 0, batchEvents), f.events...)
 	}
 	f.events = append(f.events, j.events...)
-	f.repeated = f.repeated + j.repeated
-	if j.mark != nil {
-		f.marks = append(f.marks, j.mark)
+	f.repeated += j.repeated
+	if j.checkpoint != nil {
+		f.checkpoints = append(f.checkpoints, j.checkpoint)
 	}
-	b.weight += j.weight
+	b.bytes += j.bytes
 }
 
 func (b *batches) finish() saved {

@@ -14,7 +14,7 @@ type Detector struct {
 	record   logformat.Record
 }
 
-// NewDetector seeks the platforms that are neither set nor remembered.
+// NewDetector returns a detector of the platforms that are neither set nor remembered.
 func NewDetector(o Options) (*Detector, error) {
 	repositories, err := o.repositories()
 	d := &Detector{detector: platform.NewDetector(repositories), parser: o.parser(repositories)}
@@ -39,7 +39,8 @@ func (d *Detector) See(line []byte) {
 	}
 }
 
-// Platforms holds each repository that was sought, with "generic" where nothing is found yet.
+// Platforms returns the platform of each repository whose platform was unknown,
+// with "generic" where nothing has been found yet.
 func (d *Detector) Platforms() map[string]string {
 	platforms := map[string]string{}
 	for _, name := range d.unknown {

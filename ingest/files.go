@@ -10,7 +10,8 @@ import (
 )
 
 const (
-	// parsers is fixed: each has caches of its own, and two outrun any store.
+	// The number of parsers is fixed, because each has caches of its own and two
+	// are faster than any store.
 	parsers      = 2
 	jobsInFlight = 8
 )
@@ -19,12 +20,13 @@ const (
 type input interface {
 	Name() string
 	next(*logfile.Chunk) error
-	// mark returns what to do once the chunks given so far are safe, or nil.
-	mark() func()
+	// checkpoint returns a function to call once the chunks given so far are stored, or nil.
+	checkpoint() func()
 	// resumed reports that the file has earlier lines.
 	resumed() bool
 	close()
-	// preview reads ahead. Held counts the chunks that pipes keep in memory for it.
+	// preview reads the same lines as next without using them up. A pipe must keep
+	// them in memory for that, and adds the number of its chunks to held.
 	preview(held *int) (next func(*logfile.Chunk) error, done func())
 }
 
@@ -33,43 +35,51 @@ type input interface {
 // sink or ctx; the Report is never nil, and holds what was done until then.
 func Files(ctx context.Context, o Options, paths []string, sink Sink) (*Report, error) {
 	report := newReport()
-	c, err := newConveyor(o, sink)
+	c, err := newImporter(o, sink)
 	if err != nil {
 		return report, err
 	}
-	inputs := newSources(o, paths)
+	inputs := newWholeFiles(o, paths)
 	if _, err := c.detect(ctx, inputs, report); err != nil {
 		return report, err
 	}
 	if err := c.run(ctx, inputs, report); err != nil {
 		return report, err
 	}
-	report.Warnings = append(report.Warnings, report.warnings(c.seen(), o, c.repositories, 1)...)
+	for _, w := range c.warnings(report, 1) {
+		report.addWarning(w)
+	}
 	return report, nil
 }
 
-// A conveyor takes chunks from inputs over the parsers to a sink. After an error
-// it cannot be used again.
-type conveyor struct {
+// An importer reads chunks of lines from inputs, parses them in parallel, and gives
+// the events to a sink in the order of the input. After an error it cannot be used again.
+type importer struct {
 	options      Options
 	repositories []platform.Repository
 	detector     *platform.Detector
-	lines        []*Lines
-	free         chan *job
+	findings     map[string][]platform.Finding // by repository, where a platform was detected
+	lines        []*Lines                      // one for each parser
+	free         chan *job                     // jobs that are not in use
 
 	sink Sink
-	// commit is called after the marks of each batch.
+	// commit saves the positions, after the checkpoints of a batch have moved them.
 	commit func(context.Context) error
 	// parsed, if set, is told of each chunk in turn.
 	parsed func(*job)
 }
 
-func newConveyor(o Options, sink Sink) (*conveyor, error) {
+func newImporter(o Options, sink Sink) (*importer, error) {
 	repositories, err := o.repositories()
 	if err != nil {
 		return nil, err
 	}
-	c := &conveyor{options: o, repositories: repositories, detector: platform.NewDetector(repositories), sink: sink, free: make(chan *job, jobsInFlight)}
+	c := &importer{
+		options: o, repositories: repositories, sink: sink,
+		detector: platform.NewDetector(repositories),
+		findings: map[string][]platform.Finding{},
+		free:     make(chan *job, jobsInFlight),
+	}
 	for range jobsInFlight {
 		c.free <- &job{done: make(chan struct{}, 1)}
 	}
@@ -77,13 +87,13 @@ func newConveyor(o Options, sink Sink) (*conveyor, error) {
 }
 
 // detect seeks the platforms that are not yet known, and reports whether it found one.
-func (c *conveyor) detect(ctx context.Context, inputs []input, report *Report) (found bool, err error) {
+func (c *importer) detect(ctx context.Context, inputs []input, report *Report) (found bool, err error) {
 	// Nothing waits for a goroutine that reads, since a pipe may block it for ever.
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
 		if slices.ContainsFunc(c.repositories, func(r platform.Repository) bool { return r.Platform == "" }) {
-			detect(ctx, c.detector, c.options.parser(c.repositories), inputs)
+			previewPlatforms(ctx, c.detector, c.options.parser(c.repositories), inputs)
 		}
 	}()
 	select {
@@ -97,7 +107,7 @@ func (c *conveyor) detect(ctx context.Context, inputs []input, report *Report) (
 			r.Platform = name
 			report.Detected[r.Name] = name
 			found = true
-			report.Warnings = append(report.Warnings, rivals(r.Name, c.detector.Findings(r.Name))...)
+			c.findings[r.Name] = c.detector.Findings(r.Name)
 		}
 		report.Platforms[r.Name] = cmp.Or(r.Platform, platform.Generic)
 	}
@@ -110,8 +120,8 @@ func (c *conveyor) detect(ctx context.Context, inputs []input, report *Report) (
 	return found, nil
 }
 
-// run reads the inputs to their ends. Detect comes first.
-func (c *conveyor) run(ctx context.Context, inputs []input, report *Report) error {
+// run reads the inputs to their ends. The caller must have called detect.
+func (c *importer) run(ctx context.Context, inputs []input, report *Report) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	ordered := make(chan *job, jobsInFlight)
@@ -122,16 +132,8 @@ func (c *conveyor) run(ctx context.Context, inputs []input, report *Report) erro
 	return context.Cause(ctx)
 }
 
-func (c *conveyor) seen() *observations {
-	var seen observations
-	for _, l := range c.lines {
-		seen.add(l.seen)
-	}
-	return &seen
-}
-
 // read hands each chunk to a parser, and to ordered in the order of the input.
-func (c *conveyor) read(ctx context.Context, inputs []input, ordered chan<- *job) {
+func (c *importer) read(ctx context.Context, inputs []input, ordered chan<- *job) {
 	work := make(chan *job, jobsInFlight)
 	defer func() {
 		close(work)
@@ -152,8 +154,9 @@ func (c *conveyor) read(ctx context.Context, inputs []input, ordered chan<- *job
 		for ended := false; !ended; {
 			select {
 			case j := <-c.free:
-				j.file, j.end = in.Name(), in.next(&j.chunk)
-				j.mark = in.mark()
+				j.file = in.Name()
+				j.end = in.next(&j.chunk)
+				j.checkpoint = in.checkpoint()
 				j.resumed = in.resumed()
 				ended = j.end != nil
 				work <- j
@@ -166,9 +169,11 @@ func (c *conveyor) read(ctx context.Context, inputs []input, ordered chan<- *job
 	}
 }
 
-func (c *conveyor) collect(ctx context.Context, ordered <-chan *job, b *batches, r *Report) {
+// collect waits for each job in turn, and adds its events to the batch and its
+// lines to the report.
+func (c *importer) collect(ctx context.Context, ordered <-chan *job, b *batches, r *Report) {
 	var name string
-	var file tally
+	var file lineCounts
 	defer func() { r.addFile(name, file, nil) }()
 	for ctx.Err() == nil {
 		select {
@@ -177,15 +182,16 @@ func (c *conveyor) collect(ctx context.Context, ordered <-chan *job, b *batches,
 				return
 			}
 			<-j.done
-			name, file.resumed = j.file, j.resumed
-			file.add(j.tally)
+			name = j.file
+			file.resumed = j.resumed
+			file.add(j.counts)
 			if c.parsed != nil {
 				c.parsed(j)
 			}
 			b.add(j)
 			if j.end != nil {
 				r.addFile(name, file, j.end)
-				file = tally{}
+				file = lineCounts{}
 			}
 			c.free <- j
 		case <-ctx.Done():

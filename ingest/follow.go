@@ -15,8 +15,8 @@ import (
 	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
-// PlatformNotes with a repository's name holds the platform that its logs were
-// last read by. A later log may be too short to tell.
+// PlatformNotes, followed by a repository's name, names the note that holds the
+// platform by which its logs were last read. A later log may be too short to show it.
 const PlatformNotes = "platform/"
 
 const (
@@ -63,7 +63,7 @@ func Follow(ctx context.Context, o Options, f Following, sink Sink) (*Report, er
 		case <-ctx.Done():
 			err = ctx.Err()
 		case <-time.After(w.pause):
-			err = w.round(ctx, false)
+			err = w.readNew(ctx, false)
 		}
 	}
 	if !f.Once && ctx.Err() != nil {
@@ -76,41 +76,48 @@ type follower struct {
 	Following
 	options  Options
 	tracker  *tail.Tracker
-	conveyor *conveyor
-	account  *account
+	importer *importer
+	reporter *reporter
 	report   *Report
 	streams  []input
-	reading  string // the digest of how lines are read
+	digest   string // Positions hold only for the settings that have this digest.
 	pause    time.Duration
 }
 
 func newFollower(o Options, f Following) *follower {
-	if o.Now == nil {
-		o.Now = time.Now
-	}
 	if f.Messages == nil {
 		f.Messages = os.Stderr
 	}
 	var files, streams []string
 	for _, pattern := range f.Patterns {
-		if info, err := os.Stat(pattern); pattern == logfile.Stdin || err == nil && !info.IsDir() && !info.Mode().IsRegular() {
+		if isStream(pattern) {
 			streams = append(streams, pattern)
 		} else {
 			files = append(files, pattern)
 		}
 	}
 	return &follower{
-		Following: f, options: o, report: newReport(), streams: newSources(o, streams),
+		Following: f, options: o, report: newReport(), streams: newWholeFiles(o, streams),
 		tracker: tail.New(files, f.Positions, o.Anonymize.Key, o.Repository, time.Now),
 	}
 }
 
+// isStream reports whether a path names standard input, a pipe or a device.
+func isStream(path string) bool {
+	if path == logfile.Stdin {
+		return true
+	}
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir() && !info.Mode().IsRegular()
+}
+
+// start loads the platforms and positions of earlier runs.
 func (w *follower) start(ctx context.Context, sink Sink) error {
 	remembered := map[string]string{}
 	err := w.Monitor.RetryPositions(ctx, func(ctx context.Context) error {
 		notes, err := w.Positions.Notes(ctx, PlatformNotes)
 		if err != nil {
-			return err
+			return fmt.Errorf("cannot read the remembered platforms: %w", err)
 		}
 		for name, platform := range notes {
 			remembered[strings.TrimPrefix(name, PlatformNotes)] = string(platform)
@@ -122,15 +129,15 @@ func (w *follower) start(ctx context.Context, sink Sink) error {
 	}
 	maps.Copy(remembered, w.options.Remembered)
 	w.options.Remembered = remembered
-	w.conveyor, err = newConveyor(w.options, nil)
+	w.importer, err = newImporter(w.options, nil)
 	if err != nil {
 		return err
 	}
-	w.account = newAccount(w.Following, w.conveyor.repositories, sink)
-	w.conveyor.sink = w.account
-	w.conveyor.parsed = w.account.parsed
-	w.conveyor.commit = w.save
-	w.reading = w.conveyor.digest()
+	w.reporter = newReporter(w.Following, w.importer.repositories, sink)
+	w.importer.sink = w.reporter
+	w.importer.parsed = w.reporter.parsed
+	w.importer.commit = w.save
+	w.digest = w.importer.digest()
 	return nil
 }
 
@@ -139,8 +146,8 @@ func (w *follower) save(ctx context.Context) error {
 }
 
 func (w *follower) catchUp(ctx context.Context) error {
-	for scans := 0; scans == 0 || scans < maxScans && w.tracker.Unsure(); scans++ {
-		if err := w.round(ctx, true); err != nil {
+	for scans := 0; scans == 0 || scans < maxScans && w.tracker.NeedsRescan(); scans++ {
+		if err := w.readNew(ctx, true); err != nil {
 			return err
 		}
 	}
@@ -150,43 +157,44 @@ func (w *follower) catchUp(ctx context.Context) error {
 	return nil
 }
 
-// round reads all that is new. With all set, it takes the files as finished.
-func (w *follower) round(ctx context.Context, all bool) error {
+// readNew reads all that is new. With final set, it takes the files as finished.
+func (w *follower) readNew(ctx context.Context, final bool) error {
 	began := time.Now()
-	parts := w.scan(all)
+	parts := w.scan(final)
 	w.pause = shortestPause
-	if len(parts) == 0 && !all {
+	if len(parts) == 0 && !final {
 		w.pause = min(max(idleShare*time.Since(began), shortestPause), longestPause)
 	}
-	// Where the following begins must be known even if the sink never answers.
+	// The starting positions are saved first, so that a restart finds them even if
+	// the sink never answers.
 	if err := w.save(ctx); err != nil {
 		return err
 	}
-	if len(parts)+len(w.streams) > 0 || w.conveyor.lines == nil {
-		if err := w.read(ctx, parts, all); err != nil {
+	if len(parts)+len(w.streams) > 0 || w.importer.lines == nil {
+		if err := w.read(ctx, parts, final); err != nil {
 			return err
 		}
 	}
-	w.account.problems(w.report, w.tracker.Problems(), all)
+	w.reporter.showProblems(w.report, w.tracker.Problems(), final)
 	return nil
 }
 
-func (w *follower) scan(all bool) []*tail.Part {
-	round := w.tracker.Scan(w.reading, all)
-	for _, path := range round.Lost {
+func (w *follower) scan(final bool) []*tail.Part {
+	changes := w.tracker.Scan(w.digest, final)
+	for _, path := range changes.Lost {
 		text := path + " was rotated, and its earlier content is in no file beside it, so its last lines may be missing. If they are elsewhere, import that file"
 		w.Monitor.Lost(path, text)
 		if w.Once {
-			w.report.Warnings = append(w.report.Warnings, text+".")
+			w.report.addWarning(newWarning("lost", path, text+"."))
 		}
 	}
-	return round.Parts
+	return changes.Parts
 }
 
-func (w *follower) read(ctx context.Context, parts []*tail.Part, all bool) error {
+func (w *follower) read(ctx context.Context, parts []*tail.Part, final bool) error {
 	before := maps.Clone(w.report.Platforms)
 	inputs, unread := w.inputs(parts)
-	found, err := w.conveyor.detect(ctx, inputs, w.report)
+	found, err := w.importer.detect(ctx, inputs, w.report)
 	if err != nil {
 		return err
 	}
@@ -195,16 +203,17 @@ func (w *follower) read(ctx context.Context, parts []*tail.Part, all bool) error
 			return err
 		}
 	}
-	if found { // all that was read without the platform is read again
-		w.reading = w.conveyor.digest()
-		inputs, unread = w.inputs(w.scan(all))
+	if found {
+		// A new digest voids the positions, so what was read without the platform is read again.
+		w.digest = w.importer.digest()
+		inputs, unread = w.inputs(w.scan(final))
 	}
 	w.streams = nil
 	for _, u := range unread {
-		w.account.lag(u.unread)
+		w.reporter.addLag(u.unread)
 	}
 	w.report.Errors = w.report.Errors[:0]
-	if err := w.conveyor.run(ctx, inputs, w.report); err != nil {
+	if err := w.importer.run(ctx, inputs, w.report); err != nil {
 		return err
 	}
 	causes := map[string]error{}
@@ -215,12 +224,13 @@ func (w *follower) read(ctx context.Context, parts []*tail.Part, all bool) error
 		u.cursor.Finish(causes[u.Name()])
 		delete(causes, u.Name())
 	}
-	maps.Copy(w.account.streamProblems, causes)
-	w.account.messages(w.report, w.conveyor)
+	maps.Copy(w.reporter.streamProblems, causes)
+	w.reporter.showMessages(w.report, w.importer)
 	return nil
 }
 
-// remember notes the platforms that were detected, and once there are lines, the others too.
+// remember saves the platforms that differ from the remembered ones. Before there are
+// lines it saves nothing, because "generic" would then be no finding.
 func (w *follower) remember(ctx context.Context, lines bool) error {
 	notes := map[string][]byte{}
 	for repository, platform := range w.report.Platforms {
@@ -234,9 +244,9 @@ func (w *follower) remember(ctx context.Context, lines bool) error {
 	return w.Monitor.RetryPositions(ctx, func(ctx context.Context) error { return w.Positions.SetNotes(ctx, notes) })
 }
 
-func (w *follower) inputs(parts []*tail.Part) (all []input, unread []*unreadPart) {
+func (w *follower) inputs(parts []*tail.Part) (all []input, unread []*followedFile) {
 	for _, p := range parts {
-		u := &unreadPart{part: p, cursor: p.Cursor(w.conveyor.judge), account: w.account, unread: p.Unread()}
+		u := &followedFile{part: p, cursor: p.Cursor(w.importer.checkLastLine), reporter: w.reporter, unread: p.Unread()}
 		all = append(all, u)
 		unread = append(unread, u)
 	}
@@ -244,7 +254,7 @@ func (w *follower) inputs(parts []*tail.Part) (all []input, unread []*unreadPart
 }
 
 // digest changes with every setting that decides which event a line becomes.
-func (c *conveyor) digest() string {
+func (c *importer) digest() string {
 	a := c.options.Anonymize
 	text := fmt.Appendf(nil, "%v %q %v %v\n", a.Zone, c.options.GeoIP, a.StampClasses, a.Classes)
 	for _, r := range c.repositories {
@@ -258,37 +268,37 @@ func (c *conveyor) digest() string {
 	return a.Key.Tag(text)[:16]
 }
 
-// judge is a track.Judge.
-func (c *conveyor) judge(first, last []byte) (event, cut bool) {
+// checkLastLine is a tail.LastLineCheck.
+func (c *importer) checkLastLine(first, last []byte) (event, cut bool) {
 	l := newLines(c.options, c.repositories)
 	hasAgent := !l.parse(logfile.Clean(first)).Unreadable && l.format != nil && !l.record.NoAgent
 	_, outcome := l.Event(last)
 	return outcome.Reason == "", hasAgent && l.record.NoAgent
 }
 
-// An unreadPart is the input that a followed file makes.
-type unreadPart struct {
-	part    *tail.Part
-	cursor  *tail.Cursor
-	account *account
-	unread  int64
+// A followedFile is an input: the unread part of a file that is followed.
+type followedFile struct {
+	part     *tail.Part
+	cursor   *tail.Cursor
+	reporter *reporter
+	unread   int64
 }
 
-func (u *unreadPart) Name() string                { return u.part.Name }
-func (u *unreadPart) next(c *logfile.Chunk) error { return u.cursor.Next(c) }
-func (u *unreadPart) resumed() bool               { return u.part.Resumed() }
-func (u *unreadPart) close()                      { u.cursor.Close() }
+func (u *followedFile) Name() string                { return u.part.Name }
+func (u *followedFile) next(c *logfile.Chunk) error { return u.cursor.Next(c) }
+func (u *followedFile) resumed() bool               { return u.part.Resumed() }
+func (u *followedFile) close()                      { u.cursor.Close() }
 
-func (u *unreadPart) mark() func() {
+func (u *followedFile) checkpoint() func() {
 	at, unread := u.cursor.Position()
 	return func() {
 		u.part.Reach(at)
-		u.account.lag(unread - u.unread)
+		u.reporter.addLag(unread - u.unread)
 		u.unread = unread
 	}
 }
 
-func (u *unreadPart) preview(*int) (next func(*logfile.Chunk) error, done func()) {
+func (u *followedFile) preview(*int) (next func(*logfile.Chunk) error, done func()) {
 	cursor := u.part.Cursor(func(_, _ []byte) (event, cut bool) { return false, false })
 	return cursor.Next, cursor.Close
 }

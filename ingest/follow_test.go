@@ -90,7 +90,7 @@ func (s *site) stop() {
 func (s *site) scan(times int) {
 	s.t.Helper()
 	for ; times > 0 && s.follower != nil; times-- {
-		s.must(s.follower.round(s.t.Context(), false))
+		s.must(s.follower.readNew(s.t.Context(), false))
 	}
 }
 
@@ -416,4 +416,31 @@ func TestFollowAnArchiveInTheMaking(t *testing.T) {
 	s.start()
 	s.add("a.gz", packed[len(packed)/2:])
 	s.check()
+}
+
+func TestFollowReplacesAWarningWhoseNumbersChange(t *testing.T) {
+	s := newSite(t, "access.log")
+	s.add("access.log", line("host.example", "/1.pdf"))
+	s.start()
+	s.add("access.log", line("host.example", "/2.pdf"))
+	s.scan(1)
+	shown := s.monitor.Snapshot().Warnings
+	if len(shown) != 1 || !strings.HasPrefix(shown[0], "In 2 requests ") {
+		t.Errorf("the monitor shows %q", shown)
+	}
+	if said := s.messages.String(); strings.Count(said, "Warning") != 1 {
+		t.Errorf("said:\n%s", said)
+	}
+}
+
+func TestFollowKeepsTheWarningsOfRepositoriesThatDifferInADigit(t *testing.T) {
+	s := newSite(t, "access.log")
+	s.options = options(t, Repository{Name: "site1", Platform: "generic"}, Repository{Name: "site2", Platform: "generic"})
+	s.options.Remembered = map[string]string{"site1": "eprints", "site2": "eprints"}
+	s.add("access.log", s.lines(1))
+	s.start()
+	shown := strings.Join(s.monitor.Snapshot().Warnings, "\n")
+	for _, said := range []string{shown, s.messages.String()} {
+		contains(t, said, `"site1" is now read as generic`, `"site2" is now read as generic`)
+	}
 }

@@ -13,7 +13,8 @@ const (
 	maxFormats   = 1000 // files whose format a Report names
 )
 
-// formats returns those that the repositories' lines may have, or none if all are detected.
+// formats returns the log formats that are set for the repositories, or none if
+// every repository's format is detected.
 func (o Options) formats(repositories []platform.Repository) ([]*logformat.Format, error) {
 	var texts []string
 	detected := false
@@ -36,13 +37,14 @@ func (o Options) formats(repositories []platform.Repository) ([]*logformat.Forma
 		var err error
 		formats[i], err = logformat.Compile(text)
 		if err != nil {
-			return nil, fmt.Errorf("%w: --log-format: %w", ErrOption, err)
+			return nil, fmt.Errorf("%w: --log-format: %w", errOption, err)
 		}
 	}
 	return formats, nil
 }
 
-// parser takes what Options.repositories returned, which has met any error of the formats.
+// parser returns a parser for the result of Options.repositories. It cannot fail,
+// because that method has already compiled the formats.
 func (o Options) parser(repositories []platform.Repository) logformat.Parser {
 	formats, _ := o.formats(repositories)
 	return logformat.Parser{Formats: formats, Zone: o.Anonymize.Zone}

@@ -48,7 +48,7 @@ func options(t testing.TB, repositories ...Repository) Options {
 	return Options{
 		Repositories: repositories,
 		Anonymize:    anonymize.Options{Key: key, Zone: time.UTC},
-		Now:          func() time.Time { return time.Date(2026, 3, 2, 0, 0, 0, 0, time.UTC) },
+		now:          func() time.Time { return time.Date(2026, 3, 2, 0, 0, 0, 0, time.UTC) },
 	}
 }
 
@@ -189,7 +189,7 @@ func TestChoiceOfRepositoryAndPlatform(t *testing.T) {
 		}
 	}
 	o.Platform = "eprint"
-	if err := o.Check(); !errors.Is(err, ErrOption) || !strings.Contains(err.Error(), "eprints, generic") {
+	if err := o.Check(); !errors.Is(err, errOption) || !strings.Contains(err.Error(), "eprints, generic") {
 		t.Error(err)
 	}
 }
@@ -268,5 +268,25 @@ func BenchmarkMillionLines(b *testing.B) {
 		if _, err := Files(b.Context(), o, []string{"-"}, sinkFunc(func([]event.Event) error { return nil })); err != nil {
 			b.Fatal(err)
 		}
+	}
+}
+
+func TestTheSameWarningHasAKeyForEachRepository(t *testing.T) {
+	var keys []string
+	for _, repository := range []string{"site1", "site2"} {
+		o := options(t)
+		o.Repository = repository
+		o.Stdin = strings.NewReader(line("host.example", "/a.pdf"))
+		report, err := Files(t.Context(), o, []string{"-"}, memory{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for key, text := range report.KeyedWarnings() {
+			keys = append(keys, key)
+			contains(t, text, "visitors may merge")
+		}
+	}
+	if want := []string{"masked site1", "masked site2"}; !reflect.DeepEqual(keys, want) {
+		t.Errorf("got the keys %q, want %q", keys, want)
 	}
 }

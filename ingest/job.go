@@ -21,36 +21,38 @@ const (
 
 // A job is one chunk on its way from the reader over a parser to the report.
 type job struct {
-	file    string
-	chunk   logfile.Chunk
-	end     error // if set, the job has no lines but ends its file: io.EOF, or what went wrong
-	done    chan struct{}
-	resumed bool
-	mark    func() // if set, it is called once the events are safe
+	file       string
+	chunk      logfile.Chunk
+	end        error // if set, the job has no lines but ends its file: io.EOF, or what went wrong
+	done       chan struct{}
+	resumed    bool
+	checkpoint func() // if set, it is called once the events are stored
 
 	events   []event.Event
 	repeated int // assets that are among the events already
-	weight   int
-	tally    tally
+	bytes    int
+	counts   lineCounts
 }
 
-// recentAssets spares the store most of a page's assets, which are all one event.
+// recentAssets remembers the last few assets. All assets of one visitor and day are
+// one event, so most of them need not be sent to the store at all.
 type recentAssets [256]event.ID
 
-func (r *recentAssets) repeats(id event.ID) bool {
+// add remembers an event, and reports whether it was remembered already.
+func (r *recentAssets) add(id event.ID) bool {
 	seen := r[id[0]] == id
 	r[id[0]] = id
 	return seen
 }
 
-// A tally accounts for a run of lines of one file.
-type tally struct {
+// lineCounts accounts for a run of lines of one file.
+type lineCounts struct {
 	lines    int64
 	last     int64             // the number of the last line
 	outcomes map[Outcome]int64 // of the lines that are no events
 	named    []namedLine
 	format   string // of the first readable line
-	resumed  bool   // the lines are not the first, so they do not tell whether it is a log
+	resumed  bool   // The file has earlier lines, so these alone cannot show that it is no log.
 }
 
 type namedLine struct {
@@ -61,32 +63,39 @@ type namedLine struct {
 func (j *job) parse(lines *Lines) {
 	j.events = j.events[:0]
 	j.repeated = 0
-	j.weight = 0
-	j.tally = tally{outcomes: map[Outcome]int64{}}
+	j.bytes = 0
+	j.counts = lineCounts{outcomes: map[Outcome]int64{}}
 	if j.end != nil {
 		return
 	}
 	var recent recentAssets
 	lines.parser.Reset(j.chunk.Context())
 	for number, line := range j.chunk.Lines() {
-		e, outcome := lines.cleaned(line)
-		j.tally.note(number, outcome)
-		if j.tally.format == "" && lines.format != nil {
-			j.tally.format = lines.formatName()
+		e, outcome := lines.eventOfCleanLine(line)
+		j.counts.note(number, outcome)
+		if j.counts.format == "" && lines.format != nil {
+			j.counts.format = lines.formatName()
 		}
-		if outcome.Reason == "" && e.Link.Kind == event.Asset && recent.repeats(e.ID) {
+		if outcome.Reason != "" {
+			continue
+		}
+		repeated := false
+		if e.Link.Kind == event.Asset {
+			repeated = recent.add(e.ID)
+		}
+		if repeated {
 			j.repeated++
-		} else if outcome.Reason == "" {
+		} else {
 			j.events = append(j.events, e)
-			j.weight += len(e.Requester.Agent) + len(e.Referrer) + len(e.Link.Path) + len(e.Link.Document) + len(e.Link.File)
+			j.bytes += len(e.Requester.Agent) + len(e.Referrer) + len(e.Link.Path) + len(e.Link.Document) + len(e.Link.File)
 		}
 	}
 	if j.chunk.CutLine > 0 {
-		j.tally.note(j.chunk.CutLine, Outcome{Reason: reasonCut, Unreadable: true})
+		j.counts.note(j.chunk.CutLine, Outcome{Reason: reasonCut, Unreadable: true})
 	}
 }
 
-func (t *tally) note(number int64, outcome Outcome) {
+func (t *lineCounts) note(number int64, outcome Outcome) {
 	t.lines++
 	t.last = number
 	if outcome.Reason == "" {
@@ -98,7 +107,7 @@ func (t *tally) note(number int64, outcome Outcome) {
 	}
 }
 
-func (t *tally) add(next tally) {
+func (t *lineCounts) add(next lineCounts) {
 	if t.outcomes == nil {
 		t.outcomes = map[Outcome]int64{}
 	}
@@ -111,9 +120,9 @@ func (t *tally) add(next tally) {
 	t.named = append(t.named, next.named[:min(len(next.named), maxNamedOfFile-len(t.named))]...)
 }
 
-// addFile accounts for a file, of which end says how its reading ended. It is
-// nil if the import stopped first.
-func (r *Report) addFile(name string, t tally, end error) {
+// addFile accounts for a file. End is io.EOF if all of it was read, nil if the
+// import stopped first, and otherwise the error that ended its reading.
+func (r *Report) addFile(name string, t lineCounts, end error) {
 	r.Lines += t.lines
 	if t.format != "" && (len(r.Formats) < maxFormats || r.Formats[name] != "") {
 		r.Formats[name] = t.format
@@ -128,7 +137,7 @@ func (r *Report) addFile(name string, t tally, end error) {
 		}
 		unreadable += n
 		r.UnreadableReasons[outcome.Reason] += n
-		if most := t.outcomes[commonest]; n > most || n == most && outcome.order() < commonest.order() {
+		if most := t.outcomes[commonest]; n > most || n == most && outcome.sortKey() < commonest.sortKey() {
 			commonest = outcome
 		}
 	}
@@ -138,7 +147,7 @@ func (r *Report) addFile(name string, t tally, end error) {
 	case end != nil && !errors.Is(end, io.EOF):
 		r.Errors = append(r.Errors, FileError{name, end.Error()})
 	case end != nil && !t.resumed && unreadable > 0 && unreadable == t.lines-t.outcomes[Outcome{Reason: reasonComment}]:
-		r.Errors = append(r.Errors, FileError{name, refusal(commonest, t.last)})
+		r.Errors = append(r.Errors, FileError{name, explainUnreadable(commonest, t.last)})
 	}
 	if n := t.outcomes[Outcome{Reason: string(platform.Ambiguous)}]; n > 0 {
 		r.Errors = append(r.Errors, FileError{name, fmt.Sprintf("several repositories are set up, and in %s neither host nor path tells which is meant. "+
@@ -149,8 +158,8 @@ func (r *Report) addFile(name string, t tally, end error) {
 	}
 }
 
-// order settles ties, so that a message does not depend on the order of a map.
-func (o Outcome) order() string {
+// sortKey settles ties, so that a message does not depend on the order of a map.
+func (o Outcome) sortKey() string {
 	text := o.Reason
 	for _, format := range []*logformat.Format{o.nearest, o.instead} {
 		if format != nil {
@@ -160,7 +169,8 @@ func (o Outcome) order() string {
 	return text
 }
 
-func refusal(commonest Outcome, last int64) string {
+// explainUnreadable says why no line of a file can be read, and what to do.
+func explainUnreadable(commonest Outcome, last int64) string {
 	lines := fmt.Sprintf("lines 1-%d", last)
 	if last == 1 {
 		lines = "line 1"

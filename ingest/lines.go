@@ -56,7 +56,7 @@ type Outcome struct {
 // Lines turns single lines into events. Each goroutine needs its own.
 type Lines struct {
 	parser     logformat.Parser
-	unguided   logformat.Parser // without the given formats
+	detecting  logformat.Parser // without the given formats
 	record     logformat.Record
 	format     *logformat.Format // of the record, or nil if the line fits none
 	cookies    []string          // by repository
@@ -66,11 +66,12 @@ type Lines struct {
 	anonymizer *anonymize.Anonymizer
 	now        func() time.Time
 	observe    func(*logformat.Record, platform.Match)
-	latest     int64
+	latest     int64 // No line may have a later time.
 	seen       observations
 }
 
-// NewLines detects no platform: one that is neither set nor remembered is generic.
+// NewLines returns a reader of single lines. It detects no platform: one that is
+// neither set nor remembered is taken as generic.
 func NewLines(o Options) (*Lines, error) {
 	repositories, err := o.repositories()
 	if err != nil {
@@ -84,7 +85,7 @@ func newLines(o Options, repositories []platform.Repository) *Lines {
 		parser:     o.parser(repositories),
 		matcher:    platform.NewMatcher(repositories),
 		anonymizer: anonymize.New(o.Anonymize),
-		now:        o.Now,
+		now:        o.now,
 		observe:    o.Observe,
 	}
 	if l.now == nil {
@@ -98,9 +99,11 @@ func newLines(o Options, repositories []platform.Repository) *Lines {
 }
 
 // Event reads one line, with or without its line end. It keeps no reference to it.
-func (l *Lines) Event(line []byte) (event.Event, Outcome) { return l.cleaned(logfile.Clean(line)) }
+func (l *Lines) Event(line []byte) (event.Event, Outcome) {
+	return l.eventOfCleanLine(logfile.Clean(line))
+}
 
-func (l *Lines) cleaned(line []byte) (event.Event, Outcome) {
+func (l *Lines) eventOfCleanLine(line []byte) (event.Event, Outcome) {
 	if outcome := l.parse(line); outcome.Reason != "" {
 		return event.Event{}, outcome
 	}
@@ -119,8 +122,9 @@ func (l *Lines) cleaned(line []byte) (event.Event, Outcome) {
 	l.request.Address, l.request.Opaque = r.Client(l.proxies[match.Repository])
 	if match.Link.Kind != event.Asset {
 		l.request.Referrer = l.matcher.Referrer(match.Repository, r.Referrer)
-		if _, host, _ := strings.Cut(l.request.Referrer, "://"); len(l.request.Opaque) > 0 && strings.EqualFold(host, string(l.request.Opaque)) {
-			l.request.Referrer = "" // it names the client's own machine
+		_, host, _ := strings.Cut(l.request.Referrer, "://")
+		if len(l.request.Opaque) > 0 && strings.EqualFold(host, string(l.request.Opaque)) {
+			l.request.Referrer = "" // It names the client's own machine, which must not be stored.
 		}
 	}
 	e, err := l.anonymizer.Event(&l.request)
@@ -141,7 +145,8 @@ func (l *Lines) parse(line []byte) Outcome {
 		return Outcome{Reason: reasonTooLong, Unreadable: true}
 	}
 	r := &l.record
-	switch format, field := l.parser.Parse(line, r); field {
+	format, field := l.parser.Parse(line, r)
+	switch field {
 	case logformat.None:
 		l.format = format
 	case logformat.Comment:
@@ -151,7 +156,8 @@ func (l *Lines) parse(line []byte) Outcome {
 	default:
 		outcome := Outcome{Reason: fieldReasons[field], Unreadable: true, nearest: format, field: field}
 		if len(l.parser.Formats) > 0 {
-			if other, failed := l.unguided.Parse(line, r); failed == logformat.None {
+			other, failed := l.detecting.Parse(line, r)
+			if failed == logformat.None {
 				outcome.instead = other
 			}
 		}

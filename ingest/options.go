@@ -38,8 +38,9 @@ type Options struct {
 	// Observe is shown each GET request with what its URL names, from several
 	// goroutines at once. It must keep no reference to the record.
 	Observe func(*logformat.Record, platform.Match)
-	// Now defaults to time.Now.
-	Now func() time.Time
+
+	// now lets a test set the clock. It defaults to time.Now.
+	now func() time.Time
 }
 
 // Repository says how one repository's lines are read. Only Name is required.
@@ -70,16 +71,16 @@ func (o Options) repository(name string) Repository {
 	return Repository{Name: name}
 }
 
-// ErrOption marks an unknown platform or a wrong log format.
-var ErrOption = errors.New("wrong option")
+// errOption marks an unknown platform or a wrong log format.
+var errOption = errors.New("wrong option")
 
-// Check returns an ErrOption if the platform is unknown or the log format is wrong.
+// Check returns an error if the platform is unknown or the log format is wrong.
 func (o Options) Check() error {
 	_, err := o.repositories()
 	return err
 }
 
-// repositories returns those that the lines may belong to.
+// repositories returns the repositories that the lines may belong to.
 func (o Options) repositories() ([]platform.Repository, error) {
 	all := o.Repositories
 	chosen := all
@@ -103,7 +104,7 @@ func (o Options) repositories() ([]platform.Repository, error) {
 		}
 		if r.Platform != "" {
 			if err := platform.Check(r.Platform); err != nil {
-				return nil, fmt.Errorf("%w: %w", ErrOption, err)
+				return nil, fmt.Errorf("%w: %w", errOption, err)
 			}
 		}
 		r.Rules = c.Rules
@@ -114,7 +115,8 @@ func (o Options) repositories() ([]platform.Repository, error) {
 	return repositories, err
 }
 
-// siteOf names a host that several repositories share after the first of them.
+// siteOf returns the name of the first repository on a host that several share,
+// and "" for any other host.
 func siteOf(host string, all []Repository) string {
 	sharing := slices.DeleteFunc(slices.Clone(all), func(c Repository) bool {
 		return platform.Repository{BaseURL: c.BaseURL}.Host() != host

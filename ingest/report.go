@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -45,6 +46,37 @@ type Report struct {
 	Formats map[string]string `json:"formats"`
 	// Newest is the time of each repository's newest saved event.
 	Newest map[string]time.Time `json:"newest"`
+
+	warningKeys []string // one for each of Warnings
+}
+
+// KeyedWarnings yields each warning's key and text, as Monitor.Warn takes them.
+// The key names the kind of warning and its repository or source.
+func (r *Report) KeyedWarnings() iter.Seq2[string, string] {
+	return func(yield func(key, text string) bool) {
+		for i, key := range r.warningKeys {
+			if !yield(key, r.Warnings[i]) {
+				return
+			}
+		}
+	}
+}
+
+// addWarning replaces an earlier warning with the same key.
+func (r *Report) addWarning(w warning) {
+	if i := slices.Index(r.warningKeys, w.key); i >= 0 {
+		r.Warnings[i] = w.text
+		return
+	}
+	r.warningKeys = append(r.warningKeys, w.key)
+	r.Warnings = append(r.Warnings, w.text)
+}
+
+// clearMessages drops what WriteMessages writes.
+func (r *Report) clearMessages() {
+	r.UnreadableLines = r.UnreadableLines[:0]
+	r.Warnings = r.Warnings[:0]
+	r.warningKeys = r.warningKeys[:0]
 }
 
 // FileError says why a file was not read, or not all of it.
@@ -108,8 +140,8 @@ func (r *Report) WriteMessages(w io.Writer) error {
 }
 
 func writeReasons(b *strings.Builder, outcome string, reasons map[string]int64) {
-	byWeight := func(x, y string) int { return cmp.Or(cmp.Compare(reasons[y], reasons[x]), cmp.Compare(x, y)) }
-	for _, reason := range slices.SortedFunc(maps.Keys(reasons), byWeight) {
+	commonestFirst := func(x, y string) int { return cmp.Or(cmp.Compare(reasons[y], reasons[x]), cmp.Compare(x, y)) }
+	for _, reason := range slices.SortedFunc(maps.Keys(reasons), commonestFirst) {
 		if reasons[reason] > 0 {
 			fmt.Fprintf(b, "%12s %s: %s\n", humanize.Comma(reasons[reason]), outcome, reason)
 		}

@@ -144,8 +144,11 @@ func (v *values) fillRequest(r *Record) {
 	t := &v.text
 	if len(t[request]) > 0 && t[request][0] == '/' {
 		v.set(meaning{slot: target}, t[request])
-	} else if r.Method, r.Target = splitRequest(t[request]); r.Method != nil {
-		return
+	} else {
+		r.Method, r.Target = splitRequest(t[request])
+		if r.Method != nil {
+			return
+		}
 	}
 	r.Target = t[target]
 	if r.Target == nil && t[path] != nil {

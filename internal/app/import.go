@@ -84,8 +84,8 @@ func account(mon *monitor.Monitor, r *ingest.Report) {
 	for repository, t := range r.Newest {
 		mon.Newest(repository, t)
 	}
-	for _, warning := range r.Warnings {
-		mon.Warn(warning, warning)
+	for key, text := range r.KeyedWarnings() {
+		mon.Warn(key, text)
 	}
 	if err := r.Err(); err != nil {
 		mon.Failed("files", err)

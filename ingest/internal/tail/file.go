@@ -22,24 +22,26 @@ var errReplaced = errors.New("the file was rotated while it was read")
 type file struct {
 	entry
 	handle *os.File
-	hidden time.Time // if no pattern leads to it any more: when it last changed
+	// hiddenSince is set once no pattern leads to the file, and moves whenever it grows.
+	hiddenSince time.Time
 
-	packed   bool // its bytes are not its text, so it cannot be entered in the middle
-	head     []byte
-	headTags map[int]string
-	front    front
-	at       Position
+	compressed bool // It must be decoded from its start, so reading cannot begin in the middle.
+	head       []byte
+	headTags   map[int]string
+	first      firstBytes
+	at         Position
 
-	looked  fs.FileInfo // as of the scan before
-	done    fs.FileInfo // as of when all was read that could be
-	reading string
-	again   time.Time // when to examine it even if it has not changed
-	waited  int       // scans for which it was unsteady
-	problem error
+	lastScan fs.FileInfo // as of the scan before
+	done     fs.FileInfo // as of when all was read that could be
+	digest   string      // of the settings under which it was read
+	again    time.Time   // when to examine it even if it has not changed
+	waited   int         // scans for which it was passed over as incomplete
+	problem  error
 }
 
-// front is the first bytes on disk that are not NUL.
-type front struct {
+// firstBytes are the first bytes on disk that are not NUL. When they change, the
+// file has been truncated and written anew.
+type firstBytes struct {
 	offset int64
 	bytes  []byte
 }
@@ -48,20 +50,25 @@ func unchanged(a, b fs.FileInfo) bool {
 	return a != nil && a.Size() == b.Size() && a.ModTime().Equal(b.ModTime())
 }
 
-func (f *file) current(reading string, now time.Time) bool {
-	return unchanged(f.done, f.info) && f.reading == reading && (f.again.IsZero() || now.Before(f.again))
+// upToDate reports whether the file has been read as it is now, under these settings.
+func (f *file) upToDate(digest string, now time.Time) bool {
+	return unchanged(f.done, f.info) && f.digest == digest && (f.again.IsZero() || now.Before(f.again))
 }
 
-// unsteady reports whether the file may be a copy or an archive in the making.
-func (f *file) unsteady() bool {
-	if f.looked == nil && !f.named {
+// mayBeIncomplete reports whether the file may be a copy or an archive that is still being written.
+func (f *file) mayBeIncomplete() bool {
+	if f.lastScan == nil && !f.named {
 		return true
 	}
-	return packedName.MatchString(f.path) && !unchanged(f.looked, f.info)
+	return compressedName.MatchString(f.path) && !unchanged(f.lastScan, f.info)
 }
 
-func (f *file) rest(as fs.FileInfo, reading string, again time.Time) {
-	f.done, f.reading, f.again = as, reading, again
+// markRead leaves the file alone until it or the settings change, or until the
+// time again has come, if that is not zero.
+func (f *file) markRead(as fs.FileInfo, digest string, again time.Time) {
+	f.done = as
+	f.digest = digest
+	f.again = again
 }
 
 // open opens the file that was listed, and no other that has taken its name.
@@ -91,25 +98,31 @@ func (f *file) close() {
 	}
 }
 
-// readHead skips the hole that copytruncate leaves before the lines of a server
-// that does not append, since all holes look alike.
+// readHead reads the first bytes of the text, by which a file is recognized. It skips
+// leading NULs: copytruncate leaves such a hole before the lines of a server that
+// does not append, and all holes look alike.
 func (f *file) readHead() error {
-	start := f.front.offset
+	start := f.first.offset
 	var edge [2]byte
-	if _, err := f.handle.ReadAt(edge[:], max(start-1, 0)); err != nil || edge[0] != 0 || edge[1] == 0 {
+	_, err := f.handle.ReadAt(edge[:], max(start-1, 0))
+	holeEndsAtStart := err == nil && edge[0] == 0 && edge[1] != 0
+	if !holeEndsAtStart {
 		start = 0
 	}
 	skipped, first, err := afterNULs(io.NewSectionReader(f.handle, start, max(f.info.Size()-start, 0)))
-	f.front, f.head, f.headTags = front{start + skipped, first}, nil, map[int]string{}
+	f.first = firstBytes{start + skipped, first}
+	f.head = nil
+	f.headTags = map[int]string{}
 	if err != nil {
 		return err
 	}
-	text, plain, err := logfile.Text(&guarded{f.handle, f.front, 0, f.info.Size()})
+	text, plain, err := logfile.Text(&checkedReader{f.handle, f.first, 0, f.info.Size()})
 	if err != nil {
 		return err
 	}
-	f.packed, f.head = !plain, first
-	if f.packed {
+	f.compressed = !plain
+	f.head = first
+	if f.compressed {
 		_, f.head, err = afterNULs(text)
 	}
 	return err
@@ -143,24 +156,24 @@ func (f *file) headTag(t *Tracker, length int) string {
 	return f.headTags[length]
 }
 
-// guarded reads a range of a file, and fails once the file has been truncated.
-// Else the halves of two lines could be joined into a request that nobody made.
-type guarded struct {
+// A checkedReader reads a range of a file, and fails once the file has been truncated.
+// Otherwise the halves of two lines could be joined into a request that nobody made.
+type checkedReader struct {
 	handle      *os.File
-	front       front
+	first       firstBytes
 	offset, end int64
 }
 
-func (g *guarded) Read(p []byte) (int, error) {
+func (g *checkedReader) Read(p []byte) (int, error) {
 	if g.offset >= g.end {
 		return 0, io.EOF
 	}
 	n, err := g.handle.ReadAt(p[:min(int64(len(p)), g.end-g.offset)], g.offset)
-	now := make([]byte, len(g.front.bytes))
+	now := make([]byte, len(g.first.bytes))
 	if err == nil {
-		_, err = g.handle.ReadAt(now, g.front.offset)
+		_, err = g.handle.ReadAt(now, g.first.offset)
 	}
-	if errors.Is(err, io.EOF) || err == nil && !bytes.Equal(now, g.front.bytes) {
+	if errors.Is(err, io.EOF) || err == nil && !bytes.Equal(now, g.first.bytes) {
 		return 0, errReplaced
 	} else if err != nil {
 		return 0, err

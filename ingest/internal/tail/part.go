@@ -29,17 +29,17 @@ type Part struct {
 	file    *file
 	info    fs.FileInfo
 	head    []byte
-	front   front
+	first   firstBytes
 	from    Position
-	reading string
+	digest  string
 
-	packed, rotated, finished bool
+	compressed, rotated, finished bool
 }
 
 // Unread is the size of the part on disk.
 func (p *Part) Unread() int64 {
 	switch {
-	case !p.packed:
+	case !p.compressed:
 		return p.info.Size() - p.from.Offset
 	case p.from.Packed == p.info.Size():
 		return 0
@@ -50,27 +50,32 @@ func (p *Part) Unread() int64 {
 // Resumed reports whether the file has earlier lines than the part's.
 func (p *Part) Resumed() bool { return p.from.Offset > 0 }
 
-// Reach records that all before a position of the part's Cursor is safe.
+// Reach records that all lines before a position of the part's Cursor are stored.
 func (p *Part) Reach(at Position) {
 	f := p.file
 	at.HeadLength = len(p.head)
 	at.Head = f.headTag(p.tracker, len(p.head))
-	at.Reading, at.Live, at.Gone = p.reading, "", 0
-	if !p.packed {
+	at.Reading = p.digest
+	at.Live = ""
+	at.Gone = 0
+	if !p.compressed {
 		at.Packed = 0
 	}
-	if !p.packed && !p.rotated || !f.hidden.IsZero() && f.at.Live != "" {
+	mayGrow := !p.compressed && !p.rotated
+	hiddenWhileLive := !f.hiddenSince.IsZero() && f.at.Live != ""
+	if mayGrow || hiddenWhileLive {
 		at.Live = f.path
 	}
 	if at != f.at {
-		f.at, p.tracker.dirty = at, true
+		f.at = at
+		p.tracker.dirty = true
 	}
 }
 
 // textAt returns the text from an offset on.
-func (p *Part) textAt(handle *os.File, offset int64) (io.Reader, *guarded, error) {
-	disk := &guarded{handle, p.front, 0, p.info.Size()}
-	if !p.packed {
+func (p *Part) textAt(handle *os.File, offset int64) (io.Reader, *checkedReader, error) {
+	disk := &checkedReader{handle, p.first, 0, p.info.Size()}
+	if !p.compressed {
 		disk.offset = offset
 		return disk, disk, nil
 	}
@@ -81,8 +86,8 @@ func (p *Part) textAt(handle *os.File, offset int64) (io.Reader, *guarded, error
 	return text, disk, err
 }
 
-// enter returns the text from a position on, and the bytes just before it.
-func (p *Part) enter(handle *os.File, at Position) (text io.Reader, disk *guarded, tail []byte, err error) {
+// openAt returns the text from a position on, and the bytes just before it.
+func (p *Part) openAt(handle *os.File, at Position) (text io.Reader, disk *checkedReader, tail []byte, err error) {
 	tail = make([]byte, min(at.Offset, tailSize))
 	text, disk, err = p.textAt(handle, at.Offset-int64(len(tail)))
 	if err == nil {
@@ -91,31 +96,32 @@ func (p *Part) enter(handle *os.File, at Position) (text io.Reader, disk *guarde
 	return text, disk, tail, err
 }
 
+// fits reports whether the bytes before a position are those that were read there.
 func (p *Part) fits(at Position) bool {
-	_, _, tail, err := p.enter(p.file.handle, at)
+	_, _, tail, err := p.openAt(p.file.handle, at)
 	return err == nil && p.tracker.tag(tail) == at.Tail
 }
 
-// Judge says of a last line without a line end whether it makes an event, and
+// LastLineCheck says of a last line without a line end whether it makes an event, and
 // whether it lacks fields that the file's first line has. In a W3C log, first is the header.
-type Judge func(first, last []byte) (event, cut bool)
+type LastLineCheck func(first, last []byte) (event, cut bool)
 
 // Cursor reads a part. It does not touch the tracker before Finish, so it may
 // run on another goroutine.
 type Cursor struct {
 	part   *Part
-	judge  Judge
+	check  LastLineCheck
 	handle *os.File
-	own    bool
-	disk   *guarded
+	own    bool // The cursor opened the handle, and must close it.
+	disk   *checkedReader
 	text   io.Reader
 	reader *logfile.Reader
 
 	offset   int64
 	recent   []byte // the last bytes before offset
 	rest     []byte // the line that has no end yet
-	skipping bool
-	deferred bool // the rest is left for another scan
+	skipping bool   // The present line's beginning has already become an event.
+	deferred bool   // the rest is left for another scan
 	at       Position
 	tail     []byte // the last bytes before at
 	again    time.Time
@@ -123,8 +129,8 @@ type Cursor struct {
 }
 
 // Cursor returns a cursor at the part's beginning.
-func (p *Part) Cursor(judge Judge) *Cursor {
-	return &Cursor{part: p, judge: judge, handle: p.file.handle, at: p.from, offset: p.from.Offset, skipping: p.from.Taken}
+func (p *Part) Cursor(check LastLineCheck) *Cursor {
+	return &Cursor{part: p, check: check, handle: p.file.handle, at: p.from, offset: p.from.Offset, skipping: p.from.Taken}
 }
 
 func (c *Cursor) start() (err error) {
@@ -135,7 +141,7 @@ func (c *Cursor) start() (err error) {
 		}
 		c.own = true
 	}
-	c.text, c.disk, c.recent, err = c.part.enter(c.handle, c.at)
+	c.text, c.disk, c.recent, err = c.part.openAt(c.handle, c.at)
 	if err != nil {
 		return err
 	}
@@ -177,13 +183,14 @@ func (c *Cursor) read(p []byte) (int, error) {
 	n, err := c.text.Read(p)
 	got := p[:n]
 	if i := bytes.LastIndexAny(got, "\r\n"); i >= 0 {
-		c.tail = last(append(c.tail[:0], c.recent...), got[:i+1])
+		c.tail = keepTail(append(c.tail[:0], c.recent...), got[:i+1])
 		c.at.Offset = c.offset + int64(i+1)
 		c.at.Taken = false
 	}
 	c.offset += int64(n)
-	c.recent = last(c.recent, got)
-	if c.skipping { // the line's beginning has counted, so the whole line must not
+	c.recent = keepTail(c.recent, got)
+	if c.skipping {
+		// The line's beginning has counted already, so the rest of it is dropped.
 		end := bytes.IndexAny(got, "\r\n\x00")
 		c.skipping = end < 0
 		if c.skipping {
@@ -193,7 +200,8 @@ func (c *Cursor) read(p []byte) (int, error) {
 		got = p[:n]
 	}
 	if i := bytes.LastIndexAny(got, "\r\n\x00"); i >= 0 {
-		c.rest, got = c.rest[:0], got[i+1:]
+		c.rest = c.rest[:0]
+		got = got[i+1:]
 	}
 	c.rest = append(c.rest, got[:min(len(got), 2*logfile.MaxLine-len(c.rest))]...)
 	if errors.Is(err, io.EOF) {
@@ -203,13 +211,14 @@ func (c *Cursor) read(p []byte) (int, error) {
 	return n, err
 }
 
-// last appends to a buffer and keeps its last tailSize bytes.
-func last(buffer, more []byte) []byte {
+// keepTail appends to a buffer and keeps its last tailSize bytes.
+func keepTail(buffer, more []byte) []byte {
 	buffer = append(buffer, more[max(0, len(more)-tailSize):]...)
 	return buffer[:copy(buffer, buffer[max(0, len(buffer)-tailSize):])]
 }
 
-// lastLine returns io.EOF if what follows the last line end is to be read now.
+// lastLine decides about the text after the last line end. It returns io.EOF if that
+// text is to be read now, and errWaiting if the server may still complete it.
 func (c *Cursor) lastLine() error {
 	p := c.part
 	if len(logfile.Clean(c.rest)) == 0 {
@@ -218,9 +227,9 @@ func (c *Cursor) lastLine() error {
 	if !p.finished && !p.rotated {
 		return errWaiting
 	}
-	event, cut := c.judge(c.firstLine(), c.rest)
+	event, cut := c.check(c.firstLine(), c.rest)
 	var quiet time.Duration
-	if event && cut && !p.packed {
+	if event && cut && !p.compressed {
 		quiet = quietCut
 	} else if !p.finished {
 		quiet = quietRotated
@@ -232,7 +241,9 @@ func (c *Cursor) lastLine() error {
 		return errWaiting
 	}
 	if event {
-		c.at.Offset, c.at.Taken, c.tail = c.offset, true, bytes.Clone(c.recent)
+		c.at.Offset = c.offset
+		c.at.Taken = true
+		c.tail = bytes.Clone(c.recent)
 	}
 	return io.EOF
 }
@@ -269,22 +280,24 @@ func (c *Cursor) Close() {
 	if c.own {
 		_ = c.handle.Close() // it was only read
 	}
-	c.own, c.text, c.reader = false, nil, nil
+	c.own = false
+	c.text = nil
+	c.reader = nil
 }
 
-// Finish tells the tracker that the cursor has ended and its lines are safe.
+// Finish tells the tracker that the cursor has ended and its lines are stored.
 // Problem, if any, is what is wrong with the file.
 func (c *Cursor) Finish(problem error) {
 	p, f := c.part, c.part.file
 	f.problem = problem
 	switch {
 	case c.replaced():
-		p.tracker.awaited = true
+		p.tracker.postponed = true
 	case errors.Is(c.end, io.EOF), errors.Is(c.end, errWaiting):
-		f.rest(p.info, p.reading, c.again)
-	case p.packed: // it will be no better until it changes
-		f.rest(p.info, p.reading, time.Time{})
+		f.markRead(p.info, p.digest, c.again)
+	case p.compressed: // A damaged archive stays damaged until it changes.
+		f.markRead(p.info, p.digest, time.Time{})
 	default:
-		f.rest(p.info, p.reading, p.tracker.now().Add(retryFile))
+		f.markRead(p.info, p.digest, p.tracker.now().Add(retryFile))
 	}
 }

@@ -29,7 +29,7 @@ type entry struct {
 const date = `[-._]\d{4}-?\d\d-?\d\d(?:[-_.T]?\d+)*`
 
 var (
-	packedName = regexp.MustCompile(`(?:\.(?:gz|bz2|xz|zst|zip|Z))+$`)
+	compressedName = regexp.MustCompile(`(?:\.(?:gz|bz2|xz|zst|zip|Z))+$`)
 	// The last is logrotate's "extension": access-20260301.log.
 	rotatedNames = []*regexp.Regexp{
 		regexp.MustCompile(`^(.+)\.(?:\d{1,3}|old)()$`),
@@ -40,7 +40,7 @@ var (
 
 // original returns the name that a file had before rotation.
 func original(name string) string {
-	name = packedName.ReplaceAllString(name, "")
+	name = compressedName.ReplaceAllString(name, "")
 	for _, form := range rotatedNames {
 		if parts := form.FindStringSubmatch(name); parts != nil {
 			return parts[1] + parts[2]
@@ -54,7 +54,8 @@ type listing struct {
 	entries  []entry
 	index    map[string]int
 	problems map[string]error
-	// Matching every name of a directory anew would be most of an idle scan's cost.
+	// These cache the result of original for this scan and the one before, since
+	// matching every name anew would be most of an idle scan's cost.
 	originals, before map[string]string
 }
 
@@ -128,7 +129,8 @@ func (l *listing) add(path string, p *pattern, named bool) {
 	path = filepath.Clean(path)
 	if i, ok := l.index[path]; ok {
 		if e := &l.entries[i]; named && !e.named {
-			e.named, e.pattern = true, p
+			e.named = true
+			e.pattern = p
 		}
 		return
 	}

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -37,15 +38,15 @@ type Position struct {
 	// Passed marks a rotated file from before the first start, which is not read.
 	Passed bool `json:"passed,omitempty"`
 	// Reading is the digest of the settings under which the lines were read.
-	Reading string `json:"reading,omitempty"`
+	Reading string `json:"digest,omitempty"`
 	// Live is the file's path while a server may still add to it.
 	Live string `json:"live,omitempty"`
 	// Gone is the Unix time since which no file fits.
 	Gone int64 `json:"gone,omitempty"`
 }
 
-// A mark is a position with the pattern that it is kept for.
-type mark struct {
+// A patternPosition is a position with the pattern that it is kept for.
+type patternPosition struct {
 	Position
 	pattern *pattern // nil: one that another process follows
 }
@@ -63,26 +64,31 @@ func (t *Tracker) tag(content []byte) string {
 }
 
 // Load reads the notes PREFIX/PATTERN/ and PREFIX/PATTERN/POSITION. It must
-// succeed once before Scan. One that cannot be understood is as good as none.
+// succeed once before Scan. A note that cannot be understood is ignored.
 func (t *Tracker) Load(ctx context.Context) error {
 	notes, err := t.notes.Notes(ctx, t.prefix)
 	if err != nil {
-		return err
+		return fmt.Errorf("cannot read the positions in the logs: %w", err)
 	}
 	for _, name := range slices.Sorted(maps.Keys(notes)) {
 		id, position, _ := strings.Cut(strings.TrimPrefix(name, t.prefix), "/")
 		var h history
 		_ = json.Unmarshal(notes[t.prefix+id+"/"], &h)
-		var m mark
+		var m patternPosition
 		if i := slices.IndexFunc(t.patterns, func(p *pattern) bool { return p.id == id }); i >= 0 {
 			m.pattern = t.patterns[i]
-			m.pattern.history, m.pattern.known = h, true
+			m.pattern.history = h
+			m.pattern.known = true
 		}
 		if m.pattern != nil || t.now().Sub(time.Unix(h.Used, 0)) > keepUnused {
 			t.saved[name] = string(notes[name]) // so Save deletes it unless it is wanted
 		}
-		if position != "" && json.Unmarshal(notes[name], &m.Position) == nil && m.HeadLength > 0 && m.Offset >= 0 {
-			t.loose = append(t.loose, &loose{mark: m})
+		if position == "" {
+			continue
+		}
+		err := json.Unmarshal(notes[name], &m.Position)
+		if err == nil && m.HeadLength > 0 && m.Offset >= 0 {
+			t.orphans = append(t.orphans, &orphan{patternPosition: m})
 		}
 	}
 	return nil
@@ -94,7 +100,7 @@ func (t *Tracker) Save(ctx context.Context) error {
 		return nil
 	}
 	wanted := map[string]string{}
-	for m := range t.marks {
+	for m := range t.positions {
 		if m.pattern != nil {
 			value, err := json.Marshal(m.Position)
 			if err != nil {
@@ -124,41 +130,42 @@ func (t *Tracker) Save(ctx context.Context) error {
 	}
 	if len(changes) > 0 {
 		if err := t.notes.SetNotes(ctx, changes); err != nil {
-			return err
+			return fmt.Errorf("cannot save the positions in the logs: %w", err)
 		}
 	}
-	t.saved, t.dirty = wanted, false
+	t.saved = wanted
+	t.dirty = false
 	return nil
 }
 
-// marks yields every position that is known.
-func (t *Tracker) marks(yield func(mark) bool) {
+// positions yields every position that is known.
+func (t *Tracker) positions(yield func(patternPosition) bool) {
 	for _, f := range t.files {
-		if f.at.HeadLength > 0 && !yield(mark{f.at, f.pattern}) {
+		if f.at.HeadLength > 0 && !yield(patternPosition{f.at, f.pattern}) {
 			return
 		}
 	}
-	for _, l := range t.loose {
-		if !yield(l.mark) {
+	for _, l := range t.orphans {
+		if !yield(l.patternPosition) {
 			return
 		}
 	}
 }
 
-// A loose position belongs to no file at present.
-type loose struct {
-	mark
+// An orphan is a position that belongs to no file at present.
+type orphan struct {
+	patternPosition
 	missed int // scans that did not find its file
 }
 
-// patience is the number of scans after which a file counts as gone. One scan
+// patienceScans is the number of scans after which a file counts as gone. One scan
 // can miss a file that is being renamed.
-const patience = 3
+const patienceScans = 3
 
-// sweep drops the loose positions that a file has taken over, and returns the
+// dropOrphans drops the orphans that a file has taken over or that are old, and returns the
 // paths of live files that have vanished.
-func (t *Tracker) sweep() (lost []string) {
-	if t.awaited {
+func (t *Tracker) dropOrphans() (lost []string) {
+	if t.postponed {
 		return nil
 	}
 	var heads map[int]map[string]bool
@@ -174,7 +181,7 @@ func (t *Tracker) sweep() (lost []string) {
 		}
 		return heads[p.HeadLength][p.Head]
 	}
-	t.loose = slices.DeleteFunc(t.loose, func(l *loose) bool {
+	t.orphans = slices.DeleteFunc(t.orphans, func(l *orphan) bool {
 		if l.pattern == nil {
 			return false
 		}
@@ -183,7 +190,7 @@ func (t *Tracker) sweep() (lost []string) {
 			return true
 		}
 		l.missed++
-		if l.missed >= patience && l.Gone == 0 {
+		if l.missed >= patienceScans && l.Gone == 0 {
 			if l.Live != "" {
 				lost = append(lost, l.Live)
 			}
@@ -195,7 +202,7 @@ func (t *Tracker) sweep() (lost []string) {
 	return lost
 }
 
-// Unsure reports whether more scans are needed to tell where a file has gone.
-func (t *Tracker) Unsure() bool {
-	return t.awaited || slices.ContainsFunc(t.loose, func(l *loose) bool { return l.pattern != nil && l.Gone == 0 })
+// NeedsRescan reports whether more scans are needed to tell where a file has gone.
+func (t *Tracker) NeedsRescan() bool {
+	return t.postponed || slices.ContainsFunc(t.orphans, func(l *orphan) bool { return l.pattern != nil && l.Gone == 0 })
 }

@@ -24,7 +24,7 @@ const (
 	holdHidden = 5 * time.Minute
 )
 
-// Tracker is for one goroutine at a time.
+// Tracker knows how far each file has been read. It is for one goroutine at a time.
 type Tracker struct {
 	notes          Notes
 	prefix, secret string
@@ -32,12 +32,12 @@ type Tracker struct {
 	patterns       []*pattern
 	originals      map[string]string
 
-	files    []*file
-	unlisted map[string]error
-	loose    []*loose
-	awaited  bool // the last scan left a file for later
-	saved    map[string]string
-	dirty    bool
+	files     []*file
+	unlisted  map[string]error
+	orphans   []*orphan
+	postponed bool // the last scan left a file for later
+	saved     map[string]string
+	dirty     bool
 }
 
 // New returns a tracker whose positions belong to the key and the repository.
@@ -57,46 +57,47 @@ func New(patterns []string, notes Notes, key *anonymize.Key, repository string, 
 	return t
 }
 
-// Round is the result of a scan.
-type Round struct {
-	// Parts are to be read, oldest first. Each that is not is offered again.
+// Changes is the result of a scan.
+type Changes struct {
+	// Parts are to be read, oldest first. One that is not read is offered again by the next scan.
 	Parts []*Part
 	// Lost holds the paths of files that vanished while they could still grow.
 	Lost []string
 }
 
-// Scan looks for text that was not yet read under the settings whose digest is
-// reading. With all set it waits for nothing, and takes each file as finished.
-func (t *Tracker) Scan(reading string, all bool) Round {
+// Scan looks for text that was not yet read under the settings with the given
+// digest. With final set it waits for nothing, and takes each file as finished.
+// The first scan must be final, or it would later read files rotated before the start.
+func (t *Tracker) Scan(digest string, final bool) Changes {
 	l := list(t.patterns, t.originals)
 	t.originals = l.originals
 	t.unlisted = l.problems
-	t.awaited = false
+	t.postponed = false
 	t.match(l)
-	var round Round
+	var changes Changes
 	var known index
 	for _, f := range t.files {
 		switch {
-		case f.current(reading, t.now()):
-		case !all && f.waited < patience && f.unsteady():
-			t.awaited = true
+		case f.upToDate(digest, t.now()):
+		case !final && f.waited < patienceScans && f.mayBeIncomplete():
+			t.postponed = true
 			f.waited++
 		default:
 			if known == nil {
 				known = t.index()
 			}
-			if part := t.examine(f, known, reading, all); part != nil {
-				round.Parts = append(round.Parts, part)
+			if part := t.examine(f, known, digest, final); part != nil {
+				changes.Parts = append(changes.Parts, part)
 			}
 		}
-		f.looked = f.info
+		f.lastScan = f.info
 	}
 	for _, p := range t.patterns {
 		p.known = true
 	}
-	round.Lost = t.sweep()
-	slices.SortStableFunc(round.Parts, func(a, b *Part) int { return a.info.ModTime().Compare(b.info.ModTime()) })
-	return round
+	changes.Lost = t.dropOrphans()
+	slices.SortStableFunc(changes.Parts, func(a, b *Part) int { return a.info.ModTime().Compare(b.info.ModTime()) })
+	return changes
 }
 
 // Problems says by path or pattern why it cannot be read.
@@ -132,10 +133,12 @@ func (t *Tracker) match(l *listing) {
 				files[i].done = nil
 			}
 		}
-		files[i].entry, files[i].hidden = e, time.Time{}
+		files[i].entry = e
+		files[i].hiddenSince = time.Time{}
 	}
 	for _, f := range moved {
-		if t.stillOpen(f) {
+		keep := t.refreshHidden(f)
+		if keep {
 			hidden = append(hidden, f)
 			continue
 		}
@@ -148,7 +151,9 @@ func (t *Tracker) match(l *listing) {
 	t.files = slices.Concat(files, hidden)
 }
 
-func (t *Tracker) stillOpen(f *file) bool {
+// refreshHidden looks at an open file to which no pattern leads any more, and
+// reports whether it is still worth keeping.
+func (t *Tracker) refreshHidden(f *file) bool {
 	if f.handle == nil {
 		return false
 	}
@@ -157,19 +162,20 @@ func (t *Tracker) stillOpen(f *file) bool {
 		f.close()
 		return false
 	}
-	if f.hidden.IsZero() || !unchanged(f.info, info) {
-		f.hidden = t.now()
+	if f.hiddenSince.IsZero() || !unchanged(f.info, info) {
+		f.hiddenSince = t.now()
 		f.done = nil
 	}
 	f.info = info
-	return t.now().Sub(f.hidden) < holdHidden
+	return t.now().Sub(f.hiddenSince) < holdHidden
 }
 
-// release parts a file from its position, which a copy of it may yet fit.
+// release turns a file's position into an orphan, because a copy of the file may yet fit it.
 func (t *Tracker) release(f *file) {
 	if f.at.HeadLength > 0 {
-		t.loose = append(t.loose, &loose{mark: mark{f.at, f.pattern}})
-		f.at, t.dirty = Position{}, true
+		t.orphans = append(t.orphans, &orphan{patternPosition: patternPosition{f.at, f.pattern}})
+		f.at = Position{}
+		t.dirty = true
 	}
 }
 
@@ -178,7 +184,7 @@ type index map[int]map[string][]Position
 
 func (t *Tracker) index() index {
 	known := index{}
-	for m := range t.marks {
+	for m := range t.positions {
 		if known[m.HeadLength] == nil {
 			known[m.HeadLength] = map[string][]Position{}
 		}
@@ -188,21 +194,26 @@ func (t *Tracker) index() index {
 }
 
 // examine finds where a file's unread text begins. It returns nil if there is none.
-func (t *Tracker) examine(f *file, known index, reading string, all bool) *Part {
-	f.done, f.again, f.waited = nil, time.Time{}, 0
+func (t *Tracker) examine(f *file, known index, digest string, final bool) *Part {
+	f.done = nil
+	f.again = time.Time{}
+	f.waited = 0
 	part, err := t.open(f)
 	f.problem = err
 	if err != nil {
 		if errors.Is(err, fs.ErrNotExist) || errors.Is(err, errReplaced) {
-			f.problem, t.awaited = nil, true // it was rotated just now
+			// The file was rotated just now, and the next scan finds it again.
+			f.problem = nil
+			t.postponed = true
 		} else {
-			f.rest(f.info, reading, t.now().Add(retryFile))
+			f.markRead(f.info, digest, t.now().Add(retryFile))
 		}
 		f.close()
 		return nil
 	}
-	defer t.letGo(f)
-	part.reading, part.finished = reading, all || f.packed
+	defer t.closeIfIdle(f)
+	part.digest = digest
+	part.finished = final || f.compressed
 	var fitting []Position
 	for length, byHead := range known {
 		fitting = append(fitting, byHead[f.headTag(t, length)]...)
@@ -213,31 +224,33 @@ func (t *Tracker) examine(f *file, known index, reading string, all bool) *Part 
 	if f.headTag(t, f.at.HeadLength) != f.at.Head {
 		t.release(f)
 	}
+	// A rotated file that was there before the first start is not read, unless
+	// reading it has begun under another name.
 	passed := !f.pattern.known || slices.ContainsFunc(fitting, func(p Position) bool { return p.Passed && p.HeadLength == len(f.head) })
-	if passed && !f.named && f.hidden.IsZero() && !slices.ContainsFunc(fitting, func(p Position) bool { return !p.Passed }) {
+	if passed && !f.named && f.hiddenSince.IsZero() && !slices.ContainsFunc(fitting, func(p Position) bool { return !p.Passed }) {
 		part.from.Passed = true
 		part.Reach(part.from)
-		f.rest(part.info, reading, time.Time{})
+		f.markRead(part.info, digest, time.Time{})
 		return nil
 	}
 	for _, p := range fitting {
-		if p.Offset > 0 && p.Reading == reading && (f.packed && p.Packed == part.info.Size() || part.fits(p)) {
+		if p.Offset > 0 && p.Reading == digest && (f.compressed && p.Packed == part.info.Size() || part.fits(p)) {
 			part.from = p
 			break
 		}
 	}
 	part.Reach(part.from)
 	if part.Unread() == 0 {
-		f.rest(part.info, reading, time.Time{})
+		f.markRead(part.info, digest, time.Time{})
 		return nil
 	}
 	return part
 }
 
-// letGo closes a file that need not stay open.
-func (t *Tracker) letGo(f *file) {
+// closeIfIdle closes a file that need not stay open.
+func (t *Tracker) closeIfIdle(f *file) {
 	// Windows would refuse to rename an open file.
-	if f.hidden.IsZero() && (f.packed || runtime.GOOS == "windows" || t.now().Sub(f.info.ModTime()) > holdRecent) {
+	if f.hiddenSince.IsZero() && (f.compressed || runtime.GOOS == "windows" || t.now().Sub(f.info.ModTime()) > holdRecent) {
 		f.close()
 	}
 }
@@ -247,14 +260,14 @@ func (t *Tracker) open(f *file) (*Part, error) {
 		return nil, err
 	}
 	part := &Part{Name: f.path, tracker: t, file: f, info: f.info}
-	part.rotated = !f.named || !f.hidden.IsZero() || original(filepath.Base(f.path)) != filepath.Base(f.path)
+	part.rotated = !f.named || !f.hiddenSince.IsZero() || original(filepath.Base(f.path)) != filepath.Base(f.path)
 	err := f.readHead()
 	if errors.Is(err, logfile.ErrCutOff) {
 		err = nil // reading gives the whole lines, and then this error
 	}
-	part.packed = f.packed
+	part.compressed = f.compressed
 	part.head = f.head
-	part.front = f.front
+	part.first = f.first
 	return part, err
 }
 

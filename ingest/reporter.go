@@ -4,9 +4,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
@@ -20,35 +18,30 @@ const (
 	minFollowed = 200
 )
 
-// An account tells the monitor and the operator how following goes.
-type account struct {
+// A reporter tells the monitor and the operator how following goes.
+type reporter struct {
 	Following
 	sink   Sink
 	source string // the repositories' names
 
-	behind         int64
-	printed        int
-	warned         map[string]bool
+	behind         int64           // bytes that wait to be read
+	printed        int             // unreadable lines
+	warned         map[string]bool // by the warning's key
 	streamProblems map[string]error
-	suspect        map[string]error // the problems of the round before
+	lastProblems   map[string]error
 }
 
-func newAccount(f Following, repositories []platform.Repository, sink Sink) *account {
-	var names []string
-	for _, r := range repositories {
-		names = append(names, r.Name)
-	}
-	slices.Sort(names)
-	a := &account{
-		Following: f, sink: sink, source: strings.Join(names, "+"),
+func newReporter(f Following, repositories []platform.Repository, sink Sink) *reporter {
+	a := &reporter{
+		Following: f, sink: sink, source: sourceName(repositories),
 		warned: map[string]bool{}, streamProblems: map[string]error{},
 	}
-	a.lag(0)
+	a.addLag(0)
 	return a
 }
 
-// Add is the sink's, but tries again.
-func (a *account) Add(ctx context.Context, events []event.Event) (added event.Added, err error) {
+// Add gives events to the sink, trying again while it fails, and tells the monitor the outcome.
+func (a *reporter) Add(ctx context.Context, events []event.Event) (added event.Added, err error) {
 	err = a.Monitor.RetrySink(ctx, func(ctx context.Context) (err error) {
 		added, err = a.sink.Add(ctx, events)
 		return err
@@ -67,9 +60,9 @@ func (a *account) Add(ctx context.Context, events []event.Event) (added event.Ad
 	return added, nil
 }
 
-func (a *account) parsed(j *job) {
+func (a *reporter) parsed(j *job) {
 	a.Monitor.Lines(a.source, "duplicate", "", int64(j.repeated))
-	for outcome, n := range j.tally.outcomes {
+	for outcome, n := range j.counts.outcomes {
 		kind := "ignored"
 		if outcome.Unreadable {
 			kind = "unreadable"
@@ -78,16 +71,17 @@ func (a *account) parsed(j *job) {
 	}
 }
 
-func (a *account) lag(change int64) {
+func (a *reporter) addLag(change int64) {
 	a.behind += change
 	a.Monitor.Behind(a.source, a.behind)
 }
 
-// problems makes the monitor and Report.Errors show the present problems. Unless
-// sure, it passes over one that is new, since rotation leaves a name free for a moment.
-func (a *account) problems(r *Report, problems map[string]error, sure bool) {
+// showProblems makes the monitor and Report.Errors show which files cannot be read.
+// Unless sure is set, the monitor hears of a problem only the second time in a row,
+// because a file is missing for a moment while it is rotated.
+func (a *reporter) showProblems(r *Report, problems map[string]error, sure bool) {
 	maps.Copy(problems, a.streamProblems)
-	for path := range a.suspect {
+	for path := range a.lastProblems {
 		if problems[path] == nil {
 			a.Monitor.Unreadable(path, nil)
 		}
@@ -96,23 +90,22 @@ func (a *account) problems(r *Report, problems map[string]error, sure bool) {
 	for _, path := range slices.Sorted(maps.Keys(problems)) {
 		problem := FileError{path, problems[path].Error()}
 		r.Errors = append(r.Errors, problem)
-		if a.Once || sure || a.suspect[path] != nil {
+		if a.Once || sure || a.lastProblems[path] != nil {
 			a.Monitor.Unreadable(path, problem)
 		}
 	}
-	a.suspect = problems
+	a.lastProblems = problems
 }
 
-var amounts = regexp.MustCompile(`[\d,]+ \w+`)
-
-// messages passes on the unreadable lines, and the warnings that are new.
-func (a *account) messages(r *Report, c *conveyor) {
-	for _, warning := range r.warnings(c.seen(), c.options, c.repositories, minFollowed) {
-		a.Monitor.Warn(warning, warning)
-		if wording := amounts.ReplaceAllString(warning, ""); !a.warned[wording] {
-			a.warned[wording] = true
-			r.Warnings = append(r.Warnings, warning)
+// showMessages gives the warnings to the monitor, and prints the first unreadable
+// lines and the first warning of each key. With Once it leaves them in the report.
+func (a *reporter) showMessages(r *Report, c *importer) {
+	for _, w := range c.warnings(r, minFollowed) {
+		a.Monitor.Warn(w.key, w.text)
+		if a.Once || !a.warned[w.key] {
+			r.addWarning(w)
 		}
+		a.warned[w.key] = true
 	}
 	if a.Once {
 		return
@@ -123,6 +116,5 @@ func (a *account) messages(r *Report, c *conveyor) {
 	if len(r.UnreadableLines) > 0 && a.printed == maxPrinted {
 		fmt.Fprintln(a.Messages, "Further unreadable lines are counted, but not named.")
 	}
-	r.UnreadableLines = r.UnreadableLines[:0]
-	r.Warnings = r.Warnings[:0]
+	r.clearMessages()
 }
