@@ -43,10 +43,15 @@ func (d *Directory) allCopies() (copies []store.Document) {
 	return copies
 }
 
-// WorksOf returns the first copy of each work that some documents belong to.
-func (d *Directory) WorksOf(documents []*catalog.Document) (works []store.Document) {
+// WorksOf is FirstCopies for entries of the catalog.
+func (d *Directory) WorksOf(entries []*catalog.Document) []store.Document {
+	return d.FirstCopies(refs(entries))
+}
+
+// FirstCopies returns the first copy of each work that some documents belong to.
+func (d *Directory) FirstCopies(documents []store.Document) (works []store.Document) {
 	for _, document := range documents {
-		works = append(works, d.FirstCopy(document.Ref()))
+		works = append(works, d.FirstCopy(document))
 	}
 	slices.SortFunc(works, store.Document.Compare)
 	return slices.Compact(works)
@@ -90,18 +95,8 @@ func (d *Directory) WorkID(document store.Document) string {
 // of a copy, or as one of their identifiers in any form. A book's DOI may name several.
 func (s *State) FindWorks(ctx context.Context, text string) ([]store.Document, error) {
 	repository, id, _ := strings.Cut(text, "/")
-	name := store.Document{Repository: repository, ID: id}
-	if s.Directory.Get(repository, id) != nil {
-		return []store.Document{s.Directory.FirstCopy(name)}, nil
-	}
-	if works := s.Directory.WorksOf(s.Directory.Identified(text)); len(works) > 0 || repository == "" || id == "" {
-		return works, nil
-	}
-	ever, err := s.Detail(ctx, Question{Standard: counter.Default()}, name)
-	if err != nil || len(ever.Verdicts) == 0 {
-		return nil, err
-	}
-	return []store.Document{name}, nil
+	match, err := s.FindDocuments(ctx, repository, id)
+	return s.Directory.FirstCopies(match.Documents), err
 }
 
 // Joined is an answer about whole works, in which a double click across servers

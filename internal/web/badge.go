@@ -3,24 +3,25 @@ package web
 import (
 	"bytes"
 	"cmp"
+	"context"
 	_ "embed"
 	"fmt"
 	"html/template"
 	"log/slog"
 	"net/http"
+	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/zeebo/xxh3"
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/stats"
-	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/web/pages"
 )
 
-// badgeRoute is the pattern that Handler answers.
+// badgeRoute is the pattern that badgeHandler answers.
 const badgeRoute = "GET /badge/{repository}/{id...}"
 
 //go:embed badge.svg
@@ -28,52 +29,52 @@ var drawing string
 
 var picture = template.Must(template.New("badge").Parse(drawing))
 
-// label is a metric's name, with its width in Verdana at 11 px.
-type label struct {
-	text  string
-	width int
+// badge is what the parameters of a badge's URL ask for.
+type badge struct {
+	stats.Selection
+	lang *pages.Language
 }
 
-type wording struct {
-	tag              language.Tag
-	downloads, views label
-	from, until      string
-}
-
-var wordings = map[string]wording{
-	"en": {language.English, label{"Downloads", 60}, label{"Views", 33}, "from", "until"},
-	"de": {language.German, label{"Downloads", 60}, label{"Aufrufe", 41}, "ab", "bis"},
-}
-
-// wish is what a badge's parameters ask for.
-type wish struct {
-	stats.Question
-	wording
-	ofViews bool
-}
-
-func parse(query string) (w wish, err error) {
+func parseBadge(query string) (b badge, err error) {
 	parameters, err := stats.Parameters(query)
 	if err != nil {
-		return w, err
+		return b, err
 	}
-	q, err := stats.ParseQuery(parameters.Get)
+	b.Selection, err = stats.ParseSelection(parameters.Get, stats.Defaults{Metric: "downloads"})
 	if err != nil {
-		return w, err
+		return b, err
 	}
-	w.Question = stats.Question{Standard: q.Standard, From: q.From, Until: q.Until}
-	metric := cmp.Or(parameters.Get("metric"), "downloads")
-	lang := cmp.Or(parameters.Get("lang"), "en")
-	w.ofViews = metric == "views"
-	if !w.ofViews && metric != "downloads" {
-		return w, fmt.Errorf("metric: %q is not a metric; choose downloads or views", metric)
+	b.Repository = "" // The path names the repository.
+	code := cmp.Or(parameters.Get("lang"), pages.DefaultLanguage)
+	b.lang = pages.FindLanguage(code)
+	if b.lang == nil {
+		return b, fmt.Errorf("lang: %q is not a language of the badge; choose %s", code, strings.Join(pages.LanguageCodes(), " or "))
 	}
-	var ok bool
-	w.wording, ok = wordings[lang]
-	if !ok {
-		return w, fmt.Errorf("lang: %q is not a language of the badge; choose en or de", lang)
+	return b, nil
+}
+
+// draw returns the badge of a document as SVG.
+func (b badge) draw(ctx context.Context, source *stats.Source, repository, id string) ([]byte, error) {
+	now, err := source.Now(ctx)
+	if err != nil {
+		return nil, err
 	}
-	return w, nil
+	match, err := now.FindDocuments(ctx, repository, id)
+	if err != nil {
+		return nil, err
+	}
+	var total counter.Figures
+	if len(match.Documents) == 1 {
+		total, err = now.Total(ctx, b.Question, match.Documents[0])
+		if err != nil {
+			return nil, err
+		}
+	}
+	var image bytes.Buffer
+	if err := picture.Execute(&image, b.layOut(total.Views, total.Downloads)); err != nil {
+		return nil, fmt.Errorf("drawing a badge: %w", err)
+	}
+	return image.Bytes(), nil
 }
 
 // badgeHandler draws the badges. A document that is unknown may be new, so it gets a 0.
@@ -88,32 +89,23 @@ func badgeHandler(source *stats.Source) http.Handler {
 			http.Error(w, "A badge is at /badge/REPOSITORY/ID.svg.", http.StatusNotFound)
 			return
 		}
-		wish, err := parse(r.URL.RawQuery)
+		b, err := parseBadge(r.URL.RawQuery)
 		if err != nil {
 			http.Error(w, err.Error(), http.StatusBadRequest)
 			return
 		}
-		var image bytes.Buffer
-		var total counter.Figures
-		now, err := source.Now(r.Context())
-		if err == nil {
-			total, err = now.Total(r.Context(), wish.Question, store.Document{Repository: r.PathValue("repository"), ID: id})
-		}
-		if err == nil {
-			err = picture.Execute(&image, wish.layOut(total.Views, total.Downloads))
-		}
+		image, err := b.draw(r.Context(), source, r.PathValue("repository"), stats.PathID(id, r.URL.Query()))
 		if err != nil {
 			if r.Context().Err() == nil {
 				slog.Error("cannot read the store", "route", r.Pattern, "error", err)
 			}
-			h.Set("Retry-After", "60")
-			http.Error(w, "The statistics cannot be read just now. Try again in a minute.", http.StatusServiceUnavailable)
+			tryLater(w)
 			return
 		}
 		h.Set("Content-Type", "image/svg+xml; charset=utf-8")
 		h.Set("Cache-Control", "public, max-age=300")
-		h.Set("ETag", fmt.Sprintf(`"%016x"`, xxh3.Hash(image.Bytes())))
-		http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(image.Bytes()))
+		h.Set("ETag", fmt.Sprintf(`"%016x"`, xxh3.Hash(image)))
+		http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(image))
 	})
 }
 
@@ -125,25 +117,27 @@ type layout struct {
 	Width                                    int
 }
 
-func (w wish) layOut(views, downloads int64) layout {
-	const labelX, margin, digit, separator = 23, 7, 8, 4
-	name, n := w.downloads, downloads
-	if w.ofViews {
-		name, n = w.views, views
+func (b badge) layOut(views, downloads int64) layout {
+	const labelX, margin, digitWidth, separatorWidth = 23, 7, 8, 4
+	l := layout{Lang: b.lang.Code, Label: b.lang.Text(b.Metric), LabelWidth: b.lang.BadgeWidths[b.Metric], Views: b.Metric == "views"}
+	n := downloads
+	if l.Views {
+		n = views
 	}
-	l := layout{Lang: w.tag.String(), Label: name.text, LabelWidth: name.width, Views: w.ofViews, Figure: message.NewPrinter(w.tag).Sprintf("%d", n)}
-	digits := len(fmt.Sprint(n))
-	l.FigureWidth = digits*digit + (len(l.Figure)-digits)*separator
-	l.Divide = labelX + name.width + margin
+	l.Figure = b.lang.Number(n)
+	digits := len(strconv.FormatInt(n, 10))
+	separators := utf8.RuneCountInString(l.Figure) - digits
+	l.FigureWidth = digits*digitWidth + separators*separatorWidth
+	l.Divide = labelX + l.LabelWidth + margin
 	l.FigureX = l.Divide + margin
 	l.Width = l.FigureX + l.FigureWidth + margin
 
-	scope := w.Standard.Name()
-	if w.From != 0 {
-		scope += " " + w.from + " " + w.From.String()
+	scope := b.Standard.Name()
+	if b.From != 0 {
+		scope += " " + b.lang.Text("badge.from", b.From)
 	}
-	if w.Until != 0 {
-		scope += " " + w.until + " " + w.Until.String()
+	if b.Until != 0 {
+		scope += " " + b.lang.Text("badge.until", b.Until)
 	}
 	l.Title = fmt.Sprintf("%s: %s (%s)", l.Label, l.Figure, scope)
 	return l

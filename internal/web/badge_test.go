@@ -8,7 +8,7 @@ func TestWording(t *testing.T) {
 		"lang=de&metric=views": "Aufrufe: 1.000 (counter5)",
 		"standard=irs&from=2025&until=2026-02&metric=views": "Views: 1,000 (irs from 2025-01-01 until 2026-02-28)",
 	} {
-		w, err := parse(query)
+		w, err := parseBadge(query)
 		if err != nil {
 			t.Fatal(err)
 		}

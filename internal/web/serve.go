@@ -9,16 +9,19 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"runtime/debug"
 	"time"
 )
 
+const kibibyte = 1024
+
 // maxRequest bounds a request's head, and its body.
-const maxRequest = 64 << 10
+const maxRequest = 64 * kibibyte
 
 // Serve answers requests until ctx ends. It cuts off slow and oversized ones.
 func Serve(ctx context.Context, listener net.Listener, routes http.Handler) error {
 	server := &http.Server{
-		Handler:           limited(routes),
+		Handler:           logPanics(limited(routes)),
 		ReadHeaderTimeout: 10 * time.Second,
 		ReadTimeout:       20 * time.Second,
 		WriteTimeout:      5 * time.Minute,
@@ -30,7 +33,7 @@ func Serve(ctx context.Context, listener net.Listener, routes http.Handler) erro
 	go func() { done <- server.Serve(listener) }()
 	select {
 	case err := <-done:
-		return err
+		return fmt.Errorf("serving HTTP: %w", err)
 	case <-ctx.Done():
 	}
 	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
@@ -41,16 +44,28 @@ func Serve(ctx context.Context, listener net.Listener, routes http.Handler) erro
 	return server.Close()
 }
 
-func limited(routes http.Handler) http.Handler {
+// logPanics logs a handler's panic with its stack, and breaks off the answer. It stands in
+// for the server's own log, which would name the client's address. It names the route but
+// not the URL, which may hold a key.
+func logPanics(routes http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		defer func() {
-			if fault := recover(); fault != nil {
-				if fault != http.ErrAbortHandler { //nolint:errorlint // a panic's value, never wrapped
-					slog.Error("a request failed", "route", r.Pattern, "fault", fault)
-				}
-				panic(http.ErrAbortHandler)
+			fault := recover()
+			if fault == nil {
+				return
 			}
+			if fault != http.ErrAbortHandler { //nolint:errorlint // a panic's value, never wrapped
+				slog.Error("a request failed", "route", r.Pattern, "fault", fault, "stack", string(debug.Stack()))
+			}
+			panic(http.ErrAbortHandler)
 		}()
+		routes.ServeHTTP(w, r)
+	})
+}
+
+// limited refuses a request whose URL, head or body is larger than maxRequest.
+func limited(routes http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		head := len(r.RequestURI)
 		for name, values := range r.Header {
@@ -58,7 +73,7 @@ func limited(routes http.Handler) http.Handler {
 				head += len(name) + len(value)
 			}
 		}
-		refusal := fmt.Sprintf("The request is too large: the limit for a request to the server is %d KiB.", maxRequest>>10)
+		refusal := fmt.Sprintf("The request is too large: the limit for a request to the server is %d KiB.", maxRequest/kibibyte)
 		switch {
 		case len(r.RequestURI) > maxRequest:
 			http.Error(w, refusal, http.StatusRequestURITooLong)

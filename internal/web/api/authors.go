@@ -51,7 +51,7 @@ func authors(q *inquiry) ([]authorRow, error) {
 }
 
 func author(q *inquiry) (*authorUsage, error) {
-	who, err := q.findAuthor(q.PathValue("id"))
+	who, err := q.findAuthor(stats.PathID(q.PathValue("id"), q.parameters))
 	if err != nil {
 		return nil, err
 	}

@@ -71,7 +71,7 @@ func collections(q *inquiry) ([]collectionRow, error) {
 
 func collection(q *inquiry) (*collectionUsage, error) {
 	q.Repository = q.PathValue("repository")
-	c, err := q.findCollection(q.Repository, q.PathValue("id"))
+	c, err := q.findCollection(q.Repository, stats.PathID(q.PathValue("id"), q.parameters))
 	if err != nil {
 		return nil, err
 	}

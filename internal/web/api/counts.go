@@ -6,17 +6,14 @@ import (
 
 	"github.com/footfall-stats/footfall/export"
 	"github.com/footfall-stats/footfall/internal/stats"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 var errPageFull = errors.New("the page is full")
 
-// counts reads and writes as the command does.
+// counts answers with the same rows as "footfall counts --format json", a page at a time.
 func counts(r *request) ([]byte, error) {
-	q, err := stats.ParseQuery(r.parameters.Get)
-	if err != nil {
-		return nil, err
-	}
-	p, err := r.page(maxPage)
+	q, err := stats.ParseSelection(r.parameters.Get, stats.Defaults{Period: store.Total, Limit: stats.MaxLimit})
 	if err != nil {
 		return nil, err
 	}
@@ -26,18 +23,18 @@ func counts(r *request) ([]byte, error) {
 		return nil, err
 	}
 	seen := 0
-	err = stats.Counts(r.Context(), r.store, q, func(c export.Count) error {
+	err = stats.Counts(r.Context(), r.store, q.StoreQuery(), func(c export.Count) error {
 		seen++
 		switch {
-		case seen <= p.offset:
+		case seen <= q.Offset:
 			return nil
-		case seen-p.offset > p.limit:
+		case seen-q.Offset > q.Limit:
 			return errPageFull
 		}
 		return out.Write(c)
 	})
 	if errors.Is(err, errPageFull) {
-		r.continues(p)
+		r.continues(q)
 	} else if err != nil {
 		return nil, err
 	}

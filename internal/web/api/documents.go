@@ -1,12 +1,12 @@
 package api
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/export"
-	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -114,28 +114,23 @@ func byStandard(d *stats.Detail) map[string]export.Figures {
 	return all
 }
 
-// findDocument takes the path as a repository and its id, or else as an identifier.
+// findDocument returns the one document that the path names. The parameter repository
+// chooses among those that share an identifier.
 func (q *inquiry) findDocument() (store.Document, error) {
-	name := store.Document{Repository: q.PathValue("repository"), ID: q.PathValue("id")}
-	identifier := q.PathValue("identifier")
-	if identifier == "" {
-		if q.now.Directory.Get(name.Repository, name.ID) != nil {
-			return name, nil
-		}
-		ever, err := q.now.Detail(q.Context(), stats.Question{Standard: q.Standard}, name)
-		if err != nil || len(ever.Verdicts) > 0 {
-			return name, err
-		}
-		identifier = name.Repository + "/" + name.ID
+	repository := cmp.Or(q.PathValue("repository"), q.PathValue("identifier"))
+	match, err := q.now.FindDocuments(q.Context(), repository, stats.PathID(q.PathValue("id"), q.parameters))
+	if err != nil {
+		return store.Document{}, err
 	}
-	hits := slices.DeleteFunc(slices.Clone(q.now.Directory.Identified(identifier)), func(d *catalog.Document) bool {
-		return q.Repository != "" && d.Repository != q.Repository
-	})
-	switch len(hits) {
+	found := match.Documents
+	if match.Indirect && q.Repository != "" {
+		found = slices.DeleteFunc(found, func(d store.Document) bool { return d.Repository != q.Repository })
+	}
+	switch len(found) {
 	case 0:
-		return name, notFound("no document is known as %q; search with documents?q=", identifier)
+		return store.Document{}, notFound("no document is known as %q; search with documents?q=", match.Text)
 	case 1:
-		return hits[0].Ref(), nil
+		return found[0], nil
 	}
-	return name, q.severalDocuments(identifier, hits)
+	return store.Document{}, q.severalDocuments(match.Text, found)
 }

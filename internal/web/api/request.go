@@ -13,10 +13,8 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-const (
-	maxPage   = 10_000 // the most rows in one answer
-	usualPage = 100
-)
+// usualLimit is how many rows a ranking has if the request names no limit.
+const usualLimit = 100
 
 type request struct {
 	*http.Request
@@ -30,59 +28,24 @@ func wrong(parameter, format string, args ...any) error {
 	return &stats.ParameterError{Parameter: parameter, Err: fmt.Errorf(format, args...)}
 }
 
-type page struct{ offset, limit int }
-
-func (r *request) page(usual int) (p page, err error) {
-	p.limit = usual
-	if text := r.parameters.Get("limit"); text != "" {
-		p.limit, err = strconv.Atoi(text)
-		if err != nil || p.limit < 1 || p.limit > maxPage {
-			return p, wrong("limit", "%q is not from 1 to %d, the most rows in an API page", text, maxPage)
-		}
-	}
-	if text := r.parameters.Get("offset"); text != "" {
-		p.offset, err = strconv.Atoi(text)
-		if err != nil || p.offset < 0 {
-			return p, wrong("offset", "%q is not a number of rows", text)
-		}
-	}
-	return p, nil
-}
-
 // continues notes that rows follow a page. The link is relative, so that it holds behind any proxy.
-func (r *request) continues(p page) {
-	r.parameters.Set("offset", strconv.Itoa(p.offset+p.limit))
+func (r *request) continues(s stats.Selection) {
+	r.parameters.Set("offset", strconv.Itoa(s.Offset+s.Limit))
 	r.next = "?" + r.parameters.Encode()
 }
 
 // inquiry is a request with its question read, and the store as it found it.
 type inquiry struct {
 	*request
-	stats.Question
-	now     *stats.State
-	period  store.Period // of a trend
-	byViews bool         // rankings put views first
-	rows    page
+	stats.Selection
+	now *stats.State
 }
 
 // asked reads the parameters that all routes about readership share.
 func asked[T any](answer func(*inquiry) (T, error)) func(*request) ([]byte, error) {
 	return encoded(func(r *request) (none T, err error) {
-		query, err := stats.ParseQuery(r.parameters.Get)
-		if err != nil {
-			return none, err
-		}
-		q := &inquiry{request: r, period: query.Period}
-		q.Question = stats.Question{Standard: query.Standard, From: query.From, Until: query.Until, Repository: query.Repository}
-		if r.parameters.Get("by") == "" {
-			q.period = store.Monthly
-		}
-		metric := cmp.Or(r.parameters.Get("metric"), "downloads")
-		q.byViews = metric == "views"
-		if !q.byViews && metric != "downloads" {
-			return none, wrong("metric", "%q is not a metric; choose downloads or views", metric)
-		}
-		q.rows, err = r.page(usualPage)
+		q := &inquiry{request: r}
+		q.Selection, err = stats.ParseSelection(r.parameters.Get, stats.Defaults{Period: store.Monthly, Metric: "downloads", Limit: usualLimit})
 		if err != nil {
 			return none, err
 		}
@@ -106,20 +69,20 @@ func (r ranking[T, Row]) head(q *inquiry) []Row { return r.cut(q, 0) }
 
 // page returns the rows of an answer that is just this ranking.
 func (r ranking[T, Row]) page(q *inquiry) []Row {
-	if len(r.entries)-q.rows.offset > q.rows.limit {
-		q.continues(q.rows)
+	if len(r.entries)-q.Offset > q.Limit {
+		q.continues(q.Selection)
 	}
-	return r.cut(q, q.rows.offset)
+	return r.cut(q, q.Offset)
 }
 
 func (r ranking[T, Row]) cut(q *inquiry, offset int) []Row {
 	entries := r.entries
-	if q.byViews {
+	if q.Metric == "views" {
 		entries = slices.Clone(entries)
 		slices.SortStableFunc(entries, func(a, b T) int { return cmp.Compare(r.figures(b).Views, r.figures(a).Views) })
 	}
 	entries = entries[min(offset, len(entries)):]
-	rows := make([]Row, min(q.rows.limit, len(entries)))
+	rows := make([]Row, min(q.Limit, len(entries)))
 	for i := range rows {
 		rows[i] = r.row(entries[i])
 	}

@@ -40,8 +40,8 @@ func (q *inquiry) usage(a *stats.Answer) usage {
 	}
 	// Outside the months with data a zero would claim more than is known.
 	if first, last := q.now.Span(); first != 0 {
-		for _, p := range a.Trend(q.period, max(q.From, first), min(cmp.Or(q.Until, last), last)) {
-			u.Trend = append(u.Trend, point{q.period.Format(p.Start), q.publish(p.Figures)})
+		for _, p := range a.Trend(q.Period, max(q.From, first), min(cmp.Or(q.Until, last), last)) {
+			u.Trend = append(u.Trend, point{q.Period.Format(p.Start), q.publish(p.Figures)})
 		}
 	}
 	return u

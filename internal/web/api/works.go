@@ -10,7 +10,6 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/export"
-	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -96,7 +95,7 @@ func works(q *inquiry) ([]workRow, error) {
 }
 
 func work(q *inquiry) (*workUsage, error) {
-	identifier := q.PathValue("identifier")
+	identifier := stats.PathID(q.PathValue("identifier"), q.parameters)
 	found, err := q.now.FindWorks(q.Context(), identifier)
 	switch {
 	case err != nil:
@@ -130,9 +129,9 @@ func (q *inquiry) workOf(document store.Document) (*workRow, error) {
 }
 
 // severalDocuments answers an identifier that does not name one document.
-func (q *inquiry) severalDocuments(identifier string, hits []*catalog.Document) error {
+func (q *inquiry) severalDocuments(identifier string, hits []store.Document) error {
 	advice := "list them with documents?q="
-	if found := q.now.Directory.WorksOf(hits); len(found) == 1 {
+	if found := q.now.Directory.FirstCopies(hits); len(found) == 1 {
 		advice = "ask for their work, works/" + q.now.Directory.WorkID(found[0])
 	}
 	return &refusal{status: http.StatusMultipleChoices, Text: fmt.Sprintf("%d documents are known as %q; add repository=, or %s", len(hits), identifier, advice)}

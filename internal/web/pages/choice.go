@@ -18,22 +18,20 @@ import (
 // inquiry is a visit to a page of figures, with its choices read.
 type inquiry struct {
 	*visit
-	stats.Question
+	stats.Selection
 	ctx          context.Context
 	now          *stats.State
-	by           store.Period
 	page         int // from 1
 	format       string
 	repositories []string
 }
 
 func (p *Pages) inquire(v *visit) (*inquiry, error) {
-	asked, err := stats.ParseQuery(v.query.Get)
+	selection, err := stats.ParseSelection(v.query.Get, stats.Defaults{Period: store.Total})
 	if err != nil {
 		return nil, err
 	}
-	q := &inquiry{visit: v, ctx: v.r.Context(), by: asked.Period, format: v.query.Get("format")}
-	q.Question = stats.Question{Standard: asked.Standard, From: asked.From, Until: asked.Until, Repository: asked.Repository}
+	q := &inquiry{visit: v, ctx: v.r.Context(), Selection: selection, format: v.query.Get("format")}
 	if !slices.Contains([]string{"", "csv", "json"}, q.format) {
 		return nil, &stats.ParameterError{Parameter: "format", Err: errors.New("no such format")}
 	}
@@ -80,13 +78,13 @@ func (q *inquiry) span() string {
 }
 
 // scope names the period and the standard.
-func (q *inquiry) scope() string { return q.span() + " · " + standardTitles[q.Standard.Name()] }
+func (q *inquiry) scope() string { return q.span() + " · " + q.lang.standardTitle(q.Standard.Name()) }
 
 // step is the trend's period: the chosen one, or else one that suits the span.
 func (q *inquiry) step() store.Period {
 	switch from, until := q.days(); {
-	case q.by != store.Total:
-		return q.by
+	case q.Period != store.Total:
+		return q.Period
 	case until-from < 45:
 		return store.Daily
 	case until.Month()-from.Month() < 120:
@@ -148,10 +146,10 @@ func (q *inquiry) form(spansRepositories bool) form {
 		f.Until = q.Until.String()
 	}
 	for _, s := range counter.Standards() {
-		f.Standards = append(f.Standards, option{s.Name(), standardTitles[s.Name()], s == q.Standard})
+		f.Standards = append(f.Standards, option{s.Name(), q.lang.standardTitle(s.Name()), s == q.Standard})
 	}
 	for _, step := range [...]string{"", "day", "month", "year"} {
-		f.Steps = append(f.Steps, option{step, q.say("by." + step), step == q.query.Get("by")})
+		f.Steps = append(f.Steps, option{step, q.say("by." + cmp.Or(step, "automatic")), step == q.query.Get("by")})
 	}
 	if !spansRepositories || len(q.repositories) < 2 && q.Repository == "" {
 		f.Hidden = append(f.Hidden, q.hidden("repository")...)
@@ -186,23 +184,3 @@ func (q *inquiry) presets() (presets []option) {
 	add(q.say("period.all"), first.Month().String(), "")
 	return presets
 }
-
-var _ = addTexts(texts{
-	"form":          {"Period and standard", "Zeitraum und Standard"},
-	"form.from":     {"From", "Von"},
-	"form.until":    {"Until", "Bis"},
-	"form.standard": {"Standard", "Standard"},
-	"form.by":       {"Steps", "Einteilung"},
-	"form.all":      {"All", "Alle"},
-	"form.apply":    {"Show", "Anzeigen"},
-	"repository":    {"Repository", "Repositorium"},
-	"by.":           {"Automatic", "Automatisch"},
-	"by.day":        {"Days", "Tage"},
-	"by.month":      {"Months", "Monate"},
-	"by.year":       {"Years", "Jahre"},
-	"period.latest": {"Latest 12 months", "Letzte 12 Monate"},
-	"period.all":    {"All time", "Gesamter Zeitraum"},
-	"period.open":   {"No data", "Keine Daten"},
-	"period.since":  {"Since %s", "Seit %s"},
-	"period.upto":   {"Until %s", "Bis %s"},
-})

@@ -3,9 +3,7 @@ package pages
 import (
 	"cmp"
 	"net/url"
-	"strings"
 
-	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -14,71 +12,43 @@ import (
 // maxPeople is how many of a document's authors its page names.
 const maxPeople = 30
 
-// named finds the document that the path names, and its figures of all time.
-// A proxy may have dropped the slash with which an id starts.
-func (q *inquiry) named() (name store.Document, ever counter.Figures, known bool, err error) {
-	asked := store.Document{Repository: q.r.PathValue("repository"), ID: q.id()}
-	always := stats.Question{Standard: q.Standard}
-	if asked.ID == "" {
-		return asked, ever, false, nil
+// redirectOrRefuse answers a URL that is not a document's own: with a redirect to the
+// document, work or search that it stands for, or with 404.
+func (q *inquiry) redirectOrRefuse(match stats.Match) error {
+	works := q.now.Directory.FirstCopies(match.Documents)
+	switch {
+	case len(works) == 0 && q.id() != "" && q.where(q.r.PathValue("repository")) == "":
+		return q.missing("document", q.id())
+	case len(works) == 0:
+		return q.missing("document", match.Text)
+	case len(match.Documents) == 1:
+		return q.redirect(pathIn("documents", match.Documents[0].Repository, match.Documents[0].ID))
+	case len(works) == 1:
+		return q.redirect(q.workPath(works[0]))
 	}
-	for _, id := range [...]string{asked.ID, "/" + asked.ID} {
-		name = store.Document{Repository: asked.Repository, ID: id}
-		ever, err = q.now.Total(q.ctx, always, name)
-		if err != nil || ever != (counter.Figures{}) || q.now.Directory.Get(name.Repository, id) != nil {
-			return name, ever, true, err
-		}
-		// Perhaps only another standard counts its requests.
-		if d, err := q.now.Detail(q.ctx, always, name); err != nil || len(d.Verdicts) > 0 {
-			return name, ever, true, err
-		}
-	}
-	return asked, ever, false, nil
-}
-
-// identified takes the whole path, or else what follows the repository, for an identifier.
-func (q *inquiry) identified(name store.Document) (text string, hits []*catalog.Document) {
-	text = strings.TrimSuffix(name.Repository+"/"+name.ID, "/")
-	hits = q.now.Directory.Identified(text)
-	if len(hits) > 0 {
-		return text, hits
-	}
-	for _, d := range q.now.Directory.Identified(name.ID) {
-		if d.Repository == name.Repository {
-			text = name.ID
-			hits = append(hits, d)
-		}
-	}
-	if id, ok := strings.CutSuffix(name.ID, "/"); ok && q.now.Directory.Get(name.Repository, id) != nil {
-		hits = []*catalog.Document{q.now.Directory.Get(name.Repository, id)}
-	}
-	return text, hits
+	return q.redirect("?q=" + url.QueryEscape(match.Text))
 }
 
 func (p *Pages) document(v *visit) error {
 	q, err := p.inquire(v)
-	if err != nil || p.sendKept(q) {
-		return err
-	}
-	name, ever, known, err := q.named()
 	if err != nil {
 		return err
 	}
-	if !known {
-		switch text, hits := q.identified(name); len(hits) {
-		case 0:
-			if name.ID != "" && q.where(name.Repository) == "" {
-				text = name.ID
-			}
-			return v.missing("document", text)
-		case 1:
-			return v.redirect(pathIn("documents", hits[0].Repository, hits[0].ID))
-		default:
-			if works := q.now.Directory.WorksOf(hits); len(works) == 1 {
-				return v.redirect(q.workPath(works[0]))
-			}
-			return v.redirect("?q=" + url.QueryEscape(text))
-		}
+	sent := p.sendKept(q)
+	if sent {
+		return nil
+	}
+	match, err := q.now.FindDocuments(q.ctx, v.r.PathValue("repository"), v.id())
+	if err != nil {
+		return err
+	}
+	if match.Indirect || len(match.Documents) == 0 {
+		return q.redirectOrRefuse(match)
+	}
+	name := match.Documents[0]
+	ever, err := q.now.Total(q.ctx, stats.Question{Standard: q.Standard}, name)
+	if err != nil {
+		return err
 	}
 	q.Repository = ""
 	d, err := q.now.Detail(q.ctx, q.Question, name)
@@ -129,13 +99,3 @@ func (q *inquiry) describe(r *report, d *catalog.Document) {
 		r.Notices = append(r.Notices, notice{Text: q.say("document.withdrawn")})
 	}
 }
-
-var _ = addTexts(texts{
-	"document":            {"Document", "Dokument"},
-	"document.id":         {"Document %s", "Dokument %s"},
-	"document.unresolved": {"Unresolved file or item", "Nicht zugeordneter Eintrag"},
-	"document.others":     {"et al.", "u. a."},
-	"document.open":       {"Open in the repository", "Im Repositorium öffnen"},
-	"document.ever":       {"All time: downloads %s, views %s", "Gesamter Zeitraum: Downloads %s, Aufrufe %s"},
-	"document.withdrawn":  {"The repository has withdrawn this document. Its past use still counts.", "Das Repositorium hat dieses Dokument zurückgezogen. Die bisherige Nutzung zählt weiterhin."},
-})

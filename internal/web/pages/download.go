@@ -15,7 +15,6 @@ import (
 
 	"github.com/footfall-stats/footfall/export"
 	"github.com/footfall-stats/footfall/internal/stats"
-	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/text"
 )
 
@@ -71,7 +70,8 @@ func (p *Pages) sendCounts(q *inquiry, r *report) error {
 	if r.shares {
 		from = stats.Shares{Store: from}
 	}
-	query := store.Query{Standard: q.Standard, From: q.From, Until: q.Until, Repository: q.Repository, Documents: documents, Period: q.by}
+	query := q.StoreQuery()
+	query.Documents = documents
 	return p.download(q, "counts", documents == nil || len(documents) > fewRows/10, func(w io.Writer) error {
 		out, err := export.NewCountWriter(w, q.format)
 		if err == nil {

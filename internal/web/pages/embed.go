@@ -23,32 +23,28 @@ func (p *Pages) embed(v *visit) error {
 	if err != nil {
 		return err
 	}
-	name, total, known, err := q.named()
+	name := store.Document{Repository: v.r.PathValue("repository"), ID: v.id()}
+	match, err := q.now.FindDocuments(q.ctx, name.Repository, name.ID)
 	if err != nil {
 		return err
 	}
-	if !known {
-		if _, hits := q.identified(name); len(hits) == 1 {
-			name = hits[0].Ref()
-			known = true
-			total = counter.Figures{}
-		}
+	known := len(match.Documents) == 1
+	if known {
+		name = match.Documents[0]
 	}
-	page := embedded{Figures: total, Scope: q.scope()}
+	page := embedded{Scope: q.scope()}
 	q.Repository = ""
 	if !q.hasPeriod() {
 		q.From, q.Until = 0, 0
-		page.Scope = joined(v.say("period.all"), standardTitles[q.Standard.Name()])
+		page.Scope = joined(v.say("period.all"), q.lang.standardTitle(q.Standard.Name()))
 	}
 	if q.format != "" {
 		return p.sendCounts(q, &report{documents: []store.Document{name}})
 	}
 	if known {
-		if q.hasPeriod() || total == (counter.Figures{}) {
-			page.Figures, err = q.now.Total(q.ctx, q.Question, name)
-			if err != nil {
-				return err
-			}
+		page.Figures, err = q.now.Total(q.ctx, q.Question, name)
+		if err != nil {
+			return err
 		}
 		page.Link = v.link(pathIn("documents", name.Repository, name.ID))
 	}
@@ -75,7 +71,7 @@ func (p *Pages) snippets(q *inquiry, name store.Document) []snippet {
 			path = withParameter(path, "standard="+q.Standard.Name())
 		}
 		if q.query.Has("lang") {
-			path = withParameter(path, "lang="+q.lang.Code())
+			path = withParameter(path, "lang="+q.lang.Code)
 		}
 		return path
 	}
@@ -94,16 +90,3 @@ func (p *Pages) snippets(q *inquiry, name store.Document) []snippet {
 			public("pixel.gif?repository="+url.QueryEscape(name.Repository)+"&document="+url.QueryEscape(name.ID))), ""},
 	}
 }
-
-var _ = addTexts(texts{
-	"embed.more":           {"Details", "Details"},
-	"snippet":              {"Show these figures on your own page", "Diese Zahlen auf der eigenen Seite zeigen"},
-	"snippet.open":         {"HTML to copy", "HTML zum Kopieren"},
-	"snippet.badge":        {"Badge", "Badge"},
-	"snippet.badge.advice": {"All downloads so far. For views, write metric=views.", "Alle bisherigen Downloads. Mit metric=views zeigt es die Aufrufe."},
-	"snippet.embed":        {"Box", "Infobox"},
-	"snippet.embed.advice": {"Downloads and views, with a link to this page.", "Downloads und Aufrufe, mit einem Link zu dieser Seite."},
-	"snippet.pixel":        {"Counting pixel", "Zählpixel"},
-	"snippet.pixel.advice": {"Only for IFABC views, on the landing page of a repository with the setting pixel = true.",
-		"Nur für Aufrufe nach IFABC, auf der Dokumentseite eines Repositoriums mit der Einstellung pixel = true."},
-})

@@ -35,7 +35,7 @@ func (q *inquiry) explanationCard(verdicts map[counter.Verdict]int64) template.H
 		label, detail := q.stepTexts(step)
 		row("<tr>", label, detail, "−", step.Requests)
 	}
-	row(`<tr aria-current="true">`, q.say("explanation.counted", standardTitles[q.Standard.Name()]), "", "", e.Counted)
+	row(`<tr aria-current="true">`, q.say("explanation.counted", q.lang.standardTitle(q.Standard.Name())), "", "", e.Counted)
 	m.add(`</tbody></table><p class="muted">`, q.say("explanation.note"), "</p></section>")
 	return m.html()
 }
@@ -46,7 +46,7 @@ func (q *inquiry) stepTexts(step stats.Step) (label, detail string) {
 	case counter.WrongStatus:
 		return q.say(key, step.Status), ""
 	case counter.Robot:
-		if rule := "method.rule." + step.Rule; allTexts[rule][q.lang] != "" {
+		if rule := "method.rule." + step.Rule; q.lang.Texts[rule] != "" {
 			return q.say(key, q.say(rule)), ""
 		}
 		return q.say(key, step.Rule), ""
@@ -64,22 +64,3 @@ func (q *inquiry) stepTexts(step stats.Step) (label, detail string) {
 		return q.say("explanation.method"), q.say("explanation.method.is")
 	}
 }
-
-var _ = addTexts(texts{
-	"explanation":                  {"From requests to figures", "Von den Abrufen zu den Zahlen"},
-	"explanation.requests":         {"Requests", "Abrufe"},
-	"explanation.all":              {"All requests", "Alle Abrufe"},
-	"explanation.counted":          {"Counted by %s", "Gezählt nach %s"},
-	"explanation.status":           {"Answered with HTTP status %d", "Mit HTTP-Status %d beantwortet"},
-	"explanation.robot":            {"Robots: %s", "Robots: %s"},
-	"explanation.logec-robots-txt": {"The address fetched /robots.txt.", "Die Adresse hat /robots.txt abgerufen."},
-	"explanation.logec-address":    {"The address asked for more than %s documents.", "Die Adresse hat mehr als %s Dokumente abgerufen."},
-	"explanation.logec-network":    {"The network asked for more than %d%% of all documents.", "Das Netz hat mehr als %d\u00a0%% des Bestands abgerufen."},
-	"explanation.incomplete":       {"Incomplete transfers", "Unvollständige Übertragungen"},
-	"explanation.incomplete.is":    {"Less than %d%% of the file was sent so far, or its size is unknown.", "Bis dahin waren weniger als %d\u00a0%% der Datei übertragen, oder ihre Größe ist unbekannt."},
-	"explanation.repeat":           {"Repeats", "Wiederholungen"},
-	"explanation.method":           {"Other counting method", "Andere Zählmethode"},
-	"explanation.method.is":        {"Either landing pages or tracking pixels count as views, never both.", "Als Aufrufe zählen Dokumentseiten oder Zählpixel, nie beides."},
-	"explanation.note": {"Each request is on one line. HEAD requests, thumbnails and what a browser loads in advance are not included.",
-		"Jeder Abruf steht in genau einer Zeile. HEAD-Anfragen, Vorschaubilder und im Voraus Geladenes sind nicht enthalten."},
-})

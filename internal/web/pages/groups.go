@@ -67,5 +67,3 @@ func (p *Pages) collection(v *visit) error {
 		lead: q.documentList(a.Documents), lists: []*list{q.countryList(a), q.referrerList(a)},
 	})
 }
-
-var _ = addTexts(texts{"author": {"Author", "Autorin oder Autor"}})

@@ -53,13 +53,3 @@ func (p *Pages) search(q *inquiry, text string) error {
 	}
 	return p.sendReport(q, r)
 }
-
-var _ = addTexts(texts{
-	"home.lead":      {"How often the documents were read, when and where.", "Wie oft die Dokumente gelesen wurden, wann und wo."},
-	"search":         {"Search", "Suche"},
-	"search.button":  {"Search", "Suchen"},
-	"search.label":   {"Title, author, DOI or handle", "Titel, Name, DOI oder Handle"},
-	"search.hint":    {"Title, author or DOI", "Titel, Name oder DOI"},
-	"search.heading": {"Results for “%.200s”", "Treffer für „%.200s“"},
-	"search.nothing": {"Nothing was found. Try fewer words, or a DOI, URN or handle.", "Keine Treffer. Versuchen Sie es mit weniger Wörtern oder mit DOI, URN oder Handle."},
-})

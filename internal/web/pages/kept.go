@@ -55,7 +55,7 @@ func (p *Pages) sendKept(q *inquiry) bool {
 		return false
 	}
 	r := q.r
-	key := fmt.Sprintf("%s %d %d %q %q %s", q.now.Version(stats.Question{}), len(q.repositories), q.lang, r.Host, r.Header.Get("X-Forwarded-Proto"), r.RequestURI)
+	key := fmt.Sprintf("%s %d %s %q %q %s", q.now.Version(stats.Question{}), len(q.repositories), q.lang.Code, r.Host, r.Header.Get("X-Forwarded-Proto"), r.RequestURI)
 	if page := p.kept.get(key); page != nil {
 		q.send(htmlType, page)
 		return true

@@ -164,7 +164,7 @@ func (q *inquiry) standardList(d *stats.Detail) *list {
 		figures: func(i int) counter.Figures { return d.Standards[i] },
 		describe: func(i int) row {
 			name := standards[i].Name()
-			return row{keys: []string{name}, label: standardTitles[name], detail: q.say("rule." + name), link: q.here("standard", name), standard: standards[i]}
+			return row{keys: []string{name}, label: q.lang.standardTitle(name), detail: q.say("rule." + name), link: q.here("standard", name), standard: standards[i]}
 		},
 	}
 }
@@ -188,37 +188,3 @@ func (q *inquiry) periodName(step store.Period, start event.Day) string {
 	}
 	return step.Format(start)
 }
-
-var _ = addTexts(texts{
-	"list.trend":         {"Over time", "Verlauf"},
-	"list.documents":     {"Documents", "Dokumente"},
-	"list.authors":       {"Authors", "Autorinnen und Autoren"},
-	"list.collections":   {"Collections", "Sammlungen"},
-	"list.countries":     {"Countries", "Länder"},
-	"list.referrers":     {"Referring sites", "Verweisende Websites"},
-	"list.files":         {"Files", "Dateien"},
-	"list.standards":     {"By standard", "Die Standards im Vergleich"},
-	"column.trend":       {"Period", "Zeitraum"},
-	"column.documents":   {"Title", "Titel"},
-	"column.authors":     {"Name", "Name"},
-	"column.collections": {"Collection", "Sammlung"},
-	"column.countries":   {"Country", "Land"},
-	"column.referrers":   {"Site", "Website"},
-	"column.files":       {"File", "Datei"},
-	"column.standards":   {"Standard", "Standard"},
-	"unnamed.countries":  {"Unknown", "Unbekannt"},
-	"unnamed.referrers":  {"Direct or unknown", "Direkt oder unbekannt"},
-	"unnamed.files":      {"File without a name", "Datei ohne Namen"},
-	"documents.one":      {"1 document", "1 Dokument"},
-	"documents.many":     {"%s documents", "%s Dokumente"},
-	"note.countries": {"Countries are known only if the setting “geoip” names a country database when the logs are read.",
-		"Länder sind nur bekannt, wenn beim Einlesen der Logdateien eine Länderdatenbank eingestellt ist („geoip“)."},
-	"note.standards": {"The figures differ because each standard has its own rule for when a repeated request counts again.",
-		"Die Zahlen weichen voneinander ab, weil jeder Standard anders regelt, wann ein wiederholter Zugriff erneut zählt."},
-	"rule.counter5": {"Clicks within 30 seconds count once", "Klicks binnen 30 Sekunden zählen einmal"},
-	"rule.counter3": {"Likewise, with 10 seconds for web pages", "Ebenso, bei Webseiten 10 Sekunden"},
-	"rule.logec":    {"Once per address and month", "Einmal je Adresse und Monat"},
-	"rule.ifabc":    {"Once per visit; complete downloads only", "Einmal je Besuch; nur vollständige Downloads"},
-	"rule.irs":      {"Once per address in 24 hours", "Einmal je Adresse in 24 Stunden"},
-	"rule.awstats":  {"Once per address in an hour", "Einmal je Adresse in einer Stunde"},
-})

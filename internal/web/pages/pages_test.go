@@ -4,10 +4,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"html"
-	"io/fs"
 	"net/url"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -199,24 +197,6 @@ func TestHeaders(t *testing.T) {
 		s.get(path+"?lang=en", 200, "Accept-Language", "de").shows("Views")
 		s.read("eprints", s.line("10/Mar/2025", "/1/"))
 		s.get(path, 200, "Accept-Language", "de", "If-None-Match", h.Get("ETag"))
-	}
-}
-
-func TestEveryTextExistsInBothLanguages(t *testing.T) {
-	verbs := regexp.MustCompile(`%[.\d\[\]]*[sdqv]`)
-	for key, text := range allTexts {
-		if slices.Contains(text[:], "") || len(verbs.FindAllString(text[English], -1)) != len(verbs.FindAllString(text[German], -1)) {
-			t.Errorf("%s: %q", key, text)
-		}
-	}
-	files, _ := fs.Glob(templates, "templates/*")
-	for _, file := range files {
-		source, _ := templates.ReadFile(file)
-		for _, m := range regexp.MustCompile(`\bt "([^"]+)"`).FindAllSubmatch(source, -1) {
-			if _, ok := allTexts[string(m[1])]; !ok {
-				t.Errorf("%s: no text has the key %s", file, m[1])
-			}
-		}
 	}
 }
 

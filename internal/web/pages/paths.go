@@ -1,11 +1,12 @@
 package pages
 
 import (
-	"cmp"
 	"net/http"
 	"net/url"
 	"strings"
 	"unicode"
+
+	"github.com/footfall-stats/footfall/internal/stats"
 )
 
 // pathOf returns the escaped path of a page about an id. Browsers and proxies
@@ -30,14 +31,6 @@ func escapeSegments(id string) (path string, ok bool) {
 		segments[i] = url.PathEscape(segment)
 	}
 	return strings.Join(segments, "/"), true
-}
-
-// id undoes pathOf.
-func (v *visit) id() string {
-	if id := v.r.PathValue("id"); id != "-" {
-		return id
-	}
-	return cmp.Or(v.query.Get("id"), "-")
 }
 
 // KeepSlashes hides doubled slashes from a router, which would drop one by a
@@ -79,3 +72,6 @@ func webLink(text string) string {
 	}
 	return ""
 }
+
+// id returns the id in a path that pathOf made.
+func (v *visit) id() string { return stats.PathID(v.r.PathValue("id"), v.query) }

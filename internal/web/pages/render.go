@@ -27,7 +27,7 @@ var (
 const policy = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors "
 
 // view is a page's template in each language.
-type view func() [languageCount]*template.Template
+type view func() map[*Language]*template.Template
 
 // newView joins the layout to a file that defines "main". Templates can call
 //
@@ -35,12 +35,13 @@ type view func() [languageCount]*template.Template
 //	number, day, month, time   an int64, event.Day, event.Month or time.Time in the page's language
 //	standard NAME       a standard's title
 func newView(file string) view {
-	return sync.OnceValue(func() (parsed [languageCount]*template.Template) {
-		for l := range languageCount {
+	return sync.OnceValue(func() map[*Language]*template.Template {
+		parsed := map[*Language]*template.Template{}
+		for _, l := range languages() {
 			parsed[l] = template.Must(template.New("layout.html").Funcs(template.FuncMap{
-				"t":      func(key string, args ...any) string { return say(l, key, args...) },
+				"t":      l.Text,
 				"number": l.Number, "day": l.Day, "month": l.Month, "time": l.Time,
-				"standard": func(name string) string { return standardTitles[name] },
+				"standard": l.standardTitle,
 			}).ParseFS(templates, "templates/layout.html", "templates/parts.html", "templates/"+file))
 		}
 		return parsed
@@ -49,25 +50,34 @@ func newView(file string) view {
 
 // frame is what the layout shows around a page.
 type frame[Data any] struct {
-	Title, Root, Style      string
-	Home, Method, Translate string
-	Language, Other         Language
-	Data                    Data
+	Title, Root, Style string
+	Home, Method       string
+	Language           *Language
+	Translations       []translation
+	Data               Data
 }
+
+// translation is a link to the same page in another language.
+type translation struct{ Code, Name, Link string }
 
 // render answers with a page. Its "main" template gets data as the dot.
 func render[Data any](v *visit, page view, title string, data Data) error {
-	other := (v.lang + 1) % languageCount
+	var translations []translation
+	for _, other := range languages() {
+		if other != v.lang {
+			translations = append(translations, translation{other.Code, other.Name, v.here("lang", other.Code)})
+		}
+	}
 	if site := v.say("site"); title != site {
 		title += " · " + site
 	}
 	body := bytes.NewBuffer(make([]byte, 0, 32<<10))
 	err := page()[v.lang].Execute(body, frame[Data]{
 		Title: title, Root: v.root, Style: styleVersion, Home: v.link(""), Method: v.link("method"),
-		Translate: v.here("lang", other.Code()), Language: v.lang, Other: other, Data: data,
+		Language: v.lang, Translations: translations, Data: data,
 	})
 	if err != nil {
-		return err
+		return fmt.Errorf("filling in the page's template: %w", err)
 	}
 	if v.keep != nil && v.status == http.StatusOK {
 		v.keep(body.Bytes())
@@ -84,7 +94,7 @@ func (v *visit) headers(mediaType string) {
 		ancestors = "*"
 	}
 	h.Set("Content-Type", mediaType)
-	h.Set("Content-Language", v.lang.Code())
+	h.Set("Content-Language", v.lang.Code)
 	h.Set("Content-Security-Policy", policy+ancestors)
 	h.Set("Referrer-Policy", "no-referrer")
 	h.Add("Vary", "Accept-Language")

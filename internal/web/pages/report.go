@@ -141,21 +141,3 @@ func (q *inquiry) tiles(f counter.Figures) []tile {
 	}
 	return tiles
 }
-
-var _ = addTexts(texts{
-	"report.back":        {"Back to all figures", "Zurück zu allen Zahlen"},
-	"report.data":        {"These figures as", "Diese Zahlen als"},
-	"tile.downloads":     {"Of full texts, without robots", "Volltexte, ohne Robots"},
-	"tile.views":         {"Of landing pages, without robots", "Dokumentseiten, ohne Robots"},
-	"tile.unique":        {"Unique requests", "Unique Requests"},
-	"tile.unique.detail": {"Once per session. Unique investigations: %s", "Einmal je Sitzung. Unique Investigations: %s"},
-	"tile.robots":        {"Robots’ share", "Anteil der Robots"},
-	"tile.robots.detail": {"Requests left out: %s", "Nicht gezählte Zugriffe: %s"},
-	"notice.empty": {"Nothing has been counted yet. The operator can read the web server’s log with:",
-		"Bisher wurde nichts gezählt. Wer diesen Dienst betreibt, liest die Logdatei des Webservers so ein:"},
-	"notice.catalog": {"There is no catalog yet, so documents are shown by their ids. The operator can add titles and authors with “footfall catalog import FILE” or:",
-		"Es gibt noch keinen Katalog, daher erscheinen Dokumente unter ihrer ID. Titel und Namen ergänzt „footfall catalog import DATEI“ oder:"},
-	"notice.lag": {"These figures are as of %s. Newer ones are being made.", "Stand dieser Zahlen: %s. Neuere werden gerade berechnet."},
-	"notice.unresolved": {"An unresolved entry was requested by an address that names no document. Its figures move to the right document once the catalog knows that address.",
-		"Nicht zugeordnete Einträge wurden über eine Adresse abgerufen, die kein Dokument nennt. Sobald der Katalog die Adresse kennt, zählen sie für das richtige Dokument."},
-})

@@ -33,19 +33,3 @@ func (v *visit) retention(r config.Retention, months []store.MonthState) stateme
 	}
 	return statement{Name: v.say("method.retention"), Description: strings.Join(append(said, v.say("method.retention.others")), " ")}
 }
-
-var _ = addTexts(texts{
-	"method.retention":      {"Retention", "Aufbewahrung"},
-	"method.retention.none": {"Pseudonymous requests are kept without a time limit.", "Pseudonyme Abrufe werden ohne Frist aufbewahrt."},
-	"method.retention.after": {"A month's pseudonymous requests and its key are deleted %s after its end. Its sums stay.",
-		"Die pseudonymen Abrufe eines Monats und sein Schlüssel werden %s nach seinem Ende gelöscht. Seine Summen bleiben."},
-	"method.retention.days":       {"%d days", "%d Tage"},
-	"method.retention.days.one":   {"one day", "einen Tag"},
-	"method.retention.months":     {"%d months", "%d Monate"},
-	"method.retention.months.one": {"one month", "einen Monat"},
-	"method.retention.sealed": {"The months through %s are sealed: their requests are deleted and their figures are final.",
-		"Die Monate bis einschließlich %s sind versiegelt: Ihre Abrufe sind gelöscht, ihre Zahlen endgültig."},
-	"method.retention.oldest": {"The oldest stored requests are from %s.", "Die ältesten gespeicherten Abrufe stammen aus dem %s."},
-	"method.retention.others": {"How long backups and the web server's own record are kept is decided separately.",
-		"Wie lange Sicherungen und das Protokoll des Webservers aufbewahrt werden, wird gesondert festgelegt."},
-})

@@ -165,16 +165,3 @@ func (q *inquiry) trendCard(a *stats.Answer) template.HTML {
 	m.add("</details></section>")
 	return m.html()
 }
-
-var _ = addTexts(texts{
-	"table.empty":    {"Nothing was counted in this period.", "In diesem Zeitraum wurde nichts gezählt."},
-	"table.all":      {"Show all %s", "Alle %s anzeigen"},
-	"table.pages":    {"Pages", "Seiten"},
-	"table.page":     {"Page %s of %s", "Seite %s von %s"},
-	"table.previous": {"Previous", "Zurück"},
-	"table.next":     {"Next", "Weiter"},
-	"trend.table":    {"Show as a table", "Als Tabelle anzeigen"},
-	"trend.chart":    {"Chart of downloads and views, %s. Its table follows.", "Diagramm der Downloads und Aufrufe, %s. Die Tabelle dazu folgt."},
-	"trend.coarse": {"The period has too many days to draw, so it is shown by month. CSV and JSON have the days.",
-		"Der Zeitraum hat zu viele Tage für das Diagramm und wird nach Monaten gezeigt. CSV und JSON enthalten die einzelnen Tage."},
-})

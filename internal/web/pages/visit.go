@@ -16,7 +16,7 @@ type visit struct {
 	w      http.ResponseWriter
 	r      *http.Request
 	query  url.Values // the parameters that pages know, less the empty ones
-	lang   Language
+	lang   *Language
 	root   string // leads from the page to the top of the site: ./ or ../../
 	status int
 	keep   func(page []byte) // if set, it is given the page that is sent with status 200
@@ -66,16 +66,15 @@ func newVisit(w http.ResponseWriter, r *http.Request) *visit {
 	if depth > 0 {
 		v.root = strings.Repeat("../", depth)
 	}
-	var chosen bool
-	v.lang, chosen = languageByCode(v.query.Get("lang"))
-	if !chosen {
+	v.lang = FindLanguage(v.query.Get("lang"))
+	if v.lang == nil {
 		v.query.Del("lang")
 		v.lang = acceptedLanguage(r.Header.Get("Accept-Language"))
 	}
 	return v
 }
 
-func (v *visit) say(key string, args ...any) string { return say(v.lang, key, args...) }
+func (v *visit) say(key string, args ...any) string { return v.lang.Text(key, args...) }
 
 // here links to this page with some parameters changed, given as names and values.
 // An empty value drops its parameter.

@@ -165,7 +165,7 @@ func (q *inquiry) addOtherCopies(r *report, name store.Document) error {
 
 // monthsScope is scope for figures that may reach beyond this store's months.
 func (q *inquiry) monthsScope() string {
-	switch standard := standardTitles[q.Standard.Name()]; {
+	switch standard := q.lang.standardTitle(q.Standard.Name()); {
 	case q.From > 1 && q.Until != 0:
 		return q.scope()
 	case q.From > 1:
@@ -176,22 +176,3 @@ func (q *inquiry) monthsScope() string {
 		return joined(q.say("period.all"), standard)
 	}
 }
-
-var _ = addTexts(texts{
-	"work":            {"Work", "Werk"},
-	"missing.work":    {"No work is known as “%.200s”.", "Unter „%.200s“ ist kein Werk bekannt."},
-	"list.copies":     {"Each repository’s share", "Anteile der Repositorien"},
-	"column.copies":   {"Copy", "Exemplar"},
-	"copies.one":      {"1 copy", "1 Exemplar"},
-	"copies.many":     {"%s copies", "%s Exemplare"},
-	"copies.share":    {"%s of the downloads", "%s der Downloads"},
-	"copies.own":      {"Its own count: downloads %s, views %s", "Eigene Zählung: Downloads %s, Aufrufe %s"},
-	"copies.all":      {"All copies", "Alle Exemplare"},
-	"copies.here":     {"The copies counted here", "Die hier gezählten Exemplare"},
-	"copies.provider": {"At the provider", "Beim Statistikdienst"},
-	"copies.figures":  {"downloads %s, views %s", "Downloads %s, Aufrufe %s"},
-	"copies.work":     {"The work and its %s copies", "Das Werk und seine %s Exemplare"},
-	"copies.fetched":  {"Counted by %s, fetched on %s", "Gezählt von %s, abgerufen am %s"},
-	"note.copies": {"Double clicks across servers, removed from the shares: downloads %s, views %s. They are found only among repositories that share a key.",
-		"Doppelklicks über Servergrenzen, von den Anteilen abgezogen: Downloads %s, Aufrufe %s. Erkannt werden sie nur bei Repositorien mit gemeinsamem Schlüssel."},
-})

@@ -9,9 +9,9 @@ import (
 
 func TestConventions(t *testing.T) {
 	march := event.MonthOf(2026, 3)
-	for l, want := range map[Language]string{
-		English: "999|1,234,567|33.3%|Austria|ZY|March 2026|2 March 2026 – 30 April 2026",
-		German:  "999|1.234.567|33,3\u00a0%|Österreich|ZY|März 2026|2. März 2026 – 30. April 2026",
+	for l, want := range map[*Language]string{
+		FindLanguage("en"): "999|1,234,567|33.3%|Austria|ZY|March 2026|2 March 2026 – 30 April 2026",
+		FindLanguage("de"): "999|1.234.567|33,3\u00a0%|Österreich|ZY|März 2026|2. März 2026 – 30. April 2026",
 	} {
 		got := strings.Join([]string{
 			l.Number(999), l.Number(1234567), l.Percent(1, 3), l.Country("AT"), l.Country("ZY"),
@@ -21,7 +21,7 @@ func TestConventions(t *testing.T) {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
-	if name := English.Country(""); name != "" {
+	if name := FindLanguage("en").Country(""); name != "" {
 		t.Errorf("no country is called %q", name)
 	}
 }

@@ -1,0 +1,112 @@
+package stats
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// PathID returns the id that a URL gives. An id that browsers or proxies would rewrite
+// in a path travels in the parameter id, and the path holds "-" in its place.
+func PathID(inPath string, parameters url.Values) string {
+	if inPath != "-" {
+		return inPath
+	}
+	return cmp.Or(parameters.Get("id"), inPath)
+}
+
+// Match holds the documents that a URL names. There are several if they share an identifier.
+type Match struct {
+	Documents []store.Document
+	// Indirect is set if the URL is not the document's own: it gives an identifier, or has a stray slash at its end.
+	Indirect bool
+	// Text is the part of the URL to search for, or to quote in a message.
+	Text string
+}
+
+// FindDocuments is the one way from the REPOSITORY/ID of a URL to documents, for pages,
+// embeds, badges and the API. The id is empty if the URL has only one segment.
+// The first of these readings that fits is taken:
+//
+//   - a document's id, with or without the slash that starts it;
+//   - the whole text as a DOI, URN, handle or OAI identifier;
+//   - a document's id with a stray slash at its end;
+//   - the id as an identifier of a document in that repository.
+func (s *State) FindDocuments(ctx context.Context, repository, id string) (Match, error) {
+	whole := strings.TrimSuffix(repository+"/"+id, "/")
+	found, err := s.withID(ctx, repository, id)
+	if err != nil || len(found) > 0 {
+		return Match{Documents: found, Text: whole}, err
+	}
+	for _, text := range [...]string{repository + "/" + id, whole} {
+		found = refs(s.Directory.Identified(text))
+		if len(found) > 0 {
+			return Match{Documents: found, Indirect: true, Text: text}, nil
+		}
+	}
+	if trimmed, ok := strings.CutSuffix(id, "/"); ok {
+		found, err = s.withID(ctx, repository, trimmed)
+		if err != nil || len(found) > 0 {
+			return Match{Documents: found, Indirect: true, Text: whole}, err
+		}
+	}
+	found = slices.DeleteFunc(refs(s.Directory.Identified(id)), func(d store.Document) bool { return d.Repository != repository })
+	if len(found) > 0 {
+		return Match{Documents: found, Indirect: true, Text: id}, nil
+	}
+	return Match{Text: whole}, nil
+}
+
+// withID returns the one document with an id, or none. The ids of a generic site start
+// with a slash, which people and proxies drop.
+func (s *State) withID(ctx context.Context, repository, id string) ([]store.Document, error) {
+	if repository == "" || id == "" {
+		return nil, nil
+	}
+	for _, id := range [...]string{id, "/" + id} {
+		document := store.Document{Repository: repository, ID: id}
+		known, err := s.knows(ctx, document)
+		if err != nil {
+			return nil, fmt.Errorf("looking for a document: %w", err)
+		}
+		if known {
+			return []store.Document{document}, nil
+		}
+	}
+	return nil, nil
+}
+
+// knows reports whether a document is in the catalog or was ever requested.
+func (s *State) knows(ctx context.Context, document store.Document) (bool, error) {
+	if s.Directory.Get(document.Repository, document.ID) != nil {
+		return true, nil
+	}
+	// The total is cheap and cached, but misses requests that the default standard leaves out.
+	allTime := Question{Standard: counter.Default()}
+	total, err := s.Total(ctx, allTime, document)
+	if err != nil {
+		return false, err
+	}
+	if total != (counter.Figures{}) {
+		return true, nil
+	}
+	detail, err := s.Detail(ctx, allTime, document)
+	if err != nil {
+		return false, err
+	}
+	return len(detail.Verdicts) > 0, nil
+}
+
+func refs(entries []*catalog.Document) (documents []store.Document) {
+	for _, entry := range entries {
+		documents = append(documents, entry.Ref())
+	}
+	return documents
+}
