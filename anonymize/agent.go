@@ -63,13 +63,14 @@ func mayStartAddress(s string, i int) bool {
 	if isDigit(s[i]) {
 		return !isDigit(before) && (before != '.' || i < 2 || !isDigit(s[i-2]))
 	}
-	return (isHex(s[i]) || s[i] == ':') && !isDigit(before) && (before|0x20 < 'a' || before|0x20 > 'z')
+	return (isHex(s[i]) || s[i] == ':') && !isDigit(before) && !isLetter(before)
 }
 
 // addressAt reads the address that starts at s[start], if one does.
 func addressAt(s string, start int) (netip.Addr, int) {
+	const longest = len("ffff:ffff:ffff:ffff:ffff:ffff:255.255.255.255")
 	end, dots, colons := start, 0, 0
-	for ; end < len(s) && end-start <= 45 && (isHex(s[end]) || s[end] == '.' || s[end] == ':'); end++ {
+	for ; end < len(s) && end-start <= longest && (isHex(s[end]) || s[end] == '.' || s[end] == ':'); end++ {
 		switch s[end] {
 		case '.':
 			dots++
@@ -96,8 +97,16 @@ func followsProduct(before string) bool {
 	if before == "" || strings.HasSuffix(before, "//") {
 		return false
 	}
-	return strings.HasSuffix(before, "/") || strings.HasSuffix(before, "rv:") || before[len(before)-1]|0x20 == 'v'
+	return strings.HasSuffix(before, "/") || strings.HasSuffix(before, "rv:") || foldCase(before[len(before)-1]) == 'v'
 }
 
-func isDigit(b byte) bool { return '0' <= b && b <= '9' }
-func isHex(b byte) bool   { return isDigit(b) || 'a' <= b|0x20 && b|0x20 <= 'f' }
+func isDigit(b byte) bool  { return '0' <= b && b <= '9' }
+func isHex(b byte) bool    { return isDigit(b) || 'a' <= foldCase(b) && foldCase(b) <= 'f' }
+func isLetter(b byte) bool { return 'a' <= foldCase(b) && foldCase(b) <= 'z' }
+
+// foldCase turns an ASCII letter into lower case. Any other byte may change too,
+// but never into a letter.
+func foldCase(b byte) byte {
+	const lowerCaseBit = 'a' - 'A'
+	return b | lowerCaseBit
+}

@@ -46,9 +46,10 @@ type Options struct {
 	StampClasses bool
 }
 
-// A visitor's lines lie close together, so a cache that fits the processor's does best.
+// A visitor's lines lie close together, so a small cache of requesters is enough, and
+// it is fastest while it fits into the processor's cache.
 const (
-	keptRequesters = 1 << 11
+	keptRequesters = 2048
 	maxKeptKey     = 1 << 10 // bytes that identify a requester; longer ones are not kept
 	maxKeptAgents  = 4 << 20 // bytes
 )
@@ -62,7 +63,7 @@ type Anonymizer struct {
 	month    event.Month
 	hasher   *hasher
 
-	requesters [keptRequesters]known // by a hash of their keys
+	requesters [keptRequesters]cachedRequester // by a hash of their keys
 	seed       maphash.Seed
 	agents     map[string]knownAgent
 	cached     int
@@ -70,8 +71,8 @@ type Anonymizer struct {
 	scratch    []byte
 }
 
-// known is a requester, with the last asset event that it made.
-type known struct {
+// cachedRequester is a requester, with the last asset event that it made.
+type cachedRequester struct {
 	key       []byte
 	requester *event.Requester
 	assetID   event.ID
@@ -96,8 +97,8 @@ func New(options Options) *Anonymizer {
 	return a
 }
 
-// enter turns to the key of a time's month.
-func (a *Anonymizer) enter(time int64) error {
+// useMonthOf switches to the key of the month in which a time lies.
+func (a *Anonymizer) useMonthOf(time int64) error {
 	if month := a.calendar.Month(time); month != a.month {
 		if a.hashers[month] == nil {
 			h, err := a.options.Key.hasher(month)
@@ -106,7 +107,8 @@ func (a *Anonymizer) enter(time int64) error {
 			}
 			a.hashers[month] = h
 		}
-		a.month, a.hasher = month, a.hashers[month]
+		a.month = month
+		a.hasher = a.hashers[month]
 	}
 	return nil
 }
@@ -114,7 +116,7 @@ func (a *Anonymizer) enter(time int64) error {
 // Event pseudonymizes a request. All assets of one visitor and day give the same
 // event. The only error is ErrSealed.
 func (a *Anonymizer) Event(r *Request) (event.Event, error) {
-	if err := a.enter(r.Time); err != nil {
+	if err := a.useMonthOf(r.Time); err != nil {
 		return event.Event{}, err
 	}
 	k := a.requester(r)
@@ -140,7 +142,7 @@ func (a *Anonymizer) Event(r *Request) (event.Event, error) {
 	}, nil
 }
 
-// assetLink drops the path: which asset came first depends on the order of the lines.
+// assetLink returns a link without a path, because which asset came first depends on the order of the lines.
 func (a *Anonymizer) assetLink(l *event.Link) *event.Link {
 	key := [2]string{l.Repository, l.Site}
 	if a.assets[key] == nil {
@@ -149,8 +151,9 @@ func (a *Anonymizer) assetLink(l *event.Link) *event.Link {
 	return a.assets[key]
 }
 
-// requester leaves in a.scratch the bytes that identify the requester in this month.
-func (a *Anonymizer) requester(r *Request) *known {
+// requester pseudonymizes who made a request. It leaves in a.scratch the bytes
+// that identify the requester in this month.
+func (a *Anonymizer) requester(r *Request) *cachedRequester {
 	address := r.Address.Unmap().WithZone("")
 	raw := address.As16()
 	key := binary.BigEndian.AppendUint32(a.scratch[:0], uint32(a.month))
@@ -184,7 +187,7 @@ func (a *Anonymizer) requester(r *Request) *known {
 		requester.Address = h.sum(forOpaque, name, nil)
 		requester.Network = h.sum(forNetwork, name, nil)
 	}
-	*k = (known{key: k.key[:0], requester: requester})
+	*k = cachedRequester{key: k.key[:0], requester: requester}
 	if len(key) <= maxKeptKey {
 		k.key = append(k.key, key...)
 	}
@@ -194,9 +197,10 @@ func (a *Anonymizer) requester(r *Request) *known {
 // knownAgent is an agent as valid text, in memory that its requesters share.
 type knownAgent struct {
 	text string
-	// versions are its numbers that look like addresses. If it holds a real one, it has to be read each time.
+	// versions are the version numbers in it that look like addresses.
 	versions []netip.Addr
-	reread   bool
+	// hasAddress is set if it holds a real address, whose pseudonym changes with the month.
+	hasAddress bool
 }
 
 func (a *Anonymizer) agent(logged []byte, client netip.Addr) string {
@@ -204,7 +208,7 @@ func (a *Anonymizer) agent(logged []byte, client netip.Addr) string {
 	if !ok {
 		raw := string(logged)
 		agent.text = asText(raw)
-		agent.reread = a.hasher.withoutAddresses(agent.text, func(version netip.Addr) bool {
+		agent.hasAddress = a.hasher.withoutAddresses(agent.text, func(version netip.Addr) bool {
 			agent.versions = append(agent.versions, version)
 			return false
 		}) != agent.text
@@ -215,7 +219,7 @@ func (a *Anonymizer) agent(logged []byte, client netip.Addr) string {
 		}
 		a.agents[raw] = agent
 	}
-	if !agent.reread && !slices.Contains(agent.versions, client) {
+	if !agent.hasAddress && !slices.Contains(agent.versions, client) {
 		return agent.text
 	}
 	return a.hasher.withoutAddresses(agent.text, func(version netip.Addr) bool {

@@ -30,9 +30,9 @@ func stricter(a, b event.Class) event.Class {
 // maxSpan is how many bits of a range are enumerated to find its pseudonyms.
 const maxSpan = 16
 
-// grain returns the width of the coarsest pseudonyms that make up a range, and
+// pseudonymWidth returns the width of the coarsest pseudonyms that make up a range, and
 // whether they are few enough to list.
-func grain(prefix netip.Prefix) (bits int, listable bool) {
+func pseudonymWidth(prefix netip.Prefix) (bits int, listable bool) {
 	widths := []int{networkBits6, subnetBits6, 128}
 	if prefix.Addr().Is4() {
 		widths = []int{networkBits4, 32}
@@ -45,10 +45,17 @@ func grain(prefix netip.Prefix) (bits int, listable bool) {
 	return bits, bits-prefix.Bits() <= maxSpan
 }
 
+// countParts returns how many parts of the given width make up a range.
+func countParts(prefix netip.Prefix, bits int) int {
+	freeBits := bits - prefix.Bits()
+	return 1 << freeBits
+}
+
+// tooWide returns the ranges that a Classifier cannot find among pseudonyms.
 func (c Classes) tooWide() Classes {
 	wide := Classes{}
 	for prefix, class := range c {
-		if _, listable := grain(prefix); !listable {
+		if _, listable := pseudonymWidth(prefix); !listable {
 			wide[prefix] = class
 		}
 	}
@@ -74,12 +81,12 @@ func (k *Key) Classifier(month event.Month, classes Classes) (Classifier, error)
 	}
 	c := Classifier{whole: map[event.Pseudonym]event.Class{}, subnets: map[[8]byte]event.Class{}}
 	for prefix, class := range classes {
-		bits, listable := grain(prefix)
+		bits, listable := pseudonymWidth(prefix)
 		if !listable {
 			continue
 		}
-		for i := range 1 << (bits - prefix.Bits()) {
-			address := nth(prefix, bits, i)
+		for i := range countParts(prefix, bits) {
+			address := nthPart(prefix, bits, i)
 			if bits == subnetBits6 {
 				subnet := h.subnet(address)
 				c.subnets[subnet] = stricter(c.subnets[subnet], class)
@@ -95,13 +102,16 @@ func (k *Key) Classifier(month event.Month, classes Classes) (Classifier, error)
 	return c, nil
 }
 
-// nth returns the first address of a range's i-th part of the given width, which
+// nthPart returns the first address of a range's i-th part of the given width, which
 // is a whole number of bytes.
-func nth(prefix netip.Prefix, bits, i int) netip.Addr {
+func nthPart(prefix netip.Prefix, bits, i int) netip.Addr {
 	bytes := prefix.Masked().Addr().AsSlice()
-	bytes[bits/8-1] |= byte(i)
-	bytes[bits/8-2] |= byte(i >> 8)
-	bytes[bits/8-3] |= byte(i >> 16)
+	// The index goes into the bits that the range leaves free, lowest byte first.
+	lastByte := bits/8 - 1
+	for at := lastByte; i > 0; at-- {
+		bytes[at] += byte(i % 256)
+		i /= 256
+	}
 	address, _ := netip.AddrFromSlice(bytes)
 	return address
 }

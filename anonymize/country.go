@@ -23,7 +23,7 @@ func OpenCountries(path string) (*Countries, error) {
 	if path == "" {
 		return nil, nil
 	}
-	// Read, not mapped: an updater may overwrite the file while we run.
+	// The file is read whole and not mapped, because an updater may overwrite it while we run.
 	content, err := os.ReadFile(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the GeoIP file: %w. Correct or remove the setting geoip", err)
@@ -51,7 +51,7 @@ func OpenCountries(path string) (*Countries, error) {
 func openFlat(content []byte) (*Countries, error) {
 	reader, err := maxminddb.OpenBytes(content)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("cannot read the GeoIP file: %w", err)
 	}
 	return &Countries{lookup: func(address netip.Addr) string {
 		var code string

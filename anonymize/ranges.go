@@ -18,13 +18,13 @@ const (
 func CheckRanges(prefixes []netip.Prefix) error {
 	total := 0
 	for i, prefix := range prefixes {
-		bits, _ := grain(prefix)
+		bits, _ := pseudonymWidth(prefix)
 		span := bits - prefix.Bits()
 		if span > maxRangeSpan {
 			return fmt.Errorf("entry %d is a /%d, which cannot be found among pseudonyms; write IPv4 ranges from /%d to /32, and IPv6 ranges from /%d to /%d or from /%d to /128",
 				i+1, prefix.Bits(), networkBits4-maxRangeSpan, networkBits6-maxRangeSpan, subnetBits6, 128-maxRangeSpan)
 		}
-		total += 1 << span
+		total += countParts(prefix, bits)
 		if total > 1<<maxRangesSpan {
 			return fmt.Errorf("with entry %d the list is too wide to be found among pseudonyms; keep it within the size of %d IPv4 /8 or IPv6 /32 ranges", i+1, 1<<(maxRangesSpan-maxSpan))
 		}
@@ -51,10 +51,10 @@ func (k *Key) Ranges(month event.Month, prefixes []netip.Prefix) (Ranges, error)
 	}
 	r := Ranges{whole: map[event.Pseudonym]uint8{}, subnets: map[[8]byte]uint8{}}
 	for _, prefix := range prefixes {
-		bits, _ := grain(prefix)
+		bits, _ := pseudonymWidth(prefix)
 		length := uint8(prefix.Bits())
-		for i := range 1 << (bits - prefix.Bits()) {
-			switch address := nth(prefix, bits, i); bits {
+		for i := range countParts(prefix, bits) {
+			switch address := nthPart(prefix, bits, i); bits {
 			case subnetBits6:
 				subnet := h.subnet(address)
 				r.subnets[subnet] = max(r.subnets[subnet], length)

@@ -21,7 +21,7 @@ type Reported struct {
 // ReportedID returns the ID of a harvested event, from bytes that tell it from
 // all others of its repository. The only error is ErrSealed.
 func (a *Anonymizer) ReportedID(time int64, repository string, identity []byte) (event.ID, error) {
-	if err := a.enter(time); err != nil {
+	if err := a.useMonthOf(time); err != nil {
 		return event.ID{}, err
 	}
 	return a.hasher.sum(forReport, repository, identity), nil
@@ -30,7 +30,7 @@ func (a *Anonymizer) ReportedID(time int64, repository string, identity []byte) 
 // Reported pseudonymizes a requester under the month of a time. A clear address
 // gets the pseudonyms that it would get from a log. The only error is ErrSealed.
 func (a *Anonymizer) Reported(time int64, r *Reported) (*event.Requester, error) {
-	if err := a.enter(time); err != nil {
+	if err := a.useMonthOf(time); err != nil {
 		return nil, err
 	}
 	request := Request{Address: clearAddress(r.Address), Session: []byte(r.Session), NoAgent: r.NoAgent}
@@ -59,13 +59,14 @@ func (a *Anonymizer) Reported(time int64, r *Reported) (*event.Requester, error)
 // Cleaned replaces the addresses in a text, and the requester's host name, by short
 // pseudonyms. The result does not share the text's memory. The only error is ErrSealed.
 func (a *Anonymizer) Cleaned(time int64, text string, r *Reported) (string, error) {
-	if err := a.enter(time); err != nil {
+	if err := a.useMonthOf(time); err != nil {
 		return "", err
 	}
 	return a.withoutNames(a.agent([]byte(text), clearAddress(r.Address)), r), nil
 }
 
-// withoutNames leaves a name of two labels, which is an organization's and no machine's.
+// withoutNames replaces the requester's host name in a text by a short pseudonym. A name
+// of only two labels stays, because it is an organization's and no machine's.
 func (a *Anonymizer) withoutNames(text string, r *Reported) string {
 	for _, name := range [...]string{r.Address, r.Host} {
 		if strings.Count(name, ".") < 2 || clearAddress(name).IsValid() {

@@ -42,10 +42,10 @@ func appendRequester(b []byte, r *event.Requester) []byte {
 	b = append(b, "</identifier><identifier>data:,"...)
 	b = hex.AppendEncode(b, r.Network[:])
 	b = append(b, "</identifier>"...)
-	if len(r.Country) == 2 && isLetter.spans(r.Country) {
-		const lowerCase = 'a' - 'A'
+	if len(r.Country) == 2 && isLetter.holdsAll(r.Country) {
+		const lowerCaseBit = 'a' - 'A'
 		b = append(b, openTerms+"<dcterms:spatial>"...)
-		b = append(b, r.Country[0]|lowerCase, r.Country[1]|lowerCase)
+		b = append(b, r.Country[0]|lowerCaseBit, r.Country[1]|lowerCaseBit)
 		b = append(b, "</dcterms:spatial>"+closeTerms...)
 	}
 	return append(b, "</requester>"...)

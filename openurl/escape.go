@@ -35,8 +35,8 @@ func setOf(members string) *byteSet {
 	return &set
 }
 
-// spans reports whether s is not empty and holds members only.
-func (set *byteSet) spans(s string) bool {
+// holdsAll reports whether s is not empty and holds members only.
+func (set *byteSet) holdsAll(s string) bool {
 	for i := range len(s) {
 		if !set[s[i]] {
 			return false
@@ -52,13 +52,19 @@ func OAIIdentifier(host, document string) string {
 	return string(appendPercent(append(append(b, host...), ':'), document, inPath))
 }
 
+// appendHex writes a byte as two hexadecimal digits in upper case.
+func appendHex(b []byte, c byte) []byte {
+	high, low := c/16, c%16
+	return append(b, upperHex[high], upperHex[low])
+}
+
 // appendPercent encodes all bytes but the allowed ones.
 func appendPercent(b []byte, s string, allowed *byteSet) []byte {
 	for i := range len(s) {
 		if c := s[i]; allowed[c] {
 			b = append(b, c)
 		} else {
-			b = append(b, '%', upperHex[c>>4], upperHex[c&15])
+			b = appendHex(append(b, '%'), c)
 		}
 	}
 	return b
@@ -71,7 +77,7 @@ func URI(s string) string { return strings.ReplaceAll(string(appendURI(nil, s)),
 // without fragment or user stays as it is; what has no scheme is encoded whole.
 func appendURI(b []byte, s string) []byte {
 	scheme, rest, _ := strings.Cut(s, ":")
-	if !inScheme.spans(scheme) || !isLetter[scheme[0]] || rest == "" || rest == "//" {
+	if !inScheme.holdsAll(scheme) || !isLetter[scheme[0]] || rest == "" || rest == "//" {
 		return appendEncoded(b, s, inHost)
 	}
 	b = append(append(b, scheme...), ':')
@@ -119,7 +125,7 @@ func appendEncoded(b []byte, s string, allowed *byteSet) []byte {
 		case allowed[c], c == '%' && i+2 < len(s) && isHex[s[i+1]] && isHex[s[i+2]]:
 			b = append(b, c)
 		default:
-			b = append(b, '%', upperHex[c>>4], upperHex[c&15])
+			b = appendHex(append(b, '%'), c)
 		}
 	}
 	return b
@@ -148,7 +154,7 @@ func appendText(b []byte, s string) []byte {
 		case c == '>':
 			b = append(b, "&gt;"...)
 		case !plain, c < ' ', c == 0x7F, c == '\\' && strings.HasPrefix(s[i+1:], "x"):
-			b = append(b, '\\', 'x', upperHex[c>>4], upperHex[c&15])
+			b = appendHex(append(b, `\x`...), c)
 			width = 1
 		case width == 1:
 			b = append(b, c)

@@ -71,7 +71,7 @@ func mediaType(u *Usage) string {
 	name = strings.TrimSpace(name)
 	major, minor, _ := strings.Cut(name, "/")
 	switch {
-	case inMediaType.spans(major) && inMediaType.spans(minor):
+	case inMediaType.holdsAll(major) && inMediaType.holdsAll(minor):
 		return strings.ReplaceAll(name, "+", ":")
 	case link.Kind == event.View:
 		return "text/html"

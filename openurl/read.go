@@ -246,15 +246,15 @@ func (r *Requester) read(e *xmltree.Element) {
 		}
 	}
 	for _, metadata := range e.All("metadata-by-val", "metadata") {
-		r.take(metadata)
+		r.readMetadata(metadata)
 	}
 }
 
-func (r *Requester) take(e *xmltree.Element) {
+func (r *Requester) readMetadata(e *xmltree.Element) {
 	for _, field := range e.Children {
 		switch field.Name {
 		case "requesterinfo":
-			r.take(field)
+			r.readMetadata(field)
 		case "hashed-ip":
 			r.Address = field.Text
 		case "hashed-c":
@@ -264,9 +264,10 @@ func (r *Requester) take(e *xmltree.Element) {
 		case "hostname":
 			r.Host = field.Text
 		case "user-agent":
-			r.Agent, r.NoAgent = field.Text, false
+			r.Agent = field.Text
+			r.NoAgent = false
 		case "spatial":
-			if len(field.Text) == 2 && isLetter.spans(field.Text) {
+			if len(field.Text) == 2 && isLetter.holdsAll(field.Text) {
 				r.Country = strings.ToUpper(field.Text)
 			}
 		case "classification":
@@ -289,29 +290,40 @@ func (r *Requester) Pseudonymous(trusted bool) (p event.Requester, ok bool) {
 		_, networkErr := hex.Decode(p.Network[:], []byte(r.Network))
 		return p, addressErr == nil && networkErr == nil
 	}
-	if !readChecked(&p.Address, addressLabel, r.Address) || !readChecked(&p.Network, networkLabel, r.Network) {
+	p.Address, ok = readChecked(addressLabel, r.Address)
+	if ok {
+		p.Network, ok = readChecked(networkLabel, r.Network)
+	}
+	if !ok {
 		return p, false
 	}
+	// The session field holds a session's pseudonym, a login's, or both in this order.
 	rest := r.Session
-	if readChecked(&p.Session, sessionLabel, rest[:min(len(rest), checkedDigits)]) {
+	p.Session, ok = readChecked(sessionLabel, rest[:min(len(rest), checkedDigits)])
+	if ok {
 		rest = rest[checkedDigits:]
 	}
-	return p, rest == "" || readChecked(&p.Login, loginLabel, rest)
+	if rest == "" {
+		return p, true
+	}
+	p.Login, ok = readChecked(loginLabel, rest)
+	return p, ok
 }
 
 const checkedDigits = 64
 
-func readChecked(into *event.Pseudonym, label, text string) bool {
+// readChecked undoes appendChecked. It reports false if the check bytes are wrong.
+func readChecked(label, text string) (event.Pseudonym, bool) {
+	if len(text) != checkedDigits {
+		return event.Pseudonym{}, false
+	}
 	var p event.Pseudonym
 	var room [checkedDigits]byte
-	if len(text) != checkedDigits {
-		return false
+	_, err := hex.Decode(p[:], []byte(text[:checkedDigits/2]))
+	if err != nil || string(appendChecked(room[:0], label, p)) != text {
+		return event.Pseudonym{}, false
 	}
-	if _, err := hex.Decode(p[:], []byte(text[:checkedDigits/2])); err != nil || string(appendChecked(room[:0], label, p)) != text {
-		return false
-	}
-	*into = p
-	return true
+	return p, true
 }
 
 // unescapeText undoes appendText.
@@ -321,7 +333,7 @@ func unescapeText(s string) string {
 	}
 	b := make([]byte, 0, len(s))
 	for i := 0; i < len(s); i++ {
-		if i+3 < len(s) && s[i] == '\\' && s[i+1] == 'x' && isHex.spans(s[i+2:i+4]) {
+		if i+3 < len(s) && s[i] == '\\' && s[i+1] == 'x' && isHex.holdsAll(s[i+2:i+4]) {
 			b, _ = hex.AppendDecode(b, []byte(s[i+2:i+4]))
 			i += 3
 		} else {

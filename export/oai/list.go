@@ -63,7 +63,7 @@ func (h *handler) list(ctx context.Context, r *request) (answer, error) {
 }
 
 // start returns the place in the list that a request asks for.
-func (h *handler) start(r *request) (place, error) {
+func (h *handler) start(r *request) (listPosition, error) {
 	if r.args.Has(argToken) {
 		at, ok := parseToken(r.args.Get(argToken), h.Domain)
 		if !ok || at.Verb != r.verb.name || !h.offers(at.Prefix) {
@@ -71,7 +71,7 @@ func (h *handler) start(r *request) (place, error) {
 		}
 		return at, nil
 	}
-	at := place{Verb: r.verb.name, Prefix: r.args.Get(argPrefix), Query: Query{Set: r.args.Get(argSet), From: r.from, Until: r.until}}
+	at := listPosition{Verb: r.verb.name, Prefix: r.args.Get(argPrefix), Query: Query{Set: r.args.Get(argSet), From: r.from, Until: r.until}}
 	switch {
 	case !h.offers(at.Prefix):
 		return at, errFormat
@@ -82,7 +82,7 @@ func (h *handler) start(r *request) (place, error) {
 }
 
 // page returns at least one header, and one more than pageSize if the list goes on.
-func (h *handler) page(ctx context.Context, at place, now time.Time) ([]Header, error) {
+func (h *handler) page(ctx context.Context, at listPosition, now time.Time) ([]Header, error) {
 	headers, err := h.source.List(ctx, at.Query, pageSize+1)
 	if err != nil {
 		return nil, err
@@ -110,7 +110,7 @@ func (h *handler) page(ctx context.Context, at place, now time.Time) ([]Header, 
 }
 
 // writeToken ends a page. The last of several has an empty token and the exact size.
-func (h *handler) writeToken(out *response, cursor int, next place, now time.Time) {
+func (h *handler) writeToken(out *response, cursor int, next listPosition, now time.Time) {
 	more := next.Next != ""
 	if !more && cursor == 0 {
 		return

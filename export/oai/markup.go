@@ -10,7 +10,7 @@ const secondsLayout = "2006-01-02T15:04:05Z"
 
 func datestamp(t time.Time) string { return t.UTC().Format(secondsLayout) }
 
-// markup is XML in the making.
+// markup is a buffer into which XML is written.
 type markup []byte
 
 func (x *markup) Write(p []byte) (int, error) {

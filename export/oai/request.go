@@ -9,22 +9,22 @@ import (
 	"time"
 )
 
-// refusal is an error of the protocol. Its text never repeats what a harvester
+// A protocolError is an error that OAI-PMH defines. Its text never repeats what a harvester
 // sent, which may be a misplaced password.
-type refusal struct{ code, text string }
+type protocolError struct{ code, text string }
 
-func (r *refusal) Error() string { return r.code + ": " + r.text }
+func (r *protocolError) Error() string { return r.code + ": " + r.text }
 
-func badArgument(text string) *refusal { return &refusal{"badArgument", text} }
+func badArgument(text string) *protocolError { return &protocolError{"badArgument", text} }
 
 var (
-	errBadVerb     = &refusal{"badVerb", "Give one verb: Identify, ListMetadataFormats, ListSets, ListIdentifiers, ListRecords or GetRecord."}
-	errBadToken    = &refusal{"badResumptionToken", "This server did not issue that resumptionToken for this verb. Start the list again."}
-	errFormat      = &refusal{"cannotDisseminateFormat", "There is no such metadataPrefix. ListMetadataFormats names them."}
-	errNoID        = &refusal{"idDoesNotExist", "No record has that identifier. ListIdentifiers names them."}
-	errNoRecords   = &refusal{"noRecordsMatch", "No record matches these arguments."}
-	errNoFormats   = &refusal{"noMetadataFormats", "The record is deleted in every format."}
-	errNoHierarchy = &refusal{"noSetHierarchy", "There are no sets yet."}
+	errBadVerb     = &protocolError{"badVerb", "Give one verb: Identify, ListMetadataFormats, ListSets, ListIdentifiers, ListRecords or GetRecord."}
+	errBadToken    = &protocolError{"badResumptionToken", "This server did not issue that resumptionToken for this verb. Start the list again."}
+	errFormat      = &protocolError{"cannotDisseminateFormat", "There is no such metadataPrefix. ListMetadataFormats names them."}
+	errNoID        = &protocolError{"idDoesNotExist", "No record has that identifier. ListIdentifiers names them."}
+	errNoRecords   = &protocolError{"noRecordsMatch", "No record matches these arguments."}
+	errNoFormats   = &protocolError{"noMetadataFormats", "The record is deleted in every format."}
+	errNoHierarchy = &protocolError{"noSetHierarchy", "There are no sets yet."}
 )
 
 const (
@@ -61,7 +61,7 @@ type request struct {
 
 // parse checks a query string. It fails with badVerb or badArgument only, and
 // leaves args nil then.
-func (r *request) parse(query string) *refusal {
+func (r *request) parse(query string) *protocolError {
 	args, err := url.ParseQuery(query)
 	v, known := verbNamed(args.Get(argVerb))
 	if !known || len(args[argVerb]) != 1 {
@@ -71,7 +71,7 @@ func (r *request) parse(query string) *refusal {
 		return badArgument("The arguments are not URL-encoded.")
 	}
 	args.Del(argHarvester)
-	if refused := v.admit(args); refused != nil {
+	if refused := v.checkArguments(args); refused != nil {
 		return refused
 	}
 	if args.Has(argPrefix) && !prefixSyntax.MatchString(args.Get(argPrefix)) {
@@ -83,12 +83,13 @@ func (r *request) parse(query string) *refusal {
 	if refused := r.parseRange(args.Get(argFrom), args.Get(argUntil)); refused != nil {
 		return refused
 	}
-	r.verb, r.args = v, args
+	r.verb = v
+	r.args = args
 	return nil
 }
 
-// admit checks which arguments are given, and how often.
-func (v verb) admit(args url.Values) *refusal {
+// checkArguments checks which arguments are given, and how often.
+func (v verb) checkArguments(args url.Values) *protocolError {
 	legal := slices.Concat([]string{argVerb}, v.required, v.optional)
 	for name := range args {
 		if !slices.Contains(legal, name) {
@@ -111,7 +112,7 @@ func (v verb) admit(args url.Values) *refusal {
 	return nil
 }
 
-func (r *request) parseRange(from, until string) *refusal {
+func (r *request) parseRange(from, until string) *protocolError {
 	const forms = " is no date. Write YYYY-MM-DD or YYYY-MM-DDThh:mm:ssZ."
 	var ok bool
 	r.from, ok = parseDate(from)

@@ -8,8 +8,8 @@ import (
 	"time"
 )
 
-// place is a position in a list: all that a resumption token holds.
-type place struct {
+// A listPosition is a position in a list: all that a resumption token holds.
+type listPosition struct {
 	Verb, Prefix string
 	Query        Query
 	Cursor       int    // the records sent so far
@@ -20,17 +20,18 @@ type place struct {
 // tokenLayout starts with a version. Tokens outlive restarts, and so upgrades.
 const tokenLayout = "1 %q %q %q %d %d %d %d %d %q"
 
-// token needs no escaping in XML or in a URL. It grants nothing and so is not
-// signed; the checksum catches a damaged token, or another server's, which
+// token returns the resumption token, which needs no escaping in XML or in a URL.
+// It grants nothing and so is not signed;
+// the checksum catches a damaged token, or another server's, which
 // would silently skip records.
-func (p place) token(domain string) string {
+func (p listPosition) token(domain string) string {
 	q := p.Query
 	b := fmt.Appendf(nil, tokenLayout, p.Verb, p.Prefix, q.Set, q.From.Unix(), q.Until.Unix(), q.After, p.Cursor, p.Size, p.Next)
 	b = binary.BigEndian.AppendUint32(b, crc32.ChecksumIEEE(append([]byte(domain), b...)))
 	return base64.RawURLEncoding.EncodeToString(b)
 }
 
-func parseToken(token, domain string) (p place, ok bool) {
+func parseToken(token, domain string) (p listPosition, ok bool) {
 	b, err := base64.RawURLEncoding.DecodeString(token)
 	if err != nil || len(b) < crc32.Size {
 		return p, false

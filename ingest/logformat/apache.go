@@ -30,18 +30,19 @@ func (t *template) addApache(text string) error {
 				return err
 			}
 		case letter == "i":
-			t.add(item{meaning: header(argument), free: header(argument).slot == unused})
+			t.add(item{meaning: header(argument), anyText: header(argument).slot == unused})
 		case argument != "" && (letter == "C" || letter == "c"):
 			t.add(item{cookie: []byte(argument)})
 		default:
 			meant := apacheLetters[letter]
-			if argument != "" || letter == "s" && !strings.Contains(m[0], ">") { // the proxy's address, the status before a redirect
+			if argument != "" || letter == "s" && !strings.Contains(m[0], ">") {
+				// This may be the proxy's address or the status before a redirect, so another field wins.
 				meant.rank /= 2
 			}
 			if argument != "" && letter != "a" && letter != "h" {
 				meant = meaning{}
 			}
-			t.add(item{meaning: meant, free: meant.slot == unused && (argument != "" || letter == "f")})
+			t.add(item{meaning: meant, anyText: meant.slot == unused && (argument != "" || letter == "f")})
 		}
 	}
 }
@@ -53,6 +54,7 @@ var (
 		"HH", "%H", "hh", "%I", "mm", "%M", "ss", "%S", "SSS", "%f", "XXX", "%z", "XX", "%z", "X", "%z", "Z", "%z", "z", "%Z", "a", "%p")
 )
 
+// upTo, padded and letters measure a part of a time at the start of a text.
 func upTo(n int) func([]byte) int { return func(s []byte) int { return min(digits(s), n) } }
 
 func padded(s []byte) int {
@@ -63,7 +65,7 @@ func padded(s []byte) int {
 }
 
 func letters(s []byte) (n int) {
-	for n < len(s) && s[n]|0x20 >= 'a' && s[n]|0x20 <= 'z' {
+	for n < len(s) && isLetter(s[n]) {
 		n++
 	}
 	return n
@@ -96,8 +98,8 @@ func (t *template) addTime(pattern string) error {
 	case "sec", "msec", "usec":
 		pattern = "%s"
 	case "msec_frac", "usec_frac":
-		if n := len(t.items); n > 0 && t.items[n-1].slot == instant && len(t.items[n-1].then) <= 1 {
-			t.items[n-1].then = nil // it reads its own fraction
+		if n := len(t.items); n > 0 && t.items[n-1].slot == instant && len(t.items[n-1].delimiter) <= 1 {
+			t.items[n-1].delimiter = nil // it reads its own fraction
 			return nil
 		}
 		pattern = "%f"

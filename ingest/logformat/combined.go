@@ -10,10 +10,13 @@ const maxQuotes = 32
 //	[host] client ident login [time] "request" status size ["referrer" "agent"] [more fields]
 func parseCombined(line []byte, r *Record) Field {
 	head, rest, ok := r.findTime(line)
-	switch {
-	case !ok && bytes.Count(head, []byte{' '}) >= 2:
+	if !ok && bytes.Count(head, []byte{' '}) >= 2 {
 		return TimeField
-	case !ok || !r.readHead(head):
+	}
+	if ok {
+		ok = r.readHead(head)
+	}
+	if !ok {
 		return ClientField
 	}
 	rest, failed := r.readRequest(rest)
@@ -47,6 +50,7 @@ func (r *Record) findTime(line []byte) (head, rest []byte, ok bool) {
 	}
 }
 
+// readHead reads the fields before the time, and reports whether they are well-formed.
 func (r *Record) readHead(head []byte) bool {
 	peer, rest := cutHops(head)
 	ident, login := cut(rest, ' ')
@@ -140,14 +144,18 @@ func (r *Record) readTraefikTail(s []byte) bool {
 	if len(s) > 0 || number(words[2]) < 0 {
 		return false
 	}
-	r.Referrer, r.Agent = r.text(words[0]), r.text(words[1])
+	r.Referrer = r.text(words[0])
+	r.Agent = r.text(words[1])
 	return true
 }
 
 // readTail reads what follows the size.
 func (r *Record) readTail(s []byte) Field {
-	if bytes.HasSuffix(s, []byte("ms")) && r.readTraefikTail(s) {
-		return None
+	if bytes.HasSuffix(s, []byte("ms")) {
+		isTraefik := r.readTraefikTail(s)
+		if isTraefik {
+			return None
+		}
 	}
 	open := bytes.IndexByte(s, '"')
 	if open < 0 {

@@ -20,7 +20,8 @@ var (
 	haproxyFormat  = &Format{"haproxy", captures(nil).parse}
 	albFormat      = builtIn("alb", "$type "+balancer)
 	elbFormat      = builtIn("elb", balancer)
-	// Apache's own ssl_request log has no status. This names what it lacks.
+	// Apache's own ssl_request log has no status. The format is known only so that
+	// the message can name the missing field.
 	sslRequestFormat = builtIn("ssl_request", `[$time_local] $remote_addr $protocol $cipher "$request" $status $bytes_sent`)
 )
 
@@ -69,7 +70,7 @@ func Compile(text string) (*Format, error) {
 		for _, m := range l.columns {
 			v.logged[m.slot] = true
 		}
-		return &Format{givenName, l.parse}, lacking(v.lacks(), map[Field]string{TimeField: "date and time", ClientField: "c-ip", RequestField: "cs-uri-stem", StatusField: "sc-status"})
+		return &Format{givenName, l.parse}, missingFieldError(v.missingField(), map[Field]string{TimeField: "date and time", ClientField: "c-ip", RequestField: "cs-uri-stem", StatusField: "sc-status"})
 	}
 	text, escape := unquote(text)
 	t := &template{unescape: (*Record).text}
@@ -96,13 +97,13 @@ func Compile(text string) (*Format, error) {
 	for _, it := range t.items {
 		v.logged[it.slot] = true
 	}
-	if err := lacking(v.lacks(), hints); err != nil {
+	if err := missingFieldError(v.missingField(), hints); err != nil {
 		return nil, err
 	}
 	return &Format{givenName, t.parse}, t.finish()
 }
 
-func lacking(field Field, hints map[Field]string) error {
+func missingFieldError(field Field, hints map[Field]string) error {
 	if field == None {
 		return nil
 	}
@@ -133,7 +134,7 @@ func unquote(text string) (format, escape string) {
 	}
 	rest, count := text, 0
 	for m := quotedString.FindStringSubmatch(rest); m != nil; m = quotedString.FindStringSubmatch(rest) {
-		format = format + m[1] + m[2]
+		format += m[1] + m[2]
 		rest = rest[len(m[0]):]
 		count++
 	}
@@ -150,7 +151,7 @@ func (t *template) literal(text string) {
 		return
 	}
 	last := &t.items[len(t.items)-1]
-	last.then = append(last.then, text...)
+	last.delimiter = append(last.delimiter, text...)
 }
 
 func (t *template) add(it item) {
@@ -172,24 +173,25 @@ func (t *template) addNginx(text string) {
 		if cookie, ok := strings.CutPrefix(name, "cookie_"); ok {
 			t.add(item{cookie: []byte(cookie)})
 		} else if sent, ok := strings.CutPrefix(name, "http_"); ok {
-			t.add(item{meaning: header(sent), free: header(sent).slot == unused})
+			t.add(item{meaning: header(sent), anyText: header(sent).slot == unused})
 		} else if name != "is_args" || !strings.HasPrefix(text[from:], "$") {
-			t.add(item{meaning: nginxVariables[strings.ToLower(name)], free: strings.Contains(name, "_http_") || strings.HasSuffix(name, "_dn")})
+			t.add(item{meaning: nginxVariables[strings.ToLower(name)], anyText: strings.Contains(name, "_http_") || strings.HasSuffix(name, "_dn")})
 		}
 	}
 	t.literal(text[from:])
 }
 
-// finish settles where fields end that no text parts from the next.
+// finish decides where a field ends if no text separates it from the next one.
 func (t *template) finish() error {
 	for i := 0; i+1 < len(t.items); i++ {
 		it, next := &t.items[i], t.items[i+1]
 		switch {
-		case it.slot == peer && string(it.then) == ":": // a port follows, and IPv6 has colons of its own
+		case it.slot == peer && string(it.delimiter) == ":": // a port follows, and IPv6 has colons of its own
 			it.width = beforePort
-		case len(it.then) > 0 || it.width != nil:
+		case len(it.delimiter) > 0 || it.width != nil:
 		case (it.slot == path || it.slot == target) && next.slot == query, it.slot == unused && next.slot == unused:
-			it.withQuery, it.then = next.slot == query, next.then
+			it.withQuery = next.slot == query
+			it.delimiter = next.delimiter
 			t.items = slices.Delete(t.items, i+1, i+2)
 			i--
 		case next.slot == path || next.slot == target:
@@ -204,8 +206,8 @@ func (t *template) finish() error {
 	before := t.start
 	for i := range t.items {
 		it := &t.items[i]
-		it.quoted = bytes.HasSuffix(before, []byte(`"`)) && bytes.HasPrefix(it.then, []byte(`"`))
-		before = it.then
+		it.quoted = bytes.HasSuffix(before, []byte(`"`)) && bytes.HasPrefix(it.delimiter, []byte(`"`))
+		before = it.delimiter
 	}
 	return nil
 }

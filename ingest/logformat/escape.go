@@ -2,6 +2,7 @@ package logformat
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/hex"
 	"strings"
 	"unicode/utf16"
@@ -9,6 +10,9 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/text"
 )
+
+// del is the one ASCII control character above the space.
+const del = 0x7f
 
 // text undoes the escapes of Apache and nginx. Control characters stay escaped.
 func (r *Record) text(field []byte) []byte {
@@ -45,10 +49,10 @@ func printable(s []byte) (byte, bool) {
 		return 0, false
 	}
 	_, err := hex.Decode(code[:], s[:2])
-	return code[0], err == nil && code[0] >= ' ' && code[0] != 0x7f
+	return code[0], err == nil && code[0] >= ' ' && code[0] != del
 }
 
-// jsonText is text for the content of a JSON string.
+// jsonText undoes the escapes in the content of a JSON string.
 func (r *Record) jsonText(field []byte) []byte {
 	if bytes.IndexByte(field, '\\') < 0 {
 		return field
@@ -58,7 +62,7 @@ func (r *Record) jsonText(field []byte) []byte {
 	return text.Repair(r.scratch[start:])
 }
 
-// appendUnescaped also takes \x22, which servers write into what is meant as JSON.
+// appendUnescaped undoes JSON's escapes, and also \x22, which servers write into their JSON.
 // Control characters stay escaped unless controls is set.
 func appendUnescaped(out, s []byte, controls bool) []byte {
 	for {
@@ -68,7 +72,7 @@ func appendUnescaped(out, s []byte, controls bool) []byte {
 		}
 		out = append(out, s[:i]...)
 		s = s[i:]
-		if code := codePoint(s); code >= ' ' && code != 0x7f || controls && code >= 0 {
+		if code := codePoint(s); code >= ' ' && code != del || controls && code >= 0 {
 			s = s[6:]
 			if utf16.IsSurrogate(code) {
 				code = utf16.DecodeRune(code, codePoint(s))
@@ -102,7 +106,7 @@ func codePoint(s []byte) rune {
 	if _, err := hex.Decode(code[:], s[2:6]); err != nil {
 		return -1
 	}
-	return rune(code[0])<<8 | rune(code[1])
+	return rune(binary.BigEndian.Uint16(code[:]))
 }
 
 // unhex undoes escapes that are a mark and two hex digits.

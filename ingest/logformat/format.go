@@ -25,9 +25,9 @@ type Record struct {
 	Time      int64 // Unix seconds
 	Bytes     int64
 
-	cookies []byte // what may hold a Cookie header
-	crumbs  []byte // the cookies that are logged one by one
-	scratch []byte
+	cookies       []byte // what may hold a Cookie header
+	singleCookies []byte // the cookies that are logged one by one
+	scratch       []byte
 }
 
 // Field names a part of a line. Later fields have greater values.
@@ -66,7 +66,7 @@ func (r *Record) Cookie(name string) []byte {
 	if name == "" {
 		return nil
 	}
-	for _, s := range [...][]byte{r.crumbs, r.cookies} {
+	for _, s := range [...][]byte{r.singleCookies, r.cookies} {
 		for len(s) > 0 {
 			end := bytes.IndexAny(s, `; "`)
 			if end < 0 {
@@ -92,7 +92,7 @@ func (r *Record) Cookie(name string) []byte {
 
 func (r *Record) addCookie(name, value []byte) {
 	if len(value) > 0 {
-		r.crumbs = append(append(append(append(r.crumbs, name...), '='), value...), "; "...)
+		r.singleCookies = append(append(append(append(r.singleCookies, name...), '='), value...), "; "...)
 	}
 }
 
@@ -121,4 +121,13 @@ func number(digits []byte) int64 {
 	return n
 }
 
-func isDigit(b byte) bool { return b-'0' <= 9 }
+func isDigit(b byte) bool { return '0' <= b && b <= '9' }
+
+// foldCase turns an ASCII letter into lower case. Any other byte may change too,
+// but never into a letter.
+func foldCase(b byte) byte {
+	const lowerCaseBit = 'a' - 'A'
+	return b | lowerCaseBit
+}
+
+func isLetter(b byte) bool { return 'a' <= foldCase(b) && foldCase(b) <= 'z' }

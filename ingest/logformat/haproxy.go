@@ -3,7 +3,7 @@ package logformat
 import "bytes"
 
 // captures are the request headers that HAProxy logs, in their order. If they
-// are not known, each is told by its looks.
+// are not known, each is guessed from its content.
 type captures []meaning
 
 // parse reads the lines of "option httplog" and "option httpslog":

@@ -20,11 +20,12 @@ const (
 
 // parseJSON reads a flat object with the usual names, or Caddy's nested one.
 func parseJSON(p *Parser, line []byte, r *Record) Field {
-	p.values, p.tomcat = values{}, false
+	p.values = values{}
+	p.tomcat = false
 	rest, ok := p.object(line, r, fields, 0)
 	v := &p.values
 	if !ok || len(rest) > 0 {
-		if failed := v.lacks(); failed != None {
+		if failed := v.missingField(); failed != None {
 			return failed
 		}
 		return OtherField
@@ -74,7 +75,7 @@ func (p *Parser) value(s []byte, r *Record, key []byte, in scope, depth int) (re
 	var text []byte
 	switch s[0] {
 	case '{':
-		return p.object(s, r, p.enter(key, in), depth+1)
+		return p.object(s, r, p.innerScope(key, in), depth+1)
 	case '[':
 		for {
 			s, ok = p.value(skipSpace(s[1:]), r, key, in, depth+1)
@@ -104,16 +105,17 @@ func (p *Parser) value(s []byte, r *Record, key []byte, in scope, depth int) (re
 	}
 	switch {
 	case in == qualified:
-		p.take(r.concat(p.parent, '.', key), text, r, in)
+		p.setField(r.concat(p.parent, '.', key), text, r, in)
 	case in == envelope && s[0] == '"' && (string(key) == "message" || string(key) == "MESSAGE" || string(key) == "log"):
 		p.message = text
 	case in != envelope && in != skipped:
-		p.take(key, text, r, in)
+		p.setField(key, text, r, in)
 	}
 	return rest, true
 }
 
-func (p *Parser) enter(key []byte, in scope) scope {
+// innerScope returns how to read the object that is the value of a key.
+func (p *Parser) innerScope(key []byte, in scope) scope {
 	if in != fields {
 		return skipped
 	}
@@ -130,7 +132,8 @@ func (p *Parser) enter(key []byte, in scope) scope {
 	return skipped
 }
 
-func (p *Parser) take(key, text []byte, r *Record, in scope) {
+// setField puts a value into the slot that its key names.
+func (p *Parser) setField(key, text []byte, r *Record, in scope) {
 	m, known := p.keys[string(key)]
 	if !known {
 		if p.keys == nil || len(p.keys) >= maxKeys {

@@ -28,7 +28,9 @@ type Parser struct {
 
 // Reset forgets the lines so far, and takes note of those that the next depend on.
 func (p *Parser) Reset(context [][]byte) {
-	p.header, p.pieces[0], p.pieces[1] = nil, p.pieces[0][:0], p.pieces[1][:0]
+	p.header = nil
+	p.pieces[0] = p.pieces[0][:0]
+	p.pieces[1] = p.pieces[1][:0]
 	for _, line := range context {
 		p.Parse(line, new(Record))
 	}
@@ -48,44 +50,49 @@ func (p *Parser) read(line []byte, r *Record, depth int) (*Format, Field) {
 		return w3cFormat, Comment
 	}
 	if depth == maxWrappers {
-		return p.bare(line, r)
+		return p.readUnwrapped(line, r)
 	}
 	inner, wrapper, piece := p.unwrap(line, depth)
 	switch {
 	case piece:
 		return combinedFormat, Piece
 	case wrapper == "":
-		return p.loose(line, r, depth)
+		return p.readMaybeWrapped(line, r, depth)
 	}
 	format, failed := p.read(inner, r, depth+1)
 	if failed == None {
 		r.Wrapper = wrapper
 	} else if wrapper == stamped || len(p.Formats) > 0 { // the format may begin like a wrapper
-		if other, at := p.bare(line, r); at == None || wrapper == stamped && at > failed {
+		other, at := p.readUnwrapped(line, r)
+		if at == None || wrapper == stamped && at > failed {
 			return other, at
 		}
 	}
 	return format, failed
 }
 
-// loose reads a line that may be in a wrapper which only a readable content proves.
-func (p *Parser) loose(line []byte, r *Record, depth int) (*Format, Field) {
+// readMaybeWrapped reads a line that may be in a JSON envelope or carry a container's
+// name. Either counts as a wrapper only if the line inside it can be read.
+func (p *Parser) readMaybeWrapped(line []byte, r *Record, depth int) (*Format, Field) {
 	if inner := p.unwrapEnvelope(line, r, depth); inner != nil {
-		if format, failed := p.read(inner, r, depth+1); failed == None {
+		format, failed := p.read(inner, r, depth+1)
+		if failed == None {
 			r.Wrapper = "a JSON envelope"
 			return format, None
 		}
 	}
 	if inner := afterContainer(line); inner != nil {
-		if format, failed := p.read(inner, r, depth+1); failed == None || failed == Comment {
+		format, failed := p.read(inner, r, depth+1)
+		if failed == None || failed == Comment {
 			r.Wrapper = "container output"
 			return format, failed
 		}
 	}
-	return p.bare(line, r)
+	return p.readUnwrapped(line, r)
 }
 
-func (p *Parser) bare(line []byte, r *Record) (nearest *Format, furthest Field) {
+// readUnwrapped reads a line as it is, in the given formats or else in a detected one.
+func (p *Parser) readUnwrapped(line []byte, r *Record) (nearest *Format, furthest Field) {
 	if len(p.Formats) == 0 {
 		return p.detect(line, r)
 	}
@@ -107,7 +114,7 @@ func (p *Parser) bare(line []byte, r *Record) (nearest *Format, furthest Field) 
 }
 
 func (p *Parser) try(format *Format, line []byte, r *Record) Field {
-	*r = Record{Line: line, scratch: r.scratch[:0], crumbs: r.crumbs[:0]}
+	*r = Record{Line: line, scratch: r.scratch[:0], singleCookies: r.singleCookies[:0]}
 	return format.parse(p, line, r)
 }
 
@@ -124,9 +131,11 @@ func (p *Parser) detect(line []byte, r *Record) (*Format, Field) {
 		}
 		format = w3cFormat
 	}
-	if at := p.try(combinedFormat, line, r); at == None {
+	at := p.try(combinedFormat, line, r)
+	if at == None {
 		return combinedFormat, None
-	} else if format == combinedFormat {
+	}
+	if format == combinedFormat {
 		failed = at
 	}
 	var other *Format
@@ -142,7 +151,8 @@ func (p *Parser) detect(line []byte, r *Record) (*Format, Field) {
 	default:
 		return format, failed
 	}
-	if at := p.try(other, line, r); at == None || at > failed {
+	at = p.try(other, line, r)
+	if at == None || at > failed {
 		return other, at
 	}
 	return format, failed

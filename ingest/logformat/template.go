@@ -12,8 +12,8 @@ type item struct {
 	width     func([]byte) int // if set, it finds the field's end, or returns 0
 	withQuery bool             // a path that its query follows at once
 	quoted    bool
-	free      bool // it is not read, and may hold any text
-	then      []byte
+	anyText   bool // it is not read, and may hold any text
+	delimiter []byte
 }
 
 // A template is a server's format string, ready for matching.
@@ -35,9 +35,13 @@ type search struct {
 func (t *template) parse(p *Parser, line []byte, r *Record) Field {
 	s := search{strict: true}
 	rest, ok := bytes.CutPrefix(line, t.start)
-	if ok && !t.match(&s, 0, rest) {
-		s.strict, s.tries = false, 0
+	if ok {
 		ok = t.match(&s, 0, rest)
+		if !ok {
+			s.strict = false
+			s.tries = 0
+			ok = t.match(&s, 0, rest)
+		}
 	}
 	if !ok {
 		return t.items[s.furthest].slot.field()
@@ -76,47 +80,49 @@ func (t *template) match(s *search, i int, line []byte) bool {
 	s.furthest = max(s.furthest, i)
 	if it.width != nil {
 		n := it.width(line)
-		rest, ok := bytes.CutPrefix(line[n:], it.then)
+		rest, ok := bytes.CutPrefix(line[n:], it.delimiter)
 		s.texts[i] = line[:n]
 		return n > 0 && ok && t.match(s, i+1, rest)
 	}
-	if len(it.then) == 0 { // the last
-		if s.strict && i > 0 && !it.holdsText() && holds(line, t.items[i-1].then) {
+	if len(it.delimiter) == 0 { // Nothing follows, so this is the last field.
+		if s.strict && i > 0 && !it.holdsText() && holds(line, t.items[i-1].delimiter) {
 			return false
 		}
 		s.texts[i] = line
 		if it.slot == status || it.slot == size || it.slot == peer {
 			s.texts[i], _ = cutHops(line)
 		}
-		return it.admits(s.texts[i]) && bytes.IndexByte(line, '\t') < 0
+		return it.accepts(s.texts[i]) && bytes.IndexByte(line, '\t') < 0
 	}
 	for from := 0; s.tries < maxTries; s.tries++ {
-		end := bytes.Index(line[from:], it.then)
+		end := bytes.Index(line[from:], it.delimiter)
 		if end < 0 {
-			// Cleaning takes the white space before an empty last field.
-			end = len(line) - len(bytes.TrimRight(it.then, " \t"))
-			if i != len(t.items)-2 || end < from || !bytes.HasPrefix(it.then, line[end:]) {
+			// Lines are trimmed, so an empty last field has lost the white space before it.
+			end = len(line) - len(bytes.TrimRight(it.delimiter, " \t"))
+			if i != len(t.items)-2 || end < from || !bytes.HasPrefix(it.delimiter, line[end:]) {
 				return false
 			}
 			s.texts[i] = line[:end]
-			return it.admits(line[:end]) && t.match(s, i+1, nil)
+			return it.accepts(line[:end]) && t.match(s, i+1, nil)
 		}
 		end += from
 		from = end + 1
-		if (it.slot <= forwarded || it.slot == cookies) && it.then[0] == ' ' && it.inList(line, end) || it.quoted && nextQuote(line, end) != end {
+		mayBeList := (it.slot <= forwarded || it.slot == cookies) && it.delimiter[0] == ' '
+		escaped := it.quoted && nextQuote(line, end) != end
+		if escaped || mayBeList && it.inList(line, end) {
 			continue
 		}
 		s.texts[i] = line[:end]
-		if !it.admits(line[:end]) {
+		if !it.accepts(line[:end]) {
 			if first, _ := cutHops(line); it.slot == peer && address(first).IsValid() {
 				s.furthest = max(s.furthest, min(i+1, len(t.items)-1)) // the client is there, but not what should follow it
 			}
 			return false
 		}
-		if t.match(s, i+1, line[end+len(it.then):]) {
+		if t.match(s, i+1, line[end+len(it.delimiter):]) {
 			return true
 		}
-		if !it.stretches(s.strict) {
+		if !it.mayHoldDelimiter(s.strict) {
 			return false
 		}
 	}
@@ -134,25 +140,26 @@ func holds(text, delimiter []byte) bool {
 
 // inList reports whether the space at i lies within "a, b", nginx's "a : b" or a header's "a; b".
 func (it *item) inList(line []byte, i int) bool {
-	return i > 0 && (line[i-1] == ',' || (it.free || it.slot == cookies) && line[i-1] == ';' || bytes.HasPrefix(line[i:], []byte(" : ")) || bytes.HasSuffix(line[:i], []byte(" :")))
+	return i > 0 && (line[i-1] == ',' || (it.anyText || it.slot == cookies) && line[i-1] == ';' || bytes.HasPrefix(line[i:], []byte(" : ")) || bytes.HasSuffix(line[:i], []byte(" :")))
 }
 
 func (it *item) holdsText() bool {
 	return it.slot == agent || it.slot == request || it.slot == cookies || it.slot == path
 }
 
-// stretches reports whether the field may hold the text that ends it.
-func (it *item) stretches(strict bool) bool {
+// mayHoldDelimiter reports whether the field may hold the text that ends it.
+func (it *item) mayHoldDelimiter(strict bool) bool {
 	switch it.slot {
 	case login:
-		return it.then[0] == ' '
+		return it.delimiter[0] == ' '
 	case referrer:
-		return it.then[0] != '\t' && (!strict || it.then[0] != ' ')
+		return it.delimiter[0] != '\t' && (!strict || it.delimiter[0] != ' ')
 	}
-	return it.then[0] != '\t' && (it.holdsText() || it.free && !strict)
+	return it.delimiter[0] != '\t' && (it.holdsText() || it.anyText && !strict)
 }
 
-func (it *item) admits(text []byte) bool {
+// accepts reports whether a text can be the value of the field.
+func (it *item) accepts(text []byte) bool {
 	switch it.slot {
 	case status:
 		return isStatus(text)

@@ -16,7 +16,7 @@ func readTime(s []byte) (unix int64, rest []byte, ok bool) {
 	hour := number(s[12:14])
 	minute := number(s[15:17])
 	second := number(s[18:20])
-	if month == 0 || year|hour|minute|second < 0 || day < 1 || hour > 23 || minute > 59 || second > 60 {
+	if month == 0 || min(year, hour, minute, second) < 0 || day < 1 || hour > 23 || minute > 59 || second > 60 {
 		return 0, nil, false
 	}
 	date := time.Date(int(year), month, int(day), 0, 0, 0, 0, time.UTC)
@@ -34,7 +34,7 @@ func readTime(s []byte) (unix int64, rest []byte, ok bool) {
 	}
 	hours := number(s[2:4])
 	minutes := number(s[4:6])
-	if hours|minutes < 0 || hours > 23 || minutes > 59 {
+	if min(hours, minutes) < 0 || hours > 23 || minutes > 59 {
 		return 0, nil, false
 	}
 	offset := hours*3600 + minutes*60
@@ -46,9 +46,8 @@ func readTime(s []byte) (unix int64, rest []byte, ok bool) {
 
 // monthOf returns 0 for what is not a month's English abbreviation.
 func monthOf(name []byte) time.Month {
-	const lower = 0x20
 	for i := 0; i < len(months); i += 3 {
-		if name[0]|lower == months[i] && name[1]|lower == months[i+1] && name[2]|lower == months[i+2] {
+		if foldCase(name[0]) == months[i] && foldCase(name[1]) == months[i+1] && foldCase(name[2]) == months[i+2] {
 			return time.Month(i/3 + 1)
 		}
 	}
@@ -58,9 +57,10 @@ func monthOf(name []byte) time.Month {
 // civil is a time as a clock and a calendar show it.
 type civil struct{ year, month, day, hour, minute, second int64 }
 
-// unix takes an offset as offsetWidth finds it. Without one, zone applies.
+// unix converts the time to Unix seconds, and reports whether it is valid. The offset
+// has a form that offsetWidth accepts. If it is empty, zone applies.
 func (c civil) unix(offset []byte, zone *time.Location) (int64, bool) {
-	if c.year|c.hour|c.minute|c.second < 0 || c.month < 1 || c.month > 12 || c.day < 1 || c.day > 31 || c.hour > 23 || c.minute > 59 || c.second > 60 {
+	if min(c.year, c.hour, c.minute, c.second) < 0 || c.month < 1 || c.month > 12 || c.day < 1 || c.day > 31 || c.hour > 23 || c.minute > 59 || c.second > 60 {
 		return 0, false
 	}
 	if c.day > 28 && time.Date(int(c.year), time.Month(c.month), int(c.day), 0, 0, 0, 0, time.UTC).Day() != int(c.day) {
@@ -110,6 +110,7 @@ func readInstant(s []byte, zone *time.Location) (unix int64, length int) {
 	var c civil
 	switch n := digits(s); {
 	case n >= 9:
+		// Digits beyond the tenth are milli-, micro- or nanoseconds.
 		whole := n
 		for whole > 10 {
 			whole -= 3

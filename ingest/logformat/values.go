@@ -60,7 +60,8 @@ func (s slot) field() Field {
 	return OtherField
 }
 
-// A meaning is a slot, and a rank for where a line has several values for it.
+// A meaning is a slot with a rank. Where a line has several values for one slot,
+// the highest rank wins.
 type meaning struct {
 	slot slot
 	rank uint8
@@ -76,12 +77,13 @@ type values struct {
 func (v *values) set(m meaning, text []byte) {
 	v.logged[m.slot] = true
 	if len(text) > 0 && !isDash(text) && (v.text[m.slot] == nil || m.rank > v.rank[m.slot]) {
-		v.text[m.slot], v.rank[m.slot] = text, m.rank
+		v.text[m.slot] = text
+		v.rank[m.slot] = m.rank
 	}
 }
 
-// lacks returns the first field without which no line can count, or None.
-func (v *values) lacks() Field {
+// missingField returns the first field without which no line can count, or None.
+func (v *values) missingField() Field {
 	has := &v.logged
 	switch {
 	case !has[instant] && (!has[date] || !has[clock]) && (!has[year] || !has[month] || !has[day] || !has[hour] || !has[minute]):
@@ -103,7 +105,7 @@ var (
 
 // fill completes a record. Zone applies to a time without an offset.
 func (v *values) fill(r *Record, zone *time.Location) Field {
-	if failed := v.lacks(); failed != None {
+	if failed := v.missingField(); failed != None {
 		return failed
 	}
 	var ok bool
@@ -196,7 +198,7 @@ func (v *values) time(r *Record, zone *time.Location) (int64, bool) {
 	}
 	if t[halfDay] != nil {
 		c.hour %= 12
-		if t[halfDay][0]|0x20 == 'p' {
+		if foldCase(t[halfDay][0]) == 'p' {
 			c.hour += 12
 		}
 	}

@@ -58,7 +58,8 @@ func parseW3C(p *Parser, line []byte, r *Record) Field {
 		}
 	}
 	for _, l := range standardLayouts {
-		if l.parse(p, line, r) == None && isMethod(r.Method) && len(r.Method) > 0 {
+		at := l.parse(p, line, r)
+		if at == None && isMethod(r.Method) && len(r.Method) > 0 {
 			return None
 		}
 	}

@@ -166,6 +166,7 @@ func (p *Parser) join(text []byte, stderr, piece bool, depth int) []byte {
 	if piece {
 		return nil
 	}
+	// The two buffers are swapped, so that neither is allocated again.
 	p.joined, *held = *held, p.joined[:0]
 	if len(p.joined) > logfile.MaxLine {
 		return nil

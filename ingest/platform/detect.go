@@ -6,11 +6,20 @@ import (
 	"sync"
 )
 
-// maxClues bounds what a Detector holds for one repository.
-const maxClues = 1 << 12
+// maxPlacedSigns bounds what a Detector holds for one repository.
+const maxPlacedSigns = 4096
 
-// maxSignPaths lets the paths of a sign be the bits of a number.
+// maxSignPaths is how many paths a pathSet can hold.
 const maxSignPaths = 63
+
+// A pathSet holds some of a sign's paths, as one bit for each.
+type pathSet uint64
+
+func onePath(index int) pathSet { return 1 << index }
+
+func allPaths(count int) pathSet { return 1<<count - 1 }
+
+func (s pathSet) union(other pathSet) pathSet { return s | other }
 
 // Detector finds the platforms of repositories that have none set. It counts the
 // answered requests that are signs of each, so the order of the lines does not matter.
@@ -50,18 +59,21 @@ var signPaths = sync.OnceValue(func() map[string][]signPath {
 	return all
 })
 
-type clue struct {
+// A placedSign is a sign under one prefix.
+type placedSign struct {
 	sign   *sign
 	prefix string
 }
 
-type sightings struct {
-	paths    uint64 // a bit for each that was seen
+// signCount says how much of a placedSign the log has shown.
+type signCount struct {
+	paths    pathSet // those that were seen
 	requests int
 }
 
+// evidence is what the log has shown of one repository's platform.
 type evidence struct {
-	clues map[clue]*sightings
+	signs map[placedSign]*signCount
 	sure  bool
 }
 
@@ -70,7 +82,7 @@ func NewDetector(repositories []Repository) *Detector {
 	d := &Detector{matcher: NewMatcher(repositories), evidence: make([]*evidence, len(repositories)), budget: hitBudget}
 	for i, r := range repositories {
 		if r.Platform == "" {
-			d.evidence[i] = &evidence{clues: map[clue]*sightings{}}
+			d.evidence[i] = &evidence{signs: map[placedSign]*signCount{}}
 		}
 	}
 	return d
@@ -100,8 +112,8 @@ func (d *Detector) Join(fork *Detector) {
 		if e == nil {
 			continue
 		}
-		for c, seen := range e.clues {
-			if own := d.evidence[i].sightings(c); own != nil {
+		for c, seen := range e.signs {
+			if own := d.evidence[i].countOf(c); own != nil {
 				hit{d.evidence[i], c.sign, own, seen.paths}.count(seen.requests)
 			}
 		}
@@ -128,22 +140,22 @@ func (d *Detector) See(host, target []byte, status uint16) {
 	}
 }
 
-// A hit is a URL's part in a clue.
+// A hit says that a URL is one of the paths of a placedSign.
 type hit struct {
 	evidence *evidence
 	sign     *sign
-	seen     *sightings
-	paths    uint64
+	seen     *signCount
+	paths    pathSet
 }
 
 func (h hit) count(requests int) {
-	h.seen.paths |= h.paths
+	h.seen.paths = h.seen.paths.union(h.paths)
 	h.seen.requests += requests
 	h.evidence.sure = h.evidence.sure || h.seen.complete(h.sign)
 }
 
 func (d *Detector) search(host, target string) (hits []hit) {
-	loc, ok := locate(target)
+	loc, ok := parseLocation(target)
 	if !ok {
 		return nil
 	}
@@ -172,8 +184,8 @@ func (e *evidence) search(hits []hit, path, query string) []hit {
 				if !c.sign.paths[c.index].match(path[at:], query, &got) || !c.sign.profile.mayLieUnder(path[:at]) {
 					continue
 				}
-				if seen := e.sightings(clue{c.sign, path[:at]}); seen != nil {
-					hits = append(hits, hit{e, c.sign, seen, 1 << c.index})
+				if seen := e.countOf(placedSign{c.sign, path[:at]}); seen != nil {
+					hits = append(hits, hit{e, c.sign, seen, onePath(c.index)})
 				}
 			}
 		}
@@ -194,19 +206,19 @@ func (p *profile) mayLieUnder(prefix string) bool {
 	return true
 }
 
-// sightings returns nil if there is no room for another clue.
-func (e *evidence) sightings(c clue) *sightings {
-	room := maxClues
+// countOf returns the count of a sign, or nil if there is no room for another.
+func (e *evidence) countOf(c placedSign) *signCount {
+	room := maxPlacedSigns
 	if len(c.sign.paths) == 1 || c.prefix == "" { // parts of signs, which any site has, must not crowd these out
 		room *= 2
 	}
-	if e.clues[c] == nil && len(e.clues) < room {
-		e.clues[clue{c.sign, strings.Clone(c.prefix)}] = &sightings{}
+	if e.signs[c] == nil && len(e.signs) < room {
+		e.signs[placedSign{c.sign, strings.Clone(c.prefix)}] = &signCount{}
 	}
-	return e.clues[c]
+	return e.signs[c]
 }
 
-func (s *sightings) complete(of *sign) bool { return s.paths == 1<<len(of.paths)-1 }
+func (s *signCount) complete(of *sign) bool { return s.paths == allPaths(len(of.paths)) }
 
 // Done reports whether every repository has shown a platform. If a site runs several,
 // further lines can change which one prevails, so only a reader of a stream stops here.

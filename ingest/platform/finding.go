@@ -21,7 +21,7 @@ func (e *evidence) findings() []Finding {
 	type place struct{ family, prefix string }
 	found := map[place]Finding{}
 	totals := map[string]int{}
-	for c, seen := range e.clues {
+	for c, seen := range e.signs {
 		if !seen.complete(c.sign) {
 			continue
 		}
@@ -52,7 +52,7 @@ func (e *evidence) findings() []Finding {
 // member returns the one member of a family that was seen, or else the family.
 func (e *evidence) member(family string) string {
 	member := family
-	for c, seen := range e.clues {
+	for c, seen := range e.signs {
 		if name := c.sign.platform; seen.complete(c.sign) && name != member && slices.Contains(profiles()[family].Includes, name) {
 			if member != family {
 				return family
@@ -86,7 +86,7 @@ func sharedPrefix(a, b string) string {
 // name that holds no address.
 func SiteName(hostOrURL string) string {
 	host := hostName(hostOrURL)
-	if loc, ok := locate(hostOrURL); ok {
+	if loc, ok := parseLocation(hostOrURL); ok {
 		host = loc.host
 	}
 	if !isName(host) || holdsAddress(host) {

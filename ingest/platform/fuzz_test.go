@@ -45,11 +45,11 @@ func FuzzProfile(f *testing.F) {
 	f.Add(`rule=[{kind="ignore", paths=["/{:rest}"], appended=["txt", ""]}]`, "/a")
 	f.Fuzz(func(t *testing.T, text, target string) {
 		p, err := parseProfile([]byte(text))
-		loc, ok := locate(target)
+		loc, ok := parseLocation(target)
 		if err != nil || !ok {
 			return
 		}
-		if n, ok := p.name(loc, loc.path, ""); ok && !n.kind.OfDocument() && n.document != "" {
+		if n, ok := p.classify(loc, loc.path, ""); ok && !n.kind.OfDocument() && n.document != "" {
 			t.Fatalf("%+v names a document", n)
 		}
 	})

@@ -20,9 +20,9 @@ type Match struct {
 	Repository int // the index of the Link's repository
 	Reason     Reason
 
-	redirect uint16 // the status that stands for success
-	forwards bool   // the URL may be one that this member of a family only redirects
-	coined   bool   // the URL gave the repository its name
+	redirect   uint16 // the status that stands for success
+	forwards   bool   // the URL may be one that this member of a family only redirects
+	namedByURL bool   // the URL gave the repository its name
 }
 
 // Answered applies the status with which the request was answered, and returns
@@ -31,13 +31,15 @@ func (m Match) Answered(status uint16) (Match, uint16) {
 	switch {
 	case m.redirect != 0 && status == m.redirect:
 		return m, http.StatusOK
-	case m.forwards && status/100 == 3 && !answered(status):
+	case m.forwards && isRedirect(status) && !answered(status):
 		return Match{Reason: Forwarded}, status
-	case m.coined && !answered(status):
+	case m.namedByURL && !answered(status):
 		return Match{Reason: Unanswered}, status
 	}
 	return m, status
 }
+
+func isRedirect(status uint16) bool { return status/100 == 3 }
 
 func answered(status uint16) bool {
 	return status == http.StatusOK || status == http.StatusPartialContent || status == http.StatusNotModified
@@ -62,7 +64,7 @@ func NewMatcher(repositories []Repository) *Matcher {
 	return m
 }
 
-// Match classes a request's target. The host is empty if the log has none.
+// Match says what a request's target names. The host is empty if the log has none.
 func (m *Matcher) Match(host, target []byte) Match {
 	key := target
 	if len(m.sites) > 1 {
@@ -77,14 +79,15 @@ func (m *Matcher) Match(host, target []byte) Match {
 	match = m.match(string(host), text[len(key)-len(target):])
 	size := len(text)
 	if l := match.Link; l != nil {
-		size += 112 + len(l.Document) + len(l.File) + len(l.Path)
+		const linkBytes = 112
+		size += linkBytes + len(l.Document) + len(l.File) + len(l.Path)
 	}
 	m.matches.put(text, match, size, matchBudget)
 	return match
 }
 
 func (m *Matcher) match(host, target string) Match {
-	loc, ok := locate(target)
+	loc, ok := parseLocation(target)
 	if !ok {
 		return Match{Reason: NotDocument}
 	}

@@ -48,9 +48,11 @@ func parsePattern(text string) (p pattern, err error) {
 	}
 	last := &parts[len(parts)-1]
 	if name, ok := strings.CutSuffix(*last, ":rest}"); ok {
-		p.tail, *last = restOfPath, name+"}"
+		p.tail = restOfPath
+		*last = name + "}"
 	} else if *last == "{:pairs}" {
-		p.tail, *last = pairs, "{}"
+		p.tail = pairs
+		*last = "{}"
 	}
 	for _, part := range parts[1:] {
 		s, err := parseSegment(part)
@@ -75,7 +77,9 @@ func (p *pattern) match(path, query string, got *captures) bool {
 	for i := range p.segments {
 		last := i == len(p.segments)-1
 		if last && p.tail == pairs {
-			inPath, got.text[i], path = path, path, ""
+			inPath = path
+			got.text[i] = path
+			path = ""
 			break
 		}
 		if path == "" {
@@ -88,7 +92,7 @@ func (p *pattern) match(path, query string, got *captures) bool {
 				return false
 			}
 		}
-		if !p.segments[i].takes(text) {
+		if !p.segments[i].accepts(text) {
 			return false
 		}
 		got.text[i] = text
@@ -103,7 +107,7 @@ func (p *pattern) match(path, query string, got *captures) bool {
 		got.inPairs[i] = ok
 		if !ok {
 			value, ok = queryValue(query, want.key)
-			if !ok || !want.value.takes(value) {
+			if !ok || !want.value.accepts(value) {
 				return false
 			}
 		}
@@ -112,12 +116,13 @@ func (p *pattern) match(path, query string, got *captures) bool {
 	return true
 }
 
-// inPairs does not count segments, since a value may be empty or hold slashes.
+// inPairs finds the parameter among /key/value pairs. It tries every segment as the
+// key, since a value may be empty or hold slashes.
 func (p *parameter) inPairs(path string) (string, bool) {
 	for path != "" {
 		key := firstSegment(path)
 		path = path[1+len(key):]
-		if key == p.key && path != "" && p.value.takes(firstSegment(path)) {
+		if key == p.key && path != "" && p.value.accepts(firstSegment(path)) {
 			return firstSegment(path), true
 		}
 	}
@@ -141,7 +146,7 @@ func (p *pattern) reduce(path string, got *captures) (reduced, query string) {
 	return path, strings.TrimPrefix(query, "&")
 }
 
-// firstSegment takes a path that starts with a slash.
+// firstSegment returns the first segment of a path, which must start with a slash.
 func firstSegment(path string) string {
 	if end := strings.IndexByte(path[1:], '/'); end >= 0 {
 		return path[1 : 1+end]

@@ -23,7 +23,7 @@ func (m *Matcher) pixel(host string, loc location) (Match, bool) {
 	sites, _ := m.route(host, loc)
 	name, _ := queryValue(loc.query, "repository")
 	if name != "" {
-		sites = slices.DeleteFunc(slices.Clone(m.sites), func(s *site) bool { return s.Name != name && !s.coins(name) })
+		sites = slices.DeleteFunc(slices.Clone(m.sites), func(s *site) bool { return s.Name != name && !s.mayName(name) })
 		path += "&repository=" + url.QueryEscape(name)
 	}
 	switch len(sites) {
@@ -32,21 +32,21 @@ func (m *Matcher) pixel(host string, loc location) (Match, bool) {
 	case 1:
 		s := sites[0]
 		link := &event.Link{Repository: s.Name, Site: s.Site, Kind: event.Pixel, Document: document, Path: path, MediaType: "image/gif"}
-		coined := name != "" && name != s.Name
-		if coined {
+		namedByURL := name != "" && name != s.Name
+		if namedByURL {
 			link.Repository = name
 			link.Site = cmp.Or(s.Site, s.Name)
 		}
-		return Match{Link: link, Repository: s.index, coined: coined}, true
+		return Match{Link: link, Repository: s.index, namedByURL: namedByURL}, true
 	}
 	return Match{Reason: Ambiguous}, true
 }
 
-// coins reports whether a prefix of the site can give a repository that name.
-func (s *site) coins(name string) bool {
+// mayName reports whether a prefix of the site can give a repository that name.
+func (s *site) mayName(name string) bool {
 	if !s.Implicit || s.profile == nil || !s.profile.PrefixNamesRepository {
 		return false
 	}
-	coined, ok := s.profile.repository("/" + name)
-	return ok && coined == name
+	given, ok := s.profile.repository("/" + name)
+	return ok && given == name
 }

@@ -34,9 +34,9 @@ var profileFiles embed.FS
 type profile struct {
 	profileFile
 	signs    [][]pattern
-	rooted   []*shape
-	anywhere map[string][]*shape // by their first segment
-	redirect uint16              // of any of its rules
+	rooted   []*pathRule
+	anywhere map[string][]*pathRule // by their first segment
+	redirect uint16                 // of any of its rules
 }
 
 type profileFile struct {
@@ -55,7 +55,8 @@ type profileRule struct {
 	Redirect                            uint16
 }
 
-// profiles panics on a faulty file, which is part of the program.
+// profiles returns all profiles by name. It panics on a faulty one, since the files
+// are part of the program.
 var profiles = sync.OnceValue(func() map[string]*profile {
 	entries, err := profileFiles.ReadDir("profiles")
 	if err != nil {
@@ -126,7 +127,7 @@ func Check(platform string) error {
 }
 
 func parseProfile(data []byte) (*profile, error) {
-	p := &profile{anywhere: map[string][]*shape{}}
+	p := &profile{anywhere: map[string][]*pathRule{}}
 	if err := toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().Decode(&p.profileFile); err != nil {
 		return nil, err
 	}
@@ -160,7 +161,7 @@ func parseProfile(data []byte) (*profile, error) {
 
 func (p *profile) add(rule *profileRule, path string) error {
 	path, anywhere := strings.CutPrefix(path, "/**")
-	s, err := newShape(rule, path)
+	s, err := newPathRule(rule, path)
 	if err != nil {
 		return err
 	}

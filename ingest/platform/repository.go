@@ -70,7 +70,7 @@ func newSite(index int, r Repository) *site {
 		asset: &event.Link{Repository: r.Name, Site: r.Site, Kind: event.Asset},
 	}
 	if r.BaseURL != nil {
-		root, _ := locate("/" + r.BaseURL.EscapedPath())
+		root, _ := parseLocation("/" + r.BaseURL.EscapedPath())
 		s.root = strings.TrimSuffix(root.path, "/")
 	}
 	if r.Platform == "" && !slices.ContainsFunc(r.Rules, func(rule Rule) bool { return kinds[rule.Kind].OfDocument() }) {
@@ -92,7 +92,7 @@ func (s *site) match(loc location) Match {
 		}
 	}
 	if local, ok := below(loc.path, s.root); ok && s.profile != nil {
-		if n, ok := s.profile.name(loc, local, s.home); ok {
+		if n, ok := s.profile.classify(loc, local, s.home); ok {
 			n.forwards = s.profile.Includes != nil
 			return s.link(n, loc, Derived)
 		}
@@ -103,7 +103,7 @@ func (s *site) match(loc location) Match {
 	return Match{Reason: NotDocument}
 }
 
-func (s *site) link(n naming, loc location, ignored Reason) Match {
+func (s *site) link(n result, loc location, ignored Reason) Match {
 	if n.kind == ignore {
 		return Match{Reason: ignored}
 	}
@@ -132,7 +132,7 @@ func (s *site) link(n naming, loc location, ignored Reason) Match {
 		if name != "" && name != s.Name {
 			link.Repository = name
 			link.Site = cmp.Or(s.Site, s.Name)
-			match.coined = true
+			match.namedByURL = true
 		}
 	}
 	return match

@@ -42,20 +42,20 @@ func newSubject(loc location) subject {
 	return subject{text: text.String(), pathEnd: pathEnd}
 }
 
-func (r Rule) name(s subject, path string) (naming, bool) {
+func (r Rule) name(s subject, path string) (result, bool) {
 	kind := kinds[r.Kind]
 	if kind == ignore {
-		return naming{}, r.Match.MatchString(s.text)
+		return result{}, r.Match.MatchString(s.text)
 	}
 	match := r.Match.FindStringSubmatchIndex(s.text)
 	if match == nil {
-		return naming{}, false
+		return result{}, false
 	}
-	n := naming{kind: kind, document: path}
+	n := result{kind: kind, document: path}
 	if r.Match.SubexpIndex("document") >= 0 {
 		n.document, n.query = r.capture("document", s, match)
 		if n.document == "" {
-			return naming{}, false
+			return result{}, false
 		}
 	}
 	if r.Kind != "download" {

@@ -13,7 +13,7 @@ type segment struct {
 	fits    func(string) bool
 }
 
-func (s *segment) takes(text string) bool {
+func (s *segment) accepts(text string) bool {
 	if s.fits == nil {
 		return text == s.literal
 	}

@@ -18,7 +18,8 @@ type location struct {
 	query        string // as logged
 }
 
-func locate(target string) (loc location, ok bool) {
+// parseLocation reports false for a target that is neither a path nor an absolute URL.
+func parseLocation(target string) (loc location, ok bool) {
 	if end := cleanStart(target); end > 0 && (end == len(target) || target[end] == '?') {
 		loc.path = target[:end]
 		loc.query, _, _ = strings.Cut(target[min(end+1, len(target)):], "#")
@@ -166,7 +167,7 @@ func isSecret(name string) bool {
 
 // cleanReferrer keeps the scheme and the host, and the path only on ownHost.
 func cleanReferrer(referrer, ownHost string) string {
-	loc, ok := locate(referrer)
+	loc, ok := parseLocation(referrer)
 	switch {
 	case !ok || !isName(loc.scheme):
 		return ""

@@ -8,15 +8,15 @@ import (
 	"github.com/footfall-stats/footfall/event"
 )
 
-// A shape is one path of one of a profile's rules.
-type shape struct {
+// A pathRule is one path of one of a profile's rules.
+type pathRule struct {
 	rule           *profileRule
 	kind           event.Kind
 	pattern        pattern
 	document, file template
 }
 
-func newShape(r *profileRule, path string) (s *shape, err error) {
+func newPathRule(r *profileRule, path string) (s *pathRule, err error) {
 	kind, known := kinds[r.Kind]
 	document := r.Document
 	if r.Lookup != "" {
@@ -25,7 +25,7 @@ func newShape(r *profileRule, path string) (s *shape, err error) {
 	if !known || kind.OfDocument() != (document != "") || r.Lookup != "" && r.Document != "" {
 		return nil, fmt.Errorf("%q: the kind must be view or download with a document or a lookup, or asset or ignore with neither", path)
 	}
-	s = &shape{rule: r, kind: kind}
+	s = &pathRule{rule: r, kind: kind}
 	s.pattern, err = parsePattern(path)
 	if err != nil {
 		return nil, err
@@ -38,20 +38,20 @@ func newShape(r *profileRule, path string) (s *shape, err error) {
 	return s, err
 }
 
-// A naming is what a rule or a shape makes of a URL.
-type naming struct {
+// A result is what an operator's rule or a pathRule makes of a URL.
+type result struct {
 	kind           event.Kind
 	document, file string
 	path, query    string // the decoded path if it is not the URL's, and the encoded parameters that matter
-	prefix         string // what stood before a shape that holds anywhere
+	prefix         string // what stood before a path that may lie under any prefix
 	media          string // an extension, where the URL has none
 	redirect       uint16
 	forwards       bool // see Match
 }
 
-// name classes a URL, of whose path local is the part below the repository's root.
-// Shapes that do not hold anywhere hold below home.
-func (p *profile) name(loc location, local, home string) (naming, bool) {
+// classify says what a URL names. Local is the part of its path below the repository's
+// root. Paths that cannot lie under any prefix are sought below home.
+func (p *profile) classify(loc location, local, home string) (result, bool) {
 	var got captures
 	if rest, ok := below(local, home); ok {
 		for _, s := range p.rooted {
@@ -61,7 +61,7 @@ func (p *profile) name(loc location, local, home string) (naming, bool) {
 		}
 	}
 	if len(p.anywhere) == 0 {
-		return naming{}, false
+		return result{}, false
 	}
 	for at, first := range starts(local) {
 		for _, s := range p.anywhere[first] {
@@ -73,10 +73,10 @@ func (p *profile) name(loc location, local, home string) (naming, bool) {
 			break
 		}
 	}
-	return naming{}, false
+	return result{}, false
 }
 
-func (s *shape) fits(path, query string, got *captures) bool {
+func (s *pathRule) fits(path, query string, got *captures) bool {
 	if !s.pattern.match(path, query, got) {
 		return false
 	}
@@ -87,8 +87,8 @@ func (s *shape) fits(path, query string, got *captures) bool {
 	return s.rule.Extensions == nil || slices.Contains(s.rule.Extensions, extension(path))
 }
 
-func (s *shape) name(path, prefix string, got *captures) naming {
-	n := naming{kind: s.kind, prefix: prefix, media: s.rule.Media, redirect: s.rule.Redirect}
+func (s *pathRule) name(path, prefix string, got *captures) result {
+	n := result{kind: s.kind, prefix: prefix, media: s.rule.Media, redirect: s.rule.Redirect}
 	if s.kind.OfDocument() {
 		n.document = s.document.expand(path, got, true)
 		n.file = s.file.expand(path, got, false)
