@@ -11,19 +11,21 @@ import (
 	"os"
 	"path/filepath"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/counting"
 	"github.com/footfall-stats/footfall/internal/logfile"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // CheckAgents writes one line of verdict and reason for each line that it reads,
 // blank ones too, so that the two can be pasted side by side.
 func CheckAgents(lists *filter.Lists, agents io.Reader, verdicts io.Writer) error {
-	lines := bufio.NewScanner(transform.NewReader(agents, unicode.BOMOverride(transform.Nop)))
+	decoded, err := text.NewReader(agents)
+	if err != nil {
+		return fmt.Errorf("reading the user agents: %w", err)
+	}
+	lines := bufio.NewScanner(decoded)
 	lines.Buffer(nil, logfile.MaxLine)
 	lines.Split(scanAnyLines)
 	number := 1
@@ -61,7 +63,8 @@ func AgentLists(ctx context.Context, dir, storeURL string, settings *config.Sett
 			return nil, err
 		}
 		installed, err = counting.LoadLists(ctx, s)
-		if err = errors.Join(err, s.Close()); err != nil {
+		err = errors.Join(err, s.Close())
+		if err != nil {
 			return nil, err
 		}
 	}

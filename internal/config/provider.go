@@ -1,10 +1,10 @@
 package config
 
 import (
-	"errors"
 	"net/url"
-	"strings"
 	"time"
+
+	"github.com/footfall-stats/footfall/internal/httpclient"
 )
 
 // Provider says where a repository fetches the counts of all copies.
@@ -21,14 +21,11 @@ func parseProviderURL(s string) (string, error) {
 	return s, err
 }
 
-var errProviderURL = errors.New(`not an http or https URL; write it like "https://provider.example", and a password's special characters as %XX`)
-
 // ParseProviderURL reads a provider's address. Its error does not quote it.
 func ParseProviderURL(address string) (*url.URL, error) {
-	u, err := url.Parse(strings.TrimSpace(address))
-	// Without a login, an @ means that a password's / ? or # has ended the host early.
-	if err != nil || u.Hostname() == "" || u.Scheme != "http" && u.Scheme != "https" || strings.Contains(u.Path+u.RawQuery+u.Fragment, "@") {
-		return nil, errProviderURL
+	u, ok := httpclient.ParseURL(address)
+	if !ok {
+		return nil, httpclient.URLError{Example: "https://provider.example"}
 	}
 	return u, nil
 }

@@ -6,19 +6,19 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"net/http"
 	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/footfall-stats/footfall/internal/httpclient"
 )
 
 const (
-	maxBytes     = 8 << 20
-	maxDownload  = time.Minute
-	maxRedirects = 5
+	maxBytes    = 8 << 20
+	maxDownload = time.Minute
 )
 
 // The files of COUNTER's repository.
@@ -95,13 +95,12 @@ func expand(source string) ([]string, error) {
 // read also returns a name for the place that holds no secret.
 func read(ctx context.Context, place string) (name string, data []byte, err error) {
 	if isURL(place) {
-		u, err := url.Parse(strings.TrimSpace(place))
-		// An @ behind the host means that a password has ended the host early.
-		if err != nil || u.Hostname() == "" || u.Scheme != "http" && u.Scheme != "https" || u.Port() != "" && strings.Contains(u.Path+u.RawQuery+u.Fragment, "@") {
+		u, ok := httpclient.ParseFileURL(place)
+		if !ok {
 			return "--from", nil, errors.New("not an http or https URL. Name a file by its path, and percent-encode a password")
 		}
 		data, err = download(ctx, u)
-		return (&url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path}).String(), data, err
+		return httpclient.Public(u).String(), data, err
 	}
 	name, err = filepath.Abs(place)
 	if err != nil {
@@ -128,40 +127,17 @@ func readBounded(r io.Reader) ([]byte, error) {
 	return data, err
 }
 
-func download(ctx context.Context, u *url.URL) ([]byte, error) {
-	data, err := get(ctx, u)
-	if fault, ok := errors.AsType[*url.Error](err); ok {
-		err = fault.Err // without the URL's query
-	}
+func download(ctx context.Context, u *url.URL) (data []byte, err error) {
+	ctx, cancel := context.WithTimeout(ctx, maxDownload)
+	defer cancel()
+	client := httpclient.New(u, httpclient.Limit{Bytes: maxBytes, Err: errTooLarge})
+	client.Redirects = httpclient.KeepHTTPS
+	err = client.Get(ctx, *u, "*/*", func(body io.Reader) (err error) {
+		data, err = io.ReadAll(body)
+		return err
+	})
 	if err != nil && !errors.Is(err, errTooLarge) {
 		err = fmt.Errorf("cannot download it: %w. Try again, or fetch the file another way and name it with --from", err)
 	}
 	return data, err
-}
-
-func get(ctx context.Context, u *url.URL) ([]byte, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, u.String(), nil)
-	if err != nil {
-		return nil, err
-	}
-	request.Header.Set("User-Agent", "footfall")
-	client := http.Client{Timeout: maxDownload, CheckRedirect: func(next *http.Request, via []*http.Request) error {
-		switch {
-		case len(via) > maxRedirects:
-			return fmt.Errorf("more than %d redirects", maxRedirects)
-		case u.Scheme == "https" && next.URL.Scheme != "https":
-			return errors.New("a redirect leaves https")
-		}
-		next.Header.Del("Referer") // it would hold the query
-		return nil
-	}}
-	response, err := client.Do(request)
-	if err != nil {
-		return nil, err
-	}
-	defer response.Body.Close()
-	if code := response.StatusCode; code != http.StatusOK {
-		return nil, fmt.Errorf("the server answers %d %s", code, http.StatusText(code))
-	}
-	return readBounded(response.Body)
 }

@@ -11,11 +11,8 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
-	"golang.org/x/text/transform"
-
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 const maxEntries = 10_000
@@ -32,11 +29,9 @@ type entry struct{ place, text string }
 
 // parse reads and checks a list of either kind.
 func parse(data []byte) (List, error) {
-	data, err := decode(data)
-	if err != nil {
-		return List{}, err
-	}
+	data = []byte(text.Decode(data))
 	var d draft
+	var err error
 	switch start := bytes.TrimSpace(data); {
 	case len(start) == 0:
 	case start[0] == '[':
@@ -71,25 +66,6 @@ func (d draft) check() (List, error) {
 	slices.Sort(texts)
 	texts = slices.Compact(texts)
 	return List{ListSummary{Kind: d.kind, Size: len(texts), Version: digest(fmt.Appendf(nil, "%q", texts)), Date: d.date}, texts, d.warning}, nil
-}
-
-// decode undoes the ways in which editors save a text. A list starts in ASCII,
-// so zero bytes give away a wide encoding that has no mark.
-func decode(data []byte) ([]byte, error) {
-	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
-	from := unicode.BOMOverride(transform.Nop)
-	switch {
-	case len(data) < 2:
-	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
-		from = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder()
-	case data[0] == 0:
-		from = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
-	case data[1] == 0:
-		from = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
-	}
-	data, _, err := transform.Bytes(from, data)
-	data = bytes.TrimRight(bytes.TrimLeft(data, "\ufeff"), "\x1a")
-	return bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n")), err
 }
 
 func notJSON(data []byte, err error) error {
@@ -155,10 +131,11 @@ const namesAdvice = `A list of names looks like {"ExampleBot": {"operator": "Exa
 
 // parseLines reads COUNTER's text form, one pattern a line. Nearly any text is
 // a list of patterns, so this one must look like COUNTER's.
-func parseLines(text string) (draft, error) {
+func parseLines(list string) (draft, error) {
 	const fewest = 100
-	d, typical := draft{kind: PatternList}, false
-	for i, line := range strings.Split(text, "\n") {
+	d := draft{kind: PatternList}
+	typical := false
+	for i, line := range strings.Split(list, "\n") {
 		line = strings.TrimSpace(line)
 		if line != "" && !strings.HasPrefix(line, "#") {
 			typical = typical || line == "spider"

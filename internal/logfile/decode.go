@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"golang.org/x/text/encoding/unicode"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 const (
@@ -32,7 +32,7 @@ var foreign = []struct {
 
 // Text returns the text in src, judging compression and encoding by content. If
 // plain is set, the text is src's own bytes.
-func Text(src io.Reader) (text io.Reader, plain bool, err error) {
+func Text(src io.Reader) (content io.Reader, plain bool, err error) {
 	limit := outerWindows
 	for layer := range maxLayers + 1 {
 		in := bufio.NewReaderSize(&sticky{src: src}, bufferSize)
@@ -47,32 +47,12 @@ func Text(src io.Reader) (text io.Reader, plain bool, err error) {
 				return nil, false, fmt.Errorf("this is a %s archive, and only gzip, bzip2, xz and zstd are read. Use: %s FILE | footfall import -", f.name, f.tool)
 			}
 		}
-		if order, ok := utf16Order(head); ok {
-			return unicode.UTF16(order, unicode.UseBOM).NewDecoder().Reader(in), false, nil
+		if wide := text.WideEncoding(head); wide != nil {
+			return wide.NewDecoder().Reader(in), false, nil
 		}
 		return in, layer == 0, nil
 	}
 	return nil, false, fmt.Errorf("the file is compressed more than %d times over. Unpack it first", maxLayers)
-}
-
-// utf16Order knows UTF-16 by its mark, or by the zero in each ASCII character.
-func utf16Order(head []byte) (order unicode.Endianness, ok bool) {
-	var little, big int
-	for i := 0; i+1 < len(head); i += 2 {
-		switch {
-		case head[i] != 0 && head[i+1] == 0:
-			little++
-		case head[i] == 0 && head[i+1] != 0:
-			big++
-		}
-	}
-	switch half := len(head) / 4; {
-	case bytes.HasPrefix(head, []byte("\xff\xfe")), little > half:
-		return unicode.LittleEndian, true
-	case bytes.HasPrefix(head, []byte("\xfe\xff")), big > half:
-		return unicode.BigEndian, true
-	}
-	return order, false
 }
 
 // sticky repeats its source's first error, which a Peek would otherwise swallow.

@@ -71,8 +71,8 @@ func Clean(line []byte) []byte {
 		switch {
 		case line[0] <= ' ':
 			line = line[1:]
-		case len(line) >= 3 && string(line[:3]) == "\ufeff":
-			line = line[3:]
+		case len(line) >= len(text.Mark) && string(line[:len(text.Mark)]) == text.Mark:
+			line = line[len(text.Mark):]
 		default:
 			return text.Repair(line)
 		}

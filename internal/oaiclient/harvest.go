@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"time"
 
+	"github.com/footfall-stats/footfall/internal/httpclient"
 	"github.com/footfall-stats/footfall/internal/progress"
 )
 
@@ -102,8 +103,8 @@ func (c *Client) Harvest(ctx context.Context, list List, state State) error {
 // expired reports whether a server has refused a token. For one saved by an earlier
 // run, any refusal counts: servers fail in many ways on tokens that they have forgotten.
 func expired(err error, saved bool) bool {
-	if status, ok := errors.AsType[*StatusError](err); ok {
-		return saved && (status.Code == http.StatusInternalServerError || !status.passes())
+	if status, ok := errors.AsType[*httpclient.StatusError](err); ok {
+		return saved && (status.Code == http.StatusInternalServerError || !status.Temporary())
 	}
 	code := Code(err)
 	return code == BadResumptionToken || saved && (code != "" || errors.Is(err, ErrHTML))
@@ -114,7 +115,7 @@ func (c *Client) arguments(list List, state State) url.Values {
 		return url.Values{"resumptionToken": {state.Token}}
 	}
 	arguments := url.Values{"metadataPrefix": {list.Prefix}}
-	if set := cmp.Or(list.Set, c.set); set != "" {
+	if set := cmp.Or(list.Set, c.address.Set); set != "" {
 		arguments.Set("set", set)
 	}
 	if !state.From.IsZero() {

@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/footfall-stats/footfall/internal/httpclient"
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
 
@@ -17,10 +18,10 @@ var errCallers = errors.New("the caller has failed")
 
 // ask makes one request. An error of each comes back as it is.
 func (c *Client) ask(ctx context.Context, verb string, arguments url.Values, each func(Record) error) (response Response, err error) {
-	query := maps.Clone(c.query)
+	query := c.address.Base.Query()
 	maps.Copy(query, arguments)
 	query.Set("verb", verb)
-	u := c.base
+	u := *c.URL()
 	u.RawQuery = strings.ReplaceAll(query.Encode(), "+", "%20")
 	var callers error
 	err = c.fetch(ctx, u, "text/xml, application/xml, */*;q=0.1", func(body io.Reader) (err error) {
@@ -34,7 +35,7 @@ func (c *Client) ask(ctx context.Context, verb string, arguments url.Values, eac
 		case callers != nil:
 			return errCallers
 		case errors.Is(err, xmltree.ErrTruncated), errors.Is(err, xmltree.ErrNoXML) && verb != "Identify":
-			return passing{err}
+			return httpclient.Temporary(err)
 		case verb == "Identify" && (errors.Is(err, ErrHTML) || errors.Is(err, ErrNotOAI)):
 			return fmt.Errorf("%w; %s", err, checkURL)
 		case err == nil && response.Verb != verb:

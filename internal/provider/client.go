@@ -1,7 +1,6 @@
 package provider
 
 import (
-	"bufio"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/httpclient"
 	"github.com/footfall-stats/footfall/internal/report"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/text"
@@ -23,18 +23,16 @@ import (
 const (
 	reportPath = "/api/v1/reports/basic.json"
 	// patience is how long one fetch may take.
-	patience     = 10 * time.Minute
-	maxAnswer    = 256 << 20
-	maxRedirects = 10
-	maxName      = 100
+	patience  = 10 * time.Minute
+	maxAnswer = 256 << 20
+	maxName   = 100
 )
 
 // Client asks one provider. Its errors never show the URL's login or query.
 type Client struct {
 	report url.URL // without login and query
 	query  url.Values
-	login  *url.Userinfo
-	limit  int64 // of one answer
+	http   *httpclient.Client
 }
 
 // NewClient takes the address of a provider's site, or of its JSON report. A
@@ -47,7 +45,10 @@ func NewClient(address string) (*Client, error) {
 	if !strings.HasSuffix(u.Path, ".json") {
 		u.Path = strings.TrimSuffix(strings.TrimRight(u.Path, "/"), "/api/v1") + reportPath
 	}
-	return &Client{url.URL{Scheme: u.Scheme, Host: strings.ToLower(u.Host), Path: u.Path}, u.Query(), u.User, maxAnswer}, nil
+	client := httpclient.New(u, httpclient.Limit{Bytes: maxAnswer, Err: errTooLong})
+	client.Idle = patience // a provider may work for long before it sends a large report
+	client.Redirects = httpclient.SameHost
+	return &Client{report: *httpclient.Public(u), query: u.Query(), http: client}, nil
 }
 
 // Fetch reports the months of the works whose copies match a pattern. It may repeat one.
@@ -56,7 +57,7 @@ func (c *Client) Fetch(ctx context.Context, pattern report.Pattern, until event.
 	defer cancel()
 	origin := stats.Origin{Fetched: time.Now().UTC().Truncate(time.Second)}
 	if err := c.months(ctx, pattern, event.MonthOf(1995, time.January), until, &origin, each); err != nil {
-		return origin, fmt.Errorf("%s: %s. The figures of the last fetch are kept", &c.report, c.withoutSecrets(err))
+		return origin, fmt.Errorf("%s: %w. The figures of the last fetch are kept", &c.report, err)
 	}
 	name := []rune(text.Terminal(cmp.Or(strings.TrimSpace(origin.Provider), c.report.Hostname())))
 	origin.Provider = string(name[:min(len(name), maxName)])
@@ -79,59 +80,28 @@ func (c *Client) months(ctx context.Context, pattern report.Pattern, first, last
 	return c.months(ctx, pattern, middle+1, last, origin, each)
 }
 
-func (c *Client) withoutSecrets(err error) string {
-	if wrapped, ok := errors.AsType[*url.Error](err); ok {
-		err = wrapped.Err
-	}
-	// An error about a redirect quotes its target, which may repeat the query.
-	text, _, _ := strings.Cut(text.Terminal(err.Error()), "?")
-	if password, _ := c.login.Password(); password != "" {
-		text = strings.ReplaceAll(text, password, "***")
-	}
-	return text
-}
-
 func (c *Client) get(ctx context.Context, query url.Values, read func(io.Reader) error) error {
 	for name, values := range c.query {
 		if !query.Has(name) && name != "summarized" {
 			query[name] = values
 		}
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, c.report.String()+"?"+query.Encode(), nil)
-	if err != nil {
-		return err
+	u := c.report
+	u.RawQuery = query.Encode()
+	err := c.http.Get(ctx, u, "application/json, */*;q=0.1", read)
+	if _, ok := errors.AsType[httpclient.RedirectError](err); ok {
+		return fmt.Errorf("%w; write the provider's present address in provider_url", err)
 	}
-	request.Header.Set("User-Agent", "Footfall")
-	if c.login != nil {
-		password, _ := c.login.Password()
-		request.SetBasicAuth(c.login.Username(), password)
-	}
-	response, err := (&http.Client{CheckRedirect: c.redirect}).Do(request)
-	if err != nil {
-		return err
-	}
-	defer response.Body.Close()
-	switch status := response.StatusCode; status {
-	case http.StatusOK:
-		return read(http.MaxBytesReader(nil, response.Body, c.limit))
-	case http.StatusNoContent:
-		return nil
-	case http.StatusUnauthorized, http.StatusForbidden:
-		return fmt.Errorf("status %d; write the login in provider_url, as https://USER:TOKEN@HOST", status)
-	default:
-		return fmt.Errorf("status %d %s; check provider_url, or try again later", status, http.StatusText(status))
-	}
-}
-
-// redirect stays with the provider, since the login and the query are meant for no one else.
-func (c *Client) redirect(next *http.Request, via []*http.Request) error {
+	status, ok := errors.AsType[*httpclient.StatusError](err)
 	switch {
-	case len(via) > maxRedirects:
-		return fmt.Errorf("more than %d redirects; check provider_url", maxRedirects)
-	case !strings.EqualFold(next.URL.Host, c.report.Host) || next.URL.Scheme != c.report.Scheme && next.URL.Scheme != "https":
-		return fmt.Errorf("it redirects to %s://%s; if that is the provider, write it in provider_url", next.URL.Scheme, next.URL.Host)
+	case !ok:
+		return err
+	case status.Code == http.StatusNoContent:
+		return nil
+	case status.NeedsLogin():
+		return fmt.Errorf("status %d; write the login in provider_url, as https://USER:TOKEN@HOST", status.Code)
 	}
-	return nil
+	return fmt.Errorf("status %d %s; check provider_url, or try again later", status.Code, http.StatusText(status.Code))
 }
 
 var (
@@ -141,13 +111,13 @@ var (
 
 // readReport holds one entry at a time.
 func readReport(body io.Reader, origin *stats.Origin, each func(string, stats.ProvidedMonth)) error {
-	in := bufio.NewReader(body)
-	if start, _ := in.Peek(3); string(start) == "\ufeff" {
-		_, _ = in.Discard(3)
+	in, err := text.NewReader(body)
+	if err != nil {
+		return err
 	}
 	d := json.NewDecoder(in)
 	whole := false
-	err := expect(d, '{')
+	err = expect(d, '{')
 	for err == nil && d.More() {
 		var key json.Token
 		key, err = d.Token()
@@ -167,7 +137,7 @@ func readReport(body io.Reader, origin *stats.Origin, each func(string, stats.Pr
 	if err == nil {
 		err = expect(d, '}')
 	}
-	if _, tooLong := errors.AsType[*http.MaxBytesError](err); tooLong {
+	if errors.Is(err, errTooLong) {
 		return errTooLong
 	}
 	if errors.Is(err, context.DeadlineExceeded) {

@@ -19,7 +19,7 @@ func fetchFrom(t *testing.T, provider http.HandlerFunc) (string, error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	c.limit = 1000
+	c.http.Limit.Bytes = 1000
 	got := ""
 	origin, err := c.Fetch(t.Context(), "oai:a:*", 2026*12+11, func(identifier string, m stats.ProvidedMonth) { got += fmt.Sprint(" ", identifier, m) })
 	return fmt.Sprintf("%s %t%s", origin.Provider, origin.AllCopies, got), err

@@ -10,7 +10,8 @@ import (
 	"strings"
 
 	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/unicode"
+
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 const (
@@ -30,16 +31,8 @@ func toUTF8(r io.Reader) (io.Reader, error) {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	switch {
-	case bytes.HasPrefix(head, []byte("\xef\xbb\xbf")):
-		_, err := in.Discard(3)
-		return in, err
-	case len(head) < 2:
-		return in, nil
-	case head[0] == 0xff && head[1] == 0xfe, head[0] != 0 && head[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(in), nil
-	case head[0] == 0xfe && head[1] == 0xff, head[0] == 0 && head[1] != 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Reader(in), nil
+	if bytes.HasPrefix(head, []byte(text.Mark)) || text.WideEncoding(head) != nil {
+		return text.NewReader(in)
 	}
 	m := declaredEncoding.FindSubmatch(head)
 	if m == nil {

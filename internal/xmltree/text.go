@@ -7,7 +7,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 const maxReference = 16
@@ -17,13 +17,13 @@ var predefined = map[string]string{"amp": "&", "lt": "<", "gt": ">", "quot": `"`
 // appendText appends raw as valid XML characters in UTF-8. A byte that is not
 // UTF-8 is read as Windows-1252, which is where such bytes come from. With
 // references set, they are replaced; an unknown one stays as it is written.
-func appendText(text, raw []byte, references bool) []byte {
+func appendText(out, raw []byte, references bool) []byte {
 	for len(raw) > 0 {
 		plain := 0
 		for plain < len(raw) && raw[plain]-' ' < utf8.RuneSelf-' ' && raw[plain] != '&' {
 			plain++
 		}
-		text = append(text, raw[:plain]...)
+		out = append(out, raw[:plain]...)
 		raw = raw[plain:]
 		if len(raw) == 0 {
 			break
@@ -39,28 +39,28 @@ func appendText(text, raw []byte, references bool) []byte {
 				}
 			}
 		case r == utf8.RuneError && size == 1:
-			r = charmap.Windows1252.DecodeByte(raw[0])
+			r = text.LegacyRune(raw[0])
 		case r == '\r':
 			r = '\n'
 			if len(raw) > 1 && raw[1] == '\n' {
 				size++
 			}
 		}
-		text = appendCharacter(text, r)
+		out = appendCharacter(out, r)
 		raw = raw[size:]
 	}
-	return text
+	return out
 }
 
 // appendCharacter leaves out what XML forbids, but keeps words apart.
-func appendCharacter(text []byte, r rune) []byte {
+func appendCharacter(out []byte, r rune) []byte {
 	switch {
 	case r == '\v' || r == '\f':
-		return append(text, ' ')
+		return append(out, ' ')
 	case r < ' ' && !isSpace(byte(r)), r == 0xfffe, r == 0xffff, !utf8.ValidRune(r):
-		return text
+		return out
 	}
-	return utf8.AppendRune(text, r)
+	return utf8.AppendRune(out, r)
 }
 
 // reference reads the reference that raw starts with. Anything else is an
@@ -91,7 +91,7 @@ func reference(raw []byte) (r rune, size int) {
 	case err != nil:
 		return '&', 1
 	case n >= 0x80 && n < 0xa0: // as in HTML: &#146; is an apostrophe
-		return charmap.Windows1252.DecodeByte(byte(n)), end + 1
+		return text.LegacyRune(byte(n)), end + 1
 	}
 	return rune(n), end + 1
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/httpclient"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -131,9 +132,8 @@ func (r *run) lookAhead(ctx context.Context, t Target) error {
 
 // isHidden reports whether an object is gone, private or has no owner, as a logo has none.
 func isHidden(err error) bool {
-	status, ok := errors.AsType[*oaiclient.StatusError](err)
-	return ok && status.Code < http.StatusInternalServerError &&
-		status.Code != http.StatusTooManyRequests && status.Code != http.StatusRequestTimeout
+	status, ok := errors.AsType[*httpclient.StatusError](err)
+	return ok && status.Code < http.StatusInternalServerError && !status.Temporary()
 }
 
 // rest is the REST API of DSpace 7 and later.
@@ -160,7 +160,7 @@ type object struct {
 }
 
 func (a rest) get(ctx context.Context, path string, query url.Values) (o object, err error) {
-	err = a.client.Get(ctx, a.root+path, query, "application/hal+json, application/json", func(body io.Reader) error {
+	err = a.client.GetResource(ctx, a.root+path, query, "application/hal+json, application/json", func(body io.Reader) error {
 		text, err := io.ReadAll(io.LimitReader(body, maxObjectBytes))
 		if err == nil && json.Unmarshal(text, &o) != nil {
 			return errNoREST

@@ -17,6 +17,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/logfile"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
 	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/text"
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
 
@@ -117,23 +118,19 @@ func (im *importing) file(ctx context.Context, file logfile.File, in io.Reader) 
 	return nil
 }
 
-var (
-	// asItIs matches the marks of UTF-16, UTF-32 and workbooks, which the readers know best.
-	asItIs = [...]string{"\xff\xfe", "\xfe\xff", "\x00\x00\xfe\xff", "PK\x03\x04"}
-	// xmlStart allows for HTTP headers or a note above a response.
-	xmlStart = regexp.MustCompile(`\A\s*<|(?m)^\s*<(?:\?xml|OAI-PMH)`)
-)
+// zipMagic starts a workbook, for which the reader of tables has better advice than the unpacker.
+const zipMagic = "PK\x03\x04"
+
+// xmlStart allows for HTTP headers or a note above a response.
+var xmlStart = regexp.MustCompile(`\A\s*<|(?m)^\s*<(?:\?xml|OAI-PMH)`)
 
 // sniff unpacks an input and tells XML from a table.
 func sniff(in io.Reader) (content io.Reader, isXML bool, err error) {
 	raw := bufio.NewReader(in)
 	mark, _ := raw.Peek(4) // an error comes again after these bytes
 	content = raw
-	unpack := true
-	for _, m := range asItIs {
-		unpack = unpack && !bytes.HasPrefix(mark, []byte(m))
-	}
-	if unpack {
+	// A wide encoding is left to the readers, since XML would decode it a second time by its declaration.
+	if text.WideEncoding(mark) == nil && string(mark) != zipMagic {
 		content, _, err = logfile.Text(raw)
 		if err != nil {
 			return nil, false, errors.New(strings.Replace(err.Error(), "footfall import", "footfall catalog import", 1))
@@ -144,13 +141,13 @@ func sniff(in io.Reader) (content io.Reader, isXML bool, err error) {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, false, err
 	}
-	text := bytes.TrimLeft(bytes.ReplaceAll(head, []byte{0}, nil), "\xff\xfe\xef\xbb\xbf")
+	start := strings.ReplaceAll(text.Decode(head), "\x00", "")
 	switch {
-	case xmlStart.Match(text):
+	case xmlStart.MatchString(start):
 		return buffered, true, nil
 	case len(head) == sniffSize && !bytes.ContainsAny(head, "\r\n"):
 		return nil, false, fmt.Errorf("this is neither XML nor CSV: its first line is longer than %d KiB", sniffSize>>10)
-	case len(bytes.TrimSpace(text)) == 0 && len(head) < sniffSize:
+	case strings.TrimSpace(start) == "" && len(head) < sniffSize:
 		return nil, false, errors.New("the file is empty; save or export it again")
 	}
 	return buffered, false, nil

@@ -54,14 +54,15 @@ type schedule struct {
 func (s *schedule) keep(ctx context.Context) {
 	name := part + " " + s.target.Repository
 	alive := func() { s.monitor.Beat(name, longestStep) }
-	for rest := firstRest; ; rest = min(2*rest, longestRest) {
+	backoff := monitor.Backoff{First: firstRest, Longest: min(longestRest, s.interval)}
+	for {
 		alive()
 		err := s.round(ctx, alive)
 		if ctx.Err() != nil {
 			return
 		}
 		s.monitor.Fail(name, err)
-		wait := min(rest, s.interval)
+		wait := backoff.Next()
 		if err == nil {
 			wait = min(wait, time.Until(s.due))
 		}

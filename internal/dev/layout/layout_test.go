@@ -123,9 +123,9 @@ var rooms = []string{
 	"cmd", "internal/app", "internal/web",
 	"internal/provider", "internal/kafka", "internal/receiver", "internal/backup",
 	"internal/report", "internal/stats", "internal/feed", "internal/catalog/load", "internal/counting", "internal/catalog",
-	"internal/config", "internal/oaiclient", "internal/monitor", "internal/store",
+	"internal/oaiclient", "internal/config", "internal/monitor", "internal/store",
 	"export", "openurl", "filter", "counter", "ingest", "anonymize",
-	"internal/xmltree", "internal/logfile", "internal/progress", "internal/safefile", "internal/text", "event",
+	"internal/httpclient", "internal/xmltree", "internal/logfile", "internal/progress", "internal/safefile", "internal/text", "event",
 }
 
 // roomOf returns a package's place in rooms, or -1.
