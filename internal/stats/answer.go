@@ -118,11 +118,12 @@ func rankDocuments(list []DocumentFigures) {
 	})
 }
 
-// margins are the sums that do not tell documents apart.
+// margins are the sums over all documents by day, country and referring site.
 type margins struct {
 	days                 sums[event.Day]
 	countries, referrers sums[string]
-	// toShares turns the few copies with double clicks across servers from their own figures into their shares.
+	// toShares holds what must be added to a copy's own figures to get its share in its work.
+	// Only the few copies with double clicks across servers have an entry.
 	toShares sums[store.Document]
 }
 

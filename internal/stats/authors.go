@@ -60,7 +60,8 @@ func (d *Directory) indexPeople() *people {
 			authors[i] = p.add(a)
 			if !slices.Contains(p.ofWork[copies[0]], authors[i]) {
 				p.ofWork[copies[0]] = append(p.ofWork[copies[0]], authors[i])
-				authors[i].Documents, authors[i].Works = append(authors[i].Documents, copies...), append(authors[i].Works, copies[0])
+				authors[i].Documents = append(authors[i].Documents, copies...)
+				authors[i].Works = append(authors[i].Works, copies[0])
 			}
 		}
 		p.ofDocument[document.Ref()] = authors
@@ -94,7 +95,8 @@ func (p *people) add(a catalog.Author) *Author {
 	author := p.byKey[key]
 	if author == nil {
 		author = &Author{ID: cmp.Or(a.ORCID, a.DAI, a.Name), Author: a}
-		p.byKey[key], p.all = author, append(p.all, author)
+		p.byKey[key] = author
+		p.all = append(p.all, author)
 	}
 	if key == name {
 		return author

@@ -1,175 +1,73 @@
 package stats
 
 import (
-	"context"
-	"errors"
+	"math"
 	"sync"
-	"time"
 
-	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/hashicorp/golang-lru/v2/simplelru"
 )
 
 const (
-	// An answer about at most this many documents is quick, and so always current.
-	quickDocuments = 5_000
-	// A larger one may be served for this long after it was last known to be
-	// current, while a new one is made.
-	maxAge = 2 * time.Minute
-	// restFactor is how many times its cost passes before a large answer is made again unasked.
-	restFactor = 8
-	// The rows that are kept, and the questions that may wait.
-	maxRows    = 600_000
-	maxWaiting = 32
+	mebibyte = 1 << 20
+	// entryBytes is about what a cache needs for an entry besides the strings and lists in it.
+	entryBytes = 256
+	// rowBytes is about what one row of figures needs, with its name.
+	rowBytes = 100
 )
 
-// ErrBusy means that too many different questions are waiting.
-var ErrBusy = errors.New("too many questions are waiting for an answer")
-
-type key struct {
-	Question
-	collection store.Document
-}
-
-// cache holds the answers that take a scan of the store. It makes one at a time,
-// so visitors cannot crowd out the counting.
-type cache struct {
-	ctx context.Context
+// Cache holds values up to a number of bytes, and drops those that were used longest ago.
+// It is safe for concurrent use.
+type Cache[K comparable, V any] struct {
+	maxBytes int
 
 	mu      sync.Mutex
-	entries map[key]*entry
-	waiting int
-
-	making    sync.Mutex // guards the rest
-	months    map[key]monthEntry
-	monthRows int
+	entries *simplelru.LRU[K, sized[V]]
+	bytes   int
 }
 
-type entry struct {
-	answer              *Answer
-	version             string
-	current, rest, used time.Time
-	flight              *flight
+type sized[V any] struct {
+	value V
+	bytes int
 }
 
-type flight struct {
-	done    chan struct{}
-	version string
-	answer  *Answer
-	err     error
+// NewCache returns an empty cache.
+func NewCache[K comparable, V any](maxBytes int) *Cache[K, V] {
+	c := &Cache[K, V]{maxBytes: maxBytes}
+	// The library limits only the number of entries, and fails only if that limit is not positive.
+	c.entries, _ = simplelru.NewLRU(math.MaxInt, func(_ K, dropped sized[V]) { c.bytes -= dropped.bytes })
+	return c
 }
 
-type monthEntry struct {
+// Get returns a key's value, and whether the cache holds one.
+func (c *Cache[K, V]) Get(key K) (V, bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	entry, ok := c.entries.Get(key)
+	return entry.value, ok
+}
+
+// Add sets a key's value; bytes is the size of both. The newest value stays even if it
+// alone exceeds the limit, since the largest answers cost the most to make again.
+func (c *Cache[K, V]) Add(key K, value V, bytes int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.entries.Remove(key)
+	entry := sized[V]{value, bytes + entryBytes}
+	c.entries.Add(key, entry)
+	c.bytes += entry.bytes
+	for c.bytes > c.maxBytes && c.entries.Len() > 1 {
+		c.entries.RemoveOldest()
+	}
+}
+
+// versioned is a value with the version of the counts from which it was made.
+type versioned[V any] struct {
 	version uint64
-	margins
+	value   V
 }
 
-func newCache(ctx context.Context) *cache {
-	return &cache{ctx: ctx, entries: map[key]*entry{}, months: map[key]monthEntry{}}
-}
-
-func (c *cache) get(ctx context.Context, k key, version string, compute func(context.Context) (*Answer, error)) (*Answer, error) {
-	for waited := false; ; waited = true {
-		answer, f, err := c.look(k, version, compute)
-		if answer != nil || err != nil {
-			return answer, err
-		}
-		select {
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		case <-f.done:
-		}
-		// A second flight began after this call did, so it is new enough.
-		if f.err != nil || f.version == version || waited {
-			return f.answer, f.err
-		}
-	}
-}
-
-// look returns an answer that will do, or else the flight to wait for.
-func (c *cache) look(k key, version string, compute func(context.Context) (*Answer, error)) (*Answer, *flight, error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	now := time.Now()
-	e := c.entries[k]
-	if e == nil {
-		if c.waiting >= maxWaiting {
-			return nil, nil, ErrBusy
-		}
-		e = &entry{}
-		c.entries[k] = e
-	}
-	e.used = now
-	if e.version == version {
-		e.current = now
-		return e.answer, nil, nil
-	}
-	mayLag := e.answer != nil && len(e.answer.Documents) > quickDocuments && now.Sub(e.current) < maxAge
-	if e.flight == nil && (!mayLag || now.After(e.rest)) {
-		e.flight = &flight{done: make(chan struct{}), version: version}
-		c.waiting++
-		go c.fly(k, e, compute)
-	}
-	if !mayLag {
-		return nil, e.flight, nil
-	}
-	old := *e.answer
-	old.Made = e.current
-	return &old, nil, nil
-}
-
-func (c *cache) fly(k key, e *entry, compute func(context.Context) (*Answer, error)) {
-	c.making.Lock()
-	began := time.Now()
-	answer, err := compute(c.ctx)
-	c.making.Unlock()
-
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	f := e.flight
-	f.answer, f.err, e.flight = answer, err, nil
-	close(f.done)
-	c.waiting--
-	if err != nil {
-		delete(c.entries, k)
-		return
-	}
-	e.answer, e.version, e.current = answer, f.version, began
-	e.rest = time.Now().Add(min(restFactor*time.Since(began), maxAge/4))
-	c.trim(e)
-}
-
-// trim drops the answers that were asked for longest ago.
-func (c *cache) trim(keep *entry) {
-	for {
-		var oldest *key
-		rows := 0
-		for k, e := range c.entries {
-			if a := e.answer; a != nil {
-				rows += 1000 + len(a.Days) + len(a.Referrers) + len(a.Documents) + len(a.Authors)
-				if e != keep && e.flight == nil && (oldest == nil || e.used.Before(c.entries[*oldest].used)) {
-					oldest = &k
-				}
-			}
-		}
-		if rows <= maxRows || oldest == nil {
-			return
-		}
-		delete(c.entries, *oldest)
-	}
-}
-
-func (m margins) rows() int {
-	return 10 + len(m.days) + len(m.countries) + len(m.referrers) + len(m.toShares)
-}
-
-func (c *cache) keepMonth(k key, version uint64, m margins) {
-	if old, ok := c.months[k]; ok {
-		c.monthRows -= old.rows()
-	}
-	c.monthRows += m.rows()
-	if c.monthRows > maxRows/2 {
-		clear(c.months)
-		c.monthRows = m.rows()
-	}
-	c.months[k] = monthEntry{version, m}
+// lookUp returns a cached value if it was made from a version of the counts.
+func lookUp[K comparable, V any](c *Cache[K, versioned[V]], key K, version uint64) (V, bool) {
+	entry, ok := c.Get(key)
+	return entry.value, ok && entry.version == version
 }

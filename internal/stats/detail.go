@@ -2,6 +2,7 @@ package stats
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -27,10 +28,12 @@ func (s *State) Detail(ctx context.Context, q Question, documents ...store.Docum
 		err := s.Store.Cells(ctx, q.query(append([]store.Document{}, documents...)), add)
 		return g.detail(), err
 	}
-	if held := s.popular.find(documents[0]); held != nil {
-		return s.popularDetail(ctx, q, documents[0], held)
+	if reading, ok := s.popular.documents.Get(documents[0]); ok {
+		reading.Lock()
+		defer reading.Unlock()
+		return s.popularDetail(ctx, q, documents[0])
 	}
-	q.Standard = nil
+	q.Standard = nil // Cells serve every standard, so requests for different ones can share a read.
 	read, err := s.cells.get(ctx, q, documents...)
 	cells := read[documents[0]]
 	if len(cells) >= popularCells {
@@ -83,11 +86,8 @@ func (g *gathered) join(other *gathered) {
 	}
 }
 
-func (g *gathered) rows() int {
-	if g == nil {
-		return 0
-	}
-	return g.margins.rows() + len(g.files) + len(g.verdicts)
+func (g *gathered) bytes() int {
+	return g.margins.bytes() + (len(g.files)+len(g.verdicts))*rowBytes
 }
 
 func (g *gathered) detail() *Detail {
@@ -106,7 +106,7 @@ func (g *gathered) detail() *Detail {
 	return d
 }
 
-// single reports a question that can share a read with others.
+// single reports whether a question is about exactly one document, and so can share a read of the store.
 func single(documents []store.Document) bool {
 	return len(documents) == 1 && documents[0].Repository != ""
 }
@@ -127,27 +127,34 @@ func (s *Source) readCells(ctx context.Context, q store.Query) (map[store.Docume
 		run = append(run, c)
 		return nil
 	})
+	if err != nil {
+		return nil, fmt.Errorf("reading documents' counts: %w", err)
+	}
 	if len(run) > 0 {
 		cells[run[0].Document] = slices.Clone(run)
 	}
 	*buffer = run
-	return cells, err
+	return cells, nil
 }
 
 func (s *Source) readTotals(ctx context.Context, q store.Query) (map[store.Document]counter.Figures, error) {
 	totals := map[store.Document]counter.Figures{}
-	return totals, s.Store.Sums(ctx, q, func(sum store.Sum) error {
+	err := s.Store.Sums(ctx, q, func(sum store.Sum) error {
 		totals[sum.Document] = sum.Figures
 		return nil
 	})
+	if err != nil {
+		return nil, fmt.Errorf("reading documents' totals: %w", err)
+	}
+	return totals, nil
 }
 
 // Total returns only the sum of some documents, at a fraction of Detail's cost.
 func (s *State) Total(ctx context.Context, q Question, documents ...store.Document) (total counter.Figures, err error) {
 	if single(documents) {
-		key := totalKey{q, documents[0], false}
+		key := documentKey{q, documents[0], false}
 		version := versionOf(s.within(q))
-		if total, ok := s.popular.total(key, version); ok {
+		if total, ok := lookUp(s.popular.totals, key, version); ok {
 			return total, nil
 		}
 		totals, err := s.totals.get(ctx, q, documents...)

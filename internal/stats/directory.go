@@ -45,7 +45,8 @@ func (d *Directory) indexCollections() map[store.Document]*Collection {
 				c = &Collection{Repository: name.Repository, ID: set.ID}
 				all[name] = c
 			}
-			c.Name, c.Documents = cmp.Or(set.Name, c.Name, set.ID), append(c.Documents, document.Ref())
+			c.Name = cmp.Or(set.Name, c.Name, set.ID)
+			c.Documents = append(c.Documents, document.Ref())
 		}
 	}
 	return all

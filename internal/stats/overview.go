@@ -33,7 +33,8 @@ func (s *Source) KeepWarm(ctx context.Context, months int) {
 			q.From, q.Until = now.Latest(months)
 			_, _ = now.Overview(ctx, q) // a visitor's request will report the failure
 		}
-		if monitor.Pause(ctx, max(maxAge/8, restFactor*time.Since(began))) != nil {
+		err := monitor.Pause(ctx, max(maxAge/8, restFactor*time.Since(began)))
+		if err != nil {
 			return
 		}
 	}
@@ -70,15 +71,16 @@ func (s *State) compute(ctx context.Context, k key, documents []store.Document) 
 	return &a, err
 }
 
-// monthMargins keeps each month's part, since new events change only one.
+// monthMargins returns one month's sums by day, country and referrer. Each month is cached
+// on its own, since new events usually change only the latest.
 func (s *State) monthMargins(ctx context.Context, k key, month store.MonthState, documents []store.Document) (margins, error) {
 	k.From, k.Until = max(k.From, month.Month.First()), min(k.Until, month.Month.Last())
 	version := versionOf([]store.MonthState{month})
 	if documents != nil {
 		version += uint64(s.Directory.Version())
 	}
-	if held, ok := s.answers.months[k]; ok && held.version == version {
-		return held.margins, nil
+	if held, ok := lookUp(s.answers.months, k, version); ok {
+		return held, nil
 	}
 	m := newMargins()
 	for split, add := range [...]func(store.Sum){
@@ -107,7 +109,7 @@ func (s *State) monthMargins(ctx context.Context, k key, month store.MonthState,
 			return m, err
 		}
 	}
-	s.answers.keepMonth(k, version, m)
+	s.answers.months.Add(k, versioned[margins]{version, m}, len(k.Repository)+m.bytes())
 	return m, nil
 }
 

@@ -2,6 +2,7 @@ package stats
 
 import (
 	"context"
+	"fmt"
 	"strings"
 	"sync"
 
@@ -10,120 +11,97 @@ import (
 )
 
 const (
-	// A document is popular if a question about it has read this many cells.
+	// A document is popular once a question about it has read popularCells cells.
 	popularCells = 400
-	// maxPopularRows bounds what is kept of all of them.
-	maxPopularRows = 400_000
-	maxTotals      = 50_000
+
+	maxPopularBytes = 20 * mebibyte // of the months' sums, and again of the details
+	maxTotalBytes   = 16 * mebibyte
 )
 
-// popular keeps the sums of the most read documents month by month, so that a
+// popular caches the sums of the most read documents month by month, so that a
 // page costs little however many requests are behind it.
 type popular struct {
-	mu        sync.Mutex
-	documents map[store.Document]*popularDocument
-	rows      int
-	totals    map[totalKey]versioned[counter.Figures] // of any document that was asked for lately
+	// documents holds a lock for each popular document, so that only one request reads its cells.
+	documents *Cache[store.Document, *sync.Mutex]
+	months    *Cache[documentKey, versioned[*gathered]]
+	details   *Cache[documentKey, versioned[*Detail]]
+	totals    *Cache[documentKey, versioned[counter.Figures]] // of any document, popular or not
 }
 
-type totalKey struct {
+func newPopular() popular {
+	return popular{
+		documents: NewCache[store.Document, *sync.Mutex](mebibyte),
+		months:    NewCache[documentKey, versioned[*gathered]](maxPopularBytes),
+		details:   NewCache[documentKey, versioned[*Detail]](maxPopularBytes),
+		totals:    NewCache[documentKey, versioned[counter.Figures]](maxTotalBytes),
+	}
+}
+
+type documentKey struct {
 	Question
 	document store.Document
-	work     bool // all copies of the document
+	work     bool // set if the question is about all copies of the document
 }
 
-func (p *popular) total(key totalKey, version uint64) (counter.Figures, bool) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	held, ok := p.totals[key]
-	return held.value, ok && held.version == version
+// detached copies a key's strings. They may be parts of a URL, which a cache would then keep whole.
+func (k documentKey) detached() documentKey {
+	k.Repository = strings.Clone(k.Repository)
+	k.document = store.Document{Repository: strings.Clone(k.document.Repository), ID: strings.Clone(k.document.ID)}
+	return k
 }
 
-// keepTotal keeps no zeros: anyone can ask for ids that name nothing.
-func (p *popular) keepTotal(key totalKey, version uint64, total counter.Figures) {
-	if total == (counter.Figures{}) {
-		return
+func (k documentKey) bytes() int {
+	return len(k.Repository) + len(k.document.Repository) + len(k.document.ID)
+}
+
+// keepTotal caches a total unless it is zero: anyone can ask for ids that name nothing.
+func (p *popular) keepTotal(key documentKey, version uint64, total counter.Figures) {
+	if total != (counter.Figures{}) {
+		p.totals.Add(key.detached(), versioned[counter.Figures]{version, total}, key.bytes())
 	}
-	key.Repository = strings.Clone(key.Repository) // or it would keep its whole request alive
-	key.document = store.Document{Repository: strings.Clone(key.document.Repository), ID: strings.Clone(key.document.ID)}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.totals == nil || len(p.totals) >= maxTotals {
-		p.totals = map[totalKey]versioned[counter.Figures]{}
-	}
-	p.totals[key] = versioned[counter.Figures]{version, total}
 }
 
-type popularDocument struct {
-	sync.Mutex
-	months  map[Question]versioned[*gathered]
-	details map[Question]versioned[*Detail]
-}
-
-type versioned[V any] struct {
-	version uint64
-	value   V
-}
-
-func (p *popular) find(document store.Document) *popularDocument {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return p.documents[document]
-}
-
+// note marks a document as popular.
 func (p *popular) note(document store.Document) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.documents == nil {
-		p.documents = map[store.Document]*popularDocument{}
-	}
-	if p.documents[document] == nil {
-		p.documents[document] = &popularDocument{months: map[Question]versioned[*gathered]{}, details: map[Question]versioned[*Detail]{}}
-	}
+	key := documentKey{document: document}.detached()
+	p.documents.Add(key.document, new(sync.Mutex), key.bytes())
 }
 
-// grow accounts for more rows, and forgets everything when there are too many.
-func (p *popular) grow(rows int) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.rows += rows
-	if p.rows > maxPopularRows {
-		p.documents, p.rows = nil, 0
-	}
-}
-
-func (s *State) popularDetail(ctx context.Context, q Question, document store.Document, held *popularDocument) (*Detail, error) {
-	held.Lock()
-	defer held.Unlock()
+// popularDetail reads only those months of a document that have changed since they were cached.
+func (s *State) popularDetail(ctx context.Context, q Question, document store.Document) (*Detail, error) {
+	key := documentKey{Question: q, document: document}
 	months := s.within(q)
 	version := versionOf(months)
-	known, ok := held.details[q]
-	if ok && known.version == version {
-		return known.value, nil
+	if detail, ok := lookUp(s.popular.details, key, version); ok {
+		return detail, nil
 	}
+	key = key.detached()
 	all := newGathered()
-	for i, month := range months {
-		part := q
-		part.From = month.Month.First()
-		part.Until = month.Month.Last()
-		part.From = max(part.From, q.From)
-		if q.Until != 0 {
-			part.Until = min(part.Until, q.Until)
+	for _, month := range months {
+		part, err := s.popularMonth(ctx, key, month)
+		if err != nil {
+			return nil, err
 		}
-		old := held.months[part]
-		if version := versionOf(months[i : i+1]); old.value == nil || old.version != version {
-			g := newGathered()
-			if err := s.Store.Cells(ctx, part.query([]store.Document{document}), g.adder(q.Standard)); err != nil {
-				return nil, err
-			}
-			s.popular.grow(g.rows() - old.value.rows())
-			held.months[part] = versioned[*gathered]{version, g}
-		}
-		all.join(held.months[part].value)
+		all.join(part)
 	}
-	if !ok {
-		s.popular.grow(all.rows())
+	detail := all.detail()
+	s.popular.details.Add(key, versioned[*Detail]{version, detail}, key.bytes()+all.bytes())
+	return detail, nil
+}
+
+func (s *State) popularMonth(ctx context.Context, key documentKey, month store.MonthState) (*gathered, error) {
+	key.From = max(key.From, month.Month.First())
+	if key.Until == 0 || key.Until > month.Month.Last() {
+		key.Until = month.Month.Last()
 	}
-	held.details[q] = versioned[*Detail]{version, all.detail()}
-	return held.details[q].value, nil
+	version := versionOf([]store.MonthState{month})
+	if g, ok := lookUp(s.popular.months, key, version); ok {
+		return g, nil
+	}
+	g := newGathered()
+	if err := s.Store.Cells(ctx, key.query([]store.Document{key.document}), g.adder(key.Standard)); err != nil {
+		return nil, fmt.Errorf("reading a document's counts of %s: %w", month.Month, err)
+	}
+	s.popular.months.Add(key, versioned[*gathered]{version, g}, key.bytes()+g.bytes())
+	return g, nil
 }

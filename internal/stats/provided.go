@@ -9,6 +9,7 @@ import (
 	"iter"
 	"log/slog"
 	"maps"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -42,7 +43,9 @@ func (f *Fetched) Add(id string, m ProvidedMonth) {
 			return
 		}
 	}
-	f.Documents[id] = binary.AppendVarint(binary.AppendVarint(binary.AppendVarint(f.Documents[id], int64(m.Month)), m.Views), m.Downloads)
+	row := binary.AppendVarint(f.Documents[id], int64(m.Month))
+	row = binary.AppendVarint(row, m.Views)
+	f.Documents[id] = binary.AppendVarint(row, m.Downloads)
 }
 
 func months(row []byte) iter.Seq[ProvidedMonth] {
@@ -58,11 +61,11 @@ func months(row []byte) iter.Seq[ProvidedMonth] {
 	}
 }
 
-// Save takes the place of what was kept for a repository.
+// Save stores the figures in place of those that were fetched for the repository before.
 func (f *Fetched) Save(ctx context.Context, notes store.Notes, repository string) error {
 	var packed bytes.Buffer
 	if err := gob.NewEncoder(&packed).Encode(f); err != nil {
-		return err
+		return fmt.Errorf("encoding the provider's figures for %s: %w", repository, err)
 	}
 	return notes.SetNotes(ctx, map[string][]byte{
 		figureNotes + repository + "/": packed.Bytes(), digestNotes + repository: fmt.Appendf(nil, "%x", xxh3.Hash(packed.Bytes())),
@@ -76,7 +79,10 @@ func LoadFetched(ctx context.Context, notes store.Notes, repository string) (*Fe
 	if err == nil && held[name] != nil {
 		err = gob.NewDecoder(bytes.NewReader(held[name])).Decode(f)
 	}
-	return f, err
+	if err != nil {
+		return f, fmt.Errorf("reading the provider's figures for %s: %w", repository, err)
+	}
+	return f, nil
 }
 
 // ProvidedFigures are a provider's for one document, by COUNTER 5.
@@ -90,16 +96,15 @@ type ProvidedFigures struct {
 type Provided struct {
 	repositories atomic.Pointer[map[string]*Fetched]
 	digests      map[string][]byte
+	names        []string // of the repositories at the last refresh
 }
 
-// WatchProvided reads what is kept for some repositories, and again after each fetch until ctx ends.
-func WatchProvided(ctx context.Context, notes store.Notes, repositories []string) *Provided {
-	if len(repositories) == 0 {
-		return nil
-	}
+// WatchProvided reads the fetched figures of the repositories that have a provider. Until ctx
+// ends, it reads them again after each fetch, and when the list of those repositories changes.
+func WatchProvided(ctx context.Context, notes store.Notes, repositories func() []string) *Provided {
 	k := &Provided{}
 	k.repositories.Store(new(map[string]*Fetched))
-	if err := k.refresh(ctx, notes, repositories); err != nil {
+	if err := k.refresh(ctx, notes, repositories()); err != nil {
 		slog.Error("cannot read the provider's figures", "error", err)
 	}
 	go func() {
@@ -108,7 +113,7 @@ func WatchProvided(ctx context.Context, notes store.Notes, repositories []string
 			case <-ctx.Done():
 				return
 			case <-time.After(watchEvery):
-				_ = k.refresh(ctx, notes, repositories) // the pages report a store that is down
+				_ = k.refresh(ctx, notes, repositories()) // the pages report a store that is down
 			}
 		}
 	}()
@@ -116,9 +121,15 @@ func WatchProvided(ctx context.Context, notes store.Notes, repositories []string
 }
 
 func (k *Provided) refresh(ctx context.Context, notes store.Notes, repositories []string) error {
+	if len(repositories) == 0 && len(k.names) == 0 {
+		return nil
+	}
 	digests, err := notes.Notes(ctx, digestNotes)
-	if err != nil || maps.EqualFunc(digests, k.digests, bytes.Equal) {
-		return err
+	if err != nil {
+		return fmt.Errorf("looking for newly fetched figures: %w", err)
+	}
+	if slices.Equal(repositories, k.names) && maps.EqualFunc(digests, k.digests, bytes.Equal) {
+		return nil
 	}
 	all := map[string]*Fetched{}
 	for _, name := range repositories {
@@ -128,6 +139,7 @@ func (k *Provided) refresh(ctx context.Context, notes store.Notes, repositories 
 		}
 	}
 	k.digests = digests
+	k.names = repositories
 	k.repositories.Store(&all)
 	return nil
 }
@@ -147,8 +159,8 @@ func (k *Provided) Of(document store.Document, from, until event.Day) *ProvidedF
 	}
 	for m := range months(fetched.Documents[document.ID]) {
 		if m.Month >= from.Month() && (until == 0 || m.Month <= until.Month()) {
-			f.Views = f.Views + m.Views
-			f.Downloads = f.Downloads + m.Downloads
+			f.Views += m.Views
+			f.Downloads += m.Downloads
 		}
 	}
 	return f

@@ -37,12 +37,12 @@ type Source struct {
 	states    *together[struct{}, *State]
 	cells     *together[Question, map[store.Document][]store.Cell]
 	totals    *together[Question, map[store.Document]counter.Figures]
-	directory *Directory // the latest; only a read of states touches it
+	directory *Directory // the latest; it needs no lock, since only one readState runs at a time
 }
 
 // New returns a source. Work in the background ends with ctx.
 func New(ctx context.Context, s store.Store, current func(context.Context) (*catalog.Catalog, error)) *Source {
-	source := &Source{Store: s, catalog: current, answers: newCache(ctx)}
+	source := &Source{Store: s, catalog: current, answers: newCache(ctx), popular: newPopular()}
 	source.states = newTogether(func(struct{}, []store.Document) (*State, error) { return source.readState(ctx) })
 	source.cells = newTogether(func(q Question, documents []store.Document) (map[store.Document][]store.Cell, error) {
 		return source.readCells(ctx, q.query(documents))
@@ -66,11 +66,11 @@ func (s *Source) Now(ctx context.Context) (*State, error) { return s.states.get(
 func (s *Source) readState(ctx context.Context) (*State, error) {
 	months, err := s.Store.Months(ctx)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("listing the store's months: %w", err)
 	}
 	c, err := s.catalog(ctx)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("loading the catalog: %w", err)
 	}
 	if s.directory == nil || s.directory.Version() < c.Version() {
 		s.directory = newDirectory(c)
@@ -106,10 +106,13 @@ func (s *State) within(q Question) (months []store.MonthState) {
 	return months
 }
 
+// versionOf returns a hash that changes whenever one of the months is counted again.
 func versionOf(months []store.MonthState) uint64 {
 	var sum uint64
 	for i := range months {
-		sum = xxh3.HashSeed(binary.AppendVarint(binary.AppendVarint(make([]byte, 0, 20), int64(months[i].Month)), months[i].Counted), sum)
+		state := binary.AppendVarint(make([]byte, 0, 2*binary.MaxVarintLen64), int64(months[i].Month))
+		state = binary.AppendVarint(state, months[i].Counted)
+		sum = xxh3.HashSeed(state, sum)
 	}
 	return sum
 }

@@ -14,7 +14,8 @@ type together[K comparable, V any] struct {
 	read func(key K, documents []store.Document) (V, error)
 
 	mu sync.Mutex
-	// waiting has an entry for each key that is being read: the next read, or nil.
+	// waiting has an entry for each key that is being read. It holds the batch that will be
+	// read next, or nil if no request waits.
 	waiting map[K]*sharedRead[V]
 }
 

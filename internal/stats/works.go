@@ -154,8 +154,8 @@ func (j *Joined) Copies(copies []store.Document) (list []Copy) {
 // DoubleClicks returns the views and downloads that count for a copy, but not for its work.
 func (j *Joined) DoubleClicks() (views, downloads int64) {
 	for _, change := range j.toShares {
-		views = views - change.Views
-		downloads = downloads - change.Downloads
+		views -= change.Views
+		downloads -= change.Downloads
 	}
 	return views, downloads
 }
@@ -179,9 +179,9 @@ func WithUnread(ranking []DocumentFigures, all []store.Document) []DocumentFigur
 // WorkTotal returns only the total of a document's work, and keeps it for the next page.
 func (s *State) WorkTotal(ctx context.Context, q Question, document store.Document) (counter.Figures, error) {
 	q.Repository = ""
-	key := totalKey{q, s.Directory.FirstCopy(document), true}
+	key := documentKey{q, s.Directory.FirstCopy(document), true}
 	version := versionOf(s.within(q)) + uint64(s.Directory.Version())
-	if total, ok := s.popular.total(key, version); ok {
+	if total, ok := lookUp(s.popular.totals, key, version); ok {
 		return total, nil
 	}
 	j, err := s.Joined(ctx, q, s.Directory.Copies(document)...)

@@ -35,7 +35,7 @@ func Monitoring(dir string, mon *monitor.Monitor) (http.Handler, error) {
 type health struct {
 	mon *monitor.Monitor
 	in  *counting.Counts // nil if only the process is watched
-	// asking lets all requests share one question, so a store that hangs gathers no queue.
+	// asking lets concurrent requests share one query, so that they do not pile up while the store hangs.
 	asking singleflight.Group
 }
 
@@ -71,8 +71,8 @@ func (h *health) status() *counting.Status {
 	return status
 }
 
-// ailments names the problems in public. A command that failed and ended has
-// told of that by its exit code, and says nothing about the running service.
+// ailments returns the names of the problems, in words that anyone may read. It leaves out
+// commands that failed and ended: their exit code has reported that, and the service still runs.
 func ailments(status *counting.Status) (names []string) {
 	for _, p := range status.Problems {
 		if p.Kind != monitor.FailedRun {

@@ -25,7 +25,8 @@ type Token struct {
 func OpenToken(path string) (Token, error) {
 	text, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		if err = safefile.Create(path, []byte(rand.Text()+"\n")); err == nil {
+		err = safefile.Create(path, []byte(rand.Text()+"\n"))
+		if err == nil {
 			text, err = os.ReadFile(path)
 		}
 	}

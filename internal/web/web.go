@@ -3,6 +3,7 @@ package web
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 	"net/url"
 	"path/filepath"
@@ -26,7 +27,7 @@ import (
 func NewSite(ctx context.Context, in *counting.Counts, pixels *receiver.Recorder, mon *monitor.Monitor) (http.Handler, error) {
 	usage, err := feed.Serving(ctx, in)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("preparing the usage feed: %w", err)
 	}
 	feedToken, err := OpenToken(filepath.Join(in.Dir, config.FeedTokenFile))
 	if err != nil {
@@ -41,38 +42,36 @@ func NewSite(ctx context.Context, in *counting.Counts, pixels *receiver.Recorder
 	}
 	hosts, err := feed.StoreHosts(ctx, in)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("finding the repositories' host names: %w", err)
 	}
 	source := stats.New(ctx, in.Store, in.Catalog)
-	source.Provided = stats.WatchProvided(ctx, in.Store, provider.Repositories(in.Settings.Current()))
+	source.Provided = stats.WatchProvided(ctx, in.Store, func() []string { return provider.Repositories(in.Settings.Current()) })
 	go source.KeepWarm(ctx, pages.DefaultMonths)
 	mux := http.NewServeMux()
 	site := pages.New(in, source)
 	site.Route(mux)
 	mux.Handle("GET /admin", adminToken.guard(site.Admin(mon)))
-	api.Route(mux, in.Store, source, api.Provider{Name: in.Settings.Current().Feed.Name, Zone: in.Zone, Hosts: hosts})
-	api.RouteCounter(mux, &report.Source{Store: in.Store, Catalog: in.Catalog, Settings: in.Settings.Current(), Zone: in.Zone, Now: time.Now})
+	api.Route(mux, in.Store, source, api.Provider{Name: func() string { return in.Settings.Current().Feed.Name }, Zone: in.Zone, Hosts: hosts})
+	api.RouteCounter(mux, &report.Source{Store: in.Store, Catalog: in.Catalog, Zone: in.Zone, Now: time.Now}, in.Settings)
 	mux.Handle(badgeRoute, badgeHandler(source))
 	mux.HandleFunc("GET /pixel.gif", pixelHandler(pixels))
 	(&health{mon: mon, in: in}).route(mux, adminToken)
 	mux.Handle("/oai", feedToken.guard(usage))
-	return underPrefix(in.Settings.Current().PublicURL, pages.KeepSlashes(mux)), nil
+	return underPrefix(func() string { return in.Settings.Current().PublicURL }, pages.KeepSlashes(mux)), nil
 }
 
 // underPrefix serves the routes below the public URL's path as well, since some
 // proxies strip it and others do not.
-func underPrefix(publicURL string, routes http.Handler) http.Handler {
-	public, err := url.Parse(publicURL)
-	if err != nil || public.Path == "" {
-		return routes
-	}
-	stripped := http.StripPrefix(public.Path, routes)
+func underPrefix(publicURL func() string, routes http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		public, err := url.Parse(publicURL())
 		switch {
+		case err != nil || public.Path == "":
+			routes.ServeHTTP(w, r)
 		case r.URL.Path == public.Path:
 			http.Redirect(w, r, public.EscapedPath()+"/", http.StatusMovedPermanently)
 		case strings.HasPrefix(r.URL.Path, public.Path+"/"):
-			stripped.ServeHTTP(w, r)
+			http.StripPrefix(public.Path, routes).ServeHTTP(w, r)
 		default:
 			routes.ServeHTTP(w, r)
 		}
@@ -94,5 +93,5 @@ func Waiting(dir, publicURL string, mon *monitor.Monitor) (http.Handler, error) 
 	mux.Handle("/healthz", monitoring)
 	mux.Handle("/metrics", monitoring)
 	mux.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) { tryLater(w) })
-	return underPrefix(publicURL, mux), nil
+	return underPrefix(func() string { return publicURL }, mux), nil
 }

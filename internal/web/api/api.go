@@ -131,7 +131,7 @@ func encoded[T any](answer func(*request) (T, error)) func(*request) ([]byte, er
 	}
 }
 
-// refusal is an error that the public may read.
+// refusal is an error whose text may be sent to the client.
 type refusal struct {
 	status    int
 	Text      string `json:"error"`

@@ -11,31 +11,51 @@ import (
 	"strings"
 	"time"
 
+	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/report"
 )
 
 // atOnce is how many item reports are made at a time, and how many other answers that read the store.
 const atOnce = 2
 
+// api serves the COUNTER API of Release 5.1.
 type api struct {
 	*report.Source
-	// Item reports have their own places, so that they do not hold up the small answers.
+	settings *config.InForce
+	// large and small are semaphores. Item reports have their own, so that they do not hold up the small answers.
 	large, small chan struct{}
-	patience     time.Duration // of a request that waits for a place
+	patience     time.Duration // how long a request waits for a semaphore
 }
 
-// RouteCounter adds the routes below /r51/.
-func RouteCounter(mux *http.ServeMux, source *report.Source) { newAPI(source).route(mux) }
+// RouteCounter adds the routes below /r51/. Each request is answered from source, with the
+// settings that are in force at that time.
+func RouteCounter(mux *http.ServeMux, source *report.Source, settings *config.InForce) {
+	newAPI(source, settings).route(mux)
+}
 
-func newAPI(source *report.Source) *api {
-	return &api{Source: source, large: make(chan struct{}, atOnce), small: make(chan struct{}, atOnce), patience: 15 * time.Second}
+func newAPI(source *report.Source, settings *config.InForce) *api {
+	return &api{Source: source, settings: settings, large: make(chan struct{}, atOnce), small: make(chan struct{}, atOnce), patience: 15 * time.Second}
+}
+
+// withCurrentSettings returns a copy for one request. It shares the semaphores with the original.
+func (a *api) withCurrentSettings() *api {
+	source := *a.Source
+	source.Settings = a.settings.Current()
+	current := *a
+	current.Source = &source
+	return &current
 }
 
 func (a *api) route(mux *http.ServeMux) {
-	routes := map[string]answer{"status": a.status, "members": a.members, "reports": a.reports, "reports/{id}": a.report}
-	for path, answer := range routes {
-		mux.Handle("GET /r51/"+path, answer)
-		mux.Handle("GET /r51/"+path+"/{$}", answer)
+	routes := map[string]func(*api, http.ResponseWriter, *http.Request, url.Values) error{
+		"status": (*api).status, "members": (*api).members, "reports": (*api).reports, "reports/{id}": (*api).report,
+	}
+	for path, method := range routes {
+		handler := answer(func(w http.ResponseWriter, r *http.Request, given url.Values) error {
+			return method(a.withCurrentSettings(), w, r, given)
+		})
+		mux.Handle("GET /r51/"+path, handler)
+		mux.Handle("GET /r51/"+path+"/{$}", handler)
 	}
 }
 
@@ -107,7 +127,7 @@ var hints = map[string]string{
 	"end_date":    "; write it as 2026-01 or 2026-01-31",
 }
 
-// enter waits for one of the places.
+// enter waits for a free slot of a semaphore, and returns the function that frees it again.
 func (a *api) enter(r *http.Request, places chan struct{}) (leave func(), err error) {
 	leave = func() { <-places }
 	select { // a free place is taken even if the process was held up for longer than its patience

@@ -43,7 +43,8 @@ func (a *api) report(w http.ResponseWriter, r *http.Request, given url.Values) e
 		return err
 	}
 	out := &body{w: w, compress: acceptsGzip.MatchString(r.Header.Get("Accept-Encoding"))}
-	if err = prepared.Write(r.Context(), out, report.JSON); err == nil {
+	err = prepared.Write(r.Context(), out, report.JSON)
+	if err == nil {
 		err = out.close()
 	}
 	if err != nil && !out.begun.IsZero() {
@@ -84,7 +85,7 @@ func (a *api) months(given url.Values) (from, until event.Month, err error) {
 
 var acceptsGzip = regexp.MustCompile(`(?i)(^|,)\s*gzip\s*(;\s*q=(1|0\.0*[1-9])[\d.]*\s*)?(,|$)`)
 
-// A client that stalls or dawdles loses its place.
+// A client that reads too slowly is cut off, so that it cannot hold a semaphore for ever.
 const (
 	longestStall = 30 * time.Second
 	longestBody  = 10 * time.Minute

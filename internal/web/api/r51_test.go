@@ -20,7 +20,7 @@ func serve(t *testing.T) (a *api, want func(route string, status int, text strin
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = s.Close() })
-	a = newAPI(&report.Source{Store: s, Settings: config.Defaults(), Zone: time.UTC, Now: time.Now})
+	a = newAPI(&report.Source{Store: s, Zone: time.UTC, Now: time.Now}, config.NewInForce(config.Defaults()))
 	mux := http.NewServeMux()
 	a.route(mux)
 	return a, func(route string, status int, text string) {
@@ -62,4 +62,13 @@ func TestWhoGetsGzip(t *testing.T) {
 			t.Errorf("Accept-Encoding: %s: want %t", header, want)
 		}
 	}
+}
+
+func TestANewKeyIsDemandedAtOnce(t *testing.T) {
+	a, want := serve(t)
+	want("members", 200, "Customer_ID")
+	changed := config.Defaults()
+	changed.Counter.APIKey = "new"
+	a.settings = config.NewInForce(changed)
+	want("members", 401, "api_key")
 }

@@ -21,9 +21,9 @@ const (
 
 // Provider is what the counts that are handed back need to know of this server.
 type Provider struct {
-	Name  string // may be empty
+	Name  func() string // may return the empty string
 	Zone  *time.Location
-	Hosts func(repository string) string // as handback.Names.Host
+	Hosts func(repository string) string // as report.Names.Host
 }
 
 // reports serves the counts that are handed back. They are sent as they are read.
@@ -52,16 +52,19 @@ func (s *reports) handler(format reportFormat) http.HandlerFunc {
 			if out == nil {
 				w.Header().Set("Content-Type", format.mediaType)
 				w.Header().Set("Cache-Control", "public, max-age=60")
-				out = format.start(w, asked, s.Name)
+				out = format.start(w, asked, s.Name())
 			}
 			return out.Write(e)
 		})
+		if out != nil && err == nil {
+			err = out.Close()
+		}
 		switch {
 		case out == nil && err != nil:
 			refuse(w, r, err)
 		case out == nil:
 			w.WriteHeader(http.StatusNoContent)
-		case err != nil || out.Close() != nil:
+		case err != nil:
 			if r.Context().Err() == nil {
 				slog.Error("a report broke off", "route", r.Pattern, "error", err)
 			}

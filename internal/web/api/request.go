@@ -34,14 +34,14 @@ func (r *request) continues(s stats.Selection) {
 	r.next = "?" + r.parameters.Encode()
 }
 
-// inquiry is a request with its question read, and the store as it found it.
+// inquiry is a request with its parameters parsed, and the state of the store when it came.
 type inquiry struct {
 	*request
 	stats.Selection
 	now *stats.State
 }
 
-// asked reads the parameters that all routes about readership share.
+// asked makes a route of a function that needs the parsed parameters and the store's state.
 func asked[T any](answer func(*inquiry) (T, error)) func(*request) ([]byte, error) {
 	return encoded(func(r *request) (none T, err error) {
 		q := &inquiry{request: r}

@@ -94,14 +94,14 @@ func accountOfSource(source monitor.SourceReport) sourceAccount {
 			}
 			slices.SortStableFunc(outcome.Reasons, func(a, b reasonAccount) int { return cmp.Compare(b.Lines, a.Lines) })
 			reader.Outcomes = append(reader.Outcomes, outcome)
-			reader.Total = reader.Total + outcome.Lines
+			reader.Total += outcome.Lines
 		}
 		account.Readers = append(account.Readers, reader)
 	}
 	return account
 }
 
-// advise names what no process warns of, each with its remedy.
+// advise returns advice on gaps in the setup that no process reports as a warning.
 func (v *visit) advise(page *adminPage, hasCatalog, hasCountries bool) (advice []string) {
 	if len(page.Months) == 0 {
 		advice = append(advice, v.say("admin.advice.empty"))

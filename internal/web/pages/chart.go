@@ -34,7 +34,7 @@ func drawChart(points []chartPoint, words chartWords) template.HTML {
 	}
 	step := gridStep(most)
 	c := canvas{points: points, words: words, ceiling: max(1, (most+step-1)/step) * step}
-	c.Grow(8 << 10)
+	c.Grow(8 * kibibyte)
 	fmt.Fprintf(&c, `<svg class="chart digits%d" width="100%%" height="232" role="img" aria-label="%s">`,
 		min(3, len(words.Number(c.ceiling))/3), html.EscapeString(words.Title))
 	for n := int64(0); n <= c.ceiling; n += step {

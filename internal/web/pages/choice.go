@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 	"sync"
@@ -15,7 +16,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// inquiry is a visit to a page of figures, with its choices read.
+// inquiry is a request for a page of figures, with its parameters parsed.
 type inquiry struct {
 	*visit
 	stats.Selection
@@ -106,7 +107,7 @@ func (r *repositoryNames) get(ctx context.Context, s store.Feed) ([]string, erro
 	if len(r.names) == 0 || time.Since(r.read) > time.Minute {
 		names, err := s.Repositories(ctx)
 		if err != nil {
-			return nil, err
+			return nil, fmt.Errorf("listing the repositories: %w", err)
 		}
 		r.names = names
 		r.read = time.Now()

@@ -34,7 +34,7 @@ func (p *Pages) document(v *visit) error {
 	if err != nil {
 		return err
 	}
-	sent := p.sendKept(q)
+	sent := p.sendCached(q)
 	if sent {
 		return nil
 	}

@@ -22,7 +22,7 @@ const (
 	// maxExports is how many long answers are made at once; others wait for exportPatience.
 	maxExports     = 2
 	exportPatience = 10 * time.Second
-	// fewRows is the most rows, or documents, of an answer that needs no such place.
+	// fewRows is the most rows of an answer that does not count as long.
 	fewRows = 1000
 )
 

@@ -11,7 +11,7 @@ import (
 func (q *inquiry) explanationCard(verdicts map[counter.Verdict]int64) template.HTML {
 	e := stats.Explain(q.Standard, verdicts)
 	m := &markup{}
-	m.Grow(2 << 10)
+	m.Grow(2 * kibibyte)
 	m.add(`<section class="card" id="explanation"><header><h2 id="explanation-title">`, q.say("explanation"),
 		`</h2></header><table aria-labelledby="explanation-title"><thead><tr><th scope="col">`, q.say("explanation.requests"),
 		`</th><th scope="col" class="n">`, q.say("downloads"), `</th><th scope="col" class="n">`, q.say("views"), "</th></tr></thead><tbody>")

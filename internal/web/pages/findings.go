@@ -2,6 +2,7 @@ package pages
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"time"
 
@@ -30,7 +31,7 @@ type Findings struct {
 	AllUnresolved int
 }
 
-// Finder makes one scan at a time, and only when asked.
+// Finder scans the store for the operator's page: one scan at a time, and only when the page is asked for.
 type Finder struct {
 	in *counting.Counts
 
@@ -41,7 +42,6 @@ type Finder struct {
 	scanning chan struct{} // closed when the scan ends; nil if none runs
 }
 
-// NewFinder returns a finder for an instance.
 func NewFinder(in *counting.Counts) *Finder { return &Finder{in: in} }
 
 // Latest returns the newest findings, or nil while the first scan still runs.
@@ -96,6 +96,7 @@ func (f *Finder) scan(ctx context.Context, found *Findings) error {
 		return err
 	}
 	open, err := load.Unresolved(ctx, &load.Home{Store: f.in.Store, Counter: f.in})
-	found.AllUnresolved, found.Unresolved = len(open), append(found.Unresolved, open[:min(shown, len(open))]...)
+	found.AllUnresolved = len(open)
+	found.Unresolved = slices.Clone(open[:min(shown, len(open))])
 	return err
 }

@@ -35,6 +35,7 @@ type standardAccount struct {
 
 func (p *Pages) method(v *visit) error {
 	ctx := v.r.Context()
+	settings := p.in.Settings.Current()
 	rules, err := p.in.Rules(ctx)
 	if err != nil {
 		return err
@@ -62,10 +63,10 @@ func (p *Pages) method(v *visit) error {
 		page.Standards = append(page.Standards, v.accountOf(s, rules.Settings(), held.Stock))
 	}
 	page.Lists, page.Behaviour = v.robotRules(rules)
-	if p.in.Settings.Current().GeoIP != "" {
+	if settings.GeoIP != "" {
 		page.Privacy = append(page.Privacy, v.statement("countries"))
 	}
-	page.Privacy = append(page.Privacy, v.retention(p.in.Settings.Current().Retention, months))
+	page.Privacy = append(page.Privacy, v.retention(settings.Retention, months))
 	return render(v, methodView, v.say("method.title"), page)
 }
 

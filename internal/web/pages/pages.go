@@ -17,13 +17,13 @@ type Pages struct {
 	in      *counting.Counts
 	source  *stats.Source
 	names   repositoryNames
-	kept    keptPages
-	exports chan struct{} // a place for each export that reads the store as it is sent
+	cache   *stats.Cache[string, []byte]
+	exports chan struct{} // a semaphore for the long downloads, which read the store while they are sent
 }
 
-// New returns an instance's pages.
+// New returns the pages of a store.
 func New(in *counting.Counts, source *stats.Source) *Pages {
-	return &Pages{in: in, source: source, exports: make(chan struct{}, maxExports)}
+	return &Pages{in: in, source: source, cache: stats.NewCache[string, []byte](maxCachedBytes), exports: make(chan struct{}, maxExports)}
 }
 
 // Route adds the public pages to a router.

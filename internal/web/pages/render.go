@@ -24,6 +24,14 @@ var (
 	styleVersion = digest(style)
 )
 
+const (
+	htmlType = "text/html; charset=utf-8"
+
+	kibibyte = 1024
+	mebibyte = 1024 * kibibyte
+)
+
+// policy is the Content-Security-Policy, up to the sites that may frame a page.
 const policy = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors "
 
 // view is a page's template in each language.
@@ -71,7 +79,7 @@ func render[Data any](v *visit, page view, title string, data Data) error {
 	if site := v.say("site"); title != site {
 		title += " · " + site
 	}
-	body := bytes.NewBuffer(make([]byte, 0, 32<<10))
+	body := bytes.NewBuffer(make([]byte, 0, 32*kibibyte))
 	err := page()[v.lang].Execute(body, frame[Data]{
 		Title: title, Root: v.root, Style: styleVersion, Home: v.link(""), Method: v.link("method"),
 		Language: v.lang, Translations: translations, Data: data,

@@ -59,7 +59,8 @@ func (p *Pages) sendReport(q *inquiry, r *report) error {
 	case q.format != "":
 		return p.sendCounts(q, r)
 	}
-	r.Scope, r.Notices = q.scope(), append(q.notices(r), r.Notices...)
+	r.Scope = q.scope()
+	r.Notices = append(q.notices(r), r.Notices...)
 	r.CSV = q.here("list", "", "page", "", "format", "csv")
 	r.JSON = q.here("list", "", "page", "", "format", "json")
 	r.lists = slices.DeleteFunc(r.lists, func(l *list) bool { return l.optional && l.length == 0 })

@@ -93,7 +93,8 @@ func (s *testSite) get(path string, status int, headers ...string) testPage {
 		r.Header.Set(headers[i], headers[i+1])
 	}
 	p := testPage{httptest.NewRecorder(), s, path}
-	if s.handler.ServeHTTP(p, r); p.Code != status {
+	s.handler.ServeHTTP(p, r)
+	if p.Code != status {
 		s.Fatalf("%s: status %d, want %d", path, p.Code, status)
 	}
 	return p

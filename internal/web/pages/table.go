@@ -70,7 +70,7 @@ func (q *inquiry) openCard(l *list) *markup {
 	m := &markup{}
 	title := q.say("list." + l.name)
 	link := q.here("list", l.name, "page", "")
-	m.Grow(4 << 10)
+	m.Grow(4 * kibibyte)
 	m.add(`<section class="card" id="`, l.name, `"><header><h2 id="`, l.name, `-title">`, title, `</h2><p class="formats">`)
 	for _, format := range [...]string{"CSV", "JSON"} {
 		m.add(`<a rel="nofollow" href="`, link+"&format="+strings.ToLower(format), `" aria-label="`, title+": "+format, `">`, format, "</a>")

@@ -29,7 +29,7 @@ var (
 	parameters = append([]string{"q", "page", "list", "id", "format"}, choices...)
 )
 
-// handle answers with a page. A *question.Error gives 400, and any other error 503.
+// handle answers with a page. A *stats.ParameterError gives 400, and any other error 503.
 func (p *Pages) handle(page func(*visit) error) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		v := newVisit(w, r)

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/config"
 )
 
 func TestAKeptPageFollowsCountsCatalogAndLanguage(t *testing.T) {
@@ -19,4 +20,13 @@ func TestAKeptPageFollowsCountsCatalogAndLanguage(t *testing.T) {
 	s.get("/documents/main/9", 200)
 	s.catalog(catalog.Document{ID: "2", Title: "On ripples"})
 	s.get(path, 200).shows("On ripples")
+}
+
+func TestACachedPageFollowsThePublicURL(t *testing.T) {
+	s := tidesSite(t)
+	s.get("/documents/main/2", 200).shows("http://example.com/badge/")
+	changed := *s.in.Settings.Current()
+	changed.PublicURL = "https://stats.example.org"
+	s.in.Settings = config.NewInForce(&changed)
+	s.get("/documents/main/2", 200).shows("https://stats.example.org/badge/")
 }
