@@ -118,8 +118,8 @@ func rankDocuments(list []DocumentFigures) {
 	})
 }
 
-// margins are the sums over all documents by day, country and referring site.
-type margins struct {
+// breakdown holds the sums over all documents by day, country and referring site.
+type breakdown struct {
 	days                 sums[event.Day]
 	countries, referrers sums[string]
 	// toShares holds what must be added to a copy's own figures to get its share in its work.
@@ -127,18 +127,18 @@ type margins struct {
 	toShares sums[store.Document]
 }
 
-func newMargins() margins {
-	return margins{sums[event.Day]{}, sums[string]{}, sums[string]{}, sums[store.Document]{}}
+func newBreakdown() breakdown {
+	return breakdown{sums[event.Day]{}, sums[string]{}, sums[string]{}, sums[store.Document]{}}
 }
 
-func (m margins) join(other margins) {
+func (m breakdown) join(other breakdown) {
 	m.days.join(other.days)
 	m.countries.join(other.countries)
 	m.referrers.join(other.referrers)
 	m.toShares.join(other.toShares)
 }
 
-func (m margins) answer() (a Answer) {
+func (m breakdown) answer() (a Answer) {
 	for _, day := range slices.Sorted(maps.Keys(m.days)) {
 		a.Days = append(a.Days, Point{day, *m.days[day]})
 		a.Total.Add(*m.days[day])

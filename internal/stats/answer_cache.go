@@ -33,22 +33,22 @@ const (
 // ErrBusy means that too many different questions are waiting.
 var ErrBusy = errors.New("too many questions are waiting for an answer")
 
-// key names an answer about a collection, or about all documents if collection is zero.
-type key struct {
+// answerKey names an answer about a collection, or about all documents if collection is zero.
+type answerKey struct {
 	Question
 	collection store.Document
 }
 
-func (k key) String() string {
+func (k answerKey) String() string {
 	return fmt.Sprintf("%p %d %d %q %q", k.Standard, k.From, k.Until, k.Repository, k.collection)
 }
 
-// cache holds the answers that take a scan of the store. It runs one scan at a time,
+// answerCache holds the answers that take a scan of the store. It runs one scan at a time,
 // so that visitors cannot crowd out the counting.
-type cache struct {
+type answerCache struct {
 	ctx     context.Context // A scan serves many requests, so it does not end with any of them.
-	answers *Cache[key, *cachedAnswer]
-	months  *Cache[key, versioned[margins]]
+	answers *Cache[answerKey, *cachedAnswer]
+	months  *Cache[answerKey, versioned[breakdown]]
 
 	scans    singleflight.Group
 	scanning sync.Mutex
@@ -62,12 +62,12 @@ type cachedAnswer struct {
 	lastCurrent atomic.Pointer[time.Time] // when the store was last seen at this version
 }
 
-func newCache(ctx context.Context) *cache {
-	return &cache{ctx: ctx, answers: NewCache[key, *cachedAnswer](maxAnswerBytes), months: NewCache[key, versioned[margins]](maxMonthBytes)}
+func newAnswerCache(ctx context.Context) *answerCache {
+	return &answerCache{ctx: ctx, answers: NewCache[answerKey, *cachedAnswer](maxAnswerBytes), months: NewCache[answerKey, versioned[breakdown]](maxMonthBytes)}
 }
 
 // get returns the answer for a version of the store, or a large one that is slightly older.
-func (c *cache) get(ctx context.Context, k key, version string, compute func(context.Context) (*Answer, error)) (*Answer, error) {
+func (c *answerCache) get(ctx context.Context, k answerKey, version string, compute func(context.Context) (*Answer, error)) (*Answer, error) {
 	now := time.Now()
 	held, known := c.answers.Get(k)
 	if known && held.version == version {
@@ -112,7 +112,7 @@ func await(ctx context.Context, scan <-chan singleflight.Result) (*cachedAnswer,
 
 // scan makes an answer and caches it. A question that was answered before is never refused
 // as one too many, so that a flood of new questions cannot lock out the usual ones.
-func (c *cache) scan(k key, version string, answeredBefore bool, compute func(context.Context) (*Answer, error)) (*cachedAnswer, error) {
+func (c *answerCache) scan(k answerKey, version string, answeredBefore bool, compute func(context.Context) (*Answer, error)) (*cachedAnswer, error) {
 	waiting := c.waiting.Add(1)
 	defer c.waiting.Add(-1)
 	if waiting > maxWaiting && !answeredBefore {
@@ -134,7 +134,7 @@ func (c *cache) scan(k key, version string, answeredBefore bool, compute func(co
 }
 
 // bytes estimates the memory that the sums take.
-func (m margins) bytes() int {
+func (m breakdown) bytes() int {
 	const emptyMapRows = 10
 	return (emptyMapRows + len(m.days) + len(m.countries) + len(m.referrers) + len(m.toShares)) * rowBytes
 }

@@ -35,11 +35,11 @@ func TestACacheDropsTheLeastRecentlyUsedToStayInItsBytes(t *testing.T) {
 
 func TestEqualQuestionsShareAScanAndTooManyAreRefused(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		c := newCache(t.Context())
+		c := newAnswerCache(t.Context())
 		release := make(chan struct{})
 		scans := 0
 		ask := func(day event.Day) error {
-			_, err := c.get(t.Context(), key{Question: Question{From: day}}, "1", func(context.Context) (*Answer, error) {
+			_, err := c.get(t.Context(), answerKey{Question: Question{From: day}}, "1", func(context.Context) (*Answer, error) {
 				<-release
 				scans++
 				return &Answer{}, nil

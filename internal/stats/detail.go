@@ -22,7 +22,7 @@ type Detail struct {
 
 // Detail answers for a document, or for as many as one author writes.
 func (s *State) Detail(ctx context.Context, q Question, documents ...store.Document) (*Detail, error) {
-	g := newGathered()
+	g := newDetailSums()
 	add := g.adder(q.Standard)
 	if !single(documents) {
 		err := s.Store.Cells(ctx, q.query(append([]store.Document{}, documents...)), add)
@@ -45,20 +45,20 @@ func (s *State) Detail(ctx context.Context, q Question, documents ...store.Docum
 	return g.detail(), err
 }
 
-// gathered sums cells in all the ways that a Detail needs.
-type gathered struct {
-	margins
+// detailSums adds up cells in all the ways that a Detail needs.
+type detailSums struct {
+	breakdown
 	files     sums[string]
 	documents sums[store.Document]
 	verdicts  map[counter.Verdict]int64
 }
 
-func newGathered() *gathered {
-	return &gathered{newMargins(), sums[string]{}, sums[store.Document]{}, map[counter.Verdict]int64{}}
+func newDetailSums() *detailSums {
+	return &detailSums{newBreakdown(), sums[string]{}, sums[store.Document]{}, map[counter.Verdict]int64{}}
 }
 
 // adder returns a function for store.Cells. It never fails.
-func (g *gathered) adder(standard *counter.Standard) func(store.Cell) error {
+func (g *detailSums) adder(standard *counter.Standard) func(store.Cell) error {
 	return func(c store.Cell) error {
 		g.verdicts[c.Verdict] += c.Requests
 		var f counter.Figures
@@ -77,8 +77,8 @@ func (g *gathered) adder(standard *counter.Standard) func(store.Cell) error {
 	}
 }
 
-func (g *gathered) join(other *gathered) {
-	g.margins.join(other.margins)
+func (g *detailSums) join(other *detailSums) {
+	g.breakdown.join(other.breakdown)
 	g.files.join(other.files)
 	g.documents.join(other.documents)
 	for verdict, n := range other.verdicts {
@@ -86,11 +86,11 @@ func (g *gathered) join(other *gathered) {
 	}
 }
 
-func (g *gathered) bytes() int {
-	return g.margins.bytes() + (len(g.files)+len(g.verdicts))*rowBytes
+func (g *detailSums) bytes() int {
+	return g.breakdown.bytes() + (len(g.files)+len(g.verdicts))*rowBytes
 }
 
-func (g *gathered) detail() *Detail {
+func (g *detailSums) detail() *Detail {
 	d := &Detail{Answer: g.answer(), Files: ranked(g.files), Verdicts: g.verdicts}
 	for document, f := range g.documents {
 		d.Documents = append(d.Documents, DocumentFigures{document, *f})

@@ -15,12 +15,12 @@ import (
 
 // Overview answers for all documents.
 func (s *State) Overview(ctx context.Context, q Question) (*Answer, error) {
-	return s.cached(ctx, key{Question: q}, nil)
+	return s.cached(ctx, answerKey{Question: q}, nil)
 }
 
 // Collection answers for a collection's documents.
 func (s *State) Collection(ctx context.Context, q Question, c *Collection) (*Answer, error) {
-	return s.cached(ctx, key{Question: q, collection: store.Document{Repository: c.Repository, ID: c.ID}}, c.Documents)
+	return s.cached(ctx, answerKey{Question: q, collection: store.Document{Repository: c.Repository, ID: c.ID}}, c.Documents)
 }
 
 // KeepWarm keeps the overview of the latest months ready until ctx ends, so that
@@ -40,7 +40,7 @@ func (s *Source) KeepWarm(ctx context.Context, months int) {
 	}
 }
 
-func (s *State) cached(ctx context.Context, k key, documents []store.Document) (*Answer, error) {
+func (s *State) cached(ctx context.Context, k answerKey, documents []store.Document) (*Answer, error) {
 	// Questions that differ only in days without data share an answer.
 	if first, last := s.Span(); first != 0 {
 		k.From, k.Until = max(k.From, first), min(cmp.Or(k.Until, last), last)
@@ -48,10 +48,10 @@ func (s *State) cached(ctx context.Context, k key, documents []store.Document) (
 	return s.answers.get(ctx, k, s.Version(k.Question), func(ctx context.Context) (*Answer, error) { return s.compute(ctx, k, documents) })
 }
 
-func (s *State) compute(ctx context.Context, k key, documents []store.Document) (*Answer, error) {
-	all := newMargins()
+func (s *State) compute(ctx context.Context, k answerKey, documents []store.Document) (*Answer, error) {
+	all := newBreakdown()
 	for _, month := range s.within(k.Question) {
-		m, err := s.monthMargins(ctx, k, month, documents)
+		m, err := s.monthBreakdown(ctx, k, month, documents)
 		if err != nil {
 			return nil, err
 		}
@@ -71,9 +71,9 @@ func (s *State) compute(ctx context.Context, k key, documents []store.Document) 
 	return &a, err
 }
 
-// monthMargins returns one month's sums by day, country and referrer. Each month is cached
+// monthBreakdown returns one month's sums by day, country and referrer. Each month is cached
 // on its own, since new events usually change only the latest.
-func (s *State) monthMargins(ctx context.Context, k key, month store.MonthState, documents []store.Document) (margins, error) {
+func (s *State) monthBreakdown(ctx context.Context, k answerKey, month store.MonthState, documents []store.Document) (breakdown, error) {
 	k.From, k.Until = max(k.From, month.Month.First()), min(k.Until, month.Month.Last())
 	version := versionOf([]store.MonthState{month})
 	if documents != nil {
@@ -82,7 +82,7 @@ func (s *State) monthMargins(ctx context.Context, k key, month store.MonthState,
 	if held, ok := lookUp(s.answers.months, k, version); ok {
 		return held, nil
 	}
-	m := newMargins()
+	m := newBreakdown()
 	for split, add := range [...]func(store.Sum){
 		store.Unsplit:    func(sum store.Sum) { m.days.add(sum.Period, sum.Figures) },
 		store.ByCountry:  func(sum store.Sum) { m.countries.add(sum.Part, sum.Figures) },
@@ -109,7 +109,7 @@ func (s *State) monthMargins(ctx context.Context, k key, month store.MonthState,
 			return m, err
 		}
 	}
-	s.answers.months.Add(k, versioned[margins]{version, m}, len(k.Repository)+m.bytes())
+	s.answers.months.Add(k, versioned[breakdown]{version, m}, len(k.Repository)+m.bytes())
 	return m, nil
 }
 

@@ -23,7 +23,7 @@ const (
 type popular struct {
 	// documents holds a lock for each popular document, so that only one request reads its cells.
 	documents *Cache[store.Document, *sync.Mutex]
-	months    *Cache[documentKey, versioned[*gathered]]
+	months    *Cache[documentKey, versioned[*detailSums]]
 	details   *Cache[documentKey, versioned[*Detail]]
 	totals    *Cache[documentKey, versioned[counter.Figures]] // of any document, popular or not
 }
@@ -31,7 +31,7 @@ type popular struct {
 func newPopular() popular {
 	return popular{
 		documents: NewCache[store.Document, *sync.Mutex](mebibyte),
-		months:    NewCache[documentKey, versioned[*gathered]](maxPopularBytes),
+		months:    NewCache[documentKey, versioned[*detailSums]](maxPopularBytes),
 		details:   NewCache[documentKey, versioned[*Detail]](maxPopularBytes),
 		totals:    NewCache[documentKey, versioned[counter.Figures]](maxTotalBytes),
 	}
@@ -76,7 +76,7 @@ func (s *State) popularDetail(ctx context.Context, q Question, document store.Do
 		return detail, nil
 	}
 	key = key.detached()
-	all := newGathered()
+	all := newDetailSums()
 	for _, month := range months {
 		part, err := s.popularMonth(ctx, key, month)
 		if err != nil {
@@ -89,7 +89,7 @@ func (s *State) popularDetail(ctx context.Context, q Question, document store.Do
 	return detail, nil
 }
 
-func (s *State) popularMonth(ctx context.Context, key documentKey, month store.MonthState) (*gathered, error) {
+func (s *State) popularMonth(ctx context.Context, key documentKey, month store.MonthState) (*detailSums, error) {
 	key.From = max(key.From, month.Month.First())
 	if key.Until == 0 || key.Until > month.Month.Last() {
 		key.Until = month.Month.Last()
@@ -98,10 +98,10 @@ func (s *State) popularMonth(ctx context.Context, key documentKey, month store.M
 	if g, ok := lookUp(s.popular.months, key, version); ok {
 		return g, nil
 	}
-	g := newGathered()
+	g := newDetailSums()
 	if err := s.Store.Cells(ctx, key.query([]store.Document{key.document}), g.adder(key.Standard)); err != nil {
 		return nil, fmt.Errorf("reading a document's counts of %s: %w", month.Month, err)
 	}
-	s.popular.months.Add(key, versioned[*gathered]{version, g}, key.bytes()+g.bytes())
+	s.popular.months.Add(key, versioned[*detailSums]{version, g}, key.bytes()+g.bytes())
 	return g, nil
 }

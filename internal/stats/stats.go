@@ -31,23 +31,23 @@ type Source struct {
 
 	Store   store.Store
 	catalog func(context.Context) (*catalog.Catalog, error)
-	answers *cache
+	answers *answerCache
 	popular popular
 
-	states    *together[struct{}, *State]
-	cells     *together[Question, map[store.Document][]store.Cell]
-	totals    *together[Question, map[store.Document]counter.Figures]
+	states    *batcher[struct{}, *State]
+	cells     *batcher[Question, map[store.Document][]store.Cell]
+	totals    *batcher[Question, map[store.Document]counter.Figures]
 	directory *Directory // the latest; it needs no lock, since only one readState runs at a time
 }
 
 // New returns a source. Work in the background ends with ctx.
 func New(ctx context.Context, s store.Store, current func(context.Context) (*catalog.Catalog, error)) *Source {
-	source := &Source{Store: s, catalog: current, answers: newCache(ctx), popular: newPopular()}
-	source.states = newTogether(func(struct{}, []store.Document) (*State, error) { return source.readState(ctx) })
-	source.cells = newTogether(func(q Question, documents []store.Document) (map[store.Document][]store.Cell, error) {
+	source := &Source{Store: s, catalog: current, answers: newAnswerCache(ctx), popular: newPopular()}
+	source.states = newBatcher(func(struct{}, []store.Document) (*State, error) { return source.readState(ctx) })
+	source.cells = newBatcher(func(q Question, documents []store.Document) (map[store.Document][]store.Cell, error) {
 		return source.readCells(ctx, q.query(documents))
 	})
-	source.totals = newTogether(func(q Question, documents []store.Document) (map[store.Document]counter.Figures, error) {
+	source.totals = newBatcher(func(q Question, documents []store.Document) (map[store.Document]counter.Figures, error) {
 		return source.readTotals(ctx, q.query(documents))
 	})
 	return source

@@ -161,9 +161,9 @@ func TestFinding(t *testing.T) {
 
 func TestOnlyLargeAnswersLag(t *testing.T) {
 	for size, lags := range map[int]bool{quickDocuments: false, quickDocuments + 1: true} {
-		c := newCache(t.Context())
+		c := newAnswerCache(t.Context())
 		ask := func(version int64) *Answer {
-			a, err := c.get(t.Context(), key{}, fmt.Sprint(version), func(context.Context) (*Answer, error) {
+			a, err := c.get(t.Context(), answerKey{}, fmt.Sprint(version), func(context.Context) (*Answer, error) {
 				return &Answer{Total: counter.Figures{Views: version}, Documents: slices.Repeat([]DocumentFigures{{}}, size)}, nil
 			})
 			if err != nil {

@@ -117,7 +117,7 @@ type Copy struct {
 func (s *State) Joined(ctx context.Context, q Question, copies ...store.Document) (*Joined, error) {
 	j := &Joined{toShares: sums[store.Document]{}}
 	if slices.ContainsFunc(copies, func(c store.Document) bool { return s.Directory.Work(c) != nil }) {
-		g := newGathered()
+		g := newDetailSums()
 		add := g.adder(q.Standard)
 		if err := s.Store.Cells(ctx, q.query(copies), func(c store.Cell) error {
 			if s.Directory.Work(c.Document) != nil {

@@ -17,13 +17,13 @@ import (
 	"github.com/footfall-stats/footfall/internal/monitor"
 )
 
-// storePatience is how long /healthz and /metrics wait for the store.
-const storePatience = 3 * time.Second
+// storeTimeout is how long /healthz and /metrics wait for the store.
+const storeTimeout = 3 * time.Second
 
 // Monitoring returns /healthz and /metrics for a process that serves no site.
 // They tell of that process alone. It makes the token file if it is missing.
 func Monitoring(dir string, mon *monitor.Monitor) (http.Handler, error) {
-	token, err := OpenToken(filepath.Join(dir, config.AdminTokenFile))
+	token, err := openToken(filepath.Join(dir, config.AdminTokenFile))
 	if err != nil {
 		return nil, err
 	}
@@ -33,13 +33,13 @@ func Monitoring(dir string, mon *monitor.Monitor) (http.Handler, error) {
 }
 
 type health struct {
-	mon *monitor.Monitor
-	in  *counting.Counts // nil if only the process is watched
-	// asking lets concurrent requests share one query, so that they do not pile up while the store hangs.
-	asking singleflight.Group
+	mon    *monitor.Monitor
+	counts *counting.Counts // nil if only the process is watched
+	// queries lets concurrent requests share one query, so that they do not pile up while the store hangs.
+	queries singleflight.Group
 }
 
-func (h *health) route(mux *http.ServeMux, admin Token) {
+func (h *health) route(mux *http.ServeMux, admin accessToken) {
 	mux.Handle("GET /healthz", h)
 	mux.Handle("GET /metrics", admin.guard(metricsHandler(h)))
 }
@@ -47,11 +47,11 @@ func (h *health) route(mux *http.ServeMux, admin Token) {
 // status falls back on what the process knows itself if the store does not answer.
 func (h *health) status() *counting.Status {
 	var err error
-	if h.in != nil {
-		answer := h.asking.DoChan("", func() (any, error) {
-			ctx, cancel := context.WithTimeout(context.Background(), storePatience)
+	if h.counts != nil {
+		answer := h.queries.DoChan("", func() (any, error) {
+			ctx, cancel := context.WithTimeout(context.Background(), storeTimeout)
 			defer cancel()
-			return h.in.Status(ctx, h.mon)
+			return h.counts.Status(ctx, h.mon)
 		})
 		select {
 		case a := <-answer:
@@ -59,7 +59,7 @@ func (h *health) status() *counting.Status {
 				return status
 			}
 			err = a.Err
-		case <-time.After(storePatience):
+		case <-time.After(storeTimeout):
 			err = errors.New("the store does not answer")
 		}
 	}
@@ -71,9 +71,9 @@ func (h *health) status() *counting.Status {
 	return status
 }
 
-// ailments returns the names of the problems, in words that anyone may read. It leaves out
+// publicProblems returns the names of the problems, in words that anyone may read. It leaves out
 // commands that failed and ended: their exit code has reported that, and the service still runs.
-func ailments(status *counting.Status) (names []string) {
+func publicProblems(status *counting.Status) (names []string) {
 	for _, p := range status.Problems {
 		if p.Kind != monitor.FailedRun {
 			names = append(names, p.Public())
@@ -85,7 +85,7 @@ func ailments(status *counting.Status) (names []string) {
 
 func (h *health) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
 	w.Header().Set("Cache-Control", "no-store")
-	if names := ailments(h.status()); len(names) > 0 {
+	if names := publicProblems(h.status()); len(names) > 0 {
 		http.Error(w, strings.Join(names, "\n"), http.StatusServiceUnavailable)
 		return
 	}

@@ -86,14 +86,14 @@ func (stuckStore) Months(context.Context) ([]store.MonthState, error) {
 func TestHealthOfAStuckStore(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		stuck := stuckStore{hung: make(chan struct{})}
-		h := &health{mon: monitor.New("serve"), in: &counting.Counts{Store: stuck, Settings: config.NewInForce(config.Defaults()), Zone: time.UTC}}
+		h := &health{mon: monitor.New("serve"), counts: &counting.Counts{Store: stuck, Settings: config.NewInForce(config.Defaults()), Zone: time.UTC}}
 		want := func(want string) {
 			t.Helper()
 			if _, body := ask(h, "/healthz", ""); body != want+"\n" {
 				t.Errorf("/healthz says %q, want %q", body, want)
 			}
 		}
-		go h.in.WatchCounts(t.Context(), h.mon)
+		go h.counts.WatchCounts(t.Context(), h.mon)
 		want("store: failing")
 		close(stuck.hung)
 		time.Sleep(29 * time.Minute)

@@ -58,7 +58,7 @@ func (m metrics) Collect(to chan<- prometheus.Metric) {
 	out.process(own)
 	out.sources(status.Sources)
 	parts := own.Parts
-	if m.in != nil {
+	if m.counts != nil {
 		parts = append(parts, "store")
 	}
 	out.problems(status, parts)
@@ -118,7 +118,7 @@ func (out samples) problems(status *counting.Status, parts []string) {
 		out.gauge(problemsMetric, byKind[kind], string(kind))
 	}
 	healthy := 0.0
-	if len(ailments(status)) == 0 {
+	if len(publicProblems(status)) == 0 {
 		healthy = 1
 	}
 	out.gauge(healthyMetric, healthy)

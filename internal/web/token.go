@@ -15,14 +15,14 @@ import (
 	"github.com/footfall-stats/footfall/internal/safefile"
 )
 
-// Token guards a route. The zero value admits no one.
-type Token struct {
+// accessToken guards a route. The zero value admits no one.
+type accessToken struct {
 	name   string
 	digest []byte
 }
 
-// OpenToken reads a token file, and makes it if there is none.
-func OpenToken(path string) (Token, error) {
+// openToken reads a token file, and makes it if there is none.
+func openToken(path string) (accessToken, error) {
 	text, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		err = safefile.Create(path, []byte(rand.Text()+"\n"))
@@ -31,18 +31,18 @@ func OpenToken(path string) (Token, error) {
 		}
 	}
 	if err != nil {
-		return Token{}, fmt.Errorf("cannot open a token file: %w", err)
+		return accessToken{}, fmt.Errorf("cannot open a token file: %w", err)
 	}
 	token := strings.TrimSpace(strings.TrimPrefix(string(text), "\ufeff"))
 	if token == "" {
-		return Token{}, fmt.Errorf("%s: the token file is empty. Delete it to get a new token", path)
+		return accessToken{}, fmt.Errorf("%s: the token file is empty. Delete it to get a new token", path)
 	}
 	digest := sha256.Sum256([]byte(token))
-	return Token{name: filepath.Base(path), digest: digest[:]}, nil
+	return accessToken{name: filepath.Base(path), digest: digest[:]}, nil
 }
 
 // admits takes a Bearer token, or the password of Basic authentication.
-func (t Token) admits(r *http.Request) bool {
+func (t accessToken) admits(r *http.Request) bool {
 	_, given, ok := r.BasicAuth()
 	if scheme, rest, _ := strings.Cut(r.Header.Get("Authorization"), " "); !ok && strings.EqualFold(scheme, "Bearer") {
 		given = strings.TrimSpace(rest)
@@ -51,7 +51,7 @@ func (t Token) admits(r *http.Request) bool {
 	return subtle.ConstantTimeCompare(digest[:], t.digest) == 1
 }
 
-func (t Token) guard(next http.Handler) http.Handler {
+func (t accessToken) guard(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Cache-Control", "no-store")
 		if !t.admits(r) {

@@ -29,11 +29,11 @@ func NewSite(ctx context.Context, in *counting.Counts, pixels *receiver.Recorder
 	if err != nil {
 		return nil, fmt.Errorf("preparing the usage feed: %w", err)
 	}
-	feedToken, err := OpenToken(filepath.Join(in.Dir, config.FeedTokenFile))
+	feedToken, err := openToken(filepath.Join(in.Dir, config.FeedTokenFile))
 	if err != nil {
 		return nil, err
 	}
-	adminToken, err := OpenToken(filepath.Join(in.Dir, config.AdminTokenFile))
+	adminToken, err := openToken(filepath.Join(in.Dir, config.AdminTokenFile))
 	if err != nil {
 		return nil, err
 	}
@@ -55,7 +55,7 @@ func NewSite(ctx context.Context, in *counting.Counts, pixels *receiver.Recorder
 	api.RouteCounter(mux, &report.Source{Store: in.Store, Catalog: in.Catalog, Zone: in.Zone, Now: time.Now}, in.Settings)
 	mux.Handle(badgeRoute, badgeHandler(source))
 	mux.HandleFunc("GET /pixel.gif", pixelHandler(pixels))
-	(&health{mon: mon, in: in}).route(mux, adminToken)
+	(&health{mon: mon, counts: in}).route(mux, adminToken)
 	mux.Handle("/oai", feedToken.guard(usage))
 	return underPrefix(func() string { return in.Settings.Current().PublicURL }, pages.KeepSlashes(mux)), nil
 }

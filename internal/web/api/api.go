@@ -20,14 +20,14 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// Root is the path below which the API answers.
-const Root = "/api/v1/"
+// root is the path below which the API answers.
+const root = "/api/v1/"
 
 //go:embed openapi.json
 var description []byte
 
 type route struct {
-	path   string // below Root, as http.ServeMux takes it
+	path   string // below root, as http.ServeMux takes it
 	answer func(*request) ([]byte, error)
 }
 
@@ -36,18 +36,18 @@ func routes() []route {
 		{"{$}", encoded(index)},
 		{"openapi.json", func(*request) ([]byte, error) { return description, nil }},
 		{"counts", counts},
-		{"top", asked(top)},
-		{"documents", asked(documents)},
-		{"documents/{identifier}", asked(document)},
-		{"documents/{repository}/{id...}", asked(document)},
-		{"works", asked(works)},
-		{"works/{identifier...}", asked(work)},
-		{"authors", asked(authors)},
-		{"authors/{id...}", asked(author)},
-		{"collections", asked(collections)},
-		{"collections/{repository}/{id...}", asked(collection)},
-		{"countries", asked(countries)},
-		{"referrers", asked(referrers)},
+		{"top", usageRoute(top)},
+		{"documents", usageRoute(documents)},
+		{"documents/{identifier}", usageRoute(document)},
+		{"documents/{repository}/{id...}", usageRoute(document)},
+		{"works", usageRoute(works)},
+		{"works/{identifier...}", usageRoute(work)},
+		{"authors", usageRoute(authors)},
+		{"authors/{id...}", usageRoute(author)},
+		{"collections", usageRoute(collections)},
+		{"collections/{repository}/{id...}", usageRoute(collection)},
+		{"countries", usageRoute(countries)},
+		{"referrers", usageRoute(referrers)},
 	}
 }
 
@@ -55,27 +55,27 @@ func routes() []route {
 func Route(site *http.ServeMux, s store.Store, source *stats.Source, provider Provider) {
 	mux := http.NewServeMux()
 	for _, route := range routes() {
-		mux.HandleFunc(Root+route.path, func(w http.ResponseWriter, r *http.Request) {
+		mux.HandleFunc(root+route.path, func(w http.ResponseWriter, r *http.Request) {
 			route.serve(w, &request{Request: r, store: s, source: source})
 		})
 	}
-	handedBack := &reports{provider, source, make(chan struct{}, maxReports)}
+	oas := &reports{provider, source, make(chan struct{}, maxReports)}
 	for _, format := range reportFormats() {
-		mux.Handle(Root+format.path, handedBack.handler(format))
+		mux.Handle(root+format.path, oas.handler(format))
 	}
-	mux.HandleFunc(Root, func(w http.ResponseWriter, r *http.Request) {
-		refuse(w, r, notFound("there is no such route; %s lists them", Root))
+	mux.HandleFunc(root, func(w http.ResponseWriter, r *http.Request) {
+		refuse(w, r, notFound("there is no such route; %s lists them", root))
 	})
-	site.Handle(Root, open(mux))
+	site.Handle(root, readOnly(mux))
 	// The router's own redirect is absolute, and would drop a path prefix.
-	site.HandleFunc(strings.TrimSuffix(Root, "/"), func(w http.ResponseWriter, _ *http.Request) {
-		w.Header().Set("Location", path.Base(Root)+"/")
+	site.HandleFunc(strings.TrimSuffix(root, "/"), func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Location", path.Base(root)+"/")
 		w.WriteHeader(http.StatusPermanentRedirect)
 	})
 }
 
-// open lets any site's scripts read, and no one write.
-func open(next http.Handler) http.Handler {
+// readOnly lets any site's scripts read, and no one write.
+func readOnly(next http.Handler) http.Handler {
 	const methods = "GET, HEAD, OPTIONS"
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		h := w.Header()
@@ -163,7 +163,7 @@ func refuse(w http.ResponseWriter, r *http.Request, err error) {
 	_ = json.NewEncoder(w).Encode(answer)
 }
 
-// published lists the paths below Root as the description writes them.
+// published lists the paths below root as the description writes them.
 func published() (paths []string) {
 	for _, route := range routes() {
 		paths = append(paths, strings.NewReplacer("{$}", "", "...", "").Replace(route.path))

@@ -25,7 +25,7 @@ func TestDescriptionHasExactlyTheRoutes(t *testing.T) {
 	}
 	var served []string
 	for _, path := range published() {
-		served = append(served, Root+path)
+		served = append(served, root+path)
 	}
 	slices.Sort(served)
 	if described := slices.Sorted(maps.Keys(d.Paths.Map())); !slices.Equal(described, served) {
@@ -48,7 +48,7 @@ func TestTheRootsRedirectKeepsAPrefix(t *testing.T) {
 func TestTroubleIs503AndKeepsItsCause(t *testing.T) {
 	for want, err := range map[string]error{"too many": stats.ErrBusy, "cannot be read": errors.New("dial db.internal")} {
 		w := httptest.NewRecorder()
-		refuse(w, httptest.NewRequest(http.MethodGet, Root+"top", nil), err)
+		refuse(w, httptest.NewRequest(http.MethodGet, root+"top", nil), err)
 		if body := w.Body.String(); w.Code != 503 || w.Header().Get("Retry-After") == "" || !strings.Contains(body, want) || strings.Contains(body, "db.internal") {
 			t.Errorf("%v: got %d %s", err, w.Code, body)
 		}

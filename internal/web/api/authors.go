@@ -30,7 +30,7 @@ func personOf(a *stats.Author) person {
 	return person{a.ID, a.Name, a.ORCID, a.DAI, len(a.Works)}
 }
 
-func (q *inquiry) authors(list []stats.AuthorFigures) ranking[stats.AuthorFigures, authorRow] {
+func (q *usageRequest) authors(list []stats.AuthorFigures) ranking[stats.AuthorFigures, authorRow] {
 	return ranking[stats.AuthorFigures, authorRow]{
 		list,
 		func(a stats.AuthorFigures) counter.Figures { return a.Figures },
@@ -38,7 +38,7 @@ func (q *inquiry) authors(list []stats.AuthorFigures) ranking[stats.AuthorFigure
 	}
 }
 
-func authors(q *inquiry) ([]authorRow, error) {
+func authors(q *usageRequest) ([]authorRow, error) {
 	if text := q.searchText(); text != "" {
 		found, err := q.now.Search(q.Context(), q.Question, text)
 		return q.authors(found.Authors).page(q), err
@@ -50,7 +50,7 @@ func authors(q *inquiry) ([]authorRow, error) {
 	return q.authors(a.Authors).page(q), nil
 }
 
-func author(q *inquiry) (*authorUsage, error) {
+func author(q *usageRequest) (*authorUsage, error) {
 	who, err := q.findAuthor(stats.PathID(q.PathValue("id"), q.parameters))
 	if err != nil {
 		return nil, err
@@ -62,7 +62,7 @@ func author(q *inquiry) (*authorUsage, error) {
 	return &authorUsage{personOf(who), q.usage(&a.Answer), q.works(a.Works()).head(q), q.documents(a.Documents).head(q)}, nil
 }
 
-func (q *inquiry) findAuthor(id string) (*stats.Author, error) {
+func (q *usageRequest) findAuthor(id string) (*stats.Author, error) {
 	if a := q.now.Directory.Author(id); a != nil {
 		return a, nil
 	}

@@ -33,7 +33,7 @@ func nameOf(c *stats.Collection) collectionName {
 }
 
 // collections sums from the overview, which is one scan however many collections there are.
-func collections(q *inquiry) ([]collectionRow, error) {
+func collections(q *usageRequest) ([]collectionRow, error) {
 	a, err := q.now.Overview(q.Context(), q.Question)
 	if err != nil {
 		return nil, err
@@ -69,7 +69,7 @@ func collections(q *inquiry) ([]collectionRow, error) {
 	}.page(q), nil
 }
 
-func collection(q *inquiry) (*collectionUsage, error) {
+func collection(q *usageRequest) (*collectionUsage, error) {
 	q.Repository = q.PathValue("repository")
 	c, err := q.findCollection(q.Repository, stats.PathID(q.PathValue("id"), q.parameters))
 	if err != nil {
@@ -82,7 +82,7 @@ func collection(q *inquiry) (*collectionUsage, error) {
 	return &collectionUsage{nameOf(c), q.usage(a), q.documents(a.Documents).head(q)}, nil
 }
 
-func (q *inquiry) findCollection(repository, id string) (*stats.Collection, error) {
+func (q *usageRequest) findCollection(repository, id string) (*stats.Collection, error) {
 	if c := q.now.Directory.Collection(repository, id); c != nil {
 		return c, nil
 	}

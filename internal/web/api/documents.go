@@ -42,7 +42,7 @@ type documentUsage struct {
 	AllCopies   *provided                 `json:"all_copies,omitempty"`
 }
 
-func (q *inquiry) cite(name store.Document) citation {
+func (q *usageRequest) cite(name store.Document) citation {
 	c := citation{Repository: name.Repository, Document: name.ID}
 	d := q.now.Directory.Get(name.Repository, name.ID)
 	if d == nil {
@@ -65,7 +65,7 @@ func (q *inquiry) cite(name store.Document) citation {
 	return c
 }
 
-func (q *inquiry) documents(list []stats.DocumentFigures) ranking[stats.DocumentFigures, documentRow] {
+func (q *usageRequest) documents(list []stats.DocumentFigures) ranking[stats.DocumentFigures, documentRow] {
 	return ranking[stats.DocumentFigures, documentRow]{
 		list,
 		func(d stats.DocumentFigures) counter.Figures { return d.Figures },
@@ -75,9 +75,9 @@ func (q *inquiry) documents(list []stats.DocumentFigures) ranking[stats.Document
 	}
 }
 
-func (q *inquiry) searchText() string { return strings.TrimSpace(q.parameters.Get("q")) }
+func (q *usageRequest) searchText() string { return strings.TrimSpace(q.parameters.Get("q")) }
 
-func documents(q *inquiry) ([]documentRow, error) {
+func documents(q *usageRequest) ([]documentRow, error) {
 	if q.searchText() == "" {
 		a, err := q.narrowed()
 		if err != nil {
@@ -86,13 +86,13 @@ func documents(q *inquiry) ([]documentRow, error) {
 		return q.documents(a.Documents).page(q), nil
 	}
 	if q.parameters.Get("document")+q.parameters.Get("author")+q.parameters.Get("collection") != "" {
-		return nil, wrong("q", "it cannot be combined with document, author or collection; leave one out")
+		return nil, badParameter("q", "it cannot be combined with document, author or collection; leave one out")
 	}
 	found, err := q.now.Search(q.Context(), q.Question, q.searchText())
 	return q.documents(found.Documents).page(q), err
 }
 
-func document(q *inquiry) (*documentUsage, error) {
+func document(q *usageRequest) (*documentUsage, error) {
 	name, err := q.findDocument()
 	if err != nil {
 		return nil, err
@@ -116,7 +116,7 @@ func byStandard(d *stats.Detail) map[string]export.Figures {
 
 // findDocument returns the one document that the path names. The parameter repository
 // chooses among those that share an identifier.
-func (q *inquiry) findDocument() (store.Document, error) {
+func (q *usageRequest) findDocument() (store.Document, error) {
 	repository := cmp.Or(q.PathValue("repository"), q.PathValue("identifier"))
 	match, err := q.now.FindDocuments(q.Context(), repository, stats.PathID(q.PathValue("id"), q.parameters))
 	if err != nil {

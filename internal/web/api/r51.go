@@ -15,30 +15,30 @@ import (
 	"github.com/footfall-stats/footfall/internal/report"
 )
 
-// atOnce is how many item reports are made at a time, and how many other answers that read the store.
-const atOnce = 2
+// maxConcurrent is how many item reports are made at a time, and how many other answers that read the store.
+const maxConcurrent = 2
 
-// api serves the COUNTER API of Release 5.1.
-type api struct {
+// counterAPI serves the COUNTER API of Release 5.1.
+type counterAPI struct {
 	*report.Source
 	settings *config.InForce
 	// large and small are semaphores. Item reports have their own, so that they do not hold up the small answers.
 	large, small chan struct{}
-	patience     time.Duration // how long a request waits for a semaphore
+	timeout      time.Duration // how long a request waits for a semaphore
 }
 
 // RouteCounter adds the routes below /r51/. Each request is answered from source, with the
 // settings that are in force at that time.
 func RouteCounter(mux *http.ServeMux, source *report.Source, settings *config.InForce) {
-	newAPI(source, settings).route(mux)
+	newCounterAPI(source, settings).route(mux)
 }
 
-func newAPI(source *report.Source, settings *config.InForce) *api {
-	return &api{Source: source, settings: settings, large: make(chan struct{}, atOnce), small: make(chan struct{}, atOnce), patience: 15 * time.Second}
+func newCounterAPI(source *report.Source, settings *config.InForce) *counterAPI {
+	return &counterAPI{Source: source, settings: settings, large: make(chan struct{}, maxConcurrent), small: make(chan struct{}, maxConcurrent), timeout: 15 * time.Second}
 }
 
 // withCurrentSettings returns a copy for one request. It shares the semaphores with the original.
-func (a *api) withCurrentSettings() *api {
+func (a *counterAPI) withCurrentSettings() *counterAPI {
 	source := *a.Source
 	source.Settings = a.settings.Current()
 	current := *a
@@ -46,9 +46,9 @@ func (a *api) withCurrentSettings() *api {
 	return &current
 }
 
-func (a *api) route(mux *http.ServeMux) {
-	routes := map[string]func(*api, http.ResponseWriter, *http.Request, url.Values) error{
-		"status": (*api).status, "members": (*api).members, "reports": (*api).reports, "reports/{id}": (*api).report,
+func (a *counterAPI) route(mux *http.ServeMux) {
+	routes := map[string]func(*counterAPI, http.ResponseWriter, *http.Request, url.Values) error{
+		"status": (*counterAPI).status, "members": (*counterAPI).members, "reports": (*counterAPI).reports, "reports/{id}": (*counterAPI).report,
 	}
 	for path, method := range routes {
 		handler := answer(func(w http.ResponseWriter, r *http.Request, given url.Values) error {
@@ -103,7 +103,7 @@ func send[T any](w http.ResponseWriter, value T) {
 }
 
 // admit checks a request in the order of the exceptions' codes.
-func (a *api) admit(given url.Values, required ...string) error {
+func (a *counterAPI) admit(given url.Values, required ...string) error {
 	for _, name := range append(required, "customer_id") {
 		if given.Get(name) == "" {
 			return report.Insufficient.Because(name + " is missing" + hints[name])
@@ -128,24 +128,24 @@ var hints = map[string]string{
 }
 
 // enter waits for a free slot of a semaphore, and returns the function that frees it again.
-func (a *api) enter(r *http.Request, places chan struct{}) (leave func(), err error) {
-	leave = func() { <-places }
-	select { // a free place is taken even if the process was held up for longer than its patience
-	case places <- struct{}{}:
+func (a *counterAPI) enter(r *http.Request, slots chan struct{}) (leave func(), err error) {
+	leave = func() { <-slots }
+	select { // a free place is taken even if the process was held up for longer than its timeout
+	case slots <- struct{}{}:
 		return leave, nil
 	default:
 	}
 	select {
-	case places <- struct{}{}:
+	case slots <- struct{}{}:
 		return leave, nil
-	case <-time.After(a.patience):
+	case <-time.After(a.timeout):
 		return nil, report.Busy.Because("other reports are being made; try again in a minute")
 	case <-r.Context().Done():
 		return nil, r.Context().Err()
 	}
 }
 
-func (a *api) status(w http.ResponseWriter, r *http.Request, _ url.Values) error {
+func (a *counterAPI) status(w http.ResponseWriter, r *http.Request, _ url.Values) error {
 	type status struct {
 		Description    string
 		Active         bool   `json:"Service_Active"`
@@ -156,7 +156,7 @@ func (a *api) status(w http.ResponseWriter, r *http.Request, _ url.Values) error
 	return nil
 }
 
-func (a *api) members(w http.ResponseWriter, _ *http.Request, given url.Values) error {
+func (a *counterAPI) members(w http.ResponseWriter, _ *http.Request, given url.Values) error {
 	if err := a.admit(given); err != nil {
 		return err
 	}
@@ -171,7 +171,7 @@ func (a *api) members(w http.ResponseWriter, _ *http.Request, given url.Values) 
 	return nil
 }
 
-func (a *api) reports(w http.ResponseWriter, r *http.Request, given url.Values) error {
+func (a *counterAPI) reports(w http.ResponseWriter, r *http.Request, given url.Values) error {
 	if err := a.admit(given); err != nil {
 		return err
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/report"
 )
 
-func (a *api) report(w http.ResponseWriter, r *http.Request, given url.Values) error {
+func (a *counterAPI) report(w http.ResponseWriter, r *http.Request, given url.Values) error {
 	kind := report.KindByID(r.PathValue("id"))
 	if kind == nil {
 		http.Error(w, "There is no such report. Choose from ir, ir_a1, pr and pr_p1.", http.StatusNotFound)
@@ -26,11 +26,11 @@ func (a *api) report(w http.ResponseWriter, r *http.Request, given url.Values) e
 	if err != nil {
 		return err
 	}
-	places := a.small
+	slots := a.small
 	if kind.Items {
-		places = a.large
+		slots = a.large
 	}
-	leave, err := a.enter(r, places)
+	leave, err := a.enter(r, slots)
 	if err != nil {
 		return err
 	}
@@ -57,7 +57,7 @@ func (a *api) report(w http.ResponseWriter, r *http.Request, given url.Values) e
 }
 
 // months reads the dates. A day stands for its whole month.
-func (a *api) months(given url.Values) (from, until event.Month, err error) {
+func (a *counterAPI) months(given url.Values) (from, until event.Month, err error) {
 	day := func(name string, ofMonth func(event.Month) event.Day) (event.Day, error) {
 		if month, err := event.ParseMonth(given.Get(name)); err == nil {
 			return ofMonth(month), nil

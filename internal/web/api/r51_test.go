@@ -13,14 +13,14 @@ import (
 	"github.com/footfall-stats/footfall/internal/store/sqlite"
 )
 
-func serve(t *testing.T) (a *api, want func(route string, status int, text string)) {
+func serve(t *testing.T) (a *counterAPI, want func(route string, status int, text string)) {
 	t.Helper()
 	s, err := sqlite.Open(t.Context(), filepath.Join(t.TempDir(), "store"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = s.Close() })
-	a = newAPI(&report.Source{Store: s, Zone: time.UTC, Now: time.Now}, config.NewInForce(config.Defaults()))
+	a = newCounterAPI(&report.Source{Store: s, Zone: time.UTC, Now: time.Now}, config.NewInForce(config.Defaults()))
 	mux := http.NewServeMux()
 	a.route(mux)
 	return a, func(route string, status int, text string) {
@@ -35,8 +35,8 @@ func serve(t *testing.T) (a *api, want func(route string, status int, text strin
 
 func TestOnlySoManyItemReportsRunAtOnce(t *testing.T) {
 	a, want := serve(t)
-	a.patience = 0
-	for range atOnce {
+	a.timeout = 0
+	for range maxConcurrent {
 		a.large <- struct{}{}
 	}
 	want("reports/ir", 503, `"Code":1010`)

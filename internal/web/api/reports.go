@@ -14,9 +14,9 @@ import (
 )
 
 const (
-	// maxReports is how many reports with a wildcard are made at once; others wait for reportPatience.
-	maxReports     = 2
-	reportPatience = 30 * time.Second
+	// maxReports is how many reports with a wildcard are made at once; others wait for reportTimeout.
+	maxReports    = 2
+	reportTimeout = 30 * time.Second
 )
 
 // Provider is what the counts that are handed back need to know of this server.
@@ -30,7 +30,7 @@ type Provider struct {
 type reports struct {
 	Provider
 	source *stats.Source
-	places chan struct{}
+	slots  chan struct{}
 }
 
 type reportFormat struct {
@@ -101,9 +101,9 @@ func (s *reports) read(r *http.Request, each func(*report.OASRequest, report.OAS
 	}
 	if _, open := asked.Identifier.Head(); open {
 		select {
-		case s.places <- struct{}{}:
-			defer func() { <-s.places }()
-		case <-time.After(reportPatience):
+		case s.slots <- struct{}{}:
+			defer func() { <-s.slots }()
+		case <-time.After(reportTimeout):
 			return stats.ErrBusy
 		case <-r.Context().Done():
 			return r.Context().Err()

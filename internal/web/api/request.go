@@ -24,7 +24,7 @@ type request struct {
 	next       string // the next page's URL, once one is known to exist
 }
 
-func wrong(parameter, format string, args ...any) error {
+func badParameter(parameter, format string, args ...any) error {
 	return &stats.ParameterError{Parameter: parameter, Err: fmt.Errorf(format, args...)}
 }
 
@@ -34,17 +34,17 @@ func (r *request) continues(s stats.Selection) {
 	r.next = "?" + r.parameters.Encode()
 }
 
-// inquiry is a request with its parameters parsed, and the state of the store when it came.
-type inquiry struct {
+// usageRequest is a request with its parameters parsed, and the state of the store when it came.
+type usageRequest struct {
 	*request
 	stats.Selection
 	now *stats.State
 }
 
-// asked makes a route of a function that needs the parsed parameters and the store's state.
-func asked[T any](answer func(*inquiry) (T, error)) func(*request) ([]byte, error) {
+// usageRoute makes a route of a function that needs the parsed parameters and the store's state.
+func usageRoute[T any](answer func(*usageRequest) (T, error)) func(*request) ([]byte, error) {
 	return encoded(func(r *request) (none T, err error) {
-		q := &inquiry{request: r}
+		q := &usageRequest{request: r}
 		q.Selection, err = stats.ParseSelection(r.parameters.Get, stats.Defaults{Period: store.Monthly, Metric: "downloads", Limit: usualLimit})
 		if err != nil {
 			return none, err
@@ -65,17 +65,17 @@ type ranking[T, Row any] struct {
 }
 
 // head returns the first rows, for an answer that holds several rankings.
-func (r ranking[T, Row]) head(q *inquiry) []Row { return r.cut(q, 0) }
+func (r ranking[T, Row]) head(q *usageRequest) []Row { return r.cut(q, 0) }
 
 // page returns the rows of an answer that is just this ranking.
-func (r ranking[T, Row]) page(q *inquiry) []Row {
+func (r ranking[T, Row]) page(q *usageRequest) []Row {
 	if len(r.entries)-q.Offset > q.Limit {
 		q.continues(q.Selection)
 	}
 	return r.cut(q, q.Offset)
 }
 
-func (r ranking[T, Row]) cut(q *inquiry, offset int) []Row {
+func (r ranking[T, Row]) cut(q *usageRequest, offset int) []Row {
 	entries := r.entries
 	if q.Metric == "views" {
 		entries = slices.Clone(entries)

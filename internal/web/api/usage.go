@@ -31,9 +31,11 @@ type part struct {
 	export.Figures
 }
 
-func (q *inquiry) publish(f counter.Figures) export.Figures { return export.Publish(q.Standard, f) }
+func (q *usageRequest) publish(f counter.Figures) export.Figures {
+	return export.Publish(q.Standard, f)
+}
 
-func (q *inquiry) usage(a *stats.Answer) usage {
+func (q *usageRequest) usage(a *stats.Answer) usage {
 	u := usage{
 		Standard: q.Standard.Name(), From: dayOrNull(q.From), Until: dayOrNull(q.Until), Total: q.publish(a.Total),
 		Trend: []point{}, Countries: q.parts(a.Countries).head(q), Referrers: q.parts(a.Referrers).head(q),
@@ -47,7 +49,7 @@ func (q *inquiry) usage(a *stats.Answer) usage {
 	return u
 }
 
-func (q *inquiry) parts(list []stats.Part) ranking[stats.Part, part] {
+func (q *usageRequest) parts(list []stats.Part) ranking[stats.Part, part] {
 	return ranking[stats.Part, part]{list, func(p stats.Part) counter.Figures { return p.Figures }, func(p stats.Part) part {
 		if p.Name == "" {
 			return part{nil, q.publish(p.Figures)}
@@ -57,14 +59,14 @@ func (q *inquiry) parts(list []stats.Part) ranking[stats.Part, part] {
 }
 
 // narrowed answers for the document, author or collection that a parameter names, or else for all.
-func (q *inquiry) narrowed() (*stats.Answer, error) {
+func (q *usageRequest) narrowed() (*stats.Answer, error) {
 	var chosen string
 	for _, name := range [...]string{"document", "author", "collection"} {
 		if q.parameters.Get(name) == "" {
 			continue
 		}
 		if chosen != "" {
-			return nil, wrong(name, "it cannot be combined with %s; leave one out", chosen)
+			return nil, badParameter(name, "it cannot be combined with %s; leave one out", chosen)
 		}
 		chosen = name
 	}
@@ -83,7 +85,7 @@ func (q *inquiry) narrowed() (*stats.Answer, error) {
 		return &j.Answer, nil
 	case "collection":
 		if q.Repository == "" {
-			return nil, wrong("repository", "a collection needs it")
+			return nil, badParameter("repository", "a collection needs it")
 		}
 		c, err := q.findCollection(q.Repository, id)
 		if err != nil {
@@ -94,7 +96,7 @@ func (q *inquiry) narrowed() (*stats.Answer, error) {
 	return q.now.Overview(q.Context(), q.Question)
 }
 
-func (q *inquiry) few(documents ...store.Document) (*stats.Answer, error) {
+func (q *usageRequest) few(documents ...store.Document) (*stats.Answer, error) {
 	d, err := q.now.Detail(q.Context(), q.Question, documents...)
 	if err != nil {
 		return nil, err
@@ -102,7 +104,7 @@ func (q *inquiry) few(documents ...store.Document) (*stats.Answer, error) {
 	return &d.Answer, nil
 }
 
-func countries(q *inquiry) ([]part, error) {
+func countries(q *usageRequest) ([]part, error) {
 	a, err := q.narrowed()
 	if err != nil {
 		return nil, err
@@ -110,7 +112,7 @@ func countries(q *inquiry) ([]part, error) {
 	return q.parts(a.Countries).page(q), nil
 }
 
-func referrers(q *inquiry) ([]part, error) {
+func referrers(q *usageRequest) ([]part, error) {
 	a, err := q.narrowed()
 	if err != nil {
 		return nil, err
@@ -124,7 +126,7 @@ type topLists struct {
 	Authors   []authorRow   `json:"authors"`
 }
 
-func top(q *inquiry) (*topLists, error) {
+func top(q *usageRequest) (*topLists, error) {
 	a, err := q.now.Overview(q.Context(), q.Question)
 	if err != nil {
 		return nil, err

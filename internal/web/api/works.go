@@ -45,7 +45,7 @@ type workUsage struct {
 	Explanation  stats.Explanation         `json:"explanation"`
 }
 
-func (q *inquiry) nameWork(document store.Document) workName {
+func (q *usageRequest) nameWork(document store.Document) workName {
 	d := q.now.Directory
 	r := d.WorkRecord(document)
 	w := workName{ID: d.WorkID(document), Title: r.Title, Type: r.Type, Date: r.Date, Identifiers: r.Identifiers, Stock: len(d.Copies(document))}
@@ -55,7 +55,7 @@ func (q *inquiry) nameWork(document store.Document) workName {
 	return w
 }
 
-func (q *inquiry) works(list []stats.DocumentFigures) ranking[stats.DocumentFigures, workRow] {
+func (q *usageRequest) works(list []stats.DocumentFigures) ranking[stats.DocumentFigures, workRow] {
 	return ranking[stats.DocumentFigures, workRow]{
 		list,
 		func(w stats.DocumentFigures) counter.Figures { return w.Figures },
@@ -65,10 +65,10 @@ func (q *inquiry) works(list []stats.DocumentFigures) ranking[stats.DocumentFigu
 	}
 }
 
-func works(q *inquiry) ([]workRow, error) {
+func works(q *usageRequest) ([]workRow, error) {
 	onlyShared, err := strconv.ParseBool(cmp.Or(q.parameters.Get("shared"), "false"))
 	if err != nil {
-		return nil, wrong("shared", "%q is neither true nor false", q.parameters.Get("shared"))
+		return nil, badParameter("shared", "%q is neither true nor false", q.parameters.Get("shared"))
 	}
 	a, err := q.now.Overview(q.Context(), q.Question)
 	if err != nil {
@@ -94,7 +94,7 @@ func works(q *inquiry) ([]workRow, error) {
 	return q.works(list).page(q), nil
 }
 
-func work(q *inquiry) (*workUsage, error) {
+func work(q *usageRequest) (*workUsage, error) {
 	identifier := stats.PathID(q.PathValue("identifier"), q.parameters)
 	found, err := q.now.FindWorks(q.Context(), identifier)
 	switch {
@@ -120,7 +120,7 @@ func work(q *inquiry) (*workUsage, error) {
 }
 
 // workOf returns the work of a document that has other copies here, or nil.
-func (q *inquiry) workOf(document store.Document) (*workRow, error) {
+func (q *usageRequest) workOf(document store.Document) (*workRow, error) {
 	if q.now.Directory.Work(document) == nil {
 		return nil, nil //nolint:nilnil // most documents have no other copy
 	}
@@ -129,7 +129,7 @@ func (q *inquiry) workOf(document store.Document) (*workRow, error) {
 }
 
 // severalDocuments answers an identifier that does not name one document.
-func (q *inquiry) severalDocuments(identifier string, hits []store.Document) error {
+func (q *usageRequest) severalDocuments(identifier string, hits []store.Document) error {
 	advice := "list them with documents?q="
 	if found := q.now.Directory.FirstCopies(hits); len(found) == 1 {
 		advice = "ask for their work, works/" + q.now.Directory.WorkID(found[0])
@@ -149,7 +149,7 @@ type provided struct {
 	Downloads int64     `json:"downloads"`
 }
 
-func (q *inquiry) provided(document store.Document) *provided {
+func (q *usageRequest) provided(document store.Document) *provided {
 	f := q.now.Provided.Of(document, q.From, q.Until)
 	if f == nil {
 		return nil

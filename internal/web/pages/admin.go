@@ -19,7 +19,7 @@ type adminPage struct {
 	Unread, Unscanned string
 	Advice            []string
 	Accounts          []sourceAccount
-	Findings          *Findings
+	Findings          *findings
 }
 
 type sourceAccount struct {
@@ -48,30 +48,30 @@ type reasonAccount struct {
 // Admin returns the operator's page. It shows hosts, paths and user agents, so
 // the caller must guard it. Own is this process's monitor, or nil.
 func (p *Pages) Admin(own *monitor.Monitor) http.Handler {
-	finder := NewFinder(p.in)
-	return p.handle(func(v *visit) error {
+	scans := newFinder(p.counts)
+	return p.handle(func(v *request) error {
 		var page adminPage
 		var err error
 		// Unlike the public, the operator is told why the store fails.
-		page.Status, err = p.in.Status(v.r.Context(), own)
+		page.Status, err = p.counts.Status(v.r.Context(), own)
 		if err != nil {
 			page.Unread = err.Error()
 			v.status = http.StatusServiceUnavailable
-			return render(v, adminView, v.say("admin.title"), page)
+			return render(v, adminView, v.text("admin.title"), page)
 		}
-		page.Findings, err = finder.Latest(v.r.Context())
+		page.Findings, err = scans.newest(v.r.Context())
 		if err != nil {
 			page.Unscanned = err.Error()
 		}
 		for _, source := range page.Sources {
 			page.Accounts = append(page.Accounts, accountOfSource(source))
 		}
-		held, err := p.in.Catalog(v.r.Context())
+		held, err := p.counts.Catalog(v.r.Context())
 		if err != nil {
 			return err
 		}
-		page.Advice = v.advise(&page, held.Version() > 0, p.in.Settings.Current().GeoIP != "")
-		return render(v, adminView, v.say("admin.title"), page)
+		page.Advice = v.advise(&page, held.Version() > 0, p.counts.Settings.Current().GeoIP != "")
+		return render(v, adminView, v.text("admin.title"), page)
 	})
 }
 
@@ -102,9 +102,9 @@ func accountOfSource(source monitor.SourceReport) sourceAccount {
 }
 
 // advise returns advice on gaps in the setup that no process reports as a warning.
-func (v *visit) advise(page *adminPage, hasCatalog, hasCountries bool) (advice []string) {
+func (v *request) advise(page *adminPage, hasCatalog, hasCountries bool) (advice []string) {
 	if len(page.Months) == 0 {
-		advice = append(advice, v.say("admin.advice.empty"))
+		advice = append(advice, v.text("admin.advice.empty"))
 	}
 	var unreadable []string
 	for _, source := range page.Sources {
@@ -113,15 +113,15 @@ func (v *visit) advise(page *adminPage, hasCatalog, hasCountries bool) (advice [
 		}
 	}
 	if len(unreadable) > 0 {
-		advice = append(advice, v.say("admin.advice.unreadable", strings.Join(unreadable, ", ")))
+		advice = append(advice, v.text("admin.advice.unreadable", strings.Join(unreadable, ", ")))
 	}
 	if page.Findings != nil && page.Findings.AllUnresolved > 0 {
-		advice = append(advice, v.say("admin.advice.unresolved"))
+		advice = append(advice, v.text("admin.advice.unresolved"))
 	} else if !hasCatalog {
-		advice = append(advice, v.say("admin.advice.catalog"))
+		advice = append(advice, v.text("admin.advice.catalog"))
 	}
 	if !hasCountries {
-		advice = append(advice, v.say("admin.advice.countries"))
+		advice = append(advice, v.text("admin.advice.countries"))
 	}
 	return advice
 }

@@ -15,8 +15,8 @@ const maxCachedBytes = 32 * mebibyte
 // sendCached answers with a cached page and reports true. If there is none, it arranges
 // for the page to be cached once it is made. The key holds all that the page depends on,
 // so an outdated page is never found, and drops out in time.
-func (p *Pages) sendCached(q *inquiry) bool {
-	settings := p.in.Settings.Current()
+func (p *Pages) sendCached(q *usageRequest) bool {
+	settings := p.counts.Settings.Current()
 	// A provider's figures change without the store's counts.
 	if slices.ContainsFunc(settings.Repositories, func(r config.Repository) bool { return r.Provider.URL != "" }) {
 		return false

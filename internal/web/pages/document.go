@@ -14,7 +14,7 @@ const maxPeople = 30
 
 // redirectOrRefuse answers a URL that is not a document's own: with a redirect to the
 // document, work or search that it stands for, or with 404.
-func (q *inquiry) redirectOrRefuse(match stats.Match) error {
+func (q *usageRequest) redirectOrRefuse(match stats.Match) error {
 	works := q.now.Directory.FirstCopies(match.Documents)
 	switch {
 	case len(works) == 0 && q.id() != "" && q.where(q.r.PathValue("repository")) == "":
@@ -29,8 +29,8 @@ func (q *inquiry) redirectOrRefuse(match stats.Match) error {
 	return q.redirect("?q=" + url.QueryEscape(match.Text))
 }
 
-func (p *Pages) document(v *visit) error {
-	q, err := p.inquire(v)
+func (p *Pages) document(v *request) error {
+	q, err := p.parseUsageRequest(v)
 	if err != nil {
 		return err
 	}
@@ -56,8 +56,8 @@ func (p *Pages) document(v *visit) error {
 		return err
 	}
 	r := &report{
-		Kind: joined(v.say("document"), q.where(name.Repository)), Heading: q.title(name), Form: q.form(false),
-		Ever: v.say("document.ever", v.lang.Number(ever.Downloads), v.lang.Number(ever.Views)), Snippets: p.snippets(q, name),
+		Kind: joined(v.text("document"), q.where(name.Repository)), Heading: q.title(name), Form: q.form(false),
+		Ever: v.text("document.ever", v.lang.Number(ever.Downloads), v.lang.Number(ever.Views)), Snippets: p.snippets(q, name),
 		answer: &d.Answer, documents: []store.Document{name}, verdicts: d.Verdicts,
 		lists: []*list{q.countryList(&d.Answer), q.referrerList(&d.Answer), q.fileList(d), q.standardList(d)},
 	}
@@ -73,10 +73,10 @@ func (p *Pages) document(v *visit) error {
 }
 
 // describe adds what the catalog knows of a document.
-func (q *inquiry) describe(r *report, d *catalog.Document) {
+func (q *usageRequest) describe(r *report, d *catalog.Document) {
 	for i, author := range q.now.Directory.AuthorsOf(d.Ref()) {
 		if i == maxPeople {
-			r.People = append(r.People, anchor{Text: q.say("document.others")})
+			r.People = append(r.People, anchor{Text: q.text("document.others")})
 			break
 		}
 		r.People = append(r.People, anchor{cmp.Or(d.Authors[i].Name, author.ID), q.link(pathOf("authors", author.ID))})
@@ -85,7 +85,7 @@ func (q *inquiry) describe(r *report, d *catalog.Document) {
 		r.Facts = append(r.Facts, anchor{Text: d.Date[:min(4, len(d.Date))]})
 	}
 	if link := webLink(d.URL); link != "" {
-		r.Facts = append(r.Facts, anchor{q.say("document.open"), link})
+		r.Facts = append(r.Facts, anchor{q.text("document.open"), link})
 	}
 	for _, identifier := range d.Identifiers {
 		r.Facts = append(r.Facts, anchor{identifier, catalog.IdentifierURL(identifier)})
@@ -96,6 +96,6 @@ func (q *inquiry) describe(r *report, d *catalog.Document) {
 		}
 	}
 	if d.Deleted {
-		r.Notices = append(r.Notices, notice{Text: q.say("document.withdrawn")})
+		r.Notices = append(r.Notices, notice{Text: q.text("document.withdrawn")})
 	}
 }

@@ -19,9 +19,9 @@ import (
 )
 
 const (
-	// maxExports is how many long answers are made at once; others wait for exportPatience.
-	maxExports     = 2
-	exportPatience = 10 * time.Second
+	// maxExports is how many long answers are made at once; others wait for exportTimeout.
+	maxExports    = 2
+	exportTimeout = 10 * time.Second
 	// fewRows is the most rows of an answer that does not count as long.
 	fewRows = 1000
 )
@@ -29,7 +29,7 @@ const (
 var mediaTypes = map[string]string{"csv": "text/csv; charset=utf-8", "json": "application/json"}
 
 // download answers with what write writes. A long answer is sent as it is made.
-func (p *Pages) download(q *inquiry, name string, long bool, write func(io.Writer) error) error {
+func (p *Pages) download(q *usageRequest, name string, long bool, write func(io.Writer) error) error {
 	announce := func() {
 		q.headers(mediaTypes[q.format])
 		q.w.Header().Set("Access-Control-Allow-Origin", "*")
@@ -49,7 +49,7 @@ func (p *Pages) download(q *inquiry, name string, long bool, write func(io.Write
 	select {
 	case p.exports <- struct{}{}:
 		defer func() { <-p.exports }()
-	case <-time.After(exportPatience):
+	case <-time.After(exportTimeout):
 		return stats.ErrBusy
 	case <-q.ctx.Done():
 		return q.ctx.Err()
@@ -65,8 +65,8 @@ func (p *Pages) download(q *inquiry, name string, long bool, write func(io.Write
 }
 
 // sendCounts answers as the command counts does, for a report's documents.
-func (p *Pages) sendCounts(q *inquiry, r *report) error {
-	documents, from := r.documents, p.in.Store
+func (p *Pages) sendCounts(q *usageRequest, r *report) error {
+	documents, from := r.documents, p.counts.Store
 	if r.shares {
 		from = stats.Shares{Store: from}
 	}
@@ -84,7 +84,7 @@ func (p *Pages) sendCounts(q *inquiry, r *report) error {
 	})
 }
 
-func (p *Pages) sendList(q *inquiry, l *list) error {
+func (p *Pages) sendList(q *usageRequest, l *list) error {
 	return p.download(q, l.name, l.length > fewRows, func(w io.Writer) error {
 		columns := slices.Concat(l.columns, export.FigureColumns())
 		if q.format == "csv" {
@@ -94,12 +94,12 @@ func (p *Pages) sendList(q *inquiry, l *list) error {
 	})
 }
 
-func (q *inquiry) cells(l *list, i int) (keys, figures []string) {
+func (q *usageRequest) cells(l *list, i int) (keys, figures []string) {
 	r := l.describe(i)
 	return r.keys, export.Publish(cmp.Or(r.standard, q.Standard), l.figures(i)).Cells()
 }
 
-func (q *inquiry) writeCSV(w io.Writer, l *list, columns []string) error {
+func (q *usageRequest) writeCSV(w io.Writer, l *list, columns []string) error {
 	out := csv.NewWriter(w)
 	err := out.Write(columns)
 	for i := 0; i < l.length && err == nil; i++ {
@@ -114,7 +114,7 @@ func (q *inquiry) writeCSV(w io.Writer, l *list, columns []string) error {
 }
 
 // writeJSON writes an array of objects whose keys are the columns, in their order.
-func (q *inquiry) writeJSON(w io.Writer, l *list, columns []string) error {
+func (q *usageRequest) writeJSON(w io.Writer, l *list, columns []string) error {
 	out := bufio.NewWriter(w)
 	fmt.Fprint(out, "[")
 	for i := range l.length {

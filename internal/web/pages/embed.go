@@ -17,9 +17,9 @@ type embedded struct {
 }
 
 // embed is for a frame on a landing page, where an unknown document is just a new one.
-func (p *Pages) embed(v *visit) error {
+func (p *Pages) embed(v *request) error {
 	v.framed = true
-	q, err := p.inquire(v)
+	q, err := p.parseUsageRequest(v)
 	if err != nil {
 		return err
 	}
@@ -36,7 +36,7 @@ func (p *Pages) embed(v *visit) error {
 	q.Repository = ""
 	if !q.hasPeriod() {
 		q.From, q.Until = 0, 0
-		page.Scope = joined(v.say("period.all"), q.lang.standardTitle(q.Standard.Name()))
+		page.Scope = joined(v.text("period.all"), q.lang.standardTitle(q.Standard.Name()))
 	}
 	if q.format != "" {
 		return p.sendCounts(q, &report{documents: []store.Document{name}})
@@ -48,17 +48,17 @@ func (p *Pages) embed(v *visit) error {
 		}
 		page.Link = v.link(pathIn("documents", name.Repository, name.ID))
 	}
-	return render(v, embedView, v.say("site"), page)
+	return render(v, embedView, v.text("site"), page)
 }
 
 // snippet is markup for a landing page.
 type snippet struct{ Title, Advice, Code, Preview string }
 
-func (p *Pages) snippets(q *inquiry, name store.Document) []snippet {
+func (p *Pages) snippets(q *usageRequest, name store.Document) []snippet {
 	if unresolved(name.ID) {
 		return nil
 	}
-	base := p.in.Settings.Current().PublicURL
+	base := p.counts.Settings.Current().PublicURL
 	if base == "" {
 		base = "http://" + q.r.Host
 		if q.r.TLS != nil || q.r.Header.Get("X-Forwarded-Proto") == "https" {
@@ -82,11 +82,11 @@ func (p *Pages) snippets(q *inquiry, name store.Document) []snippet {
 	}
 	badge := chosen("badge/" + url.PathEscape(name.Repository) + "/" + id + ".svg?metric=downloads")
 	return []snippet{
-		{q.say("snippet.badge"), q.say("snippet.badge.advice"), fmt.Sprintf(`<a href="%s"><img src="%s" alt="%s"></a>`,
-			public(chosen(pathIn("documents", name.Repository, name.ID))), public(badge), q.say("downloads")), q.root + badge},
-		{q.say("snippet.embed"), q.say("snippet.embed.advice"), fmt.Sprintf(`<iframe src="%s" title="%s" width="300" height="140" frameborder="0" loading="lazy"></iframe>`,
-			public(chosen(pathIn("embed", name.Repository, name.ID))), q.say("site")), ""},
-		{q.say("snippet.pixel"), q.say("snippet.pixel.advice"), fmt.Sprintf(`<img src="%s" alt="" width="1" height="1">`,
+		{q.text("snippet.badge"), q.text("snippet.badge.advice"), fmt.Sprintf(`<a href="%s"><img src="%s" alt="%s"></a>`,
+			public(chosen(pathIn("documents", name.Repository, name.ID))), public(badge), q.text("downloads")), q.root + badge},
+		{q.text("snippet.embed"), q.text("snippet.embed.advice"), fmt.Sprintf(`<iframe src="%s" title="%s" width="300" height="140" frameborder="0" loading="lazy"></iframe>`,
+			public(chosen(pathIn("embed", name.Repository, name.ID))), q.text("site")), ""},
+		{q.text("snippet.pixel"), q.text("snippet.pixel.advice"), fmt.Sprintf(`<img src="%s" alt="" width="1" height="1">`,
 			public("pixel.gif?repository="+url.QueryEscape(name.Repository)+"&document="+url.QueryEscape(name.ID))), ""},
 	}
 }

@@ -8,13 +8,13 @@ import (
 )
 
 // explanationCard leads from all requests to the counted ones.
-func (q *inquiry) explanationCard(verdicts map[counter.Verdict]int64) template.HTML {
+func (q *usageRequest) explanationCard(verdicts map[counter.Verdict]int64) template.HTML {
 	e := stats.Explain(q.Standard, verdicts)
 	m := &markup{}
 	m.Grow(2 * kibibyte)
-	m.add(`<section class="card" id="explanation"><header><h2 id="explanation-title">`, q.say("explanation"),
-		`</h2></header><table aria-labelledby="explanation-title"><thead><tr><th scope="col">`, q.say("explanation.requests"),
-		`</th><th scope="col" class="n">`, q.say("downloads"), `</th><th scope="col" class="n">`, q.say("views"), "</th></tr></thead><tbody>")
+	m.add(`<section class="card" id="explanation"><header><h2 id="explanation-title">`, q.text("explanation"),
+		`</h2></header><table aria-labelledby="explanation-title"><thead><tr><th scope="col">`, q.text("explanation.requests"),
+		`</th><th scope="col" class="n">`, q.text("downloads"), `</th><th scope="col" class="n">`, q.text("views"), "</th></tr></thead><tbody>")
 	row := func(open, label, detail, sign string, r stats.Requests) {
 		m.add(open+`<th scope="row">`, label)
 		if detail != "" {
@@ -30,37 +30,37 @@ func (q *inquiry) explanationCard(verdicts map[counter.Verdict]int64) template.H
 		}
 		m.add("</tr>\n")
 	}
-	row("<tr>", q.say("explanation.all"), "", "", e.All)
+	row("<tr>", q.text("explanation.all"), "", "", e.All)
 	for _, step := range e.LeftOut {
 		label, detail := q.stepTexts(step)
 		row("<tr>", label, detail, "−", step.Requests)
 	}
-	row(`<tr aria-current="true">`, q.say("explanation.counted", q.lang.standardTitle(q.Standard.Name())), "", "", e.Counted)
-	m.add(`</tbody></table><p class="muted">`, q.say("explanation.note"), "</p></section>")
+	row(`<tr aria-current="true">`, q.text("explanation.counted", q.lang.standardTitle(q.Standard.Name())), "", "", e.Counted)
+	m.add(`</tbody></table><p class="muted">`, q.text("explanation.note"), "</p></section>")
 	return m.html()
 }
 
-func (q *inquiry) stepTexts(step stats.Step) (label, detail string) {
+func (q *usageRequest) stepTexts(step stats.Step) (label, detail string) {
 	d := q.Standard.Definition()
 	switch key := "explanation." + step.Reason; step.Fate {
 	case counter.WrongStatus:
-		return q.say(key, step.Status), ""
+		return q.text(key, step.Status), ""
 	case counter.Robot:
 		if rule := "method.rule." + step.Rule; q.lang.Texts[rule] != "" {
-			return q.say(key, q.say(rule)), ""
+			return q.text(key, q.text(rule)), ""
 		}
-		return q.say(key, step.Rule), ""
+		return q.text(key, step.Rule), ""
 	case counter.LogEcRobotsTxt:
-		return q.say("explanation.robot", "LogEc"), q.say(key)
+		return q.text("explanation.robot", "LogEc"), q.text(key)
 	case counter.LogEcAddress:
-		return q.say("explanation.robot", "LogEc"), q.say(key, q.lang.Number(int64(d.MaxDocuments)))
+		return q.text("explanation.robot", "LogEc"), q.text(key, q.lang.Number(int64(d.MaxDocuments)))
 	case counter.LogEcNetwork:
-		return q.say("explanation.robot", "LogEc"), q.say(key, d.MaxStockPercent)
+		return q.text("explanation.robot", "LogEc"), q.text(key, d.MaxStockPercent)
 	case counter.Incomplete:
-		return q.say(key), q.say(key+".is", d.CompletePercent)
+		return q.text(key), q.text(key+".is", d.CompletePercent)
 	case counter.Repeat:
-		return q.say(key), q.repeats(d)
+		return q.text(key), q.repeats(d)
 	default:
-		return q.say("explanation.method"), q.say("explanation.method.is")
+		return q.text("explanation.method"), q.text("explanation.method.is")
 	}
 }

@@ -17,13 +17,13 @@ const (
 	// Findings are kept for restFactor times as long as they took, so that
 	// reloading the page cannot crowd out the counting.
 	restFactor = 20
-	// patience is how long a caller waits before it makes do with earlier findings.
-	patience    = 5 * time.Second
+	// scanWait is how long a caller waits before it makes do with earlier findings.
+	scanWait    = 5 * time.Second
 	longestScan = 30 * time.Minute
 )
 
-// Findings are the result of one scan.
-type Findings struct {
+// findings are the result of one scan.
+type findings struct {
 	Made   time.Time
 	Robots counting.Robots // of the latest month
 	// Unresolved holds the first of the AllUnresolved keys that the catalog does not know.
@@ -31,21 +31,21 @@ type Findings struct {
 	AllUnresolved int
 }
 
-// Finder scans the store for the operator's page: one scan at a time, and only when the page is asked for.
-type Finder struct {
-	in *counting.Counts
+// finder scans the store for the operator's page: one scan at a time, and only when the page is asked for.
+type finder struct {
+	counts *counting.Counts
 
 	mu       sync.Mutex
-	latest   *Findings
+	latest   *findings
 	err      error
 	rest     time.Time
 	scanning chan struct{} // closed when the scan ends; nil if none runs
 }
 
-func NewFinder(in *counting.Counts) *Finder { return &Finder{in: in} }
+func newFinder(counts *counting.Counts) *finder { return &finder{counts: counts} }
 
-// Latest returns the newest findings, or nil while the first scan still runs.
-func (f *Finder) Latest(ctx context.Context) (*Findings, error) {
+// newest returns the newest findings, or nil while the first scan still runs.
+func (f *finder) newest(ctx context.Context) (*findings, error) {
 	f.mu.Lock()
 	if f.scanning == nil && !time.Now().Before(f.rest) {
 		f.scanning = make(chan struct{})
@@ -57,7 +57,7 @@ func (f *Finder) Latest(ctx context.Context) (*Findings, error) {
 		select {
 		case <-scanning:
 		case <-ctx.Done():
-		case <-time.After(patience):
+		case <-time.After(scanWait):
 		}
 	}
 	f.mu.Lock()
@@ -65,10 +65,10 @@ func (f *Finder) Latest(ctx context.Context) (*Findings, error) {
 	return f.latest, f.err
 }
 
-func (f *Finder) renew(ctx context.Context) {
+func (f *finder) renew(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, longestScan)
 	defer cancel()
-	found := &Findings{Made: time.Now()}
+	found := &findings{Made: time.Now()}
 	err := f.scan(ctx, found)
 
 	f.mu.Lock()
@@ -82,20 +82,20 @@ func (f *Finder) renew(ctx context.Context) {
 	f.scanning = nil
 }
 
-func (f *Finder) scan(ctx context.Context, found *Findings) error {
-	months, err := f.in.Store.Months(ctx)
+func (f *finder) scan(ctx context.Context, found *findings) error {
+	months, err := f.counts.Store.Months(ctx)
 	if err != nil || len(months) == 0 {
 		return err
 	}
-	rules, err := f.in.Rules(ctx)
+	rules, err := f.counts.Rules(ctx)
 	if err != nil {
 		return err
 	}
-	found.Robots, err = rules.TopRobots(ctx, f.in.Store, months[len(months)-1].Month, f.in.Zone, shown)
+	found.Robots, err = rules.TopRobots(ctx, f.counts.Store, months[len(months)-1].Month, f.counts.Zone, shown)
 	if err != nil {
 		return err
 	}
-	open, err := load.Unresolved(ctx, &load.Home{Store: f.in.Store, Counter: f.in})
+	open, err := load.Unresolved(ctx, &load.Home{Store: f.counts.Store, Counter: f.counts})
 	found.AllUnresolved = len(open)
 	found.Unresolved = slices.Clone(open[:min(shown, len(open))])
 	return err

@@ -7,8 +7,8 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-func (p *Pages) author(v *visit) error {
-	q, err := p.inquire(v)
+func (p *Pages) author(v *request) error {
+	q, err := p.parseUsageRequest(v)
 	if err != nil {
 		return err
 	}
@@ -24,7 +24,7 @@ func (p *Pages) author(v *visit) error {
 		return err
 	}
 	r := &report{
-		Kind: v.say("author"), Heading: cmp.Or(author.Name, author.ID), Form: q.form(true),
+		Kind: v.text("author"), Heading: cmp.Or(author.Name, author.ID), Form: q.form(true),
 		Facts: []anchor{{Text: q.documentCount(len(author.Works))}}, answer: &d.Answer, documents: author.Documents, shares: true,
 		lead: q.workList(stats.WithUnread(d.Works(), q.worksHere(author))), lists: []*list{q.countryList(&d.Answer), q.referrerList(&d.Answer), q.standardList(&d.Detail)},
 	}
@@ -38,7 +38,7 @@ func (p *Pages) author(v *visit) error {
 }
 
 // worksHere returns an author's works that have a copy in the chosen repository.
-func (q *inquiry) worksHere(author *stats.Author) (works []store.Document) {
+func (q *usageRequest) worksHere(author *stats.Author) (works []store.Document) {
 	for _, name := range author.Documents {
 		if q.Repository == "" || q.Repository == name.Repository {
 			works = append(works, q.now.Directory.FirstCopy(name))
@@ -47,8 +47,8 @@ func (q *inquiry) worksHere(author *stats.Author) (works []store.Document) {
 	return works
 }
 
-func (p *Pages) collection(v *visit) error {
-	q, err := p.inquire(v)
+func (p *Pages) collection(v *request) error {
+	q, err := p.parseUsageRequest(v)
 	if err != nil {
 		return err
 	}
@@ -62,7 +62,7 @@ func (p *Pages) collection(v *visit) error {
 		return err
 	}
 	return p.sendReport(q, &report{
-		Kind: joined(v.say("column.collections"), q.where(c.Repository)), Heading: c.Name, Form: q.form(false),
+		Kind: joined(v.text("column.collections"), q.where(c.Repository)), Heading: c.Name, Form: q.form(false),
 		Facts: []anchor{{Text: q.documentCount(len(c.Documents))}}, answer: a, documents: c.Documents,
 		lead: q.documentList(a.Documents), lists: []*list{q.countryList(a), q.referrerList(a)},
 	})

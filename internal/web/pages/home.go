@@ -6,8 +6,8 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-func (p *Pages) home(v *visit) error {
-	q, err := p.inquire(v)
+func (p *Pages) home(v *request) error {
+	q, err := p.parseUsageRequest(v)
 	if err != nil {
 		return err
 	}
@@ -18,8 +18,8 @@ func (p *Pages) home(v *visit) error {
 	if err != nil {
 		return err
 	}
-	r := &report{Heading: v.say("site"), Search: v.searchBox(""), Form: q.form(true), answer: a, lead: q.documentList(a.Documents)}
-	r.Facts = []anchor{{Text: v.say("home.lead")}}
+	r := &report{Heading: v.text("site"), Search: v.searchBox(""), Form: q.form(true), answer: a, lead: q.documentList(a.Documents)}
+	r.Facts = []anchor{{Text: v.text("home.lead")}}
 	r.lists = []*list{q.authorList(a.Authors), q.collectionList(a.Collections), q.countryList(a), q.referrerList(a)}
 	return p.sendReport(q, r)
 }
@@ -29,17 +29,17 @@ type searchBox struct {
 	Hidden       []option
 }
 
-func (v *visit) searchBox(text string) *searchBox {
+func (v *request) searchBox(text string) *searchBox {
 	return &searchBox{Action: v.root, Text: text, Hidden: v.hidden(choices...)}
 }
 
-func (p *Pages) search(q *inquiry, text string) error {
+func (p *Pages) search(q *usageRequest, text string) error {
 	found, err := q.now.Search(q.ctx, q.Question, text)
 	if err != nil {
 		return err
 	}
 	r := &report{
-		Kind: q.say("search"), Heading: q.say("search.heading", text), Search: q.searchBox(text), Form: q.form(true),
+		Kind: q.text("search"), Heading: q.text("search.heading", text), Search: q.searchBox(text), Form: q.form(true),
 		Facts: []anchor{{Text: q.documentCount(len(found.Documents))}},
 		lead:  q.documentList(found.Documents), documents: []store.Document{},
 	}
@@ -49,7 +49,7 @@ func (p *Pages) search(q *inquiry, text string) error {
 		r.documents = append(r.documents, found.Documents[i].Document)
 	}
 	if len(found.Authors)+len(found.Documents) == 0 {
-		r.Notices = []notice{{Text: q.say("search.nothing")}}
+		r.Notices = []notice{{Text: q.text("search.nothing")}}
 	}
 	return p.sendReport(q, r)
 }

@@ -21,43 +21,43 @@ func (l *Language) Number(n int64) string {
 	return digits
 }
 
-// Percent writes a share of a whole that is not 0.
-func (l *Language) Percent(part, whole int64) string {
+// percent writes a share of a whole that is not 0.
+func (l *Language) percent(part, whole int64) string {
 	digits := strconv.FormatFloat(100*float64(part)/float64(whole), 'f', 1, 64)
 	return strings.Replace(digits, ".", l.DecimalSeparator, 1) + l.PercentSign
 }
 
-// Month writes March 2026.
-func (l *Language) Month(m event.Month) string {
+// month writes March 2026.
+func (l *Language) month(m event.Month) string {
 	return fmt.Sprintf(l.MonthFormat, l.Months[m%12], m.Year())
 }
 
-// ShortMonth writes Mar.
-func (l *Language) ShortMonth(m event.Month) string { return l.ShortMonths[m%12] }
+// shortMonth writes Mar.
+func (l *Language) shortMonth(m event.Month) string { return l.ShortMonths[m%12] }
 
-// Day writes 1 March 2026.
-func (l *Language) Day(d event.Day) string {
-	return fmt.Sprintf(l.DayFormat, d.Time().Day(), l.Month(d.Month()))
+// day writes 1 March 2026.
+func (l *Language) day(d event.Day) string {
+	return fmt.Sprintf(l.DayFormat, d.Time().Day(), l.month(d.Month()))
 }
 
-// ShortDay writes 1 Mar.
-func (l *Language) ShortDay(d event.Day) string {
-	return fmt.Sprintf(l.DayFormat, d.Time().Day(), l.ShortMonth(d.Month()))
+// shortDay writes 1 Mar.
+func (l *Language) shortDay(d event.Day) string {
+	return fmt.Sprintf(l.DayFormat, d.Time().Day(), l.shortMonth(d.Month()))
 }
 
-// Time writes 1 March 2026, 10:00 UTC.
-func (l *Language) Time(t time.Time) string {
+// time writes 1 March 2026, 10:00 UTC.
+func (l *Language) time(t time.Time) string {
 	t = t.UTC()
-	return fmt.Sprintf(l.DayFormat, t.Day(), l.Month(event.MonthOf(t.Year(), t.Month()))) + t.Format(", 15:04 UTC")
+	return fmt.Sprintf(l.DayFormat, t.Day(), l.month(event.MonthOf(t.Year(), t.Month()))) + t.Format(", 15:04 UTC")
 }
 
-// Span writes a span of days, by its months if it is whole months.
-func (l *Language) Span(from, until event.Day) string {
-	first := l.Day(from)
-	last := l.Day(until)
+// span writes a span of days, by its months if it is whole months.
+func (l *Language) span(from, until event.Day) string {
+	first := l.day(from)
+	last := l.day(until)
 	if from == from.Month().First() && until == until.Month().Last() {
-		first = l.Month(from.Month())
-		last = l.Month(until.Month())
+		first = l.month(from.Month())
+		last = l.month(until.Month())
 	}
 	if first == last {
 		return first
@@ -65,8 +65,8 @@ func (l *Language) Span(from, until event.Day) string {
 	return first + " – " + last
 }
 
-// Country names the country with an ISO 3166 code, or returns the code.
-func (l *Language) Country(code string) string {
+// country names the country with an ISO 3166 code, or returns the code.
+func (l *Language) country(code string) string {
 	region, err := language.ParseRegion(code)
 	if err != nil || l.countries == nil {
 		return code

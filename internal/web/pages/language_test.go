@@ -98,7 +98,7 @@ func TestANewLanguageIsOneFileWhoseFaultsAreFound(t *testing.T) {
 	if got := differences(added[0]); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
-	if got := added[0].Country("AT"); got != "Autriche" {
+	if got := added[0].country("AT"); got != "Autriche" {
 		t.Errorf("Austria is called %q", got)
 	}
 }
@@ -166,7 +166,7 @@ func textsOfCall(call *ast.CallExpr) map[string]int {
 			used["method."+key] = 0
 			used["method."+key+".is"] = 0
 		case i > 0:
-		case name == "say" || name == "Text":
+		case name == "text" || name == "Text":
 			used[key] = len(call.Args) - 1
 		case name == "statement":
 			used["method."+key] = 0

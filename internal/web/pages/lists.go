@@ -43,14 +43,14 @@ func (l *list) shown() int {
 func unresolved(id string) bool { return strings.HasPrefix(id, event.Unresolved) }
 
 // title is what people call a document.
-func (q *inquiry) title(name store.Document) string {
+func (q *usageRequest) title(name store.Document) string {
 	if d := q.now.Directory.Get(name.Repository, name.ID); d != nil && d.Title != "" {
 		return d.Title
 	}
 	if unresolved(name.ID) {
-		return q.say("document.unresolved")
+		return q.text("document.unresolved")
 	}
-	return q.say("document.id", name.ID)
+	return q.text("document.id", name.ID)
 }
 
 func joined(parts ...string) (text string) {
@@ -64,14 +64,14 @@ func joined(parts ...string) (text string) {
 }
 
 // where names a repository if there are several.
-func (q *inquiry) where(repository string) string {
+func (q *usageRequest) where(repository string) string {
 	if len(q.repositories) == 1 && q.repositories[0] == repository {
 		return ""
 	}
 	return repository
 }
 
-func (q *inquiry) documentList(documents []stats.DocumentFigures) *list {
+func (q *usageRequest) documentList(documents []stats.DocumentFigures) *list {
 	return &list{
 		name: "documents", columns: []string{"repository", "document", "title"}, length: len(documents),
 		figures: func(i int) counter.Figures { return documents[i].Figures },
@@ -85,7 +85,7 @@ func (q *inquiry) documentList(documents []stats.DocumentFigures) *list {
 				}
 				r.detail = strings.Join(names, "; ")
 				if len(d.Authors) > len(names) {
-					r.detail += " " + q.say("document.others")
+					r.detail += " " + q.text("document.others")
 				}
 				r.keys[2], r.detail = d.Title, joined(r.detail, d.Date[:min(4, len(d.Date))])
 			} else if unresolved(name.ID) {
@@ -97,14 +97,14 @@ func (q *inquiry) documentList(documents []stats.DocumentFigures) *list {
 	}
 }
 
-func (q *inquiry) documentCount(n int) string {
+func (q *usageRequest) documentCount(n int) string {
 	if n == 1 {
-		return q.say("documents.one")
+		return q.text("documents.one")
 	}
-	return q.say("documents.many", q.lang.Number(int64(n)))
+	return q.text("documents.many", q.lang.Number(int64(n)))
 }
 
-func (q *inquiry) authorList(authors []stats.AuthorFigures) *list {
+func (q *usageRequest) authorList(authors []stats.AuthorFigures) *list {
 	return &list{
 		name: "authors", columns: []string{"author", "name"}, length: len(authors), optional: true,
 		figures: func(i int) counter.Figures { return authors[i].Figures },
@@ -115,7 +115,7 @@ func (q *inquiry) authorList(authors []stats.AuthorFigures) *list {
 	}
 }
 
-func (q *inquiry) collectionList(collections []stats.CollectionFigures) *list {
+func (q *usageRequest) collectionList(collections []stats.CollectionFigures) *list {
 	return &list{
 		name: "collections", columns: []string{"repository", "collection", "name"}, length: len(collections), optional: true,
 		figures: func(i int) counter.Figures { return collections[i].Figures },
@@ -129,47 +129,47 @@ func (q *inquiry) collectionList(collections []stats.CollectionFigures) *list {
 	}
 }
 
-func (q *inquiry) partList(name, column string, parts []stats.Part, label func(string) string) *list {
+func (q *usageRequest) partList(name, column string, parts []stats.Part, label func(string) string) *list {
 	return &list{
 		name: name, columns: []string{column}, length: len(parts),
 		figures: func(i int) counter.Figures { return parts[i].Figures },
 		describe: func(i int) row {
-			return row{keys: []string{parts[i].Name}, label: cmp.Or(label(parts[i].Name), q.say("unnamed."+name))}
+			return row{keys: []string{parts[i].Name}, label: cmp.Or(label(parts[i].Name), q.text("unnamed."+name))}
 		},
 	}
 }
 
 func verbatim(name string) string { return name }
 
-func (q *inquiry) countryList(a *stats.Answer) *list {
-	l := q.partList("countries", "country", a.Countries, q.lang.Country)
+func (q *usageRequest) countryList(a *stats.Answer) *list {
+	l := q.partList("countries", "country", a.Countries, q.lang.country)
 	if len(a.Countries) == 1 && a.Countries[0].Name == "" {
-		l.note = q.say("note.countries")
+		l.note = q.text("note.countries")
 	}
 	return l
 }
 
-func (q *inquiry) referrerList(a *stats.Answer) *list {
+func (q *usageRequest) referrerList(a *stats.Answer) *list {
 	return q.partList("referrers", "referrer", a.Referrers, verbatim)
 }
 
-func (q *inquiry) fileList(d *stats.Detail) *list {
+func (q *usageRequest) fileList(d *stats.Detail) *list {
 	return q.partList("files", "file", d.Files, verbatim)
 }
 
-func (q *inquiry) standardList(d *stats.Detail) *list {
+func (q *usageRequest) standardList(d *stats.Detail) *list {
 	standards := counter.Standards()
 	return &list{
-		name: "standards", columns: []string{"standard"}, length: len(standards), unranked: true, note: q.say("note.standards"),
+		name: "standards", columns: []string{"standard"}, length: len(standards), unranked: true, note: q.text("note.standards"),
 		figures: func(i int) counter.Figures { return d.Standards[i] },
 		describe: func(i int) row {
 			name := standards[i].Name()
-			return row{keys: []string{name}, label: q.lang.standardTitle(name), detail: q.say("rule." + name), link: q.here("standard", name), standard: standards[i]}
+			return row{keys: []string{name}, label: q.lang.standardTitle(name), detail: q.text("rule." + name), link: q.here("standard", name), standard: standards[i]}
 		},
 	}
 }
 
-func (q *inquiry) trendList(points []stats.Point, step store.Period) *list {
+func (q *usageRequest) trendList(points []stats.Point, step store.Period) *list {
 	return &list{
 		name: "trend", columns: []string{"period"}, length: len(points), unranked: true,
 		figures: func(i int) counter.Figures { return points[i].Figures },
@@ -179,12 +179,12 @@ func (q *inquiry) trendList(points []stats.Point, step store.Period) *list {
 	}
 }
 
-func (q *inquiry) periodName(step store.Period, start event.Day) string {
+func (q *usageRequest) periodName(step store.Period, start event.Day) string {
 	switch step {
 	case store.Daily:
-		return q.lang.Day(start)
+		return q.lang.day(start)
 	case store.Monthly:
-		return q.lang.Month(start.Month())
+		return q.lang.month(start.Month())
 	}
 	return step.Format(start)
 }

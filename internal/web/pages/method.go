@@ -33,29 +33,29 @@ type standardAccount struct {
 	Notes                                 []string
 }
 
-func (p *Pages) method(v *visit) error {
+func (p *Pages) method(v *request) error {
 	ctx := v.r.Context()
-	settings := p.in.Settings.Current()
-	rules, err := p.in.Rules(ctx)
+	settings := p.counts.Settings.Current()
+	rules, err := p.counts.Rules(ctx)
 	if err != nil {
 		return err
 	}
-	backlog, err := rules.Backlog(ctx, p.in.Store)
+	backlog, err := rules.Backlog(ctx, p.counts.Store)
 	if err != nil {
 		return err
 	}
-	months, err := p.in.Store.Months(ctx)
+	months, err := p.counts.Store.Months(ctx)
 	if err != nil {
 		return err
 	}
-	held, err := p.in.Catalog(ctx)
+	held, err := p.counts.Catalog(ctx)
 	if err != nil {
 		return err
 	}
 	page := methodPage{
 		Outdated: len(backlog.OtherRules) > 0,
 		Terms:    v.statements("view", "download", "link", "visitor"),
-		Decisions: append([]statement{v.statement("zone", p.in.Zone.String())},
+		Decisions: append([]statement{v.statement("zone", p.counts.Zone.String())},
 			v.statements("months", "works", "edge", "statuses", "redirects", "lines", "revision")...),
 		Privacy: v.statements("pseudonyms", "kept", "public"),
 	}
@@ -67,15 +67,15 @@ func (p *Pages) method(v *visit) error {
 		page.Privacy = append(page.Privacy, v.statement("countries"))
 	}
 	page.Privacy = append(page.Privacy, v.retention(settings.Retention, months))
-	return render(v, methodView, v.say("method.title"), page)
+	return render(v, methodView, v.text("method.title"), page)
 }
 
 // statement takes its name from the text method.KEY, and its description from method.KEY.is.
-func (v *visit) statement(key string, args ...any) statement {
-	return statement{Name: v.say("method." + key), Description: v.say("method."+key+".is", args...)}
+func (v *request) statement(key string, args ...any) statement {
+	return statement{Name: v.text("method." + key), Description: v.text("method."+key+".is", args...)}
 }
 
-func (v *visit) statements(keys ...string) (list []statement) {
+func (v *request) statements(keys ...string) (list []statement) {
 	for _, key := range keys {
 		list = append(list, v.statement(key))
 	}
@@ -83,7 +83,7 @@ func (v *visit) statements(keys ...string) (list []statement) {
 }
 
 // robotRules states the rules that are in force.
-func (v *visit) robotRules(rules *counting.Rules) (lists, behaviour []statement) {
+func (v *request) robotRules(rules *counting.Rules) (lists, behaviour []statement) {
 	settings := rules.Settings()
 	own := settings.RobotLists
 	unused := map[filter.Rule]bool{
@@ -99,7 +99,7 @@ func (v *visit) robotRules(rules *counting.Rules) (lists, behaviour []statement)
 		s := v.statement("rule." + source.Rule.String())
 		s.Name, s.Date = s.Name+" "+source.Version, source.Date
 		if day, err := event.ParseDay(source.Date); err == nil {
-			s.Date = v.lang.Day(day)
+			s.Date = v.lang.day(day)
 		}
 		lists = append(lists, s)
 		unused[source.Rule] = true
@@ -122,52 +122,52 @@ func (v *visit) robotRules(rules *counting.Rules) (lists, behaviour []statement)
 	return lists, behaviour
 }
 
-func (v *visit) accountOf(s *counter.Standard, settings *config.Settings, stock func(repository string) int) standardAccount {
+func (v *request) accountOf(s *counter.Standard, settings *config.Settings, stock func(repository string) int) standardAccount {
 	d := s.Definition()
 	var statuses []string
 	for _, status := range d.Statuses {
 		statuses = append(statuses, strconv.Itoa(status))
 	}
 	a := standardAccount{
-		Name: s.Name(), Default: s == counter.Default(), Source: v.say("method.source." + s.Name()),
-		Statuses: strings.Join(statuses, ", "), User: v.say("method.user." + d.User), Repeats: v.repeats(d),
+		Name: s.Name(), Default: s == counter.Default(), Source: v.text("method.source." + s.Name()),
+		Statuses: strings.Join(statuses, ", "), User: v.text("method.user." + d.User), Repeats: v.repeats(d),
 	}
 	if s.HasUniques() {
-		a.Notes = append(a.Notes, v.say("method.uniques"))
+		a.Notes = append(a.Notes, v.text("method.uniques"))
 	}
 	if d.MaxDocuments > 0 {
-		a.Notes = append(a.Notes, v.say("method.thresholds", v.lang.Number(int64(d.MaxDocuments)), d.MaxStockPercent))
+		a.Notes = append(a.Notes, v.text("method.thresholds", v.lang.Number(int64(d.MaxDocuments)), d.MaxStockPercent))
 		for _, r := range settings.Repositories {
 			if n := cmp.Or(r.Stock, stock(r.Name)); n > 0 {
-				a.Notes = append(a.Notes, v.say("method.stock", r.Name, v.lang.Number(int64(n))))
+				a.Notes = append(a.Notes, v.text("method.stock", r.Name, v.lang.Number(int64(n))))
 			} else {
-				a.Notes = append(a.Notes, v.say("method.stock.unknown", r.Name))
+				a.Notes = append(a.Notes, v.text("method.stock.unknown", r.Name))
 			}
 		}
 	}
 	if d.CompletePercent > 0 {
-		a.Notes = append(a.Notes, v.say("method.complete", d.CompletePercent))
+		a.Notes = append(a.Notes, v.text("method.complete", d.CompletePercent))
 	}
 	if d.Pixel {
 		a.Notes = append(a.Notes, v.pixelUse(settings))
 	}
 	if !s.HasRobots() {
-		a.Notes = append(a.Notes, v.say("method.no-robot-figures"))
+		a.Notes = append(a.Notes, v.text("method.no-robot-figures"))
 	}
 	return a
 }
 
-func (v *visit) repeats(d counter.Definition) string {
+func (v *request) repeats(d counter.Definition) string {
 	switch {
 	case d.Repeats == "month":
-		return v.say("method.repeats.month")
+		return v.text("method.repeats.month")
 	case d.PageWindow != d.FileWindow:
-		return v.say("method.repeats."+d.Repeats, v.say("method.windows", v.window(d.PageWindow), v.window(d.FileWindow)))
+		return v.text("method.repeats."+d.Repeats, v.text("method.windows", v.window(d.PageWindow), v.window(d.FileWindow)))
 	}
-	return v.say("method.repeats."+d.Repeats, v.window(d.PageWindow))
+	return v.text("method.repeats."+d.Repeats, v.window(d.PageWindow))
 }
 
-func (v *visit) pixelUse(settings *config.Settings) string {
+func (v *request) pixelUse(settings *config.Settings) string {
 	var names []string
 	for _, r := range settings.Repositories {
 		if r.Pixel {
@@ -175,14 +175,14 @@ func (v *visit) pixelUse(settings *config.Settings) string {
 		}
 	}
 	if len(names) == 0 {
-		return v.say("method.pixel.none")
+		return v.text("method.pixel.none")
 	}
 	slices.Sort(names)
-	return v.say("method.pixel", strings.Join(names, ", "))
+	return v.text("method.pixel", strings.Join(names, ", "))
 }
 
 // window writes a duration in the largest unit that divides it.
-func (v *visit) window(d time.Duration) string {
+func (v *request) window(d time.Duration) string {
 	key, n := "method.seconds", d/time.Second
 	if d%time.Hour == 0 {
 		key, n = "method.hours", d/time.Hour
@@ -190,7 +190,7 @@ func (v *visit) window(d time.Duration) string {
 		key, n = "method.minutes", d/time.Minute
 	}
 	if n == 1 {
-		return v.say(key + ".one")
+		return v.text(key + ".one")
 	}
-	return v.say(key, int64(n))
+	return v.text(key, int64(n))
 }

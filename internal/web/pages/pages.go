@@ -14,7 +14,7 @@ const DefaultMonths = 12
 
 // Pages answers the routes of the pages.
 type Pages struct {
-	in      *counting.Counts
+	counts  *counting.Counts
 	source  *stats.Source
 	names   repositoryNames
 	cache   *stats.Cache[string, []byte]
@@ -23,7 +23,7 @@ type Pages struct {
 
 // New returns the pages of a store.
 func New(in *counting.Counts, source *stats.Source) *Pages {
-	return &Pages{in: in, source: source, cache: stats.NewCache[string, []byte](maxCachedBytes), exports: make(chan struct{}, maxExports)}
+	return &Pages{counts: in, source: source, cache: stats.NewCache[string, []byte](maxCachedBytes), exports: make(chan struct{}, maxExports)}
 }
 
 // Route adds the public pages to a router.

@@ -46,7 +46,7 @@ func KeepSlashes(router http.Handler) http.Handler {
 }
 
 // redirect leaves the link relative, which http.Redirect would not.
-func (v *visit) redirect(path string) error {
+func (v *request) redirect(path string) error {
 	target := v.link(path)
 	for _, name := range [...]string{"list", "format"} {
 		if v.query.Has(name) {
@@ -74,4 +74,4 @@ func webLink(text string) string {
 }
 
 // id returns the id in a path that pathOf made.
-func (v *visit) id() string { return stats.PathID(v.r.PathValue("id"), v.query) }
+func (v *request) id() string { return stats.PathID(v.r.PathValue("id"), v.query) }

@@ -48,7 +48,7 @@ func newView(file string) view {
 		for _, l := range languages() {
 			parsed[l] = template.Must(template.New("layout.html").Funcs(template.FuncMap{
 				"t":      l.Text,
-				"number": l.Number, "day": l.Day, "month": l.Month, "time": l.Time,
+				"number": l.Number, "day": l.day, "month": l.month, "time": l.time,
 				"standard": l.standardTitle,
 			}).ParseFS(templates, "templates/layout.html", "templates/parts.html", "templates/"+file))
 		}
@@ -69,14 +69,14 @@ type frame[Data any] struct {
 type translation struct{ Code, Name, Link string }
 
 // render answers with a page. Its "main" template gets data as the dot.
-func render[Data any](v *visit, page view, title string, data Data) error {
+func render[Data any](v *request, page view, title string, data Data) error {
 	var translations []translation
 	for _, other := range languages() {
 		if other != v.lang {
 			translations = append(translations, translation{other.Code, other.Name, v.here("lang", other.Code)})
 		}
 	}
-	if site := v.say("site"); title != site {
+	if site := v.text("site"); title != site {
 		title += " · " + site
 	}
 	body := bytes.NewBuffer(make([]byte, 0, 32*kibibyte))
@@ -95,7 +95,7 @@ func render[Data any](v *visit, page view, title string, data Data) error {
 }
 
 // headers sets what every answer carries. A guard's Cache-Control stays.
-func (v *visit) headers(mediaType string) {
+func (v *request) headers(mediaType string) {
 	h := v.w.Header()
 	ancestors := "'none'"
 	if v.framed {
@@ -111,7 +111,7 @@ func (v *visit) headers(mediaType string) {
 	}
 }
 
-func (v *visit) send(mediaType string, body []byte) {
+func (v *request) send(mediaType string, body []byte) {
 	v.headers(mediaType)
 	reply(v.w, v.r, v.status, body)
 }

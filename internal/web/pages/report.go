@@ -49,7 +49,7 @@ type beside struct {
 type tile struct{ Class, Label, Value, Detail string }
 
 // sendReport answers with a whole report or one of its lists, in the format asked for.
-func (p *Pages) sendReport(q *inquiry, r *report) error {
+func (p *Pages) sendReport(q *usageRequest, r *report) error {
 	chosen, err := q.chosenList(r)
 	switch {
 	case err != nil:
@@ -89,10 +89,10 @@ func (p *Pages) sendReport(q *inquiry, r *report) error {
 			r.Narrow = append(r.Narrow, q.explanationCard(r.verdicts))
 		}
 	}
-	return render(q.visit, reportView, r.Heading, r)
+	return render(q.request, reportView, r.Heading, r)
 }
 
-func (q *inquiry) chosenList(r *report) (*list, error) {
+func (q *usageRequest) chosenList(r *report) (*list, error) {
 	name := q.query.Get("list")
 	if name == "" {
 		return nil, nil
@@ -109,36 +109,36 @@ func (q *inquiry) chosenList(r *report) (*list, error) {
 	return nil, &stats.ParameterError{Parameter: "list", Err: errors.New("no such table")}
 }
 
-func (q *inquiry) notices(r *report) (notices []notice) {
+func (q *usageRequest) notices(r *report) (notices []notice) {
 	switch first, _ := q.now.Span(); {
 	case first == 0:
-		notices = append(notices, notice{q.say("notice.empty"), "footfall import access.log"})
+		notices = append(notices, notice{q.text("notice.empty"), "footfall import access.log"})
 	case len(q.now.Directory.Documents()) == 0:
-		notices = append(notices, notice{q.say("notice.catalog"), "footfall catalog harvest OAI-URL"})
+		notices = append(notices, notice{q.text("notice.catalog"), "footfall catalog harvest OAI-URL"})
 	}
 	if a := r.answer; a != nil {
 		if !a.Made.IsZero() {
-			notices = append(notices, notice{Text: q.say("notice.lag", q.lang.Time(a.Made))})
+			notices = append(notices, notice{Text: q.text("notice.lag", q.lang.time(a.Made))})
 		}
 		if slices.ContainsFunc(a.Documents[:min(topRows, len(a.Documents))], func(d stats.DocumentFigures) bool { return unresolved(d.Document.ID) }) {
-			notices = append(notices, notice{Text: q.say("notice.unresolved")})
+			notices = append(notices, notice{Text: q.text("notice.unresolved")})
 		}
 	}
 	return notices
 }
 
-func (q *inquiry) tiles(f counter.Figures) []tile {
+func (q *usageRequest) tiles(f counter.Figures) []tile {
 	number := q.lang.Number
 	tiles := []tile{
-		{"downloads", q.say("downloads"), number(f.Downloads), q.say("tile.downloads")},
-		{"views", q.say("views"), number(f.Views), q.say("tile.views")},
+		{"downloads", q.text("downloads"), number(f.Downloads), q.text("tile.downloads")},
+		{"views", q.text("views"), number(f.Views), q.text("tile.views")},
 	}
 	if q.Standard.HasUniques() {
-		tiles = append(tiles, tile{"", q.say("tile.unique"), number(f.UniqueRequests), q.say("tile.unique.detail", number(f.UniqueInvestigations))})
+		tiles = append(tiles, tile{"", q.text("tile.unique"), number(f.UniqueRequests), q.text("tile.unique.detail", number(f.UniqueInvestigations))})
 	}
 	if robots := f.RobotViews + f.RobotDownloads; q.Standard.HasRobots() {
-		share := q.lang.Percent(robots, max(1, robots+f.Views+f.Downloads))
-		tiles = append(tiles, tile{"", q.say("tile.robots"), share, q.say("tile.robots.detail", number(robots))})
+		share := q.lang.percent(robots, max(1, robots+f.Views+f.Downloads))
+		tiles = append(tiles, tile{"", q.text("tile.robots"), share, q.text("tile.robots.detail", number(robots))})
 	}
 	return tiles
 }

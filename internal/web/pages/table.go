@@ -31,11 +31,11 @@ func (m *markup) add(pieces ...string) {
 
 func (m *markup) html() template.HTML { return template.HTML(m.String()) }
 
-func (q *inquiry) writeTable(m *markup, l *list, from, until int) {
+func (q *usageRequest) writeTable(m *markup, l *list, from, until int) {
 	withViews := l.name != "files"
-	m.add(`<table aria-labelledby="`, l.name, `-title"><thead><tr><th scope="col">`, q.say("column."+l.name), `</th><th scope="col" class="n">`, q.say("downloads"), `</th>`)
+	m.add(`<table aria-labelledby="`, l.name, `-title"><thead><tr><th scope="col">`, q.text("column."+l.name), `</th><th scope="col" class="n">`, q.text("downloads"), `</th>`)
 	if withViews {
-		m.add(`<th scope="col" class="n">`, q.say("views"), `</th>`)
+		m.add(`<th scope="col" class="n">`, q.text("views"), `</th>`)
 	}
 	m.add("</tr></thead><tbody>")
 	for i := from; i < until; i++ {
@@ -66,9 +66,9 @@ func (q *inquiry) writeTable(m *markup, l *list, from, until int) {
 	m.add("</tbody></table>")
 }
 
-func (q *inquiry) openCard(l *list) *markup {
+func (q *usageRequest) openCard(l *list) *markup {
 	m := &markup{}
-	title := q.say("list." + l.name)
+	title := q.text("list." + l.name)
 	link := q.here("list", l.name, "page", "")
 	m.Grow(4 * kibibyte)
 	m.add(`<section class="card" id="`, l.name, `"><header><h2 id="`, l.name, `-title">`, title, `</h2><p class="formats">`)
@@ -79,11 +79,11 @@ func (q *inquiry) openCard(l *list) *markup {
 	return m
 }
 
-func (q *inquiry) writeRows(m *markup, l *list, from, until int) {
+func (q *usageRequest) writeRows(m *markup, l *list, from, until int) {
 	if from < until {
 		q.writeTable(m, l, from, until)
 	} else {
-		m.add(`<p class="muted">`, q.say("table.empty"), "</p>")
+		m.add(`<p class="muted">`, q.text("table.empty"), "</p>")
 	}
 	if l.note != "" {
 		m.add(`<p class="muted">`, l.note, "</p>")
@@ -91,32 +91,32 @@ func (q *inquiry) writeRows(m *markup, l *list, from, until int) {
 }
 
 // topCard shows a list's first rows, and links to the rest.
-func (q *inquiry) topCard(l *list) template.HTML {
+func (q *usageRequest) topCard(l *list) template.HTML {
 	m := q.openCard(l)
 	shown := l.shown()
 	q.writeRows(m, l, 0, min(shown, topRows))
 	if shown > topRows {
-		m.add(`<p class="more"><a href="`, q.here("list", l.name, "page", ""), `">`, q.say("table.all", q.lang.Number(int64(shown))), "</a></p>")
+		m.add(`<p class="more"><a href="`, q.here("list", l.name, "page", ""), `">`, q.text("table.all", q.lang.Number(int64(shown))), "</a></p>")
 	}
 	m.add("</section>")
 	return m.html()
 }
 
 // pagedCard shows the chosen page of a list, or the last if there are fewer.
-func (q *inquiry) pagedCard(l *list) template.HTML {
+func (q *usageRequest) pagedCard(l *list) template.HTML {
 	m := q.openCard(l)
 	shown := l.shown()
 	last := max(1, (shown+pageRows-1)/pageRows)
 	page := min(q.page, last)
 	q.writeRows(m, l, (page-1)*pageRows, min(shown, page*pageRows))
 	if last > 1 {
-		m.add(`<nav class="pager" aria-label="`, q.say("table.pages"), `">`)
+		m.add(`<nav class="pager" aria-label="`, q.text("table.pages"), `">`)
 		if page > 1 {
-			m.add(`<a rel="prev" href="`, q.here("page", strconv.Itoa(page-1)), `">`, q.say("table.previous"), "</a>")
+			m.add(`<a rel="prev" href="`, q.here("page", strconv.Itoa(page-1)), `">`, q.text("table.previous"), "</a>")
 		}
-		m.add("<span>", q.say("table.page", q.lang.Number(int64(page)), q.lang.Number(int64(last))), "</span>")
+		m.add("<span>", q.text("table.page", q.lang.Number(int64(page)), q.lang.Number(int64(last))), "</span>")
 		if page < last {
-			m.add(`<a rel="next" href="`, q.here("page", strconv.Itoa(page+1)), `">`, q.say("table.next"), "</a>")
+			m.add(`<a rel="next" href="`, q.here("page", strconv.Itoa(page+1)), `">`, q.text("table.next"), "</a>")
 		}
 		m.add("</nav>")
 	}
@@ -125,13 +125,13 @@ func (q *inquiry) pagedCard(l *list) template.HTML {
 }
 
 // trendCard shows the chart with its table. Too many days are drawn as months.
-func (q *inquiry) trendCard(a *stats.Answer) template.HTML {
+func (q *usageRequest) trendCard(a *stats.Answer) template.HTML {
 	from, until := q.days()
 	step := q.step()
 	note := ""
 	if step == store.Daily && until-from >= maxPoints {
 		step = store.Monthly
-		note = q.say("trend.coarse")
+		note = q.text("trend.coarse")
 	}
 	points := a.Trend(step, from, until)
 	l := q.trendList(points, step)
@@ -147,20 +147,20 @@ func (q *inquiry) trendCard(a *stats.Answer) template.HTML {
 		drawn[i] = chartPoint{Name: q.periodName(step, p.Start), Year: strconv.Itoa(p.Start.Month().Year()), Downloads: p.Downloads, Views: p.Views}
 		switch step {
 		case store.Daily:
-			drawn[i].Tick = q.lang.ShortDay(p.Start)
+			drawn[i].Tick = q.lang.shortDay(p.Start)
 		case store.Monthly:
-			drawn[i].Tick = q.lang.ShortMonth(p.Start.Month())
+			drawn[i].Tick = q.lang.shortMonth(p.Start.Month())
 		default:
 			drawn[i].Tick, drawn[i].Year = drawn[i].Year, ""
 		}
 	}
-	words := chartWords{Title: q.say("trend.chart", q.span()), Downloads: q.say("downloads"), Views: q.say("views"), Number: q.lang.Number}
+	words := chartWords{Title: q.text("trend.chart", q.span()), Downloads: q.text("downloads"), Views: q.text("views"), Number: q.lang.Number}
 	m.add(`<p class="legend"><span class="downloads">`, words.Downloads, `</span> <span class="views">`, words.Views, "</span></p>")
 	m.WriteString(string(drawChart(drawn, words)))
 	if note != "" {
 		m.add(`<p class="muted">`, note, "</p>")
 	}
-	m.add("<details><summary>", q.say("trend.table"), "</summary>")
+	m.add("<details><summary>", q.text("trend.table"), "</summary>")
 	q.writeTable(m, l, 0, l.length)
 	m.add("</details></section>")
 	return m.html()

@@ -12,8 +12,8 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-func (p *Pages) work(v *visit) error {
-	q, err := p.inquire(v)
+func (p *Pages) work(v *request) error {
+	q, err := p.parseUsageRequest(v)
 	if err != nil {
 		return err
 	}
@@ -41,14 +41,14 @@ func (p *Pages) work(v *visit) error {
 		return err
 	}
 	r := &report{
-		Kind: joined(v.say("work"), q.copyCount(len(copies))), Heading: cmp.Or(record.Title, q.title(found[0])), Form: q.form(false),
-		Ever:   v.say("document.ever", v.lang.Number(ever.Downloads), v.lang.Number(ever.Views)),
+		Kind: joined(v.text("work"), q.copyCount(len(copies))), Heading: cmp.Or(record.Title, q.title(found[0])), Form: q.form(false),
+		Ever:   v.text("document.ever", v.lang.Number(ever.Downloads), v.lang.Number(ever.Views)),
 		answer: &j.Answer, documents: copies, shares: true, verdicts: j.Verdicts,
 		lead: q.copyList(j, copies), lists: []*list{q.countryList(&j.Answer), q.referrerList(&j.Answer), q.standardList(&j.Detail)},
 	}
 	for i, author := range q.now.Directory.WorkAuthors(found[0]) {
 		if i == maxPeople {
-			r.People = append(r.People, anchor{Text: q.say("document.others")})
+			r.People = append(r.People, anchor{Text: q.text("document.others")})
 			break
 		}
 		r.People = append(r.People, anchor{cmp.Or(author.Name, author.ID), q.link(pathOf("authors", author.ID))})
@@ -62,19 +62,19 @@ func (p *Pages) work(v *visit) error {
 	return p.sendReport(q, r)
 }
 
-func (q *inquiry) workPath(document store.Document) string {
+func (q *usageRequest) workPath(document store.Document) string {
 	return pathOf("works", q.now.Directory.WorkID(document))
 }
 
-func (q *inquiry) copyCount(n int) string {
+func (q *usageRequest) copyCount(n int) string {
 	if n == 1 {
-		return q.say("copies.one")
+		return q.text("copies.one")
 	}
-	return q.say("copies.many", q.lang.Number(int64(n)))
+	return q.text("copies.many", q.lang.Number(int64(n)))
 }
 
 // copyList has each copy's share as its figures.
-func (q *inquiry) copyList(j *stats.Joined, all []store.Document) *list {
+func (q *usageRequest) copyList(j *stats.Joined, all []store.Document) *list {
 	copies := j.Copies(all)
 	number := q.lang.Number
 	views, downloads := j.DoubleClicks()
@@ -84,23 +84,23 @@ func (q *inquiry) copyList(j *stats.Joined, all []store.Document) *list {
 		describe: func(i int) row {
 			c, share := copies[i], ""
 			if j.Total.Downloads > 0 {
-				share = q.say("copies.share", q.lang.Percent(c.Share.Downloads, j.Total.Downloads))
+				share = q.text("copies.share", q.lang.percent(c.Share.Downloads, j.Total.Downloads))
 			}
 			return row{
 				keys:  []string{c.Document.Repository, c.Document.ID, strconv.FormatInt(c.Own.Views, 10), strconv.FormatInt(c.Own.Downloads, 10)},
 				label: joined(c.Document.Repository, c.Document.ID), link: q.link(pathIn("documents", c.Document.Repository, c.Document.ID)),
-				detail: joined(share, q.say("copies.own", number(c.Own.Downloads), number(c.Own.Views))),
+				detail: joined(share, q.text("copies.own", number(c.Own.Downloads), number(c.Own.Views))),
 			}
 		},
 	}
 	if len(copies) > 1 {
-		l.note = q.say("note.copies", number(downloads), number(views))
+		l.note = q.text("note.copies", number(downloads), number(views))
 	}
 	return l
 }
 
 // workList is documentList with one row for all copies of a work.
-func (q *inquiry) workList(works []stats.DocumentFigures) *list {
+func (q *usageRequest) workList(works []stats.DocumentFigures) *list {
 	l := q.documentList(works)
 	d := q.now.Directory
 	document := l.describe
@@ -131,7 +131,7 @@ func (q *inquiry) workList(works []stats.DocumentFigures) *list {
 
 // addOtherCopies shows beside a document's own figures those of its work, as this
 // store and as the provider count them.
-func (q *inquiry) addOtherCopies(r *report, name store.Document) error {
+func (q *usageRequest) addOtherCopies(r *report, name store.Document) error {
 	number := q.lang.Number
 	if work := q.now.Directory.Work(name); work != nil {
 		total, err := q.now.WorkTotal(q.ctx, q.Question, name)
@@ -139,40 +139,40 @@ func (q *inquiry) addOtherCopies(r *report, name store.Document) error {
 			return err
 		}
 		r.Beside = append(r.Beside, beside{
-			ID: "work", Label: q.say("copies.all"), Figures: q.say("copies.figures", number(total.Downloads), number(total.Views)),
-			Source: []anchor{{q.say("copies.work", number(int64(len(work.Copies)))), q.link(q.workPath(name))}},
+			ID: "work", Label: q.text("copies.all"), Figures: q.text("copies.figures", number(total.Downloads), number(total.Views)),
+			Source: []anchor{{q.text("copies.work", number(int64(len(work.Copies)))), q.link(q.workPath(name))}},
 		})
 	}
 	if f := q.now.Provided.Of(name, q.From, q.Until); f != nil {
 		if len(r.Beside) > 0 {
-			r.Beside[0].Label = q.say("copies.here")
+			r.Beside[0].Label = q.text("copies.here")
 		}
 		asked := *q
-		label := q.say("copies.all")
+		label := q.text("copies.all")
 		asked.From = f.From
 		asked.Until = f.Until
 		asked.Standard = counter.Default()
 		if !f.AllCopies {
-			label = q.say("copies.provider")
+			label = q.text("copies.provider")
 		}
 		r.Beside = append(r.Beside, beside{
-			ID: "all-copies", Label: label, Figures: q.say("copies.figures", number(f.Downloads), number(f.Views)),
-			Source: []anchor{{Text: joined(asked.monthsScope(), q.say("copies.fetched", f.Provider, q.lang.Time(f.Fetched)))}},
+			ID: "all-copies", Label: label, Figures: q.text("copies.figures", number(f.Downloads), number(f.Views)),
+			Source: []anchor{{Text: joined(asked.monthsScope(), q.text("copies.fetched", f.Provider, q.lang.time(f.Fetched)))}},
 		})
 	}
 	return nil
 }
 
 // monthsScope is scope for figures that may reach beyond this store's months.
-func (q *inquiry) monthsScope() string {
+func (q *usageRequest) monthsScope() string {
 	switch standard := q.lang.standardTitle(q.Standard.Name()); {
 	case q.From > 1 && q.Until != 0:
 		return q.scope()
 	case q.From > 1:
-		return joined(q.say("period.since", q.lang.Day(q.From)), standard)
+		return joined(q.text("period.since", q.lang.day(q.From)), standard)
 	case q.Until != 0:
-		return joined(q.say("period.upto", q.lang.Day(q.Until)), standard)
+		return joined(q.text("period.upto", q.lang.day(q.Until)), standard)
 	default:
-		return joined(q.say("period.all"), standard)
+		return joined(q.text("period.all"), standard)
 	}
 }

@@ -16,9 +16,9 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// inquiry is a request for a page of figures, with its parameters parsed.
-type inquiry struct {
-	*visit
+// usageRequest is a request for a page of figures, with its parameters parsed.
+type usageRequest struct {
+	*request
 	stats.Selection
 	ctx          context.Context
 	now          *stats.State
@@ -27,12 +27,12 @@ type inquiry struct {
 	repositories []string
 }
 
-func (p *Pages) inquire(v *visit) (*inquiry, error) {
+func (p *Pages) parseUsageRequest(v *request) (*usageRequest, error) {
 	selection, err := stats.ParseSelection(v.query.Get, stats.Defaults{Period: store.Total})
 	if err != nil {
 		return nil, err
 	}
-	q := &inquiry{visit: v, ctx: v.r.Context(), Selection: selection, format: v.query.Get("format")}
+	q := &usageRequest{request: v, ctx: v.r.Context(), Selection: selection, format: v.query.Get("format")}
 	if !slices.Contains([]string{"", "csv", "json"}, q.format) {
 		return nil, &stats.ParameterError{Parameter: "format", Err: errors.New("no such format")}
 	}
@@ -47,14 +47,14 @@ func (p *Pages) inquire(v *visit) (*inquiry, error) {
 	if !q.hasPeriod() {
 		q.From, q.Until = q.now.Latest(DefaultMonths)
 	}
-	q.repositories, err = p.names.get(q.ctx, p.in.Store)
+	q.repositories, err = p.names.get(q.ctx, p.counts.Store)
 	return q, err
 }
 
-func (q *inquiry) hasPeriod() bool { return q.query.Has("from") || q.query.Has("until") }
+func (q *usageRequest) hasPeriod() bool { return q.query.Has("from") || q.query.Has("until") }
 
 // days returns the chosen days that lie in months with data. If there are none, until is before from.
-func (q *inquiry) days() (from, until event.Day) {
+func (q *usageRequest) days() (from, until event.Day) {
 	first, last := q.now.Span()
 	if first == 0 {
 		return 1, 0
@@ -63,26 +63,28 @@ func (q *inquiry) days() (from, until event.Day) {
 }
 
 // span names the period, with the data's limits in place of open ends.
-func (q *inquiry) span() string {
+func (q *usageRequest) span() string {
 	first, last := q.now.Span()
 	from := cmp.Or(q.From, first)
 	until := cmp.Or(q.Until, last)
 	switch {
 	case from > 1 && from <= until:
-		return q.lang.Span(from, until)
+		return q.lang.span(from, until)
 	case q.From > 1:
-		return q.say("period.since", q.lang.Day(q.From))
+		return q.text("period.since", q.lang.day(q.From))
 	case until > 1:
-		return q.say("period.upto", q.lang.Day(until))
+		return q.text("period.upto", q.lang.day(until))
 	}
-	return q.say("period.open")
+	return q.text("period.open")
 }
 
 // scope names the period and the standard.
-func (q *inquiry) scope() string { return q.span() + " · " + q.lang.standardTitle(q.Standard.Name()) }
+func (q *usageRequest) scope() string {
+	return q.span() + " · " + q.lang.standardTitle(q.Standard.Name())
+}
 
 // step is the trend's period: the chosen one, or else one that suits the span.
-func (q *inquiry) step() store.Period {
+func (q *usageRequest) step() store.Period {
 	switch from, until := q.days(); {
 	case q.Period != store.Total:
 		return q.Period
@@ -128,7 +130,7 @@ type form struct {
 	Hidden                         []option
 }
 
-func (v *visit) hidden(names ...string) (fields []option) {
+func (v *request) hidden(names ...string) (fields []option) {
 	for _, name := range names {
 		if v.query.Has(name) {
 			fields = append(fields, option{Label: name, Value: v.query.Get(name)})
@@ -138,7 +140,7 @@ func (v *visit) hidden(names ...string) (fields []option) {
 }
 
 // form offers repositories only on a page that can span several.
-func (q *inquiry) form(spansRepositories bool) form {
+func (q *usageRequest) form(spansRepositories bool) form {
 	f := form{Presets: q.presets(), Hidden: q.hidden("q", "list", "id", "lang")}
 	if q.From != 0 {
 		f.From = q.From.String()
@@ -150,13 +152,13 @@ func (q *inquiry) form(spansRepositories bool) form {
 		f.Standards = append(f.Standards, option{s.Name(), q.lang.standardTitle(s.Name()), s == q.Standard})
 	}
 	for _, step := range [...]string{"", "day", "month", "year"} {
-		f.Steps = append(f.Steps, option{step, q.say("by." + cmp.Or(step, "automatic")), step == q.query.Get("by")})
+		f.Steps = append(f.Steps, option{step, q.text("by." + cmp.Or(step, "automatic")), step == q.query.Get("by")})
 	}
 	if !spansRepositories || len(q.repositories) < 2 && q.Repository == "" {
 		f.Hidden = append(f.Hidden, q.hidden("repository")...)
 		return f
 	}
-	f.Repositories = []option{{Label: q.say("form.all")}}
+	f.Repositories = []option{{Label: q.text("form.all")}}
 	for _, name := range q.repositories {
 		f.Repositories = append(f.Repositories, option{name, name, name == q.Repository})
 	}
@@ -166,7 +168,7 @@ func (q *inquiry) form(spansRepositories bool) form {
 	return f
 }
 
-func (q *inquiry) presets() (presets []option) {
+func (q *usageRequest) presets() (presets []option) {
 	first, last := q.now.Span()
 	if first == 0 {
 		return nil
@@ -177,11 +179,11 @@ func (q *inquiry) presets() (presets []option) {
 		presets = append(presets, option{q.here("from", from, "until", until, "page", ""), label, chosen})
 	}
 	month := last.Month()
-	add(q.say("period.latest"), "", "")
-	add(q.lang.Month(month), month.String(), month.String())
+	add(q.text("period.latest"), "", "")
+	add(q.lang.month(month), month.String(), month.String())
 	for year := month.Year(); year >= max(first.Month().Year(), month.Year()-2); year-- {
 		add(strconv.Itoa(year), strconv.Itoa(year), strconv.Itoa(year))
 	}
-	add(q.say("period.all"), first.Month().String(), "")
+	add(q.text("period.all"), first.Month().String(), "")
 	return presets
 }

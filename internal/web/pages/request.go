@@ -11,8 +11,8 @@ import (
 	"github.com/footfall-stats/footfall/internal/stats"
 )
 
-// visit is one request for a page.
-type visit struct {
+// request is one request for a page.
+type request struct {
 	w      http.ResponseWriter
 	r      *http.Request
 	query  url.Values // the parameters that pages know, less the empty ones
@@ -23,6 +23,9 @@ type visit struct {
 	framed bool              // any site may show the page in a frame
 }
 
+// visit is the name by which method_behaviour.go knows a request.
+type visit = request
+
 // A link to another page keeps the choices. The other parameters belong to one page.
 var (
 	choices    = []string{"standard", "from", "until", "by", "repository", "lang"}
@@ -30,9 +33,9 @@ var (
 )
 
 // handle answers with a page. A *stats.ParameterError gives 400, and any other error 503.
-func (p *Pages) handle(page func(*visit) error) http.Handler {
+func (p *Pages) handle(page func(*request) error) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		v := newVisit(w, r)
+		v := newRequest(w, r)
 		var wrong *stats.ParameterError
 		err := page(v)
 		if errors.As(err, &wrong) {
@@ -45,12 +48,12 @@ func (p *Pages) handle(page func(*visit) error) http.Handler {
 			slog.Error("cannot make a page", "route", r.Pattern, "error", err)
 		}
 		w.Header().Set("Retry-After", "60")
-		http.Error(w, v.say("site.busy"), http.StatusServiceUnavailable)
+		http.Error(w, v.text("site.busy"), http.StatusServiceUnavailable)
 	})
 }
 
-func newVisit(w http.ResponseWriter, r *http.Request) *visit {
-	v := &visit{w: w, r: r, query: url.Values{}, root: "./", status: http.StatusOK}
+func newRequest(w http.ResponseWriter, r *http.Request) *request {
+	v := &request{w: w, r: r, query: url.Values{}, root: "./", status: http.StatusOK}
 	given := r.URL.Query()
 	for _, name := range parameters {
 		if value := given.Get(name); value != "" {
@@ -74,11 +77,11 @@ func newVisit(w http.ResponseWriter, r *http.Request) *visit {
 	return v
 }
 
-func (v *visit) say(key string, args ...any) string { return v.lang.Text(key, args...) }
+func (v *request) text(key string, args ...any) string { return v.lang.Text(key, args...) }
 
 // here links to this page with some parameters changed, given as names and values.
 // An empty value drops its parameter.
-func (v *visit) here(changes ...string) string {
+func (v *request) here(changes ...string) string {
 	query := maps.Clone(v.query)
 	query.Del("format")
 	for i := 0; i < len(changes); i += 2 {
@@ -92,7 +95,7 @@ func (v *visit) here(changes ...string) string {
 
 // link leads to another page, whose escaped path starts at the top of the site
 // without a slash, and may have a query.
-func (v *visit) link(path string) string {
+func (v *request) link(path string) string {
 	kept := url.Values{}
 	for _, name := range choices {
 		if v.query.Has(name) && v.status != http.StatusBadRequest {

@@ -7,34 +7,34 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// together lets requests that come at the same time share one read of the store,
+// batcher lets requests that come at the same time share one read of the store,
 // which costs much the same for one document as for twenty. A read always begins
 // after its requests did, so none gets an old answer.
-type together[K comparable, V any] struct {
+type batcher[K comparable, V any] struct {
 	read func(key K, documents []store.Document) (V, error)
 
 	mu sync.Mutex
 	// waiting has an entry for each key that is being read. It holds the batch that will be
 	// read next, or nil if no request waits.
-	waiting map[K]*sharedRead[V]
+	waiting map[K]*batch[V]
 }
 
-type sharedRead[V any] struct {
+type batch[V any] struct {
 	documents []store.Document
 	done      chan struct{}
 	value     V
 	err       error
 }
 
-func newTogether[K comparable, V any](read func(K, []store.Document) (V, error)) *together[K, V] {
-	return &together[K, V]{read: read, waiting: map[K]*sharedRead[V]{}}
+func newBatcher[K comparable, V any](read func(K, []store.Document) (V, error)) *batcher[K, V] {
+	return &batcher[K, V]{read: read, waiting: map[K]*batch[V]{}}
 }
 
-func (t *together[K, V]) get(ctx context.Context, key K, documents ...store.Document) (value V, err error) {
+func (t *batcher[K, V]) get(ctx context.Context, key K, documents ...store.Document) (value V, err error) {
 	t.mu.Lock()
 	r, running := t.waiting[key]
 	if r == nil {
-		r = &sharedRead[V]{done: make(chan struct{})}
+		r = &batch[V]{done: make(chan struct{})}
 		t.waiting[key] = r
 	}
 	r.documents = append(r.documents, documents...)
@@ -50,7 +50,7 @@ func (t *together[K, V]) get(ctx context.Context, key K, documents ...store.Docu
 	}
 }
 
-func (t *together[K, V]) run(key K) {
+func (t *batcher[K, V]) run(key K) {
 	for {
 		t.mu.Lock()
 		r := t.waiting[key]
