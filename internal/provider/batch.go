@@ -198,13 +198,14 @@ func (r *run) spare(asking context.Context, changes []change) error {
 		}
 		openFrom = server.OpenFrom()
 	}
+	deletions := r.source.deletions(r.Settings.Current())
 	for i := range changes {
 		c := &changes[i]
 		if len(c.gone) == 0 {
 			continue
 		}
 		// An event that can no longer be read is not known to be gone.
-		all := c.next.Unreadable > c.old.Unreadable || c.objects() == 0 && r.isExpiry(c)
+		all := c.next.Unreadable > c.old.Unreadable || c.objects() == 0 && r.isExpiry(c, deletions)
 		before := len(c.gone)
 		c.gone = slices.DeleteFunc(c.gone, func(e store.EventName) bool {
 			stays := all || e.Time < openFrom
@@ -223,15 +224,18 @@ func (r *run) spare(asking context.Context, changes []change) error {
 	return nil
 }
 
-func (r *run) isExpiry(c *change) bool {
+// isExpiry reports whether a record was deleted for its age, and not as a correction.
+func (r *run) isExpiry(c *change, deletions string) bool {
 	switch {
-	case r.source.Deletions == config.DeletionsNever:
+	case deletions == config.DeletionsNever:
 		return true
-	case r.source.Deletions == config.DeletionsAlways || r.server != nil:
+	case deletions == config.DeletionsAlways || r.server != nil:
 		return false
 	}
 	// Some servers expire by datestamp, and some by the time of the events.
-	return c.Datestamp.Sub(c.old.Datestamp) >= expiryAge || c.Datestamp.Sub(time.Unix(c.old.Newest(), 0)) >= expiryAge && c.Datestamp.Sub(c.old.Datestamp) >= settledAge
+	recordAge := c.Datestamp.Sub(c.old.Datestamp)
+	eventAge := c.Datestamp.Sub(time.Unix(c.old.Newest(), 0))
+	return recordAge >= expiryAge || eventAge >= expiryAge && recordAge >= settledAge
 }
 
 // leaving lists the events to withdraw: not those that have moved to another record.

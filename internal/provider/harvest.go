@@ -20,13 +20,29 @@ const (
 
 	usualInterval = time.Hour
 	usualTimeout  = time.Hour
-	firstRest     = 5 * time.Second // after a failure; it doubles up to the interval
+	firstRest     = 5 * time.Second // the pause after a failure, which doubles up to the interval
 )
 
 // Source is a feed to harvest.
 type Source struct {
 	config.Source
 	client *oaiclient.Client
+	// configured is set if the feed had a [[source]] when it was chosen.
+	configured bool
+}
+
+// deletions returns the source's setting as it is now. A source that has left the
+// settings loses no more events, since that could not be undone.
+func (s Source) deletions(settings *config.Settings) string {
+	for _, current := range settings.Sources {
+		if current.SameFeed(s.URL) {
+			return cmp.Or(current.Deletions, config.DeletionsRecent)
+		}
+	}
+	if s.configured {
+		return config.DeletionsNever
+	}
+	return config.DeletionsRecent
 }
 
 // label names the source to the operator. It holds no secret.
@@ -42,13 +58,19 @@ func (s Source) part() string { return role + " " + s.label() }
 // Sources returns the feed at a URL or, with no URL, those of the settings. A
 // name then picks one of them.
 func Sources(settings *config.Settings, name, address string) ([]Source, error) {
-	chosen := slices.DeleteFunc(slices.Clone(settings.Sources), func(s config.Source) bool {
-		return address != "" && !s.SameFeed(address) || address == "" && name != "" && s.Name != name
-	})
+	var chosen []config.Source
+	for _, s := range settings.Sources {
+		if s.SameFeed(address) || address == "" && (name == "" || s.Name == name) {
+			chosen = append(chosen, s)
+		}
+	}
+	configured := len(chosen) > 0
 	switch {
+	case address != "" && configured:
+		chosen[0].URL = address
+		chosen[0].Name = cmp.Or(name, chosen[0].Name)
 	case address != "":
-		chosen = append(chosen, config.Source{})[:1]
-		chosen[0].URL, chosen[0].Name = address, cmp.Or(name, chosen[0].Name)
+		chosen = []config.Source{{URL: address, Name: name}}
 	case len(chosen) == 0 && name != "":
 		return nil, fmt.Errorf("no [[source]] in the settings is named %q; name the feed's URL", name)
 	case len(chosen) == 0:
@@ -60,7 +82,7 @@ func Sources(settings *config.Settings, name, address string) ([]Source, error) 
 		if err != nil {
 			return nil, err
 		}
-		sources[i] = Source{s, client}
+		sources[i] = Source{Source: s, client: client, configured: configured}
 	}
 	return sources, nil
 }

@@ -78,7 +78,7 @@ func (n *names) claim(ctx context.Context, r feed.HarvestedRepository) (string, 
 			name = asName(r.Given + "-" + r.Part)
 		}
 		if o, ok := held[name]; ok && o.Source != r.Source {
-			n.account.warn("the repository %s also holds the events of another source. If they are not the same repository, harvest again under another name", name)
+			n.warn("shared name "+name, fmt.Sprintf("the repository %s also holds the events of another source. If they are not the same repository, harvest again under another name", name))
 		}
 	default:
 		name, err = n.choose(ctx, r, held)
@@ -125,7 +125,7 @@ func (n *names) choose(ctx context.Context, r feed.HarvestedRepository, held map
 		name = fmt.Sprintf("%.58s-%d", wanted, i)
 	}
 	if name != wanted {
-		n.account.warn("another repository is called %s here, so this one is called %s. To choose its name, harvest with --repository", wanted, name)
+		n.warn("taken name "+wanted, fmt.Sprintf("another repository is called %s here, so this one is called %s. To choose its name, harvest with --repository", wanted, name))
 	}
 	return name, err
 }

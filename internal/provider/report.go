@@ -31,6 +31,20 @@ type Tally struct {
 	Withdrawn  int64 `json:"withdrawn"` // stored events that their source has taken back
 }
 
+func (t *Tally) add(other Tally) {
+	t.Records += other.Records
+	t.Deleted += other.Deleted
+	t.Expired += other.Expired
+	t.BadRecords += other.BadRecords
+	t.Events += other.Events
+	t.Stored += other.Stored
+	t.Duplicate += other.Duplicate
+	t.Ignored += other.Ignored
+	t.Unreadable += other.Unreadable
+	t.Revised += other.Revised
+	t.Withdrawn += other.Withdrawn
+}
+
 // Account is what one harvest of one source came to.
 type Account struct {
 	Source       string   `json:"source"`
@@ -54,10 +68,15 @@ func newAccount(source string) *Account {
 	}
 }
 
-func (a *Account) warn(format string, values ...any) {
+// warn adds a warning to the account and to the monitor, where it takes the place of
+// the last one on that subject from the same source.
+func (r *run) warn(subject, text string) {
+	a := r.account
+	text = a.Source + ": " + text + "."
+	r.monitor.Warn(role+" "+r.client.Key()+" "+subject, text)
 	a.warning.Lock()
 	defer a.warning.Unlock()
-	a.Warnings = append(a.Warnings, a.Source+": "+fmt.Sprintf(format, values...)+".")
+	a.Warnings = append(a.Warnings, text)
 }
 
 // book accounts for records that are stored.
@@ -65,8 +84,8 @@ func (r *run) book(records []*record, added event.Added, withdrawn int) {
 	a := r.account
 	newest := int64(0)
 	count := func(outcome monitor.Outcome, total *int64, reasons map[string]int64, reason string, n int) {
-		a.Events = a.Events + int64(n)
-		*total = *total + int64(n)
+		a.Events += int64(n)
+		*total += int64(n)
 		if reason != "" && n > 0 {
 			reasons[reason] += int64(n)
 		}
@@ -94,7 +113,8 @@ func (r *run) book(records []*record, added event.Added, withdrawn int) {
 	count(monitor.Stored, &a.Stored, nil, "", added.Stored)
 	count(monitor.Duplicate, &a.Duplicate, nil, "", added.Duplicate)
 	count(monitor.Ignored, &a.Ignored, a.IgnoredReasons, sealedMonth, added.Sealed)
-	a.Revised, a.Withdrawn = a.Revised+int64(added.Revised), a.Withdrawn+int64(withdrawn)
+	a.Revised += int64(added.Revised)
+	a.Withdrawn += int64(withdrawn)
 	if newest > 0 {
 		r.monitor.Newest(a.Source, time.Unix(newest, 0))
 	}
@@ -109,11 +129,7 @@ type Report struct {
 func newReport(accounts []*Account) *Report {
 	r := &Report{Sources: accounts}
 	for _, a := range accounts {
-		r.Tally = Tally{
-			r.Records + a.Records, r.Deleted + a.Deleted, r.Expired + a.Expired, r.BadRecords + a.BadRecords,
-			r.Events + a.Events, r.Stored + a.Stored, r.Duplicate + a.Duplicate, r.Ignored + a.Ignored, r.Unreadable + a.Unreadable,
-			r.Revised + a.Revised, r.Withdrawn + a.Withdrawn,
-		}
+		r.add(a.Tally)
 	}
 	return r
 }
@@ -145,12 +161,16 @@ func (r *Report) WriteSummary(w io.Writer) error {
 		if a.Deleted > 0 {
 			fmt.Fprintf(&b, "  %s records deleted, %s of them sealed or expired with their events kept\n", n(a.Deleted), n(a.Expired))
 		}
-		for i, reasons := range [...]map[string]int64{a.IgnoredReasons, a.UnreadableReasons, a.BadRecordReasons} {
-			for _, reason := range slices.Sorted(maps.Keys(reasons)) {
-				fmt.Fprintf(&b, "  %s %s: %s\n", n(reasons[reason]), [...]string{"ignored", "unreadable", "bad records"}[i], reason)
-			}
-		}
+		writeReasons(&b, "ignored", a.IgnoredReasons)
+		writeReasons(&b, "unreadable", a.UnreadableReasons)
+		writeReasons(&b, "bad records", a.BadRecordReasons)
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
+}
+
+func writeReasons(b *strings.Builder, outcome string, reasons map[string]int64) {
+	for _, reason := range slices.Sorted(maps.Keys(reasons)) {
+		fmt.Fprintf(b, "  %s %s: %s\n", humanize.Comma(reasons[reason]), outcome, reason)
+	}
 }

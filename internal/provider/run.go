@@ -55,10 +55,7 @@ func (p *harvester) harvest(ctx context.Context, source Source, full bool, waiti
 		r.account.Error = err.Error()
 	}
 	if n := r.account.Expired; n > 0 && r.server == nil {
-		r.account.warn(`%d deleted records were old, so they are taken as expired and their events stay. To remove those, set deletions = "always" in its [[source]] and harvest with --full`, n)
-	}
-	for _, warning := range r.account.Warnings {
-		p.monitor.Warn(warning, warning)
+		r.warn("expired records", fmt.Sprintf(`%d deleted records were old, so they are taken as expired and their events stay. To remove those, set deletions = "always" in its [[source]] and harvest with --full`, n))
 	}
 	return r.account
 }
@@ -162,7 +159,7 @@ func (r *run) meet(ctx context.Context, full bool) (list oaiclient.List, err err
 	if r.server != nil {
 		r.state.Source, r.state.Server = r.server.ID, r.server.ID
 		if r.server.Zone.String() != r.Zone.String() {
-			r.account.warn("its time zone is %s and this store's %s, so the figures of a day or month differ between the two", r.server.Zone, r.Zone)
+			r.warn("time zone", fmt.Sprintf("its time zone is %s and this store's %s, so the figures of a day or month differ between the two", r.server.Zone, r.Zone))
 		}
 	}
 	// A store that was filled anew and keeps its identifiers replaces its own records.

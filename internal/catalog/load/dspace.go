@@ -72,7 +72,7 @@ func (r *run) lookUp(ctx context.Context, t Target, unknown map[store.Document]b
 		return failures[i]
 	}
 	if failures != nil {
-		r.report.Warnings = append(r.report.Warnings, fmt.Sprintf(
+		r.warn("no REST API", fmt.Sprintf(
 			`%s. Harvest from the host that has /server/api, or give DSpace's metadata export to "footfall catalog import"`, failures[0]))
 	}
 	return nil

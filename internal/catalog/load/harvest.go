@@ -138,7 +138,7 @@ func (r *run) harvest(ctx context.Context, t Target, full bool) error {
 		return nil
 	}
 	if refused == nil {
-		r.report.Warnings = append(r.report.Warnings, fmt.Sprintf(`%s lists no records. In DSpace, "dspace oai import" fills that list`, t.Client))
+		r.warn("no records", fmt.Sprintf(`%s lists no records. In DSpace, "dspace oai import" fills that list`, t.Client))
 	}
 	return refused
 }
@@ -146,7 +146,7 @@ func (r *run) harvest(ctx context.Context, t Target, full bool) error {
 func (r *run) harvestSets(ctx context.Context, t Target) error {
 	sets, err := t.Client.Sets(ctx)
 	if err != nil && oaiclient.Code(err) != "badVerb" {
-		r.report.Warnings = append(r.report.Warnings, "some collections may lack their names: "+err.Error())
+		r.warn("sets", "some collections may lack their names: "+err.Error())
 	}
 	names := r.candidates
 	if t.Repository != "" {
@@ -201,7 +201,7 @@ func (r *run) harvestList(ctx context.Context, t Target, list oaiclient.List, fu
 	case fresh && skips.count == skips.records:
 		return fmt.Errorf("%s, format %.40q: %w", t.Client, list.Prefix, skips.err())
 	case skips.count > 0:
-		r.report.Warnings = append(r.report.Warnings, fmt.Sprintf("%s, format %.40q: %s", t.Client, list.Prefix, skips.err()))
+		r.warn("bad records in "+list.Prefix, fmt.Sprintf("%s, format %.40q: %s", t.Client, list.Prefix, skips.err()))
 	}
 	return nil
 }

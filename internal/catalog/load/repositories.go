@@ -143,6 +143,6 @@ func (r *run) warnIfStrange(name string) {
 	warning := fmt.Sprintf("no repository %q is set up or has events; there are: %s. Its documents apply only to logs imported under that name",
 		name, strings.Join(known, ", "))
 	if !slices.Contains(r.report.Warnings, warning) {
-		r.report.Warnings = append(r.report.Warnings, warning)
+		r.warn("unknown repository "+name, warning)
 	}
 }

@@ -52,7 +52,10 @@ type run struct {
 	repositories
 	report Report
 	before *catalog.Catalog
-	alive  func() // is called as the work goes on
+	// alive is called as the work goes on, to show that it has not stalled.
+	alive func()
+	// warnings holds the latest text on each subject, for the monitor.
+	warnings map[string]string
 
 	read      map[store.Document]bool
 	ids       map[store.Document]string // by repository and OAI identifier
@@ -71,7 +74,7 @@ func begin(ctx context.Context, in *Home) (*run, error) {
 		return nil, err
 	}
 	r := &run{
-		Home: in, before: before, alive: func() {},
+		Home: in, before: before, alive: func() {}, warnings: map[string]string{},
 		read: map[store.Document]bool{}, ids: map[store.Document]string{}, withdrawn: map[store.Document]bool{},
 		records: map[string][]catalog.Document{},
 	}
@@ -86,6 +89,12 @@ func begin(ctx context.Context, in *Home) (*run, error) {
 		return nil, err
 	}
 	return r, r.loadSetNames(ctx)
+}
+
+// warn adds a warning to the report. The subject says what it is about, without any numbers.
+func (r *run) warn(subject, text string) {
+	r.warnings[subject] = text
+	r.report.Warnings = append(r.report.Warnings, text)
 }
 
 // take reads a record of the named repository or, with no name, of the one that

@@ -3,6 +3,8 @@ package load
 import (
 	"cmp"
 	"context"
+	"maps"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -78,11 +80,7 @@ func (s *schedule) round(ctx context.Context, alive func()) error {
 		return err
 	}
 	r.alive = alive
-	defer func() {
-		for _, warning := range r.report.Warnings {
-			s.monitor.Warn(warning, "Catalog: "+warning+".")
-		}
-	}()
+	defer s.showWarnings(r)
 	if !time.Now().Before(s.due) {
 		if err := r.harvest(ctx, s.target, false); err != nil {
 			return err
@@ -94,4 +92,12 @@ func (s *schedule) round(ctx context.Context, alive func()) error {
 		return nil
 	}
 	return r.lookUp(ctx, s.target, s.unknown)
+}
+
+// showWarnings passes a run's warnings to the monitor, where each takes the place of
+// the last one on that subject for the same repository.
+func (s *schedule) showWarnings(r *run) {
+	for _, subject := range slices.Sorted(maps.Keys(r.warnings)) {
+		s.monitor.Warn(part+" "+s.target.Repository+" "+subject, "Catalog: "+r.warnings[subject]+".")
+	}
 }
