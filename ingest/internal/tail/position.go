@@ -38,7 +38,7 @@ type Position struct {
 	// Passed marks a rotated file from before the first start, which is not read.
 	Passed bool `json:"passed,omitempty"`
 	// Reading is the digest of the settings under which the lines were read.
-	Reading string `json:"digest,omitempty"`
+	Reading string `json:"reading,omitempty"`
 	// Live is the file's path while a server may still add to it.
 	Live string `json:"live,omitempty"`
 	// Gone is the Unix time since which no file fits.

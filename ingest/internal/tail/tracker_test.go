@@ -1,6 +1,7 @@
 package tail
 
 import (
+	"encoding/json"
 	"errors"
 	"io"
 	"os"
@@ -192,5 +193,19 @@ func TestOriginalName(t *testing.T) {
 		if got := original(name); got != "access.log" {
 			t.Errorf("%s was %s", name, got)
 		}
+	}
+}
+
+// Stores hold positions under these keys, so a renamed one would read every log again.
+func TestAPositionKeepsItsStoredKeys(t *testing.T) {
+	const stored = `{"head":"h","head_length":1,"tail":"t","offset":2,"lines":3,"header":"f","taken":true,` +
+		`"packed":4,"passed":true,"reading":"r","live":"l","gone":5}`
+	var p Position
+	if err := json.Unmarshal([]byte(stored), &p); err != nil {
+		t.Fatal(err)
+	}
+	again, err := json.Marshal(p)
+	if err != nil || string(again) != stored {
+		t.Errorf("got %s, %v", again, err)
 	}
 }
