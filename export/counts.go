@@ -1,5 +1,5 @@
-// Package export writes counts for people and programs. Its subpackage oai serves
-// the usage feed.
+// Package export writes counts and other tables for people and programs, as text,
+// CSV, JSON and Parquet. Its subpackage oai serves the usage feed.
 package export
 
 import (
@@ -80,7 +80,7 @@ type CountWriter interface {
 func NewCountWriter(w io.Writer, format string) (CountWriter, error) {
 	switch format {
 	case "table":
-		return &tableWriter{out: tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)}, nil
+		return &alignedWriter{out: tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)}, nil
 	case "csv":
 		out := csv.NewWriter(w)
 		return csvWriter{out}, out.Write(countColumns)
@@ -111,7 +111,8 @@ func (w *jsonWriter) Write(c Count) error {
 	}
 	before := ",\n"
 	if !w.begun {
-		before, w.begun = "[\n", true
+		before = "[\n"
+		w.begun = true
 	}
 	_, err = fmt.Fprintf(w.out, "%s%s", before, object)
 	return err
@@ -129,12 +130,12 @@ func (w *jsonWriter) Close() error {
 // tableRows is how many rows are aligned together; they wait in memory until then.
 const tableRows = 10_000
 
-type tableWriter struct {
+type alignedWriter struct {
 	out  *tabwriter.Writer
 	rows int
 }
 
-func (w *tableWriter) Write(c Count) error {
+func (w *alignedWriter) Write(c Count) error {
 	if w.rows%tableRows == 0 {
 		if err := w.out.Flush(); err != nil {
 			return err
@@ -152,4 +153,4 @@ func (w *tableWriter) Write(c Count) error {
 	return err
 }
 
-func (w *tableWriter) Close() error { return w.out.Flush() }
+func (w *alignedWriter) Close() error { return w.out.Flush() }

@@ -15,15 +15,15 @@ var parquetTypes = [...]struct {
 	holder  reflect.Type
 	options string
 }{
-	Text:    {reflect.TypeFor[string](), ",plain"},
-	Label:   {reflect.TypeFor[string](), ",dict"},
-	Integer: {reflect.TypeFor[int64](), ""},
-	Time:    {reflect.TypeFor[int64](), ",timestamp(millisecond)"},
-	Day:     {reflect.TypeFor[int32](), ",date"},
+	TextColumn:    {reflect.TypeFor[string](), ",plain"},
+	LabelColumn:   {reflect.TypeFor[string](), ",dict"},
+	IntegerColumn: {reflect.TypeFor[int64](), ""},
+	TimeColumn:    {reflect.TypeFor[int64](), ",timestamp(millisecond)"},
+	DayColumn:     {reflect.TypeFor[int32](), ",date"},
 }
 
-// Parquet writes text as it is, and compresses with zstd.
-func Parquet(w io.Writer, columns []Column) (TableWriter, error) {
+// newParquetWriter returns a writer that keeps text as it is, and compresses with zstd.
+func newParquetWriter(w io.Writer, columns []Column) *parquetWriter {
 	// The library keeps the order of a struct's fields, but sorts those of a parquet.Group.
 	fields := make([]reflect.StructField, len(columns))
 	for i, c := range columns {
@@ -32,7 +32,7 @@ func Parquet(w io.Writer, columns []Column) (TableWriter, error) {
 	}
 	schema := parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface())
 	out := parquet.NewGenericWriter[any](w, parquet.NewSchema("footfall", schema), parquet.Compression(&parquet.Zstd))
-	return &parquetWriter{out: out, columns: columns, rows: []parquet.Row{make(parquet.Row, len(columns))}}, nil
+	return &parquetWriter{out: out, columns: columns, rows: []parquet.Row{make(parquet.Row, len(columns))}}
 }
 
 type parquetWriter struct {
@@ -47,19 +47,19 @@ func (w *parquetWriter) Write(row []Value) error {
 		var cell parquet.Value
 		defined := 1
 		switch t := w.columns[i].Type; {
-		case !v.Set:
+		case !v.set:
 			defined = 0
-		case t == Integer:
-			cell = parquet.Int64Value(v.Number)
-		case t == Time:
-			cell = parquet.Int64Value(v.Number * 1000)
-		case t == Day:
-			cell = parquet.Int32Value(int32(v.Number))
+		case t == IntegerColumn:
+			cell = parquet.Int64Value(v.number)
+		case t == TimeColumn:
+			cell = parquet.Int64Value(v.number * 1000)
+		case t == DayColumn:
+			cell = parquet.Int32Value(int32(v.number))
 		default:
-			cell = parquet.ByteArrayValue([]byte(v.text()))
+			cell = parquet.ByteArrayValue([]byte(v.validText()))
 		}
 		w.rows[0][i] = cell.Level(0, defined, i)
-		w.waiting += 8 + len(v.Text)
+		w.waiting += 8 + len(v.text)
 	}
 	if _, err := w.out.WriteRows(w.rows); err != nil || w.waiting < groupBytes {
 		return err

@@ -17,10 +17,11 @@ import (
 // blockSize is what each run costs in memory, a few times over, while the runs are merged.
 const blockSize = 32 << 10
 
-// Sorter orders records by their bytes.
-type Sorter struct {
-	Dir   string // for a temporary file
-	Limit int    // the bytes to hold in memory
+// A recordSorter orders records by their bytes. What exceeds its limit goes to a
+// temporary file in sorted runs, which are merged at the end.
+type recordSorter struct {
+	dir   string // for a temporary file
+	limit int    // the bytes to hold in memory
 
 	held []byte
 	// records point into held.
@@ -30,32 +31,34 @@ type Sorter struct {
 }
 
 // Add takes a copy of a record.
-func (s *Sorter) Add(record []byte) error {
-	if len(s.held)+len(record) > s.Limit {
+func (s *recordSorter) Add(record []byte) error {
+	if len(s.held)+len(record) > s.limit {
 		if err := s.spill(); err != nil {
 			return err
 		}
 	}
 	if s.held == nil {
-		s.held = make([]byte, 0, s.Limit)
+		s.held = make([]byte, 0, s.limit)
 	}
 	s.held = append(s.held, record...)
 	s.records = append(s.records, s.held[len(s.held)-len(record):])
 	return nil
 }
 
-func (s *Sorter) spill() (err error) {
+// spill moves the records from memory to the file, as one sorted run.
+func (s *recordSorter) spill() (err error) {
 	defer func() {
 		if err != nil {
-			err = fmt.Errorf("cannot sort in %s: %w", s.Dir, err)
+			err = fmt.Errorf("cannot sort in %s: %w", s.dir, err)
 		}
 	}()
 	if s.file == nil {
-		s.file, err = os.CreateTemp(s.Dir, ".sort-*")
+		s.file, err = os.CreateTemp(s.dir, ".sort-*")
 		if err != nil {
 			return err
 		}
-		// Without a name, not even a killed process leaves it behind. Windows refuses; see Close.
+		// The file is removed while it is open, so that even a killed process leaves
+		// nothing behind. Windows refuses that, so Close tries again.
 		_ = os.Remove(s.file.Name())
 	}
 	slices.SortFunc(s.records, bytes.Compare)
@@ -71,12 +74,14 @@ func (s *Sorter) spill() (err error) {
 		return err
 	}
 	end, err := s.file.Seek(0, io.SeekCurrent)
-	s.held, s.records, s.ends = s.held[:0], s.records[:0], append(s.ends, end)
+	s.held = s.held[:0]
+	s.records = s.records[:0]
+	s.ends = append(s.ends, end)
 	return err
 }
 
 // Drain passes on the records in order, each valid during its call, and leaves the sorter empty.
-func (s *Sorter) Drain(each func([]byte) error) error {
+func (s *recordSorter) Drain(each func([]byte) error) error {
 	defer s.Close()
 	if s.file != nil {
 		if err := s.spill(); err != nil {
@@ -94,7 +99,7 @@ func (s *Sorter) Drain(each func([]byte) error) error {
 }
 
 // Close drops the records.
-func (s *Sorter) Close() {
+func (s *recordSorter) Close() {
 	if s.file != nil {
 		_ = s.file.Close()
 		_ = os.Remove(s.file.Name())
@@ -105,15 +110,17 @@ func (s *Sorter) Close() {
 	s.ends = nil
 }
 
-func (s *Sorter) merge(each func([]byte) error) error {
+func (s *recordSorter) merge(each func([]byte) error) error {
 	var open runs
 	var start int64
 	for _, end := range s.ends {
 		packed := io.NewSectionReader(s.file, start, end-start)
 		r := &run{in: bufio.NewReader(s2.NewReader(packed, s2.ReaderMaxBlockSize(blockSize)))}
-		if more, err := r.next(); err != nil {
-			return err
-		} else if more {
+		more, err := r.next()
+		if err != nil {
+			return fmt.Errorf("cannot read sorted rows back from %s: %w", s.dir, err)
+		}
+		if more {
 			heap.Push(&open, r)
 		}
 		start = end
@@ -122,9 +129,11 @@ func (s *Sorter) merge(each func([]byte) error) error {
 		if err := each(open[0].record); err != nil {
 			return err
 		}
-		if more, err := open[0].next(); err != nil {
-			return err
-		} else if more {
+		more, err := open[0].next()
+		if err != nil {
+			return fmt.Errorf("cannot read sorted rows back from %s: %w", s.dir, err)
+		}
+		if more {
 			heap.Fix(&open, 0)
 		} else {
 			heap.Pop(&open)

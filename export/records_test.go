@@ -16,7 +16,7 @@ func TestAnyLimitGivesTheSameOrderAndLeavesNoFile(t *testing.T) {
 		records = append(records, strconv.Itoa(random.IntN(1500)))
 	}
 	for _, limit := range []int{50, 1000, 1 << 20} {
-		s := Sorter{Dir: t.TempDir(), Limit: limit}
+		s := recordSorter{dir: t.TempDir(), limit: limit}
 		for range 2 {
 			for _, record := range records {
 				if err := s.Add([]byte(record)); err != nil {
@@ -29,7 +29,7 @@ func TestAnyLimitGivesTheSameOrderAndLeavesNoFile(t *testing.T) {
 				t.Errorf("limit %d: %d records, out of order or not all: %v", limit, len(got), err)
 			}
 		}
-		if files, _ := os.ReadDir(s.Dir); len(files) > 0 {
+		if files, _ := os.ReadDir(s.dir); len(files) > 0 {
 			t.Errorf("limit %d: left %v", limit, files)
 		}
 	}

@@ -2,6 +2,7 @@ package export
 
 import (
 	"encoding/csv"
+	"fmt"
 	"io"
 	"strconv"
 	"strings"
@@ -11,39 +12,39 @@ import (
 	"github.com/footfall-stats/footfall/internal/text"
 )
 
-// ColumnType is the type of a column.
+// ColumnType says how the values of a column are written.
 type ColumnType uint8
 
-// The types. All but the first two are held in Value.Number.
+// The types of columns. The first two hold Text values, and the others Number values.
 const (
-	Text    ColumnType = iota
-	Label              // text with few different values
-	Integer            // 64 bits
-	Time               // Unix seconds
-	Day                // an event.Day
+	TextColumn    ColumnType = iota
+	LabelColumn              // text with few different values
+	IntegerColumn            // 64 bits
+	TimeColumn               // Unix seconds
+	DayColumn                // an event.Day
 )
 
-// Column describes one column. Any may hold nulls.
+// Column describes one column of a table. Any column may hold nulls.
 type Column struct {
 	Name string
 	Type ColumnType
 }
 
-// Value is one cell. The zero value is null.
+// Value is one cell of a table. The zero value is null.
 type Value struct {
-	Set    bool
-	Number int64
-	Text   string
+	set    bool
+	number int64
+	text   string
 }
 
 // Number returns a cell that holds n.
-func Number(n int64) Value { return Value{Set: true, Number: n} }
+func Number(n int64) Value { return Value{set: true, number: n} }
 
-// String returns a cell that holds s, or null for the empty string.
-func String(s string) Value { return Value{Set: s != "", Text: s} }
+// Text returns a cell that holds s. The empty string is not null.
+func Text(s string) Value { return Value{set: true, text: s} }
 
-// text is valid UTF-8, without which data tools refuse the whole file.
-func (v Value) text() string { return strings.ToValidUTF8(v.Text, "\ufffd") }
+// validText returns the text as valid UTF-8, without which data tools refuse the whole file.
+func (v Value) validText() string { return strings.ToValidUTF8(v.text, "\ufffd") }
 
 // TableWriter writes rows, and keeps no reference to one. Close finishes the output.
 type TableWriter interface {
@@ -51,11 +52,19 @@ type TableWriter interface {
 	Close() error
 }
 
-// Format starts a table.
-type Format func(io.Writer, []Column) (TableWriter, error)
+// NewTableWriter returns a writer of csv or parquet. In CSV a null is an empty cell,
+// and text that a spreadsheet would run as a formula is defused.
+func NewTableWriter(w io.Writer, format string, columns []Column) (TableWriter, error) {
+	switch format {
+	case "csv":
+		return newCSVTableWriter(w, columns)
+	case "parquet":
+		return newParquetWriter(w, columns), nil
+	}
+	return nil, fmt.Errorf("%q is not a format; choose csv or parquet", format)
+}
 
-// CSV writes a null as nothing, and defuses text that a spreadsheet would run.
-func CSV(w io.Writer, columns []Column) (TableWriter, error) {
+func newCSVTableWriter(w io.Writer, columns []Column) (TableWriter, error) {
 	c := &csvTableWriter{csv.NewWriter(w), columns, make([]string, len(columns))}
 	for i, column := range columns {
 		c.cells[i] = column.Name
@@ -72,16 +81,16 @@ type csvTableWriter struct {
 func (w *csvTableWriter) Write(row []Value) error {
 	for i, v := range row {
 		switch t := w.columns[i].Type; {
-		case !v.Set:
+		case !v.set:
 			w.cells[i] = ""
-		case t == Integer:
-			w.cells[i] = strconv.FormatInt(v.Number, 10)
-		case t == Time:
-			w.cells[i] = time.Unix(v.Number, 0).UTC().Format(time.RFC3339)
-		case t == Day:
-			w.cells[i] = event.Day(v.Number).String()
+		case t == IntegerColumn:
+			w.cells[i] = strconv.FormatInt(v.number, 10)
+		case t == TimeColumn:
+			w.cells[i] = time.Unix(v.number, 0).UTC().Format(time.RFC3339)
+		case t == DayColumn:
+			w.cells[i] = event.Day(v.number).String()
 		default:
-			w.cells[i] = text.Spreadsheet(v.text())
+			w.cells[i] = text.Spreadsheet(v.validText())
 		}
 	}
 	return w.out.Write(w.cells)

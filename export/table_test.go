@@ -9,15 +9,15 @@ import (
 	"github.com/parquet-go/parquet-go"
 )
 
-func written(t *testing.T, format Format) []byte {
+func written(t *testing.T, format string) []byte {
 	var file bytes.Buffer
-	w, err := format(&file, []Column{{"text", Text}, {"label", Label}, {"n", Integer}, {"time", Time}, {"day", Day}})
+	w, err := NewTableWriter(&file, format, []Column{{"text", TextColumn}, {"label", LabelColumn}, {"n", IntegerColumn}, {"time", TimeColumn}, {"day", DayColumn}})
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, row := range [][]Value{
-		{String("=1+1"), String("a,\"b\"\xff"), Number(-1), Number(86_401), Number(1)},
-		{String(""), {Set: true}, Number(0), {}, {}},
+		{Text("=1+1"), Text("a,\"b\"\xff"), Number(-1), Number(86_401), Number(1)},
+		{{}, Text(""), Number(0), {}, {}},
 	} {
 		if err := w.Write(row); err != nil {
 			t.Fatal(err)
@@ -31,7 +31,7 @@ func written(t *testing.T, format Format) []byte {
 
 func TestCSVDefusesFormulas(t *testing.T) {
 	const want = "text,label,n,time,day\n'=1+1,\"a,\"\"b\"\"\ufffd\",-1,1970-01-02T00:00:01Z,1970-01-02\n,,0,,\n"
-	if got := string(written(t, CSV)); got != want {
+	if got := string(written(t, "csv")); got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
@@ -44,7 +44,7 @@ func TestParquetKeepsTextAndTellsNullFromZero(t *testing.T) {
 		Time  *int64  `parquet:"time"`
 		Day   *int32  `parquet:"day"`
 	}
-	file := written(t, Parquet)
+	file := written(t, "parquet")
 	got, err := parquet.Read[row](bytes.NewReader(file), int64(len(file)))
 	want := []row{
 		{new("=1+1"), new("a,\"b\"\ufffd"), new(int64(-1)), new(time.Unix(86_401, 0).UnixMilli()), new(int32(1))},

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/footfall-stats/footfall/export"
 	"github.com/footfall-stats/footfall/internal/app"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -48,7 +47,7 @@ pseudonymous personal data, which no later sealing removes from it.`,
 	return cmd
 }
 
-type exporter func(*app.Instance, context.Context, store.Query, export.Format, io.Writer) (rows int64, err error)
+type exporter func(in *app.Instance, ctx context.Context, q store.Query, format string, w io.Writer) (rows int64, err error)
 
 func declareExport(g *globals, cmd *cobra.Command, export exporter) {
 	declareQuestion(cmd)
@@ -91,19 +90,19 @@ func declareExport(g *globals, cmd *cobra.Command, export exporter) {
 	}
 }
 
-func exportFormat(name, path string, toTerminal bool) (export.Format, error) {
-	formats := map[string]export.Format{"csv": export.CSV, "parquet": export.Parquet}
+func exportFormat(name, path string, toTerminal bool) (string, error) {
+	known := map[string]bool{"csv": true, "parquet": true}
 	ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 	chosen := cmp.Or(strings.ToLower(name), ending, "csv")
 	switch {
-	case formats[chosen] == nil && name == "":
-		return nil, wrong("--output: the ending of %s names no format; end it in .csv or .parquet, or pass --format", path)
-	case formats[chosen] == nil:
-		return nil, wrong("--format: %q is not a format; choose csv or parquet", name)
-	case formats[ending] != nil && ending != chosen:
-		return nil, wrong("--format is %s, but %s ends in .%s; change one of them", chosen, path, ending)
+	case !known[chosen] && name == "":
+		return "", wrong("--output: the ending of %s names no format; end it in .csv or .parquet, or pass --format", path)
+	case !known[chosen]:
+		return "", wrong("--format: %q is not a format; choose csv or parquet", name)
+	case known[ending] && ending != chosen:
+		return "", wrong("--format is %s, but %s ends in .%s; change one of them", chosen, path, ending)
 	case chosen == "parquet" && toTerminal:
-		return nil, wrong("Parquet is not for a terminal; name a file with --output")
+		return "", wrong("Parquet is not for a terminal; name a file with --output")
 	}
-	return formats[chosen], nil
+	return chosen, nil
 }

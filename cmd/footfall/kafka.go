@@ -76,7 +76,8 @@ func (k *kafkaFlags) with(cmd *cobra.Command, g *globals, use func(context.Conte
 		defer stop()
 		return use(ctx, route)
 	})
-	if err := group.Wait(); k.once || cmd.Context().Err() == nil || !errors.Is(err, context.Canceled) {
+	err = group.Wait()
+	if k.once || cmd.Context().Err() == nil || !errors.Is(err, context.Canceled) {
 		return err
 	}
 	return nil // a signal is how a service ends

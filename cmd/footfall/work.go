@@ -46,7 +46,8 @@ store. Any number of workers share the partitions.`,
 			return wrong("--stage: choose anonymize or count, or leave it out for both")
 		}
 		return k.with(cmd, g, func(ctx context.Context, route kafka.Route) (err error) {
-			w.Route, w.Reading = route, *reading
+			w.Route = route
+			w.Reading = *reading
 			if err := kafka.CheckTopic(w.RawTopic); err != nil {
 				return wrong("--raw-topic: %w", err)
 			} else if w.RawTopic == w.EventsTopic {

@@ -10,14 +10,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/footfall-stats/footfall/export"
 	"github.com/footfall-stats/footfall/internal/backup"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // ExportCounts writes the counts that a query asks for, and returns the number of rows.
-func (in *Instance) ExportCounts(ctx context.Context, q store.Query, format export.Format, w io.Writer) (int64, error) {
+func (in *Instance) ExportCounts(ctx context.Context, q store.Query, format string, w io.Writer) (int64, error) {
 	if err := in.CatchUp(ctx); err != nil {
 		return 0, err
 	}
@@ -29,10 +28,12 @@ func (in *Instance) ExportCounts(ctx context.Context, q store.Query, format expo
 }
 
 // ExportEvents writes the events that a query asks for, with their verdicts, and returns their number.
-func (in *Instance) ExportEvents(ctx context.Context, q store.Query, format export.Format, w io.Writer) (int64, error) {
-	if other, err := in.CountedOtherwise(ctx); err != nil {
+func (in *Instance) ExportEvents(ctx context.Context, q store.Query, format string, w io.Writer) (int64, error) {
+	other, err := in.CountedOtherwise(ctx)
+	if err != nil {
 		return 0, err
-	} else if other && in.Settings.Current().Path == "" {
+	}
+	if other && in.Settings.Current().Path == "" {
 		return 0, errors.New("the counts were made with a settings file, and without it the events' verdicts would not match them. Name it with --config")
 	}
 	if err := in.CatchUp(ctx); err != nil {

@@ -3,6 +3,7 @@ package app
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -34,7 +35,10 @@ func (in *Instance) Reading(ctx context.Context, o ingest.Options) (ingest.Optio
 	for name, platform := range notes {
 		o.Remembered[strings.TrimPrefix(name, ingest.PlatformNotes)] = string(platform)
 	}
-	return o, err
+	if err != nil {
+		return o, fmt.Errorf("cannot read the remembered platforms: %w", err)
+	}
+	return o, nil
 }
 
 // Import reads logs and brings the counts up to date. The report is nil if
@@ -52,7 +56,7 @@ func (in *Instance) Import(ctx context.Context, o ingest.Options, paths []string
 	report, err := ingest.Files(ctx, o, paths, in.Store)
 	reading.End()
 	if report != nil {
-		account(mon, report)
+		reportImport(mon, report)
 	}
 	if err == nil && report.Lines > report.Unreadable { // a wrong path says nothing of the platform
 		err = in.remember(ctx, report.Platforms)
@@ -69,9 +73,9 @@ func (in *Instance) Import(ctx context.Context, o ingest.Options, paths []string
 	return report, err
 }
 
-// account gives an import's report to its monitor. The lines of a log that
+// reportImport gives an import's report to its monitor. The lines of a log that
 // several repositories share stand under all their names together.
-func account(mon *monitor.Monitor, r *ingest.Report) {
+func reportImport(mon *monitor.Monitor, r *ingest.Report) {
 	source := cmp.Or(strings.Join(slices.Sorted(maps.Keys(r.Platforms)), "+"), config.DefaultRepository)
 	mon.Lines(source, monitor.Stored, "", r.Stored)
 	mon.Lines(source, monitor.Duplicate, "", r.Duplicate)
@@ -100,5 +104,8 @@ func (in *Instance) remember(ctx context.Context, platforms map[string]string) e
 	for repository, platform := range platforms {
 		notes[ingest.PlatformNotes+repository] = []byte(platform)
 	}
-	return in.Store.SetNotes(ctx, notes)
+	if err := in.Store.SetNotes(ctx, notes); err != nil {
+		return fmt.Errorf("cannot remember the platforms: %w", err)
+	}
+	return nil
 }

@@ -24,8 +24,8 @@ func Inspect(ctx context.Context, settings *config.Settings, o ingest.Options, p
 	if err != nil {
 		return nil, err
 	}
-	seen := newSurvey()
-	events := &census{repositories: map[string]*InspectedRepository{}, kinds: map[string]int64{}}
+	seen := newURLObserver()
+	events := &eventCounter{repositories: map[string]*InspectedRepository{}, kinds: map[string]int64{}}
 	o = settings.Reading(o)
 	o.Anonymize.Zone = cmp.Or(settings.TimeZone, time.UTC)
 	o.Observe = seen.note
@@ -56,19 +56,20 @@ func Inspect(ctx context.Context, settings *config.Settings, o ingest.Options, p
 	return r, nil
 }
 
-// A census is a sink that only counts.
-type census struct {
+// An eventCounter is a sink that only counts.
+type eventCounter struct {
 	repositories map[string]*InspectedRepository
 	kinds        map[string]int64
 	first, last  int64
 }
 
-func (c *census) Add(_ context.Context, events []event.Event) (event.Added, error) {
+func (c *eventCounter) Add(_ context.Context, events []event.Event) (event.Added, error) {
 	for i := range events {
 		e := &events[i]
 		c.kinds[e.Link.Kind.String()]++
 		if e.Link.Kind != event.Asset { // an asset's time is its day's
-			c.first, c.last = min(cmp.Or(c.first, e.Time), e.Time), max(c.last, e.Time)
+			c.first = min(cmp.Or(c.first, e.Time), e.Time)
+			c.last = max(c.last, e.Time)
 		}
 		if e.Link.Kind.OfDocument() {
 			c.repository(e.Link.Repository).add(e.Link)
@@ -77,7 +78,7 @@ func (c *census) Add(_ context.Context, events []event.Event) (event.Added, erro
 	return event.Added{Stored: len(events)}, nil
 }
 
-func (c *census) repository(name string) *InspectedRepository {
+func (c *eventCounter) repository(name string) *InspectedRepository {
 	if c.repositories[name] == nil && len(c.repositories) >= maxRepositories {
 		name = "(others)"
 	}

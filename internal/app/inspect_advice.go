@@ -80,7 +80,7 @@ func (a advice) settings() string {
 	var text strings.Builder
 	suggestions := a.suggestions()
 	if len(a.options.Repositories) > 0 {
-		suggestions = a.amend(&text, suggestions)
+		suggestions = a.adviseExisting(&text, suggestions)
 	}
 	if len(suggestions) > 0 && suggestions[0].BaseURL != "" && !a.sites[0].logged {
 		text.WriteString("# The log does not name its host, so check the host in base_url.\n")
@@ -157,9 +157,10 @@ func (s site) name() string {
 	return s.Platform
 }
 
-// amend speaks of the repositories that are set up in comments, since a second
-// table of the same name would be an error. It returns those that are new.
-func (a advice) amend(text *strings.Builder, suggestions []suggestion) []suggestion {
+// adviseExisting writes its advice for the repositories that are set up as comments,
+// since a second table of the same name would be an error. It returns the suggestions
+// for the other repositories.
+func (a advice) adviseExisting(text *strings.Builder, suggestions []suggestion) []suggestion {
 	set := a.options.Repositories
 	for _, r := range set {
 		name, prefix := platform.Parse(a.report.Detected[r.Name])

@@ -23,7 +23,7 @@ type Options struct {
 	// Server, if set, returns what Identify tells another Footfall.
 	Server func(context.Context) (Server, error)
 	// Describe returns one Description for each of a month's events, in their
-	// order. It is called concurrently. If nil, events speak for themselves.
+	// order. It is called concurrently. If it is nil, nothing is added to the events.
 	Describe func(ctx context.Context, month event.Month, events []event.Event) ([]Description, error)
 }
 

@@ -12,9 +12,9 @@ import (
 
 // A row for each event would cost more than the event. So one row holds a
 // repository's events of a quarter of an hour, which no time zone's month divides:
-// a sorted series of entries, each the start of an ID and then a Key.
+// a sorted series of entries, each the start of an ID and then a RecordKey.
 const (
-	indexShelf  = "index"
+	indexSource = "index"
 	slotSeconds = 15 * 60
 	idBytes     = 8
 	entryBytes  = idBytes + len(RecordKey{})
@@ -48,7 +48,7 @@ func LoadOriginIndex(ctx context.Context, s store.Harvested, events []store.Even
 			names = append(names, slotOf(e).String())
 		}
 	}
-	stored, err := s.Origins(ctx, indexShelf, names)
+	stored, err := s.Origins(ctx, indexSource, names)
 	for at := range x.held {
 		value := stored[at.String()].Value
 		entries := make([]entry, len(value)/entryBytes)
@@ -98,7 +98,7 @@ func (x *OriginIndex) Changes(calendar *event.Calendar) (changes []store.Origin)
 		for i := range held {
 			value = append(value, held[i][:]...)
 		}
-		changes = append(changes, store.Origin{Source: indexShelf, Record: at.String(), Month: calendar.Month(at.number * slotSeconds), Value: value})
+		changes = append(changes, store.Origin{Source: indexSource, Record: at.String(), Month: calendar.Month(at.number * slotSeconds), Value: value})
 	}
 	return changes
 }

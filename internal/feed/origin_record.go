@@ -14,8 +14,8 @@ import (
 	"github.com/footfall-stats/footfall/openurl"
 )
 
-// recordShelf is the store.Origin.Source of all records. Their keys tell the sources apart.
-const recordShelf = "record"
+// recordSource is the store.Origin.Source of all records. Their keys tell the sources apart.
+const recordSource = "record"
 
 // RecordKey names one record of one source.
 type RecordKey [12]byte
@@ -64,10 +64,10 @@ func (r *HarvestedRecord) Stored(key RecordKey, calendar *event.Calendar) store.
 	if at == 0 {
 		at = r.Harvested.Unix()
 	}
-	return store.Origin{Source: recordShelf, Record: key.String(), Month: calendar.Month(at), Value: b}
+	return store.Origin{Source: recordSource, Record: key.String(), Month: calendar.Month(at), Value: b}
 }
 
-func decode(value []byte) (*HarvestedRecord, error) {
+func decodeRecord(value []byte) (*HarvestedRecord, error) {
 	in := store.NewDecoder(value)
 	r := &HarvestedRecord{}
 	var first *oai.Origin
@@ -96,14 +96,14 @@ func HarvestedRecords(ctx context.Context, s store.Harvested, keys []RecordKey) 
 	for i, key := range keys {
 		names[i] = key.String()
 	}
-	stored, err := s.Origins(ctx, recordShelf, names)
+	stored, err := s.Origins(ctx, recordSource, names)
 	if err != nil {
 		return nil, err
 	}
 	records := make(map[RecordKey]*HarvestedRecord, len(stored))
 	for i, key := range keys {
 		if o, ok := stored[names[i]]; ok {
-			records[key], err = decode(o.Value)
+			records[key], err = decodeRecord(o.Value)
 			if err != nil {
 				return nil, fmt.Errorf("the store's note on the harvested record %s: %w", key, err)
 			}

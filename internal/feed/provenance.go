@@ -8,9 +8,9 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// trace gives each harvested record the origin of its first event, and returns
+// addProvenance gives each harvested record the origin of its first event, and returns
 // the harvested repositories.
-func (s *source) trace(ctx context.Context, headers []oai.Header, events [][]event.Event) (map[string]HarvestedRepository, error) {
+func (s *source) addProvenance(ctx context.Context, headers []oai.Header, events [][]event.Event) (map[string]HarvestedRepository, error) {
 	if s.Origins == nil {
 		return nil, nil
 	}

@@ -19,15 +19,15 @@ func (s *source) Load(ctx context.Context, prefix string, headers []oai.Header) 
 	}
 	events, err := s.Store.RecordEvents(ctx, ids)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("reading the events of the records: %w", err)
 	}
 	descriptions, err := s.describe(ctx, ids, events)
 	if err != nil {
 		return nil, err
 	}
-	harvested, err := s.trace(ctx, headers, events)
+	harvested, err := s.addProvenance(ctx, headers, events)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("reading where the records were harvested: %w", err)
 	}
 	metadata := make([]oai.Metadata, len(ids))
 	for i, id := range ids {

@@ -42,7 +42,8 @@ func Serving(ctx context.Context, in *counting.Counts) (http.Handler, error) {
 
 func describeEvent(kind event.Kind, r counting.Reading) Description {
 	d := Description{Hidden: kind.OfDocument() && r.ID == "", Document: r.ID, ListedRobot: r.Listed.Listed(), Class: r.Class, Size: r.Size}
-	d.File, d.MediaType = r.File, r.MediaType
+	d.File = r.File
+	d.MediaType = r.MediaType
 	if r.Document != nil {
 		d.OAIIdentifier = r.Document.OAIIdentifier
 		for _, identifier := range r.Document.Identifiers {

@@ -21,48 +21,52 @@ import (
 const (
 	reasonName      = "repository name is not valid"
 	reasonAmbiguous = "no header or field names the repository"
-	// Each reader has caches of its own, so many readers are dropped after this many lines.
-	fewReaders, maxReaders, readerLife = 2, 1000, 200_000
+
+	// Each repository has a reader with caches of its own. To bound their memory, more than
+	// fewReaders are dropped after readerLines lines, and more than maxReaders at once.
+	fewReaders  = 2
+	maxReaders  = 1000
+	readerLines = 200_000
 )
 
 var errNoKey = errors.New("raw lines wait for the key")
 
-// anonymizing is the stage from the raw topic to the events topic.
-type anonymizing struct {
-	*progress
-	raw     Topic
-	options ingest.Options // complete once the first line has come
-	out     sender
-	scout   *scout
-	readers map[string]*ingest.Lines // by the repository that a message names
-	read    int
+// anonymizeStage is the stage from the raw topic to the events topic.
+type anonymizeStage struct {
+	*stageStatus
+	raw       Topic
+	options   ingest.Options // complete once the first line has come
+	out       sender
+	lookahead *lookahead
+	readers   map[string]*ingest.Lines // by the repository that a message names
+	read      int
 
 	events   []event.Event
 	bytes    int
 	outcomes map[ingest.Outcome]int64
 }
 
-func (w *Worker) anonymize(ctx context.Context, p *progress) error {
-	a := &anonymizing{progress: p, raw: Topic{Name: w.RawTopic, Retention: rawRetention}, readers: map[string]*ingest.Lines{}}
+func (w *Worker) anonymize(ctx context.Context, p *stageStatus) error {
+	a := &anonymizeStage{stageStatus: p, raw: Topic{Name: w.RawTopic, Retention: rawRetention}, readers: map[string]*ingest.Lines{}}
 	if w.Cluster.KeepsLonger(ctx, a.raw) {
 		text := fmt.Sprintf("The topic %s holds addresses and keeps them for over a day. Lower its retention.ms and segment.ms.", w.RawTopic)
 		slog.Warn(text)
-		w.Monitor.Warn(text, text)
+		w.Monitor.Warn("retention "+w.RawTopic, text)
 	}
 	return w.consume(ctx, Consumer{Cluster: w.Cluster, Topic: a.raw, Group: "footfall-anonymize-" + w.EventsTopic, Stage: a}, p)
 }
 
-func (a *anonymizing) Begin() {
+func (a *anonymizeStage) Begin() {
 	clear(a.events)
 	a.events = a.events[:0]
 	a.bytes = 0
 	a.outcomes = map[ingest.Outcome]int64{}
 }
 
-func (a *anonymizing) Full() bool { return len(a.events) >= batchEvents/2 || a.bytes >= batchBytes }
+func (a *anonymizeStage) Full() bool { return len(a.events) >= batchEvents/2 || a.bytes >= batchBytes }
 
-func (a *anonymizing) Take(ctx context.Context, messages []Message) (int, error) {
-	if a.scout == nil {
+func (a *anonymizeStage) Take(ctx context.Context, messages []Message) (int, error) {
+	if a.lookahead == nil {
 		if err := a.prepare(ctx); err != nil {
 			return -1, err
 		}
@@ -72,11 +76,11 @@ func (a *anonymizing) Take(ctx context.Context, messages []Message) (int, error)
 		for repository, line := range rawLines(m) {
 			if !sought[repository] {
 				sought[repository] = true
-				if err := a.seek(ctx, repository); err != nil {
+				if err := a.detectPlatforms(ctx, repository); err != nil {
 					return -1, err
 				}
 			}
-			outcome := a.line(repository, line)
+			outcome := a.addLine(repository, line)
 			a.outcomes[outcome]++
 			if outcome.Unreadable {
 				a.unreadable(m, outcome.Reason)
@@ -86,7 +90,7 @@ func (a *anonymizing) Take(ctx context.Context, messages []Message) (int, error)
 	return -1, nil
 }
 
-func (a *anonymizing) optionsFor(repository string) ingest.Options {
+func (a *anonymizeStage) optionsFor(repository string) ingest.Options {
 	o := a.options
 	o.Repository = cmp.Or(repository, o.Repository)
 	return o
@@ -96,16 +100,17 @@ func validName(repository string) bool {
 	return repository == "" || config.CheckRepositoryName(repository) == nil
 }
 
-// line adds a line's event, if it makes one, to the batch.
-func (a *anonymizing) line(repository string, line []byte) ingest.Outcome {
+// addLine adds a line's event, if it makes one, to the batch.
+func (a *anonymizeStage) addLine(repository string, line []byte) ingest.Outcome {
 	a.read++
-	if a.read >= readerLife && len(a.readers) > fewReaders || len(a.readers) > maxReaders {
+	if a.read >= readerLines && len(a.readers) > fewReaders || len(a.readers) > maxReaders {
 		clear(a.readers)
 		a.read = 0
 	}
 	if a.readers[repository] == nil {
 		reader, err := ingest.NewLines(a.optionsFor(repository))
-		if err != nil || !validName(repository) { // seek has met any error of the options
+		if err != nil || !validName(repository) {
+			// Only the name can be at fault, since detectPlatforms has checked the other options.
 			return ingest.Outcome{Reason: reasonName, Unreadable: true}
 		}
 		a.readers[repository] = reader
@@ -113,14 +118,15 @@ func (a *anonymizing) line(repository string, line []byte) ingest.Outcome {
 	e, outcome := a.readers[repository].Event(line)
 	switch outcome.Reason {
 	case "":
-		a.events, a.bytes = append(a.events, e), a.bytes+len(line)
+		a.events = append(a.events, e)
+		a.bytes += len(line)
 	case string(platform.Ambiguous):
 		return ingest.Outcome{Reason: reasonAmbiguous, Unreadable: true}
 	}
 	return outcome
 }
 
-func (a *anonymizing) send(ctx context.Context) error {
+func (a *anonymizeStage) send(ctx context.Context) error {
 	if len(a.events) == 0 {
 		return nil
 	}
@@ -135,11 +141,12 @@ func (a *anonymizing) send(ctx context.Context) error {
 		a.worker.Monitor.Newest(repository, time.Unix(t, 0))
 	}
 	clear(a.events)
-	a.events, a.bytes = a.events[:0], 0
+	a.events = a.events[:0]
+	a.bytes = 0
 	return nil
 }
 
-func (a *anonymizing) Flush(ctx context.Context) error {
+func (a *anonymizeStage) Flush(ctx context.Context) error {
 	if err := a.send(ctx); err != nil {
 		return err
 	}
@@ -157,9 +164,9 @@ func (a *anonymizing) Flush(ctx context.Context) error {
 }
 
 // prepare finds the key and the time zone. Without Once it waits for a missing key.
-func (a *anonymizing) prepare(ctx context.Context) error {
+func (a *anonymizeStage) prepare(ctx context.Context) error {
 	w := a.worker
-	used, err := a.inUse(ctx)
+	used, err := a.identityInUse(ctx)
 	if err != nil {
 		return err
 	}
@@ -176,9 +183,10 @@ func (a *anonymizing) prepare(ctx context.Context) error {
 	}
 	zone := w.Settings.TimeZone
 	if zone == nil {
+		// Without earlier events the name is empty, which stands for UTC.
 		zone, err = time.LoadLocation(used.TimeZone)
-		if err != nil { // none is UTC
-			return fatal{err}
+		if err != nil {
+			return fatal{fmt.Errorf("cannot load the time zone of the stored events: %w", err)}
 		}
 	}
 	a.options = w.Settings.Reading(w.Reading)
@@ -186,11 +194,11 @@ func (a *anonymizing) prepare(ctx context.Context) error {
 	if err != nil {
 		return fatal{err}
 	}
-	return a.startScout(ctx)
+	return a.startLookahead(ctx)
 }
 
-// key makes a key only if no events exist that it would not match.
-func (a *anonymizing) key(used store.Identity) (*anonymize.Key, error) {
+// key reads the key file. It makes a new one only if there are no events yet.
+func (a *anonymizeStage) key(used store.Identity) (*anonymize.Key, error) {
 	w := a.worker
 	if used.Key == "" {
 		return anonymize.OpenKey(w.Dir)
@@ -202,12 +210,12 @@ func (a *anonymizing) key(used store.Identity) (*anonymize.Key, error) {
 	return key, err
 }
 
-// inUse returns the identity of the store's events, else of the events topic's, else the zero value.
-func (a *anonymizing) inUse(ctx context.Context) (used store.Identity, err error) {
+// identityInUse returns the identity of the store's events, else of the events topic's, else the zero value.
+func (a *anonymizeStage) identityInUse(ctx context.Context) (used store.Identity, err error) {
 	w := a.worker
 	if w.Home != nil {
 		err = w.withStore(ctx, func(ctx context.Context) (err error) {
-			used, err = w.held(ctx)
+			used, err = w.storeIdentity(ctx)
 			return err
 		})
 		if err != nil {

@@ -142,7 +142,7 @@ func (c *Cluster) KeepsLonger(ctx context.Context, t Topic) bool {
 
 // Send returns once all in-sync replicas have the message.
 func (c *Cluster) Send(ctx context.Context, topic string, partition int, value []byte) error {
-	err := settled(ctx, func() error {
+	err := retryTemporary(ctx, func() error {
 		response, err := c.client.Produce(ctx, &kafkago.ProduceRequest{
 			Topic: topic, Partition: partition, RequiredAcks: kafkago.RequireAll, Compression: kafkago.Zstd,
 			Records: kafkago.NewRecordReader(kafkago.Record{Value: kafkago.NewBytes(value)}),
@@ -158,18 +158,24 @@ func (c *Cluster) Send(ctx context.Context, topic string, partition int, value [
 	return nil
 }
 
-// settled repeats a request for a moment while a healthy broker asks for that,
+// retryTemporary repeats a request for a moment while a healthy broker asks for that,
 // as it does for a topic or a group that has just been made.
-func settled(ctx context.Context, request func() error) error {
-	for deadline := time.Now().Add(2 * time.Second); ; {
+func retryTemporary(ctx context.Context, request func() error) error {
+	deadline := time.Now().Add(2 * time.Second)
+	backoff := monitor.Backoff{First: 50 * time.Millisecond, Longest: 200 * time.Millisecond}
+	for {
 		err := request()
-		if !unsettled(err) || time.Now().After(deadline) || monitor.Pause(ctx, 50*time.Millisecond) != nil {
+		if !isTemporary(err) || time.Now().After(deadline) {
+			return err
+		}
+		stopped := backoff.Wait(ctx)
+		if stopped != nil {
 			return err
 		}
 	}
 }
 
-func unsettled(err error) bool {
+func isTemporary(err error) bool {
 	code, answered := errors.AsType[kafkago.Error](err)
 	return answered && code.Temporary()
 }

@@ -3,6 +3,7 @@ package kafka
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"time"
 
@@ -80,13 +81,13 @@ func (c Consumer) Run(ctx context.Context) error {
 		JoinGroupBackoff: 100 * time.Millisecond, WatchPartitionChanges: true,
 	})
 	if err != nil {
-		return err
+		return fmt.Errorf("cannot set up the group %s: %w", c.Group, err)
 	}
 	defer group.Close()
 	for refusals := 0; ; {
 		generation, err := group.Next(ctx)
 		refusals++
-		if (unsettled(err) || outsider(err)) && refusals < 30 {
+		if (isTemporary(err) || isNotMember(err)) && refusals < 30 {
 			continue
 		} else if err != nil {
 			return c.Cluster.failed("join the group "+c.Group, err)
@@ -100,7 +101,7 @@ func (c Consumer) Run(ctx context.Context) error {
 	}
 }
 
-// serve reads the partitions of one generation, until the group deals them out again.
+// serve reads the partitions of one generation, until the group assigns them anew.
 func (c Consumer) serve(ctx, member context.Context, generation *kafkago.Generation) error {
 	var cursors []*cursor
 	for _, a := range generation.Assignments[c.Topic.Name] {
@@ -108,13 +109,13 @@ func (c Consumer) serve(ctx, member context.Context, generation *kafkago.Generat
 	}
 	c.Stage.Begin()
 	for member.Err() == nil {
-		moved, lag, err := c.round(ctx, member, cursors, false)
+		moved, lag, err := c.readBatch(ctx, member, cursors, false)
 		if err != nil {
 			return err
 		}
 		if moved {
 			err := generation.CommitOffsets(map[string]map[int]int64{c.Topic.Name: offsetsOf(cursors)})
-			if outsider(err) {
+			if isNotMember(err) {
 				return nil // the partitions' next owner reads these messages again
 			} else if err != nil {
 				return c.Cluster.failed("commit for the group "+c.Group, err)
@@ -130,14 +131,14 @@ func (c Consumer) serve(ctx, member context.Context, generation *kafkago.Generat
 	return nil
 }
 
-// outsider reports whether the group refused a request for not coming from one of its present members.
-func outsider(err error) bool {
+// isNotMember reports whether the group refused a request for not coming from one of its present members.
+func isNotMember(err error) bool {
 	return errors.Is(err, kafkago.UnknownMemberId) || errors.Is(err, kafkago.IllegalGeneration) || errors.Is(err, kafkago.RebalanceInProgress)
 }
 
-// round fetches from the partitions in turn until there is a batch, and flushes it.
+// readBatch fetches from the partitions in turn until there is a batch, and flushes it.
 // With fixedEnd, what arrives after a partition's first fetch is not waited for.
-func (c Consumer) round(ctx, member context.Context, cursors []*cursor, fixedEnd bool) (moved bool, lag int64, err error) {
+func (c Consumer) readBatch(ctx, member context.Context, cursors []*cursor, fixedEnd bool) (moved bool, lag int64, err error) {
 	for deadline := time.Now().Add(maxUnflushed); ; {
 		lag = 0
 		for _, at := range cursors {
@@ -205,7 +206,7 @@ func (c Consumer) CatchUp(ctx context.Context) error {
 	}
 	c.Stage.Begin()
 	for {
-		_, lag, err := c.round(ctx, ctx, cursors, true)
+		_, lag, err := c.readBatch(ctx, ctx, cursors, true)
 		if err != nil {
 			return err
 		}
@@ -213,7 +214,7 @@ func (c Consumer) CatchUp(ctx context.Context) error {
 		if lag == 0 {
 			return c.commitLast(ctx, offsetsOf(cursors))
 		}
-		if err := c.commit(ctx, offsetsOf(cursors)); err != nil && !outsider(err) {
+		if err := c.commit(ctx, offsetsOf(cursors)); err != nil && !isNotMember(err) {
 			return err
 		}
 	}
@@ -223,7 +224,7 @@ func (c Consumer) CatchUp(ctx context.Context) error {
 // outside. Living members soon commit the same, and dead ones are soon dropped.
 func (c Consumer) commitLast(ctx context.Context, offsets map[int]int64) error {
 	for deadline := time.Now().Add(sessionTimeout + 2*time.Second); time.Now().Before(deadline); {
-		if err := c.commit(ctx, offsets); !outsider(err) {
+		if err := c.commit(ctx, offsets); !isNotMember(err) {
 			return err
 		}
 		committed, err := c.committed(ctx, len(offsets))
@@ -248,7 +249,7 @@ func (c Consumer) committed(ctx context.Context, partitions int) (map[int]int64,
 		all[i] = i
 	}
 	offsets := map[int]int64{}
-	err := settled(ctx, func() error {
+	err := retryTemporary(ctx, func() error {
 		response, err := c.Cluster.client.OffsetFetch(ctx, &kafkago.OffsetFetchRequest{GroupID: c.Group, Topics: map[string][]int{c.Topic.Name: all}})
 		if err != nil {
 			return err
@@ -274,7 +275,7 @@ func (c Consumer) commit(ctx context.Context, offsets map[int]int64) error {
 	for partition, offset := range offsets {
 		commits = append(commits, kafkago.OffsetCommit{Partition: partition, Offset: offset})
 	}
-	err := settled(ctx, func() error {
+	err := retryTemporary(ctx, func() error {
 		response, err := c.Cluster.client.OffsetCommit(ctx, &kafkago.OffsetCommitRequest{
 			GroupID: c.Group, GenerationID: -1, Topics: map[string][]kafkago.OffsetCommit{c.Topic.Name: commits},
 		})
@@ -288,7 +289,7 @@ func (c Consumer) commit(ctx context.Context, offsets map[int]int64) error {
 		}
 		return nil
 	})
-	if err == nil || outsider(err) {
+	if err == nil || isNotMember(err) {
 		return err
 	}
 	return c.Cluster.failed("commit for the group "+c.Group, err)

@@ -23,9 +23,9 @@ const (
 
 const refusedPart = "refused messages"
 
-// counting is the stage from the events topic to the store.
-type counting struct {
-	*progress
+// countStage is the stage from the events topic to the store.
+type countStage struct {
+	*stageStatus
 	// admitted is the store's identity, or the one that an empty store is about to get.
 	admitted store.Identity
 	events   []event.Event
@@ -33,7 +33,7 @@ type counting struct {
 	refused  map[string]bool // the causes that were logged
 }
 
-func (w *Worker) count(ctx context.Context, p *progress) error {
+func (w *Worker) count(ctx context.Context, p *stageStatus) error {
 	group := w.Group
 	if group == "" {
 		err := w.withStore(ctx, func(ctx context.Context) error {
@@ -45,11 +45,11 @@ func (w *Worker) count(ctx context.Context, p *progress) error {
 			return err
 		}
 	}
-	return w.consume(ctx, Consumer{Cluster: w.Cluster, Topic: w.events(), Group: group, Stage: &counting{progress: p}}, p)
+	return w.consume(ctx, Consumer{Cluster: w.Cluster, Topic: w.events(), Group: group, Stage: &countStage{stageStatus: p}}, p)
 }
 
 // Begin forgets the refusals too: their messages come again, here or to another worker.
-func (c *counting) Begin() {
+func (c *countStage) Begin() {
 	c.events = nil
 	c.bytes = 0
 	c.admitted = store.Identity{}
@@ -57,9 +57,9 @@ func (c *counting) Begin() {
 	c.worker.Monitor.Clear(refusedPart)
 }
 
-func (c *counting) Full() bool { return len(c.events) >= batchEvents || c.bytes >= batchBytes }
+func (c *countStage) Full() bool { return len(c.events) >= batchEvents || c.bytes >= batchBytes }
 
-func (c *counting) Take(ctx context.Context, messages []Message) (keep int, err error) {
+func (c *countStage) Take(ctx context.Context, messages []Message) (keep int, err error) {
 	keep = -1
 	for i, m := range messages {
 		problem, err := c.take(ctx, m.Value)
@@ -83,7 +83,7 @@ func (c *counting) Take(ctx context.Context, messages []Message) (keep int, err 
 }
 
 // take adds a message's events to the batch, or says what is wrong with the message.
-func (c *counting) take(ctx context.Context, message []byte) (problem, err error) {
+func (c *countStage) take(ctx context.Context, message []byte) (problem, err error) {
 	origin, body, problem := readHead(message)
 	if problem != nil {
 		return problem, nil
@@ -111,16 +111,18 @@ func (c *counting) take(ctx context.Context, message []byte) (problem, err error
 			return fmt.Errorf("their time zone %s is unknown here. Upgrade this worker", origin.TimeZone), nil
 		}
 	}
-	c.admitted, c.events, c.bytes = admitted, events, c.bytes+len(message)
+	c.admitted = admitted
+	c.events = events
+	c.bytes += len(message)
 	return nil, nil
 }
 
 // expected returns the store's identity. An empty store gets this worker's key and
 // time zone, and the first message's where the worker has none.
-func (c *counting) expected(ctx context.Context, first store.Identity) (held store.Identity, err error) {
+func (c *countStage) expected(ctx context.Context, first store.Identity) (held store.Identity, err error) {
 	w := c.worker
 	err = w.withStore(ctx, func(ctx context.Context) (err error) {
-		held, err = w.held(ctx)
+		held, err = w.storeIdentity(ctx)
 		return err
 	})
 	if err != nil || held.Key != "" {
@@ -137,7 +139,7 @@ func (c *counting) expected(ctx context.Context, first store.Identity) (held sto
 	return first, nil
 }
 
-func (c *counting) refuse(cause error) {
+func (c *countStage) refuse(cause error) {
 	const maxLogged = 20
 	c.incomplete = true
 	if c.refused[cause.Error()] || len(c.refused) >= maxLogged {
@@ -149,24 +151,26 @@ func (c *counting) refuse(cause error) {
 	c.worker.Monitor.Failed(refusedPart, err)
 }
 
-func (c *counting) Flush(ctx context.Context) error {
+func (c *countStage) Flush(ctx context.Context) error {
 	w := c.worker
 	if len(c.events) == 0 {
 		return nil
 	}
 	var added event.Added
-	var outrun error
+	var mismatch error
 	err := w.withStore(ctx, func(ctx context.Context) (err error) {
-		if err = w.Home.Store.Bind(ctx, c.admitted); errors.Is(err, store.ErrOtherKey) || errors.Is(err, store.ErrOtherZone) {
-			outrun = err // another worker filled the empty store first; the next try refuses these messages
+		err = w.Home.Store.Bind(ctx, c.admitted)
+		if errors.Is(err, store.ErrOtherKey) || errors.Is(err, store.ErrOtherZone) {
+			mismatch = err // another worker filled the empty store first; the next try refuses these messages
 			return nil
-		} else if err == nil {
+		}
+		if err == nil {
 			added, err = w.Home.Store.Add(ctx, c.events)
 		}
 		return err
 	})
-	if err != nil || outrun != nil {
-		return errors.Join(err, outrun)
+	if err != nil || mismatch != nil {
+		return errors.Join(err, mismatch)
 	}
 	w.Monitor.Lines(c.topic, monitor.Stored, "", int64(added.Stored))
 	w.Monitor.Lines(c.topic, monitor.Duplicate, "", int64(added.Duplicate))
@@ -181,6 +185,7 @@ func (c *counting) Flush(ctx context.Context) error {
 		w.Monitor.Newest(repository, time.Unix(t, 0))
 	}
 	clear(c.events)
-	c.events, c.bytes = c.events[:0], 0
+	c.events = c.events[:0]
+	c.bytes = 0
 	return nil
 }

@@ -28,7 +28,7 @@ type page struct {
 }
 
 func (c *Cluster) fetch(ctx context.Context, topic string, partition int, offset int64) (p page, err error) {
-	err = settled(ctx, func() error {
+	err = retryTemporary(ctx, func() error {
 		response, err := c.client.Fetch(ctx, &kafkago.FetchRequest{Topic: topic, Partition: partition, Offset: offset, MaxBytes: fetchBytes})
 		switch {
 		case err != nil:

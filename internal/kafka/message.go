@@ -23,7 +23,7 @@ const (
 	latest   = 7258118400             // 2200
 )
 
-// The texts of the first two label metrics.
+// The texts of errForeign and errDamaged label metrics, so they must not vary.
 var (
 	errForeign = errors.New("message is not Footfall's")
 	errDamaged = errors.New("message is damaged")
@@ -35,21 +35,21 @@ var (
 	zoneName    = regexp.MustCompile(`^[A-Za-z0-9/_+-]{1,64}$`)
 )
 
-// A draft is a message being written.
-type draft struct {
+// A messageWriter builds one message of the events topic.
+type messageWriter struct {
 	bytes      []byte
 	links      map[event.Link]uint64
 	requesters map[event.Requester]uint64
 	texts      map[string]uint64
 }
 
-func newDraft(origin store.Identity) *draft {
+func newMessageWriter(origin store.Identity) *messageWriter {
 	head := store.AppendString(store.AppendString(append([]byte(magic), version), origin.Key), origin.TimeZone)
-	return &draft{head, map[event.Link]uint64{}, map[event.Requester]uint64{}, map[string]uint64{}}
+	return &messageWriter{head, map[event.Link]uint64{}, map[event.Requester]uint64{}, map[string]uint64{}}
 }
 
-// refer appends a value's number, and reports whether the value is new and must follow.
-func refer[T comparable](d *draft, known map[T]uint64, value T) bool {
+// appendReference appends a value's number, and reports whether the value is new and must follow.
+func appendReference[T comparable](d *messageWriter, known map[T]uint64, value T) bool {
 	number, seen := known[value]
 	if !seen {
 		known[value] = uint64(len(known)) + 1
@@ -58,21 +58,25 @@ func refer[T comparable](d *draft, known map[T]uint64, value T) bool {
 	return !seen
 }
 
-func (d *draft) text(s string) {
-	if refer(d, d.texts, s) {
+func (d *messageWriter) text(s string) {
+	isNew := appendReference(d, d.texts, s)
+	if isNew {
 		d.bytes = store.AppendString(d.bytes, s)
 	}
 }
 
-func (d *draft) add(e *event.Event) {
+func (d *messageWriter) add(e *event.Event) {
 	d.bytes = append(d.bytes, e.ID[:]...)
 	d.bytes = binary.AppendVarint(binary.AppendVarint(d.bytes, e.Time), e.Bytes)
 	d.bytes = binary.AppendUvarint(d.bytes, uint64(e.Status))
 	d.text(e.Referrer)
-	if refer(d, d.links, *e.Link) {
+	isNew := appendReference(d, d.links, *e.Link)
+	if isNew {
 		d.bytes = store.AppendString(d.bytes, string(store.AppendLink(nil, e.Link)))
 	}
-	if r := e.Requester; refer(d, d.requesters, *r) {
+	r := e.Requester
+	isNew = appendReference(d, d.requesters, *r)
+	if isNew {
 		for _, p := range [...]event.Pseudonym{r.Address, r.Network, r.Session, r.Login} {
 			d.bytes = append(d.bytes, p[:]...)
 		}
@@ -103,8 +107,8 @@ func readHead(message []byte) (origin store.Identity, r store.Decoder, err error
 	return origin, r, nil
 }
 
-// recall reads what refer wrote.
-func recall[T any](r *store.Decoder, known *[]T, read func() T) (value T) {
+// readReference reads what appendReference wrote.
+func readReference[T any](r *store.Decoder, known *[]T, read func() T) (value T) {
 	switch number := r.Uint(); {
 	case number == 0:
 		value = read()
@@ -122,7 +126,7 @@ func appendEvents(events []event.Event, r store.Decoder) ([]event.Event, error) 
 	var links []*event.Link
 	var requesters []*event.Requester
 	var texts []string
-	text := func() string { return recall(&r, &texts, r.Text) }
+	text := func() string { return readReference(&r, &texts, r.Text) }
 	link := func() *event.Link {
 		l, err := store.ParseLink(r.Text())
 		if err != nil || l.Kind.String() == "" || config.CheckRepositoryName(l.Repository) != nil {
@@ -144,7 +148,7 @@ func appendEvents(events []event.Event, r store.Decoder) ([]event.Event, error) 
 	for r.More() {
 		e := event.Event{
 			ID: r.Hash(), Time: r.Int(), Bytes: r.Int(), Status: uint16(r.Uint()), Referrer: text(), //nolint:gosec // written from 16 bits
-			Link: recall(&r, &links, link), Requester: recall(&r, &requesters, requester),
+			Link: readReference(&r, &links, link), Requester: readReference(&r, &requesters, requester),
 		}
 		if r.Err() != nil || e.Time < earliest || e.Time >= latest {
 			return events[:before], errDamaged

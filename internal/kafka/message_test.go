@@ -20,7 +20,7 @@ func TestMessageKeepsEveryFieldAndNoticesACut(t *testing.T) {
 		{ID: event.ID{2}, Time: earliest, Link: &event.Link{Repository: "b", Kind: event.Asset}, Requester: &event.Requester{NoAgent: true}},
 		{ID: event.ID{3}, Time: 1772323201, Link: link, Requester: reader, Referrer: "Mozilla/5.0", Status: 200},
 	}
-	d := newDraft(origin)
+	d := newMessageWriter(origin)
 	whole := map[int]int{len(d.bytes): 0} // from a length to the number of events that end there
 	for i := range want {
 		d.add(&want[i])

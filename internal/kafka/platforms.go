@@ -12,17 +12,17 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// A scout reads ahead through all partitions of the raw topic while a platform is
+// A lookahead reads ahead through all partitions of the raw topic while a platform is
 // unknown, so that it does not matter which worker gets the lines that tell.
-type scout struct {
+type lookahead struct {
 	scan      *Scan
 	notes     store.Notes
 	detectors map[string]*ingest.Detector // by the repository that a message names
 }
 
-func (a *anonymizing) startScout(ctx context.Context) error {
+func (a *anonymizeStage) startLookahead(ctx context.Context) error {
 	w := a.worker
-	s := &scout{w.Cluster.Scan(a.raw), store.NotesFile(filepath.Join(w.Dir, "platforms.json")), map[string]*ingest.Detector{}}
+	s := &lookahead{w.Cluster.Scan(a.raw), store.NotesFile(filepath.Join(w.Dir, "platforms.json")), map[string]*ingest.Detector{}}
 	if w.Home != nil {
 		s.notes = w.Home.Store
 	}
@@ -33,14 +33,14 @@ func (a *anonymizing) startScout(ctx context.Context) error {
 			a.options.Remembered[strings.TrimPrefix(name, ingest.PlatformNotes)] = string(known)
 		}
 		if err == nil {
-			a.scout = s
+			a.lookahead = s
 		}
 		return err
 	})
 }
 
-func (a *anonymizing) detector(repository string) (*ingest.Detector, error) {
-	known := a.scout.detectors
+func (a *anonymizeStage) detector(repository string) (*ingest.Detector, error) {
+	known := a.lookahead.detectors
 	if known[repository] == nil {
 		d, err := ingest.NewDetector(a.optionsFor(repository))
 		if err != nil {
@@ -54,25 +54,26 @@ func (a *anonymizing) detector(repository string) (*ingest.Detector, error) {
 	return known[repository], nil
 }
 
-// seek brings the platforms up to date that lines naming this repository are read by.
-func (a *anonymizing) seek(ctx context.Context, repository string) error {
+// detectPlatforms reads ahead until it knows the platform for the lines that name
+// this repository, or until the topic ends.
+func (a *anonymizeStage) detectPlatforms(ctx context.Context, repository string) error {
 	if !validName(repository) {
 		return nil
 	}
 	wanted, err := a.detector(repository)
 	if err == nil && !wanted.Done() {
-		err = a.scout.scan.Advance(ctx, func(messages []Message) (bool, error) {
-			err := a.show(messages)
+		err = a.lookahead.scan.Advance(ctx, func(messages []Message) (bool, error) {
+			err := a.showToDetectors(messages)
 			return !wanted.Done(), err
 		})
 	}
 	if err != nil {
 		return err
 	}
-	return a.adopt(ctx, wanted.Platforms())
+	return a.remember(ctx, wanted.Platforms())
 }
 
-func (a *anonymizing) show(messages []Message) error {
+func (a *anonymizeStage) showToDetectors(messages []Message) error {
 	for _, m := range messages {
 		for repository, line := range rawLines(m) {
 			if !validName(repository) {
@@ -90,9 +91,9 @@ func (a *anonymizing) show(messages []Message) error {
 	return nil
 }
 
-// adopt remembers what was found. Lines that were read without a platform are read
+// remember saves the platforms that were found. Lines that were read without a platform are read
 // again first, and their new events take the place of the old.
-func (a *anonymizing) adopt(ctx context.Context, platforms map[string]string) (err error) {
+func (a *anonymizeStage) remember(ctx context.Context, platforms map[string]string) (err error) {
 	remembered := a.options.Remembered
 	for name, found := range platforms {
 		before := remembered[name]
@@ -107,7 +108,7 @@ func (a *anonymizing) adopt(ctx context.Context, platforms map[string]string) (e
 		}
 		if err == nil {
 			err = a.worker.withStore(ctx, func(ctx context.Context) error {
-				return a.scout.notes.SetNotes(ctx, map[string][]byte{ingest.PlatformNotes + name: []byte(found)})
+				return a.lookahead.notes.SetNotes(ctx, map[string][]byte{ingest.PlatformNotes + name: []byte(found)})
 			})
 		}
 		if err != nil {
@@ -122,13 +123,14 @@ func (a *anonymizing) adopt(ctx context.Context, platforms map[string]string) (e
 	return nil
 }
 
-// readAgain leaves out the repositories whose lines have not been read at all yet.
-func (a *anonymizing) readAgain(ctx context.Context) error {
+// readAgain turns the whole raw topic into events again, except for the repositories
+// whose lines have not been read at all yet.
+func (a *anonymizeStage) readAgain(ctx context.Context) error {
 	return a.worker.Cluster.Scan(a.raw).Advance(ctx, func(messages []Message) (bool, error) {
 		for _, m := range messages {
 			for repository, line := range rawLines(m) {
 				if repository == "" || a.options.Remembered[repository] != "" {
-					a.line(repository, line)
+					a.addLine(repository, line)
 				}
 			}
 		}

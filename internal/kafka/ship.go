@@ -41,7 +41,8 @@ func (r Route) events() Topic {
 	return Topic{Name: r.EventsTopic, Retention: eventsRetention}
 }
 
-// anonymizing stamps the classes, since the counting side may not know this host's.
+// anonymizing returns how to make events and where to send them. Each event carries
+// its class, since the counting side may not know this host's address ranges.
 func (r Route) anonymizing(key *anonymize.Key, zone *time.Location) (anonymize.Options, sender, error) {
 	o, err := r.Settings.Anonymizing(key)
 	o.Zone = cmp.Or(zone, time.UTC)
@@ -82,15 +83,15 @@ func (r Route) Ship(ctx context.Context, o ingest.Options, patterns []string) (*
 
 // watch shows a broker that is down while the logs are quiet.
 func (r Route) watch(ctx context.Context, out sender) {
-	for r.Monitor.Retry(ctx, kafkaPart+" connection", 0, out.probe) == nil {
-		select {
-		case <-ctx.Done():
-		case <-time.After(3 * time.Second):
-		}
+	const probeEvery = 3 * time.Second
+	for ctx.Err() == nil {
+		// Both fail only when ctx ends. Until then the monitor shows a failing probe.
+		_ = r.Monitor.Retry(ctx, kafkaPart+" connection", 0, out.probe)
+		_ = monitor.Pause(ctx, probeEvery)
 	}
 }
 
-// A sender is the events topic as an intake.Sink.
+// A sender is the events topic as an ingest.Sink.
 type sender struct {
 	cluster *Cluster
 	topic   Topic
@@ -120,7 +121,7 @@ func (s sender) Add(ctx context.Context, events []event.Event) (event.Added, err
 	for partition, share := range shares {
 		group.Go(func() error {
 			for len(share) > 0 {
-				d := newDraft(s.origin)
+				d := newMessageWriter(s.origin)
 				for ; len(share) > 0 && len(d.bytes) < messageBytes; share = share[1:] {
 					d.add(share[0])
 				}

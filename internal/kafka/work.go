@@ -17,9 +17,10 @@ import (
 )
 
 const (
-	// oncePatience, with the longest pause and request, stays under 30 s.
+	// With Once, a worker gives up on Kafka after oncePatience. Together with the
+	// longest pause and request, that stays under 30 s.
 	oncePatience = 10 * time.Second
-	// storePatience also covers the write that is under way.
+	// It gives up on the store after storePatience, which includes the write under way.
 	storePatience = 20 * time.Second
 )
 
@@ -57,7 +58,7 @@ type Counter interface {
 	KeepCounting(context.Context, *monitor.Monitor) error
 }
 
-// fatal is a stage's error that another connection to Kafka would not mend.
+// A fatal error ends a stage, because connecting to Kafka again would not help.
 type fatal struct{ error }
 
 func (f fatal) Unwrap() error { return f.error }
@@ -69,24 +70,26 @@ func (w *Worker) Run(ctx context.Context) error {
 	}
 	group, running := errgroup.WithContext(ctx)
 	if w.RawTopic != "" {
-		group.Go(func() error { return w.anonymize(running, w.progress("anonymize", w.RawTopic)) })
+		group.Go(func() error { return w.anonymize(running, w.newStageStatus("anonymize", w.RawTopic)) })
 	}
 	if w.Home != nil {
-		group.Go(func() error { return w.count(running, w.progress("count", w.EventsTopic)) })
+		group.Go(func() error { return w.count(running, w.newStageStatus("count", w.EventsTopic)) })
 		group.Go(func() error { return w.keepCounting(running) })
 	}
-	if err := group.Wait(); ctx.Err() == nil {
+	err := group.Wait()
+	if ctx.Err() == nil {
 		return err
 	}
 	return nil
 }
 
 func (w *Worker) once(ctx context.Context) (err error) {
-	raw := w.progress("anonymize", w.RawTopic)
-	events := w.progress("count", w.EventsTopic)
+	raw := w.newStageStatus("anonymize", w.RawTopic)
+	events := w.newStageStatus("count", w.EventsTopic)
 	if w.RawTopic != "" {
 		// The shippers' events are stored even if raw lines must wait for a key.
-		if err = w.anonymize(ctx, raw); err != nil && !errors.Is(err, errNoKey) {
+		err = w.anonymize(ctx, raw)
+		if err != nil && !errors.Is(err, errNoKey) {
 			return err
 		}
 	}
@@ -94,7 +97,7 @@ func (w *Worker) once(ctx context.Context) (err error) {
 		if countErr := w.count(ctx, events); countErr != nil {
 			return errors.Join(err, countErr)
 		}
-		in, settleErr := w.filled(ctx)
+		in, settleErr := w.counter(ctx)
 		if in != nil {
 			settleErr = in.Settle(ctx)
 		}
@@ -106,8 +109,8 @@ func (w *Worker) once(ctx context.Context) (err error) {
 	return err
 }
 
-// held returns the store's identity if it holds events, else the zero value.
-func (w *Worker) held(ctx context.Context) (store.Identity, error) {
+// storeIdentity returns the store's identity if it holds events, else the zero value.
+func (w *Worker) storeIdentity(ctx context.Context) (store.Identity, error) {
 	months, err := w.Home.Store.Months(ctx)
 	if err != nil || len(months) == 0 {
 		return store.Identity{}, err
@@ -115,15 +118,16 @@ func (w *Worker) held(ctx context.Context) (store.Identity, error) {
 	return w.Home.Store.Identity(ctx)
 }
 
-// filled returns the counter in the time zone that its first events gave it, or nil before those.
-func (w *Worker) filled(ctx context.Context) (Counter, error) {
-	held, err := w.held(ctx)
+// counter returns the store's counter, or nil while the store is empty, since its
+// first events decide its time zone.
+func (w *Worker) counter(ctx context.Context) (Counter, error) {
+	held, err := w.storeIdentity(ctx)
 	if err != nil || held.Key == "" {
 		return nil, err
 	}
 	zone, err := time.LoadLocation(held.TimeZone)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("cannot load the store's time zone: %w", err)
 	}
 	return w.Home.Counter(zone), nil
 }
@@ -132,7 +136,7 @@ func (w *Worker) keepCounting(ctx context.Context) error {
 	for {
 		var in Counter
 		err := w.Monitor.Retry(ctx, monitor.StorePart+" months", 0, func(ctx context.Context) (err error) {
-			in, err = w.filled(ctx)
+			in, err = w.counter(ctx)
 			return err
 		})
 		if err != nil {
@@ -140,9 +144,8 @@ func (w *Worker) keepCounting(ctx context.Context) error {
 		} else if in != nil {
 			return in.KeepCounting(ctx, w.Monitor)
 		}
-		select {
-		case <-ctx.Done():
-		case <-time.After(time.Second):
+		if err := monitor.Pause(ctx, time.Second); err != nil {
+			return err
 		}
 	}
 }
@@ -160,7 +163,7 @@ func (w *Worker) withStore(ctx context.Context, try func(context.Context) error)
 }
 
 // consume tries again while Kafka is down. With Once it gives up when no round has gone well for a while.
-func (w *Worker) consume(ctx context.Context, c Consumer, p *progress) (result error) {
+func (w *Worker) consume(ctx context.Context, c Consumer, p *stageStatus) (result error) {
 	run := c.Run
 	if w.Once {
 		run = c.CatchUp
@@ -182,27 +185,27 @@ func (w *Worker) consume(ctx context.Context, c Consumer, p *progress) (result e
 	return cmp.Or(err, result)
 }
 
-// progress is the part of a kafka.Stage that both stages share.
-type progress struct {
+// stageStatus is the part of a Stage that both stages share.
+type stageStatus struct {
 	worker      *Worker
 	part, topic string
 	failing     time.Time // since when Kafka has failed
 	incomplete  bool
-	told        map[string]bool
+	logged      map[string]bool
 }
 
-func (w *Worker) progress(stage, topic string) *progress {
-	return &progress{worker: w, part: kafkaPart + " " + stage, topic: topic, told: map[string]bool{}}
+func (w *Worker) newStageStatus(stage, topic string) *stageStatus {
+	return &stageStatus{worker: w, part: kafkaPart + " " + stage, topic: topic, logged: map[string]bool{}}
 }
 
-func (p *progress) Progress(lag int64) {
+func (p *stageStatus) Progress(lag int64) {
 	p.failing = time.Time{}
 	p.worker.Monitor.Clear(p.part)
 	p.worker.Monitor.Lag(p.topic, lag, monitor.Messages)
 }
 
-// Lost is in the store before the group moves on, so a crash cannot hide the loss.
-func (p *progress) Lost(ctx context.Context, partition int, messages int64) error {
+// Lost records a loss in the store before the group moves on, so a crash cannot hide it.
+func (p *stageStatus) Lost(ctx context.Context, partition int, messages int64) error {
 	p.incomplete = true
 	w := p.worker
 	w.Monitor.Lost(p.part, fmt.Sprintf("the retention of %s deleted %s unread messages of partition %d. Import the logs of that time, which doubles nothing",
@@ -214,9 +217,9 @@ func (p *progress) Lost(ctx context.Context, partition int, messages int64) erro
 }
 
 // unreadable logs the first message of each reason. Reasons are few, and quote nothing.
-func (p *progress) unreadable(m Message, reason string) {
-	if !p.told[reason] {
-		p.told[reason] = true
+func (p *stageStatus) unreadable(m Message, reason string) {
+	if !p.logged[reason] {
+		p.logged[reason] = true
 		slog.Warn("unreadable; more of this kind are only counted", "topic", p.topic, "partition", m.Partition, "offset", m.Offset, "reason", reason)
 	}
 }

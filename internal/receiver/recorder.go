@@ -45,11 +45,11 @@ type Recorder struct {
 	mu       sync.Mutex
 	lines    *ingest.Lines
 	waiting  []event.Event
-	held     int // the weight of those waiting and those being saved
+	held     int // bytes of the events that wait or are being saved
 	dropping bool
 }
 
-// New takes options that hold a key.
+// New returns a recorder that saves to sink. The options must hold a key.
 func New(settings *config.Settings, o ingest.Options, sink ingest.Sink, mon *monitor.Monitor) (*Recorder, error) {
 	o = settings.Reading(o)
 	o.LogFormat = lineFormat
@@ -82,7 +82,7 @@ func (r *Recorder) Note(request *http.Request, size int) {
 	}
 }
 
-// keep returns the reason if it does not.
+// keep queues an event for the store, or returns the reason why it is left out.
 func (r *Recorder) keep(e event.Event) string {
 	switch {
 	case e.Link.Kind != event.Pixel:
@@ -91,18 +91,19 @@ func (r *Recorder) keep(e event.Event) string {
 		return reasonOff
 	case len(e.Link.Document) > maxDocument:
 		return reasonLongID
-	case r.held+weight(&e) > r.room:
+	case r.held+eventBytes(&e) > r.room:
 		if !r.dropping {
 			r.mon.Lost(part, "requests for the pixel came faster than the store took them, and some were dropped. If a proxy logged them, import its log")
 		}
 		r.dropping = true
 		return reasonFull
 	}
-	r.waiting, r.held = append(r.waiting, e), r.held+weight(&e)
+	r.waiting = append(r.waiting, e)
+	r.held += eventBytes(&e)
 	return ""
 }
 
-func weight(e *event.Event) int {
+func eventBytes(e *event.Event) int {
 	return eventOverhead + len(e.Requester.Agent) + len(e.Referrer) + len(e.Link.Path) + len(e.Link.Document)
 }
 
@@ -116,12 +117,11 @@ func (r *Recorder) Saving(ctx context.Context) (stop func() error) {
 	running, cancel := context.WithCancel(ctx)
 	var saver sync.WaitGroup
 	saver.Go(func() {
-		for running.Err() == nil {
-			select {
-			case <-running.Done():
-			case <-time.After(saveEvery):
-				_ = r.save(running, 0) // it fails only by being stopped
+		for {
+			if err := monitor.Pause(running, saveEvery); err != nil {
+				return
 			}
+			_ = r.save(running, 0) // It tries again for ever, so it fails only by being stopped.
 		}
 	})
 	return func() error {
@@ -134,10 +134,10 @@ func (r *Recorder) Saving(ctx context.Context) (stop func() error) {
 	}
 }
 
-// save leaves the events waiting if it fails.
+// save stores the waiting events. If it fails, they stay waiting.
 func (r *Recorder) save(ctx context.Context, patience time.Duration) error {
 	r.mu.Lock()
-	batch, batchWeight := r.waiting, r.held
+	batch, batchBytes := r.waiting, r.held
 	r.waiting = nil
 	r.mu.Unlock()
 	if len(batch) == 0 {
@@ -157,6 +157,7 @@ func (r *Recorder) save(ctx context.Context, patience time.Duration) error {
 		r.waiting = append(batch, r.waiting...)
 		return err
 	}
-	r.held, r.dropping = r.held-batchWeight, false
+	r.held -= batchBytes
+	r.dropping = false
 	return nil
 }

@@ -49,18 +49,19 @@ func (r *Report) header() header {
 		CreatedBy: cmp.Or(settings.CreatedBy, "Footfall"), RegistryRecord: settings.RegistryRecord, Exceptions: r.Exceptions,
 		Filters: filters{
 			MetricType: r.lists[metricType], BeginDate: r.period.from.First().String(), EndDate: r.period.until.Last().String(),
-			Platform: r.source.longEnough(r.Platform), ItemID: r.source.longEnough(strings.Join(r.itemIDs, "|")), Author: r.author,
+			Platform: r.source.qualifyShort(r.Platform), ItemID: r.source.qualifyShort(strings.Join(r.itemIDs, "|")), Author: r.author,
 			DataType: r.lists[dataType], YOP: r.lists[yop], AccessType: r.lists[accessType], AccessMethod: r.lists[accessMethod],
 		},
 	}
 	h.InstitutionName, h.InstitutionID.Proprietary[0] = r.source.Institution()
 	if !r.Kind.isView() {
-		h.Attributes = attributes{Shown: r.shown, Parents: when(r.parents, "True"), Granularity: when(r.totals, "Totals")}
+		h.Attributes = attributes{Shown: r.shown, Parents: textIf(r.parents, "True"), Granularity: textIf(r.totals, "Totals")}
 	}
 	return h
 }
 
-func when(wanted bool, text string) string {
+// textIf returns the text if it is wanted, and otherwise "".
+func textIf(wanted bool, text string) string {
 	if wanted {
 		return text
 	}
@@ -89,7 +90,7 @@ func (h *header) rows() [][2]string {
 		})},
 		{"Report_Attributes", pairs([][2]string{
 			{"Attributes_To_Show", bar(h.Attributes.Shown)},
-			{"Exclude_Monthly_Details", when(h.Attributes.Granularity != "", "True")},
+			{"Exclude_Monthly_Details", textIf(h.Attributes.Granularity != "", "True")},
 			{"Include_Parent_Details", h.Attributes.Parents},
 		})},
 		{"Exceptions", strings.Join(exceptions, "; ")},

@@ -62,10 +62,10 @@ type itemID struct {
 }
 
 func (it *item) id(namespace string) itemID {
-	id := itemID{Proprietary: plain(namespace + ":" + it.Repository + "/" + it.ID), URI: asURI(it.URL)}
+	id := itemID{Proprietary: cleanLine(namespace + ":" + it.Repository + "/" + it.ID), URI: asURI(it.URL)}
 	for _, identifier := range it.Identifiers {
 		if doi, ok := strings.CutPrefix(identifier, "doi:"); ok && id.DOI == "" && !strings.HasPrefix(doi, "10.0") {
-			id.DOI = plain(doi)
+			id.DOI = cleanLine(doi)
 		}
 		if id.URI == "" {
 			id.URI = asURI(catalog.IdentifierURL(identifier))
@@ -104,7 +104,8 @@ func (n itemNames) admit(it *item) bool {
 		slices.ContainsFunc(it.Identifiers, func(id string) bool { return n[id] })
 }
 
-// isBy takes a name, a DAI, or an ORCID iD with or without what stands before it.
+// isBy reports whether someone is among the authors. Who is a name, a DAI, or an
+// ORCID iD alone or as a URL.
 func (it *item) isBy(who string) bool {
 	return slices.ContainsFunc(it.Authors, func(a catalog.Author) bool {
 		return strings.EqualFold(a.Name, who) || a.DAI == who || a.ORCID != "" && strings.HasSuffix(strings.ToUpper(who), a.ORCID)
@@ -128,14 +129,15 @@ func (a author) String() string {
 func (it *item) firstAuthors() (first []author) {
 	const most = 3
 	for _, a := range it.Authors {
-		if next := (author{plain(a.Name), a.ORCID}); len(first) < most && utf8.RuneCountInString(next.Name) > 1 && !slices.Contains(first, next) {
+		if next := (author{cleanLine(a.Name), a.ORCID}); len(first) < most && utf8.RuneCountInString(next.Name) > 1 && !slices.Contains(first, next) {
 			first = append(first, next)
 		}
 	}
 	return first
 }
 
-// published is empty unless the day is known, since the Code takes whole dates only.
+// published returns the date of publication, or "" unless its day is known, since
+// the Code takes whole dates only.
 func (it *item) published() string {
 	if len(it.Date) != len(time.DateOnly) {
 		return ""
@@ -150,8 +152,8 @@ func (it *item) total(m metric) (n int64) {
 	return n
 }
 
-// plain returns one line of valid UTF-8 that XML can hold and a terminal will not obey.
-func plain(text string) string {
+// cleanLine returns one line of valid UTF-8 that XML can hold and a terminal will not obey.
+func cleanLine(text string) string {
 	return strings.TrimSpace(strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) || r == '\u2028' || r == '\u2029' || r == '\ufffe' || r == '\uffff' {
 			return ' '

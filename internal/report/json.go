@@ -26,7 +26,7 @@ type jsonEncoder struct {
 	*Report
 	out      *bufio.Writer // keeps its first error for the next call
 	keys     []string      // of the months
-	entered  bool
+	hasItems bool
 	platform string
 	counts   []byte
 }
@@ -66,25 +66,25 @@ func (e *jsonEncoder) header() error {
 
 func (e *jsonEncoder) item(it *item) error {
 	usage := jsonUsage{
-		DataType: when(e.Kind != articleRequests, it.dataType), YOP: when(e.shows(yop), it.year),
-		AccessType: when(e.shows(accessType), it.accessType), AccessMethod: when(e.shows(accessMethod), regular),
+		DataType: textIf(e.Kind != articleRequests, it.dataType), YOP: textIf(e.shows(yop), it.year),
+		AccessType: textIf(e.shows(accessType), it.accessType), AccessMethod: textIf(e.shows(accessMethod), regular),
 		Performance: e.performance(it),
 	}
-	first := !e.entered
-	e.entered = true
+	first := !e.hasItems
+	e.hasItems = true
 	if !e.Kind.Items {
 		if !first && it.platform == e.platform {
 			return writeJSON(e.out, ",", usage, "")
 		}
 		e.platform = it.platform
-		if err := writeJSON(e.out, when(!first, "]},")+`{"Platform":`, it.platform, `,"Attribute_Performance":[`); err != nil {
+		if err := writeJSON(e.out, textIf(!first, "]},")+`{"Platform":`, it.platform, `,"Attribute_Performance":[`); err != nil {
 			return err
 		}
 		return writeJSON(e.out, "", usage, "")
 	}
 	entry := jsonItem{
-		Item: plain(it.Title), Publisher: plain(it.Publisher), Platform: it.platform, ID: it.id(e.source.namespace()),
-		PublicationDate: when(e.shows(publicationDate), it.published()), Usage: [1]jsonUsage{usage},
+		Item: cleanLine(it.Title), Publisher: cleanLine(it.Publisher), Platform: it.platform, ID: it.id(e.source.namespace()),
+		PublicationDate: textIf(e.shows(publicationDate), it.published()), Usage: [1]jsonUsage{usage},
 	}
 	if e.shows(authors) {
 		entry.Authors = it.firstAuthors()
@@ -123,6 +123,6 @@ func (e *jsonEncoder) performance(it *item) []byte {
 }
 
 func (e *jsonEncoder) close() error {
-	_, _ = e.out.WriteString(when(e.entered, "]}") + "]}\n")
+	_, _ = e.out.WriteString(textIf(e.hasItems, "]}") + "]}\n")
 	return e.out.Flush()
 }

@@ -16,7 +16,7 @@ import (
 // of time. From and Until must be set. It holds the sums of one document at a
 // time, and those of the works with several copies.
 func HandBack(ctx context.Context, s *stats.State, r *OASRequest, names Names, each func(OASEntry) error) (err error) {
-	h := &handing{State: s, OASRequest: r, names: names, each: each, matches: r.Identifier.Matcher(), joined: map[store.Document]series{}, total: series{}}
+	h := &oasReport{State: s, OASRequest: r, names: names, each: each, matches: r.Identifier.Matcher(), joined: map[store.Document]series{}, total: series{}}
 	if r.AddEmpty {
 		h.periods, err = r.Periods()
 		if err != nil {
@@ -50,7 +50,7 @@ func HandBack(ctx context.Context, s *stats.State, r *OASRequest, names Names, e
 	repositories = slices.AppendSeq(repositories, maps.Keys(listed))
 	slices.Sort(repositories)
 	for _, name := range slices.Compact(repositories) {
-		if err := h.repository(ctx, name, listed[name]); err != nil {
+		if err := h.reportRepository(ctx, name, listed[name]); err != nil {
 			return err
 		}
 	}
@@ -63,7 +63,8 @@ func HandBack(ctx context.Context, s *stats.State, r *OASRequest, names Names, e
 // series holds the metrics by the start of their period.
 type series map[event.Day][]int64
 
-type handing struct {
+// An oasReport is the state of one call of HandBack.
+type oasReport struct {
 	*stats.State
 	*OASRequest
 	names   Names
@@ -76,7 +77,7 @@ type handing struct {
 }
 
 // persistent returns the documents whose DOI, URN or handle is asked for.
-func (h *handing) persistent() []*catalog.Document {
+func (h *oasReport) persistent() []*catalog.Document {
 	text := string(h.Identifier)
 	if strings.HasPrefix(strings.ToLower(text), "oai:") {
 		return nil
@@ -87,9 +88,9 @@ func (h *handing) persistent() []*catalog.Document {
 	})
 }
 
-func (h *handing) isJoined(d store.Document) bool { return h.Works && h.Directory.Work(d) != nil }
+func (h *oasReport) isJoined(d store.Document) bool { return h.Works && h.Directory.Work(d) != nil }
 
-func (h *handing) seriesOf(copyOfWork store.Document) series {
+func (h *oasReport) seriesOf(copyOfWork store.Document) series {
 	if h.Summarized {
 		return h.total
 	}
@@ -100,7 +101,7 @@ func (h *handing) seriesOf(copyOfWork store.Document) series {
 	return h.joined[first]
 }
 
-func (h *handing) readWorks(ctx context.Context, works []store.Document, into func(store.Document) series) error {
+func (h *oasReport) readWorks(ctx context.Context, works []store.Document, into func(store.Document) series) error {
 	var copies []store.Document
 	for _, work := range works {
 		copies = append(copies, h.Directory.Copies(work)...)
@@ -115,7 +116,7 @@ func (h *handing) readWorks(ctx context.Context, works []store.Document, into fu
 	})
 }
 
-func (h *handing) add(s series, c store.Cell) {
+func (h *oasReport) add(s series, c store.Cell) {
 	start := h.Granularity.Start(c.Day)
 	for i, m := range h.Metrics {
 		if n := m.Of(c.Verdict, c.Requests); n != 0 {
@@ -127,8 +128,8 @@ func (h *handing) add(s series, c store.Cell) {
 	}
 }
 
-// repository reports the matching documents that the catalog lists, and those that only the counts know.
-func (h *handing) repository(ctx context.Context, name string, listed []store.Document) error {
+// reportRepository reports the matching documents that the catalog lists, and those that only the counts know.
+func (h *oasReport) reportRepository(ctx context.Context, name string, listed []store.Document) error {
 	q := store.Query{From: h.From, Until: h.Until, Repository: name, Documents: slices.Clone(listed)}
 	head, open := h.Identifier.Head()
 	if prefix := h.names.Prefix(name); open && (strings.HasPrefix(prefix, head) || strings.HasPrefix(head, prefix)) {
@@ -140,7 +141,7 @@ func (h *handing) repository(ctx context.Context, name string, listed []store.Do
 	}
 	var current store.Document
 	var wanted bool
-	own, told := series{}, map[store.Document]bool{}
+	own, reported := series{}, map[store.Document]bool{}
 	if h.Summarized {
 		own = h.total
 	}
@@ -148,7 +149,7 @@ func (h *handing) repository(ctx context.Context, name string, listed []store.Do
 		if !wanted {
 			return nil
 		}
-		told[current] = true
+		reported[current] = true
 		return h.finish(current, own)
 	}
 	err := h.Store.Cells(ctx, q, func(c store.Cell) (err error) {
@@ -166,7 +167,7 @@ func (h *handing) repository(ctx context.Context, name string, listed []store.Do
 		err = finish()
 	}
 	for _, d := range listed {
-		if err == nil && !told[d] {
+		if err == nil && !reported[d] {
 			err = h.finish(d, own)
 		}
 	}
@@ -174,7 +175,7 @@ func (h *handing) repository(ctx context.Context, name string, listed []store.Do
 }
 
 // finish reports a document, and empties its series for the next.
-func (h *handing) finish(d store.Document, own series) error {
+func (h *oasReport) finish(d store.Document, own series) error {
 	h.found = true
 	switch {
 	case h.Summarized:
@@ -186,7 +187,7 @@ func (h *handing) finish(d store.Document, own series) error {
 	return h.send(h.names.Of(d), own)
 }
 
-func (h *handing) send(identifier string, s series) error {
+func (h *oasReport) send(identifier string, s series) error {
 	starts := h.periods
 	if !h.AddEmpty {
 		starts = slices.Sorted(maps.Keys(s))

@@ -56,7 +56,8 @@ var periods = map[Granularity]store.Period{"day": store.Daily, "month": store.Mo
 // Start returns the first day of the period that holds a day. Weeks start on Monday.
 func (g Granularity) Start(day event.Day) event.Day {
 	if g == week {
-		return day - event.Day(day.Time().Weekday()+6)%7
+		daysSinceMonday := event.Day(day.Time().Weekday()+6) % 7
+		return day - daysSinceMonday
 	}
 	return periods[g].Start(day)
 }
@@ -72,7 +73,7 @@ type OASRequest struct {
 	Works       bool // each document stands for all copies of its work
 }
 
-// ParseOASRequest reads a request's parameters. The error is a *question.Error.
+// ParseOASRequest reads a request's parameters. The error is a *stats.ParameterError.
 func ParseOASRequest(get func(name string) string, today event.Day) (r OASRequest, err error) {
 	r.Identifier = Pattern(cmp.Or(strings.TrimSpace(get("identifier")), "*"))
 	relative := map[string]string{"today": today.String(), "yesterday": (today - 1).String()}
@@ -111,7 +112,7 @@ func wrong(parameter, format string, args ...any) error {
 // maxPeriods bounds the empty entries that one identifier can be given.
 const maxPeriods = 10_000
 
-// Periods returns the start of each period from From to Until. The error is a *question.Error.
+// Periods returns the start of each period from From to Until. The error is a *stats.ParameterError.
 func (r *OASRequest) Periods() (starts []event.Day, err error) {
 	for day := r.From; day <= r.Until; day++ {
 		if start := r.Granularity.Start(day); len(starts) == 0 || starts[len(starts)-1] != start {

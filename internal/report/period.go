@@ -30,12 +30,13 @@ func (s *Source) Running() event.Month {
 	return event.MonthOf(now.Year(), now.Month())
 }
 
-// coverage looks at one repository, or at all if it is empty.
+// coverage finds the months that can be reported for one repository, or for all if
+// the name is empty.
 func (s *Source) coverage(ctx context.Context, repository string) (coverage, error) {
 	c := coverage{running: s.Running(), states: map[event.Month]store.MonthState{}}
 	states, err := s.Store.Months(ctx)
 	if err != nil {
-		return c, err
+		return c, fmt.Errorf("cannot list the months to report on: %w", err)
 	}
 	var months []event.Month
 	for _, m := range states {
@@ -183,21 +184,22 @@ func (s *Source) gaps(ctx context.Context, p *period, repositories scope) (gaps 
 			return nil, err
 		}
 		if day != 0 {
-			gaps = append(gaps, fmt.Sprintf("usage of %s ends on %s", s.platform(repository)+s.apart(repository, repositories), day))
+			gaps = append(gaps, fmt.Sprintf("usage of %s ends on %s", s.platform(repository)+s.repositorySuffix(repository, repositories), day))
 		}
 	}
 	return gaps, nil
 }
 
-// apart tells a repository from others on the same platform.
-func (s *Source) apart(repository string, all scope) string {
+// repositorySuffix returns the words that tell a repository from others on the same platform.
+func (s *Source) repositorySuffix(repository string, all scope) string {
 	if len(all.names) == 1 || s.platform(repository) == repository {
 		return ""
 	}
 	return ", repository " + repository + ","
 }
 
-// earlyEnd returns a repository's last day with usage if that is in the period and not its last, else 0.
+// earlyEnd returns the day on which a repository's usage ends, if that is within the
+// period and before the period's last day. Otherwise it returns 0.
 func (s *Source) earlyEnd(ctx context.Context, p *period, repository string) (event.Day, error) {
 	for month := p.until + 1; month <= p.last; month++ {
 		if days, err := s.usage(ctx, repository, month, store.Monthly); err != nil || len(days) > 0 || !p.counted(month) {

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"maps"
 	"slices"
@@ -13,7 +14,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// Report is a request that has been held against the store, and can be written once.
+// Report is a request together with what the store can give of it. It can be written once.
 type Report struct {
 	Request
 	// Exceptions are those of the header. They are complete once the report is written.
@@ -54,13 +55,15 @@ func (s *Source) Prepare(ctx context.Context, request *Request) (*Report, error)
 		return nil, err
 	}
 	if fault != nil {
-		r.Platform, r.Faults = "", append(slices.Clip(r.Faults), *fault)
+		r.Platform = ""
+		r.Faults = append(slices.Clip(r.Faults), *fault)
 	}
 	c, err := s.coverage(ctx, repositories.only)
 	if err != nil {
 		return nil, err
 	}
-	r.scope, r.period = repositories, c.period(r.From, r.Until)
+	r.scope = repositories
+	r.period = c.period(r.From, r.Until)
 	r.metrics = slices.DeleteFunc(slices.Clone(metrics), func(m metric) bool { return !r.passes(metricType, m.name) })
 	if !r.period.empty {
 		r.gaps, err = s.gaps(ctx, &r.period, repositories)
@@ -76,7 +79,7 @@ func (r *Report) Write(ctx context.Context, w io.Writer, format Format) error {
 	write := func(it *item) error {
 		if !begun {
 			begun = true
-			r.settleExceptions(true)
+			r.setExceptions(true)
 			if err := out.header(); err != nil {
 				return err
 			}
@@ -89,7 +92,7 @@ func (r *Report) Write(ctx context.Context, w io.Writer, format Format) error {
 	}
 	err := each(ctx, write)
 	if err == nil && !begun {
-		r.settleExceptions(false)
+		r.setExceptions(false)
 		err = out.header()
 	}
 	if err != nil {
@@ -98,7 +101,7 @@ func (r *Report) Write(ctx context.Context, w io.Writer, format Format) error {
 	return out.close()
 }
 
-func (r *Report) settleExceptions(used bool) {
+func (r *Report) setExceptions(used bool) {
 	r.Exceptions = slices.Concat(r.period.exceptions, asExceptions(r.Faults))
 	switch {
 	case !used && !r.period.empty:
@@ -116,7 +119,7 @@ func (r *Report) eachDocument(ctx context.Context, each func(*item) error) error
 	}
 	documents, err := r.source.Catalog(ctx)
 	if err != nil {
-		return err
+		return fmt.Errorf("cannot read the catalog for the report: %w", err)
 	}
 	d := describer{Source: r.source, catalog: documents, types: map[string]string{}}
 	names := newItemNames(r.itemIDs, r.source.namespace())

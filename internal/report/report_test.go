@@ -159,7 +159,7 @@ func TestDataTypes(t *testing.T) {
 }
 
 func TestAWorkbookStopsAtExcelsLastRow(t *testing.T) {
-	s := &xlsxSheet{archive: zip.NewWriter(io.Discard), rows: mostRows - 1}
+	s := &xlsxSheet{archive: zip.NewWriter(io.Discard), rows: maxRows - 1}
 	if err := s.row([]string{"last"}, nil); err != nil {
 		t.Fatal(err)
 	}
@@ -170,9 +170,9 @@ func TestAWorkbookStopsAtExcelsLastRow(t *testing.T) {
 
 func TestCellsOfAWorkbook(t *testing.T) {
 	for text, want := range map[string]string{
-		"a < b & c":                     "a &lt; b &amp; c",
-		"_x0041_x0042_":                 "_x005F_x0041_x005F_x0042_",
-		strings.Repeat("ä", mostText+9): strings.Repeat("ä", mostText),
+		"a < b & c":                    "a &lt; b &amp; c",
+		"_x0041_x0042_":                "_x005F_x0041_x005F_x0042_",
+		strings.Repeat("ä", maxText+9): strings.Repeat("ä", maxText),
 	} {
 		if got := cellText(text); got != want {
 			t.Errorf("%.30q is written as %.30q", text, got)
@@ -186,7 +186,7 @@ func TestCellsOfAWorkbook(t *testing.T) {
 }
 
 func TestPlainText(t *testing.T) {
-	if got, want := plain("\t=a\tb\r\nc\x00\x1b\u0085\u2028\uffffd\xff "), "=a b  c     d\ufffd"; got != want {
+	if got, want := cleanLine("\t=a\tb\r\nc\x00\x1b\u0085\u2028\uffffd\xff "), "=a b  c     d\ufffd"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -149,7 +149,7 @@ func readItemID(s *selection, value string) *Fault {
 }
 
 func readAuthor(s *selection, value string) *Fault {
-	value = plain(value)
+	value = cleanLine(value)
 	if utf8.RuneCountInString(value) < 2 {
 		return faultf(invalidFilter, "%q is too short; give a whole name, an ORCID iD or a DAI", value)
 	}
@@ -206,7 +206,7 @@ func (s *selection) admits(it *item) bool {
 func asExceptions(faults []Fault) (all []*Exception) {
 	data := map[Code][]string{}
 	for _, f := range faults {
-		data[f.code] = append(data[f.code], cmp.Or(plain(f.Parameter), `""`)+": "+f.Cause)
+		data[f.code] = append(data[f.code], cmp.Or(cleanLine(f.Parameter), `""`)+": "+f.Cause)
 	}
 	for code, causes := range data {
 		all = append(all, code.Because(strings.Join(causes, ". ")))

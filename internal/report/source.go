@@ -36,11 +36,11 @@ func (s *Source) platform(repository string) string {
 			name = base.Hostname()
 		}
 	}
-	return s.longEnough(cmp.Or(name, repository))
+	return s.qualifyShort(cmp.Or(name, repository))
 }
 
-// longEnough qualifies a name of one character, which the schema would refuse.
-func (s *Source) longEnough(name string) string {
+// qualifyShort qualifies a name of one character, which the schema would refuse.
+func (s *Source) qualifyShort(name string) string {
 	if len([]rune(name)) == 1 {
 		return s.namespace() + ":" + name
 	}

@@ -9,7 +9,7 @@ import (
 
 // sheet takes the rows of a tabular report.
 type sheet interface {
-	// row writes texts, which are plain, and then numbers.
+	// row writes texts, which have passed cleanLine, and then numbers.
 	row(texts []string, numbers []int64) error
 	close() error
 }
@@ -61,7 +61,7 @@ func (t *table) header() error {
 	row := make([]string, len(headings))
 	for _, pair := range h.rows() {
 		row[0] = pair[0]
-		row[1] = plain(pair[1])
+		row[1] = cleanLine(pair[1])
 		if err := t.row(row, nil); err != nil {
 			return err
 		}
@@ -90,7 +90,8 @@ func (t *table) item(it *item) error {
 	return nil
 }
 
-// describe fills texts. The catalog knows nothing for the other columns.
+// describe puts an item's text cells into t.texts. Columns of which the catalog knows
+// nothing stay empty.
 func (t *table) describe(it *item) {
 	cells := map[string]string{"Platform": it.platform, dataType: it.dataType, accessMethod: regular}
 	if t.Kind.Items {
@@ -99,16 +100,18 @@ func (t *table) describe(it *item) {
 			names = append(names, strings.ReplaceAll(a.String(), ";", ",")) // a semicolon would start the next author
 		}
 		id := it.id(t.source.namespace())
-		cells["Item"], cells["Publisher"] = it.Title, it.Publisher
+		cells["Item"] = it.Title
+		cells["Publisher"] = it.Publisher
 		cells[authors] = strings.Join(names, "; ")
 		cells[publicationDate] = it.published()
 		cells["DOI"] = id.DOI
 		cells["Proprietary_ID"] = id.Proprietary
 		cells["URI"] = id.URI
-		cells[yop], cells[accessType] = it.year, it.accessType
+		cells[yop] = it.year
+		cells[accessType] = it.accessType
 	}
 	t.texts = t.texts[:0]
 	for _, name := range t.columns {
-		t.texts = append(t.texts, plain(cells[name]))
+		t.texts = append(t.texts, cleanLine(cells[name]))
 	}
 }

@@ -30,7 +30,7 @@ func (s *tsvSheet) row(texts []string, numbers []int64) error {
 		s.cells = append(s.cells, text.Spreadsheet(cell))
 	}
 	for _, n := range numbers {
-		s.cells = append(s.cells, when(n != blank, strconv.FormatInt(n, 10)))
+		s.cells = append(s.cells, textIf(n != blank, strconv.FormatInt(n, 10)))
 	}
 	return s.out.Write(s.cells)
 }

@@ -20,11 +20,11 @@ func newXLSX(w io.Writer, r *Report) encoder {
 
 // Excel's limits.
 const (
-	mostRows = 1 << 20
-	mostText = 1<<15 - 1 // in UTF-16 units
+	maxRows = 1_048_576
+	maxText = 32_767 // in UTF-16 units
 )
 
-var errTooManyRows = fmt.Errorf("the report has more than the %d rows that Excel can open. Write it as TSV, or narrow it with a filter such as --metric-type", mostRows)
+var errTooManyRows = fmt.Errorf("the report has more than the %d rows that Excel can open. Write it as TSV, or narrow it with a filter such as --metric-type", maxRows)
 
 type xlsxSheet struct {
 	archive *zip.Writer
@@ -80,7 +80,7 @@ func (s *xlsxSheet) row(texts []string, numbers []int64) error {
 		}
 	}
 	s.rows++
-	if s.rows > mostRows {
+	if s.rows > maxRows {
 		return errTooManyRows
 	}
 	row := strconv.Itoa(s.rows)
@@ -119,9 +119,9 @@ var (
 )
 
 func cellText(text string) string {
-	if len(text) > mostText {
+	if len(text) > maxText {
 		units := utf16.Encode([]rune(text))
-		text = string(utf16.Decode(units[:min(len(units), mostText)]))
+		text = string(utf16.Decode(units[:min(len(units), maxText)]))
 	}
 	if strings.Contains(text, "_x") {
 		text = characterCode.ReplaceAllString(text, "_x005F_$1")

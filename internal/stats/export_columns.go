@@ -26,8 +26,15 @@ type eventColumn struct {
 	value func(*judgedEvent) export.Value
 }
 
+func textOrNull(s string) export.Value {
+	if s == "" {
+		return export.Value{}
+	}
+	return export.Text(s)
+}
+
 func textColumn(name string, kind export.ColumnType, of func(*judgedEvent) string) eventColumn {
-	return eventColumn{name, kind, func(e *judgedEvent) export.Value { return export.String(of(e)) }}
+	return eventColumn{name, kind, func(e *judgedEvent) export.Value { return textOrNull(of(e)) }}
 }
 
 func numberColumn(name string, kind export.ColumnType, of func(*judgedEvent) int64) eventColumn {
@@ -35,7 +42,7 @@ func numberColumn(name string, kind export.ColumnType, of func(*judgedEvent) int
 }
 
 func pseudonym(name string, of func(*event.Requester) event.Pseudonym) eventColumn {
-	return textColumn(name+"_pseudonym", export.Text, func(e *judgedEvent) string {
+	return textColumn(name+"_pseudonym", export.TextColumn, func(e *judgedEvent) string {
 		if p := of(e.Requester); !p.IsZero() {
 			return hex.EncodeToString(p[:])
 		}
@@ -70,34 +77,37 @@ func (e *judgedEvent) figures() (f counter.Figures) {
 
 func eventColumns() []eventColumn {
 	columns := []eventColumn{
-		textColumn("id", export.Text, func(e *judgedEvent) string { return hex.EncodeToString(e.ID[:]) }),
-		numberColumn("time", export.Time, func(e *judgedEvent) int64 { return e.Time }),
-		numberColumn("day", export.Day, func(e *judgedEvent) int64 { return int64(e.day) }),
-		textColumn("repository", export.Label, func(e *judgedEvent) string { return e.Link.Repository }),
-		textColumn("kind", export.Label, (*judgedEvent).kind),
-		textColumn("document", export.Text, func(e *judgedEvent) string { return e.Document }),
-		textColumn("file", export.Text, func(e *judgedEvent) string { return e.File }),
-		textColumn("path", export.Text, func(e *judgedEvent) string { return e.Link.Path }),
-		textColumn("media_type", export.Label, func(e *judgedEvent) string { return cmp.Or(e.reading.MediaType, e.Link.MediaType) }),
-		numberColumn("status", export.Integer, func(e *judgedEvent) int64 { return int64(e.Status) }).where(isOneRequest),
-		numberColumn("bytes", export.Integer, func(e *judgedEvent) int64 { return e.Bytes }).where(isOneRequest),
+		textColumn("id", export.TextColumn, func(e *judgedEvent) string { return hex.EncodeToString(e.ID[:]) }),
+		numberColumn("time", export.TimeColumn, func(e *judgedEvent) int64 { return e.Time }),
+		numberColumn("day", export.DayColumn, func(e *judgedEvent) int64 { return int64(e.day) }),
+		textColumn("repository", export.LabelColumn, func(e *judgedEvent) string { return e.Link.Repository }),
+		textColumn("kind", export.LabelColumn, (*judgedEvent).kind),
+		textColumn("document", export.TextColumn, func(e *judgedEvent) string { return e.Document }),
+		textColumn("file", export.TextColumn, func(e *judgedEvent) string { return e.File }),
+		textColumn("path", export.TextColumn, func(e *judgedEvent) string { return e.Link.Path }),
+		textColumn("media_type", export.LabelColumn, func(e *judgedEvent) string { return cmp.Or(e.reading.MediaType, e.Link.MediaType) }),
+		numberColumn("status", export.IntegerColumn, func(e *judgedEvent) int64 { return int64(e.Status) }).where(isOneRequest),
+		numberColumn("bytes", export.IntegerColumn, func(e *judgedEvent) int64 { return e.Bytes }).where(isOneRequest),
 		pseudonym("address", func(r *event.Requester) event.Pseudonym { return r.Address }),
 		pseudonym("network", func(r *event.Requester) event.Pseudonym { return r.Network }),
 		pseudonym("session", func(r *event.Requester) event.Pseudonym { return r.Session }),
 		pseudonym("login", func(r *event.Requester) event.Pseudonym { return r.Login }),
-		{"agent", export.Label, func(e *judgedEvent) export.Value {
-			return export.Value{Set: !e.Requester.NoAgent, Text: e.Requester.Agent}
+		{"agent", export.LabelColumn, func(e *judgedEvent) export.Value {
+			if e.Requester.NoAgent {
+				return export.Value{}
+			}
+			return export.Text(e.Requester.Agent)
 		}},
-		textColumn("referrer", export.Text, func(e *judgedEvent) string { return e.Referrer }),
-		textColumn("country", export.Label, func(e *judgedEvent) string { return e.Requester.Country }),
-		textColumn("class", export.Label, func(e *judgedEvent) string { return e.reading.Class.String() }),
-		textColumn("robot_rule", export.Label, func(e *judgedEvent) string { return filter.Rule(e.Verdict.Robot()).String() }).where(isForDocument),
+		textColumn("referrer", export.TextColumn, func(e *judgedEvent) string { return e.Referrer }),
+		textColumn("country", export.LabelColumn, func(e *judgedEvent) string { return e.Requester.Country }),
+		textColumn("class", export.LabelColumn, func(e *judgedEvent) string { return e.reading.Class.String() }),
+		textColumn("robot_rule", export.LabelColumn, func(e *judgedEvent) string { return filter.Rule(e.Verdict.Robot()).String() }).where(isForDocument),
 	}
 	for _, s := range counter.Standards() {
-		columns = append(columns, textColumn(s.Name(), export.Label, func(e *judgedEvent) string { return FateName(e.Verdict.Fate(s)) }).where(isForDocument))
+		columns = append(columns, textColumn(s.Name(), export.LabelColumn, func(e *judgedEvent) string { return FateName(e.Verdict.Fate(s)) }).where(isForDocument))
 	}
 	return append(columns,
-		numberColumn("unique_investigations", export.Integer, func(e *judgedEvent) int64 { return e.figures().UniqueInvestigations }).where(isForDocument),
-		numberColumn("unique_requests", export.Integer, func(e *judgedEvent) int64 { return e.figures().UniqueRequests }).where(isForDocument),
+		numberColumn("unique_investigations", export.IntegerColumn, func(e *judgedEvent) int64 { return e.figures().UniqueInvestigations }).where(isForDocument),
+		numberColumn("unique_requests", export.IntegerColumn, func(e *judgedEvent) int64 { return e.figures().UniqueRequests }).where(isForDocument),
 	)
 }

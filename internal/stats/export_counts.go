@@ -10,12 +10,12 @@ import (
 )
 
 // ExportCounts writes the rows of "footfall counts", and returns their number.
-func ExportCounts(ctx context.Context, s store.Store, q store.Query, format export.Format, w io.Writer) (rows int64, err error) {
-	columns := []export.Column{{Name: "repository", Type: export.Label}, {Name: "document"}, {Name: "period", Type: export.Label}}
+func ExportCounts(ctx context.Context, s store.Store, q store.Query, format string, w io.Writer) (rows int64, err error) {
+	columns := []export.Column{{Name: "repository", Type: export.LabelColumn}, {Name: "document"}, {Name: "period", Type: export.LabelColumn}}
 	for _, name := range export.FigureColumns() {
-		columns = append(columns, export.Column{Name: name, Type: export.Integer})
+		columns = append(columns, export.Column{Name: name, Type: export.IntegerColumn})
 	}
-	out, err := format(w, columns)
+	out, err := export.NewTableWriter(w, format, columns)
 	if err != nil {
 		return 0, err
 	}
@@ -23,7 +23,7 @@ func ExportCounts(ctx context.Context, s store.Store, q store.Query, format expo
 	defer task.End()
 	var row []export.Value
 	err = Counts(ctx, s, q, func(c export.Count) error {
-		row = append(row[:0], export.String(c.Repository), export.String(c.Document), export.String(c.Period))
+		row = append(row[:0], textOrNull(c.Repository), textOrNull(c.Document), textOrNull(c.Period))
 		for _, n := range [...]*int64{&c.Views, &c.Downloads, c.UniqueInvestigations, c.UniqueRequests, c.RobotViews, c.RobotDownloads} {
 			if n == nil {
 				row = append(row, export.Value{})

@@ -15,13 +15,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// sortBytes is how much of a month's rows is sorted in memory.
-const sortBytes = 32 << 20
-
-// keyBytes is the length of the time and the ID with which a row starts while it is sorted.
-const keyBytes = 8 + len(event.ID{})
-
-// EventExport takes out the events that a query's days, repository and document choose.
+// EventExport writes the events that a query's days, repository and document choose.
 type EventExport struct {
 	Store   store.Store
 	Rules   *counting.Rules
@@ -39,19 +33,18 @@ func (x *EventExport) Months(ctx context.Context) ([]store.MonthState, error) {
 }
 
 // Write writes the events of some months in order of time and ID, and returns their number.
-func (x *EventExport) Write(ctx context.Context, months []store.MonthState, format export.Format, w io.Writer) (rows int64, err error) {
+func (x *EventExport) Write(ctx context.Context, months []store.MonthState, format string, w io.Writer) (rows int64, err error) {
 	columns := eventColumns()
 	heads := make([]export.Column, len(columns))
 	for i, c := range columns {
 		heads[i] = export.Column{Name: c.name, Type: c.kind}
 	}
-	out, err := format(w, heads)
+	out, err := export.NewTableWriter(w, format, heads)
 	if err != nil {
 		return 0, err
 	}
-	sorter := &export.Sorter{Dir: x.Scratch, Limit: sortBytes}
+	sorter := export.NewRowSorter(x.Scratch)
 	defer sorter.Close()
-	row := make([]export.Value, len(columns))
 	ctx, task := progress.StartParts(ctx, "Exporting", progress.Events, 2*len(months)) // each is read, then written
 	defer task.End()
 	for _, m := range months {
@@ -60,16 +53,10 @@ func (x *EventExport) Write(ctx context.Context, months []store.MonthState, form
 			return rows, err
 		}
 		task.Next(m.Month.String())
-		err = sorter.Drain(func(record []byte) error {
+		err = sorter.Drain(func(row []export.Value) error {
 			task.Advance(1/float64(found), 0)
-			r := store.NewDecoder(record[keyBytes:])
-			for i := range row {
-				row[i] = readValue(&r)
-			}
 			rows++
-			if r.Err() != nil {
-				return r.Err()
-			} else if ctx.Err() != nil {
+			if ctx.Err() != nil {
 				return ctx.Err()
 			}
 			return out.Write(row)
@@ -81,26 +68,29 @@ func (x *EventExport) Write(ctx context.Context, months []store.MonthState, form
 	return rows, out.Close()
 }
 
-func (x *EventExport) read(ctx context.Context, m store.MonthState, columns []eventColumn, sorter *export.Sorter) (found int, err error) {
+// read gives the sorter a row for each chosen event of a month, and returns their number.
+func (x *EventExport) read(ctx context.Context, m store.MonthState, columns []eventColumn, sorter *export.RowSorter) (found int, err error) {
 	reader, err := x.Rules.Reader(ctx, m.Month)
 	if err != nil {
 		return 0, err
 	}
 	calendar := event.NewCalendar(x.Zone)
-	var record []byte
+	var key []byte
+	row := make([]export.Value, len(columns))
 	var e judgedEvent
 	err = x.Rules.Replay(ctx, x.Store, m, func(raw *event.Event, judged store.Judged) error {
-		e = (judgedEvent{Event: raw, Judged: judged, day: calendar.Day(raw.Time)})
+		e = judgedEvent{Event: raw, Judged: judged, day: calendar.Day(raw.Time)}
 		if !x.wants(&e) {
 			return nil
 		}
 		e.reading = reader.Read(raw)
-		record = append(binary.BigEndian.AppendUint64(record[:0], uint64(e.Time)), e.ID[:]...)
-		for _, c := range columns {
-			record = appendValue(record, c.value(&e))
+		key = binary.BigEndian.AppendUint64(key[:0], uint64(e.Time))
+		key = append(key, e.ID[:]...)
+		for i, c := range columns {
+			row[i] = c.value(&e)
 		}
 		found++
-		return sorter.Add(record)
+		return sorter.Add(key, row)
 	})
 	if err != nil {
 		return 0, err
@@ -118,18 +108,4 @@ func (x *EventExport) wants(e *judgedEvent) bool {
 	return e.day >= q.From && (q.Until == 0 || e.day <= q.Until) &&
 		(q.Repository == "" || q.Repository == e.Link.Repository) &&
 		(q.Documents == nil || q.Documents[0].ID == e.Document)
-}
-
-func appendValue(b []byte, v export.Value) []byte {
-	if !v.Set {
-		return append(b, 0)
-	}
-	return store.AppendString(binary.AppendVarint(append(b, 1), v.Number), v.Text)
-}
-
-func readValue(r *store.Decoder) export.Value {
-	if r.Byte() == 0 {
-		return export.Value{}
-	}
-	return export.Value{Set: true, Number: r.Int(), Text: r.Text()}
 }

@@ -15,8 +15,8 @@ import (
 // maxHosts bounds the virtual hosts that are told apart.
 const maxHosts = 100
 
-// A survey notes what an import passes over: ignored URLs, and the platforms of each host.
-type survey struct {
+// A urlObserver notes what an import passes over: ignored URLs, and the platforms of each host.
+type urlObserver struct {
 	mu        sync.Mutex
 	shapes    frequencies[shapeKey]
 	detectors map[string]*platform.Detector // by host; "" if the log has none
@@ -30,11 +30,11 @@ type site struct {
 	logged bool   // the lines name the host
 }
 
-func newSurvey() *survey {
-	return &survey{shapes: frequencies[shapeKey]{}, referring: frequencies[string]{}, detectors: map[string]*platform.Detector{}}
+func newURLObserver() *urlObserver {
+	return &urlObserver{shapes: frequencies[shapeKey]{}, referring: frequencies[string]{}, detectors: map[string]*platform.Detector{}}
 }
 
-func (s *survey) note(r *logformat.Record, match platform.Match) {
+func (s *urlObserver) note(r *logformat.Record, match platform.Match) {
 	var key shapeKey
 	var host, referring string
 	if match.Link == nil {
@@ -75,7 +75,7 @@ func siteName(r *logformat.Record, field []byte) string {
 }
 
 // sites returns the busiest first.
-func (s *survey) sites() []site {
+func (s *urlObserver) sites() []site {
 	var sites []site
 	var referring string
 	if hosts := s.referring.commonest(1); len(hosts) > 0 {
