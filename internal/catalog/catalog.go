@@ -29,8 +29,8 @@ type Catalog struct {
 
 type entry struct {
 	Document
-	label  uint32 // sums up what the feed says of the document
-	digest uint64 // and all that bears on verdicts or the feed
+	label  uint32 // a checksum of what the feed says of the document
+	digest uint64 // a hash of all that bears on verdicts or the feed
 	// reported marks a document that only FeedSource knows.
 	reported bool
 }

@@ -29,7 +29,8 @@ func Merge(a, b Document) Document {
 	}
 }
 
-// join keeps the order of a, and appends what only b has. An item of a takes up one of b at most.
+// join merges each item of b into the first unmatched item of a that is the same, and
+// appends the others. The order of a is kept.
 func join[T any](a, b []T, same func(x, y T) bool, merge func(x, y T) T) []T {
 	if len(a) == 0 {
 		return b

@@ -23,6 +23,13 @@ type Resolved struct {
 	Label uint32
 }
 
+// The parts of Resolved.Label. Stored verdicts hold labels, so these must not change.
+const (
+	labelNoDocument = 1      // the whole label of a link that the catalog rules out
+	labelInCatalog  = 1 << 1 // set in a document's checksum, so that it is neither 0 nor labelNoDocument
+	labelSizeShift  = 2      // a file's size is added above those two bits
+)
+
 // Resolve traces a view, download or pixel to its document and file.
 func (c *Catalog) Resolve(link *event.Link) Resolved {
 	r := Resolved{ID: link.Document, MediaType: link.MediaType}
@@ -34,7 +41,7 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 	}
 	t := c.find(link)
 	if (t.entry == nil || t.reported) && c.isCollection(link) {
-		return Resolved{Label: 1}
+		return Resolved{Label: labelNoDocument}
 	}
 	if t.entry == nil {
 		return r
@@ -42,7 +49,7 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 	r.ID = t.ID
 	r.Document = &t.Document
 	r.Work = c.works[t.entry]
-	r.Label = t.label | 2
+	r.Label = t.label | labelInCatalog
 	if link.Kind != event.Download {
 		return r
 	}
@@ -54,11 +61,11 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 	}
 	if file != nil {
 		if file.Role != FullText {
-			return Resolved{Label: 1}
+			return Resolved{Label: labelNoDocument}
 		}
 		r.MediaType = cmp.Or(file.MediaType, r.MediaType)
 		r.Size = file.Size
-		r.Label += uint32(file.Size) << 2
+		r.Label += uint32(file.Size) << labelSizeShift
 	}
 	return r
 }

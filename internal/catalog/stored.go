@@ -16,8 +16,9 @@ import (
 // that were used, so one that is known from nowhere else is not in the stock.
 const FeedSource = "usage-feed"
 
-// rank orders a document's sources, so that their order of arrival does not
-// matter. A later one wins: the operator's table over all, plain Dublin Core over none.
+// rank orders a document's sources, so that their order of arrival does not matter.
+// A higher rank wins: the operator's table, then rich formats, then plain Dublin Core
+// and the REST API, then usage feeds.
 func rank(source string) int {
 	switch {
 	case source == FeedSource:

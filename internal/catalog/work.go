@@ -50,7 +50,8 @@ func (c *Catalog) joinWorks(entries []*entry) {
 	}
 }
 
-// gather gives one work to all that identifiers lead to from an entry. It uses the holders up.
+// gather joins into one work all entries that share an identifier with first, directly
+// or through others. It deletes the identifiers that it has followed from holders.
 func (c *Catalog) gather(first *entry, holders map[string][]*entry) {
 	var work *Work
 	for queue := []*entry{first}; len(queue) > 0; queue = queue[1:] {
@@ -73,7 +74,8 @@ func (c *Catalog) gather(first *entry, holders map[string][]*entry) {
 	}
 }
 
-// areParts takes entries in order of repository.
+// areParts reports whether one repository has more than maxCopies of the entries, which
+// must be sorted by repository.
 func areParts(sharing []*entry) bool {
 	for i := maxCopies; i < len(sharing); i++ {
 		if sharing[i].Repository == sharing[i-maxCopies].Repository {

@@ -8,6 +8,8 @@ import (
 const (
 	fieldsDirective = "#Fields:"
 	maxHeader       = 4096
+	// pieceOverhead is charged for each piece of a split line, which bounds their number too.
+	pieceOverhead = 256
 )
 
 // plainHeader passes only names, since a header is saved with a position and
@@ -50,7 +52,7 @@ func (r *Reader) remember(data []byte) {
 			break
 		}
 		pieces = append([][]byte{bytes.Clone(line)}, pieces...)
-		size = size + len(line) + 256
+		size += len(line) + pieceOverhead
 		data = data[:start]
 	}
 	r.pieces = pieces

@@ -15,7 +15,8 @@ import (
 	"github.com/ulikunitz/xz"
 )
 
-// A decoder holds its window in memory, and the file says how large that is.
+// windows bounds the window that a decoder may hold in memory. A file names the size
+// that it needs, so without a bound a small file could take all memory.
 type windows struct {
 	zstd uint64
 	xz   byte // as the file codes it
@@ -42,7 +43,7 @@ func unpack(head []byte, in *bufio.Reader, limit windows) io.Reader {
 		src := &xzSource{in: in, limit: limit.xz}
 		text, err := xz.NewReader(src)
 		return &decoder{text: text, err: err, whole: func() bool { return string(src.last[:]) == "YZ" }}
-	case at(0, "\x28\xb5\x2f\xfd"), at(1, "\x2a\x4d\x18") && head[0]>>4 == 5: // a frame, or a skippable one
+	case at(0, "\x28\xb5\x2f\xfd"), at(1, "\x2a\x4d\x18") && head[0] >= 0x50 && head[0] <= 0x5f: // a zstd frame, or one of the 16 skippable kinds
 		// A decoder with a concurrency of 1 starts no goroutine, so it need not be closed.
 		text, err := zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxWindow(limit.zstd), zstd.WithDecoderMaxMemory(limit.zstd))
 		return &decoder{text: text, err: err}
@@ -92,8 +93,14 @@ func (x *xzSource) Read(p []byte) (int, error) {
 	return n, err
 }
 
+// atGreedyBlock reports whether the input stands at the header of a block whose
+// dictionary is larger than the limit.
 func (x *xzSource) atGreedyBlock() bool {
-	const sizeFlags, lzma2 = 0xc0, 0x21
+	const (
+		sizeFlags = 0xc0 // the only flags that a block with one filter may have
+		valueBits = 0x7f // of a byte in a number of variable length
+		lzma2     = 0x21 // the filter's ID
+	)
 	start, _ := x.in.Peek(2)
 	if len(start) < 2 || start[0] == 0 || start[1]&^sizeFlags != 0 {
 		return false
@@ -105,7 +112,11 @@ func (x *xzSource) atGreedyBlock() bool {
 	}
 	filter := bytes.TrimRight(header[:size-4], "\x00")
 	n := len(filter)
-	return n >= 5 && filter[n-2] == 1 && filter[n-3]&0x7f == lzma2 && filter[n-1] > x.limit
+	if n < 5 {
+		return false
+	}
+	id, propertyBytes, dictionary := filter[n-3]&valueBits, filter[n-2], filter[n-1]
+	return id == lzma2 && propertyBytes == 1 && dictionary > x.limit
 }
 
 // members reads concatenated gzip streams and, as gzip does, allows padding

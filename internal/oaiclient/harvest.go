@@ -49,18 +49,18 @@ func (c *Client) Harvest(ctx context.Context, list List, state State) error {
 	defer task.End()
 	var read, expected int64
 	for restarts := 0; ; saved = false {
-		var callers error
+		var callbackErr error
 		before := read
 		response, err := c.ask(ctx, "ListRecords", c.arguments(list, state), func(r Record) error {
 			pages.item(r.Identifier, r.Datestamp)
 			read++
 			task.Set(read, expected)
-			callers = list.Record(r)
-			return callers
+			callbackErr = list.Record(r)
+			return callbackErr
 		})
 		switch code := Code(err); {
-		case callers != nil:
-			return callers
+		case callbackErr != nil:
+			return callbackErr
 		case state.Token != "" && expired(err, saved):
 			// Lists have no order, so only the same list from its start misses nothing.
 			restarts++

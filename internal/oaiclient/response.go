@@ -102,7 +102,8 @@ func readResponse(in io.Reader, each func(Record) error) (Response, error) {
 		case strings.EqualFold(e.Name, "html"):
 			return response, ErrHTML
 		case e.Name == "OAI-PMH":
-			if _, err = response.read(r, each); err == nil && response.Verb == "" {
+			_, err = response.read(r, each)
+			if err == nil && response.Verb == "" {
 				err = fmt.Errorf("%w: the response holds neither an answer nor an error", ErrNotOAI)
 			}
 			return response, err

@@ -13,26 +13,27 @@ import (
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
 
-// errCallers stands in for an error that must not be taken for the server's.
+// errCallers stands in for the error of a caller's function while a request ends, so
+// that it is neither retried nor reported as the server's.
 var errCallers = errors.New("the caller has failed")
 
-// ask makes one request. An error of each comes back as it is.
+// ask makes one request, and passes its records to each. If each fails, its error is returned unchanged.
 func (c *Client) ask(ctx context.Context, verb string, arguments url.Values, each func(Record) error) (response Response, err error) {
 	query := c.address.Base.Query()
 	maps.Copy(query, arguments)
 	query.Set("verb", verb)
 	u := *c.URL()
 	u.RawQuery = strings.ReplaceAll(query.Encode(), "+", "%20")
-	var callers error
+	var callbackErr error
 	err = c.fetch(ctx, u, "text/xml, application/xml, */*;q=0.1", func(body io.Reader) (err error) {
 		response, err = readResponse(body, func(r Record) error {
 			if each != nil {
-				callers = each(r)
+				callbackErr = each(r)
 			}
-			return callers
+			return callbackErr
 		})
 		switch {
-		case callers != nil:
+		case callbackErr != nil:
 			return errCallers
 		case errors.Is(err, xmltree.ErrTruncated), errors.Is(err, xmltree.ErrNoXML) && verb != "Identify":
 			return httpclient.Temporary(err)
@@ -43,10 +44,10 @@ func (c *Client) ask(ctx context.Context, verb string, arguments url.Values, eac
 		}
 		return err
 	})
-	if err != nil && callers == nil {
+	if err != nil && callbackErr == nil {
 		return response, c.failure(c.String()+", "+verb, err)
 	}
-	return response, callers
+	return response, callbackErr
 }
 
 // Identify asks the server about itself.

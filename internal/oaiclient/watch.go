@@ -32,7 +32,7 @@ func (p *listWatch) item(identifier, datestamp string) {
 	_, _ = p.page.WriteString(datestamp)
 }
 
-// turn ends a page that has a token.
+// turn notes the end of a page and its resumption token. It fails if the list goes in circles.
 func (p *listWatch) turn(token string) error {
 	if len(p.tokens) == maxRemembered {
 		clear(p.tokens)

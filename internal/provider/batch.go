@@ -3,6 +3,7 @@ package provider
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -28,7 +29,7 @@ const (
 	settledAge = 7 * 24 * time.Hour
 )
 
-// arrival is a record, or the state behind a page.
+// arrival is what the reading goroutine passes on: a record, or the state after a page.
 type arrival struct {
 	record  *record
 	reached *oaiclient.State
@@ -42,8 +43,9 @@ type batch struct {
 	reached *oaiclient.State
 }
 
-// gather stores the arrivals in batches, until there are no more. It asks the source under asking.
-func (r *run) gather(ctx, asking context.Context, arrivals <-chan arrival) error {
+// gather stores the arrivals in batches, until the channel is closed. Storing may need
+// a request to the source, which runs under requestCtx.
+func (r *run) gather(ctx, requestCtx context.Context, arrivals <-chan arrival) error {
 	b := batch{places: map[feed.RecordKey]int{}}
 	timer := time.NewTicker(longestWait)
 	defer timer.Stop()
@@ -61,7 +63,7 @@ func (r *run) gather(ctx, asking context.Context, arrivals <-chan arrival) error
 				continue
 			}
 		}
-		err := r.store(ctx, asking, &b)
+		err := r.store(ctx, requestCtx, &b)
 		r.pending.Add(-b.size)
 		if err != nil {
 			return err
@@ -72,11 +74,14 @@ func (r *run) gather(ctx, asking context.Context, arrivals <-chan arrival) error
 	return nil
 }
 
+// take adds a record to a batch, or accounts for it as bad. A later version of a record
+// replaces an earlier one in the batch, unless it is a deletion.
 func (r *run) take(b *batch, read *record) {
 	a := r.account
 	label := r.source.label()
 	if read.fault != "" {
-		a.Records, a.BadRecords = a.Records+1, a.BadRecords+1
+		a.Records++
+		a.BadRecords++
 		a.BadRecordReasons[read.fault]++
 		r.monitor.Lines(label, monitor.Unreadable, read.fault, 1)
 		return
@@ -87,7 +92,8 @@ func (r *run) take(b *batch, read *record) {
 	at, again := b.places[read.key]
 	switch {
 	case !again:
-		b.places[read.key], b.records = len(b.records), append(b.records, read)
+		b.places[read.key] = len(b.records)
+		b.records = append(b.records, read)
 	case read.objects() > 0:
 		b.records[at] = read
 	default: // whether the deletion is honoured depends on what it deletes
@@ -96,14 +102,15 @@ func (r *run) take(b *batch, read *record) {
 	}
 }
 
-// store takes its steps in an order that may be cut off anywhere and repeated.
-func (r *run) store(ctx, asking context.Context, b *batch) error {
+// store writes a batch, and only then the state of the harvest. A harvest that is cut
+// off at any step can therefore be repeated.
+func (r *run) store(ctx, requestCtx context.Context, b *batch) error {
 	for rest := b.records; len(rest) > 0; {
 		n, distinct := 0, map[feed.RecordKey]bool{}
 		for ; n < len(rest) && !distinct[rest[n].key]; n++ {
 			distinct[rest[n].key] = true
 		}
-		if err := r.replace(ctx, asking, rest[:n]); err != nil {
+		if err := r.replace(ctx, requestCtx, rest[:n]); err != nil {
 			return err
 		}
 		rest = rest[n:]
@@ -144,14 +151,14 @@ func compare(read *record, old *feed.HarvestedRecord) change {
 }
 
 // replace puts distinct records in the places of their earlier versions.
-func (r *run) replace(ctx, asking context.Context, records []*record) error {
+func (r *run) replace(ctx, requestCtx context.Context, records []*record) error {
 	keys := make([]feed.RecordKey, len(records))
 	for i, read := range records {
 		keys[i] = read.key
 	}
 	held, err := feed.HarvestedRecords(ctx, r.Store, keys)
 	if err != nil {
-		return err
+		return fmt.Errorf("reading the earlier versions of records: %w", err)
 	}
 	changes := make([]change, len(records))
 	var named []store.EventName
@@ -161,34 +168,36 @@ func (r *run) replace(ctx, asking context.Context, records []*record) error {
 		named = append(append(named, changes[i].next.Events...), changes[i].gone...)
 		events = append(events, read.events...)
 	}
-	if err := r.spare(asking, changes); err != nil {
+	if err := r.spare(requestCtx, changes); err != nil {
 		return err
 	}
 	index, err := feed.LoadOriginIndex(ctx, r.Store, named)
 	if err != nil {
-		return err
+		return fmt.Errorf("reading which records hold the events: %w", err)
 	}
 	withdrawn, err := r.Store.Withdraw(ctx, leaving(changes, events, index))
 	if err != nil {
-		return err
+		return fmt.Errorf("withdrawing events: %w", err)
 	}
 	if err := r.Store.SetOrigins(ctx, r.origins(changes, index)); err != nil {
-		return err
+		return fmt.Errorf("storing which records hold the events: %w", err)
 	}
 	added, err := r.Store.Add(ctx, events)
 	if err != nil {
-		return err
+		return fmt.Errorf("storing harvested events: %w", err)
 	}
 	r.book(records, added, withdrawn)
 	return r.catalogue(ctx, records)
 }
 
-// spare keeps the events that have left their records for no fault of their own.
-func (r *run) spare(asking context.Context, changes []change) error {
+// spare takes those events off the list to withdraw that the source has not taken back:
+// their month was sealed there, their record has expired, or they can no longer be read.
+func (r *run) spare(requestCtx context.Context, changes []change) error {
 	var openFrom int64
 	if r.server != nil && slices.ContainsFunc(changes, func(c change) bool { return len(c.gone) > 0 }) {
-		// A month is closed before its records are emptied, so an answer from after them is late enough.
-		identity, err := r.client.Identify(asking)
+		// A source marks a month as sealed before it empties the month's records. So an
+		// Identify that is asked after those records arrived names that month.
+		identity, err := r.client.Identify(requestCtx)
 		if err != nil {
 			return err
 		}
@@ -257,6 +266,7 @@ func leaving(changes []change, arriving []event.Event, index *feed.OriginIndex) 
 	return slices.DeleteFunc(names, func(e store.EventName) bool { return moved[e.ID] })
 }
 
+// origins returns what the store must keep to know which record each event came from.
 func (r *run) origins(changes []change, index *feed.OriginIndex) (origins []store.Origin) {
 	calendar := event.NewCalendar(r.Zone)
 	for i := range changes {

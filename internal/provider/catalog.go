@@ -13,7 +13,7 @@ import (
 // maxTold bounds how many documents one harvest remembers to have stored.
 const maxTold = 100_000
 
-// catalogue tells the catalog what the referents say, unless it knows that already.
+// catalogue adds to the catalog what the records say of their documents, unless it holds that already.
 func (r *run) catalogue(ctx context.Context, records []*record) error {
 	if err := r.recallTold(ctx, records); err != nil {
 		return err
@@ -49,8 +49,8 @@ func (r *run) catalogue(ctx context.Context, records []*record) error {
 	return r.Store.PutCatalog(ctx, entries)
 }
 
-// covers reports whether a statement adds nothing. Footfall names all identifiers
-// of a document each time; other software's add up.
+// covers reports whether d adds nothing to old. A Footfall names all identifiers of a
+// document each time, so one fewer is a change too; those of other software add up.
 func (r *run) covers(old, d *document) bool {
 	isNewIdentifier := func(id string) bool { return !slices.Contains(old.Identifiers, id) }
 	isNewFile := func(f catalog.File) bool {
@@ -64,7 +64,8 @@ func (r *run) covers(old, d *document) bool {
 func (r *run) recallTold(ctx context.Context, records []*record) error {
 	if r.told == nil || len(r.told) > maxTold {
 		version, err := r.Store.CatalogVersion(ctx)
-		r.told, r.toldAll = map[store.Document]*document{}, version == 0
+		r.told = map[store.Document]*document{}
+		r.toldAll = version == 0
 		if err != nil {
 			return err
 		}

@@ -64,7 +64,7 @@ func (c *Client) Fetch(ctx context.Context, pattern report.Pattern, until event.
 	return origin, nil
 }
 
-// months asks for each half of a span whose answer is too long.
+// months fetches a span of months. If the answer is too long, it fetches each half on its own.
 func (c *Client) months(ctx context.Context, pattern report.Pattern, first, last event.Month, origin *stats.Origin, each func(string, stats.ProvidedMonth)) error {
 	err := c.get(ctx, url.Values{
 		"identifier": {string(pattern)}, "from": {first.First().String()}, "until": {last.Last().String()},
@@ -109,7 +109,7 @@ var (
 	errTooLong = fmt.Errorf("one month's answer passes the limit of %d MiB for a harvested response; tell the provider", maxAnswer>>20)
 )
 
-// readReport holds one entry at a time.
+// readReport reads basic.json as a stream, so that only one entry is in memory at a time.
 func readReport(body io.Reader, origin *stats.Origin, each func(string, stats.ProvidedMonth)) error {
 	in, err := text.NewReader(body)
 	if err != nil {

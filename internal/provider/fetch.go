@@ -20,7 +20,7 @@ import (
 
 const (
 	fetchInterval = 24 * time.Hour
-	// After a failure, or while the provider has nothing, the pauses grow from firstRest to longestRest.
+	// After a failure, or while the provider has nothing, the pauses grow from firstFetchRest to longestRest.
 	firstFetchRest = 5 * time.Second
 	longestRest    = time.Hour
 )

@@ -31,7 +31,7 @@ type target struct {
 	home     *home
 }
 
-// home reads the URLs of one repository.
+// home holds the matchers for the URLs of one repository.
 type home struct {
 	host, platform string
 	// plain takes every URL for a file, to clean it. Configured is nil unless
@@ -50,14 +50,15 @@ type links struct {
 	homes   map[[2]string]*home
 	size    int
 	key     []byte
-	// last is the site of the last new referent, with what it was made of.
+	// last caches the site of the previous new referent, since the next one mostly shares it.
 	last struct {
 		start, service, site, host string
 		own                        bool
 	}
 }
 
-// find takes a function that removes the requester's address from a text.
+// find returns the link and document of an event's referent. Clean must remove the
+// requester's address from a text.
 func (l *links) find(ctx context.Context, set string, o *openurl.Object, clean func(string) string) (target, error) {
 	address := pathOf(o.URL)
 	if l.names.server == nil || o.Link == nil {
@@ -79,7 +80,8 @@ func (l *links) find(ctx context.Context, set string, o *openurl.Object, clean f
 	if ok {
 		return t, nil
 	}
-	l.size += 400 + 2*len(key)
+	const bytesPerTarget = 400
+	l.size += bytesPerTarget + 2*len(key)
 	if l.targets == nil || l.size > maxLinkBytes {
 		l.targets = map[string]target{}
 		l.homes = map[[2]string]*home{}

@@ -19,7 +19,7 @@ const maxRepositories = 1000
 
 var errRepositories = fmt.Errorf("the source names more repositories than the limit of %d; give them one name with --repository, or harvest its sets one by one", maxRepositories)
 
-// names gives the repositories of a source their names here, and keeps to them.
+// names gives each repository of a source a name in this store, the same in every harvest.
 type names struct {
 	*run
 	several bool // a Footfall with more than one set
@@ -37,7 +37,7 @@ func (r *run) newNames(ctx context.Context) (*names, error) {
 	return n, err
 }
 
-// of returns the name of a part of the source. Home is the part's URL, if known.
+// of returns the local name for a set or host of the source. Home is that repository's URL, if known.
 func (n *names) of(ctx context.Context, part, home string) (string, error) {
 	if n.server == nil && n.state.Given != "" {
 		part = ""
@@ -57,6 +57,7 @@ func (n *names) of(ctx context.Context, part, home string) (string, error) {
 	return name, err
 }
 
+// claim returns the name under which a repository was harvested before, or stores a new one.
 func (n *names) claim(ctx context.Context, r feed.HarvestedRepository) (string, error) {
 	held, err := feed.HarvestedRepositories(ctx, n.Store)
 	if err != nil {
@@ -132,7 +133,8 @@ func (n *names) choose(ctx context.Context, r feed.HarvestedRepository, held map
 
 var notInName = regexp.MustCompile(`[^A-Za-z0-9._-]+`)
 
-// asName makes a text fit config.CheckRepositoryName. What it cuts off leaves a mark.
+// asName makes a text fit config.CheckRepositoryName. A text that is too long ends in
+// a digest, so that two such texts stay apart.
 func asName(text string) string {
 	name := strings.TrimLeft(notInName.ReplaceAllString(text, "-"), "._-")
 	if name == "" || len(name) > 64 {

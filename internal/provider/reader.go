@@ -69,7 +69,8 @@ func newReader(r *run, options anonymize.Options, names *names) *reader {
 	return &reader{run: r, calendar: event.NewCalendar(r.Zone), anonymizer: anonymize.New(options), links: links{names: names}, seen: map[event.ID]uint64{}}
 }
 
-// record fails only if the store does.
+// record turns a harvested record into events. Faults of the record are noted in the
+// result; an error means that the harvest cannot go on.
 func (r *reader) record(ctx context.Context, source oaiclient.Record) (*record, error) {
 	switch {
 	case source.Err != nil:
@@ -174,8 +175,8 @@ func (r *reader) requester(o *openurl.Object) (requester *event.Requester, err e
 	return requester, err
 }
 
-// idOf goes by what a source does not change when it labels an event anew. Events
-// that agree in all that are told apart by their record and their number in it.
+// idOf makes an event's ID from the fields that stay the same when a source revises the
+// event. Events that agree in all of them are told apart by their record and their number in it.
 func (r *reader) idOf(record, repository string, o *openurl.Object) (event.ID, error) {
 	b := binary.AppendVarint(store.AppendString(r.identity[:0], o.Identifier), o.Time)
 	unique := len(o.Identifier) >= uniqueLength
@@ -199,6 +200,7 @@ func (r *reader) idOf(record, repository string, o *openurl.Object) (event.ID, e
 
 func uri(text string) string { return openurl.URI(text[:min(len(text), maxURI)]) }
 
+// ancestors reads the chain of servers that a record has passed, up to most of them.
 func ancestors(e *xmltree.Element, most int) *oai.Origin {
 	base, err := oaiclient.New(e.ChildText("baseURL"))
 	if err != nil || most == 0 {

@@ -39,12 +39,13 @@ type run struct {
 	server  *feed.Server // nil for other software
 	state   state
 	account *Account
-	// told holds what the catalog has from feeds: all of it, if the catalog was empty before.
+	// feedDocuments caches what feeds have put into the catalog. If the catalog was
+	// empty before, the cache is complete, and a miss needs no query.
 	told    map[store.Document]*document
 	toldAll bool
 }
 
-// harvest tells waiting of each request that it will repeat.
+// harvest reads one source and accounts for it. It calls waiting before it repeats a request.
 func (p *harvester) harvest(ctx context.Context, source Source, full bool, waiting func(error, time.Duration)) *Account {
 	r := &run{harvester: p, source: source, client: source.client, account: newAccount(source.label())}
 	r.client.Waiting = waiting
@@ -60,15 +61,16 @@ func (p *harvester) harvest(ctx context.Context, source Source, full bool, waiti
 	return r.account
 }
 
-// locked keeps this host's other harvests, in any process, from the same work.
+// locked calls do while it holds a lock file, so that no other harvest on this host
+// does the same work at the same time.
 func (p *harvester) locked(ctx context.Context, name string, do func() error) error {
 	dir := filepath.Join(p.Dir, "locks")
 	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return err
+		return fmt.Errorf("making the directory for locks: %w", err)
 	}
 	lock := flock.New(filepath.Join(dir, role+"-"+name))
 	if _, err := lock.TryLockContext(ctx, 20*time.Millisecond); err != nil {
-		return err
+		return fmt.Errorf("waiting for another harvest of this source: %w", err)
 	}
 	defer lock.Close()
 	return do()
@@ -76,24 +78,29 @@ func (p *harvester) locked(ctx context.Context, name string, do func() error) er
 
 func (r *run) run(ctx context.Context, full bool) error {
 	r.monitor.Beat(r.source.part(), slowAfter)
-	// What was read in time is stored, however late that is.
-	asking, stop := context.WithCancel(ctx)
+	// The time limit ends only the requests. What was read by then is still stored.
+	requestCtx, stop := context.WithCancel(ctx)
 	defer stop()
 	var late atomic.Bool
 	limit := cmp.Or(r.source.Timeout, usualTimeout)
 	if limit > 0 {
-		defer time.AfterFunc(limit, func() { late.Store(true); stop() }).Stop()
+		timer := time.AfterFunc(limit, func() {
+			late.Store(true)
+			stop()
+		})
+		defer timer.Stop()
 	}
-	err := r.transfer(ctx, asking, stop, full)
+	err := r.transfer(ctx, requestCtx, stop, full)
 	if late.Load() && errors.Is(err, context.Canceled) {
 		return fmt.Errorf("%s: the harvest was stopped at its limit of %s: the source is slow, or its list endless. What it sent is stored and the next harvest resumes; timeout sets the limit", r.client, limit)
 	}
 	return err
 }
 
-// transfer reads in one goroutine while it stores in another.
-func (r *run) transfer(ctx, asking context.Context, stop func(), full bool) error {
-	list, err := r.meet(asking, full)
+// transfer reads in one goroutine while it stores in another. Requests to the source
+// run under requestCtx, which stop ends; the store works under ctx.
+func (r *run) transfer(ctx, requestCtx context.Context, stop func(), full bool) error {
+	list, err := r.meet(requestCtx, full)
 	if err != nil {
 		return err
 	}
@@ -101,7 +108,7 @@ func (r *run) transfer(ctx, asking context.Context, stop func(), full bool) erro
 	if err != nil {
 		return err
 	}
-	names, err := r.newNames(asking)
+	names, err := r.newNames(requestCtx)
 	if err != nil {
 		return err
 	}
@@ -110,15 +117,15 @@ func (r *run) transfer(ctx, asking context.Context, stop func(), full bool) erro
 	arrivals := make(chan arrival, 64)
 	stored := make(chan error, 1)
 	go func() {
-		stored <- r.gather(ctx, asking, arrivals)
+		stored <- r.gather(ctx, requestCtx, arrivals)
 		stop()
 	}()
 	send := func(a arrival) error {
 		select {
 		case arrivals <- a:
 			return nil
-		case <-asking.Done():
-			return asking.Err()
+		case <-requestCtx.Done():
+			return requestCtx.Err()
 		}
 	}
 	list.Record = func(source oaiclient.Record) error {
@@ -132,7 +139,7 @@ func (r *run) transfer(ctx, asking context.Context, stop func(), full bool) erro
 		r.monitor.Beat(r.source.part(), slowAfter)
 		return send(arrival{reached: &reached})
 	}
-	err = r.client.Harvest(asking, list, from)
+	err = r.client.Harvest(requestCtx, list, from)
 	close(arrivals)
 	return cmp.Or(<-stored, err)
 }
@@ -157,12 +164,14 @@ func (r *run) meet(ctx context.Context, full bool) (list oaiclient.List, err err
 	r.state = state{Source: r.client.Key(), Domain: identity.Domain, Format: list.Prefix, Given: cmp.Or(r.source.Name, held.Given), Part: r.source.part()}
 	r.server = feed.ParseServer(identity.About)
 	if r.server != nil {
-		r.state.Source, r.state.Server = r.server.ID, r.server.ID
+		r.state.Source = r.server.ID
+		r.state.Server = r.server.ID
 		if r.server.Zone.String() != r.Zone.String() {
 			r.warn("time zone", fmt.Sprintf("its time zone is %s and this store's %s, so the figures of a day or month differ between the two", r.server.Zone, r.Zone))
 		}
 	}
-	// A store that was filled anew and keeps its identifiers replaces its own records.
+	// A source whose store was rebuilt has a new ID but the same domain. It counts as
+	// the same source, so that its new records replace its old ones.
 	if held.Domain != "" && held.Domain == identity.Domain {
 		r.state.Source = held.Source
 	}
@@ -176,6 +185,7 @@ func (r *run) meet(ctx context.Context, full bool) (list oaiclient.List, err err
 
 var preferredFormats = []string{"oas", "ctxo"}
 
+// format returns the metadata prefix to harvest: the one that was asked for, else the best on offer.
 func (r *run) format(ctx context.Context) (string, error) {
 	asked, _ := r.client.Asked()
 	if chosen := cmp.Or(r.source.Format, asked); chosen != "" && chosen != "oai_dc" {

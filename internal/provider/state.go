@@ -14,7 +14,7 @@ const stateNotes = "harvest/state/"
 // state is the note on one URL.
 type state struct {
 	oaiclient.State
-	// Source tells the records and repositories here from those of other sources.
+	// Source is the ID under which the store keeps this source's records and repositories.
 	Source string `json:"source"`
 	Server string `json:"server,omitempty"` // the ID of a Footfall
 	Domain string `json:"domain,omitempty"`

@@ -245,7 +245,8 @@ func (r *Reader) start() *Element {
 	}
 	e := r.newElement()
 	f := frame{element: e, qualified: r.names.get(r.tag.name), declared: len(r.scopes.shadowed), text: len(r.text)}
-	r.nodes, r.size = r.nodes+1+len(r.tag.attrs), r.size+len(r.tag.name)
+	r.nodes += 1 + len(r.tag.attrs)
+	r.size += len(r.tag.name)
 	for _, raw := range r.tag.attrs {
 		r.size += len(raw.name) + len(raw.value)
 		if name := r.names.get(raw.name); name == "xmlns" || strings.HasPrefix(name, "xmlns:") {

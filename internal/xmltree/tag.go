@@ -16,7 +16,7 @@ type rawAttr struct{ name, value []byte }
 
 var inName = func() (table [256]bool) {
 	for c := range table {
-		letter := c|0x20 >= 'a' && c|0x20 <= 'z'
+		letter := c >= 'a' && c <= 'z' || c >= 'A' && c <= 'Z'
 		table[c] = letter || c >= '0' && c <= '9' || c >= 0x80 || strings.ContainsRune("_:.-", rune(c))
 	}
 	return table
@@ -84,7 +84,8 @@ func (n *names) get(raw []byte) string {
 	if len(raw) == 0 {
 		return ""
 	}
-	recent := &n.recent[byte(len(raw))*31+raw[0]*7+raw[len(raw)-1]]
+	hash := byte(len(raw))*31 + raw[0]*7 + raw[len(raw)-1]
+	recent := &n.recent[hash]
 	if *recent == string(raw) {
 		return *recent
 	}

@@ -20,7 +20,7 @@ var predefined = map[string]string{"amp": "&", "lt": "<", "gt": ">", "quot": `"`
 func appendText(out, raw []byte, references bool) []byte {
 	for len(raw) > 0 {
 		plain := 0
-		for plain < len(raw) && raw[plain]-' ' < utf8.RuneSelf-' ' && raw[plain] != '&' {
+		for plain < len(raw) && isPrintableASCII(raw[plain]) && raw[plain] != '&' {
 			plain++
 		}
 		out = append(out, raw[:plain]...)
@@ -83,7 +83,7 @@ func reference(raw []byte) (r rune, size int) {
 		return r, end + 1
 	}
 	digits, base := name[1:], 10
-	if len(digits) > 0 && digits[0]|0x20 == 'x' {
+	if len(digits) > 0 && (digits[0] == 'x' || digits[0] == 'X') {
 		digits, base = digits[1:], 16
 	}
 	n, err := strconv.ParseUint(string(digits), base, 31)
@@ -108,6 +108,8 @@ func safeCut(raw []byte) int {
 	}
 	return cut
 }
+
+func isPrintableASCII(c byte) bool { return c >= ' ' && c < utf8.RuneSelf }
 
 func isSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\t' || c == '\r' }
 

@@ -175,7 +175,7 @@ type traced struct {
 	err      error
 }
 
-// traceAll takes unresolved UUIDs, or handles.
+// traceAll looks up the documents of unresolved UUIDs or of handles, all at once.
 func (a rest) traceAll(ctx context.Context, open []store.Document) []traced {
 	answers := make([]traced, len(open))
 	var group sync.WaitGroup

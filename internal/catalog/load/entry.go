@@ -27,11 +27,12 @@ type Entry struct {
 type tie int
 
 const (
-	related tie = iota
-	own
-	start
+	related tie = iota // it may be another document's
+	own                // it is given as the document's
+	start              // it is given as the landing page
 )
 
+// claim is a URL from a record, with what the record says of it.
 type claim struct {
 	link
 	tie tie

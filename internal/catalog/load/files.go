@@ -94,7 +94,7 @@ type importing struct {
 	failed     error                               // the store's, which ends the run
 }
 
-// file returns an error that names the file.
+// file reads one file of records or one table. Its error names the file.
 func (im *importing) file(ctx context.Context, file logfile.File, in io.Reader) error {
 	if file.Path != logfile.Stdin {
 		opened, err := file.Open()
@@ -153,7 +153,7 @@ func sniff(in io.Reader) (content io.Reader, isXML bool, err error) {
 	return buffered, false, nil
 }
 
-// reworded says of records what the unpacker says of lines.
+// reworded replaces the unpacker's message on a cut-off file, which speaks of log lines.
 type reworded struct{ in io.Reader }
 
 func (r reworded) Read(p []byte) (int, error) {

@@ -167,7 +167,7 @@ func (r *run) harvestList(ctx context.Context, t Target, list oaiclient.List, fu
 	name := stateNotes + t.Repository + "/" + t.Client.Key() + "/" + list.Prefix
 	notes, err := r.Store.Notes(ctx, name)
 	if err != nil {
-		return err
+		return fmt.Errorf("reading where the last harvest ended: %w", err)
 	}
 	var state listState
 	if json.Unmarshal(notes[name], &state) != nil || full || state.Token == "" && time.Since(state.Full) > fullEvery {

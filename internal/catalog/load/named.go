@@ -47,14 +47,10 @@ func WatchNamed(ctx context.Context, in *Home, mon *monitor.Monitor) func() erro
 	}
 	round()
 	return func() error {
-		for {
-			select {
-			case <-ctx.Done():
-				return nil
-			case <-time.After(namedRest):
-				round()
-			}
+		for monitor.Pause(ctx, namedRest) == nil {
+			round()
 		}
+		return nil
 	}
 }
 

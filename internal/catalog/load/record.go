@@ -54,7 +54,7 @@ func ParseRecord(header Header, metadata *xmltree.Element, repository Repository
 	return document, nil
 }
 
-// RecordFormat names the format of metadata that Parse has read, whatever its prefix was.
+// RecordFormat names the format of metadata that ParseRecord has read, whatever its prefix was.
 func RecordFormat(metadata *xmltree.Element) string {
 	switch root := unwrap(metadata); {
 	case root.Name == "metadata":

@@ -25,7 +25,7 @@ type format struct {
 	gives      gift
 }
 
-// formats are those that Parse reads, richest first.
+// formats are those that ParseRecord reads, richest first.
 var formats = []format{
 	{[]string{"xoai"}, []string{"www.lyncode.com/xoai"}, files | orcids},
 	{[]string{"nl_didl", "dare_didl", "did"}, nil, files | dais},
@@ -46,9 +46,10 @@ func ChooseFormats(offered []Offer) []string {
 	var have gift
 	for _, f := range formats {
 		prefix := f.find(offered)
-		if prefix != "" && !slices.Contains(chosen, prefix) && (chosen == nil || f.gives&^have != 0) {
+		newDetails := f.gives &^ have
+		if prefix != "" && !slices.Contains(chosen, prefix) && (chosen == nil || newDetails != 0) {
 			chosen = append(chosen, prefix)
-			have = have | f.gives
+			have |= f.gives
 		}
 	}
 	return chosen

@@ -1,4 +1,4 @@
-package load_test
+package load
 
 import (
 	"path/filepath"
@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/footfall-stats/footfall/internal/catalog/load"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
@@ -54,7 +53,7 @@ func TestRealRecords(t *testing.T) {
 			records = []*xmltree.Element{{Children: []*xmltree.Element{file}}}
 		}
 		for i, r := range slices.DeleteFunc(records, func(r *xmltree.Element) bool { return r.Child("metadata") == nil }) {
-			d, err := load.ParseRecord(load.Header{Identifier: r.ChildText("header", "identifier")}, r.Child("metadata"), load.Repository{})
+			d, err := ParseRecord(Header{Identifier: r.ChildText("header", "identifier")}, r.Child("metadata"), Repository{})
 			// A few tapes in Dublin Core name no creator.
 			if dc := r.Child("metadata", "dc"); err != nil || d.Title == "" || dc == nil && d.Authors == nil || dc != nil && len(d.Authors) != len(dc.All("creator")) {
 				t.Errorf("%s, record %d: %+v, %v", path, i, d, err)

@@ -1,4 +1,4 @@
-package load_test
+package load
 
 import (
 	"errors"
@@ -11,7 +11,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/catalog/load"
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
 
@@ -28,7 +27,7 @@ func parse(t *testing.T, platform, identifier, xml string) (catalog.Document, er
 		t.Fatal(err)
 	}
 	base, _ := url.Parse(site)
-	return load.ParseRecord(load.Header{Identifier: identifier}, root, load.Repository{Platform: platform, BaseURL: base})
+	return ParseRecord(Header{Identifier: identifier}, root, Repository{Platform: platform, BaseURL: base})
 }
 
 // dc writes oai_dc from NAME=VALUE.
@@ -43,7 +42,7 @@ func dc(fields ...string) string {
 
 type list = []string
 
-var formats = []struct {
+var formatCases = []struct {
 	name, platform, identifier, xml string
 	want                            catalog.Document
 }{
@@ -113,7 +112,7 @@ var formats = []struct {
 }
 
 func TestFormats(t *testing.T) {
-	for _, c := range formats {
+	for _, c := range formatCases {
 		c.want.OAIIdentifier = c.identifier
 		if got, err := parse(t, c.platform, c.identifier, c.xml); err != nil || !reflect.DeepEqual(got, c.want) {
 			t.Errorf("%s: %v\n got %+v\nwant %+v", c.name, err, got, c.want)
@@ -134,7 +133,7 @@ func TestIDs(t *testing.T) {
 		{"hyrax", "oai:repo.example/v69", "/concern/articles/v69", "v69"},
 		{"islandora7", "oai:repo.example:ir_12_a", "/islandora/object/ir%3A12_a", "ir:12_a"},
 	} {
-		if got := load.DocumentID(c.identifier, c.platform); got != c.want {
+		if got := DocumentID(c.identifier, c.platform); got != c.want {
 			t.Errorf("DocumentID(%q) = %q, want %q", c.identifier, got, c.want)
 		}
 		for _, platform := range []string{c.platform, ""} {
@@ -173,17 +172,17 @@ func TestKeys(t *testing.T) {
 
 func TestHeaderAndRefusals(t *testing.T) {
 	root, _ := xmltree.Parse(strings.NewReader("<metadata>" + dc("title=T") + "</metadata>"))
-	got, err := load.ParseRecord(load.Header{Identifier: "oai:x:1", Sets: list{"a", "a", "b"}}, root, load.Repository{Name: "r"})
+	got, err := ParseRecord(Header{Identifier: "oai:x:1", Sets: list{"a", "a", "b"}}, root, Repository{Name: "r"})
 	if err != nil || got.Repository != "r" || got.Title != "T" || !slices.Equal(got.Collections, []catalog.Collection{{ID: "a"}, {ID: "b"}}) {
 		t.Errorf("got %+v, %v", got, err)
 	}
-	if _, err := parse(t, "", "", dc("title=T")); !errors.Is(err, load.ErrNoID) {
+	if _, err := parse(t, "", "", dc("title=T")); !errors.Is(err, ErrNoID) {
 		t.Errorf("no id: %v", err)
 	}
-	if _, err := parse(t, "", "oai:x:1", `<rfc1807 xmlns="urn:x"/>`); !errors.Is(err, load.ErrFormat) || !strings.Contains(err.Error(), "rfc1807") {
+	if _, err := parse(t, "", "oai:x:1", `<rfc1807 xmlns="urn:x"/>`); !errors.Is(err, ErrFormat) || !strings.Contains(err.Error(), "rfc1807") {
 		t.Errorf("unknown format: %v", err)
 	}
-	if _, err := load.ParseRecord(load.Header{}, nil, load.Repository{}); !errors.Is(err, load.ErrFormat) {
+	if _, err := ParseRecord(Header{}, nil, Repository{}); !errors.Is(err, ErrFormat) {
 		t.Errorf("no metadata: %v", err)
 	}
 }
@@ -198,19 +197,19 @@ func TestChoose(t *testing.T) {
 		"marc":                               "",
 		"oai_dc own=http://namespace.openaire.eu/schema/oaire/": "own",
 	} {
-		var offers []load.Offer
+		var offers []Offer
 		for _, offer := range strings.Fields(offered) {
 			prefix, namespace, _ := strings.Cut(offer, "=")
-			offers = append(offers, load.Offer{Prefix: prefix, Namespace: namespace})
+			offers = append(offers, Offer{Prefix: prefix, Namespace: namespace})
 		}
-		if got := strings.Join(load.ChooseFormats(offers), " "); got != want {
+		if got := strings.Join(ChooseFormats(offers), " "); got != want {
 			t.Errorf("of %s: got %q, want %q", offered, got, want)
 		}
 	}
 }
 
 func FuzzParse(f *testing.F) {
-	for _, c := range formats {
+	for _, c := range formatCases {
 		f.Add(c.platform, c.identifier, c.xml)
 	}
 	f.Fuzz(func(t *testing.T, platform, identifier, xml string) {
@@ -218,7 +217,7 @@ func FuzzParse(f *testing.F) {
 		if err != nil {
 			return
 		}
-		d, err := load.ParseRecord(load.Header{Identifier: identifier}, root, load.Repository{Platform: platform})
+		d, err := ParseRecord(Header{Identifier: identifier}, root, Repository{Platform: platform})
 		if err == nil && (d.ID == "" || !utf8.ValidString(d.Title) || strings.ContainsAny(d.Title, "\n\t") || d.URL != "" && !strings.HasPrefix(d.URL, "http")) {
 			t.Errorf("got %+v", d)
 		}

@@ -30,11 +30,11 @@ func findRepositories(ctx context.Context, in *Home, held *catalog.Catalog) (rs 
 	rs.settings = in.Settings.Current()
 	rs.detected, err = in.Store.Notes(ctx, ingest.PlatformNotes)
 	if err != nil {
-		return rs, err
+		return rs, fmt.Errorf("reading the detected platforms: %w", err)
 	}
 	rs.stored, err = in.Store.Repositories(ctx)
 	if err != nil {
-		return rs, err
+		return rs, fmt.Errorf("listing the repositories: %w", err)
 	}
 	for _, r := range in.Settings.Current().Repositories {
 		rs.candidates = append(rs.candidates, r.Name)

@@ -100,7 +100,7 @@ func (r *run) warn(subject, text string) {
 // take reads a record of the named repository or, with no name, of the one that
 // it points to. It stores nothing.
 func (r *run) take(repository string, source oaiclient.Record) error {
-	if source.Err != nil || source.Deleted && source.Identifier == "" { // the latter says nothing
+	if source.Err != nil || source.Deleted && source.Identifier == "" { // a deletion that names no record is passed over
 		return source.Err
 	}
 	header := Header{Identifier: source.Identifier, Sets: source.Sets}
@@ -168,7 +168,7 @@ func (r *run) flush(ctx context.Context) error {
 func (r *run) put(ctx context.Context, source string, documents []catalog.Document) error {
 	for batch := range slices.Chunk(documents, batchSize) {
 		if _, err := catalog.Put(ctx, r.Store, source, batch); err != nil {
-			return err
+			return fmt.Errorf("storing documents in the catalog: %w", err)
 		}
 	}
 	return nil

@@ -72,7 +72,7 @@ func (r *run) note(ctx context.Context, name string, value []byte) error {
 	return r.Store.SetNotes(ctx, map[string][]byte{name: value})
 }
 
-// marshal is for the types that always can be.
+// marshal writes JSON of the types for which that cannot fail.
 func marshal[T map[string]string | listState](value T) []byte {
 	text, _ := json.Marshal(value)
 	return text

@@ -85,7 +85,8 @@ func (t *table) add(cells []string) error {
 	if e == nil {
 		e = newEntry("", nil)
 		e.Repository, e.ID = repository, id
-		t.entries[[2]string{repository, id}], t.order = e, append(t.order, e)
+		t.entries[[2]string{repository, id}] = e
+		t.order = append(t.order, e)
 	}
 	files := len(e.Files)
 	if err := r.fill(e); err != nil {

@@ -173,7 +173,10 @@ func (r row) fillAuthors(e *Entry) error {
 				if authors[i].DAI == "" {
 					return fmt.Errorf("%.80q is no DAI. Write it as info:eu-repo/dai/nl/123456789", id)
 				}
-			} else if authors[i].ORCID = parseORCID(id); authors[i].ORCID == "" {
+				continue
+			}
+			authors[i].ORCID = parseORCID(id)
+			if authors[i].ORCID == "" {
 				return fmt.Errorf("%.80q is no ORCID iD: its form or check digit is wrong. Copy it again from orcid.org", id)
 			}
 		}
@@ -187,7 +190,8 @@ func (r row) fillAuthors(e *Entry) error {
 			e.AddAuthor(a)
 			continue
 		}
-		e.Authors[i].ORCID, e.Authors[i].DAI = cmp.Or(e.Authors[i].ORCID, a.ORCID), cmp.Or(e.Authors[i].DAI, a.DAI)
+		e.Authors[i].ORCID = cmp.Or(e.Authors[i].ORCID, a.ORCID)
+		e.Authors[i].DAI = cmp.Or(e.Authors[i].DAI, a.DAI)
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-package load_test
+package load
 
 import (
 	"errors"
@@ -11,7 +11,6 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
-	"github.com/footfall-stats/footfall/internal/catalog/load"
 )
 
 const (
@@ -26,8 +25,8 @@ const (
 		tableUUID + `,1234/2,"Doe, Jo::` + tableORCID + `::600||Roe, Al",2025-01-01T00:00:00Z,2020,https://journal.example/55||http://hdl.handle.net/1234/9,,Tides`
 )
 
-func read(text string) (documents []catalog.Document, err error) {
-	err = load.ReadTable(strings.NewReader(text), "c.csv", func(d catalog.Document) error {
+func readDocuments(text string) (documents []catalog.Document, err error) {
+	err = ReadTable(strings.NewReader(text), "c.csv", func(d catalog.Document) error {
 		documents = append(documents, d)
 		return nil
 	})
@@ -53,7 +52,7 @@ func TestAsSaved(t *testing.T) {
 		"1252": in(charmap.Windows1252), "twice": clean + clean, "total": clean + "Total,,,\n# end\n",
 		"German": with(",", ";", "2024-03-25", "25.03.2024", "1554917", "1.554.917"), "American": with("2024-03-25", "3/25/2024", "1554917", "1.554917E+06"),
 	} {
-		if got, err := read(text); err != nil || !reflect.DeepEqual(got, want) {
+		if got, err := readDocuments(text); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: %v\n got %+v\nwant %+v", name, err, got, want)
 		}
 	}
@@ -70,7 +69,7 @@ func TestOtherWaysToName(t *testing.T) {
 		"document,authors,dais,file_url,file_key\n1,Doe,123456789,https://r.example/a%20b.pdf,file:3": {ID: "1",
 			Authors: []catalog.Author{{Name: "Doe", DAI: "info:eu-repo/dai/nl/123456789"}}, Files: []catalog.File{{Name: "a b.pdf", Keys: []string{"file:3", "path:/a b.pdf"}}}},
 	} {
-		if got, err := read(text); err != nil || !reflect.DeepEqual(got, []catalog.Document{want}) {
+		if got, err := readDocuments(text); err != nil || !reflect.DeepEqual(got, []catalog.Document{want}) {
 			t.Errorf("%s: %v\n got %+v\nwant %+v", text, err, got, want)
 		}
 	}
@@ -103,12 +102,12 @@ var faults = map[string]string{
 
 func TestFaults(t *testing.T) {
 	for text, want := range faults {
-		if got, err := read(text); err == nil || !strings.Contains(err.Error(), want) || got != nil {
+		if got, err := readDocuments(text); err == nil || !strings.Contains(err.Error(), want) || got != nil {
 			t.Errorf("%q: got %v and %d documents, want %q and none", text, err, len(got), want)
 		}
 	}
 	full := errors.New("full")
-	if err := load.ReadTable(strings.NewReader(clean), "c.csv", func(catalog.Document) error { return full }); !errors.Is(err, full) {
+	if err := ReadTable(strings.NewReader(clean), "c.csv", func(catalog.Document) error { return full }); !errors.Is(err, full) {
 		t.Errorf("got %v, want the caller's error", err)
 	}
 }
@@ -120,7 +119,7 @@ func FuzzRead(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		documents, err := read(text)
+		documents, err := readDocuments(text)
 		if err != nil && (documents != nil || !strings.HasPrefix(err.Error(), "c.csv")) {
 			t.Errorf("%d documents and %v", len(documents), err)
 		}
