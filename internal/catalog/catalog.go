@@ -31,8 +31,8 @@ type entry struct {
 	Document
 	label  uint32 // a checksum of what the feed says of the document
 	digest uint64 // a hash of all that bears on verdicts or the feed
-	// reported marks a document that only FeedSource knows.
-	reported bool
+	// feedOnly marks a document that only FeedSource knows.
+	feedOnly bool
 }
 
 // target is what a key names: a document, and perhaps one of its files.
@@ -81,10 +81,10 @@ func (c *Catalog) with(version int64, changed []*entry) *Catalog {
 func (c *Catalog) index(e *entry) {
 	c.sorted = append(c.sorted, &e.Document)
 	c.digest += e.digest
-	if e.reported {
+	if e.feedOnly {
 		c.digest++ // the stock depends on it
 	}
-	if !e.Deleted && !e.reported {
+	if !e.Deleted && !e.feedOnly {
 		c.stock[e.Repository]++
 	}
 	claim := func(keys []string, file *File) {

@@ -40,7 +40,7 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 		return r
 	}
 	t := c.find(link)
-	if (t.entry == nil || t.reported) && c.isCollection(link) {
+	if (t.entry == nil || t.feedOnly) && c.isCollection(link) {
 		return Resolved{Label: labelNoDocument}
 	}
 	if t.entry == nil {
@@ -73,7 +73,7 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 func (c *Catalog) find(link *event.Link) target {
 	name := store.Document{Repository: link.Repository, ID: link.Document}
 	e := c.documents[name]
-	if e != nil && !e.reported {
+	if e != nil && !e.feedOnly {
 		return target{entry: e}
 	}
 	if key, ok := strings.CutPrefix(name.ID, event.Unresolved); ok {

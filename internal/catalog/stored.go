@@ -61,8 +61,8 @@ func (c *Catalog) Refresh(ctx context.Context, s store.Catalog) (*Catalog, error
 			merged = Merge(merged, d)
 		}
 		e := newEntry(merged)
-		e.reported = len(parts) == 1 && parts[0].Source == FeedSource
-		if e.reported {
+		e.feedOnly = len(parts) == 1 && parts[0].Source == FeedSource
+		if e.feedOnly {
 			e.digest++
 		}
 		changed = append(changed, e)

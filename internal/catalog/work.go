@@ -39,7 +39,7 @@ func (c *Catalog) joinWorks(entries []*entry) {
 	c.works = map[*entry]*Work{}
 	for _, e := range entries {
 		if c.works[e] == nil {
-			c.gather(e, holders)
+			c.joinCopies(e, holders)
 		}
 		if w := c.works[e]; w != nil {
 			w.Copies = append(w.Copies, &e.Document)
@@ -50,9 +50,9 @@ func (c *Catalog) joinWorks(entries []*entry) {
 	}
 }
 
-// gather joins into one work all entries that share an identifier with first, directly
+// joinCopies joins into one work all entries that share an identifier with first, directly
 // or through others. It deletes the identifiers that it has followed from holders.
-func (c *Catalog) gather(first *entry, holders map[string][]*entry) {
+func (c *Catalog) joinCopies(first *entry, holders map[string][]*entry) {
 	var work *Work
 	for queue := []*entry{first}; len(queue) > 0; queue = queue[1:] {
 		for _, identifier := range queue[0].Identifiers {

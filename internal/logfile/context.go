@@ -45,7 +45,7 @@ func (r *Reader) remember(data []byte) {
 		}
 	}
 	var pieces [][]byte
-	for size := 0; len(data) > 0 && size <= keep; {
+	for size := 0; len(data) > 0 && size <= maxUnfinished; {
 		start := bytes.LastIndexByte(data[:len(data)-1], '\n') + 1
 		line := Clean(data[start:])
 		if !isKubernetesPiece(line) && !isDockerPiece(line) {

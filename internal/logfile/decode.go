@@ -19,8 +19,8 @@ const (
 // ErrCutOff reports a compressed file that ends too early.
 var ErrCutOff = errors.New("the compressed data is cut off; the whole lines that could be unpacked were read. Import a complete copy to add the rest")
 
-// foreign lists the archives that are recognised only to say how to unpack them.
-var foreign = []struct {
+// otherArchives lists the archives that are recognised only to say how to unpack them.
+var otherArchives = []struct {
 	offset            int
 	magic, name, tool string
 }{
@@ -35,14 +35,14 @@ var foreign = []struct {
 func Text(src io.Reader) (content io.Reader, plain bool, err error) {
 	limit := outerWindows
 	for layer := range maxLayers + 1 {
-		in := bufio.NewReaderSize(&sticky{src: src}, bufferSize)
+		in := bufio.NewReaderSize(&stickyReader{src: src}, bufferSize)
 		head, _ := in.Peek(sniffSize) // an error comes again after these bytes
 		src = unpack(head, in, limit)
 		if src != nil {
 			limit = innerWindows
 			continue
 		}
-		for _, f := range foreign {
+		for _, f := range otherArchives {
 			if len(head) > f.offset && bytes.HasPrefix(head[f.offset:], []byte(f.magic)) {
 				return nil, false, fmt.Errorf("this is a %s archive, and only gzip, bzip2, xz and zstd are read. Use: %s FILE | footfall import -", f.name, f.tool)
 			}
@@ -55,13 +55,13 @@ func Text(src io.Reader) (content io.Reader, plain bool, err error) {
 	return nil, false, fmt.Errorf("the file is compressed more than %d times over. Unpack it first", maxLayers)
 }
 
-// sticky repeats its source's first error, which a Peek would otherwise swallow.
-type sticky struct {
+// stickyReader repeats its source's first error, which a Peek would otherwise swallow.
+type stickyReader struct {
 	src io.Reader
 	err error
 }
 
-func (s *sticky) Read(p []byte) (n int, err error) {
+func (s *stickyReader) Read(p []byte) (n int, err error) {
 	if s.err == nil {
 		n, s.err = s.src.Read(p)
 	}

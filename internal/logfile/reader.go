@@ -15,9 +15,9 @@ const (
 	// ChunkSize is the most memory that a chunk takes.
 	ChunkSize = 512 << 10
 
-	// keep is how much of an unfinished line is held. The margin lets Clean, not
+	// maxUnfinished is how much of an unfinished line is held. The margin lets Clean, not
 	// the place of a chunk's edge, decide about a line near the limit.
-	keep = 2 * MaxLine
+	maxUnfinished = 2 * MaxLine
 )
 
 // Chunk is a run of whole lines. The zero value is ready for Reader.Next.
@@ -118,7 +118,7 @@ func (r *Reader) Next(c *Chunk) error {
 	data := append(c.data, r.tail...)
 	end := 0
 	for end == 0 && r.err == nil {
-		data = r.fill(data[:min(len(data), keep)])
+		data = r.fill(data[:min(len(data), maxUnfinished)])
 		end = bytes.LastIndexAny(data, "\n\x00") + 1
 	}
 	if errors.Is(r.err, io.EOF) {
@@ -129,7 +129,7 @@ func (r *Reader) Next(c *Chunk) error {
 		c.context = append([][]byte{[]byte(r.header)}, r.pieces...)
 	}
 	r.remember(c.data)
-	r.tail = append(r.tail[:0], data[end:min(len(data), end+keep)]...)
+	r.tail = append(r.tail[:0], data[end:min(len(data), end+maxUnfinished)]...)
 	r.lines += int64(bytes.Count(c.data, []byte{'\n'}))
 	if r.err != nil && len(Clean(r.tail)) > 0 {
 		c.CutLine = r.lines + 1
@@ -141,16 +141,16 @@ func (r *Reader) fill(data []byte) []byte {
 	// The budget counts bytes read, so that endless NULs still return control.
 	for budget := ChunkSize - len(data); budget > 0 && r.err == nil; {
 		n, err := r.text.Read(data[len(data) : len(data)+budget])
-		data = data[:len(data)+r.scrub(data[len(data):len(data)+n])]
+		data = data[:len(data)+r.normalizeLineEnds(data[len(data):len(data)+n])]
 		budget -= n
 		r.err = withoutPath(err)
 	}
 	return data
 }
 
-// scrub turns CR and CRLF into LF and a run of NULs into one, in place, and
+// normalizeLineEnds turns CR and CRLF into LF and a run of NULs into one, in place, and
 // returns the new length.
-func (r *Reader) scrub(p []byte) int {
+func (r *Reader) normalizeLineEnds(p []byte) int {
 	if len(p) == 0 {
 		return 0
 	}

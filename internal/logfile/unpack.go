@@ -36,7 +36,7 @@ func unpack(head []byte, in *bufio.Reader, limit windows) io.Reader {
 	}
 	switch {
 	case at(0, "\x1f\x8b"):
-		return &members{src: in}
+		return &gzipReader{src: in}
 	case at(0, "BZh") && (at(4, "1AY&SY") || at(4, "\x17\x72\x45\x38\x50\x90")):
 		return &decoder{text: bzip2.NewReader(in)}
 	case at(0, "\xfd7zXZ\x00"):
@@ -81,7 +81,7 @@ type xzSource struct {
 
 func (x *xzSource) Read(p []byte) (int, error) {
 	// The library reads a block header's first byte on its own.
-	if len(p) == 1 && x.atGreedyBlock() {
+	if len(p) == 1 && x.atOversizedBlock() {
 		return 0, errWindow
 	}
 	n, err := x.in.Read(p)
@@ -93,9 +93,9 @@ func (x *xzSource) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// atGreedyBlock reports whether the input stands at the header of a block whose
+// atOversizedBlock reports whether the input stands at the header of a block whose
 // dictionary is larger than the limit.
-func (x *xzSource) atGreedyBlock() bool {
+func (x *xzSource) atOversizedBlock() bool {
 	const (
 		sizeFlags = 0xc0 // the only flags that a block with one filter may have
 		valueBits = 0x7f // of a byte in a number of variable length
@@ -119,15 +119,15 @@ func (x *xzSource) atGreedyBlock() bool {
 	return id == lzma2 && propertyBytes == 1 && dictionary > x.limit
 }
 
-// members reads concatenated gzip streams and, as gzip does, allows padding
+// gzipReader reads concatenated gzip streams and, as gzip does, allows padding
 // with zeros after them.
-type members struct {
+type gzipReader struct {
 	src  *bufio.Reader
 	gzip gzip.Reader
 	open bool
 }
 
-func (m *members) Read(p []byte) (int, error) {
+func (m *gzipReader) Read(p []byte) (int, error) {
 	if !m.open {
 		if err := m.skipPadding(); err != nil {
 			return 0, err
@@ -148,7 +148,7 @@ func (m *members) Read(p []byte) (int, error) {
 	return n, nil
 }
 
-func (m *members) skipPadding() error {
+func (m *gzipReader) skipPadding() error {
 	for {
 		b, err := m.src.ReadByte()
 		if err != nil {

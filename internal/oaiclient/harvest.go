@@ -51,8 +51,8 @@ func (c *Client) Harvest(ctx context.Context, list List, state State) error {
 	for restarts := 0; ; saved = false {
 		var callbackErr error
 		before := read
-		response, err := c.ask(ctx, "ListRecords", c.arguments(list, state), func(r Record) error {
-			pages.item(r.Identifier, r.Datestamp)
+		response, err := c.request(ctx, "ListRecords", c.arguments(list, state), func(r Record) error {
+			pages.addItem(r.Identifier, r.Datestamp)
 			read++
 			task.Set(read, expected)
 			callbackErr = list.Record(r)
@@ -91,7 +91,7 @@ func (c *Client) Harvest(ctx context.Context, list List, state State) error {
 		if state.Token == "" {
 			return list.Commit(State{From: cmp.Or(state.Started, state.From)})
 		}
-		if err := pages.turn(state.Token); err != nil {
+		if err := pages.endPage(state.Token); err != nil {
 			return errors.Join(c.failure(c.String()+", ListRecords", err), list.Commit(State{From: state.From}))
 		}
 		if err := list.Commit(state); err != nil {

@@ -140,7 +140,7 @@ func (p *Response) read(r *xmltree.Reader, each func(Record) error) (next *xmltr
 		case e.Name == "error" && refused == nil:
 			refused = &ProtocolError{whole.Attr("code"), whole.Text}
 		default:
-			p.take(whole)
+			p.setFrom(whole)
 		}
 		if err != nil {
 			return nil, err
@@ -148,7 +148,7 @@ func (p *Response) read(r *xmltree.Reader, each func(Record) error) (next *xmltr
 	}
 }
 
-func (p *Response) take(e *xmltree.Element) {
+func (p *Response) setFrom(e *xmltree.Element) {
 	switch e.Name {
 	case "responseDate":
 		p.Date = parseDate(e.Text)

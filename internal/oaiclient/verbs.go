@@ -13,12 +13,12 @@ import (
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
 
-// errCallers stands in for the error of a caller's function while a request ends, so
+// errCallback stands in for the error of a caller's function while a request ends, so
 // that it is neither retried nor reported as the server's.
-var errCallers = errors.New("the caller has failed")
+var errCallback = errors.New("the caller has failed")
 
-// ask makes one request, and passes its records to each. If each fails, its error is returned unchanged.
-func (c *Client) ask(ctx context.Context, verb string, arguments url.Values, each func(Record) error) (response Response, err error) {
+// request makes one request, and passes its records to each. If each fails, its error is returned unchanged.
+func (c *Client) request(ctx context.Context, verb string, arguments url.Values, each func(Record) error) (response Response, err error) {
 	query := c.address.Base.Query()
 	maps.Copy(query, arguments)
 	query.Set("verb", verb)
@@ -34,7 +34,7 @@ func (c *Client) ask(ctx context.Context, verb string, arguments url.Values, eac
 		})
 		switch {
 		case callbackErr != nil:
-			return errCallers
+			return errCallback
 		case errors.Is(err, xmltree.ErrTruncated), errors.Is(err, xmltree.ErrNoXML) && verb != "Identify":
 			return httpclient.Temporary(err)
 		case verb == "Identify" && (errors.Is(err, ErrHTML) || errors.Is(err, ErrNotOAI)):
@@ -52,13 +52,13 @@ func (c *Client) ask(ctx context.Context, verb string, arguments url.Values, eac
 
 // Identify asks the server about itself.
 func (c *Client) Identify(ctx context.Context) (Identity, error) {
-	response, err := c.ask(ctx, "Identify", nil, nil)
+	response, err := c.request(ctx, "Identify", nil, nil)
 	return response.Identity, err
 }
 
 // Formats lists the metadata formats.
 func (c *Client) Formats(ctx context.Context) ([]Format, error) {
-	response, err := c.ask(ctx, "ListMetadataFormats", nil, nil)
+	response, err := c.request(ctx, "ListMetadataFormats", nil, nil)
 	return response.Formats, err
 }
 
@@ -67,18 +67,18 @@ func (c *Client) Sets(ctx context.Context) ([]Set, error) {
 	var sets []Set
 	var arguments url.Values
 	for pages := newListWatch(); ; {
-		response, err := c.ask(ctx, "ListSets", arguments, nil)
+		response, err := c.request(ctx, "ListSets", arguments, nil)
 		if Code(err) == NoSetHierarchy {
 			return sets, nil
 		}
 		for _, set := range response.Sets {
 			sets = append(sets, set)
-			pages.item(set.Spec, "")
+			pages.addItem(set.Spec, "")
 		}
 		if err != nil || response.Token == "" {
 			return sets, err
 		}
-		if err := pages.turn(response.Token); err != nil {
+		if err := pages.endPage(response.Token); err != nil {
 			return sets, c.failure(c.String()+", ListSets", err)
 		}
 		arguments = url.Values{"resumptionToken": {response.Token}}

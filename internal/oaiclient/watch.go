@@ -27,13 +27,13 @@ func newListWatch() *listWatch {
 	return &listWatch{tokens: map[uint64]bool{}, pages: map[uint64]bool{}}
 }
 
-func (p *listWatch) item(identifier, datestamp string) {
+func (p *listWatch) addItem(identifier, datestamp string) {
 	_, _ = p.page.WriteString(identifier)
 	_, _ = p.page.WriteString(datestamp)
 }
 
-// turn notes the end of a page and its resumption token. It fails if the list goes in circles.
-func (p *listWatch) turn(token string) error {
+// endPage notes the end of a page and its resumption token. It fails if the list goes in circles.
+func (p *listWatch) endPage(token string) error {
 	if len(p.tokens) == maxRemembered {
 		clear(p.tokens)
 		clear(p.pages)

@@ -43,9 +43,9 @@ type batch struct {
 	reached *oaiclient.State
 }
 
-// gather stores the arrivals in batches, until the channel is closed. Storing may need
+// storeBatches stores the arrivals in batches, until the channel is closed. Storing may need
 // a request to the source, which runs under requestCtx.
-func (r *run) gather(ctx, requestCtx context.Context, arrivals <-chan arrival) error {
+func (r *run) storeBatches(ctx, requestCtx context.Context, arrivals <-chan arrival) error {
 	b := batch{places: map[feed.RecordKey]int{}}
 	timer := time.NewTicker(longestWait)
 	defer timer.Stop()
@@ -57,7 +57,7 @@ func (r *run) gather(ctx, requestCtx context.Context, arrivals <-chan arrival) e
 			if a.reached != nil {
 				b.reached = a.reached
 			} else if a.record != nil {
-				r.take(&b, a.record)
+				r.addToBatch(&b, a.record)
 			}
 			if open && b.size < fullBatch && (b.size < smallBatch || r.pending.Load() < maxPending) {
 				continue
@@ -74,9 +74,9 @@ func (r *run) gather(ctx, requestCtx context.Context, arrivals <-chan arrival) e
 	return nil
 }
 
-// take adds a record to a batch, or accounts for it as bad. A later version of a record
+// addToBatch adds a record to a batch, or accounts for it as bad. A later version of a record
 // replaces an earlier one in the batch, unless it is a deletion.
-func (r *run) take(b *batch, read *record) {
+func (r *run) addToBatch(b *batch, read *record) {
 	a := r.account
 	label := r.source.label()
 	if read.fault != "" {
@@ -168,14 +168,14 @@ func (r *run) replace(ctx, requestCtx context.Context, records []*record) error 
 		named = append(append(named, changes[i].next.Events...), changes[i].gone...)
 		events = append(events, read.events...)
 	}
-	if err := r.spare(requestCtx, changes); err != nil {
+	if err := r.keepExpired(requestCtx, changes); err != nil {
 		return err
 	}
 	index, err := feed.LoadOriginIndex(ctx, r.Store, named)
 	if err != nil {
 		return fmt.Errorf("reading which records hold the events: %w", err)
 	}
-	withdrawn, err := r.Store.Withdraw(ctx, leaving(changes, events, index))
+	withdrawn, err := r.Store.Withdraw(ctx, toWithdraw(changes, events, index))
 	if err != nil {
 		return fmt.Errorf("withdrawing events: %w", err)
 	}
@@ -186,13 +186,13 @@ func (r *run) replace(ctx, requestCtx context.Context, records []*record) error 
 	if err != nil {
 		return fmt.Errorf("storing harvested events: %w", err)
 	}
-	r.book(records, added, withdrawn)
-	return r.catalogue(ctx, records)
+	r.accountFor(records, added, withdrawn)
+	return r.updateCatalog(ctx, records)
 }
 
-// spare takes those events off the list to withdraw that the source has not taken back:
+// keepExpired takes those events off the list to withdraw that the source has not taken back:
 // their month was sealed there, their record has expired, or they can no longer be read.
-func (r *run) spare(requestCtx context.Context, changes []change) error {
+func (r *run) keepExpired(requestCtx context.Context, changes []change) error {
 	var openFrom int64
 	if r.server != nil && slices.ContainsFunc(changes, func(c change) bool { return len(c.gone) > 0 }) {
 		// A source marks a month as sealed before it empties the month's records. So an
@@ -247,8 +247,8 @@ func (r *run) isExpiry(c *change, deletions string) bool {
 	return recordAge >= expiryAge || eventAge >= expiryAge && recordAge >= settledAge
 }
 
-// leaving lists the events to withdraw: not those that have moved to another record.
-func leaving(changes []change, arriving []event.Event, index *feed.OriginIndex) (names []store.EventName) {
+// toWithdraw lists the events to withdraw: not those that have moved to another record.
+func toWithdraw(changes []change, arriving []event.Event, index *feed.OriginIndex) (names []store.EventName) {
 	for _, c := range changes {
 		for _, e := range c.gone {
 			if last, ok := index.Record(e); !ok || last == c.key {

@@ -10,27 +10,27 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// maxTold bounds how many documents one harvest remembers to have stored.
-const maxTold = 100_000
+// maxFeedDocuments bounds how many documents one harvest remembers to have stored.
+const maxFeedDocuments = 100_000
 
-// catalogue adds to the catalog what the records say of their documents, unless it holds that already.
-func (r *run) catalogue(ctx context.Context, records []*record) error {
-	if err := r.recallTold(ctx, records); err != nil {
+// updateCatalog adds to the catalog what the records say of their documents, unless it holds that already.
+func (r *run) updateCatalog(ctx context.Context, records []*record) error {
+	if err := r.loadFeedDocuments(ctx, records); err != nil {
 		return err
 	}
 	changed := map[store.Document]*document{}
 	for _, read := range records {
 		for _, d := range read.documents {
-			old := r.told[d.Ref()]
+			old := r.feedDocuments[d.Ref()]
 			if old == nil {
-				r.told[d.Ref()] = d
+				r.feedDocuments[d.Ref()] = d
 				changed[d.Ref()] = d
 			} else if old != d && !r.covers(old, d) {
 				merged := catalog.Merge(*old, *d)
 				if r.server != nil {
 					merged.Identifiers = d.Identifiers
 				}
-				r.told[d.Ref()] = &merged
+				r.feedDocuments[d.Ref()] = &merged
 				changed[d.Ref()] = &merged
 			}
 		}
@@ -60,23 +60,23 @@ func (r *run) covers(old, d *document) bool {
 		!slices.ContainsFunc(d.Identifiers, isNewIdentifier) && !slices.ContainsFunc(d.Files, isNewFile)
 }
 
-// recallTold reads what feeds have said of the records' documents before.
-func (r *run) recallTold(ctx context.Context, records []*record) error {
-	if r.told == nil || len(r.told) > maxTold {
+// loadFeedDocuments reads what feeds have said of the records' documents before.
+func (r *run) loadFeedDocuments(ctx context.Context, records []*record) error {
+	if r.feedDocuments == nil || len(r.feedDocuments) > maxFeedDocuments {
 		version, err := r.Store.CatalogVersion(ctx)
-		r.told = map[store.Document]*document{}
-		r.toldAll = version == 0
+		r.feedDocuments = map[store.Document]*document{}
+		r.cacheComplete = version == 0
 		if err != nil {
 			return err
 		}
 	}
-	if r.toldAll {
+	if r.cacheComplete {
 		return nil
 	}
 	unknown := map[store.Document]bool{}
 	for _, read := range records {
 		for _, d := range read.documents {
-			if r.told[d.Ref()] == nil {
+			if r.feedDocuments[d.Ref()] == nil {
 				unknown[d.Ref()] = true
 			}
 		}
@@ -87,7 +87,7 @@ func (r *run) recallTold(ctx context.Context, records []*record) error {
 	return r.Store.Catalog(ctx, store.CatalogQuery{Documents: slices.Collect(maps.Keys(unknown))}, func(e store.CatalogEntry) error {
 		old := &document{Repository: e.Document.Repository, ID: e.Document.ID}
 		if e.Source == catalog.FeedSource && json.Unmarshal(e.Value, old) == nil {
-			r.told[e.Document] = old
+			r.feedDocuments[e.Document] = old
 		}
 		return nil
 	})

@@ -22,22 +22,22 @@ import (
 
 const (
 	reportPath = "/api/v1/reports/basic.json"
-	// patience is how long one fetch may take.
-	patience  = 10 * time.Minute
-	maxAnswer = 256 << 20
-	maxName   = 100
+	// fetchTimeout is how long one fetch may take.
+	fetchTimeout = 10 * time.Minute
+	maxAnswer    = 256 << 20
+	maxName      = 100
 )
 
-// Client asks one provider. Its errors never show the URL's login or query.
-type Client struct {
+// reportClient asks one provider. Its errors never show the URL's login or query.
+type reportClient struct {
 	report url.URL // without login and query
 	query  url.Values
 	http   *httpclient.Client
 }
 
-// NewClient takes the address of a provider's site, or of its JSON report. A
+// newClient takes the address of a provider's site, or of its JSON report. A
 // login in it is sent as Basic authentication, to that host alone.
-func NewClient(address string) (*Client, error) {
+func newClient(address string) (*reportClient, error) {
 	u, err := config.ParseProviderURL(address)
 	if err != nil {
 		return nil, err
@@ -46,14 +46,14 @@ func NewClient(address string) (*Client, error) {
 		u.Path = strings.TrimSuffix(strings.TrimRight(u.Path, "/"), "/api/v1") + reportPath
 	}
 	client := httpclient.New(u, httpclient.Limit{Bytes: maxAnswer, Err: errTooLong})
-	client.Idle = patience // a provider may work for long before it sends a large report
+	client.Idle = fetchTimeout // a provider may work for long before it sends a large report
 	client.Redirects = httpclient.SameHost
-	return &Client{report: *httpclient.Public(u), query: u.Query(), http: client}, nil
+	return &reportClient{report: *httpclient.Public(u), query: u.Query(), http: client}, nil
 }
 
 // Fetch reports the months of the works whose copies match a pattern. It may repeat one.
-func (c *Client) Fetch(ctx context.Context, pattern report.Pattern, until event.Month, each func(identifier string, m stats.ProvidedMonth)) (stats.Origin, error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+func (c *reportClient) Fetch(ctx context.Context, pattern report.Pattern, until event.Month, each func(identifier string, m stats.ProvidedMonth)) (stats.Origin, error) {
+	ctx, cancel := context.WithTimeout(ctx, fetchTimeout)
 	defer cancel()
 	origin := stats.Origin{Fetched: time.Now().UTC().Truncate(time.Second)}
 	if err := c.months(ctx, pattern, event.MonthOf(1995, time.January), until, &origin, each); err != nil {
@@ -65,7 +65,7 @@ func (c *Client) Fetch(ctx context.Context, pattern report.Pattern, until event.
 }
 
 // months fetches a span of months. If the answer is too long, it fetches each half on its own.
-func (c *Client) months(ctx context.Context, pattern report.Pattern, first, last event.Month, origin *stats.Origin, each func(string, stats.ProvidedMonth)) error {
+func (c *reportClient) months(ctx context.Context, pattern report.Pattern, first, last event.Month, origin *stats.Origin, each func(string, stats.ProvidedMonth)) error {
 	err := c.get(ctx, url.Values{
 		"identifier": {string(pattern)}, "from": {first.First().String()}, "until": {last.Last().String()},
 		"granularity": {"month"}, "content": {"counter,counter_abstract"}, "works": {"true"},
@@ -80,7 +80,7 @@ func (c *Client) months(ctx context.Context, pattern report.Pattern, first, last
 	return c.months(ctx, pattern, middle+1, last, origin, each)
 }
 
-func (c *Client) get(ctx context.Context, query url.Values, read func(io.Reader) error) error {
+func (c *reportClient) get(ctx context.Context, query url.Values, read func(io.Reader) error) error {
 	for name, values := range c.query {
 		if !query.Has(name) && name != "summarized" {
 			query[name] = values
@@ -141,7 +141,7 @@ func readReport(body io.Reader, origin *stats.Origin, each func(string, stats.Pr
 		return errTooLong
 	}
 	if errors.Is(err, context.DeadlineExceeded) {
-		return fmt.Errorf("no whole answer within %s; try again later", patience)
+		return fmt.Errorf("no whole answer within %s; try again later", fetchTimeout)
 	}
 	if err != nil || !whole {
 		return fmt.Errorf("at byte %d: %w", d.InputOffset(), errForm)

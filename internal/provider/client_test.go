@@ -15,7 +15,7 @@ func fetchFrom(t *testing.T, provider http.HandlerFunc) (string, error) {
 	t.Helper()
 	server := httptest.NewServer(provider)
 	defer server.Close()
-	c, err := NewClient(strings.Replace(server.URL, "://", "://me:s3cret@", 1) + "/stats/?key=s3cret")
+	c, err := newClient(strings.Replace(server.URL, "://", "://me:s3cret@", 1) + "/stats/?key=s3cret")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -85,7 +85,7 @@ func TestTheLoginStaysWithItsHost(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	for _, address := range []string{"provider.example", "ftp://provider.example", "https://me:1/s3cret@provider.example"} {
-		if _, err := NewClient(address); err == nil || strings.Contains(err.Error(), "s3cret") {
+		if _, err := newClient(address); err == nil || strings.Contains(err.Error(), "s3cret") {
 			t.Errorf("%s: got %v", address, err)
 		}
 	}

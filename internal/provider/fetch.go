@@ -20,9 +20,9 @@ import (
 
 const (
 	fetchInterval = 24 * time.Hour
-	// After a failure, or while the provider has nothing, the pauses grow from firstFetchRest to longestRest.
-	firstFetchRest = 5 * time.Second
-	longestRest    = time.Hour
+	// After a failure, or while the provider has nothing, the pauses grow from firstFetchPause to longestFetchPause.
+	firstFetchPause   = 5 * time.Second
+	longestFetchPause = time.Hour
 )
 
 // Repositories names those that have a provider.
@@ -41,7 +41,7 @@ func FetchPart(repository string) string { return "provider " + repository }
 // Fetch replaces a repository's kept figures, or fails and leaves them as they are.
 func Fetch(ctx context.Context, in *Home, repository string) (*stats.Fetched, error) {
 	provider := in.Settings.Current().Repository(repository).Provider
-	client, err := NewClient(provider.URL)
+	client, err := newClient(provider.URL)
 	if err != nil {
 		return nil, err
 	}
@@ -122,7 +122,7 @@ func KeepFetching(ctx context.Context, in *Home, mon *monitor.Monitor) error {
 }
 
 func keepFetching(ctx context.Context, in *Home, mon *monitor.Monitor, repository string, interval time.Duration) {
-	monitor.Schedule{Interval: interval, FirstRest: firstFetchRest, LongestRest: longestRest}.Repeat(ctx, func() bool {
+	monitor.Schedule{Interval: interval, FirstRest: firstFetchPause, LongestRest: longestFetchPause}.Repeat(ctx, func() bool {
 		fetched, err := Fetch(ctx, in, repository)
 		if ctx.Err() == nil {
 			mon.Fail(FetchPart(repository), err)

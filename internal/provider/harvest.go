@@ -18,9 +18,9 @@ const (
 	// role is the monitor's name for the command, and the first word of each source's part.
 	role = "harvest"
 
-	usualInterval = time.Hour
-	usualTimeout  = time.Hour
-	firstRest     = 5 * time.Second // the pause after a failure, which doubles up to the interval
+	defaultInterval = time.Hour
+	defaultTimeout  = time.Hour
+	firstPause      = 5 * time.Second // the pause after a failure, which doubles up to the interval
 )
 
 // Source is a feed to harvest.
@@ -92,7 +92,7 @@ func Sources(settings *config.Settings, name, address string) ([]Source, error) 
 // account, and the run shows in Status.
 func Harvest(ctx context.Context, in *Home, sources []Source, full bool) (*Report, error) {
 	p := &harvester{Home: in, monitor: monitor.New(role)}
-	if err := p.recallFailures(ctx, sources); err != nil {
+	if err := p.carryOverFailures(ctx, sources); err != nil {
 		return nil, err
 	}
 	defer p.monitor.Publishing(ctx, in.Store)()
@@ -129,9 +129,9 @@ func Harvest(ctx context.Context, in *Home, sources []Source, full bool) (*Repor
 	return report, cmp.Or(err, ctx.Err())
 }
 
-// recallFailures takes over the last run's failures of other sources, since Status
+// carryOverFailures takes over the last run's failures of other sources, since Status
 // shows only the latest run. A URL that never answered is forgotten: it was mistyped.
-func (p *harvester) recallFailures(ctx context.Context, sources []Source) error {
+func (p *harvester) carryOverFailures(ctx context.Context, sources []Source) error {
 	board, err := monitor.Read(ctx, p.Store, nil)
 	last := slices.IndexFunc(board.Processes, func(run monitor.Process) bool { return run.Role == role && run.State != monitor.Running })
 	if err != nil || last < 0 {
@@ -168,16 +168,16 @@ func KeepHarvesting(ctx context.Context, in *Home, mon *monitor.Monitor) error {
 	var group sync.WaitGroup
 	for _, source := range sources {
 		if source.Interval >= 0 {
-			group.Go(func() { p.keep(ctx, source) })
+			group.Go(func() { p.harvestOnSchedule(ctx, source) })
 		}
 	}
 	group.Wait()
 	return err
 }
 
-func (p *harvester) keep(ctx context.Context, source Source) {
-	interval := cmp.Or(source.Interval, usualInterval)
-	monitor.Schedule{Interval: interval, FirstRest: firstRest, LongestRest: interval}.Repeat(ctx, func() bool {
+func (p *harvester) harvestOnSchedule(ctx context.Context, source Source) {
+	interval := cmp.Or(source.Interval, defaultInterval)
+	monitor.Schedule{Interval: interval, FirstRest: firstPause, LongestRest: interval}.Repeat(ctx, func() bool {
 		account := p.harvest(ctx, source, false, func(cause error, _ time.Duration) { p.monitor.Fail(source.part(), cause) })
 		if ctx.Err() == nil {
 			p.monitor.Fail(source.part(), account.err)

@@ -46,7 +46,7 @@ func TestDeletionsFollowTheSettingsInForce(t *testing.T) {
 	} {
 		old := &feed.HarvestedRecord{Events: []store.EventName{{Repository: "site1", Time: time.Now().Unix()}}}
 		changes := []change{compare(&record{}, old)}
-		if err := newTestRun(t, site1, c.atStart, c.now, nil).spare(t.Context(), changes); err != nil {
+		if err := newTestRun(t, site1, c.atStart, c.now, nil).keepExpired(t.Context(), changes); err != nil {
 			t.Fatal(err)
 		}
 		if got := len(changes[0].gone); got != c.withdrawn {

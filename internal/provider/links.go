@@ -28,11 +28,11 @@ type document = catalog.Document
 type target struct {
 	link     *event.Link
 	document *document // nil if there is nothing to tell
-	home     *home
+	home     *repositoryURLs
 }
 
-// home holds the matchers for the URLs of one repository.
-type home struct {
+// repositoryURLs holds the matchers for the URLs of one repository.
+type repositoryURLs struct {
 	host, platform string
 	// plain takes every URL for a file, to clean it. Configured is nil unless
 	// the settings give the repository a platform or rules.
@@ -41,13 +41,13 @@ type home struct {
 
 var anyURL = []platform.Rule{{Kind: "download", Match: regexp.MustCompile(``)}}
 
-func (h *home) referrer(text string) string { return h.plain.Referrer(0, []byte(text)) }
+func (h *repositoryURLs) referrer(text string) string { return h.plain.Referrer(0, []byte(text)) }
 
 // links turns referents into links, which their events share.
 type links struct {
 	names   *names
 	targets map[string]target
-	homes   map[[2]string]*home
+	homes   map[[2]string]*repositoryURLs
 	size    int
 	key     []byte
 	// last caches the site of the previous new referent, since the next one mostly shares it.
@@ -84,7 +84,7 @@ func (l *links) find(ctx context.Context, set string, o *openurl.Object, clean f
 	l.size += bytesPerTarget + 2*len(key)
 	if l.targets == nil || l.size > maxLinkBytes {
 		l.targets = map[string]target{}
-		l.homes = map[[2]string]*home{}
+		l.homes = map[[2]string]*repositoryURLs{}
 		l.size = 0
 	}
 	t, err := l.read(ctx, set, address, o)
@@ -121,7 +121,7 @@ func siteURL(o *openurl.Object) string {
 	return "https://" + host
 }
 
-func (l *links) home(name, site string) *home {
+func (l *links) home(name, site string) *repositoryURLs {
 	h := l.homes[[2]string{name, site}]
 	if h != nil {
 		return h
@@ -129,7 +129,7 @@ func (l *links) home(name, site string) *home {
 	set := l.names.Settings.Current().Repository(name)
 	base, _ := url.Parse(site)
 	own := platform.Repository{Name: name, Platform: set.Platform, BaseURL: cmp.Or(set.BaseURL, base)}
-	h = &home{host: own.Host(), platform: set.Platform, plain: platform.NewMatcher([]platform.Repository{{Name: name, BaseURL: own.BaseURL, Rules: anyURL}})}
+	h = &repositoryURLs{host: own.Host(), platform: set.Platform, plain: platform.NewMatcher([]platform.Repository{{Name: name, BaseURL: own.BaseURL, Rules: anyURL}})}
 	for _, rule := range set.Rules {
 		own.Rules = append(own.Rules, platform.Rule(rule))
 	}
@@ -164,11 +164,11 @@ func (l *links) read(ctx context.Context, set, address string, o *openurl.Object
 	if o.Link == nil {
 		t.home.complete(link, address, &d)
 	} else {
-		link.Document = valid(o.Link.Document)
-		link.File = valid(o.Link.File)
-		link.Path = valid(address)
+		link.Document = validUTF8(o.Link.Document)
+		link.File = validUTF8(o.Link.File)
+		link.Path = validUTF8(address)
 		if o.Link.Site != "" {
-			link.Site, err = l.names.of(ctx, valid(o.Link.Site), "")
+			link.Site, err = l.names.of(ctx, validUTF8(o.Link.Site), "")
 		}
 	}
 	if link.MediaType == "" && o.Kind == event.Download {
@@ -187,8 +187,8 @@ func (l *links) read(ctx context.Context, set, address string, o *openurl.Object
 	return t, err
 }
 
-// valid returns a text as UTF-8, in memory of its own.
-func valid(text string) string { return strings.Clone(strings.ToValidUTF8(text, "\uFFFD")) }
+// validUTF8 returns a text as UTF-8, in memory of its own.
+func validUTF8(text string) string { return strings.Clone(strings.ToValidUTF8(text, "\uFFFD")) }
 
 // describe takes the identifiers of a referent, without any query that they came with.
 func describe(o *openurl.Object) (d document) {
@@ -198,7 +198,7 @@ func describe(o *openurl.Object) (d document) {
 		}
 		isOAI := len(text) > 4 && strings.EqualFold(text[:4], "oai:")
 		if isOAI && d.OAIIdentifier == "" {
-			d.OAIIdentifier = valid(text)
+			d.OAIIdentifier = validUTF8(text)
 		}
 		// The request's own URL only looks like a resolver's.
 		if isOAI || text == o.URL && (o.Link != nil || !isResolver(text)) {
@@ -207,7 +207,7 @@ func describe(o *openurl.Object) (d document) {
 		if identifier, ok := catalog.Identifier(text); ok {
 			identifier, _, _ = strings.Cut(identifier, "?")
 			if !slices.Contains(d.Identifiers, identifier) {
-				d.Identifiers = append(d.Identifiers, valid(identifier))
+				d.Identifiers = append(d.Identifiers, validUTF8(identifier))
 			}
 		}
 	}
@@ -220,7 +220,7 @@ func isResolver(address string) bool {
 }
 
 // complete names the document and file of other software's request.
-func (h *home) complete(link *event.Link, address string, d *document) {
+func (h *repositoryURLs) complete(link *event.Link, address string, d *document) {
 	if link.Kind == event.RobotsTxt {
 		link.Path, link.MediaType = "/robots.txt", "text/plain"
 		return
@@ -235,7 +235,7 @@ func (h *home) complete(link *event.Link, address string, d *document) {
 		}
 	}
 	link.Path = cmp.Or(ruled.Path, plain.Path, "/")
-	link.Document = valid(cmp.Or(load.DocumentID(d.OAIIdentifier, h.platform), ruled.Document, append(slices.Clone(d.Identifiers), "")[0], plain.Document))
+	link.Document = validUTF8(cmp.Or(load.DocumentID(d.OAIIdentifier, h.platform), ruled.Document, append(slices.Clone(d.Identifiers), "")[0], plain.Document))
 	if link.Kind == event.View {
 		link.MediaType = cmp.Or(link.MediaType, "text/html")
 		return

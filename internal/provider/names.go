@@ -50,15 +50,15 @@ func (n *names) of(ctx context.Context, part, home string) (string, error) {
 		return "", errRepositories
 	}
 	err := n.locked(ctx, "names", func() (err error) {
-		name, err = n.claim(ctx, feed.HarvestedRepository{Source: n.state.Source, Part: part, Given: n.state.Given, URL: home})
+		name, err = n.register(ctx, feed.HarvestedRepository{Source: n.state.Source, Part: part, Given: n.state.Given, URL: home})
 		return err
 	})
 	n.byPart[part] = name
 	return name, err
 }
 
-// claim returns the name under which a repository was harvested before, or stores a new one.
-func (n *names) claim(ctx context.Context, r feed.HarvestedRepository) (string, error) {
+// register returns the name under which a repository was harvested before, or stores a new one.
+func (n *names) register(ctx context.Context, r feed.HarvestedRepository) (string, error) {
 	held, err := feed.HarvestedRepositories(ctx, n.Store)
 	if err != nil {
 		return "", err

@@ -57,8 +57,8 @@ type Account struct {
 	Warnings          []string         `json:"warnings"`
 	Error             string           `json:"error,omitempty"`
 
-	err     error
-	warning sync.Mutex
+	err        error
+	warningsMu sync.Mutex
 }
 
 func newAccount(source string) *Account {
@@ -74,13 +74,13 @@ func (r *run) warn(subject, text string) {
 	a := r.account
 	text = a.Source + ": " + text + "."
 	r.monitor.Warn(role+" "+r.client.Key()+" "+subject, text)
-	a.warning.Lock()
-	defer a.warning.Unlock()
+	a.warningsMu.Lock()
+	defer a.warningsMu.Unlock()
 	a.Warnings = append(a.Warnings, text)
 }
 
-// book accounts for records that are stored.
-func (r *run) book(records []*record, added event.Added, withdrawn int) {
+// accountFor accounts for records that are stored.
+func (r *run) accountFor(records []*record, added event.Added, withdrawn int) {
 	a := r.account
 	newest := int64(0)
 	count := func(outcome monitor.Outcome, total *int64, reasons map[string]int64, reason string, n int) {

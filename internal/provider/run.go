@@ -41,8 +41,8 @@ type run struct {
 	account *Account
 	// feedDocuments caches what feeds have put into the catalog. If the catalog was
 	// empty before, the cache is complete, and a miss needs no query.
-	told    map[store.Document]*document
-	toldAll bool
+	feedDocuments map[store.Document]*document
+	cacheComplete bool
 }
 
 // harvest reads one source and accounts for it. It calls waiting before it repeats a request.
@@ -82,7 +82,7 @@ func (r *run) run(ctx context.Context, full bool) error {
 	requestCtx, stop := context.WithCancel(ctx)
 	defer stop()
 	var late atomic.Bool
-	limit := cmp.Or(r.source.Timeout, usualTimeout)
+	limit := cmp.Or(r.source.Timeout, defaultTimeout)
 	if limit > 0 {
 		timer := time.AfterFunc(limit, func() {
 			late.Store(true)
@@ -100,7 +100,7 @@ func (r *run) run(ctx context.Context, full bool) error {
 // transfer reads in one goroutine while it stores in another. Requests to the source
 // run under requestCtx, which stop ends; the store works under ctx.
 func (r *run) transfer(ctx, requestCtx context.Context, stop func(), full bool) error {
-	list, err := r.meet(requestCtx, full)
+	list, err := r.identifySource(requestCtx, full)
 	if err != nil {
 		return err
 	}
@@ -117,7 +117,7 @@ func (r *run) transfer(ctx, requestCtx context.Context, stop func(), full bool) 
 	arrivals := make(chan arrival, 64)
 	stored := make(chan error, 1)
 	go func() {
-		stored <- r.gather(ctx, requestCtx, arrivals)
+		stored <- r.storeBatches(ctx, requestCtx, arrivals)
 		stop()
 	}()
 	send := func(a arrival) error {
@@ -144,8 +144,8 @@ func (r *run) transfer(ctx, requestCtx context.Context, stop func(), full bool) 
 	return cmp.Or(<-stored, err)
 }
 
-// meet finds out who the source is, and where its harvest stands.
-func (r *run) meet(ctx context.Context, full bool) (list oaiclient.List, err error) {
+// identifySource finds out who the source is, and where its harvest stands.
+func (r *run) identifySource(ctx context.Context, full bool) (list oaiclient.List, err error) {
 	held, err := loadState(ctx, r.Store, r.client.Key())
 	if err != nil {
 		return list, err

@@ -40,7 +40,7 @@ func (r *run) lookUp(ctx context.Context, t Target, unknown map[store.Document]b
 	}
 	open = slices.DeleteFunc(open, func(d store.Document) bool {
 		kind, id := splitKey(d.ID)
-		return unknown[d] || kind != "item" && kind != "bitstream" || !IsUUID(id)
+		return unknown[d] || kind != "item" && kind != "bitstream" || !isUUID(id)
 	})
 	api := restOf(t.Client)
 	var failures []error
@@ -204,7 +204,7 @@ func (a rest) item(ctx context.Context, uuid string) (catalog.Document, error) {
 // handle follows the API's redirect to the item.
 func (a rest) handle(ctx context.Context, handle string) (catalog.Document, error) {
 	item, err := a.get(ctx, "pid/find", url.Values{"id": {handle}})
-	if item.Handle != handle || !IsUUID(item.UUID) {
+	if item.Handle != handle || !isUUID(item.UUID) {
 		return catalog.Document{}, err
 	}
 	return item.document(), err
@@ -212,7 +212,7 @@ func (a rest) handle(ctx context.Context, handle string) (catalog.Document, erro
 
 func (a rest) bitstream(ctx context.Context, uuid string) (d catalog.Document, err error) {
 	bundle, err := a.get(ctx, "core/bitstreams/"+uuid+"/bundle", nil)
-	if err != nil || !IsUUID(bundle.UUID) {
+	if err != nil || !isUUID(bundle.UUID) {
 		return d, err
 	}
 	item, err := a.get(ctx, "core/bundles/"+bundle.UUID+"/item", nil)
@@ -220,16 +220,16 @@ func (a rest) bitstream(ctx context.Context, uuid string) (d catalog.Document, e
 		return d, err
 	}
 	file, err := a.get(ctx, "core/bitstreams/"+uuid, nil)
-	role, _ := ParseRole(cmp.Or(bundle.Name, "other"))
+	role, _ := parseRole(cmp.Or(bundle.Name, "other"))
 	d = item.document()
-	d.Files = []catalog.File{{Name: CleanText(file.Name), Size: max(file.SizeBytes, 0), Role: role, Keys: []string{CatalogKey("bitstream", uuid)}}}
+	d.Files = []catalog.File{{Name: cleanText(file.Name), Size: max(file.SizeBytes, 0), Role: role, Keys: []string{catalogKey("bitstream", uuid)}}}
 	return d, err
 }
 
 func (item object) document() catalog.Document {
-	d := catalog.Document{ID: CleanText(item.Handle), Title: CleanText(item.Name)}
-	if IsUUID(item.UUID) {
-		d.Keys = []string{CatalogKey("item", item.UUID)}
+	d := catalog.Document{ID: cleanText(item.Handle), Title: cleanText(item.Name)}
+	if isUUID(item.UUID) {
+		d.Keys = []string{catalogKey("item", item.UUID)}
 	}
 	return d
 }

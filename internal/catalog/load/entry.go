@@ -10,37 +10,37 @@ import (
 	"github.com/footfall-stats/footfall/internal/catalog"
 )
 
-// Entry is a document being read. Fill Document directly, but pass URLs,
-// identifiers and files through the methods; then call Finish.
-type Entry struct {
+// draft is a document being read. Fill Document directly, but pass URLs,
+// identifiers and files through the methods; then call finish.
+type draft struct {
 	catalog.Document
 	platform string // a family of profiles; empty if unknown or generic
 	base     *url.URL
-	links    []claim
+	links    []recordURL
 	handle   string // as written, and even if it is not persistent
 	doi      string // as written
 	format   string // the media type of the only file, if the record gives it apart
 	fileAt   map[string]int
 }
 
-// tie is how surely a record says that a URL is its document's.
-type tie int
+// certainty is how surely a record says that a URL is its document's.
+type certainty int
 
 const (
-	related tie = iota // it may be another document's
-	own                // it is given as the document's
-	start              // it is given as the landing page
+	related certainty = iota // it may be another document's
+	own                      // it is given as the document's
+	start                    // it is given as the landing page
 )
 
-// claim is a URL from a record, with what the record says of it.
-type claim struct {
+// recordURL is a URL from a record, with what the record says of it.
+type recordURL struct {
 	link
-	tie tie
+	certainty certainty
 }
 
-// newEntry starts a document of a repository. Its platform and base URL may be unknown.
-func newEntry(platform string, base *url.URL) *Entry {
-	return &Entry{platform: family(platform), base: base, fileAt: map[string]int{}}
+// newDraft starts a document of a repository. Its platform and base URL may be unknown.
+func newDraft(platform string, base *url.URL) *draft {
+	return &draft{platform: family(platform), base: base, fileAt: map[string]int{}}
 }
 
 var (
@@ -53,21 +53,21 @@ var (
 	altPrefixes = strings.NewReplacer(semantics+"altIdentifier/urn/", "", semantics+"altIdentifier/hdl/", "hdl:")
 )
 
-// AddIdentifier takes an identifier or URL that the source gives as the document's own.
-func (e *Entry) AddIdentifier(text string) {
-	text = altPrefixes.Replace(CleanText(text))
+// addIdentifier takes an identifier or URL that the source gives as the document's own.
+func (e *draft) addIdentifier(text string) {
+	text = altPrefixes.Replace(cleanText(text))
 	e.addLink(text, own)
 	if m := writtenHdl.FindStringSubmatch(text); m != nil && !strings.HasPrefix(m[1], "10.") {
 		e.handle = cmp.Or(e.handle, m[1])
 	}
-	if id := e.AddSameWork(text); strings.HasPrefix(id, "doi:") {
+	if id := e.addSameWork(text); strings.HasPrefix(id, "doi:") {
 		e.doi = cmp.Or(e.doi, writtenDOI.FindString(text), id[4:])
 	}
 }
 
-// AddSameWork takes the persistent identifier of another copy of the document,
+// addSameWork takes the persistent identifier of another copy of the document,
 // such as the publisher's. It returns the identifier, or "" if the text is none.
-func (e *Entry) AddSameWork(text string) string {
+func (e *draft) addSameWork(text string) string {
 	id, ok := catalog.Identifier(text)
 	if !ok {
 		return ""
@@ -81,11 +81,11 @@ func (e *Entry) AddSameWork(text string) string {
 	return id
 }
 
-// AddHandle takes the document's handle, with or without a scheme.
-func (e *Entry) AddHandle(text string) {
-	text = CleanText(text)
+// addHandle takes the document's handle, with or without a scheme.
+func (e *draft) addHandle(text string) {
+	text = cleanText(text)
 	if strings.Contains(text, ":") || writtenHdl.MatchString(text) {
-		e.AddIdentifier(text)
+		e.addIdentifier(text)
 	} else if strings.Contains(text, "/") {
 		e.handle = text
 		e.addLocalHandle(text)
@@ -93,56 +93,56 @@ func (e *Entry) AddHandle(text string) {
 }
 
 // addLocalHandle takes a handle that no resolver vouches for.
-func (e *Entry) addLocalHandle(handle string) {
+func (e *draft) addLocalHandle(handle string) {
 	if registered.MatchString(handle) {
-		e.AddSameWork("hdl:" + handle)
+		e.addSameWork("hdl:" + handle)
 	}
 }
 
-// AddStartPage takes the URL that the source calls the landing page.
-func (e *Entry) AddStartPage(text string) {
+// addStartPage takes the URL that the source calls the landing page.
+func (e *draft) addStartPage(text string) {
 	e.addLink(text, start)
-	e.AddIdentifier(text)
+	e.addIdentifier(text)
 }
 
-// AddRelated takes a URL that may be the document's or another's. It is used
+// addRelated takes a URL that may be the document's or another's. It is used
 // only if its form shows that it is the document's.
-func (e *Entry) AddRelated(text string) { e.addLink(text, related) }
+func (e *draft) addRelated(text string) { e.addLink(text, related) }
 
-func (e *Entry) addLink(text string, t tie) {
+func (e *draft) addLink(text string, t certainty) {
 	if l, ok := readLink(text, e.platform); ok {
-		e.links = append(e.links, claim{l, t})
+		e.links = append(e.links, recordURL{l, t})
 	}
 }
 
-// AddKey takes what else URLs call the document.
-func (e *Entry) AddKey(key string) { e.Keys = appendNew(e.Keys, key) }
+// addKey takes what else URLs call the document.
+func (e *draft) addKey(key string) { e.Keys = appendNew(e.Keys, key) }
 
-// AddAuthor takes an author, unless the name is empty.
-func (e *Entry) AddAuthor(a catalog.Author) {
-	a.Name = CleanText(a.Name)
+// addAuthor takes an author, unless the name is empty.
+func (e *draft) addAuthor(a catalog.Author) {
+	a.Name = cleanText(a.Name)
 	if a.Name != "" {
 		e.Authors = append(e.Authors, a)
 	}
 }
 
-// AddCollection takes a set that the document belongs to.
-func (e *Entry) AddCollection(id string) {
-	id = CleanText(id)
+// addCollection takes a set that the document belongs to.
+func (e *draft) addCollection(id string) {
+	id = cleanText(id)
 	if id != "" {
 		e.Collections = appendNew(e.Collections, catalog.Collection{ID: id})
 	}
 }
 
-// AddFile takes a file. Its URL, which may be empty, adds keys and a name.
-func (e *Entry) AddFile(address string, f catalog.File) {
+// addLinkedFile takes a file. Its URL, which may be empty, adds keys and a name.
+func (e *draft) addFile(address string, f catalog.File) {
 	l, _ := readLink(address, e.platform)
-	e.addFile(l, f)
+	e.addLinkedFile(l, f)
 }
 
-func (e *Entry) addFile(l link, f catalog.File) {
+func (e *draft) addLinkedFile(l link, f catalog.File) {
 	if l.known && !l.isFile && e.platform != "" { // a page given as a file
-		e.links = append(e.links, claim{l, related})
+		e.links = append(e.links, recordURL{l, related})
 		return
 	}
 	if l.known { // the name in such a URL is the one that logs have
@@ -168,12 +168,12 @@ func (e *Entry) addFile(l link, f catalog.File) {
 	e.Files = append(e.Files, f)
 }
 
-// Finish names the document, unless its ID is set, and sorts its URLs into
+// finish names the document, unless its ID is set, and sorts its URLs into
 // landing page and files. It reports false if nothing names the document.
-func (e *Entry) Finish() (catalog.Document, bool) {
-	e.OAIIdentifier = CleanText(e.OAIIdentifier)
+func (e *draft) finish() (catalog.Document, bool) {
+	e.OAIIdentifier = cleanText(e.OAIIdentifier)
 	if e.OAIIdentifier != "" && !hasOAIScheme(e.OAIIdentifier) {
-		e.AddSameWork(e.OAIIdentifier)
+		e.addSameWork(e.OAIIdentifier)
 	}
 	e.ID = cmp.Or(e.ID, e.name())
 	if e.ID == "" {
@@ -184,8 +184,8 @@ func (e *Entry) Finish() (catalog.Document, bool) {
 		if !e.owns(c) {
 			continue
 		}
-		if c.isFile && c.tie != start {
-			e.addFile(c.link, catalog.File{})
+		if c.isFile && c.certainty != start {
+			e.addLinkedFile(c.link, catalog.File{})
 			continue
 		}
 		e.Keys = appendNew(e.Keys, c.keys...)
@@ -209,7 +209,7 @@ func (e *Entry) Finish() (catalog.Document, bool) {
 }
 
 // name finds what the repository's URLs call the document.
-func (e *Entry) name() string {
+func (e *draft) name() string {
 	id := idInOAIIdentifier(e.OAIIdentifier, e.platform)
 	if _, persistent := catalog.Identifier(id); id != "" && (persistent || hasOAIScheme(e.OAIIdentifier)) {
 		for _, c := range e.links { // Islandora shows itself by its URLs
@@ -225,9 +225,9 @@ func (e *Entry) name() string {
 		return e.handle
 	}
 	page := ""
-	for _, t := range []tie{start, own, related} {
+	for _, t := range []certainty{start, own, related} {
 		for _, c := range e.links {
-			if c.tie != t || (t == related && !e.isHome(c.host) && (c.document == "" || !e.hasFileOf(c.document))) {
+			if c.certainty != t || (t == related && !e.isHome(c.host) && (c.document == "" || !e.hasFileOf(c.document))) {
 				continue
 			}
 			// Another site's URL may end in a number too, so a handle is the safer name.
@@ -249,7 +249,7 @@ func (e *Entry) name() string {
 		return cmp.Or(e.handle, id)
 	}
 	for _, c := range e.links { // the record may know the repository by another host
-		if c.tie != related && c.document != "" {
+		if c.certainty != related && c.document != "" {
 			return c.document
 		}
 	}
@@ -262,34 +262,34 @@ func (e *Entry) name() string {
 	return page
 }
 
-func (e *Entry) hasFileOf(document string) bool {
-	return slices.ContainsFunc(e.links, func(c claim) bool { return c.isFile && c.tie == own && c.document == document })
+func (e *draft) hasFileOf(document string) bool {
+	return slices.ContainsFunc(e.links, func(c recordURL) bool { return c.isFile && c.certainty == own && c.document == document })
 }
 
 // isHome reports whether the host is known to be the repository's.
-func (e *Entry) isHome(host string) bool {
+func (e *draft) isHome(host string) bool {
 	return e.base != nil && strings.EqualFold(e.base.Hostname(), host) ||
 		strings.HasPrefix(strings.ToLower(e.OAIIdentifier), "oai:"+host+":")
 }
 
 // owns reports whether a URL is the document's, and not a related work's.
-func (e *Entry) owns(c claim) bool {
-	if c.tie != related || c.document == e.ID {
+func (e *draft) owns(c recordURL) bool {
+	if c.certainty != related || c.document == e.ID {
 		return true
 	}
 	// OJS lists an article's files as relations, under the path that its landing page has.
-	return len(c.keys) > 0 && slices.ContainsFunc(e.links, func(o claim) bool {
-		return o.tie != related && slices.Equal(o.keys, c.keys)
+	return len(c.keys) > 0 && slices.ContainsFunc(e.links, func(o recordURL) bool {
+		return o.certainty != related && slices.Equal(o.keys, c.keys)
 	})
 }
 
 // rank says how good a landing page a URL is; zero means none.
-func (e *Entry) rank(c claim) int {
+func (e *draft) rank(c recordURL) int {
 	id, _ := catalog.Identifier(c.url)
 	switch {
 	case placeholder.MatchString(id):
 		return 0
-	case c.tie == start:
+	case c.certainty == start:
 		return 6
 	case c.document == e.ID || len(c.keys) > 0:
 		return 5

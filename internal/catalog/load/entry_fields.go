@@ -9,14 +9,14 @@ import (
 	"github.com/footfall-stats/footfall/internal/catalog"
 )
 
-// Field is one value of Dublin Core, named as DSpace does: dc.date.issued.
-type Field struct {
+// dcField is one value of Dublin Core, named as DSpace does: dc.date.issued.
+type dcField struct {
 	Name, Value string
 	// Authority ties the value to others, or is itself an ORCID iD or DAI.
 	Authority string
 }
 
-type fields []Field
+type fields []dcField
 
 // values returns the values of the fields with these names, in the order of the names.
 func (fs fields) values(names ...string) []string {
@@ -33,11 +33,11 @@ func (fs fields) values(names ...string) []string {
 
 func (fs fields) first(names ...string) string { return cmp.Or(fs.values(names...)...) }
 
-// AddFields reads plain or qualified Dublin Core.
-func (e *Entry) AddFields(all []Field) {
+// addFields reads plain or qualified Dublin Core.
+func (e *draft) addFields(all []dcField) {
 	var fs fields
 	for _, f := range all {
-		f.Value = CleanText(f.Value)
+		f.Value = cleanText(f.Value)
 		if f.Value != "" {
 			f.Name = strings.ToLower(f.Name)
 			if term, ok := strings.CutPrefix(f.Name, "dcterms."); ok {
@@ -59,23 +59,23 @@ func (e *Entry) AddFields(all []Field) {
 	for _, f := range fs {
 		switch f.Name {
 		case "dc.identifier", "dc.identifier.uri", "dc.identifier.url", "dc.identifier.urn", "dc.identifier.nbn", "dc.identifier.doi":
-			e.AddIdentifier(f.Value)
+			e.addIdentifier(f.Value)
 		case "dc.identifier.handle", "dc.identifier.hdl":
-			e.AddHandle(f.Value)
+			e.addHandle(f.Value)
 		case "dc.relation.publisherversion", "rioxxterms.versionofrecord", "datacite.relation.isidenticalto":
-			e.AddSameWork(f.Value)
+			e.addSameWork(f.Value)
 		case "dc.relation.isversionof":
-			if IsArticle(e.Type) { // a data set's version is a work of its own
-				e.AddSameWork(f.Value)
+			if isArticle(e.Type) { // a data set's version is a work of its own
+				e.addSameWork(f.Value)
 			}
 		case "dc.relation", "dc.source":
 			if strings.HasPrefix(f.Value, semantics+"altIdentifier/") {
-				e.AddSameWork(altPrefixes.Replace(f.Value))
+				e.addSameWork(altPrefixes.Replace(f.Value))
 			}
-			e.AddRelated(f.Value)
+			e.addRelated(f.Value)
 		}
 	}
-	e.AddSameWork(e.publishersDOI(fs))
+	e.addSameWork(e.publishersDOI(fs))
 }
 
 var refinements = map[string]string{
@@ -85,19 +85,19 @@ var refinements = map[string]string{
 
 var article = regexp.MustCompile(`(?i)article|journal|conference|proceeding|p(?:re|ost)-?print`)
 
-// IsArticle reports whether a type is of something that a publisher issues too.
-func IsArticle(documentType string) bool { return article.MatchString(documentType) }
+// isArticle reports whether a type is of something that a publisher issues too.
+func isArticle(documentType string) bool { return article.MatchString(documentType) }
 
 // publishersDOI finds the DOI that EPrints and DSpace put in a plain relation,
 // where cited works stand too. It takes one only from an article that has no
 // DOI of its own, gives its own citation, and names just one.
-func (e *Entry) publishersDOI(fs fields) string {
+func (e *draft) publishersDOI(fs fields) string {
 	cited := slices.ContainsFunc(fs.values("dc.identifier", "dc.identifier.citation"), func(citation string) bool {
-		return e.Title != "" && WebURL(citation) == nil && strings.Contains(citation, " ") &&
+		return e.Title != "" && webURL(citation) == nil && strings.Contains(citation, " ") &&
 			strings.Contains(strings.ToLower(citation), strings.ToLower(e.Title))
 	})
 	isDOI := func(id string) bool { return strings.HasPrefix(id, "doi:") }
-	if !cited || !IsArticle(e.Type) || slices.ContainsFunc(e.Identifiers, isDOI) {
+	if !cited || !isArticle(e.Type) || slices.ContainsFunc(e.Identifiers, isDOI) {
 		return ""
 	}
 	found := ""

@@ -14,47 +14,47 @@ const uuidPattern = `[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}`
 
 var uuidForm = regexp.MustCompile(`^` + uuidPattern + `$`)
 
-// shape is a form of URL that a platform writes into its records. The pattern
+// urlForm is a form of URL that a platform writes into its records. The pattern
 // sees the decoded path. Its groups are doc, name, or a type of key.
-type shape struct {
+type urlForm struct {
 	platform string
 	file     bool
 	pattern  *regexp.Regexp
 }
 
-func pageShape(platform, pattern string) shape {
-	return shape{platform, false, regexp.MustCompile(pattern)}
+func pageForm(platform, pattern string) urlForm {
+	return urlForm{platform, false, regexp.MustCompile(pattern)}
 }
-func fileShape(platform, pattern string) shape {
-	return shape{platform, true, regexp.MustCompile(pattern)}
+func fileForm(platform, pattern string) urlForm {
+	return urlForm{platform, true, regexp.MustCompile(pattern)}
 }
 
-// The first shape that fits wins, so EPrints' bare numbers come last.
-var shapes = []shape{
-	fileShape("dspace", `/(?:bitstreams?(?:/id)?|retrieve)/(?P<bitstream>`+uuidPattern+`)(?:/(?:download|content|retrieve)|/(?P<name>.*))?$`),
-	fileShape("dspace", `/(?:bitstream/id|bitstreams|retrieve)/(?P<bitstream>\d+)(?:/retrieve|/(?P<name>.*))?$`),
-	fileShape("dspace", `/bitstream/(?:handle/)?(?P<doc>[^/]+/[^/]+)/(?:\d+/)?(?P<name>.+)$`),
-	pageShape("dspace", `/handle/(?P<doc>[^/]+/[^/]+)/?$`),
-	pageShape("dspace", `/(?:items|entities/[^/]+)/(?P<item>`+uuidPattern+`)(?:/full)?/?$`),
-	fileShape("opus", `/docId/(?P<doc>\d+)/file/(?P<name>.+)$`),
-	pageShape("opus", `/frontdoor/index/index/(?:.*/)?docId/(?P<doc>\d+)`),
-	pageShape("mycore", `/receive/(?P<doc>\w+_\w+_\d+)`),
-	fileShape("mycore", `/(?:MCRFileNodeServlet|MCRZipServlet|MCRDerivateServlet|derivates?|viewer)/(?P<derivate>\w+_derivate_\d+)(?:/(?:contents/)?(?P<name>.*))?`),
-	fileShape("ojs", `/article/(?:download|viewFile|view)/(?:(?P<doc>\d+)|(?P<urlpath>[^/]+))(?:/version/\d+)?/[^/]+(?:/\d+)?/?$`),
-	pageShape("ojs", `/article/view/(?:(?P<doc>\d+)|(?P<urlpath>[^/]+))/?$`),
-	fileShape("invenio", `/records?/(?P<doc>[^/]+)/files/(?P<name>.+?)(?:/content)?$`),
-	pageShape("invenio", `/records?/(?P<doc>\d+|\w{5}-\w{5})/?$`),
-	fileShape("dataverse", `/api/(?:v1/)?access/datafile/(?P<file>\d+)/?$`),
-	fileShape("dataverse", `/file\.xhtml$`),
-	pageShape("dataverse", `/(?:dataset\.xhtml|citation)$`),
-	fileShape("hyrax", `/(?:downloads|file_sets)/(?P<fileset>[\w-]+)/?$`),
-	pageShape("hyrax", `/concern/[^/]+/(?P<doc>[\w-]+)/?$`),
-	fileShape("islandora", `/islandora/object/(?P<doc>[^/]+)/datastream/(?P<name>[^/]+)`),
-	pageShape("islandora", `/islandora/object/(?P<doc>[^/]+)/?$`),
-	pageShape("arxiv", `^/abs/(?P<doc>.+)$`),
-	fileShape("opus", `/files/(?P<doc>\d+)/(?P<name>[^/]+)$`),
-	fileShape("eprints", `^(?:/[^/\d][^/]*)*/0*(?P<doc>\d+)/\d+(?:\.\w+)?/(?P<name>.+)$`),
-	pageShape("eprints", `^(?:/[^/\d][^/]*)*/0*(?P<doc>\d+)/?$`),
+// The first form that fits wins, so EPrints' bare numbers come last.
+var urlForms = []urlForm{
+	fileForm("dspace", `/(?:bitstreams?(?:/id)?|retrieve)/(?P<bitstream>`+uuidPattern+`)(?:/(?:download|content|retrieve)|/(?P<name>.*))?$`),
+	fileForm("dspace", `/(?:bitstream/id|bitstreams|retrieve)/(?P<bitstream>\d+)(?:/retrieve|/(?P<name>.*))?$`),
+	fileForm("dspace", `/bitstream/(?:handle/)?(?P<doc>[^/]+/[^/]+)/(?:\d+/)?(?P<name>.+)$`),
+	pageForm("dspace", `/handle/(?P<doc>[^/]+/[^/]+)/?$`),
+	pageForm("dspace", `/(?:items|entities/[^/]+)/(?P<item>`+uuidPattern+`)(?:/full)?/?$`),
+	fileForm("opus", `/docId/(?P<doc>\d+)/file/(?P<name>.+)$`),
+	pageForm("opus", `/frontdoor/index/index/(?:.*/)?docId/(?P<doc>\d+)`),
+	pageForm("mycore", `/receive/(?P<doc>\w+_\w+_\d+)`),
+	fileForm("mycore", `/(?:MCRFileNodeServlet|MCRZipServlet|MCRDerivateServlet|derivates?|viewer)/(?P<derivate>\w+_derivate_\d+)(?:/(?:contents/)?(?P<name>.*))?`),
+	fileForm("ojs", `/article/(?:download|viewFile|view)/(?:(?P<doc>\d+)|(?P<urlpath>[^/]+))(?:/version/\d+)?/[^/]+(?:/\d+)?/?$`),
+	pageForm("ojs", `/article/view/(?:(?P<doc>\d+)|(?P<urlpath>[^/]+))/?$`),
+	fileForm("invenio", `/records?/(?P<doc>[^/]+)/files/(?P<name>.+?)(?:/content)?$`),
+	pageForm("invenio", `/records?/(?P<doc>\d+|\w{5}-\w{5})/?$`),
+	fileForm("dataverse", `/api/(?:v1/)?access/datafile/(?P<file>\d+)/?$`),
+	fileForm("dataverse", `/file\.xhtml$`),
+	pageForm("dataverse", `/(?:dataset\.xhtml|citation)$`),
+	fileForm("hyrax", `/(?:downloads|file_sets)/(?P<fileset>[\w-]+)/?$`),
+	pageForm("hyrax", `/concern/[^/]+/(?P<doc>[\w-]+)/?$`),
+	fileForm("islandora", `/islandora/object/(?P<doc>[^/]+)/datastream/(?P<name>[^/]+)`),
+	pageForm("islandora", `/islandora/object/(?P<doc>[^/]+)/?$`),
+	pageForm("arxiv", `^/abs/(?P<doc>.+)$`),
+	fileForm("opus", `/files/(?P<doc>\d+)/(?P<name>[^/]+)$`),
+	fileForm("eprints", `^(?:/[^/\d][^/]*)*/0*(?P<doc>\d+)/\d+(?:\.\w+)?/(?P<name>.+)$`),
+	pageForm("eprints", `^(?:/[^/\d][^/]*)*/0*(?P<doc>\d+)/?$`),
 }
 
 var (
@@ -68,7 +68,7 @@ var (
 // link is what a URL says.
 type link struct {
 	url, host, path string
-	known           bool // it has one of the shapes
+	known           bool // it has one of the urlForms
 	isFile          bool
 	document        string
 	keys            []string // the document's
@@ -77,7 +77,7 @@ type link struct {
 
 // family returns the platform whose URLs a profile such as dspace-xmlui reads, or "".
 func family(profile string) string {
-	for _, s := range shapes {
+	for _, s := range urlForms {
 		if strings.HasPrefix(strings.ToLower(profile), s.platform) {
 			return s.platform
 		}
@@ -85,9 +85,9 @@ func family(profile string) string {
 	return ""
 }
 
-// WebURL parses an http or https URL, also one with a bare % in it. Anything else is nil.
-func WebURL(text string) *url.URL {
-	text = CleanText(text)
+// webURL parses an http or https URL, also one with a bare % in it. Anything else is nil.
+func webURL(text string) *url.URL {
+	text = cleanText(text)
 	u, err := url.Parse(text)
 	if err != nil {
 		u, err = url.Parse(strings.ReplaceAll(text, "%", "%25"))
@@ -100,7 +100,7 @@ func WebURL(text string) *url.URL {
 }
 
 func readLink(text, platform string) (link, bool) {
-	u := WebURL(text)
+	u := webURL(text)
 	if u == nil {
 		return link{}, false
 	}
@@ -109,12 +109,12 @@ func readLink(text, platform string) (link, bool) {
 	if resolver.MatchString(l.host) {
 		return l, true
 	}
-	for _, s := range shapes {
+	for _, s := range urlForms {
 		if platform != "" && platform != s.platform {
 			continue
 		}
 		if m := s.pattern.FindStringSubmatch(ojsVersion.ReplaceAllString(l.path, "$1")); m != nil {
-			l.take(s, m, u.Query())
+			l.fillFrom(s, m, u.Query())
 			break
 		}
 	}
@@ -130,7 +130,7 @@ func readLink(text, platform string) (link, bool) {
 	return l, true
 }
 
-func (l *link) take(s shape, match []string, query url.Values) {
+func (l *link) fillFrom(s urlForm, match []string, query url.Values) {
 	l.known, l.isFile = true, s.file
 	for i, group := range s.pattern.SubexpNames() {
 		switch value := match[i]; {
@@ -140,34 +140,34 @@ func (l *link) take(s shape, match []string, query url.Values) {
 		case group == "name":
 			l.file.Name = value
 		case group == "bitstream" || group == "file" || group == "fileset":
-			l.file.Keys = append(l.file.Keys, CatalogKey(group, value))
+			l.file.Keys = append(l.file.Keys, catalogKey(group, value))
 		default:
-			l.keys = append(l.keys, CatalogKey(group, value))
+			l.keys = append(l.keys, catalogKey(group, value))
 		}
 	}
 	if s.platform == "dataverse" {
 		if !s.file {
 			l.document = query.Get("persistentId")
 		} else if id := query.Get("fileId"); id != "" {
-			l.file.Keys = append(l.file.Keys, CatalogKey("file", id))
+			l.file.Keys = append(l.file.Keys, catalogKey("file", id))
 		}
 	}
 }
 
-// CatalogKey writes TYPE:ID, with a UUID in lower case.
-func CatalogKey(kind, id string) string {
-	if IsUUID(id) {
+// catalogKey writes TYPE:ID, with a UUID in lower case.
+func catalogKey(kind, id string) string {
+	if isUUID(id) {
 		id = strings.ToLower(id)
 	}
 	return kind + ":" + id
 }
 
-// IsUUID reports whether the text is a UUID.
-func IsUUID(text string) bool { return uuidForm.MatchString(text) }
+// isUUID reports whether the text is a UUID.
+func isUUID(text string) bool { return uuidForm.MatchString(text) }
 
 // idInOAIIdentifier returns what a platform's URLs call the document with this OAI identifier.
 func idInOAIIdentifier(oaiIdentifier, platform string) string {
-	id := CleanText(oaiIdentifier)
+	id := cleanText(oaiIdentifier)
 	if !hasOAIScheme(id) {
 		return id
 	}
@@ -177,7 +177,7 @@ func idInOAIIdentifier(oaiIdentifier, platform string) string {
 	}
 	id = id[4+at+1:]
 	if decoded, err := url.PathUnescape(id); err == nil {
-		id = CleanText(decoded)
+		id = cleanText(decoded)
 	}
 	if m := numbered.FindStringSubmatch(id); m != nil {
 		return m[1]

@@ -23,28 +23,28 @@ var (
 	noType = regexp.MustCompile(`(?i)^(?:status-type:.*|(?:non)?peer-?reviewed|draft|(?:submitted|accepted|published|updated) ?version|.*/coar/version/.*)$`)
 )
 
-// CleanText folds white space and control characters into single spaces.
-func CleanText(text string) string {
+// cleanText folds white space and control characters into single spaces.
+func cleanText(text string) string {
 	gap := func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) || r == '\ufeff' }
 	return strings.Join(strings.FieldsFunc(strings.ToValidUTF8(text, "\ufffd"), gap), " ")
 }
 
 // joinTitle joins a title and its subtitle, unless the title holds it already.
 func joinTitle(title, subtitle string) string {
-	title = CleanText(title)
-	subtitle = CleanText(subtitle)
+	title = cleanText(title)
+	subtitle = cleanText(subtitle)
 	switch {
 	case strings.HasSuffix(title, subtitle):
 		return title
 	case title == "" || strings.ContainsAny(title[len(title)-1:], ":?!."):
-		return CleanText(title + " " + subtitle)
+		return cleanText(title + " " + subtitle)
 	}
 	return title + ": " + subtitle
 }
 
 // parseDate writes as much of a date as is certain: 2026-03-01, 2026-03, 2026 or nothing.
 func parseDate(text string) string {
-	text = CleanText(text)
+	text = cleanText(text)
 	if m := isoDate.FindStringSubmatch(text); m != nil && m[1] != "0000" {
 		month, _ := strconv.Atoi(m[2] + m[4]) // zero if left out
 		day, _ := strconv.Atoi(m[3] + m[5])
@@ -67,7 +67,7 @@ func parseDate(text string) string {
 func parseType(values ...string) string {
 	first := ""
 	for _, value := range values {
-		value, shared := strings.CutPrefix(CleanText(value), semantics)
+		value, shared := strings.CutPrefix(cleanText(value), semantics)
 		switch {
 		case value == "" || noType.MatchString(value):
 		case shared:
@@ -81,7 +81,7 @@ func parseType(values ...string) string {
 
 // parseORCID writes an ORCID iD in its short form, or returns "" if its form or check digit is wrong.
 func parseORCID(text string) string {
-	m := orcidForm.FindStringSubmatch(CleanText(text))
+	m := orcidForm.FindStringSubmatch(cleanText(text))
 	if m == nil {
 		return ""
 	}
@@ -99,11 +99,11 @@ func parseORCID(text string) string {
 // parseDAI writes a Digital Author Identifier behind its authority, which is the
 // Dutch one unless another is named. It returns "" if the text is none.
 func parseDAI(authority, text string) string {
-	m := daiForm.FindStringSubmatch(CleanText(text))
+	m := daiForm.FindStringSubmatch(cleanText(text))
 	if m == nil {
 		return ""
 	}
-	authority = strings.TrimRight(CleanText(authority), "/")
+	authority = strings.TrimRight(cleanText(authority), "/")
 	if m[1] != "" {
 		authority = strings.ToLower(m[1])
 	} else if authority == "" {
@@ -114,17 +114,17 @@ func parseDAI(authority, text string) string {
 
 // parseAuthor reads a name, which may end in an ORCID iD: "Doe, Jo (0000-0002-1825-0097)".
 func parseAuthor(text string) catalog.Author {
-	text = CleanText(text)
+	text = cleanText(text)
 	if m := namedID.FindStringSubmatch(text); m != nil {
 		return catalog.Author{Name: m[1], ORCID: parseORCID(m[2])}
 	}
 	return catalog.Author{Name: text}
 }
 
-// ParseRole reads the name of a bundle, file group or role. It reports false, with
+// parseRole reads the name of a bundle, file group or role. It reports false, with
 // catalog.Other, for a name that it does not know.
-func ParseRole(name string) (catalog.Role, bool) {
-	switch strings.NewReplacer(" ", "", "-", "", "_", "").Replace(strings.ToLower(CleanText(name))) {
+func parseRole(name string) (catalog.Role, bool) {
+	switch strings.NewReplacer(" ", "", "-", "", "_", "").Replace(strings.ToLower(cleanText(name))) {
 	case "", "original", "content", "fulltext", "dataset", "software":
 		return catalog.FullText, true
 	case "thumbnail", "thumbnails", "thumbs", "preview", "brandedpreview":
@@ -141,7 +141,7 @@ func ParseRole(name string) (catalog.Role, bool) {
 
 // parseSize reads a number of bytes. Anything else is zero, which means unknown.
 func parseSize(text string) int64 {
-	size, err := strconv.ParseInt(strings.TrimSuffix(CleanText(text), " bytes"), 10, 64)
+	size, err := strconv.ParseInt(strings.TrimSuffix(cleanText(text), " bytes"), 10, 64)
 	if err != nil || size < 0 {
 		return 0
 	}
@@ -150,7 +150,7 @@ func parseSize(text string) int64 {
 
 func mediaType(text string) string {
 	text, _, _ = strings.Cut(text, ";")
-	text = strings.ToLower(CleanText(text))
+	text = strings.ToLower(cleanText(text))
 	if strings.Count(text, "/") == 1 && !strings.Contains(text, " ") {
 		return text
 	}

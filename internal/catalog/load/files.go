@@ -36,12 +36,12 @@ func Import(ctx context.Context, in *Home, repository string, paths []string, st
 }
 
 func readFiles(ctx context.Context, in *Home, repository string, paths []string, stdin io.Reader) (*run, error) {
-	r, err := begin(ctx, in)
+	r, err := newRun(ctx, in)
 	if err != nil {
 		return nil, err
 	}
-	r.warnIfStrange(repository)
-	im := &importing{run: r, repository: repository, rows: map[store.Document]catalog.Document{}}
+	r.warnIfUnknown(repository)
+	im := &importer{run: r, repository: repository, rows: map[store.Document]catalog.Document{}}
 	var empty []error
 	files := logfile.List(paths)
 	for _, file := range files {
@@ -87,7 +87,7 @@ func overlay(old, next catalog.Document) catalog.Document {
 	return catalog.Merge(old, next)
 }
 
-type importing struct {
+type importer struct {
 	*run
 	repository string
 	rows       map[store.Document]catalog.Document // the tables of one call add up
@@ -95,7 +95,7 @@ type importing struct {
 }
 
 // file reads one file of records or one table. Its error names the file.
-func (im *importing) file(ctx context.Context, file logfile.File, in io.Reader) error {
+func (im *importer) file(ctx context.Context, file logfile.File, in io.Reader) error {
 	if file.Path != logfile.Stdin {
 		opened, err := file.Open()
 		if err != nil {
@@ -164,12 +164,12 @@ func (r reworded) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (im *importing) table(content io.Reader, name string) error {
+func (im *importer) table(content io.Reader, name string) error {
 	var documents []catalog.Document
-	err := ReadTable(content, name, func(d catalog.Document) (err error) {
+	err := readTable(content, name, func(d catalog.Document) (err error) {
 		switch {
 		case d.Repository == "" && im.repository == "":
-			d.Repository, err = im.of(d, im.ids)
+			d.Repository, err = im.byDocument(d, im.ids)
 		case d.Repository == "":
 			d.Repository = im.repository
 		case im.repository != "" && d.Repository != im.repository:
@@ -190,7 +190,7 @@ func (im *importing) table(content io.Reader, name string) error {
 	for _, d := range documents {
 		if d.Repository != checked {
 			checked = d.Repository
-			im.warnIfStrange(checked)
+			im.warnIfUnknown(checked)
 		}
 		im.nameSets(&d)
 		im.rows[d.Ref()] = catalog.Merge(im.rows[d.Ref()], d)
@@ -199,13 +199,13 @@ func (im *importing) table(content io.Reader, name string) error {
 	return nil
 }
 
-func (im *importing) xml(ctx context.Context, content io.Reader) error {
+func (im *importer) xml(ctx context.Context, content io.Reader) error {
 	var skips skipped
 	var verb string
 	repository := cmp.Or(im.repository, im.only())
 	err := oaiclient.ReadSaved(content, func(source oaiclient.Record) error {
 		for _, one := range separate(source) {
-			skips.add(one.Identifier, im.take(repository, one))
+			skips.add(one.Identifier, im.readRecord(repository, one))
 		}
 		im.failed = im.flushIfFull(ctx)
 		return cmp.Or(im.failed, ctx.Err())
@@ -216,12 +216,12 @@ func (im *importing) xml(ctx context.Context, content io.Reader) error {
 		}
 		owner := repository
 		if u, err := url.Parse(response.BaseURL); err == nil && owner == "" {
-			owner = im.at(u)
+			owner = im.byURL(u)
 		}
 		if owner == "" {
 			return im.unclear()
 		}
-		im.failed = im.learnSets(ctx, owner, response.Sets)
+		im.failed = im.storeSetNames(ctx, owner, response.Sets)
 		return im.failed
 	})
 	switch {

@@ -61,7 +61,7 @@ func Targets(settings *config.Settings, repository, address string) ([]Target, e
 // Harvest takes what has changed on the servers, or all if full is set, and
 // brings the counts up to date. The run shows in the instance's status.
 func Harvest(ctx context.Context, in *Home, targets []Target, full bool) (*Report, error) {
-	r, err := begin(ctx, in)
+	r, err := newRun(ctx, in)
 	if err != nil {
 		return nil, err
 	}
@@ -73,8 +73,8 @@ func Harvest(ctx context.Context, in *Home, targets []Target, full bool) (*Repor
 				fmt.Fprintf(in.Messages, "Waiting %s: %s.\n", pause, cause)
 			}
 		}
-		r.warnIfStrange(t.Repository)
-		t.Repository = cmp.Or(t.Repository, r.served(t.Client))
+		r.warnIfUnknown(t.Repository)
+		t.Repository = cmp.Or(t.Repository, r.byClient(t.Client))
 		err := r.harvest(ctx, t, full)
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -106,9 +106,9 @@ func (r *run) harvest(ctx context.Context, t Target, full bool) error {
 	if err != nil && oaiclient.Code(err) == "" {
 		return err
 	}
-	offers := []Offer{{Prefix: "oai_dc"}}
+	offers := []offeredFormat{{Prefix: "oai_dc"}}
 	for _, f := range formats {
-		offers = append(offers, Offer(f))
+		offers = append(offers, offeredFormat(f))
 	}
 	if err := r.harvestSets(ctx, t); err != nil {
 		return err
@@ -117,7 +117,7 @@ func (r *run) harvest(ctx context.Context, t Target, full bool) error {
 	var done []string
 	var refused error
 	for {
-		open := slices.DeleteFunc(ChooseFormats(offers), func(prefix string) bool { return slices.Contains(done, prefix) })
+		open := slices.DeleteFunc(chooseFormats(offers), func(prefix string) bool { return slices.Contains(done, prefix) })
 		if len(open) == 0 {
 			break
 		}
@@ -127,12 +127,12 @@ func (r *run) harvest(ctx context.Context, t Target, full bool) error {
 			done = append(done, prefix)
 			continue
 		case errors.Is(err, errEmptyList):
-		case oaiclient.Code(err) == oaiclient.CannotDisseminateFormat, errors.Is(err, ErrFormat):
+		case oaiclient.Code(err) == oaiclient.CannotDisseminateFormat, errors.Is(err, errFormat):
 			refused = err
 		default:
 			return err
 		}
-		offers = slices.DeleteFunc(offers, func(o Offer) bool { return o.Prefix == prefix })
+		offers = slices.DeleteFunc(offers, func(o offeredFormat) bool { return o.Prefix == prefix })
 	}
 	if done != nil {
 		return nil
@@ -153,7 +153,7 @@ func (r *run) harvestSets(ctx context.Context, t Target) error {
 		names = []string{t.Repository}
 	}
 	for _, name := range names {
-		if err := r.learnSets(ctx, name, sets); err != nil {
+		if err := r.storeSetNames(ctx, name, sets); err != nil {
 			return err
 		}
 	}
@@ -176,8 +176,8 @@ func (r *run) harvestList(ctx context.Context, t Target, list oaiclient.List, fu
 	fresh := state.State == oaiclient.State{}
 	var skips skipped
 	list.Record = func(source oaiclient.Record) error {
-		err := r.take(t.Repository, source)
-		if errors.Is(err, errWhose) {
+		err := r.readRecord(t.Repository, source)
+		if errors.Is(err, errUnclearRepository) {
 			return fmt.Errorf("%s, record %.100q: %w", t.Client, source.Identifier, err)
 		}
 		skips.add(source.Identifier, err)

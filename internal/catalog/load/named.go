@@ -16,9 +16,9 @@ import (
 
 const (
 	// namedNote, with a repository's name, holds the digest of the file that was last read whole.
-	namedNote = "catalog/file/"
-	namedPart = part + " file"
-	namedRest = time.Minute
+	namedNote     = "catalog/file/"
+	namedPart     = part + " file"
+	namedInterval = time.Minute
 )
 
 // ReadNamed reads the file that each repository's catalog setting names, if its
@@ -47,7 +47,7 @@ func WatchNamed(ctx context.Context, in *Home, mon *monitor.Monitor) func() erro
 	}
 	round()
 	return func() error {
-		for monitor.Pause(ctx, namedRest) == nil {
+		for monitor.Pause(ctx, namedInterval) == nil {
 			round()
 		}
 		return nil

@@ -10,52 +10,52 @@ import (
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
 
-// Header is what OAI-PMH says around the metadata. It may be empty.
-type Header struct {
+// oaiHeader is what OAI-PMH says around the metadata. It may be empty.
+type oaiHeader struct {
 	Identifier string
 	Sets       []string
 }
 
-// Repository is where a record comes from. Platform and BaseURL may be unknown.
-type Repository struct {
+// repositoryInfo is where a record comes from. Platform and BaseURL may be unknown.
+type repositoryInfo struct {
 	Name, Platform string
 	BaseURL        *url.URL
 }
 
 // The reasons to refuse a record.
 var (
-	ErrFormat = errors.New("unknown metadata format")
-	ErrNoID   = errors.New("nothing names the record's document")
+	errFormat = errors.New("unknown metadata format")
+	errNoID   = errors.New("nothing names the record's document")
 )
 
-// ParseRecord reads a record. The element is the root of the metadata, or OAI-PMH's
+// parseRecord reads a record. The element is the root of the metadata, or OAI-PMH's
 // metadata element around it.
-func ParseRecord(header Header, metadata *xmltree.Element, repository Repository) (catalog.Document, error) {
+func parseRecord(header oaiHeader, metadata *xmltree.Element, repository repositoryInfo) (catalog.Document, error) {
 	metadata = unwrap(metadata)
 	read := reader(metadata)
 	if metadata == nil {
-		return catalog.Document{}, fmt.Errorf("%w: the record has no metadata; fetch it with GetRecord or ListRecords", ErrFormat)
+		return catalog.Document{}, fmt.Errorf("%w: the record has no metadata; fetch it with GetRecord or ListRecords", errFormat)
 	}
 	if read == nil {
 		return catalog.Document{}, fmt.Errorf("%w: <%.40s> in the namespace %.100q; use oai_dc, xoai, DIDL, MODS, METS, DataCite or oai_openaire",
-			ErrFormat, metadata.Name, metadata.Space)
+			errFormat, metadata.Name, metadata.Space)
 	}
-	e := newEntry(repository.Platform, repository.BaseURL)
+	e := newDraft(repository.Platform, repository.BaseURL)
 	e.Repository = repository.Name
 	e.OAIIdentifier = header.Identifier
 	for _, set := range header.Sets {
-		e.AddCollection(set)
+		e.addCollection(set)
 	}
 	read(e, metadata)
-	document, ok := e.Finish()
+	document, ok := e.finish()
 	if !ok {
-		return document, fmt.Errorf("%w: it has no header, handle, URL, DOI or URN; save the record with its OAI-PMH header", ErrNoID)
+		return document, fmt.Errorf("%w: it has no header, handle, URL, DOI or URN; save the record with its OAI-PMH header", errNoID)
 	}
 	return document, nil
 }
 
-// RecordFormat names the format of metadata that ParseRecord has read, whatever its prefix was.
-func RecordFormat(metadata *xmltree.Element) string {
+// recordFormat names the format of metadata that parseRecord has read, whatever its prefix was.
+func recordFormat(metadata *xmltree.Element) string {
 	switch root := unwrap(metadata); {
 	case root.Name == "metadata":
 		return "xoai"
@@ -85,7 +85,7 @@ func DocumentID(oaiIdentifier, platform string) string {
 
 // reader returns what reads the element's format, or nil. It goes mostly by
 // name, since namespaces differ by version and are lost when records are cut out.
-func reader(root *xmltree.Element) func(*Entry, *xmltree.Element) {
+func reader(root *xmltree.Element) func(*draft, *xmltree.Element) {
 	if root == nil {
 		return nil
 	}

@@ -5,16 +5,16 @@ import (
 	"strings"
 )
 
-// Offer is a format that a repository lists in ListMetadataFormats.
-type Offer struct {
+// offeredFormat is a format that a repository lists in ListMetadataFormats.
+type offeredFormat struct {
 	Prefix, Namespace string
 }
 
-// gift is what a format tells beyond title, authors and identifiers.
-type gift int
+// details is what a format tells beyond title, authors and identifiers.
+type details int
 
 const (
-	files gift = 1 << iota
+	files details = 1 << iota
 	orcids
 	dais
 )
@@ -22,10 +22,10 @@ const (
 type format struct {
 	prefixes   []string // the preferred one first
 	namespaces []string // how they start, less the scheme; none if only the prefix tells
-	gives      gift
+	gives      details
 }
 
-// formats are those that ParseRecord reads, richest first.
+// formats are those that parseRecord reads, richest first.
 var formats = []format{
 	{[]string{"xoai"}, []string{"www.lyncode.com/xoai"}, files | orcids},
 	{[]string{"nl_didl", "dare_didl", "did"}, nil, files | dais},
@@ -39,11 +39,11 @@ var formats = []format{
 	{[]string{"qdc", "oai_qdc"}, []string{"purl.org/dc/terms", "dspace.org/qualifieddc", "worldcat.org/xmlschemas/qdc"}, 0},
 }
 
-// ChooseFormats returns the prefixes worth harvesting, richest first. A further one is
+// chooseFormats returns the prefixes worth harvesting, richest first. A further one is
 // listed only if it adds files, ORCID iDs or DAIs. None means that no format is known.
-func ChooseFormats(offered []Offer) []string {
+func chooseFormats(offered []offeredFormat) []string {
 	var chosen []string
-	var have gift
+	var have details
 	for _, f := range formats {
 		prefix := f.find(offered)
 		newDetails := f.gives &^ have
@@ -55,7 +55,7 @@ func ChooseFormats(offered []Offer) []string {
 	return chosen
 }
 
-func (f format) find(offered []Offer) string {
+func (f format) find(offered []offeredFormat) string {
 	for _, prefix := range f.prefixes {
 		for _, offer := range offered {
 			if strings.EqualFold(offer.Prefix, prefix) {

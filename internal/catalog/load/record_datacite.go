@@ -10,7 +10,7 @@ import (
 )
 
 // readDataCite also reads oai_openaire, which is DataCite with files.
-func readDataCite(e *Entry, resource *xmltree.Element) {
+func readDataCite(e *draft, resource *xmltree.Element) {
 	if resource.Name != "resource" {
 		resource = resource.Find("resource")
 	}
@@ -29,7 +29,7 @@ func readDataCite(e *Entry, resource *xmltree.Element) {
 	}
 	e.Title = joinTitle(main.ChildText(), subtitle)
 	e.Type = dataCiteType(resource.Child("resourceType"))
-	e.Publisher = CleanText(resource.ChildText("publisher"))
+	e.Publisher = cleanText(resource.ChildText("publisher"))
 	dates := map[string]string{}
 	for _, date := range append(resource.All("dates", "date"), resource.All("date")...) {
 		dates[date.Attr("dateType")] = cmp.Or(dates[date.Attr("dateType")], parseDate(date.Text))
@@ -41,12 +41,12 @@ func readDataCite(e *Entry, resource *xmltree.Element) {
 		for _, id := range creator.All("nameIdentifier") {
 			identify(&a, id.Attr("nameIdentifierScheme"), id.Attr("schemeURI"), id.Text)
 		}
-		e.AddAuthor(a)
+		e.addAuthor(a)
 	}
 	readDataCiteIdentifiers(e, resource)
 	for _, file := range append(resource.All("file"), resource.All("files", "file")...) {
-		role, _ := ParseRole(file.Attr("objectType"))
-		e.AddFile(file.Text, catalog.File{MediaType: file.Attr("mimeType"), Role: role})
+		role, _ := parseRole(file.Attr("objectType"))
+		e.addFile(file.Text, catalog.File{MediaType: file.Attr("mimeType"), Role: role})
 	}
 }
 
@@ -60,21 +60,21 @@ func dataCiteType(kind *xmltree.Element) string {
 	return parseType(general)
 }
 
-func readDataCiteIdentifiers(e *Entry, resource *xmltree.Element) {
+func readDataCiteIdentifiers(e *draft, resource *xmltree.Element) {
 	for _, id := range append(resource.All("identifier"), resource.All("alternateIdentifiers", "alternateIdentifier")...) {
 		if strings.EqualFold(id.Attr("identifierType")+id.Attr("alternateIdentifierType"), "handle") {
-			e.AddHandle(id.Text)
+			e.addHandle(id.Text)
 		} else if strings.HasPrefix(id.Text, "oai:") {
 			e.OAIIdentifier = cmp.Or(e.OAIIdentifier, id.Text)
 		} else {
-			e.AddIdentifier(id.Text)
+			e.addIdentifier(id.Text)
 		}
 	}
 	for _, id := range resource.All("relatedIdentifiers", "relatedIdentifier") {
 		// IsVersionOf names the publisher's article, but also the DOI for all versions of a deposit.
 		relation := id.Attr("relationType")
-		if relation == "IsIdenticalTo" || relation == "IsVersionOf" && IsArticle(e.Type) && !sameRegistrant(id.Text, e.Identifiers) {
-			e.AddSameWork(id.Text)
+		if relation == "IsIdenticalTo" || relation == "IsVersionOf" && isArticle(e.Type) && !sameRegistrant(id.Text, e.Identifiers) {
+			e.addSameWork(id.Text)
 		}
 	}
 }

@@ -9,37 +9,37 @@ import (
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
 
-func readDIDL(e *Entry, root *xmltree.Element) {
+func readDIDL(e *draft, root *xmltree.Element) {
 	top := cmp.Or(root.Child("Item"), root.Child("Container"))
 	for _, item := range top.All("Item") {
 		for _, resource := range item.All("Component", "Resource") {
 			switch itemType(item) {
 			case "humanstartpage":
-				e.AddStartPage(address(resource))
+				e.addStartPage(address(resource))
 			case "objectfile", "":
 				size := parseSize(item.Find("extent").ChildText())
-				e.AddFile(address(resource), catalog.File{MediaType: resource.Attr("mimeType"), Size: size})
+				e.addFile(address(resource), catalog.File{MediaType: resource.Attr("mimeType"), Size: size})
 			}
 		}
 	}
 	// Only the outer item's identifier is the document's; the inner ones are its parts'.
 	for _, id := range top.All("Descriptor", "Statement", "Identifier") {
-		e.AddIdentifier(strings.Replace(id.Text, "urn:hdl:", "hdl:", 1))
+		e.addIdentifier(strings.Replace(id.Text, "urn:hdl:", "hdl:", 1))
 	}
 	for _, resource := range top.All("Component", "Resource") {
 		switch mediaType := resource.Attr("mimeType"); {
 		case strings.Contains(address(resource), "verb="): // the record itself
 		case mediaType == "" || strings.Contains(mediaType, "html") || strings.HasSuffix(mediaType, "/xml"):
-			e.AddIdentifier(address(resource))
+			e.addIdentifier(address(resource))
 		default: // DSpace lists its files here
-			e.AddFile(address(resource), catalog.File{MediaType: mediaType})
+			e.addFile(address(resource), catalog.File{MediaType: mediaType})
 		}
 	}
 	readDescription(e, top)
 }
 
 // readDescription reads the MODS or Dublin Core that a container format holds.
-func readDescription(e *Entry, container *xmltree.Element) {
+func readDescription(e *draft, container *xmltree.Element) {
 	if mods := container.Find("mods"); mods != nil {
 		readMODS(e, mods)
 	} else if dc := cmp.Or(container.Find("dc"), container.Find("qualifieddc")); dc != nil {

@@ -10,8 +10,8 @@ import (
 
 // readXOAI reads DSpace's own format, in which everything is an element or a
 // field, told apart by the attribute name.
-func readXOAI(e *Entry, root *xmltree.Element) {
-	var fields []Field
+func readXOAI(e *draft, root *xmltree.Element) {
+	var fields []dcField
 	for _, section := range root.All("element") {
 		switch name := section.Attr("name"); name {
 		case "bundles":
@@ -20,16 +20,16 @@ func readXOAI(e *Entry, root *xmltree.Element) {
 			}
 		case "others":
 			e.OAIIdentifier = cmp.Or(e.OAIIdentifier, field(section, "identifier"))
-			e.AddHandle(field(section, "handle"))
-			if id := cmp.Or(field(section, "uuid"), field(section, "itemId")); IsUUID(id) {
-				e.AddKey(CatalogKey("item", id))
+			e.addHandle(field(section, "handle"))
+			if id := cmp.Or(field(section, "uuid"), field(section, "itemId")); isUUID(id) {
+				e.addKey(catalogKey("item", id))
 			}
 		case "repository", "license":
 		default:
 			fields = appendFields(fields, name, section)
 		}
 	}
-	e.AddFields(fields)
+	e.addFields(fields)
 }
 
 func field(parent *xmltree.Element, name string) string {
@@ -43,13 +43,13 @@ func field(parent *xmltree.Element, name string) string {
 
 // appendFields flattens schema/element/qualifier/language. The element that
 // holds the values is the language, and an authority follows its value.
-func appendFields(fields []Field, name string, parent *xmltree.Element) []Field {
+func appendFields(fields []dcField, name string, parent *xmltree.Element) []dcField {
 	for _, child := range parent.All("element") {
 		start := len(fields)
 		for _, f := range child.All("field") {
 			switch kind := f.Attr("name"); {
 			case kind == "value":
-				fields = append(fields, Field{Name: name, Value: f.Text})
+				fields = append(fields, dcField{Name: name, Value: f.Text})
 			case len(fields) == start:
 			case kind == "authority" && parseORCID(fields[len(fields)-1].Authority) == "",
 				strings.Contains(strings.ToLower(kind), "orcid") && parseORCID(f.Text) != "":
@@ -61,8 +61,8 @@ func appendFields(fields []Field, name string, parent *xmltree.Element) []Field 
 	return fields
 }
 
-func readBundle(e *Entry, bundle *xmltree.Element) {
-	role, _ := ParseRole(cmp.Or(field(bundle, "name"), "other"))
+func readBundle(e *draft, bundle *xmltree.Element) {
+	role, _ := parseRole(cmp.Or(field(bundle, "name"), "other"))
 	for _, bitstream := range bundle.All("element", "element") {
 		if bitstream.Attr("name") != "bitstream" {
 			continue
@@ -72,18 +72,18 @@ func readBundle(e *Entry, bundle *xmltree.Element) {
 			MediaType: field(bitstream, "format"), Size: parseSize(field(bitstream, "size")),
 		}
 		if id := cmp.Or(field(bitstream, "uuid"), field(bitstream, "id")); id != "" {
-			f.Keys = []string{CatalogKey("bitstream", id)}
+			f.Keys = []string{catalogKey("bitstream", id)}
 		}
-		e.AddFile(field(bitstream, "url"), f)
+		e.addFile(field(bitstream, "url"), f)
 	}
 }
 
 // readDIM reads DSpace's flat format, which has no files.
-func readDIM(e *Entry, root *xmltree.Element) {
-	var fields []Field
+func readDIM(e *draft, root *xmltree.Element) {
+	var fields []dcField
 	for _, f := range root.All("field") {
 		name := strings.TrimSuffix(f.Attr("mdschema")+"."+f.Attr("element")+"."+f.Attr("qualifier"), ".")
-		fields = append(fields, Field{Name: name, Value: f.Text, Authority: cmp.Or(f.Attr("orcid_id"), f.Attr("authority"))})
+		fields = append(fields, dcField{Name: name, Value: f.Text, Authority: cmp.Or(f.Attr("orcid_id"), f.Attr("authority"))})
 	}
-	e.AddFields(fields)
+	e.addFields(fields)
 }

@@ -18,19 +18,19 @@ func dublinCoreSchema(space string) string {
 	return ""
 }
 
-func readDublinCore(e *Entry, root *xmltree.Element) {
-	var fields []Field
+func readDublinCore(e *draft, root *xmltree.Element) {
+	var fields []dcField
 	for _, child := range root.Children {
 		schema := dublinCoreSchema(child.Space)
 		if schema == "" && (child.Space == root.Space || child.Space == "") {
 			schema = "dc"
 		}
 		if schema != "" {
-			fields = append(fields, Field{
+			fields = append(fields, dcField{
 				Name: schema + "." + child.Name, Value: child.Text,
 				Authority: cmp.Or(child.Attr("id"), child.Attr("resource"), child.Attr("orcid")),
 			})
 		}
 	}
-	e.AddFields(fields)
+	e.addFields(fields)
 }

@@ -12,7 +12,7 @@ import (
 
 // readMODS looks at the root's own children only: a relatedItem has the same
 // elements, for another work.
-func readMODS(e *Entry, mods *xmltree.Element) {
+func readMODS(e *draft, mods *xmltree.Element) {
 	if mods.Name == "modsCollection" {
 		mods = mods.Child("mods")
 	}
@@ -29,21 +29,21 @@ func readMODS(e *Entry, mods *xmltree.Element) {
 		switch kind := strings.ToLower(id.Attr("type")); {
 		case id.Attr("invalid") == "yes":
 		case kind == "hdl" || kind == "handle":
-			e.AddHandle(id.Text)
+			e.addHandle(id.Text)
 		default:
-			e.AddIdentifier(id.Text)
+			e.addIdentifier(id.Text)
 		}
 	}
 	for _, u := range mods.All("location", "url") {
 		switch access := u.Attr("access"); {
 		case access == "raw object":
-			e.AddFile(u.Text, catalog.File{})
+			e.addFile(u.Text, catalog.File{})
 		case access == "preview":
-			e.AddFile(u.Text, catalog.File{Role: catalog.Thumbnail})
+			e.addFile(u.Text, catalog.File{Role: catalog.Thumbnail})
 		case access == "object in context" || strings.HasPrefix(u.Attr("usage"), "primary"):
-			e.AddStartPage(u.Text)
+			e.addStartPage(u.Text)
 		default:
-			e.AddIdentifier(u.Text)
+			e.addIdentifier(u.Text)
 		}
 	}
 }
@@ -65,7 +65,7 @@ func modsTitle(mods *xmltree.Element) string {
 }
 
 // readOrigin falls back on the journal or book that the document is part of.
-func readOrigin(e *Entry, mods *xmltree.Element) {
+func readOrigin(e *draft, mods *xmltree.Element) {
 	origins := mods.All("originInfo")
 	for _, item := range mods.All("relatedItem") {
 		if item.Attr("type") == "host" {
@@ -77,7 +77,7 @@ func readOrigin(e *Entry, mods *xmltree.Element) {
 			for _, date := range origin.All(name) {
 				e.Date = cmp.Or(e.Date, parseDate(date.Text))
 			}
-			e.Publisher = cmp.Or(e.Publisher, CleanText(origin.ChildText("publisher")))
+			e.Publisher = cmp.Or(e.Publisher, cleanText(origin.ChildText("publisher")))
 		}
 	}
 }
@@ -85,7 +85,7 @@ func readOrigin(e *Entry, mods *xmltree.Element) {
 var authorRoles = []string{"aut", "author", "cre", "creator", "dis", "dissertant", "verfasser", "verfasserin", "autor", "auteur"}
 
 // readNames takes the names with an author's role or, if there are none, those with no role.
-func readNames(e *Entry, mods *xmltree.Element) {
+func readNames(e *draft, mods *xmltree.Element) {
 	listed := map[string]string{} // DAIs by the name's ID
 	for _, list := range mods.All("extension", "daiList") {
 		for _, id := range list.All("identifier") {
@@ -117,7 +117,7 @@ func readNames(e *Entry, mods *xmltree.Element) {
 			authority := id.Attr("typeURI")
 			identify(&a, id.Attr("type")+" "+authority, authority, id.Text)
 		}
-		e.AddAuthor(a)
+		e.addAuthor(a)
 	}
 }
 

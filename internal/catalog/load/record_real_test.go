@@ -53,7 +53,7 @@ func TestRealRecords(t *testing.T) {
 			records = []*xmltree.Element{{Children: []*xmltree.Element{file}}}
 		}
 		for i, r := range slices.DeleteFunc(records, func(r *xmltree.Element) bool { return r.Child("metadata") == nil }) {
-			d, err := ParseRecord(Header{Identifier: r.ChildText("header", "identifier")}, r.Child("metadata"), Repository{})
+			d, err := parseRecord(oaiHeader{Identifier: r.ChildText("header", "identifier")}, r.Child("metadata"), repositoryInfo{})
 			// A few tapes in Dublin Core name no creator.
 			if dc := r.Child("metadata", "dc"); err != nil || d.Title == "" || dc == nil && d.Authors == nil || dc != nil && len(d.Authors) != len(dc.All("creator")) {
 				t.Errorf("%s, record %d: %+v, %v", path, i, d, err)

@@ -27,7 +27,7 @@ func parse(t *testing.T, platform, identifier, xml string) (catalog.Document, er
 		t.Fatal(err)
 	}
 	base, _ := url.Parse(site)
-	return ParseRecord(Header{Identifier: identifier}, root, Repository{Platform: platform, BaseURL: base})
+	return parseRecord(oaiHeader{Identifier: identifier}, root, repositoryInfo{Platform: platform, BaseURL: base})
 }
 
 // dc writes oai_dc from NAME=VALUE.
@@ -172,17 +172,17 @@ func TestKeys(t *testing.T) {
 
 func TestHeaderAndRefusals(t *testing.T) {
 	root, _ := xmltree.Parse(strings.NewReader("<metadata>" + dc("title=T") + "</metadata>"))
-	got, err := ParseRecord(Header{Identifier: "oai:x:1", Sets: list{"a", "a", "b"}}, root, Repository{Name: "r"})
+	got, err := parseRecord(oaiHeader{Identifier: "oai:x:1", Sets: list{"a", "a", "b"}}, root, repositoryInfo{Name: "r"})
 	if err != nil || got.Repository != "r" || got.Title != "T" || !slices.Equal(got.Collections, []catalog.Collection{{ID: "a"}, {ID: "b"}}) {
 		t.Errorf("got %+v, %v", got, err)
 	}
-	if _, err := parse(t, "", "", dc("title=T")); !errors.Is(err, ErrNoID) {
+	if _, err := parse(t, "", "", dc("title=T")); !errors.Is(err, errNoID) {
 		t.Errorf("no id: %v", err)
 	}
-	if _, err := parse(t, "", "oai:x:1", `<rfc1807 xmlns="urn:x"/>`); !errors.Is(err, ErrFormat) || !strings.Contains(err.Error(), "rfc1807") {
+	if _, err := parse(t, "", "oai:x:1", `<rfc1807 xmlns="urn:x"/>`); !errors.Is(err, errFormat) || !strings.Contains(err.Error(), "rfc1807") {
 		t.Errorf("unknown format: %v", err)
 	}
-	if _, err := ParseRecord(Header{}, nil, Repository{}); !errors.Is(err, ErrFormat) {
+	if _, err := parseRecord(oaiHeader{}, nil, repositoryInfo{}); !errors.Is(err, errFormat) {
 		t.Errorf("no metadata: %v", err)
 	}
 }
@@ -197,12 +197,12 @@ func TestChoose(t *testing.T) {
 		"marc":                               "",
 		"oai_dc own=http://namespace.openaire.eu/schema/oaire/": "own",
 	} {
-		var offers []Offer
+		var offers []offeredFormat
 		for _, offer := range strings.Fields(offered) {
 			prefix, namespace, _ := strings.Cut(offer, "=")
-			offers = append(offers, Offer{Prefix: prefix, Namespace: namespace})
+			offers = append(offers, offeredFormat{Prefix: prefix, Namespace: namespace})
 		}
-		if got := strings.Join(ChooseFormats(offers), " "); got != want {
+		if got := strings.Join(chooseFormats(offers), " "); got != want {
 			t.Errorf("of %s: got %q, want %q", offered, got, want)
 		}
 	}
@@ -217,7 +217,7 @@ func FuzzParse(f *testing.F) {
 		if err != nil {
 			return
 		}
-		d, err := ParseRecord(Header{Identifier: identifier}, root, Repository{Platform: platform})
+		d, err := parseRecord(oaiHeader{Identifier: identifier}, root, repositoryInfo{Platform: platform})
 		if err == nil && (d.ID == "" || !utf8.ValidString(d.Title) || strings.ContainsAny(d.Title, "\n\t") || d.URL != "" && !strings.HasPrefix(d.URL, "http")) {
 			t.Errorf("got %+v", d)
 		}

@@ -16,7 +16,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-var errWhose = errors.New("it is not clear which repository this belongs to")
+var errUnclearRepository = errors.New("it is not clear which repository this belongs to")
 
 // repositories decides where documents go.
 type repositories struct {
@@ -50,9 +50,9 @@ func findRepositories(ctx context.Context, in *Home, held *catalog.Catalog) (rs 
 	return rs, nil
 }
 
-func (rs *repositories) describe(name string) Repository {
+func (rs *repositories) describe(name string) repositoryInfo {
 	r := rs.settings.Repository(name)
-	return Repository{Name: name, BaseURL: r.BaseURL, Platform: cmp.Or(r.Platform, string(rs.detected[ingest.PlatformNotes+name]))}
+	return repositoryInfo{Name: name, BaseURL: r.BaseURL, Platform: cmp.Or(r.Platform, string(rs.detected[ingest.PlatformNotes+name]))}
 }
 
 // only returns the repository if there is no choice, else "".
@@ -66,10 +66,10 @@ func (rs *repositories) only() string {
 	return ""
 }
 
-// at returns the one repository that a URL is of, or "". Of those on one host
+// byURL returns the one repository that a URL is of, or "". Of those on one host
 // the longest path wins. One without a base_url, such as a journal that was found
 // in a log, is known by its name in the path.
-func (rs *repositories) at(u *url.URL) (found string) {
+func (rs *repositories) byURL(u *url.URL) (found string) {
 	best := 0
 	for _, name := range rs.candidates {
 		fit := 0
@@ -97,24 +97,24 @@ func sameHost(a, b string) bool {
 	return strings.TrimPrefix(strings.ToLower(a), "www.") == strings.TrimPrefix(strings.ToLower(b), "www.")
 }
 
-// served returns the repository that a client harvests, or "" if its records must tell.
-func (rs *repositories) served(client *oaiclient.Client) string {
+// byClient returns the repository that a client harvests, or "" if its records must tell.
+func (rs *repositories) byClient(client *oaiclient.Client) string {
 	for _, r := range rs.settings.Repositories {
 		if own, err := oaiclient.New(r.OAIURL); err == nil && own.Key() == client.Key() {
 			return r.Name
 		}
 	}
-	return cmp.Or(rs.only(), rs.at(client.URL()))
+	return cmp.Or(rs.only(), rs.byURL(client.URL()))
 }
 
-// of finds a document's repository by its URL or OAI identifier.
-func (rs *repositories) of(d catalog.Document, known map[store.Document]string) (string, error) {
+// byDocument finds a document's repository by its URL or OAI identifier.
+func (rs *repositories) byDocument(d catalog.Document, known map[store.Document]string) (string, error) {
 	name := rs.only()
 	if u, err := url.Parse(d.URL); name == "" && err == nil {
-		name = rs.at(u)
+		name = rs.byURL(u)
 	}
 	if parts := strings.SplitN(d.OAIIdentifier, ":", 3); name == "" && len(parts) == 3 {
-		name = rs.at(&url.URL{Host: parts[1]})
+		name = rs.byURL(&url.URL{Host: parts[1]})
 	}
 	if name == "" && d.OAIIdentifier != "" {
 		holding := slices.DeleteFunc(slices.Clone(rs.candidates), func(c string) bool {
@@ -131,11 +131,11 @@ func (rs *repositories) of(d catalog.Document, known map[store.Document]string) 
 }
 
 func (rs *repositories) unclear() error {
-	return fmt.Errorf("%w. Name one of %s with --repository, or give each its base_url in the settings", errWhose, strings.Join(rs.candidates, ", "))
+	return fmt.Errorf("%w. Name one of %s with --repository, or give each its base_url in the settings", errUnclearRepository, strings.Join(rs.candidates, ", "))
 }
 
-// warnIfStrange catches a mistyped name, whose documents would match no events.
-func (r *run) warnIfStrange(name string) {
+// warnIfUnknown catches a mistyped name, whose documents would match no events.
+func (r *run) warnIfUnknown(name string) {
 	known := slices.Compact(slices.Sorted(slices.Values(slices.Concat(r.candidates, r.stored))))
 	if name == "" || len(known) == 0 || slices.Contains(known, name) {
 		return

@@ -68,7 +68,7 @@ type run struct {
 	waiting     int
 }
 
-func begin(ctx context.Context, in *Home) (*run, error) {
+func newRun(ctx context.Context, in *Home) (*run, error) {
 	before, err := in.Catalog(ctx)
 	if err != nil {
 		return nil, err
@@ -97,20 +97,20 @@ func (r *run) warn(subject, text string) {
 	r.report.Warnings = append(r.report.Warnings, text)
 }
 
-// take reads a record of the named repository or, with no name, of the one that
+// readRecord reads a record of the named repository or, with no name, of the one that
 // it points to. It stores nothing.
-func (r *run) take(repository string, source oaiclient.Record) error {
+func (r *run) readRecord(repository string, source oaiclient.Record) error {
 	if source.Err != nil || source.Deleted && source.Identifier == "" { // a deletion that names no record is passed over
 		return source.Err
 	}
-	header := Header{Identifier: source.Identifier, Sets: source.Sets}
+	header := oaiHeader{Identifier: source.Identifier, Sets: source.Sets}
 	if repository == "" {
-		d, err := ParseRecord(header, source.Metadata, Repository{})
+		d, err := parseRecord(header, source.Metadata, repositoryInfo{})
 		if err != nil && !source.Deleted {
 			return err
 		}
 		d.OAIIdentifier = cmp.Or(d.OAIIdentifier, source.Identifier)
-		repository, err = r.of(d, r.ids)
+		repository, err = r.byDocument(d, r.ids)
 		if err != nil {
 			return err
 		}
@@ -121,12 +121,12 @@ func (r *run) take(repository string, source oaiclient.Record) error {
 		r.withdraw(catalog.Document{Repository: repository, ID: id, Deleted: true})
 		return nil
 	}
-	d, err := ParseRecord(header, source.Metadata, home)
+	d, err := parseRecord(header, source.Metadata, home)
 	if err != nil {
 		return err
 	}
 	r.nameSets(&d)
-	format := recordSource + RecordFormat(source.Metadata)
+	format := recordSource + recordFormat(source.Metadata)
 	r.records[format] = append(r.records[format], d)
 	r.ids[store.Document{Repository: repository, ID: d.OAIIdentifier}] = d.ID
 	r.withdraw(catalog.Document{Repository: repository, ID: d.ID})

@@ -15,11 +15,11 @@ import (
 )
 
 const (
-	usualInterval = 24 * time.Hour
+	defaultInterval = 24 * time.Hour
 	// Between harvests, new UUIDs are looked up and failures tried again: soon after
 	// the start, when the logs have just been read, and then ever more rarely.
-	firstRest   = 5 * time.Second
-	longestRest = 15 * time.Minute
+	firstPause   = 5 * time.Second
+	longestPause = 15 * time.Minute
 	// longestStep is beyond what the client's patience with one request adds up to.
 	longestStep = 3 * time.Hour
 )
@@ -38,7 +38,7 @@ func Keep(ctx context.Context, in *Home, mon *monitor.Monitor) error {
 		if err != nil {
 			return err
 		}
-		s := &schedule{in: in, monitor: mon, target: Target{client, r.Name}, interval: cmp.Or(r.OAIInterval, usualInterval)}
+		s := &schedule{in: in, monitor: mon, target: Target{client, r.Name}, interval: cmp.Or(r.OAIInterval, defaultInterval)}
 		group.Go(func() { s.keep(ctx) })
 	}
 	return nil
@@ -56,7 +56,7 @@ type schedule struct {
 func (s *schedule) keep(ctx context.Context) {
 	name := part + " " + s.target.Repository
 	alive := func() { s.monitor.Beat(name, longestStep) }
-	backoff := monitor.Backoff{First: firstRest, Longest: min(longestRest, s.interval)}
+	backoff := monitor.Backoff{First: firstPause, Longest: min(longestPause, s.interval)}
 	for {
 		alive()
 		err := s.round(ctx, alive)
@@ -75,7 +75,7 @@ func (s *schedule) keep(ctx context.Context) {
 }
 
 func (s *schedule) round(ctx context.Context, alive func()) error {
-	r, err := begin(ctx, s.in)
+	r, err := newRun(ctx, s.in)
 	if err != nil {
 		return err
 	}

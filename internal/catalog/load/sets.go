@@ -36,15 +36,15 @@ func (r *run) nameSets(d *catalog.Document) (changed bool) {
 	return changed
 }
 
-// learnSets takes the names of sets. It gives them to the stored documents too,
+// storeSetNames takes the names of sets. It gives them to the stored documents too,
 // since no record changes when its set is renamed.
-func (r *run) learnSets(ctx context.Context, repository string, sets []oaiclient.Set) error {
+func (r *run) storeSetNames(ctx context.Context, repository string, sets []oaiclient.Set) error {
 	if r.setNames[repository] == nil {
 		r.setNames[repository] = map[string]string{}
 	}
 	names, news := r.setNames[repository], false
 	for _, set := range sets {
-		if id, name := CleanText(set.Spec), CleanText(set.Name); name != "" && names[id] != name {
+		if id, name := cleanText(set.Spec), cleanText(set.Name); name != "" && names[id] != name {
 			names[id], news = name, true
 		}
 	}

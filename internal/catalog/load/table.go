@@ -12,11 +12,11 @@ import (
 	"github.com/footfall-stats/footfall/internal/catalog"
 )
 
-// ReadTable passes each document of a table to each, once, in the order of their
+// readTable passes each document of a table to each, once, in the order of their
 // first rows. It checks the whole table first, so a faulty one passes none.
 // Document.Repository is set only from that column. The name is for messages.
-func ReadTable(r io.Reader, name string, each func(catalog.Document) error) error {
-	text, err := decode(r, name)
+func readTable(r io.Reader, name string, each func(catalog.Document) error) error {
+	text, err := decodeTable(r, name)
 	if err != nil {
 		return err
 	}
@@ -24,7 +24,7 @@ func ReadTable(r io.Reader, name string, each func(catalog.Document) error) erro
 	if err != nil {
 		return err
 	}
-	t := table{header: h, entries: map[[2]string]*Entry{}, owners: map[[2]string]string{}}
+	t := table{header: h, entries: map[[2]string]*draft{}, owners: map[[2]string]string{}}
 	rows := newReader(text[h.offset:], h.delimiter)
 	for {
 		before := rows.InputOffset()
@@ -49,7 +49,7 @@ func ReadTable(r io.Reader, name string, each func(catalog.Document) error) erro
 		}
 	}
 	for _, e := range t.order {
-		document, _ := e.Finish() // add has named it
+		document, _ := e.finish() // add has named it
 		if err := each(document); err != nil {
 			return err
 		}
@@ -60,9 +60,9 @@ func ReadTable(r io.Reader, name string, each func(catalog.Document) error) erro
 // table adds rows up to documents.
 type table struct {
 	header
-	entries map[[2]string]*Entry // by repository and document
+	entries map[[2]string]*draft // by repository and document
 	owners  map[[2]string]string // the document of each repository and key
-	order   []*Entry
+	order   []*draft
 }
 
 func (t *table) add(cells []string) error {
@@ -83,7 +83,7 @@ func (t *table) add(cells []string) error {
 	}
 	e := t.entries[[2]string{repository, id}]
 	if e == nil {
-		e = newEntry("", nil)
+		e = newDraft("", nil)
 		e.Repository, e.ID = repository, id
 		t.entries[[2]string{repository, id}] = e
 		t.order = append(t.order, e)
@@ -109,7 +109,7 @@ var total = regexp.MustCompile(`(?i)^\s*(?:(?:grand |sub)?totals?|sum|summe|gesa
 
 // isFiller reports whether a row is blank, a comment, a rule, a total or the header once more.
 func (t *table) isFiller(cells []string) bool {
-	if strings.Trim(CleanText(strings.Join(cells, "")), "-=` ") == "" {
+	if strings.Trim(cleanText(strings.Join(cells, "")), "-=` ") == "" {
 		return true
 	}
 	if total.MatchString(cells[0]) {
@@ -150,10 +150,10 @@ func (t *table) readRow(cells []string) (row, error) {
 }
 
 // exportFields splits a cell of DSpace's export: value::authority::confidence||value.
-func exportFields(column, cell string) []Field {
-	var fields []Field
+func exportFields(column, cell string) []dcField {
+	var fields []dcField
 	for value := range strings.SplitSeq(cell, "||") {
-		f := Field{Name: column, Value: value}
+		f := dcField{Name: column, Value: value}
 		if parts := strings.Split(value, "::"); len(parts) > 2 && strings.Trim(parts[len(parts)-1], "-0123456789 ") == "" {
 			f.Value = parts[0]
 			f.Authority = strings.Join(parts[1:len(parts)-1], "::")

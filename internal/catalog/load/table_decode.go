@@ -18,8 +18,8 @@ const (
 	maxRowBytes = 1 << 20
 )
 
-// decode returns a file's text in UTF-8, with its lines ended by LF.
-func decode(r io.Reader, name string) (string, error) {
+// decodeTable returns a file's text in UTF-8, with its lines ended by LF.
+func decodeTable(r io.Reader, name string) (string, error) {
 	data, err := io.ReadAll(io.LimitReader(r, maxBytes+1))
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", name, err)

@@ -48,7 +48,7 @@ var columnOf = func() map[string]string {
 
 // column returns the column that a heading names, or "".
 func column(heading string) string {
-	heading = strings.ToLower(CleanText(heading))
+	heading = strings.ToLower(cleanText(heading))
 	if m := dublinCore.FindStringSubmatch(heading); m != nil {
 		return m[1]
 	}

@@ -14,11 +14,11 @@ import (
 // row holds the cells that are not empty.
 type row struct {
 	cells  map[string]string // by column
-	fields []Field           // Dublin Core
+	fields []dcField         // Dublin Core
 	export bool              // DSpace wrote the table
 }
 
-func (r row) text(column string) string { return CleanText(r.cells[column]) }
+func (r row) text(column string) string { return cleanText(r.cells[column]) }
 
 var separator = regexp.MustCompile(`\|\||[|;\n]`)
 
@@ -33,7 +33,7 @@ func (r row) list(column string) []string {
 		values = separator.Split(cell, -1)
 	}
 	for i := range values {
-		values[i] = CleanText(values[i])
+		values[i] = cleanText(values[i])
 	}
 	return values
 }
@@ -44,10 +44,10 @@ func (r row) values(column string) []string {
 
 // isItemID reports whether the id column is DSpace's inner one, and not the document's.
 func (r row) isItemID() bool {
-	if IsUUID(r.text("id")) {
+	if isUUID(r.text("id")) {
 		return r.export || cmp.Or(r.text("handle"), r.text("document")) != ""
 	}
-	return r.text("id") == "+" || slices.ContainsFunc(r.fields, func(f Field) bool { return f.Name == "dc.identifier.uri" })
+	return r.text("id") == "+" || slices.ContainsFunc(r.fields, func(f dcField) bool { return f.Name == "dc.identifier.uri" })
 }
 
 var mangled = regexp.MustCompile(`^\d[.,]\d+[eE]\+\d+$|^\d+[.,]0$|^\d{1,3}(?:,\d{3})+$`)
@@ -57,14 +57,14 @@ func (r row) documentID() (string, error) {
 	if id == "" && !r.isItemID() {
 		id = r.text("id")
 	}
-	e := newEntry("", nil)
+	e := newDraft("", nil)
 	switch {
 	case mangled.MatchString(id):
 		return "", fmt.Errorf("a spreadsheet has rewritten the document %.80q as a number. Format the column as text and fill it in again", id)
 	case strings.HasPrefix(id, "oai:"):
 		e.OAIIdentifier = id
-	case WebURL(id) != nil:
-		e.AddIdentifier(id)
+	case webURL(id) != nil:
+		e.addIdentifier(id)
 	case strings.Contains(id, " ") && !strings.HasPrefix(id, "/"):
 		return "", fmt.Errorf("%.80q is no document's id, which has no spaces. Correct the row, or remove it if it is a note or total", id)
 	case id != "":
@@ -73,15 +73,15 @@ func (r row) documentID() (string, error) {
 	if err := r.fillIdentifiers(e); err != nil {
 		return "", err
 	}
-	e.AddFields(r.fields)
-	document, ok := e.Finish()
-	if !ok || WebURL(document.ID) != nil {
+	e.addFields(r.fields)
+	document, ok := e.finish()
+	if !ok || webURL(document.ID) != nil {
 		return "", errors.New(`nothing names the row's document. Fill in "document" with its id as in the repository's URLs, or give its handle`)
 	}
 	return document.ID, nil
 }
 
-func (r row) fill(e *Entry) error {
+func (r row) fill(e *draft) error {
 	date, err := readDate(r.text("date"))
 	if err != nil {
 		return err
@@ -98,39 +98,39 @@ func (r row) fill(e *Entry) error {
 		}
 		*c.field = cmp.Or(*c.field, c.value)
 	}
-	for _, fill := range []func(*Entry) error{r.fillIdentifiers, r.fillAuthors, r.fillKeys, r.fillFile} {
+	for _, fill := range []func(*draft) error{r.fillIdentifiers, r.fillAuthors, r.fillKeys, r.fillFile} {
 		if err := fill(e); err != nil {
 			return err
 		}
 	}
-	e.AddFields(r.fields)
+	e.addFields(r.fields)
 	for _, id := range r.values("collections") {
 		if r.export && strings.Count(id, "/") == 1 { // as DSpace's OAI-PMH names it
 			id = "col_" + strings.Replace(id, "/", "_", 1)
 		}
-		e.AddCollection(id)
+		e.addCollection(id)
 	}
 	return nil
 }
 
-func (r row) fillIdentifiers(e *Entry) error {
+func (r row) fillIdentifiers(e *draft) error {
 	e.OAIIdentifier = cmp.Or(e.OAIIdentifier, r.text("oai_identifier"))
 	if id := r.text("document"); strings.HasPrefix(id, "oai:") {
 		e.OAIIdentifier = cmp.Or(e.OAIIdentifier, id)
 	} else {
-		e.AddIdentifier(id)
+		e.addIdentifier(id)
 	}
 	for _, handle := range r.values("handle") {
 		if !strings.Contains(handle, "/") {
 			return fmt.Errorf("%.80q is no handle. Write it as 10568/81964, or leave the cell empty", handle)
 		}
-		e.AddHandle(handle)
+		e.addHandle(handle)
 	}
 	if address := r.text("url"); address != "" {
-		if WebURL(address) == nil {
+		if webURL(address) == nil {
 			return errors.New("the url is no web address. Start it with https://, or leave the cell empty")
 		}
-		e.AddStartPage(address)
+		e.addStartPage(address)
 	}
 	for _, c := range [][2]string{{"doi", "10.1000/abc"}, {"urn", "urn:nbn:de:0000-1"}} {
 		ids := r.values(c[0])
@@ -141,16 +141,16 @@ func (r row) fillIdentifiers(e *Entry) error {
 			if written, _ := catalog.Identifier(id); !strings.HasPrefix(written, c[0]+":") {
 				return fmt.Errorf("%.80q is no %s. Write it as %s, or leave the cell empty", id, strings.ToUpper(c[0]), c[1])
 			}
-			e.AddIdentifier(id)
+			e.addIdentifier(id)
 		}
 	}
 	for _, id := range r.values("identifiers") {
-		e.AddIdentifier(id)
+		e.addIdentifier(id)
 	}
 	return nil
 }
 
-func (r row) fillAuthors(e *Entry) error {
+func (r row) fillAuthors(e *draft) error {
 	names := r.list("authors")
 	authors := make([]catalog.Author, len(names))
 	for i, name := range names {
@@ -187,7 +187,7 @@ func (r row) fillAuthors(e *Entry) error {
 			return a.Name == b.Name && (a.ORCID == b.ORCID || a.ORCID == "" || b.ORCID == "")
 		})
 		if i < 0 {
-			e.AddAuthor(a)
+			e.addAuthor(a)
 			continue
 		}
 		e.Authors[i].ORCID = cmp.Or(e.Authors[i].ORCID, a.ORCID)
@@ -196,24 +196,24 @@ func (r row) fillAuthors(e *Entry) error {
 	return nil
 }
 
-func (r row) fillKeys(e *Entry) error {
-	if id := r.text("id"); r.isItemID() && IsUUID(id) {
-		e.AddKey(CatalogKey("item", id))
+func (r row) fillKeys(e *draft) error {
+	if id := r.text("id"); r.isItemID() && isUUID(id) {
+		e.addKey(catalogKey("item", id))
 	}
 	for _, id := range r.values("item_uuid") {
-		if !IsUUID(id) {
+		if !isUUID(id) {
 			return fmt.Errorf("the item_uuid %.80q is no UUID. Copy it from the item's address, behind /items/", id)
 		}
-		e.AddKey(CatalogKey("item", id))
+		e.addKey(catalogKey("item", id))
 	}
 	for _, kind := range []string{"derivate", "urlpath"} {
 		for _, id := range r.values(kind) {
-			e.AddKey(CatalogKey(kind, id))
+			e.addKey(catalogKey(kind, id))
 		}
 	}
 	keys, err := r.keys("keys", "item")
 	for _, key := range keys {
-		e.AddKey(key)
+		e.addKey(key)
 	}
 	return err
 }
@@ -223,24 +223,24 @@ func (r row) keys(column, uuidType string) ([]string, error) {
 	var keys []string
 	for _, key := range r.values(column) {
 		kind, id, _ := strings.Cut(key, ":")
-		if IsUUID(key) {
+		if isUUID(key) {
 			kind, id = uuidType, key
 		}
 		if kind == "" || id == "" {
 			return nil, fmt.Errorf("the key %.80q has no type. Write it as TYPE:ID, such as bitstream:1234 or file:4321", key)
 		}
-		keys = append(keys, CatalogKey(strings.ToLower(kind), strings.TrimSpace(id)))
+		keys = append(keys, catalogKey(strings.ToLower(kind), strings.TrimSpace(id)))
 	}
 	return keys, nil
 }
 
-func (r row) fillFile(e *Entry) (err error) {
+func (r row) fillFile(e *draft) (err error) {
 	f := catalog.File{Name: r.cells["file"], MediaType: r.text("media_type")}
 	address := r.text("file_url")
-	if address == "" && (WebURL(f.Name) != nil) {
+	if address == "" && (webURL(f.Name) != nil) {
 		address, f.Name = f.Name, ""
 	}
-	if address != "" && WebURL(address) == nil {
+	if address != "" && webURL(address) == nil {
 		return errors.New("the file_url is no web address. Start it with https://, or leave the cell empty")
 	}
 	f.Keys, err = r.keys("file_key", "bitstream")
@@ -249,10 +249,10 @@ func (r row) fillFile(e *Entry) (err error) {
 	}
 	for _, c := range [][2]string{{"bitstream_uuid", "bitstream"}, {"file_id", "file"}, {"fileset", "fileset"}} {
 		if id := r.text(c[0]); id != "" {
-			if c[1] == "file" && IsUUID(id) {
+			if c[1] == "file" && isUUID(id) {
 				c[1] = "bitstream"
 			}
-			f.Keys = append(f.Keys, CatalogKey(c[1], id))
+			f.Keys = append(f.Keys, catalogKey(c[1], id))
 		}
 	}
 	if f.Name == "" && address == "" && len(f.Keys) == 0 {
@@ -265,10 +265,10 @@ func (r row) fillFile(e *Entry) (err error) {
 	role := r.text("file_role")
 	known := false
 	// DSpace's bundles are in capitals, and a site may add its own.
-	f.Role, known = ParseRole(role)
+	f.Role, known = parseRole(role)
 	if !known && role != strings.ToUpper(role) {
 		return fmt.Errorf("the file_role %.80q is unknown. Write fulltext, thumbnail, text, licence or other", role)
 	}
-	e.AddFile(address, f)
+	e.addFile(address, f)
 	return nil
 }
