@@ -256,3 +256,15 @@ func FuzzReadSaved(f *testing.F) {
 		}
 	})
 }
+
+// Stores keep the state of a harvest under this key, so a new one would start every harvest again.
+func TestTheKeyNeverChanges(t *testing.T) {
+	for _, address := range []string{
+		"https://host.example/oai?key=k3y&set=s",
+		"https://anna:s3cret@HOST.example/oai/?verb=ListRecords&set=s&metadataPrefix=x&key=k3y",
+	} {
+		if got := client(t, address).Key(); got != "5e4fc77fcb8b0052" {
+			t.Errorf("%s: got %s", address, got)
+		}
+	}
+}

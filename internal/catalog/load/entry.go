@@ -134,7 +134,7 @@ func (e *draft) addCollection(id string) {
 	}
 }
 
-// addLinkedFile takes a file. Its URL, which may be empty, adds keys and a name.
+// addFile takes a file. Its URL, which may be empty, adds keys and a name.
 func (e *draft) addFile(address string, f catalog.File) {
 	l, _ := readLink(address, e.platform)
 	e.addLinkedFile(l, f)
