@@ -29,9 +29,9 @@ type Repository struct {
 // Judge applies every standard. It reuses its memory between calls, so each
 // goroutine needs its own.
 type Judge struct {
-	calendar event.Calendar
-	network  network
-	taking   []*click
+	calendar   event.Calendar
+	network    network
+	candidates []*click // the clicks that the standard at hand still considers
 }
 
 // NewJudge returns a judge for the days and hours of a calendar.
@@ -44,32 +44,37 @@ func (j *Judge) Network(requests []Request, repository Repository) {
 	n := &j.network
 	n.load(requests, repository, &j.calendar)
 	for _, s := range standards {
-		taking := slices.Grow(j.taking[:0], len(n.clicks))
+		candidates := slices.Grow(j.candidates[:0], len(n.clicks))
 		for i := range n.clicks {
 			c := &n.clicks[i]
 			c.fate = s.admit(c, repository)
 			if c.fate == Counted {
-				taking = append(taking, c)
+				candidates = append(candidates, c)
 			}
 		}
-		j.taking = taking
+		j.candidates = candidates
 		if s.robots != nil {
-			s.robots(n, taking)
-			taking = slices.DeleteFunc(taking, isLeftOut)
+			s.robots(n, candidates)
 		}
-		taking = slices.DeleteFunc(taking, leaveOutRobot)
-		s.repeats.apply(taking, s.user.of)
+		for _, c := range candidates {
+			if c.fate == Counted && c.Robot != 0 {
+				c.fate = Robot
+			}
+		}
+		candidates = slices.DeleteFunc(candidates, isLeftOut)
+		s.repeats.apply(candidates, s.user.of)
 		if s.uniques {
-			markUniques(slices.DeleteFunc(taking, isLeftOut))
+			markUniques(slices.DeleteFunc(candidates, isLeftOut))
 		}
 		for i := range n.clicks {
 			c := &n.clicks[i]
-			c.Verdict |= Verdict(c.fate) << (fateShift + 4*s.slot)
+			c.Verdict = c.Verdict.withFate(slots[s.slot], c.fate)
 		}
 	}
 }
 
-// admit decides whether a click is of the standard's concern at all.
+// admit returns the fate of a click that the standard leaves out whatever came
+// before or after it, and Counted for any other.
 func (s *Standard) admit(c *click, repository Repository) Fate {
 	byPixel := s.pixel && repository.Pixel
 	switch kind := c.Event.Link.Kind; {
@@ -88,13 +93,6 @@ func (s *Standard) admit(c *click, repository Repository) Fate {
 const FirstBehaviourRule = 32
 
 func isLeftOut(c *click) bool { return c.fate != Counted }
-
-func leaveOutRobot(c *click) bool {
-	if c.Robot != 0 {
-		c.fate = Robot
-	}
-	return c.Robot != 0
-}
 
 // inOrder sorts by time, and the clicks of one second by what they hold. IDs
 // and pseudonyms depend on the key, so they must not decide which of two clicks

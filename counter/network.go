@@ -40,7 +40,10 @@ type network struct {
 	robotsTxt map[int32]bool // addresses that fetched /robots.txt
 }
 
-// target is a document, or with a kind one of its links.
+// anyAgent stands in for the agent where an address alone is numbered. No log holds it.
+const anyAgent = "\x00"
+
+// target is a document or, if file and kind are set, one of its files.
 type target struct {
 	document, file string
 	kind           event.Kind
@@ -59,7 +62,10 @@ func (n *network) load(requests []Request, repository Repository, calendar *even
 		e := r.Event
 		if e.Requester != last {
 			last = e.Requester
-			who = click{address: number(users, event.Visitor{Pseudonym: last.Address, Agent: "\x00"}), visitor: number(users, last.Visitor())}
+			who = click{
+				address: number(users, event.Visitor{Pseudonym: last.Address, Agent: anyAgent}),
+				visitor: number(users, last.Visitor()),
+			}
 			if !last.Session.IsZero() {
 				who.session = number(users, event.Visitor{Pseudonym: last.Session})
 			}
@@ -80,10 +86,9 @@ func (n *network) load(requests []Request, repository Repository, calendar *even
 		c.download = e.Link.Kind == event.Download
 		c.document = number(targets, target{document: r.Document})
 		c.link = c.document
-		r.Verdict = Verdict(e.Status&0x3ff^200)<<statusShift | Verdict(r.Robot)<<robotShift
+		r.Verdict = newVerdict(c.download, e.Status, r.Robot)
 		if c.download {
 			c.link = number(targets, target{r.Document, r.File, event.Download})
-			r.Verdict |= downloadBit
 		}
 		n.clicks = append(n.clicks, c)
 	}
@@ -101,7 +106,10 @@ func number[K comparable](numbers map[K]int32, key K) int32 {
 }
 
 // pair joins two numbers into one map key.
-func pair(a, b int32) uint64 { return uint64(uint32(a))<<32 | uint64(uint32(b)) }
+func pair(a, b int32) uint64 {
+	high, low := uint64(uint32(a)), uint64(uint32(b))
+	return high<<32 | low
+}
 
 // subject tells a document's views from its downloads, which are counted apart.
 func (c *click) subject() int32 {

@@ -24,7 +24,7 @@ func lastWithin(pages, files time.Duration) repeatRule {
 		if len(clicks) < 2 {
 			return
 		}
-		previous := make(map[uint64]*click, room(clicks))
+		previous := make(map[uint64]*click, mapSize(clicks))
 		for _, c := range clicks {
 			key := pair(user(c), c.link)
 			if earlier := previous[key]; earlier != nil && c.time-earlier.time <= c.window(pages, files) {
@@ -52,7 +52,7 @@ func firstWithin(window time.Duration) repeatRule {
 		if len(clicks) < 2 {
 			return
 		}
-		counted := make(map[uint64]int64, room(clicks))
+		counted := make(map[uint64]int64, mapSize(clicks))
 		for _, c := range clicks {
 			key := pair(user(c), c.subject())
 			if at, ok := counted[key]; ok && c.time-at <= seconds(window) {
@@ -73,7 +73,7 @@ func oncePerVisit(gap time.Duration) repeatRule {
 	}
 	return repeatRule{"visit", gap, gap, func(clicks []*click, user func(*click) int32) {
 		visits := map[int32]visit{}
-		counted := make(map[uint64]bool, room(clicks))
+		counted := make(map[uint64]bool, mapSize(clicks))
 		sent := map[uint64]int64{}
 		for i, c := range clicks {
 			v, ok := visits[user(c)]
@@ -96,15 +96,16 @@ func oncePerVisit(gap time.Duration) repeatRule {
 				if total := sent[file] + c.Event.Bytes; c.Size > 0 && total >= c.Size-c.Size/missingShare {
 					counted[key] = true
 				} else {
-					sent[file], c.fate = total, Incomplete
+					sent[file] = total
+					c.fate = Incomplete
 				}
 			}
 		}
 	}}
 }
 
-// room is the size that a rule's map starts with.
-func room(clicks []*click) int { return min(len(clicks), 1<<16) }
+// mapSize is the size that a rule's map starts with.
+func mapSize(clicks []*click) int { return min(len(clicks), 1<<16) }
 
 func seconds(d time.Duration) int64 { return int64(d / time.Second) }
 
@@ -113,7 +114,7 @@ func seconds(d time.Duration) int64 { return int64(d / time.Second) }
 // clock hour.
 func markUniques(clicks []*click) {
 	type session struct{ user, slice, document int32 }
-	seen := make(map[session]Verdict, room(clicks))
+	seen := make(map[session]Verdict, mapSize(clicks))
 	for _, c := range clicks {
 		key := session{c.visitor, c.hour, c.document}
 		if c.session != 0 {

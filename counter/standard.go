@@ -4,6 +4,7 @@ package counter
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -11,7 +12,7 @@ import (
 // Standard is one set of counting rules.
 type Standard struct {
 	name     string
-	slot     int // the standard's place in a Verdict; never changes
+	slot     int // its row in slots; never changes
 	statuses []uint16
 	user     userRule
 	// robots marks robots beyond those of the filter.
@@ -90,13 +91,12 @@ var awstats = &Standard{
 	robotColumns: true,
 }
 
-var standards = [...]*Standard{counter5, counter3, logec, ifabc, irs, awstats}
+// standards is in order of slot. Only the first may have uniques, since a verdict
+// has one pair of bits for them.
+var standards = []*Standard{counter5, counter3, logec, ifabc, irs, awstats}
 
 // Standards returns every standard in order of Slot, the default first.
-func Standards() []*Standard {
-	all := standards
-	return all[:]
-}
+func Standards() []*Standard { return slices.Clone(standards) }
 
 // Default returns counter5.
 func Default() *Standard { return counter5 }

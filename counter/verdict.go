@@ -11,6 +11,7 @@ const (
 	WrongStatus    Fate = 2  // the standard does not accept the response's status
 	Incomplete     Fate = 3  // ifabc: under 95% of the file was sent, or its size is unknown
 	OtherMethod    Fate = 4  // a pixel where pages are the views, or the reverse
+	NotJudged      Fate = 7  // the verdict is older than the standard, as in a month that was sealed before it
 	Robot          Fate = 8  // by the rule in Verdict.Robot
 	LogEcRobotsTxt Fate = 9  // logec: the address fetched /robots.txt
 	LogEcAddress   Fate = 10 // logec: the address requested over 10,000 documents
@@ -21,89 +22,112 @@ const (
 func (f Fate) isRobot() bool { return f >= Robot }
 
 // Verdict is all that was decided about one request, by every standard. Stores
-// keep it as a number and may compute with these bits, which never change:
+// keep it as a number, and Standard.Patterns lets them sum it. The bits never change:
 //
 //	0       a download, else a view
 //	1       the first of its user session for the document (counter5)
 //	2       the first download of its user session for the document (counter5)
-//	3-26    a Fate of four bits for each standard, at 3 + 4*Standard.Slot
+//	3-26    a Fate of four bits for each of the slots 0 to 5
 //	27-36   the response's status, exclusive-or 200
 //	37-44   the filter's rule that made it a robot's, or 0
-//	45-50   counted for the document but a repeat for its work, at 45 + Standard.Slot
+//	45-50   counted for the document but a repeat for its work, for the slots 0 to 5
 //	51-52   bits 1 and 2 are the opposite for its work
+//	53-57   slot 6: its Fate exclusive-or NotJudged, and its bit for the work
+//	58-62   slot 7, in the same way
 type Verdict uint64
 
 const (
-	downloadBit Verdict = 1 << iota
-	investigationBit
-	requestBit
+	downloadBit      Verdict = 1 << 0
+	investigationBit Verdict = 1 << 1
+	requestBit       Verdict = 1 << 2
+	uniqueBits               = investigationBit | requestBit
 
-	fateShift   = 3
+	fateMask = 1<<4 - 1
+
 	statusShift = 27
-	robotShift  = 37
+	statusMask  = 1<<10 - 1
+	usualStatus = 200 // is stored as zero, which keeps most verdicts short
 
-	workRepeatShift = 45
-	workMarksShift  = 50
+	robotShift = 37
+
+	// workUniqueShift leads from uniqueBits to the bits that reverse them for the work.
+	workUniqueShift = 50
 )
+
+// slot is the part of a verdict that belongs to one standard.
+type slot struct {
+	fateShift     uint8
+	workRepeatBit Verdict
+	// zero is the fate that four zero bits stand for.
+	zero Fate
+}
+
+// slots is indexed by Standard.Slot. Verdicts that were stored before a later
+// slot had a standard hold zeros there, and a sealed month keeps them for ever.
+// So in the later slots zeros mean NotJudged.
+var slots = [...]slot{
+	{3, 1 << 45, Counted},
+	{7, 1 << 46, Counted},
+	{11, 1 << 47, Counted},
+	{15, 1 << 48, Counted},
+	{19, 1 << 49, Counted},
+	{23, 1 << 50, Counted},
+	{53, 1 << 57, NotJudged},
+	{58, 1 << 62, NotJudged},
+}
+
+func (s slot) fateBits() Verdict     { return fateMask << s.fateShift }
+func (s slot) encode(f Fate) Verdict { return Verdict(f^s.zero) << s.fateShift }
+
+func (s slot) decode(v Verdict) Fate {
+	stored := Fate(v>>s.fateShift) & fateMask
+	return stored ^ s.zero
+}
+
+// robotBit is set in every fate from Robot on, and in no other.
+func (s slot) robotBit() Verdict { return Verdict(Robot) << s.fateShift }
+
+// newVerdict returns a verdict that holds no fates yet.
+func newVerdict(download bool, status uint16, robot uint8) Verdict {
+	storedStatus := (status & statusMask) ^ usualStatus
+	v := Verdict(storedStatus)<<statusShift | Verdict(robot)<<robotShift
+	if download {
+		v |= downloadBit
+	}
+	return v
+}
+
+func (v Verdict) withFate(s slot, f Fate) Verdict { return v&^s.fateBits() | s.encode(f) }
+
+// withWorkUniques notes where the unique bits of the work differ from the document's.
+func (v Verdict) withWorkUniques(ofWork Verdict) Verdict {
+	differing := (v ^ ofWork) & uniqueBits
+	return v | differing<<workUniqueShift
+}
 
 // Download reports whether the request was for a file.
 func (v Verdict) Download() bool { return v&downloadBit != 0 }
 
 // Status returns the response's status.
-func (v Verdict) Status() int { return int(v>>statusShift&0x3ff) ^ 200 }
+func (v Verdict) Status() int {
+	stored := int(v>>statusShift) & statusMask
+	return stored ^ usualStatus
+}
 
 // Robot returns the Request.Robot that the verdict was made with.
 func (v Verdict) Robot() uint8 { return uint8(v >> robotShift) }
 
 // Fate returns what a standard made of the request.
-func (v Verdict) Fate(s *Standard) Fate { return Fate(v >> (fateShift + 4*s.slot) & 0xf) }
+func (v Verdict) Fate(s *Standard) Fate { return slots[s.slot].decode(v) }
 
 // ForWork returns the verdict as it stands for all copies of the document together.
 func (v Verdict) ForWork() Verdict {
-	for slot := range standards {
-		v |= v >> (workRepeatShift + slot) & 1 * Verdict(Repeat) << (fateShift + 4*slot)
-	}
-	return (v ^ v>>workMarksShift&(investigationBit|requestBit)) & (1<<workRepeatShift - 1)
-}
-
-// Figures are the sums that a standard publishes. Standard.HasUniques and
-// Standard.HasRobots say which of them it defines.
-type Figures struct {
-	Views, Downloads                     int64
-	UniqueInvestigations, UniqueRequests int64
-	RobotViews, RobotDownloads           int64
-}
-
-// Add adds other to f.
-func (f *Figures) Add(other Figures) {
-	f.Views += other.Views
-	f.Downloads += other.Downloads
-	f.UniqueInvestigations += other.UniqueInvestigations
-	f.UniqueRequests += other.UniqueRequests
-	f.RobotViews += other.RobotViews
-	f.RobotDownloads += other.RobotDownloads
-}
-
-// Tally adds n requests with verdict v to f, as the standard counts them.
-func (s *Standard) Tally(f *Figures, v Verdict, n int64) {
-	switch fate := v.Fate(s); {
-	case fate == Counted:
-		if v.Download() {
-			f.Downloads += n
-		} else {
-			f.Views += n
-		}
-		if s.uniques && v&investigationBit != 0 {
-			f.UniqueInvestigations += n
-		}
-		if s.uniques && v&requestBit != 0 {
-			f.UniqueRequests += n
-		}
-	case fate.isRobot() && s.robotColumns:
-		if v.Download() {
-			f.RobotDownloads += n
-		} else {
-			f.RobotViews += n
+	for i := range slots {
+		if s := &slots[i]; v&s.workRepeatBit != 0 {
+			v = v.withFate(*s, Repeat) &^ s.workRepeatBit
 		}
 	}
+	differing := (v >> workUniqueShift) & uniqueBits
+	v ^= differing
+	return v &^ (uniqueBits << workUniqueShift)
 }

@@ -19,23 +19,23 @@ func (j *Judge) Work(requests []Request) {
 		requests[i].Verdict = verdicts[i]
 	}
 	for _, s := range standards {
-		taking := j.taking[:0]
+		candidates := j.candidates[:0]
 		for i := range n.clicks {
 			c := &n.clicks[i]
 			c.fate = c.Verdict.Fate(s)
 			if c.fate == Counted || c.fate == Repeat {
-				taking = append(taking, c)
+				candidates = append(candidates, c)
 			}
 		}
-		j.taking = taking
-		s.copies(taking, s.user.of)
-		for _, c := range taking {
+		j.candidates = candidates
+		s.copies(candidates, s.user.of)
+		for _, c := range candidates {
 			if c.fate != c.Verdict.Fate(s) {
-				c.Verdict |= 1 << (workRepeatShift + s.slot)
+				c.Verdict |= slots[s.slot].workRepeatBit
 			}
 		}
 		if s.uniques {
-			markWorkUniques(taking)
+			markWorkUniques(candidates)
 		}
 	}
 }
@@ -46,7 +46,7 @@ type copyRule func(clicks []*click, user func(*click) int32)
 // lastAcross is lastWithin for copies: a click on another copy within the window drops the earlier one.
 func lastAcross(pages, files time.Duration) copyRule {
 	return func(clicks []*click, user func(*click) int32) {
-		// The next click, and the next one on another copy than that.
+		// For each user, next holds the following click, and the first one after that on another copy.
 		next := map[uint64][2]*click{}
 		for _, c := range slices.Backward(clicks) {
 			key := pair(user(c), int32(c.Verdict&downloadBit))
@@ -82,15 +82,15 @@ func firstAcross(window time.Duration) copyRule {
 
 // markWorkUniques notes where the unique marks differ if all copies are one document.
 func markWorkUniques(clicks []*click) {
-	const marks = investigationBit | requestBit
 	asOne := make([]*click, len(clicks))
 	for i, c := range clicks {
 		one := *c
-		one.Request, one.document = &Request{}, 1
+		one.Request = &Request{}
+		one.document = 1
 		asOne[i] = &one
 	}
 	markUniques(slices.DeleteFunc(slices.Clone(asOne), isLeftOut))
 	for i, c := range clicks {
-		c.Verdict |= (asOne[i].Verdict ^ c.Verdict) & marks << workMarksShift
+		c.Verdict = c.Verdict.withWorkUniques(asOne[i].Verdict)
 	}
 }

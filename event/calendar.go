@@ -2,6 +2,7 @@ package event
 
 import (
 	"fmt"
+	"math"
 	"time"
 )
 
@@ -82,7 +83,7 @@ func (c *Calendar) Wall(t int64) int64 {
 		c.from = start.Unix()
 		c.until = end.Unix()
 		if end.IsZero() {
-			c.until = 1 << 62
+			c.until = math.MaxInt64 // the zone never changes again
 		}
 	}
 	return t + c.offset

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"encoding/binary"
 	"iter"
 	"math/bits"
 
@@ -98,14 +99,19 @@ type Judged struct {
 }
 
 // Shards is the number of shards in a month.
-const Shards = 1 << 12
+const Shards = 1 << shardBits
+
+const shardBits = 12
 
 // Shard is a group of networks: the unit that is marked stale and counted.
 // Single networks would make a database row of almost every event.
 type Shard uint16
 
-// ShardOf returns the shard that holds a network.
-func ShardOf(network event.Pseudonym) Shard { return Shard(network[0])<<4 | Shard(network[1]>>4) }
+// ShardOf returns the shard that holds a network: the first bits of its pseudonym.
+func ShardOf(network event.Pseudonym) Shard {
+	firstTwoBytes := binary.BigEndian.Uint16(network[:])
+	return Shard(firstTwoBytes >> (16 - shardBits))
+}
 
 // ShardSet is a set of shards. The zero value is empty.
 type ShardSet [Shards / 8]byte
@@ -130,7 +136,7 @@ func (s *ShardSet) Empty() bool { return *s == ShardSet{} }
 func (s *ShardSet) All() iter.Seq[Shard] {
 	return func(yield func(Shard) bool) {
 		for i, b := range s {
-			for ; b != 0; b &= b - 1 {
+			for ; b != 0; b &= b - 1 { // each round clears the lowest bit
 				if !yield(Shard(i*8 + bits.TrailingZeros8(b))) {
 					return
 				}

@@ -34,7 +34,7 @@ func (p notesFile) read() (map[string]string, error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		return map[string]string{}, nil
 	} else if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("cannot read the file of positions: %w", err)
 	}
 	var content notesFileContent
 	err = json.Unmarshal(text, &content)
@@ -60,7 +60,7 @@ func (p notesFile) Notes(_ context.Context, prefix string) (map[string][]byte, e
 
 func (p notesFile) SetNotes(ctx context.Context, notes map[string][]byte) error {
 	if err := os.MkdirAll(filepath.Dir(string(p)), 0o700); err != nil {
-		return err
+		return fmt.Errorf("cannot write the file of positions: %w", err)
 	}
 	lock := flock.New(string(p) + ".lock")
 	if _, err := lock.TryLockContext(ctx, 10*time.Millisecond); err != nil {

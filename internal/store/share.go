@@ -7,7 +7,8 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// ShareOut works through a pass's pieces on several cores. Each goroutine calls newWorker once.
+// ShareOut divides pieces of work among up to four goroutines.
+// Each of them calls newWorker once, and passes its pieces to the result.
 func ShareOut[Piece any](ctx context.Context, pieces []Piece, newWorker func() func(context.Context, Piece) error) error {
 	queue := make(chan Piece, len(pieces))
 	for _, piece := range pieces {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/footfall-stats/footfall/event"
 )
@@ -67,6 +68,18 @@ var (
 	ErrUnreachable = errors.New("the store cannot be reached")
 	ErrUnbound     = errors.New("the store has no key and time zone yet")
 )
+
+// Calendar returns the calendar of the store's time zone, or ErrUnbound.
+func (id Identity) Calendar() (event.Calendar, error) {
+	if id.TimeZone == "" {
+		return event.Calendar{}, ErrUnbound
+	}
+	zone, err := time.LoadLocation(id.TimeZone)
+	if err != nil {
+		return event.Calendar{}, fmt.Errorf("cannot load the store's time zone: %w", err)
+	}
+	return event.NewCalendar(zone), nil
+}
 
 // Admit reports why events made under other must not join a store with this identity.
 func (id Identity) Admit(other Identity) error {

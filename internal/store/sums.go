@@ -101,7 +101,8 @@ func (p Period) Format(start event.Day) string {
 	if p == Total {
 		return "total"
 	}
-	return start.String()[:[...]int{Yearly: 4, Monthly: 7, Daily: 10}[p]]
+	layouts := [...]string{Yearly: "2006", Monthly: "2006-01", Daily: time.DateOnly}
+	return start.Time().Format(layouts[p])
 }
 
 // ReferringSite returns the host of an event's referrer.

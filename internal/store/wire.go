@@ -48,8 +48,13 @@ func (r *Decoder) Uint() uint64 {
 
 // Int reads a signed varint.
 func (r *Decoder) Int() int64 {
-	v := r.Uint()
-	return int64(v>>1) ^ -int64(v&1)
+	v, n := binary.Varint(r.rest)
+	if n <= 0 {
+		r.Fail()
+		return 0
+	}
+	r.rest = r.rest[n:]
+	return v
 }
 
 // Byte reads one byte.

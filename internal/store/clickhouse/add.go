@@ -17,6 +17,7 @@ const maxChange = 64_000
 
 // Add implements store.Events.
 func (s *Store) Add(ctx context.Context, events []event.Event) (added event.Added, err error) {
+	ctx = store.WithTask(ctx, "store events")
 	for batch := range slices.Chunk(events, maxChange) {
 		if err := s.change(ctx, func(c *change) error { return c.add(ctx, batch, &added) }); err != nil {
 			return event.Added{}, err
@@ -55,7 +56,7 @@ func (c *change) add(ctx context.Context, events []event.Event, added *event.Add
 			added.Sealed++
 			continue
 		}
-		r.placing = placing{version: 2*c.number + 1, position: unlisted, shard: uint16(store.ShardOf(e.Requester.Network))}
+		r.location = location{version: readingVersion(c.number), position: notInFeed, shard: uint16(store.ShardOf(e.Requester.Network))}
 		if e.Link.Kind != event.Asset {
 			r.digest = digester.Digest(&e)
 		} else if duplicate || repeated {
@@ -67,14 +68,17 @@ func (c *change) add(ctx context.Context, events []event.Event, added *event.Add
 		s := c.stream(r.month, e.Link.Repository)
 		if duplicate {
 			added.Revised++
-			rows = append(rows, c.takeBack(e, r.month, old))
+			rows = append(rows, c.tombstone(e, r.month, old))
 		} else {
 			added.Stored++
 		}
 		if name := (streamName{r.month, e.Link.Repository}); store.Offered(e.Link.Kind) {
-			if c.places != nil {
+			switch {
+			case c.places != nil:
 				r.position = c.places[e.ID]
-			} else if r.position = old.position; !duplicate || old.position == unlisted {
+			case duplicate && old.position != notInFeed:
+				r.position = old.position
+			default:
 				r.position = lengths[name]
 				lengths[name]++
 				s.length = lengths[name]
@@ -87,12 +91,13 @@ func (c *change) add(ctx context.Context, events []event.Event, added *event.Add
 	return c.write(ctx, rows)
 }
 
-// takeBack returns the row that ends a stored reading.
-func (c *change) takeBack(e event.Event, month event.Month, old placing) row {
+// tombstone returns the row that marks a stored reading as gone.
+func (c *change) tombstone(e event.Event, month event.Month, old location) row {
 	s := c.stream(month, e.Link.Repository)
 	s.shards.Add(store.Shard(old.shard))
 	s.touch(old.position)
-	old.version, old.gone = 2*c.number, true
+	old.version = tombstoneVersion(c.number)
+	old.gone = true
 	return row{e, month, old}
 }
 
@@ -110,7 +115,7 @@ func (c *change) write(ctx context.Context, rows []row) error {
 }
 
 // known finds the stored readings of a batch's events, and lists its months.
-func (c *change) known(ctx context.Context, events []event.Event, calendar event.Calendar) (known map[event.ID]placing, months []int32, err error) {
+func (c *change) known(ctx context.Context, events []event.Event, calendar event.Calendar) (known map[event.ID]location, months []int32, err error) {
 	batch, err := ext.NewTable("batch", ext.Column("id", "FixedString(16)"))
 	if err != nil {
 		return nil, nil, err
@@ -127,9 +132,9 @@ func (c *change) known(ctx context.Context, events []event.Event, calendar event
 			return nil, nil, err
 		}
 	}
-	known = map[event.ID]placing{}
+	known = map[event.ID]location{}
 	var id hash16
-	var p placing
+	var p location
 	query := sql(`SELECT id, version, position, digest, shard, gone FROM events
 		WHERE month IN (?) AND time BETWEEN ? AND ? AND id IN (SELECT id FROM batch)`, months, first, last)
 	err = c.store.each(ch.Context(ctx, ch.WithExternalTable(batch)), query, func() error {
@@ -138,7 +143,7 @@ func (c *change) known(ctx context.Context, events []event.Event, calendar event
 		}
 		return nil
 	}, &id, &p.version, &p.position, &p.digest, &p.shard, &p.gone)
-	maps.DeleteFunc(known, func(_ event.ID, p placing) bool { return p.gone })
+	maps.DeleteFunc(known, func(_ event.ID, p location) bool { return p.gone })
 	return known, months, err
 }
 

@@ -19,6 +19,7 @@ var errSealedMeanwhile = errors.New("a month was sealed while it was read. Run t
 // Dump implements store.Archiving. Rows are only ever added, so those of the
 // changes that are finished now are a snapshot.
 func (s *Store) Dump(ctx context.Context, each func(store.Piece) error) error {
+	ctx = store.WithTask(ctx, "read the events for a backup")
 	var last int64
 	if err := s.one(ctx, sql("SELECT max(change) FROM stamps"), &last); err != nil {
 		return err
@@ -54,10 +55,10 @@ func (s *Store) dumpMonth(ctx context.Context, m store.MonthState, last int64, e
 	if err != nil || m.Sealed() {
 		return err
 	}
-	var slicesOfMonth []statement
+	var conditions []statement
 	for _, repository := range slices.Sorted(maps.Keys(head.Lengths)) {
 		for from := int64(0); from < head.Lengths[repository]; from += store.PieceEvents {
-			slicesOfMonth = append(slicesOfMonth, sql("repository = ? AND position >= ? AND position < ?", repository, from, from+store.PieceEvents))
+			conditions = append(conditions, sql("repository = ? AND position >= ? AND position < ?", repository, from, from+store.PieceEvents))
 		}
 	}
 	groups, err := s.groups(ctx, m.Month, nil)
@@ -65,16 +66,16 @@ func (s *Store) dumpMonth(ctx context.Context, m store.MonthState, last int64, e
 		return err
 	}
 	for _, group := range groups {
-		slicesOfMonth = append(slicesOfMonth, sql("shard IN (?) AND position = ?", group, unlisted))
+		conditions = append(conditions, sql("shard IN (?) AND position = ?", group, notInFeed))
 	}
-	for _, where := range slicesOfMonth {
+	for _, where := range conditions {
 		var rows []row
-		where = sql(where.text+" AND month = ? AND version <= ?", append(where.values, int32(m.Month), 2*last+1)...)
+		where = sql(where.text+" AND month = ? AND version <= ?", append(where.values, int32(m.Month), readingVersion(last))...)
 		err := s.eachEvent(ctx, where, func(r row) error {
 			rows = append(rows, r)
 			return nil
 		})
-		rows = current(rows)
+		rows = withoutReplaced(rows)
 		if err == nil && len(rows) > 0 {
 			piece := store.Piece{Month: m.Month, Events: appendEvents(nil, rows)}
 			for i := range rows {
@@ -91,6 +92,7 @@ func (s *Store) dumpMonth(ctx context.Context, m store.MonthState, last int64, e
 
 // Load implements store.Archiving.
 func (s *Store) Load(ctx context.Context, piece store.Piece) error {
+	ctx = store.WithTask(ctx, "load a backup")
 	if len(piece.Origins) > 0 {
 		return s.SetOrigins(ctx, piece.Origins)
 	}
@@ -98,7 +100,7 @@ func (s *Store) Load(ctx context.Context, piece store.Piece) error {
 		return s.insert(ctx, "verdicts", eachOf(piece.Cells, func(b driver.Batch, c *store.Cell) error {
 			id := xxh3.Hash128(fmt.Appendf(nil, "%q %q %q %d", c.File, c.Country, c.ReferringSite, c.Verdict)).Bytes()
 			return b.Append(int32(piece.Month), c.Document.Repository, c.Document.ID, int32(c.Day), uint16(0), id[:], int64(1), uint32(c.Requests),
-				c.File, c.Country, c.ReferringSite, uint64(c.Verdict), uint32(0), int64(unlisted))
+				c.File, c.Country, c.ReferringSite, uint64(c.Verdict), uint32(0), int64(notInFeed))
 		}))
 	}
 	return s.change(ctx, func(c *change) error {

@@ -10,12 +10,14 @@ import (
 
 // CatalogVersion implements store.Catalog.
 func (s *Store) CatalogVersion(ctx context.Context) (version int64, err error) {
+	ctx = store.WithTask(ctx, "read the catalog's version")
 	err = s.one(ctx, sql("SELECT max(version) FROM catalog"), &version)
 	return version, err
 }
 
 // PutCatalog implements store.Catalog.
 func (s *Store) PutCatalog(ctx context.Context, entries []store.CatalogEntry) error {
+	ctx = store.WithTask(ctx, "write the catalog")
 	release, err := s.writing.take(ctx)
 	if err != nil {
 		return err
@@ -32,6 +34,7 @@ func (s *Store) PutCatalog(ctx context.Context, entries []store.CatalogEntry) er
 
 // Catalog implements store.Catalog.
 func (s *Store) Catalog(ctx context.Context, q store.CatalogQuery, each func(store.CatalogEntry) error) (err error) {
+	ctx = store.WithTask(ctx, "read the catalog")
 	query := sql("SELECT repository, document FROM catalog WHERE version > ?", q.After)
 	if q.Documents != nil {
 		ctx, err = withAsked(ctx, q.Documents)

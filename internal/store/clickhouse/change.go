@@ -13,8 +13,11 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// tickShift leaves room in a tick for the records of one change.
+// A tick holds the number of a change above that of a record within the change.
 const tickShift = 24
+
+func firstTick(change int64) int64 { return change << tickShift }
+func changeOf(tick int64) int64    { return tick >> tickShift }
 
 // change is one writer's turn. It goes in four inserts:
 //
@@ -89,7 +92,11 @@ func (c *change) stream(month event.Month, repository string) *stream {
 
 // touch notes that the record which holds a position changes.
 func (s *stream) touch(position int64) {
-	if record, n := position/store.RecordSize, len(s.records); position >= 0 && (n == 0 || s.records[n-1] != record) {
+	if position == notInFeed {
+		return
+	}
+	record := position / store.RecordSize
+	if n := len(s.records); n == 0 || s.records[n-1] != record {
 		s.records = append(s.records, record)
 	}
 }
@@ -100,7 +107,7 @@ func (s *stream) touchAll(length int64) {
 	}
 }
 
-// commit is for a change without events.
+// commit writes a change that has no events.
 func (c *change) commit(ctx context.Context) error {
 	if err := c.begin(ctx); err != nil {
 		return err
@@ -127,7 +134,7 @@ func (c *change) begin(ctx context.Context) error {
 }
 
 func (c *change) finish(ctx context.Context) error {
-	tick := c.number << tickShift
+	tick := firstTick(c.number)
 	err := c.store.writing.insert(ctx, "records", eachOf(c.names(), func(b driver.Batch, name *streamName) error {
 		for _, number := range c.streams[*name].records {
 			if err := b.Append(name.repository, int32(name.month), number, tick); err != nil {

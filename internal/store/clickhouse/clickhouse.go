@@ -42,21 +42,23 @@ var _ store.Store = (*Store)(nil)
 
 // Open connects to the store at a URL. It makes or migrates the database as needed.
 func Open(ctx context.Context, url string) (*Store, error) {
+	ctx = store.WithTask(ctx, "open the store")
 	options, err := parseURL(url)
 	if err != nil {
 		return nil, err
 	}
 	s := &Store{server: options.Addr[0], database: options.Auth.Database}
 	s.writing, s.counting = newLock(s, "write"), newLock(s, "count")
-	if err = createDatabase(ctx, *options); err == nil {
+	err = createDatabase(ctx, *options)
+	if err == nil {
 		s.conn, err = ch.Open(options)
 	}
 	if err != nil {
-		return nil, s.explain(err)
+		return nil, s.explain(ctx, err)
 	}
 	if err := s.migrate(ctx); err != nil {
 		_ = s.Close()
-		return nil, s.explain(err)
+		return nil, s.explain(ctx, err)
 	}
 	return s, nil
 }
@@ -127,8 +129,8 @@ type unreachable struct{ error }
 
 func (e unreachable) Unwrap() []error { return []error{e.error, store.ErrUnreachable} }
 
-// explain adds the server and the way out to an error.
-func (s *Store) explain(err error) error {
+// explain adds the server, the task and the way out to an error.
+func (s *Store) explain(ctx context.Context, err error) error {
 	if _, done := errors.AsType[serverError](err); done || err == nil {
 		return err
 	}
@@ -143,7 +145,7 @@ func (s *Store) explain(err error) error {
 		err = unreachable{err}
 		advice = ". Check that the server runs, and that --store names its native port"
 	}
-	return serverError{fmt.Errorf("ClickHouse at %s, database %s: %w%s", s.server, s.database, err, advice)}
+	return serverError{fmt.Errorf("ClickHouse at %s, database %s: %w%s", s.server, s.database, store.TaskError(ctx, err), advice)}
 }
 
 // statement is SQL with the values of its question marks.
@@ -160,19 +162,19 @@ func (s *Store) each(ctx context.Context, q statement, visit func() error, targe
 	defer cancel()
 	rows, err := s.conn.Query(ctx, q.text, q.values...)
 	if err != nil {
-		return s.explain(err)
+		return s.explain(ctx, err)
 	}
 	defer rows.Close()
 	for rows.Next() {
 		if err := rows.Scan(targets...); err != nil {
-			return s.explain(err)
+			return s.explain(ctx, err)
 		}
 		if err := visit(); err != nil {
 			cancel() // or Close would read the rest
 			return err
 		}
 	}
-	return s.explain(rows.Err())
+	return s.explain(ctx, rows.Err())
 }
 
 // one scans a query's row, if it has one, into targets.
@@ -185,13 +187,13 @@ func (s *Store) one(ctx context.Context, q statement, targets ...any) error {
 func (s *Store) insert(ctx context.Context, into string, fill func(driver.Batch) error) error {
 	batch, err := s.conn.PrepareBatch(ctx, "INSERT INTO "+into)
 	if err != nil {
-		return s.explain(err)
+		return s.explain(ctx, err)
 	}
 	if err := fill(batch); err != nil {
 		_ = batch.Abort()
-		return s.explain(err)
+		return s.explain(ctx, err)
 	}
-	return s.explain(batch.Send())
+	return s.explain(ctx, batch.Send())
 }
 
 // eachOf is a fill that appends a row for each item.

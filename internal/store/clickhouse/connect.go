@@ -111,22 +111,22 @@ func dial(ctx context.Context, address string, config *tls.Config) (net.Conn, er
 		return nil, err
 	}
 	if config == nil {
-		return watched{tcp}, nil
+		return timeoutConn{tcp}, nil
 	}
-	secure := tls.Client(watched{tcp}, config)
+	secure := tls.Client(timeoutConn{tcp}, config)
 	if err := secure.HandshakeContext(ctx); err != nil {
 		return nil, errors.Join(err, tcp.Close())
 	}
 	return secure, nil
 }
 
-// watched is a connection that gives up on a silent server.
-type watched struct{ net.Conn }
+// timeoutConn is a connection that gives up on a silent server.
+type timeoutConn struct{ net.Conn }
 
-func (w watched) Read(p []byte) (int, error)  { return w.watch(w.Conn.Read, p) }
-func (w watched) Write(p []byte) (int, error) { return w.watch(w.Conn.Write, p) }
+func (w timeoutConn) Read(p []byte) (int, error)  { return w.watch(w.Conn.Read, p) }
+func (w timeoutConn) Write(p []byte) (int, error) { return w.watch(w.Conn.Write, p) }
 
-func (w watched) watch(transfer func([]byte) (int, error), p []byte) (int, error) {
+func (w timeoutConn) watch(transfer func([]byte) (int, error), p []byte) (int, error) {
 	timer := time.AfterFunc(silence, func() { _ = w.Conn.Close() })
 	n, err := transfer(p)
 	if !timer.Stop() {
@@ -137,7 +137,7 @@ func (w watched) watch(transfer func([]byte) (int, error), p []byte) (int, error
 
 // Close lets the server finish what it is sending. Closing with data unread resets
 // the connection, which a server logs as an error, and a test server dies of.
-func (w watched) Close() error {
+func (w timeoutConn) Close() error {
 	if tcp, ok := w.Conn.(*net.TCPConn); ok && tcp.CloseWrite() == nil && tcp.SetReadDeadline(time.Now().Add(time.Second)) == nil {
 		_, _ = io.Copy(io.Discard, tcp)
 	}
@@ -145,7 +145,7 @@ func (w watched) Close() error {
 }
 
 // SyscallConn lets the driver notice an idle connection that the server has closed.
-func (w watched) SyscallConn() (syscall.RawConn, error) {
+func (w timeoutConn) SyscallConn() (syscall.RawConn, error) {
 	if tcp, ok := w.Conn.(syscall.Conn); ok {
 		return tcp.SyscallConn()
 	}

@@ -9,24 +9,29 @@ import (
 	"github.com/footfall-stats/footfall/event"
 )
 
-// unlisted is the position of an event that the feed does not offer.
-const unlisted = -1
+// notInFeed is the position of an event that the feed does not offer.
+const notInFeed = -1
 
 // row is a row of the table events.
 type row struct {
 	event.Event
 	month event.Month
-	placing
+	location
 }
 
-// placing is where a reading of a line is stored.
-type placing struct {
+// location is where a reading of a line is stored.
+type location struct {
 	version  int64
 	position int64
 	digest   uint32
 	shard    uint16
 	gone     bool
 }
+
+// A change has two versions, so that its new reading of a line outlives the
+// tombstone that it writes for the old one.
+func tombstoneVersion(change int64) int64 { return 2 * change }
+func readingVersion(change int64) int64   { return 2*change + 1 }
 
 func appendRow(b driver.Batch, r *row) error {
 	l, who := r.Link, r.Requester
@@ -65,9 +70,9 @@ func (s *Store) eachEvent(ctx context.Context, where statement, visit func(row) 
 		&who.Agent, &who.NoAgent, &who.Country, (*uint8)(&who.Class), &r.Referrer, &r.Status, &r.Bytes)
 }
 
-// current drops the rows that a later one has replaced. A row that is gone lies
+// withoutReplaced drops the rows that a later one has replaced. A row that is gone lies
 // in the shard and position of the one that it takes back.
-func current(rows []row) []row {
+func withoutReplaced(rows []row) []row {
 	gone := map[event.ID]int64{}
 	for i := range rows {
 		if r := &rows[i]; r.gone {

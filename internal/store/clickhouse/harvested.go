@@ -22,6 +22,7 @@ func (s *Store) eachOrigin(ctx context.Context, where statement, visit func(stor
 
 // Origins implements store.Harvested.
 func (s *Store) Origins(ctx context.Context, source string, records []string) (map[string]store.Origin, error) {
+	ctx = store.WithTask(ctx, "read which records were harvested")
 	asked := make([]store.Document, len(records))
 	for i, record := range records {
 		asked[i].ID = record
@@ -39,6 +40,7 @@ func (s *Store) Origins(ctx context.Context, source string, records []string) (m
 
 // SetOrigins implements store.Harvested.
 func (s *Store) SetOrigins(ctx context.Context, origins []store.Origin) error {
+	ctx = store.WithTask(ctx, "note which records were harvested")
 	return s.insert(ctx, "origins (source, record, month, value)", eachOf(origins, func(b driver.Batch, o *store.Origin) error {
 		return b.Append(o.Source, o.Record, int32(o.Month), string(o.Value))
 	}))
@@ -62,6 +64,7 @@ func (s *Store) dumpOrigins(ctx context.Context, each func(store.Piece) error) e
 
 // Withdraw implements store.Harvested.
 func (s *Store) Withdraw(ctx context.Context, names []store.EventName) (found int, err error) {
+	ctx = store.WithTask(ctx, "withdraw events")
 	for batch := range slices.Chunk(names, maxChange) {
 		events := make([]event.Event, len(batch))
 		for i, name := range batch {
@@ -90,7 +93,7 @@ func (c *change) withdraw(ctx context.Context, events []event.Event, found *int)
 	var rows []row
 	for _, e := range events {
 		if old, ok := known[e.ID]; ok && calendar.Month(e.Time) > closed {
-			rows = append(rows, c.takeBack(e, calendar.Month(e.Time), old))
+			rows = append(rows, c.tombstone(e, calendar.Month(e.Time), old))
 			delete(known, e.ID)
 		}
 	}

@@ -34,8 +34,8 @@ func newLock(s *Store, name string) *lock {
 	return &lock{store: s, id: "footfall/" + s.database + "/" + name, turn: make(chan struct{}, 1)}
 }
 
-// untilFree repeats an attempt while another query has its id.
-func untilFree(ctx context.Context, attempt func() error) error {
+// retryWhileRunning repeats an attempt while another query has its id.
+func retryWhileRunning(ctx context.Context, attempt func() error) error {
 	for pause := lockRetry; ; pause = min(pause+lockRetry, lockRetryMost) {
 		if err := attempt(); code(err) != alreadyRunning {
 			return err
@@ -56,14 +56,14 @@ func (l *lock) take(ctx context.Context) (release func(), err error) {
 	}
 	token := rand.Text()
 	var open driver.Batch
-	err = untilFree(ctx, func() (err error) {
+	err = retryWhileRunning(ctx, func() (err error) {
 		settings := ch.Settings{"log_comment": token, "receive_timeout": lockSilence, "max_execution_time": 0}
 		open, err = l.store.conn.PrepareBatch(ch.Context(ctx, ch.WithQueryID(l.id), ch.WithSettings(settings)), "INSERT INTO locks")
 		return err
 	})
 	if err != nil {
 		<-l.turn
-		return nil, l.store.explain(err)
+		return nil, l.store.explain(ctx, err)
 	}
 	l.token.Store(&token)
 	stop := make(chan struct{})
@@ -88,9 +88,9 @@ func (l *lock) take(ctx context.Context) (release func(), err error) {
 		<-l.turn
 	}
 	// A holder that was killed may have left a write that the server is still storing.
-	if err := untilFree(ctx, func() error { return l.store.conn.Exec(l.writeContext(ctx), "SELECT 1") }); err != nil {
+	if err := retryWhileRunning(ctx, func() error { return l.store.conn.Exec(l.writeContext(ctx), "SELECT 1") }); err != nil {
 		release()
-		return nil, l.store.explain(err)
+		return nil, l.store.explain(ctx, err)
 	}
 	return release, nil
 }
@@ -102,7 +102,7 @@ func (l *lock) writeContext(ctx context.Context) context.Context {
 // insert writes under the lock. The check comes after the insert has begun, so
 // either it fails, or the next holder waits for the insert to end.
 func (l *lock) insert(ctx context.Context, into string, fill func(driver.Batch) error) error {
-	return untilFree(ctx, func() error {
+	return retryWhileRunning(ctx, func() error {
 		return l.store.insert(l.writeContext(ctx), into, func(batch driver.Batch) error {
 			if err := l.check(ctx); err != nil {
 				return err

@@ -14,6 +14,7 @@ import (
 // Months implements store.Counting. It leaves out a change that is not finished,
 // whose events a pass might not see yet.
 func (s *Store) Months(ctx context.Context) (months []store.MonthState, err error) {
+	ctx = store.WithTask(ctx, "list the months")
 	const query = `SELECT month, max(change), any(settled), any(rules), any(p.version), groupUniqArrayIf(shards, change > seen)
 		FROM changes LEFT JOIN (SELECT * FROM passes FINAL) AS p USING month
 		WHERE shards != '' AND change <= (SELECT max(change) FROM stamps)
@@ -33,6 +34,7 @@ func (s *Store) Months(ctx context.Context) (months []store.MonthState, err erro
 
 // LockCounting implements store.Counting.
 func (s *Store) LockCounting(ctx context.Context) (release func(), err error) {
+	ctx = store.WithTask(ctx, "take the lock for counting")
 	return s.counting.take(ctx)
 }
 
@@ -81,13 +83,14 @@ func (s *Store) shards(ctx context.Context, month event.Month, group []uint16) (
 		return nil
 	})
 	for shard, rows := range shards {
-		shards[shard] = current(rows)
+		shards[shard] = withoutReplaced(rows)
 	}
 	return shards, err
 }
 
 // Scan implements store.Counting.
 func (s *Store) Scan(ctx context.Context, month event.Month, visit func([]event.Event) error) error {
+	ctx = store.WithTask(ctx, "read the events of a month")
 	groups, err := s.groups(ctx, month, nil)
 	if err != nil {
 		return err

@@ -2,7 +2,6 @@ package clickhouse
 
 import (
 	"context"
-	"time"
 
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
 
@@ -12,12 +11,14 @@ import (
 
 // Identity implements store.Events.
 func (s *Store) Identity(ctx context.Context) (id store.Identity, err error) {
+	ctx = store.WithTask(ctx, "read the key's fingerprint and the time zone")
 	err = s.one(ctx, sql("SELECT key, time_zone FROM identity ORDER BY written DESC LIMIT 1"), &id.Key, &id.TimeZone)
 	return id, err
 }
 
 // Bind implements store.Events.
 func (s *Store) Bind(ctx context.Context, id store.Identity) error {
+	ctx = store.WithTask(ctx, "set the key's fingerprint and the time zone")
 	held, err := s.Identity(ctx)
 	if err == nil && held != id {
 		err = s.rebind(ctx, id)
@@ -52,20 +53,20 @@ func (s *Store) rebind(ctx context.Context, id store.Identity) error {
 // the store anew since this one did, which can happen while it is empty.
 func (s *Store) calendar(ctx context.Context) (event.Calendar, error) {
 	id, err := s.Identity(ctx)
-	if err == nil && id.TimeZone == "" {
-		err = store.ErrUnbound
-	} else if bound := s.bound.Load(); err == nil && bound != nil {
-		err = id.Admit(*bound)
-	}
 	if err != nil {
 		return event.Calendar{}, err
 	}
-	zone, err := time.LoadLocation(id.TimeZone)
-	return event.NewCalendar(zone), err
+	if bound := s.bound.Load(); bound != nil && id.TimeZone != "" {
+		if err := id.Admit(*bound); err != nil {
+			return event.Calendar{}, err
+		}
+	}
+	return id.Calendar()
 }
 
 // Notes implements store.Notes.
 func (s *Store) Notes(ctx context.Context, prefix string) (map[string][]byte, error) {
+	ctx = store.WithTask(ctx, "read the notes")
 	notes := map[string][]byte{}
 	var name, value string
 	return notes, s.each(ctx, sql("SELECT name, value FROM notes FINAL WHERE startsWith(name, ?) AND value != ''", prefix), func() error {
@@ -76,6 +77,7 @@ func (s *Store) Notes(ctx context.Context, prefix string) (map[string][]byte, er
 
 // SetNotes implements store.Notes.
 func (s *Store) SetNotes(ctx context.Context, notes map[string][]byte) error {
+	ctx = store.WithTask(ctx, "write the notes")
 	return s.insert(ctx, "notes (name, value)", func(b driver.Batch) error {
 		for name, value := range notes {
 			if err := b.Append(name, string(value)); err != nil {

@@ -26,9 +26,9 @@ func (s *Store) selection(ctx context.Context, q store.RecordQuery) (statement, 
 		if err := s.one(ctx, sql(bounds, q.From.Unix()*1000, now.UnixMilli(), (q.Until.Unix()+1)*1000), &before, &until); err != nil {
 			return statement{}, err
 		}
-		first = max(first, (before+1)<<tickShift)
+		first = max(first, firstTick(before+1))
 		if past {
-			last = (until+1)<<tickShift - 1
+			last = firstTick(until+1) - 1
 		}
 	}
 	// A record's later row has the higher tick, so this needs no FINAL.
@@ -38,6 +38,7 @@ func (s *Store) selection(ctx context.Context, q store.RecordQuery) (statement, 
 
 // Records implements store.Feed.
 func (s *Store) Records(ctx context.Context, q store.RecordQuery, limit int) ([]store.Record, error) {
+	ctx = store.WithTask(ctx, "list the feed's records")
 	query, err := s.selection(ctx, q)
 	if err != nil {
 		return nil, err
@@ -51,7 +52,7 @@ func (s *Store) stamped(ctx context.Context, query statement) (records []store.R
 	var changes []int64
 	err = s.each(ctx, query, func() error {
 		records = append(records, r)
-		changes = append(changes, r.Tick>>tickShift)
+		changes = append(changes, changeOf(r.Tick))
 		return nil
 	}, &r.ID.Repository, (*int32)(&r.ID.Month), &r.ID.Number, &r.Tick)
 	if err != nil || len(records) == 0 {
@@ -60,7 +61,7 @@ func (s *Store) stamped(ctx context.Context, query statement) (records []store.R
 	var change, stamp int64
 	return records, s.each(ctx, sql("SELECT change, stamp FROM stamps WHERE change IN (?)", slices.Compact(changes)), func() error {
 		for i := range records {
-			if records[i].Tick>>tickShift == change {
+			if changeOf(records[i].Tick) == change {
 				records[i].Stamp = time.Unix(stamp/1000, 0).UTC()
 			}
 		}
@@ -70,6 +71,7 @@ func (s *Store) stamped(ctx context.Context, query statement) (records []store.R
 
 // CountRecords implements store.Feed.
 func (s *Store) CountRecords(ctx context.Context, q store.RecordQuery) (int, error) {
+	ctx = store.WithTask(ctx, "count the feed's records")
 	query, err := s.selection(ctx, q)
 	if err != nil {
 		return 0, err
@@ -81,6 +83,7 @@ func (s *Store) CountRecords(ctx context.Context, q store.RecordQuery) (int, err
 
 // Record implements store.Feed.
 func (s *Store) Record(ctx context.Context, id store.RecordID) (store.Record, bool, error) {
+	ctx = store.WithTask(ctx, "find a record of the feed")
 	records, err := s.stamped(ctx, sql(`SELECT repository, month, number, tick FROM records
 		WHERE repository = ? AND month = ? AND number = ? ORDER BY tick DESC LIMIT 1`, id.Repository, int32(id.Month), id.Number))
 	if err != nil || len(records) == 0 {
@@ -91,6 +94,7 @@ func (s *Store) Record(ctx context.Context, id store.RecordID) (store.Record, bo
 
 // RecordEvents implements store.Feed.
 func (s *Store) RecordEvents(ctx context.Context, ids []store.RecordID) ([][]event.Event, error) {
+	ctx = store.WithTask(ctx, "read the feed's events")
 	var spans []string
 	var where statement
 	for run := range store.Runs(ids) {
@@ -112,7 +116,7 @@ func (s *Store) RecordEvents(ctx context.Context, ids []store.RecordID) ([][]eve
 	}
 	events := make([][]event.Event, len(ids))
 	for i, id := range ids {
-		held := current(slices.Clone(rows[id]))
+		held := withoutReplaced(slices.Clone(rows[id]))
 		slices.SortFunc(held, func(a, b row) int { return int(a.position - b.position) })
 		events[i] = appendEvents(nil, held)
 	}
@@ -121,6 +125,7 @@ func (s *Store) RecordEvents(ctx context.Context, ids []store.RecordID) ([][]eve
 
 // Repositories implements store.Feed.
 func (s *Store) Repositories(ctx context.Context) (names []string, err error) {
+	ctx = store.WithTask(ctx, "list the repositories")
 	var name string
 	err = s.each(ctx, sql("SELECT DISTINCT repository FROM records ORDER BY repository"), func() error {
 		names = append(names, name)

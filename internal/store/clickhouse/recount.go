@@ -48,6 +48,7 @@ type recount struct {
 
 // Recount implements store.Counting.
 func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
+	ctx = store.WithTask(ctx, "count a month")
 	r := &recount{store: s, month: pass.State.Month}
 	r.calendar, err = s.calendar(ctx)
 	if err != nil {
@@ -127,7 +128,7 @@ func (r *recount) group(ctx context.Context, group []uint16, judge store.Judge) 
 		judge(events, judged)
 		for i, j := range judged {
 			e := &rows[i]
-			if e.position == unlisted {
+			if e.position == notInFeed {
 				j.Label = 0
 			}
 			if j.Document == "" && j.Label == 0 {
@@ -147,14 +148,16 @@ func (r *recount) group(ctx context.Context, group []uint16, judge store.Judge) 
 
 	r.Lock()
 	defer r.Unlock()
-	r.changed, r.relabelled = append(r.changed, changed...), append(r.relabelled, relabelled...)
+	r.changed = append(r.changed, changed...)
+	r.relabelled = append(r.relabelled, relabelled...)
 	if len(r.changed) < verdictsPerInsert {
 		return nil
 	}
 	return r.save(ctx)
 }
 
-// save touches the records first. After a crash in between, they are touched twice, not never.
+// save writes the changed verdicts. It touches their records in the feed first, so
+// that after a crash a harvester gets a record twice rather than not at all.
 func (r *recount) save(ctx context.Context) error {
 	if len(r.relabelled) > 0 {
 		err := r.store.change(ctx, func(c *change) error {

@@ -11,6 +11,7 @@ import (
 
 // CloseMonths implements store.Sealing.
 func (s *Store) CloseMonths(ctx context.Context, through event.Month) error {
+	ctx = store.WithTask(ctx, "close the old months")
 	return s.change(ctx, func(*change) error {
 		closed, err := store.NotedMonth(ctx, s, store.ClosedNote)
 		if err != nil || closed >= through {
@@ -23,6 +24,7 @@ func (s *Store) CloseMonths(ctx context.Context, through event.Month) error {
 // Seal implements store.Sealing. The month's verdicts give way, in one step, to
 // their cells, which name no event and no shard.
 func (s *Store) Seal(ctx context.Context, month event.Month) error {
+	ctx = store.WithTask(ctx, "seal a month")
 	p, err := s.progress(ctx, month)
 	if err != nil {
 		return err
@@ -56,10 +58,10 @@ func (s *Store) Seal(ctx context.Context, month event.Month) error {
 		fmt.Sprintf("ALTER TABLE origins DELETE WHERE month <= %d SETTINGS mutations_sync = 1", month),
 	} {
 		if err := s.counting.check(ctx); err != nil {
-			return s.explain(err)
+			return s.explain(ctx, err)
 		}
 		if err := s.conn.Exec(s.counting.writeContext(ctx), statement); err != nil {
-			return s.explain(err)
+			return s.explain(ctx, err)
 		}
 	}
 	return s.change(ctx, func(c *change) error {

@@ -3,6 +3,7 @@ package clickhouse
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	ch "github.com/ClickHouse/clickhouse-go/v2"
 	"github.com/ClickHouse/clickhouse-go/v2/ext"
@@ -21,22 +22,21 @@ var (
 	partColumns = [...]string{store.Unsplit: "''", store.ByFile: "file", store.ByCountry: "toString(country)", store.ByReferrer: "site"}
 )
 
-// figures is Standard.Tally in SQL, on the bits that counter.Verdict documents.
+// figureColumns names the fields of counter.Figures, in their order.
+var figureColumns = [...]string{"views", "downloads", "unique_investigations", "unique_requests", "robot_views", "robot_downloads"}
+
+// figures returns the columns that sum verdicts as the standard's Tally does.
 func figures(s *counter.Standard) string {
-	fate := fmt.Sprintf("bitAnd(bitShiftRight(verdict, %d), 15)", 3+4*s.Slot())
-	counted := fmt.Sprintf("%s = %d", fate, counter.Counted)
-	robot := fmt.Sprintf("%s >= %d AND %t", fate, counter.Robot, s.HasRobots())
-	return fmt.Sprintf(`
-		toInt64(sumIf(n, %[1]s AND NOT bitTest(verdict, 0))) AS views,
-		toInt64(sumIf(n, %[1]s AND bitTest(verdict, 0))) AS downloads,
-		toInt64(sumIf(n, %[1]s AND bitTest(verdict, 1) AND %[3]t)),
-		toInt64(sumIf(n, %[1]s AND bitTest(verdict, 2) AND %[3]t)),
-		toInt64(sumIf(n, %[2]s AND NOT bitTest(verdict, 0))) AS robot_views,
-		toInt64(sumIf(n, %[2]s AND bitTest(verdict, 0))) AS robot_downloads`, counted, robot, s.HasUniques())
+	var columns []string
+	for i, p := range s.Patterns() {
+		columns = append(columns, fmt.Sprintf("toInt64(sumIf(n, bitAnd(verdict, toUInt64(%d)) = %d)) AS %s", p.Mask, p.Bits, figureColumns[i]))
+	}
+	return strings.Join(columns, ", ")
 }
 
 // Sums implements store.Store. The server does the summing.
 func (s *Store) Sums(ctx context.Context, q store.Query, each func(store.Sum) error) error {
+	ctx = store.WithTask(ctx, "read the counts")
 	if q.Documents != nil && len(q.Documents) == 0 {
 		return nil
 	}
@@ -59,6 +59,7 @@ func (s *Store) Sums(ctx context.Context, q store.Query, each func(store.Sum) er
 
 // Cells implements store.Store.
 func (s *Store) Cells(ctx context.Context, q store.Query, each func(store.Cell) error) error {
+	ctx = store.WithTask(ctx, "read the counts")
 	if q.Documents != nil && len(q.Documents) == 0 {
 		return nil
 	}
@@ -77,7 +78,8 @@ func (s *Store) Cells(ctx context.Context, q store.Query, each func(store.Cell) 
 func scope(ctx context.Context, q store.Query) (context.Context, statement, error) {
 	where := sql("document != '' AND month >= ? AND day >= ?", int32(q.From.Month()), int32(q.From))
 	and := func(more statement) {
-		where.text, where.values = where.text+" AND "+more.text, append(where.values, more.values...)
+		where.text += " AND " + more.text
+		where.values = append(where.values, more.values...)
 	}
 	if q.Until != 0 {
 		and(sql("month <= ? AND day <= ?", int32(q.Until.Month()), int32(q.Until)))

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -15,6 +14,7 @@ import (
 
 // Add implements store.Events, in one transaction.
 func (s *Store) Add(ctx context.Context, events []event.Event) (event.Added, error) {
+	ctx = store.WithTask(ctx, "store events")
 	return s.add(ctx, events, nil)
 }
 
@@ -27,7 +27,7 @@ func (s *Store) add(ctx context.Context, events []event.Event, places map[event.
 	if err != nil {
 		return event.Added{}, err
 	}
-	list := arrivals(events, calendar)
+	list := seenEntries(events, calendar)
 	var added event.Added
 	err = s.writeRecords(ctx, func(tx *sql.Tx) error {
 		// Another process may have bound the store while it was empty.
@@ -72,26 +72,26 @@ func (s *Store) add(ctx context.Context, events []event.Event, places map[event.
 func (s *Store) calendar(ctx context.Context) (id store.Identity, calendar event.Calendar, err error) {
 	if bound := s.bound.Load(); bound != nil {
 		id = *bound
-	} else if id, err = s.Identity(ctx); err != nil {
-		return id, calendar, err
+	} else {
+		id, err = s.Identity(ctx)
+		if err != nil {
+			return id, calendar, err
+		}
 	}
-	if id.TimeZone == "" {
-		return id, calendar, store.ErrUnbound
-	}
-	zone, err := time.LoadLocation(id.TimeZone)
-	return id, event.NewCalendar(zone), err
+	calendar, err = id.Calendar()
+	return id, calendar, err
 }
 
-// addition is one month's part of an Add.
-type addition struct {
+// monthWriter is one month's part of an Add.
+type monthWriter struct {
 	partWriter
 	tx      *sql.Tx
 	touched []int64 // records
 	places  map[event.ID]int64
 }
 
-func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, list []arrival, places map[event.ID]int64, added *event.Added) error {
-	fresh, revised, err := sift(ctx, tx, list)
+func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, list []seenEntry, places map[event.ID]int64, added *event.Added) error {
+	fresh, revised, err := markSeen(ctx, tx, list)
 	if err != nil || len(fresh)+len(revised) == 0 {
 		return err
 	}
@@ -103,10 +103,10 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 	for i, index := range fresh {
 		arriving[i] = &events[index]
 		if arriving[i].Link.Kind == event.Asset {
-			added.Assets-- // Add counts all assets in; these are no duplicates
+			added.Assets-- // add began by taking every asset for a duplicate
 		}
 	}
-	return s.changeMonth(ctx, tx, list[0].month(), len(list), func(a *addition) error {
+	return s.changeMonth(ctx, tx, list[0].month(), len(list), func(a *monthWriter) error {
 		a.places = places
 		if len(revised) > 0 {
 			readings := make(map[event.ID]*event.Event, len(revised))
@@ -122,9 +122,10 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 	})
 }
 
-// changeMonth lets change write about so many events, and makes stale what it touched.
-func (s *Store) changeMonth(ctx context.Context, tx *sql.Tx, month event.Month, events int, change func(*addition) error) (err error) {
-	a := addition{tx: tx, partWriter: partWriter{month: month, texts: s.dictionaries.of(month, eventTexts), links: newLinkMemo[uint32](events)}}
+// changeMonth calls change to write to a month, and marks the shards that it wrote
+// as stale. Events is about how many it will write.
+func (s *Store) changeMonth(ctx context.Context, tx *sql.Tx, month event.Month, events int, change func(*monthWriter) error) (err error) {
+	a := monthWriter{tx: tx, partWriter: partWriter{month: month, texts: s.dictionaries.of(month, eventTexts), links: newLinkCache[uint32](events)}}
 	a.insert, err = tx.PrepareContext(ctx, "INSERT INTO parts VALUES (?, ?, ?)")
 	if err != nil {
 		return err
@@ -157,13 +158,13 @@ type streamName struct {
 }
 
 // append puts events at the ends of their streams, each requester's together.
-func (a *addition) append(ctx context.Context, events []*event.Event) error {
+func (a *monthWriter) append(ctx context.Context, events []*event.Event) error {
 	streams := a.byStream(events)
 	names := slices.SortedFunc(maps.Keys(streams), func(a, b streamName) int { return strings.Compare(a.repository, b.repository) })
 	for _, name := range names {
 		list := streams[name]
 		if a.places != nil && name.offered {
-			if err := a.putBack(ctx, name.repository, list); err != nil {
+			if err := a.restorePositions(ctx, name.repository, list); err != nil {
 				return err
 			}
 			continue
@@ -174,8 +175,9 @@ func (a *addition) append(ctx context.Context, events []*event.Event) error {
 		if err := a.tx.QueryRowContext(ctx, grow, a.month, name.repository, name.offered, len(list)).Scan(&stream, &length); err != nil {
 			return err
 		}
+		first := length - int64(len(list))
 		for i := range list {
-			list[i].position = position(stream<<streamShift | (length - int64(len(list)) + int64(i)))
+			list[i].position = positionOf(stream, first+int64(i))
 		}
 		if name.offered {
 			for record := list[0].position.record(); record <= list[len(list)-1].position.record(); record++ {
@@ -189,23 +191,40 @@ func (a *addition) append(ctx context.Context, events []*event.Event) error {
 	return nil
 }
 
+// The parts of a sort key, from the lowest bit up.
+const (
+	indexBits   = 28
+	agentBits   = 6
+	addressBits = 8
+	networkBits = 22
+	indexMask   = 1<<indexBits - 1
+	agentMask   = 1<<agentBits - 1
+)
+
+// sortKey packs some bits of an event's network, address and agent above its
+// index in the batch. Numbers sort several times as quickly as events.
+func sortKey(e *placed, index int) uint64 {
+	network := binary.BigEndian.Uint32(e.Requester.Network[:]) >> (32 - networkBits)
+	key := uint64(network)
+	key = key<<addressBits | uint64(e.Requester.Address[15])
+	key = key<<agentBits | uint64(e.agent&agentMask)
+	return key<<indexBits | uint64(index)
+}
+
 // byStream divides events among their streams, and sorts each by network and requester.
-func (a *addition) byStream(events []*event.Event) map[streamName][]placed {
+func (a *monthWriter) byStream(events []*event.Event) map[streamName][]placed {
 	a.texts.Lock()
 	defer a.texts.Unlock()
-	// Sorting plain numbers is several times as quick: the order above, the index below.
-	const indexBits = 28
 	all := make([]placed, len(events))
 	order := map[streamName]*[]uint64{}
 	var last streamName
 	var keys *[]uint64
 	for i, e := range events {
-		if i%warmEvents == 0 {
-			a.warm(events[i:min(i+warmEvents, len(events))])
+		if i%prefetchEvents == 0 {
+			a.prefetch(events[i:min(i+prefetchEvents, len(events))])
 		}
 		all[i] = a.place(e, 0)
 		name := streamName{e.Link.Repository, store.Offered(e.Link.Kind)}
-		r := e.Requester
 		if keys == nil || name != last {
 			last = name
 			if order[name] == nil {
@@ -213,15 +232,14 @@ func (a *addition) byStream(events []*event.Event) map[streamName][]placed {
 			}
 			keys = order[name]
 		}
-		key := uint64(binary.BigEndian.Uint32(r.Network[:])>>10)<<14 | uint64(r.Address[15])<<6 | uint64(all[i].agent&63)
-		*keys = append(*keys, key<<indexBits|uint64(i))
+		*keys = append(*keys, sortKey(&all[i], i))
 	}
 	streams := map[streamName][]placed{}
 	for name, keys := range order {
 		slices.Sort(*keys)
 		list := make([]placed, len(*keys))
 		for i, key := range *keys {
-			list[i] = all[key&(1<<indexBits-1)]
+			list[i] = all[key&indexMask]
 		}
 		streams[name] = list
 	}
@@ -231,7 +249,7 @@ func (a *addition) byStream(events []*event.Event) map[streamName][]placed {
 // revise puts new readings in the places of the stored ones. It leaves in the
 // map those that belong into another stream. It reads the whole month, since a
 // new reading may have another network; revisions are rare.
-func (a *addition) revise(ctx context.Context, readings map[event.ID]*event.Event) error {
+func (a *monthWriter) revise(ctx context.Context, readings map[event.ID]*event.Event) error {
 	reader := &partReader{month: a.month, texts: a.texts}
 	var parts []position
 	const query = "SELECT position, events FROM parts WHERE unit >= ? AND unit < ?"
@@ -264,7 +282,7 @@ func (a *addition) revise(ctx context.Context, readings map[event.ID]*event.Even
 	return nil
 }
 
-func (a *addition) replace(part *partReader, readings map[event.ID]*event.Event) (kept []placed) {
+func (a *monthWriter) replace(part *partReader, readings map[event.ID]*event.Event) (kept []placed) {
 	a.texts.Lock()
 	defer a.texts.Unlock()
 	for i := range part.events {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
+	"encoding/binary"
 	"errors"
 	"slices"
 
@@ -19,7 +20,8 @@ type changeList struct {
 
 func (l *changeList) add(changes []change) {
 	if len(changes) > 0 {
-		l.blocks, l.length = append(l.blocks, slices.Clone(changes)), l.length+len(changes)
+		l.blocks = append(l.blocks, slices.Clone(changes))
+		l.length += len(changes)
 	}
 }
 
@@ -36,7 +38,8 @@ func (l *changeList) byPlace() (places [][]*change) {
 	}
 	places, room := make([][]*change, len(counts)), make([]*change, l.length)
 	for place, n := range counts {
-		places[place], room = room[:0:n], room[n:]
+		places[place] = room[:0:n]
+		room = room[n:]
 	}
 	for _, block := range l.blocks {
 		for i := range block {
@@ -140,12 +143,18 @@ type merger struct {
 	encoding []byte
 }
 
+// keyedCell is a cell that is packed into numbers for sorting.
 type keyedCell struct {
 	verdict counter.Verdict
 	texts   uint64 // file and site
 	rest    uint32 // day and country
 	n       int64
 }
+
+const (
+	fileShift = 32 // in keyedCell.texts
+	dayShift  = 16 // in keyedCell.rest
+)
 
 func newMerger(sites map[uint32]string) *merger {
 	m := &merger{sites: map[uint32]uint32{}, numbers: map[string]uint32{}, known: map[string]int{}}
@@ -159,13 +168,16 @@ func (m *merger) number(text string) uint32 {
 	n, ok := m.numbers[text]
 	if !ok {
 		n = uint32(len(m.texts))
-		m.numbers[text], m.texts = n, append(m.texts, text)
+		m.numbers[text] = n
+		m.texts = append(m.texts, text)
 	}
 	return n
 }
 
 func (m *merger) key(verdict counter.Verdict, file, site uint32, day uint8, country [2]byte, n int64) {
-	m.keyed = append(m.keyed, keyedCell{verdict, uint64(file)<<32 | uint64(site), uint32(day)<<16 | uint32(country[0])<<8 | uint32(country[1]), n})
+	texts := uint64(file)<<fileShift | uint64(site)
+	rest := uint32(day)<<dayShift | uint32(binary.BigEndian.Uint16(country[:]))
+	m.keyed = append(m.keyed, keyedCell{verdict, texts, rest, n})
 }
 
 func compareKeyed(a, b keyedCell) int {
@@ -213,8 +225,10 @@ func (m *merger) sum() {
 	for i, k := range m.keyed {
 		n += k.n
 		if n != 0 && (i+1 == len(m.keyed) || compareKeyed(k, m.keyed[i+1]) != 0) {
-			m.cells = append(m.cells, cell{file: m.texts[k.texts>>32], site: m.texts[uint32(k.texts)], verdict: k.verdict, n: n,
-				country: [2]byte{byte(k.rest >> 8), byte(k.rest)}, day: uint8(k.rest >> 16)})
+			file, site := uint32(k.texts>>fileShift), uint32(k.texts)
+			c := cell{file: m.texts[file], site: m.texts[site], verdict: k.verdict, n: n, day: uint8(k.rest >> dayShift)}
+			binary.BigEndian.PutUint16(c.country[:], uint16(k.rest))
+			m.cells = append(m.cells, c)
 			n = 0
 		}
 	}

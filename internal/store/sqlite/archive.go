@@ -26,6 +26,7 @@ func streamsOf(ctx context.Context, tx *sql.Tx, month event.Month) (streams []st
 
 // Dump implements store.Archiving, on one snapshot.
 func (s *Store) Dump(ctx context.Context, each func(store.Piece) error) error {
+	ctx = store.WithTask(ctx, "read the events for a backup")
 	return s.read(ctx, func(tx *sql.Tx) error {
 		err := eachRow(tx.QueryContext(ctx, "SELECT month, rules = ? FROM months ORDER BY month", store.SealedRules))(func(rows *sql.Rows) error {
 			head := store.Piece{Lengths: map[string]int64{}}
@@ -64,13 +65,13 @@ func (s *Store) dumpMonth(ctx context.Context, tx *sql.Tx, head store.Piece, eac
 		defer reader.reset()
 		piece := store.Piece{Month: head.Month, Events: reader.events}
 		for _, at := range reader.positions {
-			piece.Places = append(piece.Places, int64(at)&(1<<streamShift-1))
+			piece.Places = append(piece.Places, at.number())
 		}
 		return each(piece)
 	}
 	for _, stream := range streams {
 		const query = "SELECT position, events FROM parts WHERE position >= ? AND position < ? ORDER BY position"
-		err := eachRow(tx.QueryContext(ctx, query, stream.id<<streamShift, (stream.id+1)<<streamShift))(func(rows *sql.Rows) error {
+		err := eachRow(tx.QueryContext(ctx, query, positionOf(stream.id, 0), positionOf(stream.id+1, 0)))(func(rows *sql.Rows) error {
 			if err := reader.scan(ctx, tx, rows); err != nil {
 				return err
 			}
@@ -85,6 +86,7 @@ func (s *Store) dumpMonth(ctx context.Context, tx *sql.Tx, head store.Piece, eac
 
 // Load implements store.Archiving.
 func (s *Store) Load(ctx context.Context, piece store.Piece) error {
+	ctx = store.WithTask(ctx, "load a backup")
 	switch {
 	case len(piece.Events) > 0:
 		places := make(map[event.ID]int64, len(piece.Events))
@@ -134,15 +136,15 @@ func loadCells(ctx context.Context, tx *sql.Tx, month event.Month, all []store.C
 	return nil
 }
 
-// putBack writes the events of an offered stream at the places that they had.
-func (a *addition) putBack(ctx context.Context, repository string, list []placed) error {
+// restorePositions writes the events of an offered stream at the places that they had.
+func (a *monthWriter) restorePositions(ctx context.Context, repository string, list []placed) error {
 	var stream int64
 	err := a.tx.QueryRowContext(ctx, "SELECT id FROM streams WHERE repository = ? AND month = ? AND offered", repository, a.month).Scan(&stream)
 	if err != nil {
 		return err
 	}
 	for i := range list {
-		list[i].position = position(stream<<streamShift | a.places[list[i].ID])
+		list[i].position = positionOf(stream, a.places[list[i].ID])
 		a.touched = append(a.touched, list[i].position.record())
 	}
 	slices.SortFunc(list, func(a, b placed) int { return int(a.position - b.position) })

@@ -12,12 +12,14 @@ const catalogVersion = "SELECT coalesce(max(version), 0) FROM catalog"
 
 // CatalogVersion implements store.Catalog.
 func (s *Store) CatalogVersion(ctx context.Context) (version int64, err error) {
+	ctx = store.WithTask(ctx, "read the catalog's version")
 	err = s.prepared[catalogVersion].QueryRowContext(context.WithoutCancel(ctx)).Scan(&version)
-	return version, s.explain(err)
+	return version, s.explain(ctx, err)
 }
 
 // PutCatalog implements store.Catalog.
 func (s *Store) PutCatalog(ctx context.Context, entries []store.CatalogEntry) error {
+	ctx = store.WithTask(ctx, "write the catalog")
 	return s.write(ctx, func(tx *sql.Tx) error {
 		var version int64
 		if err := tx.QueryRowContext(ctx, catalogVersion).Scan(&version); err != nil {
@@ -39,6 +41,7 @@ func (s *Store) PutCatalog(ctx context.Context, entries []store.CatalogEntry) er
 
 // Catalog implements store.Catalog.
 func (s *Store) Catalog(ctx context.Context, q store.CatalogQuery, each func(store.CatalogEntry) error) error {
+	ctx = store.WithTask(ctx, "read the catalog")
 	const entries, inOrder = "SELECT repository, document, source, value FROM catalog ", " ORDER BY repository, document, source"
 	report := func(rows *sql.Rows) error {
 		var e store.CatalogEntry

@@ -35,7 +35,7 @@ type dictionary struct {
 	sync.Mutex
 	base     int64
 	byNumber []text
-	byText   map[xxh3.Uint128]uint32 // by hash: no string to fetch and compare, none for the collector to follow
+	byText   map[xxh3.Uint128]uint32 // keyed by hash, which is quicker to compare than the text
 	size     atomic.Int64
 	saved    uint32 // the highest number that byText has caught up with
 	pending  []string
@@ -52,17 +52,30 @@ type dictionaries struct {
 	held map[int64]*dictionary
 }
 
+// The key of a row of texts holds the month, one bit for the kind of dictionary,
+// and the number of the row's first text.
+const (
+	textKindShift  = 32
+	textMonthShift = 33
+	textNumbers    = 1 << textKindShift
+)
+
+func dictionaryBase(month event.Month, kind int64) int64 {
+	return int64(month)<<textMonthShift | kind<<textKindShift
+}
+
+// of returns one of a month's dictionaries. If memory is short, it drops those of the other months.
 func (all *dictionaries) of(month event.Month, kind int64) *dictionary {
 	all.Lock()
 	defer all.Unlock()
-	base := (int64(month)<<1 | kind) << 32
+	base := dictionaryBase(month, kind)
 	var total int64
 	for _, d := range all.held {
 		total += d.size.Load()
 	}
 	if total > maxDictionaries {
 		for other := range all.held {
-			if other>>33 != base>>33 {
+			if event.Month(other>>textMonthShift) != month {
 				delete(all.held, other)
 			}
 		}
@@ -76,16 +89,16 @@ func (all *dictionaries) of(month event.Month, kind int64) *dictionary {
 	return all.held[base]
 }
 
-// forget is for a failed write, after which memory may hold numbers that the store lacks.
+// forget drops all dictionaries from memory. After a failed write they may hold numbers that the store lacks.
 func (all *dictionaries) forget() {
 	all.Lock()
 	defer all.Unlock()
 	all.held = nil
 }
 
-// catchUp loads what others have added. It comes before the first number.
+// catchUp loads the texts that other processes have added. A writer calls it before it numbers any text.
 func (d *dictionary) catchUp(ctx context.Context, tx *sql.Tx) error {
-	last, err := d.load(ctx, tx, "id > ? AND id < ?", d.base|int64(d.saved), d.base+1<<32, true)
+	last, err := d.load(ctx, tx, "id > ? AND id < ?", d.base|int64(d.saved), d.base+textNumbers, true)
 	d.saved = max(d.saved, last)
 	return err
 }
@@ -132,7 +145,7 @@ func (d *dictionary) hold(number uint32, value string, index bool) {
 	}
 }
 
-// numberOf is number for a string that is at hand.
+// numberOf returns a string's number, and gives it one if it has none.
 func (d *dictionary) numberOf(value string) uint32 {
 	if value == "" {
 		return 0
@@ -165,14 +178,14 @@ func (d *dictionary) save(ctx context.Context, tx *sql.Tx) error {
 		if _, err := tx.ExecContext(ctx, "INSERT INTO texts VALUES (?, ?)", d.base|int64(d.saved+1), block); err != nil {
 			return err
 		}
-		d.saved = d.saved + uint32(n)
+		d.saved += uint32(n)
 		d.pending = d.pending[n:]
 	}
 	d.pending = nil
 	return nil
 }
 
-// text returns a place in the dictionary, which is good until the next call.
+// text returns the text with a number. The pointer is valid until the next call.
 func (d *dictionary) text(ctx context.Context, tx *sql.Tx, number uint32) (*text, error) {
 	held := func() bool { return int(number) < len(d.byNumber) && (number == 0 || d.byNumber[number].value != "") }
 	switch {

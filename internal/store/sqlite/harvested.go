@@ -13,6 +13,7 @@ import (
 
 // Origins implements store.Harvested.
 func (s *Store) Origins(ctx context.Context, source string, records []string) (map[string]store.Origin, error) {
+	ctx = store.WithTask(ctx, "read which records were harvested")
 	origins := map[string]store.Origin{}
 	return origins, s.read(ctx, func(tx *sql.Tx) error {
 		get, err := tx.PrepareContext(ctx, "SELECT month, value FROM origins WHERE source = ? AND record = ?")
@@ -34,6 +35,7 @@ func (s *Store) Origins(ctx context.Context, source string, records []string) (m
 
 // SetOrigins implements store.Harvested.
 func (s *Store) SetOrigins(ctx context.Context, origins []store.Origin) error {
+	ctx = store.WithTask(ctx, "note which records were harvested")
 	return s.write(ctx, func(tx *sql.Tx) error {
 		put, err := tx.PrepareContext(ctx, "REPLACE INTO origins VALUES (?, ?, ?, coalesce(?, x''))")
 		if err != nil {
@@ -69,6 +71,7 @@ func dumpOrigins(ctx context.Context, tx *sql.Tx, each func(store.Piece) error) 
 
 // Withdraw implements store.Harvested, in one transaction.
 func (s *Store) Withdraw(ctx context.Context, names []store.EventName) (found int, err error) {
+	ctx = store.WithTask(ctx, "withdraw events")
 	if len(names) == 0 {
 		return 0, nil
 	}
@@ -83,12 +86,12 @@ func (s *Store) Withdraw(ctx context.Context, names []store.EventName) (found in
 	err = s.writeRecords(ctx, func(tx *sql.Tx) error {
 		closed, err := closedThrough(ctx, tx)
 		months := map[event.Month]map[event.ID]*event.Event{}
-		for _, a := range arrivals(events, calendar) {
+		for _, a := range seenEntries(events, calendar) {
 			if err != nil || a.month() <= closed {
 				continue
 			}
 			var known bool
-			known, err = unsee(ctx, tx, a)
+			known, err = deleteSeen(ctx, tx, a)
 			if known {
 				found++
 				if months[a.month()] == nil {
@@ -99,7 +102,7 @@ func (s *Store) Withdraw(ctx context.Context, names []store.EventName) (found in
 		}
 		for month, readings := range months {
 			if err == nil {
-				err = s.changeMonth(ctx, tx, month, len(readings), func(a *addition) error { return a.revise(ctx, readings) })
+				err = s.changeMonth(ctx, tx, month, len(readings), func(a *monthWriter) error { return a.revise(ctx, readings) })
 			}
 		}
 		return err
@@ -110,8 +113,8 @@ func (s *Store) Withdraw(ctx context.Context, names []store.EventName) (found in
 // withdrawn stands for the new reading of an event that is to go.
 var withdrawn = &event.Event{}
 
-// unsee takes an event out of the table seen, and reports whether it was there.
-func unsee(ctx context.Context, tx *sql.Tx, a arrival) (bool, error) {
+// deleteSeen takes an event out of the table seen, and reports whether it was there.
+func deleteSeen(ctx context.Context, tx *sql.Tx, a seenEntry) (bool, error) {
 	var ids []byte
 	if err := tx.QueryRowContext(ctx, "SELECT ids FROM seen WHERE slot = ?", a.slot).Scan(&ids); err != nil && !errors.Is(err, sql.ErrNoRows) {
 		return false, err

@@ -12,6 +12,7 @@ import (
 
 // Months implements store.Counting.
 func (s *Store) Months(ctx context.Context) (months []store.MonthState, err error) {
+	ctx = store.WithTask(ctx, "list the months")
 	err = eachRow(s.prepared[monthStates].QueryContext(context.WithoutCancel(ctx)))(func(rows *sql.Rows) error {
 		var m store.MonthState
 		var shards []byte
@@ -24,16 +25,18 @@ func (s *Store) Months(ctx context.Context) (months []store.MonthState, err erro
 		months[len(months)-1].Stale.Join(shards)
 		return nil
 	})
-	return months, s.explain(err)
+	return months, s.explain(ctx, err)
 }
 
 // LockCounting implements store.Counting.
 func (s *Store) LockCounting(ctx context.Context) (release func(), err error) {
+	ctx = store.WithTask(ctx, "take the lock for counting")
 	return s.lock(ctx, "count")
 }
 
 // Scan implements store.Counting.
 func (s *Store) Scan(ctx context.Context, month event.Month, visit func([]event.Event) error) error {
+	ctx = store.WithTask(ctx, "read the events of a month")
 	units, err := s.units(ctx, month)
 	if err != nil {
 		return err
@@ -60,7 +63,7 @@ func (s *Store) units(ctx context.Context, month event.Month) (units []int64, er
 		units = append(units, 0)
 		return rows.Scan(&units[len(units)-1])
 	})
-	return units, s.explain(err)
+	return units, s.explain(ctx, err)
 }
 
 // unitsPerQuery keeps queries few, and snapshots too short to hold up a checkpoint.
@@ -73,7 +76,7 @@ func groupsOf(units []int64) [][]int64 { return slices.Collect(slices.Chunk(unit
 func (p *partReader) eachUnit(ctx context.Context, tx *sql.Tx, units []int64, visit func(unit int64) error) error {
 	visitBelow := func(limit int64) error {
 		for ; len(units) > 0 && units[0] < limit; units = units[1:] {
-			warm(p.events)
+			prefetch(p.events)
 			if err := visit(units[0]); err != nil {
 				return err
 			}

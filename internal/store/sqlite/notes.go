@@ -10,6 +10,7 @@ import (
 
 // Identity implements store.Events.
 func (s *Store) Identity(ctx context.Context) (id store.Identity, err error) {
+	ctx = store.WithTask(ctx, "read the key's fingerprint and the time zone")
 	err = s.read(ctx, func(tx *sql.Tx) error { return readIdentity(ctx, tx, &id) })
 	return id, err
 }
@@ -24,6 +25,7 @@ func readIdentity(ctx context.Context, tx *sql.Tx, id *store.Identity) error {
 
 // Bind implements store.Events.
 func (s *Store) Bind(ctx context.Context, id store.Identity) error {
+	ctx = store.WithTask(ctx, "set the key's fingerprint and the time zone")
 	held, err := s.Identity(ctx)
 	if err == nil && held != id {
 		err = s.write(ctx, func(tx *sql.Tx) error {
@@ -49,6 +51,7 @@ func (s *Store) Bind(ctx context.Context, id store.Identity) error {
 
 // Notes implements store.Notes.
 func (s *Store) Notes(ctx context.Context, prefix string) (map[string][]byte, error) {
+	ctx = store.WithTask(ctx, "read the notes")
 	notes := map[string][]byte{}
 	const query = "SELECT name, value FROM notes WHERE name >= ? AND name < ?"
 	err := eachRow(s.readers.QueryContext(ctx, query, prefix, prefix+"\xff"))(func(rows *sql.Rows) error {
@@ -58,11 +61,12 @@ func (s *Store) Notes(ctx context.Context, prefix string) (map[string][]byte, er
 		notes[name] = value
 		return err
 	})
-	return notes, s.explain(err)
+	return notes, s.explain(ctx, err)
 }
 
 // SetNotes implements store.Notes.
 func (s *Store) SetNotes(ctx context.Context, notes map[string][]byte) error {
+	ctx = store.WithTask(ctx, "write the notes")
 	return s.write(ctx, func(tx *sql.Tx) (err error) {
 		for name, value := range notes {
 			if len(value) == 0 {

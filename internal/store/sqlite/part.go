@@ -42,14 +42,24 @@ const partEvents = 512
 // position is a stream's id and an event's number in it.
 type position int64
 
+// streamShift is the number of bits for an event's number. It never changes, and
+// the SQL in records.go spells it out.
 const streamShift = 36
 
-func (p position) record() int64 {
-	stream := int64(p) >> streamShift
-	number := int64(p) & (1<<streamShift - 1)
-	return stream<<streamShift | number/store.RecordSize
+func positionOf(stream, number int64) position { return position(stream<<streamShift | number) }
+
+func (p position) stream() int64 { return int64(p) >> streamShift }
+
+func (p position) number() int64 {
+	const numberMask = 1<<streamShift - 1
+	return int64(p) & numberMask
 }
 
+// record returns the key of the feed's record that holds the event. It is made
+// like a position, with the record's number in place of the event's.
+func (p position) record() int64 { return int64(positionOf(p.stream(), p.number()/store.RecordSize)) }
+
+// unitOf returns the key of a unit, which is one shard of one month.
 func unitOf(month event.Month, shard store.Shard) int64 {
 	return int64(month)*store.Shards + int64(shard)
 }
@@ -69,9 +79,9 @@ type partWriter struct {
 	insert      *sql.Stmt
 	stale       store.ShardSet
 	blob        []byte
-	warming     []event.Event
+	prefetched  []event.Event
 	scratch     []byte
-	links       linkMemo[uint32]
+	links       linkCache[uint32]
 	agent       string // the last one, and its number
 	agentNumber uint32
 }
@@ -85,18 +95,19 @@ func (w *partWriter) place(e *event.Event, at position) placed {
 		*link = w.texts.number(w.scratch)
 	}
 	if e.Requester.Agent != w.agent {
-		w.agent, w.agentNumber = e.Requester.Agent, w.texts.numberOf(e.Requester.Agent)
+		w.agent = e.Requester.Agent
+		w.agentNumber = w.texts.numberOf(w.agent)
 	}
 	return placed{e, at, *link, w.texts.numberOf(e.Referrer), w.agentNumber, store.ShardOf(e.Requester.Network)}
 }
 
-// warm is the function warm for events that are about to be placed.
-func (w *partWriter) warm(events []*event.Event) {
-	w.warming = w.warming[:0]
+// prefetch brings the links of events that are about to be placed into the processor's cache.
+func (w *partWriter) prefetch(events []*event.Event) {
+	w.prefetched = w.prefetched[:0]
 	for _, e := range events {
-		w.warming = append(w.warming, *e)
+		w.prefetched = append(w.prefetched, *e)
 	}
-	warm(w.warming)
+	prefetch(w.prefetched)
 }
 
 // write stores events that are in order of position.
@@ -120,9 +131,9 @@ func (w *partWriter) encode(events []placed) []byte {
 	b := w.blob[:0]
 	start := w.month.First().Time().Unix()
 	var last *event.Requester
-	w.warming = w.warming[:0]
+	w.prefetched = w.prefetched[:0]
 	for i := range events {
-		w.warming = append(w.warming, *events[i].Event) // all at once, for the reason given at warm
+		w.prefetched = append(w.prefetched, *events[i].Event) // copying them in one loop brings them into the processor's cache
 	}
 	for _, e := range events {
 		b = appendRequester(b, e.Requester, last, e.agent)
@@ -191,7 +202,8 @@ func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []b
 	requester := &event.Requester{}
 	p.links = p.links[:0]
 	if n := len(p.events); cap(p.events) < n+partEvents { // append grows large slices by only a quarter
-		p.events, p.positions = slices.Grow(p.events, n/2+partEvents), slices.Grow(p.positions, n/2+partEvents)
+		p.events = slices.Grow(p.events, n/2+partEvents)
+		p.positions = slices.Grow(p.positions, n/2+partEvents)
 	}
 	for ; r.More() && p.err == nil; at++ {
 		if flags := r.Byte(); flags != 0 {
@@ -202,7 +214,8 @@ func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []b
 		e.Referrer = p.text(ctx, tx, &r).value
 		e.Status = uint16(r.Uint())
 		e.Bytes = int64(r.Uint())
-		p.events, p.positions = append(p.events, e), append(p.positions, at)
+		p.events = append(p.events, e)
+		p.positions = append(p.positions, at)
 	}
 	if err := cmp.Or(p.err, r.Err()); err != nil {
 		return err

@@ -19,7 +19,7 @@ func (s *Store) prepare(ctx context.Context) (err error) {
 	for _, query := range [...]string{monthStates, monthsIn, talliesOf, catalogVersion} {
 		s.prepared[query], err = s.readers.PrepareContext(ctx, query)
 		if err != nil {
-			return s.explain(err)
+			return s.explain(ctx, err)
 		}
 	}
 	return nil

@@ -24,7 +24,7 @@ func touch(ctx context.Context, tx *sql.Tx, records []int64) error {
 	return err
 }
 
-// writeRecords is write for a change that touches records or adds texts. It
+// writeRecords runs a transaction that touches records or adds texts. It
 // stamps the records once the change is visible, with any that a crash left unstamped.
 func (s *Store) writeRecords(ctx context.Context, change func(*sql.Tx) error) error {
 	err := s.write(ctx, func(tx *sql.Tx) error {
@@ -67,7 +67,7 @@ func span(q store.RecordQuery) (from, until int64) {
 func scanRecord(rows *sql.Rows) (r store.Record, err error) {
 	var stamp int64
 	err = rows.Scan(&r.ID.Repository, &r.ID.Month, &r.ID.Number, &r.Tick, &stamp)
-	r.ID.Number &= 1<<streamShift - 1
+	r.ID.Number = position(r.ID.Number).number()
 	if stamp != unstamped {
 		r.Stamp = time.Unix(stamp, 0).UTC()
 	}
@@ -76,6 +76,7 @@ func scanRecord(rows *sql.Rows) (r store.Record, err error) {
 
 // Records implements store.Feed.
 func (s *Store) Records(ctx context.Context, q store.RecordQuery, limit int) (records []store.Record, err error) {
+	ctx = store.WithTask(ctx, "list the feed's records")
 	from, until := span(q)
 	query := recordColumns + recordsInSpan + " ORDER BY tick LIMIT ?5"
 	err = eachRow(s.readers.QueryContext(ctx, query, q.AfterTick, from, until, q.Repository, limit))(func(rows *sql.Rows) error {
@@ -83,19 +84,21 @@ func (s *Store) Records(ctx context.Context, q store.RecordQuery, limit int) (re
 		records = append(records, r)
 		return err
 	})
-	return records, s.explain(err)
+	return records, s.explain(ctx, err)
 }
 
 // CountRecords implements store.Feed.
 func (s *Store) CountRecords(ctx context.Context, q store.RecordQuery) (n int, err error) {
+	ctx = store.WithTask(ctx, "count the feed's records")
 	from, until := span(q)
 	err = s.readers.QueryRowContext(ctx, "SELECT count(*)"+recordsInSpan, q.AfterTick, from, until, q.Repository).Scan(&n)
-	return n, s.explain(err)
+	return n, s.explain(ctx, err)
 }
 
 // Record implements store.Feed.
 func (s *Store) Record(ctx context.Context, id store.RecordID) (r store.Record, found bool, err error) {
-	if id.Number>>streamShift != 0 {
+	ctx = store.WithTask(ctx, "find a record of the feed")
+	if position(id.Number).stream() != 0 { // no record has such a number
 		return r, false, nil
 	}
 	const query = recordColumns + `FROM streams CROSS JOIN records ON record = streams.id << 36 | ?
@@ -105,11 +108,12 @@ func (s *Store) Record(ctx context.Context, id store.RecordID) (r store.Record, 
 		found = true
 		return err
 	})
-	return r, found, s.explain(err)
+	return r, found, s.explain(ctx, err)
 }
 
 // RecordEvents implements store.Feed.
 func (s *Store) RecordEvents(ctx context.Context, ids []store.RecordID) ([][]event.Event, error) {
+	ctx = store.WithTask(ctx, "read the feed's events")
 	events := make([][]event.Event, len(ids))
 	return events, s.read(ctx, func(tx *sql.Tx) error {
 		rest := events
@@ -132,12 +136,12 @@ func (s *Store) readRecords(ctx context.Context, tx *sql.Tx, first store.RecordI
 	} else if err != nil {
 		return err
 	}
-	from := position(stream<<streamShift + first.Number*store.RecordSize)
+	from := positionOf(stream, 0) + position(first.Number*store.RecordSize)
 	until := from + position(len(into))*store.RecordSize
 	const query = `SELECT position, events FROM parts WHERE position < ?3
 		AND position >= coalesce((SELECT max(position) FROM parts WHERE position BETWEEN ?1 AND ?2), ?2)`
 	reader := s.partReader(first.Month)
-	err = eachRow(tx.QueryContext(ctx, query, stream<<streamShift, from, until))(func(rows *sql.Rows) error { return reader.scan(ctx, tx, rows) })
+	err = eachRow(tx.QueryContext(ctx, query, positionOf(stream, 0), from, until))(func(rows *sql.Rows) error { return reader.scan(ctx, tx, rows) })
 	for i, at := range reader.positions {
 		if from <= at && at < until {
 			record := &into[(at-from)/store.RecordSize]
@@ -149,9 +153,10 @@ func (s *Store) readRecords(ctx context.Context, tx *sql.Tx, first store.RecordI
 
 // Repositories implements store.Feed.
 func (s *Store) Repositories(ctx context.Context) (names []string, err error) {
+	ctx = store.WithTask(ctx, "list the repositories")
 	err = eachRow(s.readers.QueryContext(ctx, "SELECT DISTINCT repository FROM streams WHERE offered ORDER BY 1"))(func(rows *sql.Rows) error {
 		names = append(names, "")
 		return rows.Scan(&names[len(names)-1])
 	})
-	return names, s.explain(err)
+	return names, s.explain(ctx, err)
 }

@@ -33,6 +33,7 @@ type recount struct {
 
 // Recount implements store.Counting.
 func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
+	ctx = store.WithTask(ctx, "count a month")
 	month := pass.State.Month
 	_, calendar, err := s.calendar(ctx)
 	if err != nil {
@@ -60,10 +61,10 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 		return err
 	}
 	err = store.ShareOut(ctx, groupsOf(units), func() func(context.Context, []int64) error {
-		var j *judging
+		var j *recountWorker
 		return func(ctx context.Context, group []int64) error {
 			if j == nil || cap(j.judged) > keptEvents {
-				j = &judging{recount: r, reader: s.partReader(month), judge: pass.NewJudge(), calendar: calendar, places: newLinkMemo[knownPlace](64 * len(units))}
+				j = &recountWorker{recount: r, reader: s.partReader(month), judge: pass.NewJudge(), calendar: calendar, places: newLinkCache[knownPlace](64 * len(units))}
 			}
 			return j.units(ctx, group)
 		}
@@ -84,8 +85,8 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 	})
 }
 
-// gather takes a worker's results, and commits when enough have come together.
-func (r *recount) gather(ctx context.Context, d *difference, verdicts map[int64][]byte) error {
+// collect takes a worker's results, and commits when enough have come together.
+func (r *recount) collect(ctx context.Context, d *difference, verdicts map[int64][]byte) error {
 	r.Lock()
 	defer r.Unlock()
 	r.changes.add(d.changes)
@@ -129,8 +130,8 @@ func (r *recount) save(ctx context.Context, tx *sql.Tx) error {
 	return r.applyChanges(ctx, tx)
 }
 
-// judging is one goroutine's part of a pass.
-type judging struct {
+// recountWorker is one goroutine's part of a pass.
+type recountWorker struct {
 	*recount
 	reader       *partReader
 	judge        store.Judge
@@ -138,7 +139,7 @@ type judging struct {
 	judged       []store.Judged
 	old, current []verdict
 	scratch      []byte
-	places       linkMemo[knownPlace]
+	places       linkCache[knownPlace]
 	difference
 }
 
@@ -147,7 +148,7 @@ type knownPlace struct {
 	number         uint32
 }
 
-func (j *judging) units(ctx context.Context, units []int64) error {
+func (j *recountWorker) units(ctx context.Context, units []int64) error {
 	d := &j.difference
 	d.changes, d.touched = d.changes[:0], d.touched[:0]
 	changed := map[int64][]byte{}
@@ -179,11 +180,11 @@ func (j *judging) units(ctx context.Context, units []int64) error {
 	if err != nil {
 		return err
 	}
-	return j.gather(ctx, d, changed)
+	return j.collect(ctx, d, changed)
 }
 
 // decide judges the events that the reader holds.
-func (j *judging) decide() {
+func (j *recountWorker) decide() {
 	events := j.reader.events
 	j.judged = slices.Grow(j.judged[:0], len(events))[:len(events)]
 	clear(j.judged)

@@ -23,26 +23,31 @@ const (
 	assetSlots  = 128 // a day's assets all have one time, so they are spread by ID
 )
 
-// arrival is an event of a batch.
-type arrival struct {
+// seenEntry is what the table seen keeps of an event, with the event's index in its batch.
+type seenEntry struct {
 	slot   int64
 	id     uint64
 	digest uint32
 	index  int32
 }
 
-func (a arrival) month() event.Month { return event.Month(a.slot >> 32) }
+// slotMonthShift is where a slot's key holds the month, above the slot's number.
+const slotMonthShift = 32
 
-// arrivals returns a batch in order of month, slot and ID.
-func arrivals(events []event.Event, calendar event.Calendar) []arrival {
-	list := make([]arrival, len(events))
+func firstSlot(month event.Month) int64 { return int64(month) << slotMonthShift }
+
+func (a seenEntry) month() event.Month { return event.Month(a.slot >> slotMonthShift) }
+
+// seenEntries returns a batch in order of month, slot and ID.
+func seenEntries(events []event.Event, calendar event.Calendar) []seenEntry {
+	list := make([]seenEntry, len(events))
 	var digester store.Digester
 	for i := range events {
-		if i%warmEvents == 0 {
-			warm(events[i:min(i+warmEvents, len(events))])
+		if i%prefetchEvents == 0 {
+			prefetch(events[i:min(i+prefetchEvents, len(events))])
 		}
 		e := &events[i]
-		a := arrival{slot: int64(calendar.Month(e.Time))<<32 | e.Time/slotSeconds, id: binary.BigEndian.Uint64(e.ID[:]), index: int32(i)}
+		a := seenEntry{slot: firstSlot(calendar.Month(e.Time)) | e.Time/slotSeconds, id: binary.BigEndian.Uint64(e.ID[:]), index: int32(i)}
 		if e.Link.Kind == event.Asset {
 			a.slot += int64(e.ID[8] % assetSlots)
 		} else {
@@ -50,7 +55,7 @@ func arrivals(events []event.Event, calendar event.Calendar) []arrival {
 		}
 		list[i] = a
 	}
-	slices.SortFunc(list, func(a, b arrival) int {
+	slices.SortFunc(list, func(a, b seenEntry) int {
 		if a.slot != b.slot {
 			return cmp.Compare(a.slot, b.slot)
 		}
@@ -62,9 +67,9 @@ func arrivals(events []event.Event, calendar event.Calendar) []arrival {
 	return list
 }
 
-// sift records arrivals as seen. It returns the indexes of the new events and of
+// markSeen adds entries to the table seen. It returns the indexes of the new events and of
 // those that differ from their stored reading.
-func sift(ctx context.Context, tx *sql.Tx, list []arrival) (fresh, revised []int32, err error) {
+func markSeen(ctx context.Context, tx *sql.Tx, list []seenEntry) (fresh, revised []int32, err error) {
 	get, err := tx.PrepareContext(ctx, "SELECT ids FROM seen WHERE slot = ?")
 	if err != nil {
 		return nil, nil, err
@@ -76,7 +81,7 @@ func sift(ctx context.Context, tx *sql.Tx, list []arrival) (fresh, revised []int
 	}
 	defer put.Close()
 
-	ctx = context.WithoutCancel(ctx) // as in tallyTable
+	ctx = context.WithoutCancel(ctx) // a context that can be cancelled costs the driver a goroutine for each statement
 	var merged []byte
 	for i := 0; i < len(list); {
 		slot := list[i].slot

@@ -40,9 +40,10 @@ var _ store.Store = (*Store)(nil)
 
 // Open opens the store at path. It makes or migrates it as needed.
 func Open(ctx context.Context, path string) (*Store, error) {
+	ctx = store.WithTask(ctx, "open the store")
 	path, err := filepath.Abs(path)
 	if err != nil {
-		return nil, err
+		return nil, store.TaskError(ctx, err)
 	}
 	if err := create(path); err != nil {
 		return nil, fmt.Errorf("cannot open the store: %w. Choose a data directory that you may write to, with --data", err)
@@ -61,7 +62,8 @@ func Open(ctx context.Context, path string) (*Store, error) {
 	}
 	s.readers.SetMaxIdleConns(24)
 	s.readers.SetConnMaxIdleTime(time.Minute)
-	if err = s.migrate(ctx); err == nil {
+	err = s.migrate(ctx)
+	if err == nil {
 		err = s.prepare(ctx)
 	}
 	if err != nil {
@@ -98,14 +100,14 @@ func (s *Store) migrate(ctx context.Context) error {
 	defer release()
 	var version int
 	if err := s.readers.QueryRowContext(ctx, "PRAGMA user_version").Scan(&version); err != nil {
-		return s.explain(err)
+		return s.explain(ctx, err)
 	}
 	if version > len(steps) {
 		return fmt.Errorf("%s: %w (version %d; this one reads up to %d). Upgrade Footfall", s.path, store.ErrNewer, version, len(steps))
 	}
 	if version == 0 {
 		if _, err := s.writer.ExecContext(ctx, "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL"); err != nil {
-			return s.explain(err)
+			return s.explain(ctx, err)
 		}
 	}
 	for ; version < len(steps); version++ {
@@ -131,7 +133,7 @@ func (s *Store) Close() error { return errors.Join(s.readers.Close(), s.writer.C
 func (s *Store) lock(ctx context.Context, name string) (release func(), err error) {
 	lock := flock.New(s.path + "-" + name + ".lock")
 	if _, err := lock.TryLockContext(ctx, 20*time.Millisecond); err != nil {
-		return nil, s.explain(err)
+		return nil, fmt.Errorf("%s: %w", lock.Path(), store.TaskError(ctx, err))
 	}
 	return func() { _ = lock.Close() }, nil
 }
@@ -143,44 +145,46 @@ func (s *Store) write(ctx context.Context, change func(*sql.Tx) error) error {
 		tx, err = s.writer.BeginTx(ctx, nil)
 	}
 	if err != nil {
-		return s.explain(err)
+		return s.explain(ctx, err)
 	}
-	if err = change(tx); err == nil {
+	err = change(tx)
+	if err == nil {
 		err = tx.Commit()
 	}
 	if err != nil {
 		_ = tx.Rollback()
 	}
-	return s.explain(err)
+	return s.explain(ctx, err)
 }
 
 // read runs queries on one snapshot.
 func (s *Store) read(ctx context.Context, look func(*sql.Tx) error) error {
 	tx, err := s.readers.BeginTx(ctx, &sql.TxOptions{ReadOnly: true})
 	if err != nil {
-		return s.explain(err)
+		return s.explain(ctx, err)
 	}
 	defer func() { _ = tx.Rollback() }()
-	return s.explain(look(tx))
+	return s.explain(ctx, look(tx))
 }
 
 // code returns SQLite's primary result code, or 0 for an error from elsewhere.
 func code(err error) int {
 	if e, ok := errors.AsType[*driver.Error](err); ok {
-		return e.Code() & 0xff
+		const primaryBits = 0xff // the higher bits refine the code
+		return e.Code() & primaryBits
 	}
 	return 0
 }
 
-// explain adds the file and the way out to the database's own errors.
-func (s *Store) explain(err error) error {
+// explain adds the file, the task and the way out to the database's own errors.
+func (s *Store) explain(ctx context.Context, err error) error {
 	switch c := code(err); {
 	case c == codes.SQLITE_FULL, c == codes.SQLITE_IOERR:
-		return fmt.Errorf("%s: %w. The disk may be full. Nothing stored is lost: make room and run the command again", s.path, err)
+		return fmt.Errorf("%s: %w. The disk may be full. Nothing stored is lost: make room and run the command again", s.path, store.TaskError(ctx, err))
 	case c == codes.SQLITE_NOTADB, c == codes.SQLITE_CORRUPT, errors.Is(err, store.ErrDamaged):
-		return fmt.Errorf("%s: %w. Put back a backup, or import the logs into a new data directory", s.path, err)
+		return fmt.Errorf("%s: %w. Put back a backup, or import the logs into a new data directory", s.path, store.TaskError(ctx, err))
 	case c != 0:
-		return fmt.Errorf("%s: %w", s.path, err)
+		return fmt.Errorf("%s: %w", s.path, store.TaskError(ctx, err))
 	}
 	return err
 }

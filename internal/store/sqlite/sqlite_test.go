@@ -74,7 +74,8 @@ func checkAgents(t *testing.T, s *Store, want int) {
 	got := 0
 	err := s.Scan(t.Context(), event.MonthOf(2026, 1), func(events []event.Event) error {
 		for _, e := range events {
-			if got++; strings.TrimRight(e.Requester.Agent, "x") != e.Link.Document {
+			got++
+			if strings.TrimRight(e.Requester.Agent, "x") != e.Link.Document {
 				return fmt.Errorf("document %s has another event's agent", e.Link.Document)
 			}
 		}
@@ -94,7 +95,7 @@ func TestFullDiskLosesNothing(t *testing.T) {
 		if _, err := s.writer.Exec(fmt.Sprint("PRAGMA max_page_count = ", pages)); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := s.Add(t.Context(), events); err == nil || !strings.Contains(err.Error(), "make room") {
+		if _, err := s.Add(t.Context(), events); err == nil || !strings.Contains(err.Error(), "make room") || !strings.Contains(err.Error(), "cannot store events") {
 			t.Fatalf("with %d pages: got %v", pages, err)
 		}
 		checkAgents(t, s, 100)

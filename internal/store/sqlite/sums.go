@@ -16,16 +16,18 @@ import (
 
 // Sums implements store.Store.
 func (s *Store) Sums(ctx context.Context, q store.Query, each func(store.Sum) error) error {
-	return s.tallies(ctx, &adder{Query: q, each: each, sums: map[sumKey]*counter.Figures{}})
+	ctx = store.WithTask(ctx, "read the counts")
+	return s.tallies(ctx, &sumReader{Query: q, each: each, sums: map[sumKey]*counter.Figures{}})
 }
 
 // Cells implements store.Store.
 func (s *Store) Cells(ctx context.Context, q store.Query, each func(store.Cell) error) error {
+	ctx = store.WithTask(ctx, "read the counts")
 	q.Period = store.Daily
-	return s.tallies(ctx, &adder{Query: q, eachCell: each})
+	return s.tallies(ctx, &sumReader{Query: q, eachCell: each})
 }
 
-func (s *Store) tallies(ctx context.Context, a *adder) error {
+func (s *Store) tallies(ctx context.Context, a *sumReader) error {
 	if a.Until == 0 {
 		a.Until = math.MaxInt32 / 1000
 	}
@@ -50,8 +52,8 @@ func (s *Store) tallies(ctx context.Context, a *adder) error {
 	})
 }
 
-// adder sums tallies that come in order of document.
-type adder struct {
+// sumReader sums tallies that come in order of document.
+type sumReader struct {
 	store.Query
 	each     func(store.Sum) error
 	eachCell func(store.Cell) error // if set, cells go here unsummed
@@ -66,7 +68,7 @@ type sumKey struct {
 }
 
 // byTotals reports whether a month's totals answer the query, which spares reading its cells.
-func (a *adder) byTotals(month event.Month) bool {
+func (a *sumReader) byTotals(month event.Month) bool {
 	return a.Split == store.Unsplit && a.Period != store.Daily && a.From <= month.First() && month.Last() <= a.Until
 }
 
@@ -81,7 +83,7 @@ type cursor struct {
 	blob     sql.RawBytes // good until the next row
 }
 
-func (a *adder) cursor(month event.Month) *cursor {
+func (a *sumReader) cursor(month event.Month) *cursor {
 	return &cursor{month: month, first: month.First(), period: a.Period.Start(month.First()), totals: a.byTotals(month)}
 }
 
@@ -93,7 +95,7 @@ func (c *cursor) next() (bool, error) {
 }
 
 // allDocuments merges one cursor a month, so it needs no sort and little memory.
-func (a *adder) allDocuments(ctx context.Context, tx *sql.Tx, months []event.Month) error {
+func (a *sumReader) allDocuments(ctx context.Context, tx *sql.Tx, months []event.Month) error {
 	var open []*cursor
 	for _, month := range months {
 		c := a.cursor(month)
@@ -140,7 +142,7 @@ func (a *adder) allDocuments(ctx context.Context, tx *sql.Tx, months []event.Mon
 	return nil
 }
 
-func (a *adder) someDocuments(ctx context.Context, tx *sql.Tx, get *sql.Stmt, months []event.Month) error {
+func (a *sumReader) someDocuments(ctx context.Context, tx *sql.Tx, get *sql.Stmt, months []event.Month) error {
 	documents, err := a.documents(ctx, tx)
 	if err != nil {
 		return err
@@ -173,7 +175,7 @@ func (a *adder) someDocuments(ctx context.Context, tx *sql.Tx, get *sql.Stmt, mo
 }
 
 // documents returns the query's documents in order, each with its repository.
-func (a *adder) documents(ctx context.Context, tx *sql.Tx) (list []store.Document, err error) {
+func (a *sumReader) documents(ctx context.Context, tx *sql.Tx) (list []store.Document, err error) {
 	var anywhere []string
 	for _, d := range a.Documents {
 		switch {
@@ -197,7 +199,7 @@ func (a *adder) documents(ctx context.Context, tx *sql.Tx) (list []store.Documen
 	return slices.Compact(list), err
 }
 
-func (a *adder) add(c *cursor) (err error) {
+func (a *sumReader) add(c *cursor) (err error) {
 	if !a.Merge && c.document != a.document {
 		if err := a.flush(); err != nil {
 			return err
@@ -205,7 +207,7 @@ func (a *adder) add(c *cursor) (err error) {
 		a.document = c.document
 	}
 	if c.totals {
-		f, err := decodeTotals(c.blob, a.Standard)
+		f, err := decodeTotals(c.blob, a.Standard.Slot())
 		a.sum(sumKey{period: c.period}).Add(f)
 		return err
 	}
@@ -243,7 +245,7 @@ func (a *adder) add(c *cursor) (err error) {
 
 func countryOf(code [2]byte) string { return strings.TrimRight(string(code[:]), "\x00") }
 
-func (a *adder) sum(key sumKey) *counter.Figures {
+func (a *sumReader) sum(key sumKey) *counter.Figures {
 	f := a.sums[key]
 	if f == nil {
 		f = &counter.Figures{}
@@ -252,7 +254,7 @@ func (a *adder) sum(key sumKey) *counter.Figures {
 	return f
 }
 
-func (a *adder) flush() error {
+func (a *sumReader) flush() error {
 	if len(a.sums) == 0 {
 		return nil
 	}

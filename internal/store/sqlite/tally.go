@@ -87,9 +87,17 @@ func appendTotals(b []byte, cells []cell) []byte {
 	return b
 }
 
-func decodeTotals(blob []byte, s *counter.Standard) (f counter.Figures, err error) {
+// fewestTotals is the number of standards in the totals of the first release.
+const fewestTotals = 6
+
+// decodeTotals returns the figures of the standard in a slot. They are zero if
+// the totals were written before that standard was added.
+func decodeTotals(blob []byte, slot int) (f counter.Figures, err error) {
 	r := store.NewDecoder(blob)
-	for range s.Slot() + 1 {
+	for i := range slot + 1 {
+		if i >= fewestTotals && !r.More() {
+			return counter.Figures{}, r.Err()
+		}
 		for _, n := range [...]*int64{&f.Views, &f.Downloads, &f.UniqueInvestigations, &f.UniqueRequests, &f.RobotViews, &f.RobotDownloads} {
 			*n = int64(r.Uint())
 		}
@@ -145,7 +153,7 @@ func (t *tallyTable) read(updates []update) error {
 	return nil
 }
 
-// write frees the updates' memory.
+// write stores the updates, and empties each so that its memory is freed.
 func (t *tallyTable) write(updates []update) error {
 	for i, u := range updates {
 		updates[i] = update{}

@@ -7,9 +7,9 @@ import (
 	"github.com/footfall-stats/footfall/event"
 )
 
-// linkMemo remembers a value for most of the links that it has seen, by their
+// linkCache remembers a value for most of the links that it has seen, by their
 // address. That costs one miss of the processor's cache; looking at a link costs several.
-type linkMemo[V any] struct {
+type linkCache[V any] struct {
 	slots []linkSlot[V]
 }
 
@@ -18,27 +18,29 @@ type linkSlot[V any] struct {
 	value V
 }
 
-var memoSeed = maphash.MakeSeed()
+var linkSeed = maphash.MakeSeed()
 
-// newLinkMemo sizes a memo for so many events.
-func newLinkMemo[V any](events int) linkMemo[V] {
+// newLinkCache sizes a cache for so many events.
+func newLinkCache[V any](events int) linkCache[V] {
 	size := 1
 	for size < min(events, 1<<16) {
 		size *= 2
 	}
-	return linkMemo[V]{make([]linkSlot[V], size)}
+	return linkCache[V]{make([]linkSlot[V], size)}
 }
 
 // of returns the link's value, which the caller sets if it is not known.
-func (m linkMemo[V]) of(link *event.Link) (value *V, known bool) {
-	slot := &m.slots[maphash.Comparable(memoSeed, link)&uint64(len(m.slots)-1)]
-	known, slot.link = slot.link == link, link
+func (m linkCache[V]) of(link *event.Link) (value *V, known bool) {
+	indexMask := uint64(len(m.slots) - 1) // the length is a power of two
+	slot := &m.slots[maphash.Comparable(linkSeed, link)&indexMask]
+	known = slot.link == link
+	slot.link = link
 	return &slot.value, known
 }
 
-// warm reads what events point to, so that it is in the processor's cache for the
+// prefetch reads what events point to, so that it is in the processor's cache for the
 // work that follows. In loops as short as these, many misses wait at the same time.
-func warm(events []event.Event) {
+func prefetch(events []event.Event) {
 	sum := 0
 	for i := range events {
 		sum += len(events[i].Link.Repository) + len(events[i].Link.MediaType) + len(events[i].Requester.Agent)
@@ -51,5 +53,5 @@ func warm(events []event.Event) {
 	runtime.KeepAlive(sum)
 }
 
-// warmEvents is how many events' links fit the cache with room to spare.
-const warmEvents = 128
+// prefetchEvents is how many events' links fit the cache with room to spare.
+const prefetchEvents = 128
