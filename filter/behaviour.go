@@ -12,45 +12,33 @@ import (
 // BehaviourVersion changes whenever the rules by behaviour would give other verdicts.
 const BehaviourVersion = "1"
 
-// fewestClicks is the least that any rule needs, but for RobotsTxt and Swarm.
-const fewestClicks = steadyFetches
-
-// networkRules are tried in turn, and the first to mark a request names it.
-var networkRules = []struct {
-	rule Rule
-	mark func(*Behaviour)
-}{
-	{ChangingAgent, (*Behaviour).markChangingAgents},
-	{NetworkWalk, (*Behaviour).markNetworkWalks},
-	{Walker, (*Behaviour).markWalkers},
-	{SameFile, (*Behaviour).markSameFile},
-}
-
 // Behaviour finds robots by how they behave. It reuses its memory between
 // calls, so each goroutine needs its own.
 type Behaviour struct {
 	survey   *Survey
 	calendar event.Calendar
-	off      [256]bool
+	rules    []*definition // those that are switched on
 
-	// The network at hand.
-	site      *site
-	clicks    []click
-	inOrder   []*click
-	numbers   map[event.Visitor]int32
-	documents map[string]int32
-	assetDays map[int32]uint32 // by client, a bit for each day
-	keys      []uint64
-	grouped   []*click
-	rest      []*click
-	gaps      []int64
-	began     []int64 // by document: when its last visit began
-	tally     []int32
-	wanted    map[want]int // clients; nil until needed
+	// The other fields describe the network that is being judged.
+	applicable []*definition
+	site       *site
+	clicks     []click
+	inOrder    []*click
+	numbers    map[event.Visitor]int32
+	documents  map[string]int32
+	assetDays  map[int32]uint32 // by client, a bit for each day
+	keys       []pair
+	grouped    []*click
+	rest       []*click
+	gaps       []int64
+	began      []int64 // by document: when its last visit began
+	tally      []int32
+	askedBy    map[documentDay]int // how many clients of an address asked; nil until needed
 }
 
-// click is a view or download, with what it shares with others in numbers. The
-// numbers depend on the order of the requests, so only their equality may count.
+// click is a view or download. Its address, agent and document are numbered, so
+// that the rules compare integers. The numbers depend on the order of the
+// requests, so a rule may only ask whether two are equal.
 type click struct {
 	*counter.Request
 	time int64
@@ -60,15 +48,17 @@ type click struct {
 	address, agent, client, visitor, document int32
 	popular                                   bool
 	loaded                                    bool // its client loaded assets that day
-	cached                                    bool // or on another day, and sends a referrer
+	cached                                    bool // its client loaded assets on some day, and it has a referrer
 }
 
 // NewBehaviour returns the rules for the month of a complete survey, without those that are off.
 func NewBehaviour(survey *Survey, calendar event.Calendar, off func(Rule) bool) *Behaviour {
 	survey.finish()
 	b := &Behaviour{survey: survey, calendar: calendar}
-	for _, rule := range Rules() {
-		b.off[rule] = off(rule)
+	for i := range definitions {
+		if d := &definitions[i]; !d.rule.Listed() && !off(d.rule) {
+			b.rules = append(b.rules, d)
+		}
 	}
 	return b
 }
@@ -77,13 +67,15 @@ func NewBehaviour(survey *Survey, calendar event.Calendar, off func(Rule) bool) 
 // the month, with the site's assets and robots.txt. The order does not matter.
 // Requests that are exempt or already marked stay as they are.
 func (b *Behaviour) Mark(requests []counter.Request) {
-	if !b.off[RobotsTxt] {
-		markRobotsTxt(requests)
+	for _, d := range b.rules {
+		if d.markRequests != nil {
+			d.markRequests(requests)
+		}
 	}
 	open, name := 0, ""
 	for i := range requests {
 		if r := &requests[i]; isOpen(r) {
-			open = open + 1
+			open++
 			name = max(name, siteOf(r.Event.Link))
 		}
 	}
@@ -92,36 +84,38 @@ func (b *Behaviour) Mark(requests []counter.Request) {
 	}
 	b.site = b.survey.sites[name]
 	if b.site == nil {
-		b.site = &site{} // it is newer than the survey
+		b.site = &site{} // the site's first events came after the survey
 	}
-	swarming := !b.off[Swarm] && b.site.hasSwarmAgent(requests)
-	if open < fewestClicks && !swarming {
+	b.applicable = b.applicable[:0]
+	for _, d := range b.rules {
+		if d.markClicks != nil && open >= d.fewestClicks && (d.applies == nil || d.applies(b.site, requests)) {
+			b.applicable = append(b.applicable, d)
+		}
+	}
+	if len(b.applicable) == 0 {
 		return
 	}
 	b.load(requests)
-	for _, r := range networkRules {
-		if !b.off[r.rule] && open >= fewestClicks {
-			r.mark(b)
-		}
-	}
-	if swarming {
-		b.markSwarms()
+	for _, d := range b.applicable {
+		d.markClicks(b)
 	}
 }
 
+// isOpen reports whether a rule by behaviour may still mark a request.
 func isOpen(r *counter.Request) bool {
 	return r.Robot == 0 && !r.Exempt && r.Event.Link.Kind.OfDocument()
 }
 
 func siteOf(link *event.Link) string { return cmp.Or(link.Site, link.Repository) }
 
-// showsAssets reports whether such a request comes of drawing a page.
+// showsAssets reports whether a browser makes such a request when it draws a page.
 func showsAssets(kind event.Kind) bool { return kind == event.Asset || kind == event.Pixel }
 
+// dayBit gives each day of a month its own bit in a set of days.
 func dayBit(day event.Day) uint32 { return 1 << (uint32(day) % 32) }
 
-// emptied returns a map to fill anew. Clearing a large one would cost every later network its size.
-func emptied[K comparable, V any](m map[K]V) map[K]V {
+// reuseMap returns a map to fill anew. Clearing a large one would cost every later network its size.
+func reuseMap[K comparable, V any](m map[K]V) map[K]V {
 	if m == nil || len(m) > 512 {
 		return map[K]V{}
 	}
@@ -129,6 +123,7 @@ func emptied[K comparable, V any](m map[K]V) map[K]V {
 	return m
 }
 
+// number gives each distinct key a number from 0.
 func number[K comparable](numbers map[K]int32, key K) int32 {
 	n, ok := numbers[key]
 	if !ok {
@@ -138,9 +133,14 @@ func number[K comparable](numbers map[K]int32, key K) int32 {
 	return n
 }
 
+// load turns the open requests into clicks, and sorts them by time.
 func (b *Behaviour) load(requests []counter.Request) {
-	b.numbers, b.documents, b.assetDays = emptied(b.numbers), emptied(b.documents), emptied(b.assetDays)
-	b.clicks, b.inOrder, b.wanted = slices.Grow(b.clicks[:0], len(requests)), slices.Grow(b.inOrder[:0], len(requests)), nil
+	b.numbers = reuseMap(b.numbers)
+	b.documents = reuseMap(b.documents)
+	b.assetDays = reuseMap(b.assetDays)
+	b.clicks = slices.Grow(b.clicks[:0], len(requests))
+	b.inOrder = slices.Grow(b.inOrder[:0], len(requests))
+	b.askedBy = nil
 	var last *event.Requester
 	var c click
 	for i := range requests {
@@ -185,7 +185,8 @@ func (b *Behaviour) load(requests []counter.Request) {
 	b.tally = append(b.tally[:0], make([]int32, len(b.numbers))...)
 }
 
-// earlier orders the clicks of one second by all that the signs look at, and by no pseudonym.
+// earlier orders clicks by time, and those of one second by what they hold.
+// Pseudonyms take no part, because verdicts must not depend on the key.
 func earlier(a, b *click) int {
 	if a.time != b.time {
 		return cmp.Compare(a.time, b.time)
@@ -204,7 +205,8 @@ func byAgent(c *click) int32   { return c.agent }
 func byClient(c *click) int32  { return c.client }
 func byVisitor(c *click) int32 { return c.visitor }
 
-// eachGroup visits the clicks that share a key, in order of time, if there are enough. It does not nest.
+// eachGroup calls visit for each group of at least so many clicks with one key,
+// in order of time. Its buffers are shared, so visit must not call it again.
 func (b *Behaviour) eachGroup(key func(*click) int32, least int, visit func([]*click)) {
 	for _, c := range b.inOrder {
 		b.tally[key(c)]++
@@ -212,20 +214,28 @@ func (b *Behaviour) eachGroup(key func(*click) int32, least int, visit func([]*c
 	b.keys, b.grouped = b.keys[:0], b.grouped[:0]
 	for i, c := range b.inOrder {
 		if int(b.tally[key(c)]) >= least {
-			b.keys = append(b.keys, uint64(key(c))<<32|uint64(i))
+			b.keys = append(b.keys, pairOf(key(c), int32(i)))
 		}
 	}
 	clear(b.tally)
 	slices.Sort(b.keys)
 	for _, k := range b.keys {
-		b.grouped = append(b.grouped, b.inOrder[uint32(k)])
+		b.grouped = append(b.grouped, b.inOrder[k.second()])
 	}
 	for group := range runs(b.grouped, func(x, y *click) bool { return key(x) == key(y) }) {
 		visit(group)
 	}
 }
 
-// runs yields the stretches of items that are the same as their first.
+// pair holds two numbers that are not negative. Pairs sort by the first and then
+// by the second, several times as quickly as structs would.
+type pair uint64
+
+func pairOf(first, second int32) pair { return pair(first)<<32 | pair(second) }
+func (p pair) first() int32           { return int32(p >> 32) }
+func (p pair) second() int32          { return int32(uint32(p)) }
+
+// runs divides a sorted list into its groups of equal items.
 func runs[T any](items []T, same func(a, b T) bool) func(func([]T) bool) {
 	return func(yield func([]T) bool) {
 		for rest := items; len(rest) > 0; {
@@ -243,42 +253,23 @@ func runs[T any](items []T, same func(a, b T) bool) func(func([]T) bool) {
 
 func sameDay(a, b *click) bool { return a.day == b.day }
 
-// spread returns how many keys the clicks have, and whether one has most of them.
-func (b *Behaviour) spread(clicks []*click, key func(*click) int32) (keys int, lopsided bool) {
+// spread returns how many keys the clicks have, and whether one key has over two thirds of them.
+func (b *Behaviour) spread(clicks []*click, key func(*click) int32) (keys int, dominated bool) {
 	for _, c := range clicks {
 		b.tally[key(c)]++
 	}
 	for _, c := range clicks {
 		if n := &b.tally[key(c)]; *n > 0 {
-			keys = keys + 1
-			lopsided = lopsided || 3*int(*n) > 2*len(clicks)
+			keys++
+			dominated = dominated || 3*int(*n) > 2*len(clicks)
 			*n = 0
 		}
 	}
-	return keys, lopsided
+	return keys, dominated
 }
 
 func (c *click) mark(rule Rule) {
 	if c.Robot == 0 {
 		c.Robot = uint8(rule)
 	}
-}
-
-// Thresholds returns the figures that an account of the rule should give, in the order of its documentation.
-func (r Rule) Thresholds() []int {
-	plain := limits[0]
-	doubtful := limits[len(limits)-1]
-	switch r {
-	case Walker:
-		return []int{plain.day, doubtful.day, plain.month, doubtful.month}
-	case SameFile:
-		return []int{steadyFetches, steadyHours, looseFetches, bareHours, allDayHours}
-	case NetworkWalk:
-		return []int{plain.day, doubtful.day}
-	case ChangingAgent:
-		return []int{fewestAgents, plain.day / 2, limitFor(mixedPoints).day}
-	case Swarm:
-		return []int{swarmWishes, loneDocuments, swarmDocuments, swarmExcess}
-	}
-	return nil
 }

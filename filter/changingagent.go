@@ -9,22 +9,23 @@ const (
 // markChangingAgents finds one address that keeps changing its agent. A proxy or
 // a carrier's NAT has many agents too, but their requests show the signs of people.
 func (b *Behaviour) markChangingAgents() {
-	w := walk{rule: ChangingAgent, many: true, weigh: func(clicks []*click, s *signs) (limit, bool) {
-		agents, lopsided := b.spread(clicks, byAgent)
+	w := walk{rule: ChangingAgent, many: true, limitOf: func(clicks []*click, s *signs) (limit, bool) {
+		agents, dominated := b.spread(clicks, byAgent)
 		points := s.points(b.site, true)
 		if changesMidVisit(clicks) {
 			points += 2
 		}
-		if agents < fewestAgents || lopsided || points < mixedPoints {
+		if agents < fewestAgents || dominated || points < mixedPoints {
 			return limit{}, false
 		}
 		l := limitFor(points)
 		if agents >= manyAgents && points >= plainPoints {
-			l.day, l.month = l.day/2, l.month/2
+			l.day /= 2
+			l.month /= 2
 		}
 		return l, true
 	}}
-	b.eachGroup(byAddress, limits[0].day/2, func(clicks []*click) {
+	b.eachGroup(byAddress, lowestLimit.day/2, func(clicks []*click) {
 		if agents, _ := b.spread(clicks, byAgent); agents >= fewestAgents {
 			b.markWalk(w, clicks)
 		}

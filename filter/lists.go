@@ -20,6 +20,9 @@ const Version = "2, crawlerdetect " + crawlerDetectVersion
 // takes a hundred times as long as looking it up.
 const maxRemembered = 32 << 20
 
+// entryOverhead is about what a map needs for an agent beyond its text, in bytes.
+const entryOverhead = 50
+
 // Lists finds listed robots. It is safe for concurrent use.
 type Lists struct {
 	sources                       []Source
@@ -111,17 +114,17 @@ func (l *Lists) Check(userAgent string) (Rule, string) {
 		return ImpossibleAgent, "longer than any browser's agent"
 	}
 	rule, reason := l.listed(text)
-	accident := ""
+	remark := ""
 	if rule != NotRobot {
 		bare := agent.WithoutDevice(text)
 		if bare != text {
 			rule, reason = l.listed(bare)
-			accident = "; a list matches only the name of the device"
+			remark = "; a list matches only the name of the device"
 		}
 		if rule == CounterPattern {
 			if again, _ := l.listed(agent.WithoutAddOns(bare)); again == NotRobot {
 				rule = NotRobot
-				accident = "; a list matches only the name of an add-on"
+				remark = "; a list matches only the name of an add-on"
 			}
 		}
 		if rule != NotRobot {
@@ -130,7 +133,7 @@ func (l *Lists) Check(userAgent string) (Rule, string) {
 	}
 	kind, reason := agent.Judge(text)
 	if kind == agent.Reader {
-		reason += accident
+		reason += remark
 	}
 	return agentRules[kind], reason
 }
@@ -138,6 +141,9 @@ func (l *Lists) Check(userAgent string) (Rule, string) {
 // listed looks an agent up in the published lists.
 func (l *Lists) listed(userAgent pattern.Text) (Rule, string) {
 	if source, found := findCrawler(userAgent); found {
+		if source == "" {
+			return CrawlerDetect, "listed by crawlerdetect"
+		}
 		if strings.Contains(source, "|crawl|") {
 			return CrawlerDetect, `listed by crawlerdetect for a word such as "bot", "spider" or "reader"`
 		}
@@ -176,7 +182,7 @@ func (l *Lists) Requester(r *event.Requester, class event.Class) Rule {
 	rule, _ = l.Check(r.Agent)
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.remembered += len(r.Agent) + 50
+	l.remembered += len(r.Agent) + entryOverhead
 	if l.remembered > maxRemembered {
 		clear(l.agents)
 		l.remembered = 0

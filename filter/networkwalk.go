@@ -10,7 +10,7 @@ const (
 // over sessions. It looks at each agent apart too, which finds a walk among the
 // network's readers and leaves them alone.
 func (b *Behaviour) markNetworkWalks() {
-	b.eachGroup(byAgent, limits[0].day, func(clicks []*click) {
+	b.eachGroup(byAgent, lowestLimit.day, func(clicks []*click) {
 		least := oneAgentPoints
 		if clicks[0].Event.Requester.Agent == "" {
 			least = mixedPoints
@@ -22,13 +22,13 @@ func (b *Behaviour) markNetworkWalks() {
 
 // sharedWalk is a walk in which no single value of each key has most of the clicks.
 func (b *Behaviour) sharedWalk(least int, keys ...func(*click) int32) walk {
-	return walk{rule: NetworkWalk, many: true, weigh: func(clicks []*click, s *signs) (limit, bool) {
+	return walk{rule: NetworkWalk, many: true, limitOf: func(clicks []*click, s *signs) (limit, bool) {
 		points := s.points(b.site, true)
 		if points < least {
 			return limit{}, false
 		}
 		for _, key := range keys {
-			if _, lopsided := b.spread(clicks, key); lopsided {
+			if _, dominated := b.spread(clicks, key); dominated {
 				return limit{}, false
 			}
 		}

@@ -12,8 +12,9 @@ import (
 const (
 	// So many fetches of one link in a day, in so many of its hours, are a robot's if a timer sets them off.
 	steadyFetches, steadyHours = 12, 4
-	// At any intervals it takes looseFetches: in bareHours from a visitor with
-	// neither assets nor referrers, else in allDayHours, longer than a class is awake.
+	// Without a timer's rhythm it takes looseFetches. They must fall into bareHours
+	// if the visitor has neither assets nor referrers, and otherwise into
+	// allDayHours, which is longer than a class of students is awake.
 	looseFetches, bareHours, allDayHours = 20, 8, 19
 )
 
@@ -27,13 +28,13 @@ func (b *Behaviour) markSameFile() {
 		for link := range runs(b.rest, func(x, y *click) bool { return compareLinks(x, y) == 0 }) {
 			if len(link) >= steadyFetches {
 				repeated = append(repeated, link)
-				inRepeated = inRepeated + len(link)
+				inRepeated += len(link)
 			}
 		}
 		// People behind one address and agent ask for much else beside their favourites.
-		devoted := atLeast(inRepeated, len(clicks), 80)
+		fewOthers := atLeast(inRepeated, len(clicks), 80)
 		for _, link := range repeated {
-			b.markFetches(link, devoted)
+			b.markFetches(link, fewOthers)
 		}
 	})
 }
@@ -45,10 +46,10 @@ func compareLinks(a, b *click) int {
 	return cmp.Or(cmp.Compare(a.Event.Link.Kind, b.Event.Link.Kind), strings.Compare(a.File, b.File))
 }
 
-func (b *Behaviour) markFetches(link []*click, devoted bool) {
+func (b *Behaviour) markFetches(link []*click, fewOthers bool) {
 	found := false
 	for day := range runs(link, sameDay) {
-		found = found || len(day) >= steadyFetches && b.fetchesAllDay(day, devoted)
+		found = found || len(day) >= steadyFetches && b.fetchesAllDay(day, fewOthers)
 	}
 	if !found {
 		return
@@ -63,7 +64,7 @@ func (b *Behaviour) markFetches(link []*click, devoted bool) {
 	markTrail(link, SameFile, func(*click) bool { return true })
 }
 
-func (b *Behaviour) fetchesAllDay(day []*click, devoted bool) bool {
+func (b *Behaviour) fetchesAllDay(day []*click, fewOthers bool) bool {
 	b.gaps = b.gaps[:0]
 	var last *click
 	var active uint32
@@ -75,7 +76,8 @@ func (b *Behaviour) fetchesAllDay(day []*click, devoted bool) bool {
 		if last != nil {
 			b.gaps = append(b.gaps, c.time-last.time)
 		}
-		last, active = c, active|1<<c.hour
+		last = c
+		active |= hourBit(c.hour)
 	}
 	fetches := len(b.gaps) + 1
 	hours := bits.OnesCount32(active)
@@ -84,7 +86,7 @@ func (b *Behaviour) fetchesAllDay(day []*click, devoted bool) bool {
 		return true
 	}
 	s := b.signsOf(day)
-	if !devoted || fetches < looseFetches || hours < bareHours || !atLeast(s.topSource, s.visits, 90) {
+	if !fewOthers || fetches < looseFetches || hours < bareHours || !atLeast(s.topSource, s.visits, 90) {
 		return false
 	}
 	if r.even() || s.unreferred(b.site) && s.loaded == 0 && !b.isShared(day) {
@@ -95,21 +97,21 @@ func (b *Behaviour) fetchesAllDay(day []*click, devoted bool) bool {
 
 // isShared reports whether other agents at the address wanted the document that day, as a class behind a proxy does.
 func (b *Behaviour) isShared(day []*click) bool {
-	if b.wanted == nil {
-		b.wanted = map[want]int{}
-		seen := map[want]bool{}
+	if b.askedBy == nil {
+		b.askedBy = map[documentDay]int{}
+		seen := map[documentDay]bool{}
 		for _, c := range b.inOrder {
-			if own := (want{c.client, c.document, c.day}); !seen[own] {
+			if own := (documentDay{c.client, c.document, c.day}); !seen[own] {
 				seen[own] = true
-				b.wanted[want{c.address, c.document, c.day}]++
+				b.askedBy[documentDay{c.address, c.document, c.day}]++
 			}
 		}
 	}
-	return slices.ContainsFunc(day, func(c *click) bool { return b.wanted[want{c.address, c.document, c.day}] >= fewestAgents })
+	return slices.ContainsFunc(day, func(c *click) bool { return b.askedBy[documentDay{c.address, c.document, c.day}] >= fewestAgents })
 }
 
-// want is an address's or a client's wish for a document on a day.
-type want struct {
+// documentDay says that an address or a client asked for a document on a day.
+type documentDay struct {
 	who, document int32
 	day           event.Day
 }

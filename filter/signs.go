@@ -47,10 +47,11 @@ func rhythmOf(gaps []int64) rhythm {
 	return rhythm{n, gaps[n/4], gaps[n/2], gaps[3*n/4]}
 }
 
-// steady is a timer's rhythm.
+// steady reports whether the gaps are as alike as a timer makes them.
 func (r rhythm) steady() bool { return r.low > 0 && 4*r.high <= 5*r.low+4 }
 
-// even is a timer's with some chance added. People who come independently have
+// even reports whether the gaps are those of a timer with a random delay.
+// People who come independently have
 // an upper quartile nearly five times the lower.
 func (r rhythm) even() bool { return r.gaps >= evenSteps && r.low > 0 && 10*r.high <= 23*r.low }
 
@@ -68,7 +69,8 @@ func (b *Behaviour) signsOf(clicks []*click) signs {
 			s.unchanged += oneIf(i > 0 && c.Event.Referrer == clicks[i-1].Event.Referrer)
 		}
 		if i == 0 || c.hour != clicks[i-1].hour || c.day != clicks[i-1].day {
-			s.activeHours, s.hours = s.activeHours+1, s.hours|1<<c.hour
+			s.activeHours++
+			s.hours |= hourBit(c.hour)
 		}
 		switch began := b.began[c.document]; {
 		case began == 0:
@@ -123,8 +125,12 @@ func splitReferrer(referrer string) (host string, own bool) {
 	return host, path != ""
 }
 
+// hourBit gives each hour of the day its own bit in a set of hours.
+func hourBit(hour uint8) uint32 { return 1 << hour }
+
 func atLeast(part, whole, percent int) bool { return 100*part >= percent*whole }
 
+// bare reports whether the clicks come without assets, in a log that records them.
 func (s *signs) bare(at *site) bool { return at.hasAssets && !atLeast(s.loaded, s.clicks, 10) }
 
 func (s *signs) unreferred(at *site) bool {
@@ -149,17 +155,17 @@ func (s *signs) points(at *site, many bool) (points int) {
 		}
 	}
 	mixed := !atLeast(s.topSource, s.visits, 90)
-	taste := at.popularity.taste(s.popular, s.visits)
+	preference := at.popularity.preference(s.popular, s.visits)
 	add(4, s.ordered())
 	add(2, s.bare(at))
 	add(1, s.bare(at) && atLeast(s.pages, s.visits, 30))
 	add(2, s.unreferred(at))
-	add(1, taste == obscure)
+	add(1, preference == prefersUnpopular)
 	add(-1, at.hasAssets && !s.bare(at))
 	add(-1, mixed)
 	add(-1, mixed && s.sources > 2)
-	add(-2, taste == common)
-	add(-1, taste != obscure && atLeast(s.returns, s.visits, 20))
+	add(-2, preference == prefersPopular)
+	add(-1, preference != prefersUnpopular && atLeast(s.returns, s.visits, 20))
 	switch {
 	case s.rhythm.gaps >= fewestSteps && s.rhythm.steady():
 		points += 3
@@ -171,9 +177,9 @@ func (s *signs) points(at *site, many bool) (points int) {
 	if many {
 		add(-1, at.hasAssets && atLeast(s.loaded, s.clicks, 50))
 		// Search engines send many people straight to files, and none of them loads assets.
-		add(-2, s.bare(at) && taste != obscure && !atLeast(s.pages, s.visits, 30) && atLeast(s.referred, s.clicks, 50))
+		add(-2, s.bare(at) && preference != prefersUnpopular && !atLeast(s.pages, s.visits, 30) && atLeast(s.referred, s.clicks, 50))
 		// People's referrer changes as they go from a page to its file.
-		add(1, taste == obscure && atLeast(s.unchanged, s.clicks, 90))
+		add(1, preference == prefersUnpopular && atLeast(s.unchanged, s.clicks, 90))
 	} else {
 		add(1, s.direct())
 		add(1, bits.OnesCount32(s.hours) >= 20)

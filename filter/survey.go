@@ -14,11 +14,10 @@ type Survey struct {
 	sites    map[string]*site
 	finished sync.Once
 
-	// The batch at hand.
+	// The other fields describe the batch that is being added.
 	numbers   map[siteClient]int32
 	clients   []client
-	alike     map[siteClient]int // clients without assets, by network and agent
-	wishes    []uint64           // a client's number above a document's
+	requested []pair // the numbers of a client and of a document
 	requester *event.Requester
 	current   int32
 }
@@ -29,16 +28,14 @@ type site struct {
 	// A log shows assets, or referrers, if a fair part of its clients have them.
 	hasAssets, hasReferrers bool
 	popularity              popularity
-	swarms                  map[agentKey]*[arrivals]swarm
+	swarmFacts
 
-	// Until the survey is finished.
+	// The other fields are needed only until the survey is finished.
 	clients, loaders, referred, followers int
 	days                                  uint32
 	numbers                               map[uint64]int32 // by documentKey
 	keys                                  []uint64
 	visitors                              []int32
-	agents                                map[agentKey]*agentUse
-	sightings                             []sighting
 }
 
 type siteClient struct {
@@ -50,21 +47,20 @@ type siteClient struct {
 // client is the month of one address with one agent.
 type client struct {
 	siteClient
-	conduct
-	network event.Pseudonym
+	clientSummary
+	network   event.Pseudonym
+	requested []pair // one for each of its documents; set when the batch ends
 }
 
-func (c *client) inNetwork() siteClient { return siteClient{c.site, c.network, c.agent} }
-
-// conduct sums up a client's requests.
-type conduct struct {
-	first                 int64 // the time of its first request for a document
-	loaded, named         bool  // it loaded assets; it logged in
-	viewed, referred, own bool
-	toPage, toFile        string // the greatest referrers, whatever the order
+// clientSummary sums up a client's requests.
+type clientSummary struct {
+	first                 int64  // the time of its first request for a document
+	loaded, named         bool   // it loaded assets; it logged in
+	viewed, referred, own bool   // it saw a landing page; it sent a referrer; one of the site's own
+	toPage, toFile        string // of several referrers the last in the alphabet, so that their order is of no account
 }
 
-func (c *conduct) add(e *event.Event) {
+func (c *clientSummary) add(e *event.Event) {
 	if c.first == 0 || e.Time < c.first {
 		c.first = e.Time
 	}
@@ -72,7 +68,8 @@ func (c *conduct) add(e *event.Event) {
 	c.viewed = c.viewed || e.Link.Kind == event.View
 	if e.Referrer != "" {
 		_, own := splitReferrer(e.Referrer)
-		c.referred, c.own = true, c.own || own
+		c.referred = true
+		c.own = c.own || own
 		if e.Link.Kind == event.Download {
 			c.toFile = max(c.toFile, e.Referrer)
 		} else {
@@ -91,7 +88,7 @@ const (
 	arrivals
 )
 
-func (c *conduct) arrival() arrival {
+func (c *clientSummary) arrival() arrival {
 	switch {
 	// Without a base URL, only its change between page and file shows a referrer to be the site's own.
 	case c.own, c.viewed && c.toFile != "" && c.toFile != c.toPage:
@@ -114,7 +111,7 @@ func (s *Survey) Add(e *event.Event, document string) {
 		return
 	}
 	if name := siteOf(e.Link); e.Requester != s.requester || name != s.clients[s.current].site.name {
-		s.meet(name, e.Requester)
+		s.selectClient(name, e.Requester)
 	}
 	c := &s.clients[s.current]
 	c.loaded = c.loaded || document == "" || showsAssets(e.Link.Kind)
@@ -126,51 +123,53 @@ func (s *Survey) Add(e *event.Event, document string) {
 	key := documentKey(e.Link.Repository, document)
 	n := number(at.numbers, key)
 	if int(n) == len(at.keys) {
-		at.keys, at.visitors = append(at.keys, key), append(at.visitors, 0)
+		at.keys = append(at.keys, key)
+		at.visitors = append(at.visitors, 0)
 	}
 	at.days |= dayBit(utcDay(e.Time))
-	s.wishes = append(s.wishes, uint64(s.current)<<32|uint64(n))
+	s.requested = append(s.requested, pairOf(s.current, n))
 }
 
 func utcDay(t int64) event.Day { return event.Day(t / 86400) }
 
-func (s *Survey) meet(name string, r *event.Requester) {
+// selectClient makes a requester at a site the current client.
+func (s *Survey) selectClient(name string, r *event.Requester) {
 	at := s.sites[name]
 	if at == nil {
-		at = &site{name: name, numbers: map[uint64]int32{}, agents: map[agentKey]*agentUse{}}
+		at = &site{name: name, numbers: map[uint64]int32{}}
 		s.sites[name] = at
 	}
 	key := siteClient{at, r.Address, r.Agent}
-	s.requester, s.current = r, number(s.numbers, key)
+	s.requester = r
+	s.current = number(s.numbers, key)
 	if int(s.current) == len(s.clients) {
 		s.clients = append(s.clients, client{siteClient: key, network: r.Network})
 	}
 }
 
-// EndBatch follows the events of some whole networks.
+// EndBatch must be called after the events of some whole networks have been added.
 func (s *Survey) EndBatch() {
-	s.alike = emptied(s.alike)
-	for i := range s.clients {
-		if c := &s.clients[i]; !c.loaded {
-			s.alike[c.inNetwork()]++
-		}
-	}
-	slices.Sort(s.wishes)
-	for wishes := range runs(slices.Compact(s.wishes), func(a, b uint64) bool { return a>>32 == b>>32 }) {
-		c := &s.clients[wishes[0]>>32]
-		for _, wish := range wishes {
-			c.site.visitors[uint32(wish)]++
+	slices.Sort(s.requested)
+	for requested := range runs(slices.Compact(s.requested), func(a, b pair) bool { return a.first() == b.first() }) {
+		c := &s.clients[requested[0].first()]
+		c.requested = requested
+		for _, p := range requested {
+			c.site.visitors[p.second()]++
 		}
 		c.site.clients++
 		c.site.loaders += oneIf(c.loaded)
 		c.site.referred += oneIf(c.referred)
 		c.site.followers += oneIf(c.arrival() == byOwnLinks)
-		c.site.noteAgent(c, wishes, !c.loaded && s.alike[c.inNetwork()] >= clusterClients)
+	}
+	for i := range definitions {
+		if note := definitions[i].surveyBatch; note != nil {
+			note(s.clients)
+		}
 	}
 	clear(s.clients)
-	s.numbers = emptied(s.numbers)
+	s.numbers = reuseMap(s.numbers)
 	s.clients = s.clients[:0]
-	s.wishes = s.wishes[:0]
+	s.requested = s.requested[:0]
 	s.requester = nil
 }
 
@@ -184,14 +183,17 @@ func oneIf(condition bool) int {
 func (s *Survey) finish() {
 	s.finished.Do(func() {
 		for _, at := range s.sites {
-			at.hasAssets, at.hasReferrers = at.shows(at.loaders), at.shows(at.referred)
+			at.hasAssets = at.shows(at.loaders)
+			at.hasReferrers = at.shows(at.referred)
 			at.popularity = popularityOf(at.keys, at.visitors)
-			at.findSwarms()
+			for i := range definitions {
+				if conclude := definitions[i].surveyEnd; conclude != nil {
+					conclude(at)
+				}
+			}
 			at.numbers = nil
 			at.keys = nil
 			at.visitors = nil
-			at.agents = nil
-			at.sightings = nil
 		}
 	})
 }

@@ -14,57 +14,103 @@ import (
 const (
 	// A lone client loads no assets, and asks for at most loneDocuments in the month.
 	loneDocuments = 5
-	// A swarm is so many wishes of lone clients with one agent, for so many distinct documents.
-	swarmWishes, swarmDocuments = 30, 20
+	// A swarm is so many requests of lone clients with one agent, for so many distinct documents.
+	swarmRequests, swarmDocuments = 30, 20
 	// They are swarmExcess times as many as the agent's readers would lead one to expect.
 	swarmExcess = 6
 	swarmPoints = 2
 	// A cluster is so many clients of one network with one agent and no assets.
 	clusterClients = 10
-	// Where readers have the agent too, a day with fewer wishes than swarmDay is theirs.
+	// Where readers have the agent too, a day with fewer requests than swarmDay is theirs.
 	swarmDay = 10
 	// In a largeSwarm, a weak sign is no longer chance.
 	largeSwarm = 150
-	// outdatedVersions behind the readers' browsers is more than long-term releases fall.
+	// A browser is outdated if it is so many versions behind the readers'. Long-term releases lag less.
 	outdatedVersions = 30
 )
 
 // agentKey is a short hash of an agent, which bounds the survey however many agents robots make up.
 type agentKey uint32
 
-func keyOf(agent string) agentKey { return agentKey(xxh3.HashString(agent) >> 44) }
+const agentKeyBits = 20
+
+func keyOf(agent string) agentKey { return agentKey(xxh3.HashString(agent) >> (64 - agentKeyBits)) }
 
 // agentUse counts an agent's clients by what shows that they read.
 type agentUse struct {
-	loaders, followers, returners int32
-	version                       int16
+	loaders   int32 // loaded assets
+	followers int32 // followed the site's own links
+	returners int32 // asked for several documents
+	version   int16
 }
 
-// sighting is a lone client's wish for a document. From the top it holds the
-// agentKey, the arrival, the document's number, the UTC day, whether the
-// client saw a landing page, and whether it is part of a cluster.
-type sighting uint64
+// swarmFacts is what the survey keeps of a site for this rule.
+type swarmFacts struct {
+	swarms map[agentKey]*[arrivals]swarm
+	// These two are dropped once the swarms are found.
+	agents       map[agentKey]*agentUse
+	loneRequests []loneRequest
+}
 
-func (s sighting) cohort() uint64   { return uint64(s >> 40) }
-func (s sighting) agent() agentKey  { return agentKey(s >> 42) }
-func (s sighting) arrival() arrival { return arrival(s >> 40 & 3) }
-func (s sighting) document() uint32 { return uint32(s >> 8) }
-func (s sighting) day() int         { return int(s >> 3 & 31) }
-func (s sighting) viewed() int      { return int(s >> 2 & 1) }
+// loneRequest is a lone client's request for a document. A month may have millions,
+// so it is packed into a number, which sorts by agent, arrival and document.
+type loneRequest uint64
 
-func (s sighting) clustered() bool { return s&1 != 0 }
+// The parts of a loneRequest, from the lowest bit up.
+const (
+	clusteredBit  = 1 << 0 // the client is part of a cluster
+	viewedBit     = 1 << 1 // the client saw a landing page
+	dayShift      = 3      // the UTC day, as in dayBit
+	dayMask       = 1<<5 - 1
+	documentShift = 8 // the document's number at the site, in 32 bits
+	arrivalShift  = 40
+	arrivalMask   = 1<<2 - 1
+	agentShift    = 42
+)
+
+// cohortOf returns what the lone requests of one agent and arrival have in common.
+func cohortOf(agent agentKey, a arrival) loneRequest {
+	return loneRequest(agent)<<agentShift | loneRequest(a)<<arrivalShift
+}
+
+func (s loneRequest) cohort() loneRequest { return cohortOf(s.agent(), s.arrival()) }
+func (s loneRequest) agent() agentKey     { return agentKey(s >> agentShift) }
+func (s loneRequest) arrival() arrival    { return arrival(s>>arrivalShift) & arrivalMask }
+func (s loneRequest) document() uint32    { return uint32(s >> documentShift) }
+func (s loneRequest) day() int            { return int(s>>dayShift) & dayMask }
+func (s loneRequest) viewed() bool        { return s&viewedBit != 0 }
+func (s loneRequest) clustered() bool     { return s&clusteredBit != 0 }
 
 // swarm says which of the lone clients with one agent and arrival are robots.
 type swarm struct {
-	days   uint32          // a bit for each UTC day
-	spared map[uint64]bool // by documentKey
+	days  uint32          // a bit for each UTC day
+	viral map[uint64]bool // by documentKey
 	// amongReaders is set if readers have the agent too. They keep the most popular documents.
 	amongReaders bool
 }
 
-func (at *site) noteAgent(c *client, wishes []uint64, clustered bool) {
+// noteLoneClients notes the agents of a batch's clients, and what the lone ones asked for.
+func noteLoneClients(clients []client) {
+	inNetwork := func(c *client) siteClient { return siteClient{c.site, c.network, c.agent} }
+	withoutAssets := map[siteClient]int{}
+	for i := range clients {
+		if c := &clients[i]; !c.loaded {
+			withoutAssets[inNetwork(c)]++
+		}
+	}
+	for i := range clients {
+		if c := &clients[i]; len(c.requested) > 0 {
+			c.site.noteAgent(c, !c.loaded && withoutAssets[inNetwork(c)] >= clusterClients)
+		}
+	}
+}
+
+func (at *site) noteAgent(c *client, clustered bool) {
 	if c.agent == "" {
 		return
+	}
+	if at.agents == nil {
+		at.agents = map[agentKey]*agentUse{}
 	}
 	key := keyOf(c.agent)
 	use := at.agents[key]
@@ -75,17 +121,25 @@ func (at *site) noteAgent(c *client, wishes []uint64, clustered bool) {
 	use.version = max(use.version, browserVersion(c.agent))
 	use.loaders += int32(oneIf(c.loaded))
 	use.followers += int32(oneIf(c.arrival() == byOwnLinks))
-	use.returners += int32(oneIf(len(wishes) > 1))
-	if !c.isLone(len(wishes)) || isReadingTool(c.agent) {
+	use.returners += int32(oneIf(len(c.requested) > 1))
+	if !c.isLone(len(c.requested)) || isReadingTool(c.agent) {
 		return
 	}
-	head := sighting(key)<<42 | sighting(c.arrival())<<40 | sighting(utcDay(c.first)%32)<<3 | sighting(oneIf(c.viewed))<<2 | sighting(oneIf(clustered))
-	for _, wish := range wishes {
-		at.sightings = append(at.sightings, head|sighting(uint32(wish))<<8)
+	day := loneRequest(utcDay(c.first)) & dayMask
+	shared := cohortOf(key, c.arrival()) | day<<dayShift
+	if c.viewed {
+		shared |= viewedBit
+	}
+	if clustered {
+		shared |= clusteredBit
+	}
+	for _, p := range c.requested {
+		document := loneRequest(p.second())
+		at.loneRequests = append(at.loneRequests, shared|document<<documentShift)
 	}
 }
 
-func (c *conduct) isLone(documents int) bool {
+func (c *clientSummary) isLone(documents int) bool {
 	return !c.loaded && !c.named && documents <= loneDocuments
 }
 
@@ -117,7 +171,7 @@ func (at *site) readers(use *agentUse) int {
 // vote is a value that counts once for each of an agent's readers.
 type vote struct{ value, readers int }
 
-// medianOf returns what is usual among readers, whom no swarm can outvote.
+// medianOf returns the median value. Only readers have votes, so a swarm cannot move it.
 func medianOf(votes []vote) int {
 	slices.SortFunc(votes, func(a, b vote) int { return cmp.Compare(a.value, b.value) })
 	total, seen := 0, 0
@@ -135,9 +189,9 @@ func medianOf(votes []vote) int {
 
 // findSwarms finds agents that have far more lone clients than their readers explain.
 func (at *site) findSwarms() {
-	slices.Sort(at.sightings)
-	cohorts := runs(at.sightings, func(a, b sighting) bool { return a.cohort() == b.cohort() })
-	sizes := map[uint64]int{}
+	slices.Sort(at.loneRequests)
+	cohorts := runs(at.loneRequests, func(a, b loneRequest) bool { return a.cohort() == b.cohort() })
+	sizes := map[loneRequest]int{}
 	for cohort := range cohorts {
 		if at.readers(at.agents[cohort[0].agent()]) > 0 {
 			sizes[cohort[0].cohort()] = len(cohort)
@@ -154,7 +208,7 @@ func (at *site) findSwarms() {
 			versions = append(versions, vote{int(use.version), readers})
 		}
 		for a := range shares {
-			shares[a] = append(shares[a], vote{100 * sizes[uint64(key)<<2|uint64(a)] / readers, readers})
+			shares[a] = append(shares[a], vote{100 * sizes[cohortOf(key, arrival(a))] / readers, readers})
 		}
 	}
 	var usual [arrivals]int
@@ -163,7 +217,7 @@ func (at *site) findSwarms() {
 	}
 	current := medianOf(versions)
 	for cohort := range cohorts {
-		if len(cohort) < swarmWishes {
+		if len(cohort) < swarmRequests {
 			continue
 		}
 		key := cohort[0].agent()
@@ -178,22 +232,26 @@ func (at *site) findSwarms() {
 			at.swarms[key][a] = found
 		}
 	}
+	at.agents = nil
+	at.loneRequests = nil
 }
 
-// swarmIn judges the sightings of one agent and arrival. Usual is how many of
-// those there are to a hundred readers, and current the readers' browser version.
-func (at *site) swarmIn(cohort []sighting, usual, current int) (swarm, bool) {
+// swarmIn judges a cohort: the lone requests with one agent and arrival.
+// Usual is how many of those there are to a hundred readers, and current is the
+// readers' browser version.
+func (at *site) swarmIn(cohort []loneRequest, usual, current int) (swarm, bool) {
 	use := at.agents[cohort[0].agent()]
-	found := swarm{spared: map[uint64]bool{}}
-	cohort = at.withoutViral(cohort, found.spared)
+	found := swarm{viral: map[uint64]bool{}}
+	cohort = at.withoutViral(cohort, found.viral)
 
-	// Only days that stand out take part. Expected is in hundredths, for the whole month.
+	// Only the days with unusually many requests are judged. Expected is the number
+	// of requests that the agent's readers explain in the whole month, times 100.
 	readers := at.readers(use)
 	logged := bits.OnesCount32(at.days)
 	expected := usual * readers
 	if readers > 0 {
 		// A walk in one network must not cost the readers elsewhere who have its agent.
-		cohort = slices.DeleteFunc(cohort, sighting.clustered)
+		cohort = slices.DeleteFunc(cohort, loneRequest.clustered)
 	}
 	found.amongReaders = 50*readers > len(cohort)
 	fewest := 1
@@ -214,30 +272,34 @@ func (at *site) swarmIn(cohort []sighting, usual, current int) (swarm, bool) {
 		before := size
 		for _, s := range same {
 			if found.days&(1<<s.day()) != 0 {
-				size = size + 1
-				viewed = viewed + s.viewed()
+				size++
+				viewed += oneIf(s.viewed())
 				popular += oneIf(at.popularity.isPopular(at.keys[s.document()]))
 			}
 		}
 		documents += oneIf(size > before)
 	}
-	if size < swarmWishes || documents < swarmDocuments || 100*size*logged < swarmExcess*expected*bits.OnesCount32(found.days) {
+	if size < swarmRequests || documents < swarmDocuments || 100*size*logged < swarmExcess*expected*bits.OnesCount32(found.days) {
 		return swarm{}, false
 	}
-	taste := at.popularity.taste(popular, size)
-	neverDraws := at.hasAssets && !found.amongReaders
+	preference := at.popularity.preference(popular, size)
+	noAssets := at.hasAssets && !found.amongReaders
 	noReferrer := at.hasReferrers && cohort[0].arrival() == unreferred
 	outdated := use.version > 0 && int(use.version)+outdatedVersions <= current
-	points := 2*oneIf(noReferrer) + 2*oneIf(outdated) + oneIf(neverDraws) + 2*oneIf(neverDraws && atLeast(viewed, size, 30)) +
-		oneIf(taste == obscure) - 2*oneIf(taste == common) +
-		oneIf(size >= largeSwarm && (taste == obscure || neverDraws && noReferrer))
+	points := 2 * oneIf(noReferrer)
+	points += 2 * oneIf(outdated)
+	points += oneIf(noAssets)
+	points += 2 * oneIf(noAssets && atLeast(viewed, size, 30))
+	points += oneIf(preference == prefersUnpopular)
+	points -= 2 * oneIf(preference == prefersPopular)
+	points += oneIf(size >= largeSwarm && (preference == prefersUnpopular || noAssets && noReferrer))
 	return found, points >= swarmPoints
 }
 
-func sameDocument(a, b sighting) bool { return a.document() == b.document() }
+func sameDocument(a, b loneRequest) bool { return a.document() == b.document() }
 
 // withoutViral sets aside the documents that a cohort wants far more than its others.
-func (at *site) withoutViral(cohort []sighting, viral map[uint64]bool) (rest []sighting) {
+func (at *site) withoutViral(cohort []loneRequest, viral map[uint64]bool) (rest []loneRequest) {
 	var sizes []int
 	for same := range runs(cohort, sameDocument) {
 		sizes = append(sizes, len(same))
@@ -270,7 +332,7 @@ func (b *Behaviour) markSwarms() {
 		if swarms == nil || agent == "" {
 			return
 		}
-		seen := conduct{loaded: b.assetDays[clicks[0].client] != 0}
+		seen := clientSummary{loaded: b.assetDays[clicks[0].client] != 0}
 		for _, c := range clicks {
 			seen.add(c.Event)
 		}
@@ -285,7 +347,7 @@ func (b *Behaviour) markSwarms() {
 		for _, c := range clicks {
 			key := documentKey(c.Event.Link.Repository, c.Document)
 			p := &b.site.popularity
-			if !s.spared[key] && (!s.amongReaders || p.visitors[key] < p.famous) {
+			if !s.viral[key] && (!s.amongReaders || p.visitors[key] < p.topVisitors) {
 				c.mark(Swarm)
 			}
 		}

@@ -13,24 +13,29 @@ var limits = []limit{
 	{0, 200, 1500},
 }
 
+// The lowest limit holds where the signs of a program are plain, and the highest where there are none.
+var lowestLimit, highestLimit = limits[0], limits[len(limits)-1]
+
 const (
-	// trailDocuments make a walk on a further day of one that is known to walk, if the signs are clear.
+	// fewestWalkClicks is less than any limit, even a halved one.
+	fewestWalkClicks = 12
+	// Once a walk is found, trailDocuments are enough on its other days, if the signs are clear.
 	trailDocuments = 10
 	// trailSeconds is the longest pause after which a walk goes on over midnight.
 	trailSeconds = 3600
 )
 
-// limitFor takes points that are not negative.
+// limitFor returns the limit for so many points, which must not be negative.
 func limitFor(points int) limit {
 	return limits[slices.IndexFunc(limits, func(l limit) bool { return points >= l.points })]
 }
 
-// walk is what tells the rules about walks apart.
+// walk describes one of the rules that look for a walk through the collection.
 type walk struct {
 	rule Rule
 	many bool // the clicks are those of several visitors
-	// weigh returns the limit for some of the clicks, or false if no number of documents would do.
-	weigh func(clicks []*click, s *signs) (limit, bool)
+	// limitOf returns the limit for some of the clicks, or false if no number of documents would do.
+	limitOf func(clicks []*click, s *signs) (limit, bool)
 }
 
 // markWalk judges each day by itself, and then the other days together, so that
@@ -40,7 +45,7 @@ func (b *Behaviour) markWalk(w walk, clicks []*click) {
 	walked := uint32(0)
 	try := func(span []*click, least func(limit) int) {
 		s := b.signsOf(span)
-		if l, ok := w.weigh(span, &s); !ok || s.documents < least(l) {
+		if l, ok := w.limitOf(span, &s); !ok || s.documents < least(l) {
 			return
 		}
 		if found == nil {
@@ -54,7 +59,7 @@ func (b *Behaviour) markWalk(w walk, clicks []*click) {
 		}
 	}
 	for day := range runs(clicks, sameDay) {
-		if len(day) >= limits[0].day/2 {
+		if len(day) >= lowestLimit.day/2 {
 			try(day, func(l limit) int { return l.day })
 		}
 	}
@@ -65,7 +70,7 @@ func (b *Behaviour) markWalk(w walk, clicks []*click) {
 		}
 	}
 	b.rest = rest
-	if len(rest) >= limits[0].month/2 {
+	if len(rest) >= lowestLimit.month/2 {
 		try(rest, func(l limit) int { return l.month })
 	}
 	if found == nil {

@@ -18,15 +18,15 @@ const (
 // markWalkers finds one visitor that walks the collection.
 func (b *Behaviour) markWalkers() {
 	var shared map[int32]bool
-	b.eachGroup(byAddress, limits[0].day, func(clicks []*click) {
-		if agents, lopsided := b.spread(clicks, byAgent); agents >= sharedAgents && !lopsided {
+	b.eachGroup(byAddress, lowestLimit.day, func(clicks []*click) {
+		if agents, dominated := b.spread(clicks, byAgent); agents >= sharedAgents && !dominated {
 			if shared == nil {
 				shared = map[int32]bool{}
 			}
 			shared[clicks[0].address] = true
 		}
 	})
-	w := walk{rule: Walker, weigh: func(clicks []*click, s *signs) (limit, bool) {
+	w := walk{rule: Walker, limitOf: func(clicks []*click, s *signs) (limit, bool) {
 		points := s.points(b.site, false)
 		if slices.ContainsFunc(clicks, func(c *click) bool { return shared[c.address] }) {
 			points--
@@ -45,11 +45,12 @@ func (b *Behaviour) markWalkers() {
 			l.month = max(l.month, batchMonth)
 		}
 		if s.documents >= l.day && !slices.ContainsFunc(clicks, func(c *click) bool { return !isReadingTool(c.Event.Requester.Agent) }) {
-			l.day, l.month = toolAllowance*l.day, toolAllowance*l.month
+			l.day *= toolAllowance
+			l.month *= toolAllowance
 		}
 		return l, true
 	}}
-	b.eachGroup(byVisitor, limits[0].day, func(clicks []*click) { b.markWalk(w, clicks) })
+	b.eachGroup(byVisitor, lowestLimit.day, func(clicks []*click) { b.markWalk(w, clicks) })
 }
 
 // fetchingTools name programs that fetch files for a reader, and so load no assets and send no referrer.

@@ -1,20 +1,26 @@
 package config
 
-// robotKeys returns the keys of [robots].
+import (
+	"strings"
+
+	"github.com/footfall-stats/footfall/filter"
+)
+
+// robotKeys returns the keys of [robots], with a switch for each rule by behaviour.
 func (s *Settings) robotKeys() table {
-	return table{
+	keys := table{
 		"block_agents":   texts(&s.RobotLists.BlockAgents, parseBlockedAgent),
 		"allow_agents":   texts(&s.RobotLists.AllowAgents, parseAllowedAgent),
 		"block_networks": networks(&s.RobotLists.BlockNetworks),
 		"allow_networks": networks(&s.RobotLists.AllowNetworks),
 		"behaviour":      boolean(&s.Robots.Behaviour),
-		"robots_txt":     s.Robots.ruleSwitch("robots-txt"),
-		"walker":         s.Robots.ruleSwitch("walker"),
-		"same_file":      s.Robots.ruleSwitch("same-file"),
-		"network_walk":   s.Robots.ruleSwitch("network-walk"),
-		"swarm":          s.Robots.ruleSwitch("swarm"),
-		"changing_agent": s.Robots.ruleSwitch("changing-agent"),
 	}
+	for _, rule := range filter.Rules() {
+		if !rule.Listed() {
+			keys[strings.ReplaceAll(rule.String(), "-", "_")] = s.Robots.ruleSwitch(rule.String())
+		}
+	}
+	return keys
 }
 
 func (r *Robots) ruleSwitch(rule string) value {

@@ -1,6 +1,7 @@
 package pattern
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -25,22 +26,25 @@ type start struct {
 	anchored *regexp.Regexp // nil if the text is the whole expression
 }
 
-// NewEraser takes built-in expressions, and panics if one is broken.
-func NewEraser(sources []string) *Eraser {
+// NewEraser indexes the expressions. It fails if one is broken.
+func NewEraser(sources []string) (*Eraser, error) {
 	e := &Eraser{whole: sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile("(?i)" + strings.Join(sources, "|")) })}
 	for _, source := range sources {
 		re, err := parse(source)
 		if err != nil {
-			panic(err)
+			return nil, fmt.Errorf("pattern %q: %w", source, err)
 		}
 		texts := beginnings(re)
 		if looksAround(re) || slices.Contains(texts, "") {
 			e.plain = true
-			break
+			continue
 		}
 		var anchored *regexp.Regexp
 		if !isLiteral(re) {
-			anchored = regexp.MustCompile("(?i)^(?:" + source + ")")
+			anchored, err = regexp.Compile("(?i)^(?:" + source + ")")
+			if err != nil {
+				return nil, fmt.Errorf("pattern %q: %w", source, err)
+			}
 		}
 		for _, text := range texts {
 			if isASCII(text) {
@@ -48,7 +52,7 @@ func NewEraser(sources []string) *Eraser {
 			}
 		}
 	}
-	return e
+	return e, nil
 }
 
 // Erase returns the text without the matches.

@@ -34,7 +34,11 @@ func TestSetMatchesAsRegexpDoes(t *testing.T) {
 func TestEraserErasesAsRegexpDoes(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		sources := rapid.SliceOfN(expressions, 1, 3).Draw(t, "expressions")
-		eraser, plain := NewEraser(sources), regexp.MustCompile("(?i)"+strings.Join(sources, "|"))
+		eraser, err := NewEraser(sources)
+		if err != nil {
+			t.Fatal(err)
+		}
+		plain := regexp.MustCompile("(?i)" + strings.Join(sources, "|"))
 		for _, text := range rapid.SliceOfN(texts, 30, 30).Draw(t, "texts") {
 			if got, want := eraser.Erase(NewText(text)).String(), plain.ReplaceAllString(text, ""); got != want {
 				t.Fatalf("%q on %q: got %q, want %q", sources, text, got, want)

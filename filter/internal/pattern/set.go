@@ -12,17 +12,17 @@ import (
 )
 
 const (
-	gram       = 3 // literals are indexed by this many bytes
-	hashBits   = 16
-	bucketBits = 10
+	gram        = 3 // literals are indexed by this many bytes
+	hashBits    = 16
+	bucketCount = 1024
 )
 
 // Set is a list of expressions. It is safe for concurrent use.
 type Set struct {
 	expressions []expression
 	// present has a bit for each hash that a literal has. Unlike the buckets, it fits the fastest cache.
-	present [1 << hashBits / 64]uint64
-	buckets [1 << bucketBits][]literal
+	present hashSet
+	buckets [bucketCount][]literal
 	short   []literal // those that are too short for a bucket
 }
 
@@ -37,9 +37,18 @@ type literal struct {
 	expression int
 }
 
+// hash maps the first three bytes of a text to hashBits bits, by Fibonacci hashing.
 func hash(text string) uint32 {
-	return (uint32(text[0]) | uint32(text[1])<<8 | uint32(text[2])<<16) * 2654435761 >> (32 - hashBits)
+	const goldenRatio = 2654435761 // of 1<<32
+	firstBytes := uint32(text[0]) | uint32(text[1])<<8 | uint32(text[2])<<16
+	return (firstBytes * goldenRatio) >> (32 - hashBits)
 }
+
+// hashSet is a set of hashes, with a bit for each.
+type hashSet [(1 << hashBits) / 64]uint64
+
+func (s *hashSet) add(h uint32)      { s[h/64] |= 1 << (h % 64) }
+func (s *hashSet) has(h uint32) bool { return s[h/64]&(1<<(h%64)) != 0 }
 
 // NewSet indexes the expressions. It compiles each when it is first needed.
 func NewSet(sources []string) (*Set, error) {
@@ -58,8 +67,8 @@ func NewSet(sources []string) (*Set, error) {
 			list := &s.short
 			if len(text) >= gram {
 				h := hash(text)
-				s.present[h/64] |= 1 << (h % 64)
-				list = &s.buckets[h%(1<<bucketBits)]
+				s.present.add(h)
+				list = &s.buckets[h%bucketCount]
 			}
 			*list = append(*list, literal{text, i})
 		}
@@ -97,10 +106,10 @@ func (s *Set) Find(text Text) (source string, found bool) {
 	}
 	for rest := text.folded; len(rest) >= gram; rest = rest[1:] {
 		h := hash(rest)
-		if s.present[h/64]&(1<<(h%64)) == 0 {
+		if !s.present.has(h) {
 			continue
 		}
-		for _, l := range s.buckets[h%(1<<bucketBits)] {
+		for _, l := range s.buckets[h%bucketCount] {
 			if strings.HasPrefix(rest, l.text) && matches(l.expression) {
 				return s.expressions[l.expression].source, true
 			}

@@ -104,7 +104,9 @@ func scoresOf(t *testing.T, log []simulate.Played) map[simulate.Part]score {
 			continue
 		}
 		s := scores[r.Part]
-		if s.all, s.robot = s.all+1, r.Robot; r.Robot == (rule != filter.NotRobot) {
+		s.all++
+		s.robot = r.Robot
+		if r.Robot == (rule != filter.NotRobot) {
 			s.right++
 		}
 		scores[r.Part] = s
