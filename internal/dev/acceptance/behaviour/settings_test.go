@@ -20,9 +20,9 @@ import (
 func allowingAll(log []simulate.Played) string {
 	networks := map[string]bool{}
 	for _, r := range log {
-		bits := 32
+		bits := 48
 		if r.Address.Is4() {
-			bits = 8
+			bits = 24
 		}
 		networks[strconv.Quote(netip.PrefixFrom(r.Address, bits).Masked().String())] = true
 	}
