@@ -78,7 +78,7 @@ func declareExport(g *globals, cmd *cobra.Command, export exporter) {
 			if path == "-" {
 				return write(cmd.OutOrStdout())
 			}
-			if err := in.CheckExportPath(path); err != nil {
+			if err := in.CheckOutputPath(path); err != nil {
 				return err
 			}
 			if err := writeOutput(path, write); err != nil {

@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/footfall-stats/footfall/internal/kafka"
 	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/text"
 	"github.com/footfall-stats/footfall/internal/web"
 )
 
@@ -85,11 +85,11 @@ func (k *kafkaFlags) with(cmd *cobra.Command, g *globals, use func(context.Conte
 
 func (k *kafkaFlags) open() (*kafka.Cluster, error) {
 	if k.passwordFile != "" && k.access.Password == "" {
-		text, err := os.ReadFile(k.passwordFile)
+		content, err := os.ReadFile(k.passwordFile)
 		if err != nil {
 			return nil, fmt.Errorf("--kafka-password-file: %w", err)
 		}
-		k.access.Password = strings.TrimRight(strings.TrimPrefix(string(text), "\ufeff"), "\r\n")
+		k.access.Password = text.Secret(content)
 	}
 	if err := k.access.Check(); err != nil {
 		return nil, callError{err}

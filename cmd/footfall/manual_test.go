@@ -48,7 +48,8 @@ func manualPages(t *testing.T) []string {
 	if err != nil || len(pages) == 0 {
 		t.Fatalf("no pages found: %v", err)
 	}
-	return pages
+	forProgrammers, _ := filepath.Glob(filepath.Join(checkout, "docs", "dev", "*.md"))
+	return append(pages, forProgrammers...)
 }
 
 func TestEveryLinkOfTheManualResolves(t *testing.T) {

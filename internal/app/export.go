@@ -6,11 +6,9 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/footfall-stats/footfall/internal/backup"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -61,22 +59,4 @@ func (in *Instance) ExportEvents(ctx context.Context, q store.Query, format stri
 		fmt.Fprintln(in.Messages, strings.Replace(in.WhyEmpty(ctx, q), "No counts match", "No events match", 1))
 	}
 	return rows, err
-}
-
-// CheckExportPath refuses a path at which an export would replace one of the instance's own files.
-func (in *Instance) CheckExportPath(path string) error {
-	target, err := os.Stat(path)
-	if err != nil {
-		return nil //nolint:nilerr // nothing is replaced, and writing reports any other fault
-	}
-	own := []string{in.Settings.Current().Path}
-	for _, name := range append(backup.Files[:], "footfall.db", "footfall.db-wal", "footfall.db-shm") {
-		own = append(own, filepath.Join(in.Dir, name))
-	}
-	for _, name := range own {
-		if info, err := os.Stat(name); err == nil && os.SameFile(info, target) {
-			return fmt.Errorf("%s belongs to the store, and an export would destroy it. Name another file", path)
-		}
-	}
-	return nil
 }

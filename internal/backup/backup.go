@@ -20,8 +20,8 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// Files are the files of the data directory that belong to a store.
-var Files = [...]string{config.KeyFile, config.FeedTokenFile, config.AdminTokenFile, config.SettingsFile}
+// backedUpFiles are the files of the data directory that belong to a store.
+var backedUpFiles = [...]string{config.KeyFile, config.FeedTokenFile, config.AdminTokenFile, config.SettingsFile}
 
 // Archived says what a backup holds.
 type Archived struct{ Months, Events, CatalogEntries int64 }
@@ -151,7 +151,7 @@ func backupHead(ctx context.Context, in *counting.Counts) (head archiveHead, err
 		return head, err
 	}
 	head = archiveHead{Made: time.Now().UTC(), Key: id.Key, TimeZone: id.TimeZone, Files: map[string][]byte{}}
-	for _, name := range Files {
+	for _, name := range backedUpFiles {
 		path := filepath.Join(in.Dir, name)
 		if name == config.SettingsFile {
 			path = in.Settings.Current().Path

@@ -201,7 +201,7 @@ func restoreFiles(in *counting.Counts, head archiveHead) (err error) {
 	if zone := in.Settings.Current().TimeZone; zone != nil && head.TimeZone != "" && zone.String() != head.TimeZone {
 		return fmt.Errorf("%s: time_zone: the backup's days are those of %s. Set time_zone = %[2]q", in.Settings.Current().Path, head.TimeZone)
 	}
-	for _, name := range Files {
+	for _, name := range backedUpFiles {
 		if content, ok := head.Files[name]; ok && (name != config.SettingsFile || in.Settings.Current().Path == "") {
 			if err := safefile.Create(filepath.Join(in.Dir, name), content); err != nil {
 				return fmt.Errorf("cannot restore the file %q: %w", name, err)

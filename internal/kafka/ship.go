@@ -81,10 +81,12 @@ func (r Route) Ship(ctx context.Context, o ingest.Options, patterns []string) (*
 	return ingest.Follow(ctx, o, following, out)
 }
 
-// watch shows a broker that is down while the logs are quiet.
+// watch shows a broker that is down while the logs are quiet, and settings that wait for a restart.
 func (r Route) watch(ctx context.Context, out sender) {
 	const probeEvery = 3 * time.Second
+	settings := config.NewInForce(r.Settings)
 	for ctx.Err() == nil {
+		r.Monitor.Warn("restart", settings.Restart(monitor.Ship))
 		// Both fail only when ctx ends. Until then the monitor shows a failing probe.
 		_ = r.Monitor.Retry(ctx, kafkaPart+" connection", 0, out.probe)
 		_ = monitor.Pause(ctx, probeEvery)

@@ -46,6 +46,7 @@ type namedFate struct {
 
 // fates are in the order in which a reader meets them.
 var fates = []namedFate{
+	{counter.NotJudged, "not-judged"},
 	{counter.OtherMethod, "method"},
 	{counter.WrongStatus, "status"},
 	{counter.Robot, "robot"},
@@ -109,6 +110,8 @@ func (r *Requests) add(v counter.Verdict, n int64) {
 
 func (s Step) describe(d counter.Definition) string {
 	switch s.Fate {
+	case counter.NotJudged:
+		return "sealed before this standard was added"
 	case counter.OtherMethod:
 		if d.Pixel {
 			return "landing pages where the pixel counts, or the reverse"

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/footfall-stats/footfall/internal/safefile"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // accessToken guards a route. The zero value admits no one.
@@ -23,17 +24,17 @@ type accessToken struct {
 
 // openToken reads a token file, and makes it if there is none.
 func openToken(path string) (accessToken, error) {
-	text, err := os.ReadFile(path)
+	content, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		err = safefile.Create(path, []byte(rand.Text()+"\n"))
 		if err == nil {
-			text, err = os.ReadFile(path)
+			content, err = os.ReadFile(path)
 		}
 	}
 	if err != nil {
 		return accessToken{}, fmt.Errorf("cannot open a token file: %w", err)
 	}
-	token := strings.TrimSpace(strings.TrimPrefix(string(text), "\ufeff"))
+	token := strings.TrimSpace(text.Secret(content))
 	if token == "" {
 		return accessToken{}, fmt.Errorf("%s: the token file is empty. Delete it to get a new token", path)
 	}

@@ -32,6 +32,12 @@ func benchImport(b *bench) error {
 	b.atLeast("Speed against GoAccess", ratio, 3, "times")
 	b.atMost("Peak memory", ours.median().megabytes(), 500, "MB")
 
+	if b.baseline != "" {
+		if err := b.compareWithBaseline(log); err != nil {
+			return err
+		}
+	}
+
 	packed := filepath.Join("..", "shared", "data", "logs", "scielo-br-2022-03-06.log.gz")
 	if _, err := os.Stat(packed); err != nil {
 		fmt.Fprintf(b.out, "\nThe real SciELO day is skipped: there is no %s.\n", packed)
@@ -44,6 +50,30 @@ func benchImport(b *bench) error {
 	fmt.Fprintf(b.out, "\nThe real SciELO day of %d lines, with two URL rules.\n\n", log.lines)
 	_, _, err = b.compare(log)
 	return err
+}
+
+// compareWithBaseline runs the two binaries in turn, so that a change in the machine's load meets both.
+func (b *bench) compareWithBaseline(log logFile) error {
+	current := b.footfall
+	defer func() { b.footfall = current }()
+	took := map[string]costs{}
+	for range 2*b.rounds + 1 {
+		for _, binary := range []string{b.baseline, current} {
+			b.footfall = binary
+			result, err := b.importAfresh(log)
+			if err != nil {
+				return err
+			}
+			took[binary] = append(took[binary], result.cost)
+		}
+	}
+	table := tabwriter.NewWriter(b.out, 0, 0, 2, ' ', tabwriter.AlignRight)
+	fmt.Fprintf(table, "\n%s\n%s\n%s\n", costColumns, took[b.baseline].row("Baseline", log.lines), took[current].row("Footfall", log.lines))
+	if err := table.Flush(); err != nil {
+		return err
+	}
+	b.atMost("Time against the baseline", took[current].median().times(took[b.baseline].median()), 1.1, "times")
+	return nil
 }
 
 func census(o simulate.Options) (requests, documents, visitors int) {

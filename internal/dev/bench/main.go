@@ -42,6 +42,7 @@ var sections = []section{
 // bench is what every section is given.
 type bench struct {
 	footfall string // the binary
+	baseline string // an earlier binary to compare the import with, or empty
 	scratch  string // a directory that is removed at the end
 	month    simulate.Options
 	pages    pageLoad
@@ -60,6 +61,7 @@ type bench struct {
 func main() {
 	b := &bench{month: simulate.Month(), out: os.Stdout}
 	flag.StringVar(&b.footfall, "footfall", "bin/footfall", "the binary to measure")
+	flag.StringVar(&b.baseline, "baseline", "", "an earlier binary whose import runs in turn with this one's")
 	flag.IntVar(&b.month.Lines, "lines", b.month.Lines, "lines in the simulated month; scale and follow take 10 times as many, and clickhouse 100")
 	flag.IntVar(&b.rounds, "rounds", 3, "runs of each program")
 	flag.IntVar(&b.longRounds, "long-rounds", 1, "runs in kafka and feed, and of the one network in years")

@@ -23,9 +23,6 @@ type request struct {
 	framed bool              // any site may show the page in a frame
 }
 
-// visit is the name by which method_behaviour.go knows a request.
-type visit = request
-
 // A link to another page keeps the choices. The other parameters belong to one page.
 var (
 	choices    = []string{"standard", "from", "until", "by", "repository", "lang"}
