@@ -33,6 +33,8 @@ type Request struct {
 	Referrer string
 	Bytes    int64
 	Status   uint16
+	// Redirected and Implied are passed on as they are; see event.Event.
+	Redirected, Implied bool
 }
 
 // Options set up an Anonymizer. All but Key and Zone may be left out.
@@ -132,13 +134,15 @@ func (a *Anonymizer) Event(r *Request) (event.Event, error) {
 		return event.Event{ID: k.assetID, Time: a.calendar.Start(day), Link: k.assetLink, Requester: requester}, nil
 	}
 	return event.Event{
-		ID:        a.hasher.sum(forLine, r.Link.Repository, r.Line),
-		Time:      r.Time,
-		Link:      r.Link,
-		Requester: requester,
-		Referrer:  r.Referrer,
-		Bytes:     r.Bytes,
-		Status:    r.Status,
+		ID:         a.hasher.sum(forLine, r.Link.Repository, r.Line),
+		Time:       r.Time,
+		Link:       r.Link,
+		Requester:  requester,
+		Referrer:   r.Referrer,
+		Bytes:      r.Bytes,
+		Redirected: r.Redirected,
+		Implied:    r.Implied,
+		Status:     r.Status,
 	}, nil
 }
 

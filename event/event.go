@@ -13,9 +13,11 @@ const (
 	Pixel     Kind = 3 // the tracking pixel on a landing page
 	RobotsTxt Kind = 4 // /robots.txt
 	Asset     Kind = 5 // a style sheet, script, image or icon; one event a visitor and day
+	Challenge Kind = 6 // a bot wall's own path, which shows that the visitor has just been challenged
+	LoginPage Kind = 7 // the login page that a request for a restricted file was redirected to
 )
 
-var kindNames = [...]string{View: "view", Download: "download", Pixel: "pixel", RobotsTxt: "robots.txt", Asset: "asset"}
+var kindNames = [...]string{View: "view", Download: "download", Pixel: "pixel", RobotsTxt: "robots.txt", Asset: "asset", Challenge: "challenge", LoginPage: "login"}
 
 func (k Kind) String() string { return nameOf(kindNames[:], int(k)) }
 
@@ -87,7 +89,7 @@ type Requester struct {
 	Class   Class
 }
 
-// Event is one GET request. Link and Requester are never nil.
+// Event is one request. Link and Requester are never nil.
 type Event struct {
 	ID        ID
 	Time      int64 // Unix seconds; for an Asset, the start of its day
@@ -96,6 +98,12 @@ type Event struct {
 	Referrer  string // scheme and host, and the path only on the repository's own site
 	Bytes     int64
 	Status    uint16
+	// Redirected is set if the answer was a redirect that the platform uses to deliver.
+	// Status is 200 then, and Bytes is the size of the redirect, not of the file.
+	Redirected bool
+	// Implied is set for a view that is known by a request which the landing page makes.
+	// If the visitor has just requested that page itself, the two are one view.
+	Implied bool
 }
 
 // Visitor identifies one reader or robot within a network and month.

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/ingest/internal/tail"
+	"github.com/footfall-stats/footfall/ingest/platform"
 	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
@@ -263,6 +264,9 @@ func (c *importer) digest() string {
 		text = fmt.Appendf(text, "%q %q %q\n", c.options.LogFormat, set.LogFormat, set.SessionCookie)
 		for _, rule := range r.Rules {
 			text = fmt.Appendf(text, "%q %q\n", rule.Kind, rule.Match)
+			if rule != (platform.Rule{Kind: rule.Kind, Match: rule.Match}) {
+				text = fmt.Appendf(text, "%q %v %d %q %q\n", rule.Method, rule.Referrer, rule.Redirect, rule.Document, rule.File)
+			}
 		}
 	}
 	return a.Key.Tag(text)[:16]

@@ -108,7 +108,10 @@ func (l *Lines) eventOfCleanLine(line []byte) (event.Event, Outcome) {
 		return event.Event{}, outcome
 	}
 	r := &l.record
-	match, status := l.matcher.Match(r.Host, r.Target).Answered(r.Status)
+	match, status := l.matcher.MatchRequest(&platform.Request{Method: r.Method, Host: r.Host, Target: r.Target, Referrer: r.Referrer}).Answered(r.Status)
+	if match.Link == nil && string(r.Method) != http.MethodGet {
+		return event.Event{}, Outcome{Reason: reasonMethod}
+	}
 	if l.observe != nil {
 		l.observe(r, match)
 	}
@@ -118,6 +121,7 @@ func (l *Lines) eventOfCleanLine(line []byte) (event.Event, Outcome) {
 	l.request = anonymize.Request{
 		Line: r.Line, Time: r.Time, Link: match.Link, Login: r.Login, Session: r.Cookie(l.cookies[match.Repository]),
 		Agent: r.Agent, NoAgent: r.NoAgent, Bytes: r.Bytes, Status: status,
+		Redirected: status != r.Status, Implied: match.Implied,
 	}
 	l.request.Address, l.request.Opaque = r.Client(l.proxies[match.Repository])
 	if match.Link.Kind != event.Asset {
@@ -132,13 +136,13 @@ func (l *Lines) eventOfCleanLine(line []byte) (event.Event, Outcome) {
 		return event.Event{}, Outcome{Reason: ReasonSealed}
 	}
 	if match.Link.Kind.OfDocument() {
-		l.seen.note(&l.request, l.proxies[match.Repository])
+		l.seen.note(r, &l.request, l.proxies[match.Repository])
 		l.seen.noteSession(l.cookies[match.Repository], l.request.Session)
 	}
 	return e, Outcome{}
 }
 
-// parse fills l.record, and passes only GET requests of a plausible time.
+// parse fills l.record, and passes only GET and POST requests of a plausible time.
 func (l *Lines) parse(line []byte) Outcome {
 	l.format = nil
 	if len(line) > logfile.MaxLine {
@@ -173,7 +177,7 @@ func (l *Lines) parse(line []byte) Outcome {
 		return Outcome{Reason: reasonAhead, Unreadable: true}
 	case r.Prefetch:
 		return Outcome{Reason: reasonPrefetch}
-	case string(r.Method) == http.MethodGet:
+	case string(r.Method) == http.MethodGet, string(r.Method) == http.MethodPost:
 		return Outcome{}
 	case len(r.Method) == 0:
 		return Outcome{Reason: reasonNoRequest}

@@ -21,7 +21,7 @@ type observations struct {
 	proxies        map[netip.Addr]int64
 }
 
-func (o *observations) note(r *anonymize.Request, proxies logformat.Proxies) {
+func (o *observations) note(_ *logformat.Record, r *anonymize.Request, proxies logformat.Proxies) {
 	o.requests++
 	if r.NoAgent {
 		o.noAgent++

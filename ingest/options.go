@@ -35,7 +35,7 @@ type Options struct {
 	// Progress is told how many bytes of the files, as they lie on disk, have been
 	// read so far and how many there are; total is 0 if unknown.
 	Progress func(done, total int64)
-	// Observe is shown each GET request with what its URL names, from several
+	// Observe is shown each GET request, and each POST that a rule takes, with what its URL names, from several
 	// goroutines at once. It must keep no reference to the record.
 	Observe func(*logformat.Record, platform.Match)
 

@@ -134,7 +134,7 @@ func (d *Detector) See(host, target []byte, status uint16) {
 		d.hits.put(key, hits, len(key)+32*len(hits), d.budget)
 	}
 	for _, h := range hits {
-		if redirect := h.sign.profile.redirect; answered(status) || redirect != 0 && status == redirect {
+		if answered(status) || h.sign.profile.redirects.has(status) {
 			h.count(1)
 		}
 	}

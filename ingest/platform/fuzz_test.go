@@ -9,7 +9,7 @@ import (
 
 // FuzzMatch holds that names are clean text, and that a stored path names the same link again.
 func FuzzMatch(f *testing.F) {
-	for _, table := range urls {
+	for _, table := range testFiles(f, ".urls") {
 		for line := range strings.Lines(strings.TrimSpace(table)) {
 			f.Add(strings.Fields(line)[0])
 		}
@@ -49,7 +49,7 @@ func FuzzProfile(f *testing.F) {
 		if err != nil || !ok {
 			return
 		}
-		if n, ok := p.classify(loc, loc.path, ""); ok && !n.kind.OfDocument() && n.document != "" {
+		if n, ok := p.classify(&site{}, &request{location: loc, method: "GET", referrer: "https://repo.example" + target}, loc.path); ok && !n.kind.OfDocument() && n.document != "" {
 			t.Fatalf("%+v names a document", n)
 		}
 	})

@@ -2,6 +2,7 @@ package platform
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/footfall-stats/footfall/event"
@@ -19,25 +20,51 @@ type Match struct {
 	Link       *event.Link
 	Repository int // the index of the Link's repository
 	Reason     Reason
+	// Implied is set for a request that a landing page makes, and that stands for its
+	// view where the page itself was not requested; see event.Event.
+	Implied bool
+	// AssumedSite is set if the referrer was believed although nothing says which
+	// site is the repository's own.
+	AssumedSite bool
 
-	redirect   uint16 // the status that stands for success
-	forwards   bool   // the URL may be one that this member of a family only redirects
-	namedByURL bool   // the URL gave the repository its name
+	byReferrer bool // The entry in the cache only says that the referrer decides.
+	redirects  redirects
+	forwards   bool // the URL may be one that this member of a family only redirects
+	namedByURL bool // the URL gave the repository its name
 }
 
 // Answered applies the status with which the request was answered, and returns
 // the status to store: 200 for a redirect that is the platform's way to deliver.
 func (m Match) Answered(status uint16) (Match, uint16) {
 	switch {
-	case m.redirect != 0 && status == m.redirect:
+	case m.redirects.has(status):
 		return m, http.StatusOK
 	case m.forwards && isRedirect(status) && !answered(status):
 		return Match{Reason: Forwarded}, status
+	case m.Implied && !answered(status):
+		return Match{Reason: NotDocument}, status
 	case m.namedByURL && !answered(status):
 		return Match{Reason: Unanswered}, status
 	}
 	return m, status
 }
+
+// redirects is a set of the redirect statuses that stand for success.
+type redirects uint16
+
+// redirectStatuses are those that a rule may name. A set has a bit for each, by its index.
+var redirectStatuses = []uint16{301, 302, 303, 307, 308}
+
+func redirectsOf(statuses ...uint16) (set redirects) {
+	for i, status := range redirectStatuses {
+		if slices.Contains(statuses, status) {
+			set |= 1 << i
+		}
+	}
+	return set
+}
+
+func (r redirects) has(status uint16) bool { return r != 0 && r&redirectsOf(status) != 0 }
 
 func isRedirect(status uint16) bool { return status/100 == 3 }
 
@@ -64,40 +91,78 @@ func NewMatcher(repositories []Repository) *Matcher {
 	return m
 }
 
-// Match says what a request's target names. The host is empty if the log has none.
+// Match says what a GET request without a referrer names. The host is empty if the log has none.
 func (m *Matcher) Match(host, target []byte) Match {
-	key := target
-	if len(m.sites) > 1 {
-		m.key = append(append(append(m.key[:0], host...), ' '), target...)
+	return m.MatchRequest(&Request{Method: []byte(http.MethodGet), Host: host, Target: target})
+}
+
+// MatchRequest says what a request names. It keeps no reference to the request.
+func (m *Matcher) MatchRequest(r *Request) Match {
+	// No field holds a line end, so line ends keep the parts of a key apart.
+	key := r.Target
+	if len(m.sites) > 1 || string(r.Method) != http.MethodGet {
+		m.key = m.key[:0]
+		m.addToKey(r.Method, r.Host, r.Target)
 		key = m.key
 	}
-	match, ok := m.matches.entries[string(key)]
-	if ok {
+	match, known := m.matches.entries[string(key)]
+	if known && !match.byReferrer {
 		return match
 	}
-	text := string(key)
-	match = m.match(string(host), text[len(key)-len(target):])
-	size := len(text)
+	if !known {
+		found, byReferrer := m.classify(r)
+		if byReferrer {
+			m.remember(key, Match{byReferrer: true})
+		} else {
+			m.remember(key, found)
+			return found
+		}
+	}
+	m.key = m.key[:0]
+	m.addToKey(r.Method, r.Host, r.Target, r.Referrer)
+	match, known = m.matches.entries[string(m.key)]
+	if !known {
+		match, _ = m.classify(r)
+		m.remember(m.key, match)
+	}
+	return match
+}
+
+func (m *Matcher) addToKey(parts ...[]byte) {
+	for _, part := range parts {
+		m.key = append(m.key, part...)
+		m.key = append(m.key, '\n')
+	}
+}
+
+func (m *Matcher) remember(key []byte, match Match) {
+	size := len(key)
 	if l := match.Link; l != nil {
 		const linkBytes = 112
 		size += linkBytes + len(l.Document) + len(l.File) + len(l.Path)
 	}
-	m.matches.put(text, match, size, matchBudget)
-	return match
+	m.matches.put(string(key), match, size, matchBudget)
 }
 
-func (m *Matcher) match(host, target string) Match {
-	loc, ok := parseLocation(target)
+// classify tries the rules, and reports whether one of them looked at the referrer.
+func (m *Matcher) classify(r *Request) (match Match, byReferrer bool) {
+	loc, ok := parseLocation(string(r.Target))
 	if !ok {
-		return Match{Reason: NotDocument}
+		return Match{Reason: NotDocument}, false
 	}
-	if match, ok := m.pixel(host, loc); ok {
+	asked := request{location: loc, method: string(r.Method), loggedHost: string(r.Host), referrer: string(r.Referrer)}
+	match = m.match(&asked)
+	return match, asked.usedReferrer
+}
+
+func (m *Matcher) match(r *request) Match {
+	if match, ok := m.pixel(r.loggedHost, r.location); ok && r.method == http.MethodGet {
 		return match
 	}
-	sites, oneSite := m.route(host, loc)
+	sites, oneSite := m.route(r.loggedHost, r.location)
 	result := Match{Reason: OtherSite}
 	for _, s := range sites {
-		match := s.match(loc)
+		match := s.match(r)
 		switch {
 		case match.Link == nil:
 			if result.Link == nil {

@@ -18,6 +18,7 @@ type pattern struct {
 	segments   []segment
 	tail       tail
 	parameters []parameter
+	names      []string // of the segments, then of the parameters, as in captures
 }
 
 // A tail says what a pattern's last segment takes.
@@ -60,6 +61,7 @@ func parsePattern(text string) (p pattern, err error) {
 			return p, fmt.Errorf("%q: %w", text, err)
 		}
 		p.segments = append(p.segments, s)
+		p.names = append(p.names, s.name)
 	}
 	for condition := range strings.FieldsFuncSeq(query, func(r rune) bool { return r == '&' }) {
 		key, value, _ := strings.Cut(condition, "=")
@@ -68,6 +70,7 @@ func parsePattern(text string) (p pattern, err error) {
 			return p, fmt.Errorf("%q: %w", text, err)
 		}
 		p.parameters = append(p.parameters, parameter{key, s})
+		p.names = append(p.names, s.name)
 	}
 	return p, nil
 }

@@ -74,7 +74,7 @@ func TestGeneric(t *testing.T) {
 }
 
 func TestRules(t *testing.T) {
-	rule := func(kind, match string) Rule { return Rule{kind, regexp.MustCompile(match)} }
+	rule := func(kind, match string) Rule { return Rule{Kind: kind, Match: regexp.MustCompile(match)} }
 	expect(t, []Repository{{Name: "r", Rules: []Rule{
 		rule("ignore", `[?&]preview`),
 		rule("download", `^/pdf/(?P<document>.+)`),

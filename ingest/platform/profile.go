@@ -6,6 +6,7 @@ package platform
 import (
 	"bytes"
 	"embed"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -26,17 +27,17 @@ const under = " under "
 // ignore is the kind of a rule whose requests are not stored.
 const ignore event.Kind = 0
 
-var kinds = map[string]event.Kind{"view": event.View, "download": event.Download, "asset": event.Asset, "ignore": ignore}
+var kinds = map[string]event.Kind{"view": event.View, "download": event.Download, "asset": event.Asset, "challenge": event.Challenge, "login": event.LoginPage, "ignore": ignore}
 
 //go:embed profiles/*.toml
 var profileFiles embed.FS
 
 type profile struct {
 	profileFile
-	signs    [][]pattern
-	rooted   []*pathRule
-	anywhere map[string][]*pathRule // by their first segment
-	redirect uint16                 // of any of its rules
+	signs     [][]pattern
+	rooted    []*pathRule
+	anywhere  map[string][]*pathRule // by their first segment
+	redirects redirects              // of any of its rules
 }
 
 type profileFile struct {
@@ -49,11 +50,27 @@ type profileFile struct {
 	Rule                     []profileRule
 }
 
+// A profileRule is one [[rule]] of a profile. docs/formats.md describes its keys.
 type profileRule struct {
 	Kind, Document, Lookup, File, Media string
+	Method, Reason                      string
 	Paths, Extensions, Appended         []string
-	Redirect                            uint16
+	From, Referrers                     []string
+	Redirects                           []uint16
+	Forwards, Implied                   bool
 }
+
+//go:embed walls.toml
+var wallsFile []byte
+
+// walls returns the rules for the paths of bot walls, which hold on every platform.
+var walls = sync.OnceValue(func() *profile {
+	p, err := parseProfile(wallsFile)
+	if err != nil {
+		panic(fmt.Errorf("walls.toml: %w", err))
+	}
+	return p
+})
 
 // profiles returns all profiles by name. It panics on a faulty one, since the files
 // are part of the program.
@@ -161,16 +178,30 @@ func parseProfile(data []byte) (*profile, error) {
 
 func (p *profile) add(rule *profileRule, path string) error {
 	path, anywhere := strings.CutPrefix(path, "/**")
-	s, err := newPathRule(rule, path)
-	if err != nil {
-		return err
+	// A rule with several referrers becomes a pathRule for each.
+	referrers := rule.Referrers
+	if len(referrers) == 0 {
+		referrers = []string{""}
 	}
-	p.redirect = max(p.redirect, rule.Redirect)
+	for _, referrer := range referrers {
+		s, err := newPathRule(rule, path, referrer)
+		if err == nil {
+			err = p.insert(s, anywhere)
+		}
+		if err != nil {
+			return fmt.Errorf("%q: %w", path, err)
+		}
+	}
+	return nil
+}
+
+func (p *profile) insert(s *pathRule, anywhere bool) error {
+	p.redirects |= redirectsOf(s.rule.Redirects...)
 	switch first := s.pattern.segments[0]; {
 	case !anywhere:
 		p.rooted = append(p.rooted, s)
 	case first.fits != nil:
-		return fmt.Errorf("%q: fixed text must follow /**", path)
+		return errors.New("fixed text must follow /**")
 	default:
 		p.anywhere[first.literal] = append(p.anywhere[first.literal], s)
 	}

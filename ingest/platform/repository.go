@@ -2,6 +2,7 @@ package platform
 
 import (
 	"cmp"
+	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -41,6 +42,7 @@ type Reason string
 const (
 	NotDocument Reason = "not a document"
 	Derived     Reason = "thumbnail or other derived file"
+	BotWall     Reason = "a bot wall's own file"
 	ByRule      Reason = "ignored by a rule"
 	OtherSite   Reason = "another site"
 	Ambiguous   Reason = "repository unclear"
@@ -79,25 +81,29 @@ func newSite(index int, r Repository) *site {
 	return s
 }
 
-func (s *site) match(loc location) Match {
-	if loc.path == s.robots.Path {
+func (s *site) match(r *request) Match {
+	isGet := r.method == http.MethodGet
+	if isGet && r.path == s.robots.Path {
 		return Match{Link: s.robots, Repository: s.index}
 	}
 	if len(s.Rules) > 0 {
-		subject := newSubject(loc)
+		subject := newSubject(r.location)
 		for _, rule := range s.Rules {
-			if n, ok := rule.name(subject, loc.path); ok {
-				return s.link(n, loc, ByRule)
+			if n, ok := rule.name(s, r, subject); ok {
+				return s.link(n, r.location, ByRule)
 			}
 		}
 	}
-	if local, ok := below(loc.path, s.root); ok && s.profile != nil {
-		if n, ok := s.profile.classify(loc, local, s.home); ok {
-			n.forwards = s.profile.Includes != nil
-			return s.link(n, loc, Derived)
+	if n, ok := walls().classify(s, r, r.path); ok {
+		return s.link(n, r.location, BotWall)
+	}
+	if local, ok := below(r.path, s.root); ok && s.profile != nil {
+		if n, ok := s.profile.classify(s, r, local); ok {
+			n.forwards = n.forwards || s.profile.Includes != nil
+			return s.link(n, r.location, Derived)
 		}
 	}
-	if isAsset(loc.path) {
+	if isGet && isAsset(r.path) {
 		return Match{Link: s.asset, Repository: s.index}
 	}
 	return Match{Reason: NotDocument}
@@ -105,10 +111,14 @@ func (s *site) match(loc location) Match {
 
 func (s *site) link(n result, loc location, ignored Reason) Match {
 	if n.kind == ignore {
-		return Match{Reason: ignored}
+		return Match{Reason: cmp.Or(n.reason, ignored)}
 	}
 	if n.kind == event.Asset {
 		return Match{Link: s.asset, Repository: s.index}
+	}
+	if n.kind == event.Challenge || n.kind == event.LoginPage {
+		// Such a URL may hold a token, and only the fact of the request matters.
+		return Match{Link: &event.Link{Repository: s.Name, Site: s.Site, Kind: n.kind}, Repository: s.index}
 	}
 	link := &event.Link{
 		Repository: s.Name, Site: s.Site, Kind: n.kind,
@@ -123,7 +133,7 @@ func (s *site) link(n result, loc location, ignored Reason) Match {
 			link.MediaType = mediaTypes[n.media]
 		}
 	}
-	match := Match{Link: link, Repository: s.index, redirect: n.redirect, forwards: n.forwards}
+	match := Match{Link: link, Repository: s.index, Implied: n.implied, AssumedSite: n.assumedSite, redirects: n.redirects, forwards: n.forwards}
 	if s.Implicit && n.prefix != "" && s.profile.PrefixNamesRepository {
 		name, ok := s.profile.repository(n.prefix)
 		if !ok {

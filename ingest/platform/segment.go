@@ -21,11 +21,12 @@ func (s *segment) accepts(text string) bool {
 }
 
 var segmentTypes = map[string]func(string) bool{
-	"number": isNumber,
-	"serial": func(s string) bool { return isNumber(s) && (len(s) != 4 || s < "1900" || s > "2099") },
-	"uuid":   isUUID,
-	"recid":  func(s string) bool { return hasForm(s, "aaaaa-aaa99") },
-	"noid":   func(s string) bool { return hasForm(s, "aa99aa99a") && !isDigits(s) },
+	"number":  isNumber,
+	"serial":  func(s string) bool { return isNumber(s) && (len(s) != 4 || s < "1900" || s > "2099") },
+	"numbers": isNumbers,
+	"uuid":    isUUID,
+	"recid":   func(s string) bool { return hasForm(s, "aaaaa-aaa99") },
+	"noid":    func(s string) bool { return hasForm(s, "aa99aa99a") && !isDigits(s) },
 }
 
 func parseSegment(text string) (segment, error) {
@@ -71,6 +72,11 @@ func glob(text string) func(string) bool {
 }
 
 func isNumber(s string) bool { return isDigits(s) && s[0] != '0' }
+
+// isNumbers takes a list such as 9,10, which may end in a comma.
+func isNumbers(s string) bool {
+	return !slices.ContainsFunc(strings.Split(strings.TrimSuffix(s, ","), ","), func(n string) bool { return !isNumber(n) })
+}
 
 func isDigits(s string) bool {
 	for i := range len(s) {

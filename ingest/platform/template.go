@@ -2,60 +2,114 @@ package platform
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
 
-// A template builds a name from what a pattern captured.
+// A template builds a name from what a rule's patterns captured.
 type template []piece
 
-// A piece is fixed text, followed by a capture unless that is negative.
+// A piece is fixed text, followed by a value unless that is nil.
 type piece struct {
-	text    string
-	capture int
+	text  string
+	value func(*matched) string
 }
 
-const (
-	noCapture = -1
-	wholePath = -2
-)
+// conversions are what a template can do to a value, as in {id|upper}.
+var conversions = map[string]func(string) string{
+	"":      func(s string) string { return s },
+	"lower": strings.ToLower,
+	"upper": strings.ToUpper,
+	// A persistent identifier has its scheme in lower case and the rest in upper case.
+	"pid": func(s string) string {
+		scheme, rest, found := strings.Cut(s, ":")
+		if !found {
+			return s
+		}
+		return strings.ToLower(scheme) + ":" + strings.ToUpper(rest)
+	},
+	// Of a list such as 9,10 only the first is kept.
+	"first": func(s string) string {
+		first, _, _ := strings.Cut(s, ",")
+		return first
+	},
+}
 
-func parseTemplate(text string, p pattern) (template, error) {
-	named := slices.Clone(p.segments)
-	for _, parameter := range p.parameters {
-		named = append(named, parameter.value)
-	}
+// parseTemplate reads a text such as "{prefix}/{suffix}". The referrer's pattern may be nil.
+func parseTemplate(text string, url, referrer *pattern) (template, error) {
 	var t template
 	for rest := text; rest != ""; {
 		fixed, after, found := strings.Cut(rest, "{")
-		var name string
-		name, rest, _ = strings.Cut(after, "}")
-		next := piece{fixed, slices.IndexFunc(named, func(s segment) bool { return name != "" && s.name == name })}
-		if name == "path" {
-			next.capture = wholePath
+		var field string
+		field, rest, _ = strings.Cut(after, "}")
+		if !found {
+			return append(t, piece{text: fixed}), nil
 		}
-		if found && next.capture == noCapture {
+		name, conversion, _ := strings.Cut(field, "|")
+		value := valueNamed(name, url, referrer)
+		convert := conversions[conversion]
+		if value == nil {
 			return nil, fmt.Errorf("%q: the path has no segment named %q", text, name)
 		}
-		t = append(t, next)
+		if convert == nil {
+			return nil, fmt.Errorf("%q: there is no conversion %q", text, conversion)
+		}
+		t = append(t, piece{fixed, func(got *matched) string { return convert(value(got)) }})
 	}
 	return t, nil
 }
 
+func valueNamed(name string, url, referrer *pattern) func(*matched) string {
+	switch name {
+	case "":
+		return nil
+	case "path":
+		return func(got *matched) string { return got.path }
+	case "scope":
+		return func(got *matched) string { return scopeOf(got.path, got.start) }
+	}
+	if i := slices.Index(url.names, name); i >= 0 {
+		return func(got *matched) string { return got.inURL.text[i] }
+	}
+	if referrer == nil {
+		return nil
+	}
+	if i := slices.Index(referrer.names, name); i >= 0 {
+		return func(got *matched) string { return got.inReferrer.text[i] }
+	}
+	return nil
+}
+
+var localeForm = regexp.MustCompile(`^[a-z]{2}([_@-][A-Za-z_@]{2,12})?$`)
+
+// scopeOf returns the segment before the place in a path at which a rule fits, such as a
+// journal's name. It passes over a locale behind that name, as in /index.php/geo/pt_BR.
+func scopeOf(path string, start int) string {
+	segments := strings.Split(path[:start], "/")
+	last := len(segments) - 1
+	if last > 1 && localeForm.MatchString(segments[last]) && !strings.HasSuffix(segments[last-1], ".php") {
+		last--
+	}
+	if strings.HasSuffix(segments[last], ".php") {
+		return ""
+	}
+	return strings.ToLower(segments[last])
+}
+
 // expand writes UUIDs in lower case if the name is an id.
-func (t template) expand(path string, got *captures, id bool) string {
+func (t template) expand(got *matched, id bool) string {
 	var name string
 	for _, p := range t {
-		switch {
-		case p.capture == noCapture:
-			name += p.text
-		case p.capture == wholePath:
-			name += p.text + path
-		case id && isUUID(got.text[p.capture]):
-			name += p.text + strings.ToLower(got.text[p.capture])
-		default:
-			name += p.text + got.text[p.capture]
+		name += p.text
+		if p.value == nil {
+			continue
 		}
+		value := p.value(got)
+		if id && isUUID(value) {
+			value = strings.ToLower(value)
+		}
+		name += value
 	}
 	return name
 }

@@ -4,8 +4,9 @@ package config
 import (
 	"net/netip"
 	"net/url"
-	"regexp"
 	"time"
+
+	"github.com/footfall-stats/footfall/ingest/platform"
 )
 
 // DefaultRepository is the name of a repository that was given none.
@@ -79,10 +80,7 @@ type Repository struct {
 }
 
 // Rule is one of the operator's URL rules.
-type Rule struct {
-	Kind  string // "view", "download" or "ignore"
-	Match *regexp.Regexp
-}
+type Rule = platform.Rule
 
 // Defaults returns the settings that hold without a file.
 func Defaults() *Settings { return &Settings{Robots: Robots{Behaviour: true}} }

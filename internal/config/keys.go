@@ -78,28 +78,6 @@ func (s *Settings) repositoryKeys(dir string, platforms []string) tables {
 	}
 }
 
-func (r *Repository) ruleKeys() tables {
-	return func() (table, value) {
-		var rule Rule
-		keys := table{
-			"kind":  text(&rule.Kind, oneOf("view", "download", "ignore")),
-			"match": text(&rule.Match, parsePattern),
-		}
-		return keys, func(n *node) error {
-			switch {
-			case rule.Kind == "":
-				return n.errorf(`the rule has no kind; add kind = "view", "download" or "ignore"`)
-			case rule.Match == nil:
-				return n.errorf("the rule has no pattern; add one such as match = %s", examplePattern)
-			case rule.Kind != "ignore" && misnamesDocument(rule.Match):
-				return n.child("match").errorf(`the pattern has named groups, but none called "document"; name it as in %s`, examplePattern)
-			}
-			r.Rules = append(r.Rules, rule)
-			return nil
-		}
-	}
-}
-
 const examplePattern = `'^/pdf/(?P<document>[^?]+)\.pdf'`
 
 // flag reads the value of a command-line flag, which the command checks.

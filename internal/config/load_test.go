@@ -102,6 +102,11 @@ provider_interval = "12h"
 [[repository.rule]]
 kind = "download"
 match = '^/pdf/(?P<document>[^?]+)\.pdf'
+method = "post"
+referrer = '^/(?P<journal>\w+)/'
+redirect = 302
+document = "{journal}/{document}"
+file = "pdf"
 
 [[repository]]
 name = "theses"
@@ -177,14 +182,15 @@ func TestEveryKey(t *testing.T) {
 			LogFormat:      `%h %t "%r" %>s %b`,
 			SessionCookie:  "session",
 			Pixel:          true,
-			Rules:          []Rule{{"download", regexp.MustCompile(`^/pdf/(?P<document>[^?]+)\.pdf`)}},
+			Rules:          []Rule{{Kind: "download", Match: regexp.MustCompile(`^/pdf/(?P<document>[^?]+)\.pdf`),
+Method: "POST", Referrer: regexp.MustCompile(`^/(?P<journal>\w+)/`), Redirect: 302, Document: "{journal}/{document}", File: "pdf"}},
 			Catalog:        filepath.Join(dir, "documents.csv"),
 			OAIURL:         "https://example.org/cgi/oai2",
 			OAIInterval:    48 * time.Hour,
 			Provider:       Provider{URL: "https://provider.example.org", Name: "Provider", Interval: 12 * time.Hour},
 		}, {
 			Name:  "theses",
-			Rules: []Rule{{"ignore", regexp.MustCompile("^/drafts/")}, {"view", regexp.MustCompile("^/thesis/")}},
+			Rules: []Rule{{Kind: "ignore", Match: regexp.MustCompile("^/drafts/")}, {Kind: "view", Match: regexp.MustCompile("^/thesis/")}},
 		}},
 	}
 	got := reflect.ValueOf(*s)

@@ -3,7 +3,6 @@ package config
 import (
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/ingest"
-	"github.com/footfall-stats/footfall/ingest/platform"
 )
 
 // Reading puts the settings' repositories into the options for reading lines.
@@ -11,13 +10,9 @@ func (s *Settings) Reading(o ingest.Options) ingest.Options {
 	o.GeoIP = s.GeoIP
 	o.Repositories = nil
 	for _, r := range s.Repositories {
-		var rules []platform.Rule
-		for _, rule := range r.Rules {
-			rules = append(rules, platform.Rule(rule))
-		}
 		o.Repositories = append(o.Repositories, ingest.Repository{
 			Name: r.Name, Platform: r.Platform, BaseURL: r.BaseURL, LogFormat: r.LogFormat,
-			TrustedProxies: r.TrustedProxies, SessionCookie: r.SessionCookie, Pixel: r.Pixel, Rules: rules,
+			TrustedProxies: r.TrustedProxies, SessionCookie: r.SessionCookie, Pixel: r.Pixel, Rules: r.Rules,
 		})
 	}
 	return o

@@ -125,13 +125,6 @@ func parseDomain(s string) (string, error) {
 	return s, nil
 }
 
-// misnamesDocument finds a likely slip. A pattern needs no group at all, since
-// the path then names the document.
-func misnamesDocument(pattern *regexp.Regexp) bool {
-	unknown := func(group string) bool { return group != "" && group != "file" }
-	return pattern.SubexpIndex("document") < 0 && slices.ContainsFunc(pattern.SubexpNames(), unknown)
-}
-
 func parsePattern(s string) (*regexp.Regexp, error) {
 	if s == "" {
 		return nil, fmt.Errorf("the pattern is empty; write one such as %s", examplePattern)
