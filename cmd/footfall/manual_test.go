@@ -75,7 +75,7 @@ func TestEveryLinkOfTheManualResolves(t *testing.T) {
 func TestTheReadmeLeadsToEveryPage(t *testing.T) {
 	readme := prose(t, filepath.Join(checkout, "README.md"))
 	for _, page := range manualPages(t) {
-		if name := "docs/" + filepath.Base(page); !strings.Contains(readme, "("+name+")") {
+		if name := strings.TrimPrefix(filepath.ToSlash(page), checkout+"/"); !strings.Contains(readme, "("+name+")") {
 			t.Errorf("README.md has no link to %s", name)
 		}
 	}

@@ -54,7 +54,7 @@ func TestARunningProcessSealsOnlyByWhatTheFileHolds(t *testing.T) {
 				var running sync.WaitGroup
 				running.Go(func() { _ = counts.KeepCounting(ctx, monitor.New("serve")) })
 				// The edit falls between two rounds, which come each second.
-time.Sleep(59*time.Minute + time.Second/2)
+				time.Sleep(59*time.Minute + time.Second/2)
 				testenv.Must(t, os.WriteFile(settingsFile, []byte(edit), 0o600))
 				time.Sleep(2 * time.Minute)
 				stop()
