@@ -26,6 +26,10 @@ type Document struct {
 	// Deleted marks a document that the repository has withdrawn. It is kept,
 	// since its past use still counts, but is not in the stock.
 	Deleted bool `json:"deleted,omitempty"`
+	// NotDocument marks what has a page or a file but is no document: a person, project,
+	// unit, journal, volume, issue or logo. Requests for it count for nothing, and it is
+	// neither in the stock nor in any list.
+	NotDocument bool `json:"not_document,omitempty"`
 }
 
 // Author is a creator of a document.

@@ -24,8 +24,9 @@ func Merge(a, b Document) Document {
 		Collections: join(a.Collections, b.Collections,
 			func(x, y Collection) bool { return x.ID == y.ID },
 			func(x, y Collection) Collection { return Collection{x.ID, cmp.Or(y.Name, x.Name)} }),
-		Files:   join(a.Files, b.Files, sameFile, mergeFiles),
-		Deleted: a.Deleted || b.Deleted,
+		Files:       join(a.Files, b.Files, sameFile, mergeFiles),
+		Deleted:     a.Deleted || b.Deleted,
+		NotDocument: a.NotDocument || b.NotDocument,
 	}
 }
 
