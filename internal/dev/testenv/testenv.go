@@ -7,14 +7,27 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"testing"
 )
 
+// root is found before any test can change the working directory. The name of this source
+// file would not do, since -trimpath shortens it.
+var root = findRoot()
+
 // Root returns the checkout's top directory.
-func Root() string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(file), "..", "..", "..")
+func Root() string { return root }
+
+// findRoot returns the nearest directory with a go.mod, from the working directory upwards.
+func findRoot() string {
+	dir, _ := os.Getwd()
+	for dir != filepath.Dir(dir) {
+		_, err := os.Stat(filepath.Join(dir, "go.mod"))
+		if err == nil {
+			break
+		}
+		dir = filepath.Dir(dir)
+	}
+	return dir
 }
 
 // Missing skips the test, or fails it under CI=true.
