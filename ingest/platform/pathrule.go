@@ -157,11 +157,13 @@ func (s *pathRule) fitsReferrer(ref referrer, got *matched) bool {
 	return false
 }
 
-// agrees reports whether each name that both patterns have stands for the same text.
+// agrees reports whether each name that both patterns have stands for the same text, and
+// the referrer's other_NAME for another text than the URL's NAME.
 func (s *pathRule) agrees(got *matched) bool {
 	for i, name := range s.referrer.names {
+		name, mustDiffer := strings.CutPrefix(name, "other_")
 		j := slices.Index(s.pattern.names, name)
-		if name != "" && j >= 0 && !strings.EqualFold(got.inReferrer.text[i], got.inURL.text[j]) {
+		if name != "" && j >= 0 && strings.EqualFold(got.inReferrer.text[i], got.inURL.text[j]) == mustDiffer {
 			return false
 		}
 	}

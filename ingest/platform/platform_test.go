@@ -180,6 +180,8 @@ func TestPublishedURLs(t *testing.T) {
 		if strings.Contains(row[4], "the URL alone cannot tell") { // the catalog does
 			row[2], want = "file", event.Unresolved+"bitstream:"+path.Base(path.Dir(row[1]))
 		}
+		// The table gives a URL name without its journal.
+		want = strings.Replace(want, "urlpath:my-slug", "urlpath:jrnl/my-slug", 1)
 		if kind != row[2] || document != want {
 			t.Errorf("%s: got %s %s", row[1], kind, document)
 		}

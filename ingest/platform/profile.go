@@ -47,6 +47,7 @@ type profileFile struct {
 	Mounts                   []string
 	PrefixNamesRepository    bool     `toml:"prefix_names_repository"`
 	PlainPrefixes            []string `toml:"plain_prefixes"`
+	RulesOf                  string   `toml:"rules_of"` // a profile whose rules also hold under this one's roots
 	Rule                     []profileRule
 }
 
@@ -148,6 +149,13 @@ func parseProfile(data []byte) (*profile, error) {
 	if err := toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().Decode(&p.profileFile); err != nil {
 		return nil, err
 	}
+	if p.RulesOf != "" {
+		borrowed, err := rulesOf(p.RulesOf)
+		if err != nil {
+			return nil, fmt.Errorf("rules_of: %w", err)
+		}
+		p.Rule = append(p.Rule, borrowed...)
+	}
 	p.signs = make([][]pattern, len(p.Signs))
 	for i, paths := range p.Signs {
 		if len(paths) == 0 || len(paths) > maxSignPaths {
@@ -174,6 +182,17 @@ func parseProfile(data []byte) (*profile, error) {
 		}
 	}
 	return p, nil
+}
+
+// rulesOf returns the rules that the named profile's file holds.
+func rulesOf(name string) ([]profileRule, error) {
+	data, err := profileFiles.ReadFile("profiles/" + name + ".toml")
+	if err != nil {
+		return nil, err
+	}
+	var file profileFile
+	err = toml.Unmarshal(data, &file)
+	return file.Rule, err
 }
 
 func (p *profile) add(rule *profileRule, path string) error {

@@ -29,6 +29,13 @@ var conversions = map[string]func(string) string{
 		}
 		return strings.ToLower(scheme) + ":" + strings.ToUpper(rest)
 	},
+	// A folder ends in a slash, unless there is none.
+	"folder": func(s string) string {
+		if s == "" {
+			return ""
+		}
+		return s + "/"
+	},
 	// Of a list such as 9,10 only the first is kept.
 	"first": func(s string) string {
 		first, _, _ := strings.Cut(s, ",")
