@@ -47,6 +47,36 @@ func nameOf(names []string, i int) string {
 	return names[i]
 }
 
+// Source says how a request became known. The numbers never change.
+type Source uint8
+
+// The kinds of source.
+const (
+	FromLog      Source = 0 // a web server's access log
+	FromTracker  Source = 1 // a request that the platform sent to the tracker
+	FromPlatform Source = 2 // the platform's own usage records
+)
+
+// HTTPVersion is the protocol of a request, or 0 if that is unknown. The numbers never change.
+type HTTPVersion uint8
+
+// The versions of HTTP.
+const (
+	HTTP10 HTTPVersion = 1 // 1.0 or older
+	HTTP11 HTTPVersion = 2
+	HTTP2  HTTPVersion = 3
+	HTTP3  HTTPVersion = 4
+)
+
+// NetworkKind says who runs a network, or is 0 if that is unknown. The numbers never change.
+type NetworkKind uint8
+
+// The kinds of network.
+const (
+	OrdinaryNetwork NetworkKind = 1
+	HostingNetwork  NetworkKind = 2 // a hosting company's or a cloud's
+)
+
 // ID is a keyed hash of the repository and the log line, so the same line has
 // the same ID by every route.
 type ID [16]byte
@@ -84,9 +114,11 @@ type Requester struct {
 	Agent   string // empty if logged as empty or "-"
 	// NoAgent is set where the log format has no agent field, which unlike an
 	// empty agent says nothing about the requester.
-	NoAgent bool
-	Country string // ISO 3166-1 alpha-2 in upper case, or empty
-	Class   Class
+	NoAgent     bool
+	Country     string // ISO 3166-1 alpha-2 in upper case, or empty
+	Class       Class
+	NetworkKind NetworkKind
+	Operator    string // the company that runs a HostingNetwork; empty for any other
 }
 
 // Event is one request. Link and Requester are never nil.
@@ -104,6 +136,8 @@ type Event struct {
 	// Implied is set for a view that is known by a request which the landing page makes.
 	// If the visitor has just requested that page itself, the two are one view.
 	Implied bool
+	Source  Source
+	HTTP    HTTPVersion
 }
 
 // Visitor identifies one reader or robot within a network and month.

@@ -20,20 +20,22 @@ import (
 )
 
 const (
-	magic    = "footfall-backup "
-	version  = "1"
-	maxFrame = 256 << 20
+	magic        = "footfall-backup "
+	version      = "2"
+	firstVersion = "1"
+	maxFrame     = 256 << 20
 )
 
 // The kinds of frame. The head comes first, and the end last.
 const (
-	headFrame    = 'H'
-	catalogFrame = 'C'
-	monthFrame   = 'M'
-	eventsFrame  = 'E'
-	cellsFrame   = 'T'
-	originsFrame = 'O'
-	endFrame     = 'Z'
+	headFrame      = 'H'
+	catalogFrame   = 'C'
+	monthFrame     = 'M'
+	eventsFrame    = 'F'
+	oldEventsFrame = 'E' // of version 1, which has no marks and no kind of network
+	cellsFrame     = 'T'
+	originsFrame   = 'O'
+	endFrame       = 'Z'
 )
 
 // maxWindow bounds the memory that unpacking a backup takes.
@@ -147,8 +149,8 @@ func readArchive(r io.Reader, v archiveVisitor) (digest string, err error) {
 		return "", err
 	case !ok:
 		return "", ErrForeign
-	case found != version:
-		return "", fmt.Errorf("the backup has version %.8q, and this release reads version %s. Upgrade Footfall", found, version)
+	case found != version && found != firstVersion:
+		return "", fmt.Errorf("the backup has version %.8q, and this release reads up to version %s. Upgrade Footfall", found, version)
 	}
 	unpacked, err := zstd.NewReader(raw, zstd.WithDecoderMaxWindow(maxWindow))
 	if err != nil {

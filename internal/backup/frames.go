@@ -81,10 +81,11 @@ func appendEvent(b []byte, e *event.Event, place int64) []byte {
 	}
 	b = appendFlag(append(b, byte(who.Class)), who.NoAgent)
 	b = appendTexts(b, who.Agent, who.Country, e.Referrer)
-	return appendNumbers(b, e.Time, e.Bytes, int64(e.Status), place)
+	b = appendNumbers(b, e.Time, e.Bytes, int64(e.Status), place)
+	return appendTexts(append(b, store.Marks(e), byte(who.NetworkKind)), who.Operator)
 }
 
-func readEvent(r *store.Decoder) (e event.Event, place int64) {
+func readEvent(kind byte, r *store.Decoder) (e event.Event, place int64) {
 	e.ID = r.Hash()
 	e.Link = &event.Link{Kind: event.Kind(r.Byte()), Repository: r.Text(), Site: r.Text(), Document: r.Text(), File: r.Text(), Path: r.Text(), MediaType: r.Text()}
 	e.Requester = &event.Requester{Network: r.Hash(), Address: r.Hash(), Session: r.Hash(), Login: r.Hash(),
@@ -93,7 +94,13 @@ func readEvent(r *store.Decoder) (e event.Event, place int64) {
 	e.Time = r.Int()
 	e.Bytes = r.Int()
 	e.Status = uint16(r.Int())
-	return e, r.Int()
+	place = r.Int()
+	if kind == eventsFrame {
+		store.SetMarks(&e, r.Byte())
+		e.Requester.NetworkKind = event.NetworkKind(r.Byte())
+		e.Requester.Operator = r.Text()
+	}
+	return e, place
 }
 
 func readPiece(kind byte, r *store.Decoder) store.Piece {
@@ -107,8 +114,8 @@ func readPiece(kind byte, r *store.Decoder) store.Piece {
 		case monthFrame:
 			repository := r.Text()
 			p.Lengths[repository] = r.Int()
-		case eventsFrame:
-			e, place := readEvent(r)
+		case eventsFrame, oldEventsFrame:
+			e, place := readEvent(kind, r)
 			p.Events, p.Places = append(p.Events, e), append(p.Places, place)
 		case cellsFrame:
 			p.Cells = append(p.Cells, store.Cell{Document: readDocument(r), File: r.Text(), Country: r.Text(), ReferringSite: r.Text(),

@@ -15,7 +15,7 @@ import (
 // docs/dev/stored-formats.md describes the messages of the events topic.
 const (
 	magic   = "FFEV"
-	version = 1
+	version = 2
 	// messageBytes leaves room for one more event of any size below Kafka's 1 MiB.
 	messageBytes = 400 << 10
 
@@ -66,7 +66,7 @@ func (d *messageWriter) text(s string) {
 }
 
 func (d *messageWriter) add(e *event.Event) {
-	d.bytes = append(d.bytes, e.ID[:]...)
+	d.bytes = append(append(d.bytes, store.Marks(e)), e.ID[:]...)
 	d.bytes = binary.AppendVarint(binary.AppendVarint(d.bytes, e.Time), e.Bytes)
 	d.bytes = binary.AppendUvarint(d.bytes, uint64(e.Status))
 	d.text(e.Referrer)
@@ -86,22 +86,30 @@ func (d *messageWriter) add(e *event.Event) {
 		}
 		d.bytes = store.AppendString(append(d.bytes, byte(r.Class), noAgent), r.Country)
 		d.text(r.Agent)
+		d.bytes = append(d.bytes, byte(r.NetworkKind))
+		d.text(r.Operator)
 	}
 }
 
+// messageBody is what follows a message's head.
+type messageBody struct {
+	store.Decoder
+	version byte
+}
+
 // readHead returns under which key and time zone a message was made, and a reader of its events.
-func readHead(message []byte) (origin store.Identity, r store.Decoder, err error) {
+func readHead(message []byte) (origin store.Identity, r messageBody, err error) {
 	rest, ours := bytes.CutPrefix(message, []byte(magic))
 	if !ours {
 		return origin, r, errForeign
 	}
-	r = store.NewDecoder(rest)
-	v := r.Byte()
-	if v > version {
-		return origin, r, fmt.Errorf("%w (version %d; this one reads %d). Upgrade this worker", errNewer, v, version)
+	r.Decoder = store.NewDecoder(rest)
+	r.version = r.Byte()
+	if r.version > version {
+		return origin, r, fmt.Errorf("%w (version %d; this one reads up to %d). Upgrade this worker", errNewer, r.version, version)
 	}
 	origin = store.Identity{Key: r.Text(), TimeZone: r.Text()}
-	if v != version || r.Err() != nil || !fingerprint.MatchString(origin.Key) || !zoneName.MatchString(origin.TimeZone) {
+	if r.version == 0 || r.Err() != nil || !fingerprint.MatchString(origin.Key) || !zoneName.MatchString(origin.TimeZone) {
 		return origin, r, errDamaged
 	}
 	return origin, r, nil
@@ -122,7 +130,8 @@ func readReference[T any](r *store.Decoder, known *[]T, read func() T) (value T)
 }
 
 // appendEvents appends all of a message's events, or none.
-func appendEvents(events []event.Event, r store.Decoder) ([]event.Event, error) {
+func appendEvents(events []event.Event, body messageBody) ([]event.Event, error) {
+	r := body.Decoder
 	var links []*event.Link
 	var requesters []*event.Requester
 	var texts []string
@@ -139,13 +148,21 @@ func appendEvents(events []event.Event, r store.Decoder) ([]event.Event, error) 
 			Address: r.Hash(), Network: r.Hash(), Session: r.Hash(), Login: r.Hash(),
 			Class: event.Class(r.Byte()), NoAgent: r.Byte() != 0, Country: r.Text(), Agent: text(),
 		}
-		if q.Class > event.Institutional || len(q.Country) != 0 && len(q.Country) != 2 {
+		if body.version > 1 {
+			q.NetworkKind = event.NetworkKind(r.Byte())
+			q.Operator = text()
+		}
+		if q.Class > event.Institutional || q.NetworkKind > event.HostingNetwork || len(q.Country) != 0 && len(q.Country) != 2 {
 			r.Fail()
 		}
 		return q
 	}
 	before := len(events)
 	for r.More() {
+		var marks byte
+		if body.version > 1 {
+			marks = r.Byte()
+		}
 		e := event.Event{
 			ID: r.Hash(), Time: r.Int(), Bytes: r.Int(), Status: uint16(r.Uint()), Referrer: text(), //nolint:gosec // written from 16 bits
 			Link: readReference(&r, &links, link), Requester: readReference(&r, &requesters, requester),
@@ -153,6 +170,7 @@ func appendEvents(events []event.Event, r store.Decoder) ([]event.Event, error) 
 		if r.Err() != nil || e.Time < earliest || e.Time >= latest {
 			return events[:before], errDamaged
 		}
+		store.SetMarks(&e, marks)
 		events = append(events, e)
 	}
 	return events, nil

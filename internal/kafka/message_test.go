@@ -13,12 +13,13 @@ func TestMessageKeepsEveryFieldAndNoticesACut(t *testing.T) {
 	link := &event.Link{Repository: "main", Site: "main", Kind: event.Download, Document: "42", File: "1", Path: "/42/1/a.pdf", MediaType: "application/pdf"}
 	reader := &event.Requester{
 		Address: event.Pseudonym{1}, Network: event.Pseudonym{2}, Session: event.Pseudonym{3}, Login: event.Pseudonym{4},
-		Agent: "Mozilla/5.0", Country: "DE", Class: event.Institutional,
+		Agent: "Mozilla/5.0", Country: "DE", Class: event.Institutional, NetworkKind: event.HostingNetwork, Operator: "Example Cloud",
 	}
 	want := []event.Event{
-		{ID: event.ID{1}, Time: 1772323200, Link: link, Requester: reader, Referrer: "https://example.org", Bytes: 1 << 40, Status: 206},
+		{ID: event.ID{1}, Time: 1772323200, Link: link, Requester: reader, Referrer: "https://example.org", Bytes: 1 << 40, Status: 206, Redirected: true, HTTP: event.HTTP3},
 		{ID: event.ID{2}, Time: earliest, Link: &event.Link{Repository: "b", Kind: event.Asset}, Requester: &event.Requester{NoAgent: true}},
-		{ID: event.ID{3}, Time: 1772323201, Link: link, Requester: reader, Referrer: "Mozilla/5.0", Status: 200},
+		{ID: event.ID{3}, Time: 1772323201, Link: link, Requester: reader, Referrer: "Mozilla/5.0", Status: 200, Implied: true, Source: event.FromPlatform},
+		{ID: event.ID{4}, Time: 1772323202, Link: &event.Link{Repository: "b", Kind: event.Challenge}, Requester: reader},
 	}
 	d := newMessageWriter(origin)
 	whole := map[int]int{len(d.bytes): 0} // from a length to the number of events that end there

@@ -23,6 +23,13 @@ func (d *Digester) Digest(e *event.Event) uint32 {
 	if r.NoAgent {
 		b = append(b, 1)
 	}
+	// The fields of version 2 are left out while they are zero, so that older digests hold.
+	if marks := Marks(e); marks != 0 {
+		b = append(b, 2, marks)
+	}
+	if r.NetworkKind != 0 {
+		b = AppendString(append(b, 3, byte(r.NetworkKind)), r.Operator)
+	}
 	d.buffer = b
 	return uint32(xxh3.Hash(b))
 }

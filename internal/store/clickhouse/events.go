@@ -38,7 +38,8 @@ func appendRow(b driver.Batch, r *row) error {
 	return b.Append(int32(r.month), r.shard, r.ID[:], r.version, r.gone, r.digest, r.position, r.Time,
 		l.Repository, l.Site, uint8(l.Kind), l.Document, l.File, l.Path, l.MediaType,
 		who.Network[:], who.Address[:], who.Session[:], who.Login[:], who.Agent, who.NoAgent, who.Country, uint8(who.Class),
-		r.Referrer, r.Status, r.Bytes)
+		r.Referrer, r.Status, r.Bytes,
+		r.Redirected, r.Implied, uint8(r.Source), uint8(r.HTTP), uint8(who.NetworkKind), who.Operator)
 }
 
 // hash16 takes a FixedString(16) from the driver without reflection.
@@ -56,7 +57,8 @@ func (s *Store) eachEvent(ctx context.Context, where statement, visit func(row) 
 	var who event.Requester
 	var month int32
 	where.text = `SELECT month, shard, id, version, gone, position, time, repository, site, kind, document, file, path, media_type,
-		network, address, session, login, agent, no_agent, country, class, referrer, status, bytes FROM events WHERE ` + where.text
+		network, address, session, login, agent, no_agent, country, class, referrer, status, bytes,
+		redirected, implied, source, http_version, network_kind, operator FROM events WHERE ` + where.text
 	return s.each(ctx, where, func() error {
 		if r.Requester == nil || *r.Requester != who {
 			r.Requester = new(who)
@@ -67,7 +69,8 @@ func (s *Store) eachEvent(ctx context.Context, where statement, visit func(row) 
 	}, &month, &r.shard, (*hash16)(&r.ID), &r.version, &r.gone, &r.position, &r.Time,
 		&l.Repository, &l.Site, (*uint8)(&l.Kind), &l.Document, &l.File, &l.Path, &l.MediaType,
 		(*hash16)(&who.Network), (*hash16)(&who.Address), (*hash16)(&who.Session), (*hash16)(&who.Login),
-		&who.Agent, &who.NoAgent, &who.Country, (*uint8)(&who.Class), &r.Referrer, &r.Status, &r.Bytes)
+		&who.Agent, &who.NoAgent, &who.Country, (*uint8)(&who.Class), &r.Referrer, &r.Status, &r.Bytes,
+		&r.Redirected, &r.Implied, (*uint8)(&r.Source), (*uint8)(&r.HTTP), (*uint8)(&who.NetworkKind), &who.Operator)
 }
 
 // withoutReplaced drops the rows that a later one has replaced. A row that is gone lies

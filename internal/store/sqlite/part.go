@@ -13,27 +13,31 @@ import (
 
 // A part is a series of events, each:
 //
-//	flags                       which of the next three differ from the event before
+//	flags                       which of the next four differ from the event before
 //	network                     16 bytes
 //	address                     16 bytes
-//	requester                   traits, [session], [login], agent, country
+//	requester                   traits, [session], [login], agent, country, [operator]
+//	marks                       1 byte: store.Marks
 //	id                          16 bytes
 //	time                        signed varint, seconds from the month's start in UTC
 //	link, referrer, status, bytes    varints
 //
-// Agent, link and referrer are numbers in the month's dictionary.
+// Agent, operator, link and referrer are numbers in the month's dictionary.
 const (
 	newNetwork = 1 << iota
 	newAddress
 	newRequester
+	newMarks
 )
 
-// Traits are these bits, and above them the class.
+// Traits are these bits, and above them the class and the kind of network.
 const (
 	hasSession = 1 << iota
 	hasLogin
 	noAgent
-	classShift = iota
+	classShift       = iota
+	networkKindShift = classShift + 2
+	classMask        = 1<<2 - 1
 )
 
 // partEvents bounds a part, so that the feed reads little beyond a record.
@@ -67,9 +71,9 @@ func unitOf(month event.Month, shard store.Shard) int64 {
 // placed is an event with its place in a stream.
 type placed struct {
 	*event.Event
-	position              position
-	link, referrer, agent uint32 // numbers in the dictionary
-	shard                 store.Shard
+	position                        position
+	link, referrer, agent, operator uint32 // numbers in the dictionary
+	shard                           store.Shard
 }
 
 // partWriter writes one month's events.
@@ -98,7 +102,7 @@ func (w *partWriter) place(e *event.Event, at position) placed {
 		w.agent = e.Requester.Agent
 		w.agentNumber = w.texts.numberOf(w.agent)
 	}
-	return placed{e, at, *link, w.texts.numberOf(e.Referrer), w.agentNumber, store.ShardOf(e.Requester.Network)}
+	return placed{e, at, *link, w.texts.numberOf(e.Referrer), w.agentNumber, w.texts.numberOf(e.Requester.Operator), store.ShardOf(e.Requester.Network)}
 }
 
 // prefetch brings the links of events that are about to be placed into the processor's cache.
@@ -131,13 +135,20 @@ func (w *partWriter) encode(events []placed) []byte {
 	b := w.blob[:0]
 	start := w.month.First().Time().Unix()
 	var last *event.Requester
+	var lastMarks byte
 	w.prefetched = w.prefetched[:0]
 	for i := range events {
 		w.prefetched = append(w.prefetched, *events[i].Event) // copying them in one loop brings them into the processor's cache
 	}
 	for _, e := range events {
-		b = appendRequester(b, e.Requester, last, e.agent)
+		flags := len(b)
+		b = appendRequester(b, &e, last)
 		last = e.Requester
+		if marks := store.Marks(e.Event); marks != lastMarks {
+			b[flags] |= newMarks
+			b = append(b, marks)
+			lastMarks = marks
+		}
 		b = binary.AppendVarint(append(b, e.ID[:]...), e.Time-start)
 		b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(e.link)), uint64(e.referrer))
 		b = binary.AppendUvarint(binary.AppendUvarint(b, uint64(e.Status)), uint64(e.Bytes))
@@ -146,7 +157,9 @@ func (w *partWriter) encode(events []placed) []byte {
 	return b
 }
 
-func appendRequester(b []byte, r, last *event.Requester, agent uint32) []byte {
+// appendRequester appends the flags, and what differs from the last requester.
+func appendRequester(b []byte, e *placed, last *event.Requester) []byte {
+	r := e.Requester
 	if last != nil && (r == last || *r == *last) {
 		return append(b, 0)
 	}
@@ -161,7 +174,7 @@ func appendRequester(b []byte, r, last *event.Requester, agent uint32) []byte {
 		b = append(b, r.Address[:]...)
 	}
 	traits := len(b)
-	b = append(b, byte(r.Class)<<classShift)
+	b = append(b, byte(r.Class)<<classShift|byte(r.NetworkKind)<<networkKindShift)
 	if !r.Session.IsZero() {
 		b[traits] |= hasSession
 		b = append(b, r.Session[:]...)
@@ -173,7 +186,11 @@ func appendRequester(b []byte, r, last *event.Requester, agent uint32) []byte {
 	if r.NoAgent {
 		b[traits] |= noAgent
 	}
-	return store.AppendString(binary.AppendUvarint(b, uint64(agent)), r.Country)
+	b = store.AppendString(binary.AppendUvarint(b, uint64(e.agent)), r.Country)
+	if r.NetworkKind == event.HostingNetwork {
+		b = binary.AppendUvarint(b, uint64(e.operator))
+	}
+	return b
 }
 
 // partReader gathers the events of one month's parts.
@@ -200,20 +217,26 @@ func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []b
 	r := store.NewDecoder(blob)
 	start := p.month.First().Time().Unix()
 	requester := &event.Requester{}
+	var marks byte
 	p.links = p.links[:0]
 	if n := len(p.events); cap(p.events) < n+partEvents { // append grows large slices by only a quarter
 		p.events = slices.Grow(p.events, n/2+partEvents)
 		p.positions = slices.Grow(p.positions, n/2+partEvents)
 	}
 	for ; r.More() && p.err == nil; at++ {
-		if flags := r.Byte(); flags != 0 {
+		flags := r.Byte()
+		if flags&newRequester != 0 {
 			requester = p.requester(ctx, tx, &r, flags, requester)
+		}
+		if flags&newMarks != 0 {
+			marks = r.Byte()
 		}
 		e := event.Event{Requester: requester, ID: r.Hash(), Time: start + r.Int()}
 		p.links = append(p.links, uint32(r.Uint()))
 		e.Referrer = p.text(ctx, tx, &r).value
 		e.Status = uint16(r.Uint())
 		e.Bytes = int64(r.Uint())
+		store.SetMarks(&e, marks)
 		p.events = append(p.events, e)
 		p.positions = append(p.positions, at)
 	}
@@ -253,9 +276,13 @@ func (p *partReader) requester(ctx context.Context, tx *sql.Tx, r *store.Decoder
 		next.Login = r.Hash()
 	}
 	next.NoAgent = traits&noAgent != 0
-	next.Class = event.Class(traits >> classShift)
+	next.Class = event.Class(traits >> classShift & classMask)
+	next.NetworkKind = event.NetworkKind(traits >> networkKindShift)
 	next.Agent = p.text(ctx, tx, r).value
 	next.Country = r.Text()
+	if next.NetworkKind == event.HostingNetwork {
+		next.Operator = p.text(ctx, tx, r).value
+	}
 	return next
 }
 

@@ -90,6 +90,10 @@ func traffic(seed uint64, n int) []event.Event {
 			Agent:   []string{"Firefox", "", "O'Browser \"1\" \\ é"}[who%3],
 			NoAgent: who%6 == 1, Country: []string{"", "DE", "BR", "JP"}[who%4], Class: event.Class(who % 4),
 		}
+		requester.NetworkKind = event.NetworkKind(who / 3 % 3)
+		if requester.NetworkKind == event.HostingNetwork {
+			requester.Operator = []string{"Example Cloud", ""}[who/3%2]
+		}
 		if who%5 == 0 {
 			requester.Session = hash("session %d", who)
 		}
@@ -98,7 +102,7 @@ func traffic(seed uint64, n int) []event.Event {
 		}
 		link := &event.Link{
 			Repository: pick(r, "main", "main", "other"), Site: pick(r, "", "main"),
-			Kind: pick(r, event.View, event.View, event.Download, event.Download, event.Pixel, event.RobotsTxt, event.Asset),
+			Kind: pick(r, event.View, event.View, event.Download, event.Download, event.Pixel, event.RobotsTxt, event.Asset, pick(r, event.Challenge, event.LoginPage)),
 		}
 		e := event.Event{ID: hash("event %d", int(seed)<<32|i), Time: start + r.Int64N(4*24)*3600 + r.Int64N(60), Link: link, Requester: requester}
 		if link.Kind == event.Asset {
@@ -106,6 +110,10 @@ func traffic(seed uint64, n int) []event.Event {
 		} else {
 			e.Status = pick[uint16](r, 200, 200, 200, 206, 304, 404)
 			e.Bytes = r.Int64N(1 << 33)
+			e.Redirected = i%5 == 1
+			e.Implied = i%7 == 1
+			e.Source = event.Source(i % 3)
+			e.HTTP = event.HTTPVersion(i / 2 % 5)
 			e.Referrer = pick(r, "", "https://search.example", "https://repository.example/view/ü")
 			link.Path, link.MediaType = "/robots.txt", "text/plain"
 		}
@@ -124,7 +132,9 @@ func traffic(seed uint64, n int) []event.Event {
 
 // describe spells an event out, for comparing.
 func describe(e event.Event) string {
-	return fmt.Sprintf("%x %d %+v %+v %q %d %d", e.ID, e.Time, *e.Link, *e.Requester, e.Referrer, e.Bytes, e.Status)
+	link, requester := *e.Link, *e.Requester
+	e.Link, e.Requester = nil, nil
+	return fmt.Sprintf("%x %d %+v %+v %+v", e.ID, e.Time, link, requester, e)
 }
 
 // sameEvents fails unless got holds each event of want once, and no other.

@@ -185,7 +185,7 @@ func TestOtherKeyZoneOrReleaseIsRefusedAndKept(t *testing.T) {
 	copyKey(t, home, stranger)
 	stranger.Configure("time_zone = \"Asia/Tokyo\"\n" + eprints)
 	stranger.Run("ship", "--once", strangers)
-	kcat(t, k, "FFEV\x02later", "-P", "-t", k.Events)
+	kcat(t, k, "FFEV\x03later", "-P", "-t", k.Events)
 	contains(t, fails(t, home, "work", "--once"), "another time zone", "newer release")
 
 	stranger.Configure(eprints)

@@ -78,7 +78,7 @@ func TestRestoreThatIsKilledOrRefused(t *testing.T) {
 			fails(t, f, "damaged", "restore", testenv.Write(t, "damaged", damaged))
 		}
 		fails(t, f, "no backup", "restore", log)
-		fails(t, f, "Upgrade", "restore", testenv.Write(t, "newer", strings.Replace(whole, "backup 1", "backup 2", 1)))
+		fails(t, f, "Upgrade", "restore", testenv.Write(t, "newer", strings.Replace(whole, "backup 2", "backup 3", 1)))
 		// Each try gets further, until one ends by itself or is killed with all done.
 		for wait := 30 * time.Millisecond; ; wait += wait / 2 {
 			p := f.Start("restore", backup)
