@@ -27,11 +27,13 @@ func (p Proxies) Trusts(addr netip.Addr) bool {
 // if all are. If the client field holds no address, as with a host name or a
 // masked address, addr is invalid and opaque is that text.
 func (r *Record) Client(proxies Proxies) (addr netip.Addr, opaque []byte) {
-	for _, hops := range [...][]byte{r.Peer, r.Forwarded} {
+	for i, hops := range [...][]byte{r.Peer, r.Forwarded} {
+		if i > 0 {
+			hops = r.forwardedHops()
+		}
 		for len(hops) > 0 && !isDash(hops) {
-			comma := bytes.LastIndexByte(hops, ',')
-			text := bytes.Trim(hops[comma+1:], " ")
-			hops = hops[:max(comma, 0)]
+			text := lastHop(hops)
+			hops = earlierHops(hops)
 			hop := address(text)
 			switch {
 			case hop.IsValid() && !proxies.Trusts(hop):
@@ -51,6 +53,49 @@ func (r *Record) Client(proxies Proxies) (addr netip.Addr, opaque []byte) {
 	}
 	return addr, nil
 }
+
+// ForwardedBy returns the address for which the line says that a hop made the
+// request. It is invalid if the line names none.
+func (r *Record) ForwardedBy(hop netip.Addr) netip.Addr {
+	forwarded := r.forwardedHops()
+	if (len(forwarded) == 0 || isDash(forwarded)) && bytes.IndexByte(r.Peer, ',') < 0 {
+		return netip.Addr{}
+	}
+	// A server that has put the client in place of its peer logs it twice, so the leftmost place counts.
+	var before netip.Addr
+	follows := false
+	for _, hops := range [...][]byte{r.Peer, forwarded} {
+		for ; len(hops) > 0; hops = earlierHops(hops) {
+			addr := address(lastHop(hops))
+			if addr == hop {
+				before = netip.Addr{}
+			} else if follows {
+				before = addr
+			}
+			follows = addr == hop
+		}
+	}
+	return before
+}
+
+// lastHop returns the last of a list of hops. Of an element of the Forwarded header,
+// such as for="[2001:db8::1]";proto=https, it returns the client.
+func lastHop(hops []byte) []byte {
+	hop := bytes.Trim(hops[bytes.LastIndexByte(hops, ',')+1:], " ")
+	if bytes.IndexByte(hop, '=') < 0 {
+		return hop
+	}
+	for rest := hop; len(rest) > 0; {
+		var pair []byte
+		pair, rest = cut(rest, ';')
+		if name, value := cut(pair, '='); bytes.EqualFold(name, []byte("for")) {
+			return bytes.Trim(bytes.ReplaceAll(value, []byte(`\x22`), nil), `\"`)
+		}
+	}
+	return hop
+}
+
+func earlierHops(hops []byte) []byte { return hops[:max(bytes.LastIndexByte(hops, ','), 0)] }
 
 // masked recognises an IPv4 address with letters or stars for its last part.
 func masked(text []byte) bool {
@@ -73,7 +118,7 @@ func address(text []byte) netip.Addr {
 // isHops tells a list of clients from a virtual host, which may be an address with a port.
 func isHops(text []byte) bool {
 	if bytes.IndexByte(text, ',') >= 0 {
-		return address(bytes.TrimSpace(text[bytes.LastIndexByte(text, ',')+1:])).IsValid()
+		return address(lastHop(text)).IsValid()
 	}
 	colons := bytes.Count(text, []byte{':'})
 	return len(text) > 0 && text[0] != '[' && (colons > 1 || colons == 0 && isDigit(text[len(text)-1])) && address(text).IsValid()

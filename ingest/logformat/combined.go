@@ -50,43 +50,6 @@ func (r *Record) findTime(line []byte) (head, rest []byte, ok bool) {
 	}
 }
 
-// readHead reads the fields before the time, and reports whether they are well-formed.
-func (r *Record) readHead(head []byte) bool {
-	peer, rest := cutHops(head)
-	ident, login := cut(rest, ' ')
-	if !isDash(ident) && bytes.IndexByte(login, ' ') >= 0 {
-		if isHops(bytes.Trim(peer, `"`)) {
-			r.Forwarded = bytes.Trim(peer, `"`)
-		} else {
-			r.Host = r.text(bytes.Trim(peer, `"`))
-		}
-		peer, rest = cutHops(rest)
-		ident, login = cut(rest, ' ')
-		if !isDash(ident) {
-			return false
-		}
-	}
-	// Dashes around a login mean that other fields, or another line, slid into it.
-	if len(peer) == 0 || len(login) == 0 || bytes.HasPrefix(login, []byte("- ")) || bytes.HasSuffix(login, []byte(" -")) {
-		return false
-	}
-	r.Peer = bytes.Trim(peer, `"`)
-	if string(login) != `""` {
-		r.Login = r.text(login)
-	}
-	return true
-}
-
-// cutHops cuts off the first field, which may be a list such as "a, b".
-func cutHops(s []byte) (hops, rest []byte) {
-	for i, b := range s {
-		if b == ' ' && (i == 0 || s[i-1] != ',') {
-			return s[:i], bytes.TrimLeft(s[i:], " ")
-		}
-	}
-	return s, nil
-}
-
 // readRequest reads the request and the status, and returns what follows.
 func (r *Record) readRequest(s []byte) ([]byte, Field) {
 	if !bytes.HasPrefix(s, []byte(` "`)) {
@@ -102,7 +65,7 @@ func (r *Record) readRequest(s []byte) ([]byte, Field) {
 		}
 		if status := number(after[1:4]); status >= 0 {
 			r.Status = uint16(status) //nolint:gosec // three digits
-			r.Method, r.Target = splitRequest(s[:end])
+			r.Method, r.Target, r.Protocol = splitRequest(s[:end])
 			r.Target = r.text(r.Target)
 			return after[min(5, len(after)):], None
 		}
@@ -111,16 +74,17 @@ func (r *Record) readRequest(s []byte) ([]byte, Field) {
 }
 
 // splitRequest returns nothing for what is no HTTP request.
-func splitRequest(line []byte) (verb, url []byte) {
+func splitRequest(line []byte) (verb, url, version []byte) {
 	verb, url = cut(line, ' ')
 	if i := bytes.LastIndexByte(url, ' '); i >= 0 && bytes.HasPrefix(url[i+1:], []byte("HTTP/")) {
+		version = url[i+1:]
 		url = url[:i]
 	}
 	url = bytes.Trim(url, " ")
 	if len(url) == 0 || len(verb) == 0 || isDash(verb) || !isMethod(verb) {
-		return nil, nil
+		return nil, nil, nil
 	}
-	return verb, url
+	return verb, url, version
 }
 
 func isMethod(text []byte) bool {
@@ -160,6 +124,7 @@ func (r *Record) readTail(s []byte) Field {
 	open := bytes.IndexByte(s, '"')
 	if open < 0 {
 		r.NoAgent = true
+		r.trailing = s
 		return None
 	}
 	if open > 0 && s[open-1] != ' ' {
@@ -193,6 +158,7 @@ func (r *Record) readTail(s []byte) Field {
 			r.cookies = s[end+1:]
 			r.Prefetch = isPrefetch(last)
 			if r.Forwarded == nil {
+				r.trailing = s[end+1:]
 				r.Forwarded = last
 			}
 			return None

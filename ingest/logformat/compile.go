@@ -18,6 +18,9 @@ var (
 	jsonFormat     = &Format{"json", parseJSON}
 	w3cFormat      = &Format{"w3c", parseW3C}
 	haproxyFormat  = &Format{"haproxy", captures(nil).parse}
+	payaraFormat   = &Format{"payara", parsePayara}
+	bunnyFormat    = &Format{"bunny", parseBunny}
+	envoyFormat    = builtIn("envoy", `[$time_iso8601] "$request" $status $flags $received $bytes_sent $duration $wait "$http_x_forwarded_for" "$http_user_agent" "$id" "$host"`)
 	albFormat      = builtIn("alb", "$type "+balancer)
 	elbFormat      = builtIn("elb", balancer)
 	// Apache's own ssl_request log has no status. The format is known only so that
@@ -34,6 +37,7 @@ var named = map[string]*Format{
 	"w3c": w3cFormat, "iis": w3cFormat, "cloudfront": w3cFormat,
 	"json": jsonFormat, "caddy": jsonFormat,
 	"alb": albFormat, "elb": elbFormat, "haproxy": haproxyFormat,
+	"payara": payaraFormat, "glassfish": payaraFormat, "bunny": bunnyFormat, "bunnycdn": bunnyFormat, "envoy": envoyFormat,
 }
 
 func builtIn(name, text string) *Format {
@@ -56,6 +60,9 @@ func Compile(text string) (*Format, error) {
 	text = strings.TrimSpace(text)
 	if format := named[strings.ToLower(text)]; format != nil {
 		return format, nil
+	}
+	if strings.Contains(text, "%datetime%") {
+		return payaraFormat, nil
 	}
 	var v values
 	if names, ok := strings.CutPrefix(text, "haproxy:"); ok {

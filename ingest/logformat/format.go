@@ -17,6 +17,7 @@ type Record struct {
 	Login     []byte
 	Method    []byte // empty if the connection carried no HTTP request
 	Target    []byte
+	Protocol  []byte // the HTTP version, such as "HTTP/1.1", if logged
 	Referrer  []byte
 	Agent     []byte // valid UTF-8
 	NoAgent   bool   // the format has no agent field
@@ -25,6 +26,7 @@ type Record struct {
 	Time      int64 // Unix seconds
 	Bytes     int64
 
+	trailing      []byte // the fields after the last known one, which may name the client
 	cookies       []byte // what may hold a Cookie header
 	singleCookies []byte // the cookies that are logged one by one
 	scratch       []byte

@@ -120,7 +120,7 @@ func (p *Parser) innerScope(key []byte, in scope) scope {
 		return skipped
 	}
 	switch string(key) {
-	case "request", "req", "http", "httpRequest", "nginx", "access", "fields", "@fields":
+	case "request", "req", "http", "httpRequest", "nginx", "access", "fields", "@fields", "jsonPayload":
 		return fields
 	case "client", "source", "url", "response", "user_agent":
 		p.parent = key
@@ -162,6 +162,13 @@ func (p *Parser) setField(key, text []byte, r *Record, in scope) {
 	case m.slot == instant && len(text) >= 8 && text[2] == ':':
 		m.slot = clock
 	case m.slot == size && number(text) < 0:
+		return
+	case m.slot == protocol && len(text) > 0 && len(text) <= 3 && isDigit(text[0]):
+		text = r.concat([]byte("HTTP"), '/', text)
+	case m.slot == protocol && !isProtocol(r.jsonText(text)):
+		return
+	case bytes.HasPrefix(key, []byte("cs-")) || bytes.HasPrefix(key, []byte("cs(")):
+		v.set(m, r.cloudFrontText(m.slot, r.jsonText(text)))
 		return
 	case m.slot == forwarded && v.text[forwarded] != nil && m.rank == v.rank[forwarded]: // the header was sent twice
 		v.text[forwarded] = r.concat(v.text[forwarded], ',', text)

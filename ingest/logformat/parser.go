@@ -71,8 +71,8 @@ func (p *Parser) read(line []byte, r *Record, depth int) (*Format, Field) {
 	return format, failed
 }
 
-// readMaybeWrapped reads a line that may be in a JSON envelope or carry a container's
-// name. Either counts as a wrapper only if the line inside it can be read.
+// readMaybeWrapped reads a line that may be in a JSON envelope or carry a tool's
+// prefix. Either counts as a wrapper only if the line inside it can be read.
 func (p *Parser) readMaybeWrapped(line []byte, r *Record, depth int) (*Format, Field) {
 	if inner := p.unwrapEnvelope(line, r, depth); inner != nil {
 		format, failed := p.read(inner, r, depth+1)
@@ -88,7 +88,25 @@ func (p *Parser) readMaybeWrapped(line []byte, r *Record, depth int) (*Format, F
 			return format, failed
 		}
 	}
-	return p.readUnwrapped(line, r)
+	if inner := afterGrep(line); inner != nil {
+		format, failed := p.read(inner, r, depth+1)
+		if failed == None || failed == Comment {
+			r.Wrapper = prefixed
+			return format, failed
+		}
+	}
+	nearest, furthest := p.readUnwrapped(line, r)
+	if furthest == None {
+		return nearest, None
+	}
+	if inner := afterWords(line); inner != nil {
+		format, failed := p.readUnwrapped(inner, r)
+		if failed == None {
+			r.Wrapper = prefixed
+			return format, None
+		}
+	}
+	return nearest, furthest
 }
 
 // readUnwrapped reads a line as it is, in the given formats or else in a detected one.
@@ -140,6 +158,12 @@ func (p *Parser) detect(line []byte, r *Record) (*Format, Field) {
 	}
 	var other *Format
 	switch _, second := cut(line, ' '); {
+	case startsLikePayara(line):
+		other = payaraFormat
+	case startsLikeBunny(line):
+		other = bunnyFormat
+	case len(line) > 0 && line[0] == '[' && startsWithDate(line[1:]) && line[11] == 'T':
+		other = envoyFormat
 	case startsWithDate(line) && line[10] == 'T':
 		other = elbFormat
 	case startsWithDate(second) && second[10] == 'T':

@@ -19,6 +19,7 @@ const (
 	target
 	path // decoded by the server
 	query
+	protocol
 	status
 	size
 	referrer
@@ -147,10 +148,13 @@ func (v *values) fillRequest(r *Record) {
 	if len(t[request]) > 0 && t[request][0] == '/' {
 		v.set(meaning{slot: target}, t[request])
 	} else {
-		r.Method, r.Target = splitRequest(t[request])
-		if r.Method != nil {
-			return
-		}
+		r.Method, r.Target, r.Protocol = splitRequest(t[request])
+	}
+	if r.Protocol == nil && isProtocol(t[protocol]) {
+		r.Protocol = t[protocol]
+	}
+	if r.Method != nil {
+		return
 	}
 	r.Target = t[target]
 	if r.Target == nil && t[path] != nil {
@@ -167,6 +171,9 @@ func (v *values) fillRequest(r *Record) {
 		r.Target = r.concat(r.Target, '?', q)
 	}
 }
+
+// isProtocol tells an HTTP version from a scheme, which some logs call protocol too.
+func isProtocol(text []byte) bool { return bytes.HasPrefix(text, []byte("HTTP/")) }
 
 // isStatus allows the 0 that some servers log when the client has gone.
 func isStatus(text []byte) bool { return len(text) == 3 && number(text) >= 0 || string(text) == "0" }

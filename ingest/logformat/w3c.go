@@ -37,8 +37,11 @@ func newLayout(text string) *layout {
 // lines that have lost their header.
 var standardLayouts = func() []*layout {
 	const iis = "date time s-ip cs-method cs-uri-stem cs-uri-query s-port cs-username c-ip cs(User-Agent) "
-	cloudFront := newLayout("date time x-edge-location sc-bytes c-ip cs-method cs(Host) cs-uri-stem sc-status cs(Referer) cs(User-Agent) " +
-		"cs-uri-query cs(Cookie) x-edge-result-type x-edge-request-id x-host-header cs-protocol cs-bytes time-taken x-forwarded-for")
+	const early = "date time x-edge-location sc-bytes c-ip cs-method cs(Host) cs-uri-stem sc-status cs(Referer) cs(User-Agent) " +
+		"cs-uri-query cs(Cookie) x-edge-result-type x-edge-request-id x-host-header cs-protocol cs-bytes time-taken x-forwarded-for"
+	earlyCloudFront := newLayout(early)
+	earlyCloudFront.open = true
+	cloudFront := newLayout(early + " ssl-protocol ssl-cipher x-edge-response-result-type cs-protocol-version")
 	cloudFront.open = true
 	return []*layout{
 		newLayout(iis + "cs(Referer) sc-status sc-substatus sc-win32-status time-taken"),
@@ -46,6 +49,7 @@ var standardLayouts = func() []*layout {
 		newLayout("date time s-sitename s-computername s-ip cs-method cs-uri-stem cs-uri-query s-port cs-username c-ip cs-version " +
 			"cs(User-Agent) cs(Cookie) cs(Referer) cs-host sc-status sc-substatus sc-win32-status sc-bytes cs-bytes time-taken"),
 		cloudFront,
+		earlyCloudFront,
 	}
 }()
 

@@ -9,6 +9,7 @@ import (
 const (
 	maxWrappers = 3
 	dockerPiece = 16 << 10 // Docker splits a longer line
+	prefixed    = "prefixed lines"
 	stamped     = "timestamped lines"
 )
 
@@ -138,14 +139,15 @@ func (p *Parser) unwrapEnvelope(line []byte, r *Record, depth int) []byte {
 	return logfile.Clean(p.inner[depth])
 }
 
-// afterContainer returns what follows "web-1  | " of Compose or "[pod/a/b] " of kubectl, or nil.
+// afterContainer returns what follows "web-1  | " of Compose or "[pod/a/b] " of kubectl
+// and its like, or nil.
 func afterContainer(line []byte) []byte {
 	name, rest := cut(line, ' ')
 	rest = skipSpace(rest)
 	if len(rest) > 0 && rest[0] == '|' {
 		return logfile.Clean(bytes.TrimPrefix(skipSpace(rest[1:]), []byte("\x1b[0m"))) // Compose may colour the name
 	}
-	if bytes.HasPrefix(name, []byte("[pod/")) {
+	if len(name) > 2 && name[0] == '[' && name[len(name)-1] == ']' && !address(name).IsValid() {
 		return logfile.Clean(rest)
 	}
 	return nil
