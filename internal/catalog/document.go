@@ -52,6 +52,9 @@ type File struct {
 	MediaType string `json:"media_type,omitempty"`
 	Size      int64  `json:"size,omitempty"`
 	Role      Role   `json:"role,omitempty"`
+	// Folder is set if the file is the main page of a full text in HTML: "1/" in EPrints.
+	// The folder's other files are parts of that page, unless the catalog lists them too.
+	Folder string `json:"folder,omitempty"`
 	// Keys are what URLs call the file, as TYPE:ID: bitstream:UUID, file:4321, fileset:k0698f774.
 	Keys []string `json:"keys,omitempty"`
 }

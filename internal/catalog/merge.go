@@ -98,6 +98,6 @@ func sameFile(x, y File) bool {
 func mergeFiles(x, y File) File {
 	return File{
 		Name: cmp.Or(y.Name, x.Name), MediaType: cmp.Or(y.MediaType, x.MediaType), Size: cmp.Or(y.Size, x.Size),
-		Role: cmp.Or(y.Role, x.Role), Keys: union(x.Keys, y.Keys),
+		Folder: cmp.Or(y.Folder, x.Folder), Role: cmp.Or(y.Role, x.Role), Keys: union(x.Keys, y.Keys),
 	}
 }

@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/footfall-stats/footfall/event"
@@ -52,6 +53,9 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 	r.Label = t.label | labelInCatalog
 	if link.Kind != event.Download {
 		return r
+	}
+	if t.isPartOfPage(link.File) {
+		return Resolved{Label: labelNoDocument}
 	}
 	file := t.file
 	if file == nil {
@@ -116,6 +120,17 @@ func (d *Document) fileNamed(name string) (found *File) {
 		}
 	}
 	return found
+}
+
+// isPartOfPage reports whether a link names an unlisted file in the folder of a full text in HTML.
+func (d *Document) isPartOfPage(name string) bool {
+	for i := range d.Files {
+		folder := d.Files[i].Folder
+		if folder != "" && strings.HasPrefix(name, folder) {
+			return !slices.ContainsFunc(d.Files, func(f File) bool { return folder+f.Name == name })
+		}
+	}
+	return false
 }
 
 // nameOf tells a file that was found by a key from the document's others.

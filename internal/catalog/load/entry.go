@@ -14,13 +14,14 @@ import (
 // identifiers and files through the methods; then call finish.
 type draft struct {
 	catalog.Document
-	platform string // a family of profiles; empty if unknown or generic
-	base     *url.URL
-	links    []recordURL
-	handle   string // as written, and even if it is not persistent
-	doi      string // as written
-	format   string // the media type of the only file, if the record gives it apart
-	fileAt   map[string]int
+	platform  string // a family of profiles; empty if unknown or generic
+	base      *url.URL
+	links     []recordURL
+	handle    string // as written, and even if it is not persistent
+	doi       string // as written
+	format    string // the media type of the only file, if the record gives it apart
+	fileAt    map[string]int
+	originals []string // the keys of the files that thumbnails were made from
 }
 
 // certainty is how surely a record says that a URL is its document's.
@@ -145,6 +146,11 @@ func (e *draft) addLinkedFile(l link, f catalog.File) {
 		e.links = append(e.links, recordURL{l, related})
 		return
 	}
+	if l.isDerived() {
+		e.originals = appendNew(e.originals, l.file.Keys...)
+		return
+	}
+	f.Folder = l.file.Folder
 	if l.known { // the name in such a URL is the one that logs have
 		f.Name = cmp.Or(l.file.Name, f.Name)
 	}
@@ -158,7 +164,7 @@ func (e *draft) addLinkedFile(l link, f catalog.File) {
 	if f.Name == "" && len(f.Keys) == 0 {
 		return
 	}
-	identity := strings.Join(append([]string{string(f.Role), f.Name}, f.Keys...), "\x00")
+	identity := strings.Join(append([]string{string(f.Role), f.Folder, f.Name}, f.Keys...), "\x00")
 	if i, ok := e.fileAt[identity]; ok {
 		known := &e.Files[i]
 		known.MediaType, known.Size = cmp.Or(known.MediaType, f.MediaType), cmp.Or(known.Size, f.Size)
@@ -189,6 +195,7 @@ func (e *draft) finish() (catalog.Document, bool) {
 			continue
 		}
 		e.Keys = appendNew(e.Keys, c.keys...)
+		e.addEntityType(c.entity)
 		if c.document == e.ID && strings.Contains(c.path, "/handle/") {
 			e.addLocalHandle(e.ID)
 		}
@@ -205,7 +212,27 @@ func (e *draft) finish() (catalog.Document, bool) {
 	if len(e.Files) == 1 && e.Files[0].Role == catalog.FullText {
 		e.Files[0].MediaType = cmp.Or(e.Files[0].MediaType, e.format)
 	}
+	e.keepFullTexts()
 	return e.Document, true
+}
+
+// keepFullTexts sees to it that a key which a thumbnail shares with its full text
+// names the full text. Otherwise its downloads would count for nothing.
+func (e *draft) keepFullTexts() {
+	fullTexts := map[string]bool{}
+	for _, f := range e.Files {
+		for _, key := range f.Keys {
+			fullTexts[key] = fullTexts[key] || f.Role == catalog.FullText
+		}
+	}
+	e.Files = slices.DeleteFunc(e.Files, func(f catalog.File) bool {
+		return f.Role != catalog.FullText && slices.ContainsFunc(f.Keys, func(key string) bool { return fullTexts[key] })
+	})
+	for _, key := range e.originals {
+		if _, listed := fullTexts[key]; !listed {
+			e.Files = append(e.Files, catalog.File{Keys: []string{key}})
+		}
+	}
 }
 
 // name finds what the repository's URLs call the document.

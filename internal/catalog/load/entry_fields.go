@@ -14,6 +14,7 @@ type dcField struct {
 	Name, Value string
 	// Authority ties the value to others, or is itself an ORCID iD or DAI.
 	Authority string
+	Language  string // empty if the record does not say
 }
 
 type fields []dcField
@@ -51,7 +52,7 @@ func (e *draft) addFields(all []dcField) {
 	e.Date = cmp.Or(e.Date, fs.date(e.platform == "dspace"))
 	e.Publisher = cmp.Or(e.Publisher, fs.first("dc.publisher"))
 	if len(e.Authors) == 0 {
-		e.Authors = fs.authors()
+		e.Authors = fs.authors(e.fromPKP())
 	}
 	for _, format := range fs.values("dc.format", "dc.format.mimetype") {
 		e.format = cmp.Or(e.format, mediaType(format))
@@ -68,6 +69,10 @@ func (e *draft) addFields(all []dcField) {
 			if isArticle(e.Type) { // a data set's version is a work of its own
 				e.addSameWork(f.Value)
 			}
+		case "dspace.customurl", "dspace.customurl.old":
+			e.addKey(catalogKey("urlpath", f.Value))
+		case "dspace.entity.type":
+			e.addEntityType(f.Value)
 		case "dc.relation", "dc.source":
 			if strings.HasPrefix(f.Value, semantics+"altIdentifier/") {
 				e.addSameWork(altPrefixes.Replace(f.Value))
@@ -76,6 +81,19 @@ func (e *draft) addFields(all []dcField) {
 		}
 	}
 	e.addSameWork(e.publishersDOI(fs))
+	if e.isPublicationFormat() {
+		e.takeBook(fs)
+	}
+}
+
+// otherEntities are the types of DSpace and DSpace-CRIS that are no documents, and a logo.
+var otherEntities = strings.Fields("person project orgunit journal journalvolume journalissue funding equipment event logo")
+
+// addEntityType takes what kind of thing the entry is. An unknown kind is a document.
+func (e *draft) addEntityType(name string) {
+	if slices.Contains(otherEntities, strings.ToLower(letters(name))) {
+		e.NotDocument = true
+	}
 }
 
 var refinements = map[string]string{
@@ -135,14 +153,15 @@ func (fs fields) date(isDSpace bool) string {
 	return ""
 }
 
-func (fs fields) authors() []catalog.Author {
+// authors lists the creators. With translated, they may be given once for each language.
+func (fs fields) authors(translated bool) []catalog.Author {
 	orcids := map[string]string{}
 	for _, f := range fs {
 		if strings.HasSuffix(f.Name, ".orcid") && f.Authority != "" {
 			orcids[f.Authority] = parseORCID(f.Value)
 		}
 	}
-	var authors []catalog.Author
+	var written []writtenAuthor
 	fieldOf := map[string]string{} // namesakes are two people, but one name in two fields is one
 	for _, f := range fs {
 		if f.Name != "dc.contributor.author" && f.Name != "dc.creator" && f.Name != "dc.creator.author" {
@@ -158,8 +177,9 @@ func (fs fields) authors() []catalog.Author {
 		if strings.HasPrefix(f.Authority, "info:eu-repo/dai/") {
 			a.DAI = parseDAI("", f.Authority)
 		}
-		authors = append(authors, a)
+		written = append(written, writtenAuthor{a, strings.ToLower(f.Language)})
 	}
+	authors := oncePerPerson(written, translated)
 	if ids := fs.values("dc.identifier.orcid", "dc.contributor.orcid", "dc.creator.orcid"); len(authors) == 1 && len(ids) == 1 &&
 		len(fs.values("dc.contributor", "dc.contributor.advisor", "dc.contributor.editor", "dc.contributor.supervisor")) == 0 {
 		authors[0].ORCID = cmp.Or(authors[0].ORCID, parseORCID(ids[0]))

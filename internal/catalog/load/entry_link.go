@@ -12,10 +12,13 @@ import (
 
 const uuidPattern = `[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}`
 
+// numberOrName is how OJS, OPS and OMP name a document in a URL.
+const numberOrName = `(?:(?P<doc>\d+)|(?P<urlpath>[^/]+))`
+
 var uuidForm = regexp.MustCompile(`^` + uuidPattern + `$`)
 
 // urlForm is a form of URL that a platform writes into its records. The pattern
-// sees the decoded path. Its groups are doc, name, or a type of key.
+// sees the decoded path. Its groups are doc, name, folder, entity, or a type of key.
 type urlForm struct {
 	platform string
 	file     bool
@@ -29,19 +32,23 @@ func fileForm(platform, pattern string) urlForm {
 	return urlForm{platform, true, regexp.MustCompile(pattern)}
 }
 
-// The first form that fits wins, so EPrints' bare numbers come last.
+// The first form that fits wins, so EPrints' bare numbers and DSpace's named pages come last.
 var urlForms = []urlForm{
 	fileForm("dspace", `/(?:bitstreams?(?:/id)?|retrieve)/(?P<bitstream>`+uuidPattern+`)(?:/(?:download|content|retrieve)|/(?P<name>.*))?$`),
 	fileForm("dspace", `/(?:bitstream/id|bitstreams|retrieve)/(?P<bitstream>\d+)(?:/retrieve|/(?P<name>.*))?$`),
 	fileForm("dspace", `/bitstream/(?:handle/)?(?P<doc>[^/]+/[^/]+)/(?:\d+/)?(?P<name>.+)$`),
 	pageForm("dspace", `/handle/(?P<doc>[^/]+/[^/]+)/?$`),
-	pageForm("dspace", `/(?:items|entities/[^/]+)/(?P<item>`+uuidPattern+`)(?:/full)?/?$`),
+	pageForm("dspace", `/(?:items|entities/(?P<entity>[^/]+))/(?P<item>`+uuidPattern+`)(?:/full)?/?$`),
 	fileForm("opus", `/docId/(?P<doc>\d+)/file/(?P<name>.+)$`),
 	pageForm("opus", `/frontdoor/index/index/(?:.*/)?docId/(?P<doc>\d+)`),
 	pageForm("mycore", `/receive/(?P<doc>\w+_\w+_\d+)`),
 	fileForm("mycore", `/(?:MCRFileNodeServlet|MCRZipServlet|MCRDerivateServlet|derivates?|viewer)/(?P<derivate>\w+_derivate_\d+)(?:/(?:contents/)?(?P<name>.*))?`),
-	fileForm("ojs", `/article/(?:download|viewFile|view)/(?:(?P<doc>\d+)|(?P<urlpath>[^/]+))(?:/version/\d+)?/[^/]+(?:/\d+)?/?$`),
-	pageForm("ojs", `/article/view/(?:(?P<doc>\d+)|(?P<urlpath>[^/]+))/?$`),
+	fileForm("ojs", `/article/(?:download|viewFile|view)/`+numberOrName+`(?:/version/\d+)?/[^/]+(?:/\d+)?/?$`),
+	pageForm("ojs", `/article/view/`+numberOrName+`/?$`),
+	fileForm("ops", `/preprint/(?:download|view)/`+numberOrName+`(?:/version/\d+)?/[^/]+(?:/\d+)?/?$`),
+	pageForm("ops", `/preprint/view/`+numberOrName+`/?$`),
+	fileForm("omp", `/catalog/(?:download|view)/`+numberOrName+`(?:/version/\d+)?/[^/]+/[^/]+/?$`),
+	pageForm("omp", `/catalog/book/`+numberOrName+`/?$`),
 	fileForm("invenio", `/records?/(?P<doc>[^/]+)/files/(?P<name>.+?)(?:/content)?$`),
 	pageForm("invenio", `/records?/(?P<doc>\d+|\w{5}-\w{5})/?$`),
 	fileForm("dataverse", `/api/(?:v1/)?access/datafile/(?P<file>\d+)/?$`),
@@ -53,26 +60,36 @@ var urlForms = []urlForm{
 	pageForm("islandora", `/islandora/object/(?P<doc>[^/]+)/?$`),
 	pageForm("arxiv", `^/abs/(?P<doc>.+)$`),
 	fileForm("opus", `/files/(?P<doc>\d+)/(?P<name>[^/]+)$`),
-	fileForm("eprints", `^(?:/[^/\d][^/]*)*/0*(?P<doc>\d+)/\d+(?:\.\w+)?/(?P<name>.+)$`),
+	fileForm("eprints", `^(?:/[^/\d][^/]*)*/0*(?P<doc>\d+)/0*(?P<folder>\d+)(?:\.\w+)?/(?P<name>.+)$`),
 	pageForm("eprints", `^(?:/[^/\d][^/]*)*/0*(?P<doc>\d+)/?$`),
+	pageForm("dspace", `/(?:items|entities/(?P<entity>[^/]+))/(?P<urlpath>[\w-]+)(?:/full)?/?$`),
 }
 
 var (
 	resolver   = regexp.MustCompile(`^(?:.*\.)?(?:doi\.org|handle\.net|nbn-resolving\.\w+|urn\.fi|persistent-identifier\.nl)$`)
-	ojsVersion = regexp.MustCompile(`(/article/view/[^/]+)/version/\d+/?$`)
+	ojsVersion = regexp.MustCompile(`(/(?:article/view|preprint/view|catalog/book)/[^/]+)/version/\d+/?$`)
 	thumbnail  = regexp.MustCompile(`/\d+\.\w*ThumbnailVersion/|/\d+/thumbnails/\d+/|/datastream/TN(?:/|$)|[?&](?:file=thumbnail|imageThumb=)`)
 	extracted  = regexp.MustCompile(`/indexcodes\.txt$|/datastream/(?:OCR|FULL_TEXT)(?:/|$)|[?&]file=extracted_text`)
+	webPage    = regexp.MustCompile(`(?i)\.[sx]?html?$`)
 	fileTypes  = strings.Fields(".pdf .epub .mobi .djvu .ps .rtf .doc .docx .odt .ppt .pptx .odp .xls .xlsx .ods .zip .gz .csv .txt .mp3 .mp4")
 )
 
 // link is what a URL says.
 type link struct {
 	url, host, path string
-	known           bool // it has one of the urlForms
+	known           bool   // it has one of the urlForms
+	platform        string // that of the form
+	entity          string // DSpace's type, such as person
 	isFile          bool
 	document        string
 	keys            []string // the document's
 	file            catalog.File
+}
+
+// isDerived reports whether the URL asks for a thumbnail or extracted text under the
+// key of the file that it was made from, as Hyrax and Dataverse do.
+func (l *link) isDerived() bool {
+	return l.file.Role != catalog.FullText && (l.platform == "hyrax" || l.platform == "dataverse")
 }
 
 // family returns the platform whose URLs a profile such as dspace-xmlui reads, or "".
@@ -131,7 +148,7 @@ func readLink(text, platform string) (link, bool) {
 }
 
 func (l *link) fillFrom(s urlForm, match []string, query url.Values) {
-	l.known, l.isFile = true, s.file
+	l.known, l.isFile, l.platform = true, s.file, s.platform
 	for i, group := range s.pattern.SubexpNames() {
 		switch value := match[i]; {
 		case group == "" || value == "":
@@ -139,6 +156,14 @@ func (l *link) fillFrom(s urlForm, match []string, query url.Values) {
 			l.document = value
 		case group == "name":
 			l.file.Name = value
+		case group == "entity":
+			l.entity = value
+		case group == "folder":
+			if webPage.MatchString(l.path) {
+				l.file.Folder = value + "/"
+			}
+		case group == "urlpath":
+			l.keys = append(l.keys, urlPathKey(journalIn(l.path), value))
 		case group == "bitstream" || group == "file" || group == "fileset":
 			l.file.Keys = append(l.file.Keys, catalogKey(group, value))
 		default:

@@ -37,7 +37,7 @@ func parseRecord(header oaiHeader, metadata *xmltree.Element, repository reposit
 		return catalog.Document{}, fmt.Errorf("%w: the record has no metadata; fetch it with GetRecord or ListRecords", errFormat)
 	}
 	if read == nil {
-		return catalog.Document{}, fmt.Errorf("%w: <%.40s> in the namespace %.100q; use oai_dc, xoai, DIDL, MODS, METS, DataCite or oai_openaire",
+		return catalog.Document{}, fmt.Errorf("%w: <%.40s> in the namespace %.100q; use oai_dc, xoai, DIDL, MODS, METS, DataCite, oai_openaire, oai_ddi or oai_hyku",
 			errFormat, metadata.Name, metadata.Space)
 	}
 	e := newDraft(repository.Platform, repository.BaseURL)
@@ -104,6 +104,12 @@ func reader(root *xmltree.Element) func(*draft, *xmltree.Element) {
 		return readMETS
 	case "resource", "oai_datacite":
 		return readDataCite
+	case "codeBook":
+		return readDDI
+	case "oai_hyku":
+		return readHyku
+	case "epicur":
+		return readEpicur
 	case "dc", "qualifieddc":
 		return readDublinCore
 	}

@@ -17,6 +17,8 @@ const (
 	files details = 1 << iota
 	orcids
 	dais
+	fileIDs   // the numbers by which URLs name files, where plain Dublin Core has none
+	derivates // all of a MyCoRe object's, where other formats name only a single one
 )
 
 type format struct {
@@ -29,6 +31,7 @@ type format struct {
 var formats = []format{
 	{[]string{"xoai"}, []string{"www.lyncode.com/xoai"}, files | orcids},
 	{[]string{"nl_didl", "dare_didl", "did"}, nil, files | dais},
+	{[]string{"oai_ddi"}, []string{"ddi:codebook:"}, files | fileIDs},
 	{[]string{"oai_openaire"}, []string{"namespace.openaire.eu/schema/oaire"}, files | orcids},
 	{[]string{"oai_datacite", "datacite", "oai_datacite4", "datacite4"}, []string{"datacite.org/schema/kernel", "schema.datacite.org/"}, orcids},
 	{[]string{"didl"}, []string{"urn:mpeg:mpeg21:2002:02-didl-ns"}, files},
@@ -36,16 +39,21 @@ var formats = []format{
 	{[]string{"dim"}, []string{"www.dspace.org/xmlns/dspace/dim"}, orcids},
 	{[]string{"mets"}, []string{"www.loc.gov/mets"}, files},
 	{[]string{"oai_dc"}, []string{"www.openarchives.org/oai/2.0/oai_dc"}, files},
+	{[]string{"oai_hyku"}, nil, fileIDs},
+	{[]string{"epicur"}, nil, derivates},
 	{[]string{"qdc", "oai_qdc"}, []string{"purl.org/dc/terms", "dspace.org/qualifieddc", "worldcat.org/xmlschemas/qdc"}, 0},
 }
 
 // chooseFormats returns the prefixes worth harvesting, richest first. A further one is
-// listed only if it adds files, ORCID iDs or DAIs. None means that no format is known.
+// listed only if it adds files, their ids, ORCID iDs or DAIs. None means that no format is known.
 func chooseFormats(offered []offeredFormat) []string {
 	var chosen []string
 	var have details
 	for _, f := range formats {
 		prefix := f.find(offered)
+		if f.gives == derivates && !slices.Contains(chosen, "mods") {
+			continue // OPUS and DSpace offer epicur too, but have no derivates
+		}
 		newDetails := f.gives &^ have
 		if prefix != "" && !slices.Contains(chosen, prefix) && (chosen == nil || newDetails != 0) {
 			chosen = append(chosen, prefix)

@@ -27,7 +27,7 @@ func readDublinCore(e *draft, root *xmltree.Element) {
 		}
 		if schema != "" {
 			fields = append(fields, dcField{
-				Name: schema + "." + child.Name, Value: child.Text,
+				Name: schema + "." + child.Name, Value: child.Text, Language: child.Attr("lang"),
 				Authority: cmp.Or(child.Attr("id"), child.Attr("resource"), child.Attr("orcid")),
 			})
 		}

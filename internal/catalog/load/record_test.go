@@ -152,7 +152,11 @@ func TestKeys(t *testing.T) {
 		"/bitstream/id/1234/a.pdf":             "bitstream:1234",
 		"/bitstreams/" + uuid + "/download":    "bitstream:" + uuid,
 		"/entities/publication/" + uuid:        "item:" + uuid,
-		"/index.php/j/article/view/my-slug":    "urlpath:my-slug",
+		"/index.php/j/article/view/my-slug":    "urlpath:j/my-slug",
+		"/Geo/pt_BR/article/view/tides":        "urlpath:geo/tides",
+		"/index.php/de/preprint/view/tides":    "urlpath:de/tides",
+		"/index.php/article/view/tides":        "urlpath:tides",
+		"/entities/publication/on-tides":       "urlpath:on-tides",
 		"/api/access/datafile/4321":            "file:4321",
 		"/file.xhtml?fileId=4321":              "file:4321",
 		"/servlets/MCRZipServlet/a_derivate_2": "derivate:a_derivate_2",
@@ -189,12 +193,16 @@ func TestHeaderAndRefusals(t *testing.T) {
 
 func TestChoose(t *testing.T) {
 	for offered, want := range map[string]string{
-		"oai_dc mets didl xoai oai_openaire": "xoai",
-		"oai_dc xoai nl_didl":                "xoai nl_didl",
-		"oai_dc Datacite":                    "Datacite oai_dc",
-		"oai_dc mods":                        "mods oai_dc",
-		"marc oai_dc":                        "oai_dc",
-		"marc":                               "",
+		"oai_dc mets didl xoai oai_openaire":        "xoai",
+		"oai_dc xoai nl_didl":                       "xoai nl_didl",
+		"oai_dc Datacite":                           "Datacite oai_dc",
+		"oai_dc mods":                               "mods oai_dc",
+		"oai_dc oai_datacite oai_ddi":               "oai_ddi oai_datacite",
+		"oai_dc oai_hyku=http://purl.org/dc/terms/": "oai_dc oai_hyku",
+		"oai_dc mods epicur":                        "mods oai_dc epicur",
+		"oai_dc epicur":                             "oai_dc",
+		"marc oai_dc":                               "oai_dc",
+		"marc":                                      "",
 		"oai_dc own=http://namespace.openaire.eu/schema/oaire/": "own",
 	} {
 		var offers []offeredFormat

@@ -16,7 +16,7 @@ var headings = []string{
 	"date year issued date_issued publication_date publication_year",
 	"url uri link landing_page landing_url", "doi dois", "urn", "handle hdl", "identifiers identifier",
 	"oai_identifier oai oai_id", "authors author creator creators", "orcids orcid orcid_id orcid_ids", "dais dai",
-	"collections collection set sets", "item_uuid uuid", "derivate derivate_id", "urlpath", "keys key",
+	"collections collection set sets", "item_uuid uuid", "derivate derivate_id", "urlpath url_name custom_url", "keys key", "entity_type entity",
 	"file file_name", "file_url", "file_key file_keys", "bitstream_uuid bitstream bitstream_id", "file_id", "fileset fileset_id",
 	"file_size size bytes size_bytes", "file_role role bundle bundle_name", "media_type mime_type mime file_type file_media_type content_type",
 }
@@ -25,7 +25,7 @@ var headings = []string{
 var naming = []string{"document", "id", "handle", "oai_identifier", "url", "doi", "identifiers", "dc.identifier.uri", "dc.identifier"}
 
 // dublinCore is a heading of DSpace's export, such as dc.title[en].
-var dublinCore = regexp.MustCompile(`^((?:dc|dcterms|person|rioxxterms|datacite)(?:\.[\w-]+){1,2})(?:\[.*\])?$`)
+var dublinCore = regexp.MustCompile(`^((?:dc|dcterms|dspace|person|rioxxterms|datacite)(?:\.[\w-]+){1,2})(?:\[.*\])?$`)
 
 func letters(heading string) string {
 	return strings.Map(func(r rune) rune {

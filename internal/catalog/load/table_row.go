@@ -206,11 +206,14 @@ func (r row) fillKeys(e *draft) error {
 		}
 		e.addKey(catalogKey("item", id))
 	}
-	for _, kind := range []string{"derivate", "urlpath"} {
-		for _, id := range r.values(kind) {
-			e.addKey(catalogKey(kind, id))
-		}
+	for _, id := range r.values("derivate") {
+		e.addKey(catalogKey("derivate", id))
 	}
+	page, _ := readLink(r.text("url"), "")
+	for _, name := range r.values("urlpath") {
+		e.addKey(urlPathKey(journalIn(page.path), name))
+	}
+	e.addEntityType(r.text("entity_type"))
 	keys, err := r.keys("keys", "item")
 	for _, key := range keys {
 		e.addKey(key)

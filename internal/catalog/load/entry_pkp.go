@@ -1,0 +1,80 @@
+package load
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/catalog"
+)
+
+// This file holds what is peculiar to PKP's platforms: OJS, OPS and OMP.
+
+var (
+	// pkpPrefix finds the last two segments before the page that an article, preprint or book has.
+	pkpPrefix = regexp.MustCompile(`(?:/([^/]+))?/([^/]+)/(?:article|preprint|catalog)/(?:view|viewFile|download|book)/`)
+	pkpLocale = regexp.MustCompile(`^[a-z]{2}([_@-][A-Za-z_@]{2,12})?$`)
+	pkpRecord = regexp.MustCompile(`^oai:.*:(article|preprint|publicationFormat)/\d+$`)
+)
+
+func isPKP(platform string) bool { return platform == "ojs" || platform == "ops" || platform == "omp" }
+
+// journalIn returns the journal, server or press in a path, as the profiles' {scope}
+// does. It returns "" if the path names none, or the whole site.
+func journalIn(path string) string {
+	m := pkpPrefix.FindStringSubmatch(path)
+	if m == nil {
+		return ""
+	}
+	before, journal := m[1], m[2]
+	if pkpLocale.MatchString(journal) && before != "" && !strings.HasSuffix(before, ".php") {
+		journal = before
+	}
+	if journal == "index" || strings.HasSuffix(journal, ".php") {
+		return ""
+	}
+	return strings.ToLower(journal)
+}
+
+// urlPathKey writes the key of a URL name, which is unique only within its journal.
+func urlPathKey(journal, name string) string {
+	if journal == "" || strings.Contains(name, "/") {
+		return catalogKey("urlpath", name)
+	}
+	return catalogKey("urlpath", journal+"/"+name)
+}
+
+// fromPKP reports whether the settings or the record show one of PKP's platforms.
+func (e *draft) fromPKP() bool {
+	return isPKP(e.platform) || pkpRecord.MatchString(e.OAIIdentifier)
+}
+
+// isPublicationFormat reports whether the record is one of those that OMP gives for
+// each format of a book, such as its PDF and its paperback.
+func (e *draft) isPublicationFormat() bool {
+	m := pkpRecord.FindStringSubmatch(cleanText(e.OAIIdentifier))
+	return m != nil && m[1] == "publicationFormat"
+}
+
+// takeBook turns the record of a publication format into that of its book, so that all
+// formats give one document. A book with a URL name has its number in no record, and goes
+// by that name. The OAI identifier is dropped, since a deleted format is no withdrawn book.
+func (e *draft) takeBook(fs fields) {
+	i := slices.IndexFunc(e.links, func(c recordURL) bool { return c.certainty != related && c.platform == "omp" })
+	if i < 0 {
+		return
+	}
+	page := e.links[i]
+	e.ID = cmp.Or(page.document, strings.TrimPrefix(cmp.Or(page.keys...), "urlpath:"))
+	e.OAIIdentifier = ""
+	e.platform = page.platform
+	// The book's DOI is a bare relation. One that is written as a URL is an earlier version's.
+	for _, relation := range fs.values("dc.relation") {
+		id, ok := catalog.Identifier(relation)
+		if ok && strings.HasPrefix(relation, "10.") {
+			e.Identifiers = []string{id}
+			return
+		}
+	}
+}
