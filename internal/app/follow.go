@@ -2,6 +2,7 @@ package app
 
 import (
 	"context"
+	"fmt"
 	"sync"
 	"time"
 
@@ -54,7 +55,7 @@ func (in *Instance) Follow(ctx context.Context, o ingest.Options, patterns []str
 			CaughtUp: func(report *ingest.Report) {
 				caughtUp()
 				_ = report.WriteSummary(in.Messages)
-				count(in.Settle)
+				count(in.settleAndWarn)
 			},
 		}, in.Store)
 		return err
@@ -73,4 +74,20 @@ func storeFails(ctx context.Context, mon *monitor.Monitor) bool {
 			return true
 		}
 	}
+}
+
+// settleAndWarn brings the counts up to date, and prints what makes no sense in them.
+func (in *Instance) settleAndWarn(ctx context.Context) error {
+	if err := in.Settle(ctx); err != nil {
+		return err
+	}
+	months, err := in.Store.Months(ctx)
+	if err != nil {
+		return err
+	}
+	doubts, err := in.Doubts(ctx, months, nil)
+	for _, doubt := range doubts {
+		fmt.Fprintln(in.Messages, "Warning:", doubt)
+	}
+	return err
 }

@@ -8,10 +8,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/ingest"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/progress"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // Reading completes the options for reading lines into this store.
@@ -49,6 +51,10 @@ func (in *Instance) Import(ctx context.Context, o ingest.Options, paths []string
 	if err != nil {
 		return nil, err
 	}
+	before, err := in.Store.Months(ctx)
+	if err != nil {
+		return nil, err
+	}
 	mon := monitor.New(monitor.Import)
 	defer mon.Publishing(ctx, in.Store)()
 	reading := progress.Start(ctx, "Reading", progress.Bytes, 0)
@@ -64,6 +70,9 @@ func (in *Instance) Import(ctx context.Context, o ingest.Options, paths []string
 	if err == nil {
 		err = in.Settle(ctx)
 	}
+	if err == nil {
+		err = in.addDoubts(ctx, report, before)
+	}
 	if err == nil && report.Err() == nil {
 		err = in.ExpireUnless(ctx, mon, monitor.Import)
 	}
@@ -71,6 +80,27 @@ func (in *Instance) Import(ctx context.Context, o ingest.Options, paths []string
 		mon.Failed("import", err)
 	}
 	return report, err
+}
+
+// addDoubts warns of what makes no sense in the months that an import has changed or, if
+// it has changed none, in those of the newest events that it read.
+func (in *Instance) addDoubts(ctx context.Context, report *ingest.Report, before []store.MonthState) error {
+	months, err := in.Store.Months(ctx)
+	if err != nil || len(report.Newest) == 0 {
+		return err
+	}
+	calendar := event.NewCalendar(in.Zone)
+	read := map[event.Month]bool{}
+	for _, newest := range report.Newest {
+		read[calendar.Month(newest.Unix())] = true
+	}
+	months = slices.DeleteFunc(months, func(m store.MonthState) bool {
+		unchanged := slices.ContainsFunc(before, func(old store.MonthState) bool { return old.Month == m.Month && old.Changed == m.Changed })
+		return unchanged && !read[m.Month]
+	})
+	doubts, err := in.Doubts(ctx, months, slices.Collect(maps.Keys(report.Newest)))
+	report.Warnings = append(report.Warnings, doubts...)
+	return err
 }
 
 // reportImport gives an import's report to its monitor. The lines of a log that

@@ -11,6 +11,7 @@ import (
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/ingest"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/counting"
 )
 
 // maxRepositories bounds how many are told apart, since URLs can name them.
@@ -19,13 +20,17 @@ const maxRepositories = 1000
 // Inspect reads the logs as a first import under these settings would. A file that
 // cannot be read stops nothing and shows in Report.Errors.
 func Inspect(ctx context.Context, settings *config.Settings, o ingest.Options, paths []string) (*Inspection, error) {
-	var err error
-	o.Anonymize, err = settings.Anonymizing(anonymize.NewKey())
+	key := anonymize.NewKey()
+	rules, err := counting.NewRules(settings, key, counting.InstalledLists{})
+	if err != nil {
+		return nil, err
+	}
+	o.Anonymize, err = settings.Anonymizing(key)
 	if err != nil {
 		return nil, err
 	}
 	seen := newURLObserver()
-	events := &eventCounter{repositories: map[string]*InspectedRepository{}, kinds: map[string]int64{}}
+	events := &eventCounter{repositories: map[string]*InspectedRepository{}, kinds: map[string]int64{}, sample: rules.NewSample()}
 	o = settings.Reading(o)
 	o.Anonymize.Zone = cmp.Or(settings.TimeZone, time.UTC)
 	o.Observe = seen.note
@@ -51,7 +56,7 @@ func Inspect(ctx context.Context, settings *config.Settings, o ingest.Options, p
 		r.Last = time.Unix(events.last, 0).In(o.Anonymize.Zone)
 	}
 	a := advice{options: o, report: r, sites: seen.sites()}
-	r.Warnings = append(read.Warnings, a.warnings()...)
+	r.Warnings = slices.Concat(read.Warnings, a.warnings(), events.sample.Warnings())
 	r.Settings = a.settings()
 	return r, nil
 }
@@ -61,6 +66,7 @@ type eventCounter struct {
 	repositories map[string]*InspectedRepository
 	kinds        map[string]int64
 	first, last  int64
+	sample       *counting.Sample
 }
 
 func (c *eventCounter) Add(_ context.Context, events []event.Event) (event.Added, error) {
@@ -72,7 +78,9 @@ func (c *eventCounter) Add(_ context.Context, events []event.Event) (event.Added
 			c.last = max(c.last, e.Time)
 		}
 		if e.Link.Kind.OfDocument() {
-			c.repository(e.Link.Repository).add(e.Link)
+			repository := c.repository(e.Link.Repository)
+			repository.add(e.Link)
+			c.sample.Add(repository.Name, e)
 		}
 	}
 	return event.Added{Stored: len(events)}, nil

@@ -101,11 +101,15 @@ func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthStat
 	if pass.Whole {
 		known, err = takeSurvey(ctx, s, m.Month, reader)
 	}
+	usage := &monthUsage{}
 	pass.NewJudge = func() store.Judge {
-		return showJudged(ctx, newJudge(reader, known, zone).shard)
+		return showJudged(ctx, usage.watch(newJudge(reader, known, zone).shard))
 	}
 	if err == nil {
 		err = s.Recount(ctx, pass)
+	}
+	if err == nil && pass.Whole {
+		err = r.saveDoubts(ctx, s, m.Month, usage.byRepository(), reader.catalog)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot count %s: %w", m.Month, err)

@@ -20,6 +20,9 @@ type replay struct {
 	visit func(*event.Event, store.Judged) error
 }
 
+// SetNotes drops the pass's notes, since a replay changes nothing.
+func (replay) SetNotes(context.Context, map[string][]byte) error { return nil }
+
 func (r replay) Recount(ctx context.Context, pass store.Pass) error {
 	judge := pass.NewJudge()
 	return r.Scan(ctx, pass.State.Month, func(events []event.Event) error {

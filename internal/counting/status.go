@@ -67,6 +67,11 @@ func (in *Counts) Status(ctx context.Context, own *monitor.Monitor) (*Status, er
 	} else if sealed != 0 {
 		s.SealedThrough = sealed.String()
 	}
+	doubts, err := in.Doubts(ctx, months, nil)
+	if err != nil {
+		return nil, err
+	}
+	s.Warnings = append(s.Warnings, doubts...)
 	attended := slices.ContainsFunc(s.Processes, func(p monitor.Process) bool { return p.State == monitor.Running })
 	if behind := s.Uncounted(); len(behind) > 0 && !attended {
 		s.Problems = append(s.Problems, monitor.Problem{Kind: monitor.FailedRun, Part: "counts",

@@ -1,0 +1,145 @@
+package counting
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/text"
+)
+
+// The sizes below which a share says nothing.
+const (
+	minLopsided   = 50 // views or downloads, where the other is missing
+	minRedirects  = 10
+	minUnresolved = 10
+	minChallenges = 3
+	minItemPages  = 3
+)
+
+// A Doubt is a reason to think that a repository's counts miss or overstate its use.
+type Doubt struct {
+	Repository string `json:"repository"`
+	Kind       string `json:"kind"`
+	// Text says what shows it, and what to do. It continues a sentence such as "In main, ".
+	Text string `json:"text"`
+}
+
+// Subject is one repository as the checks for sense see it.
+type Subject struct {
+	Usage
+	Settings config.Repository
+	// CatalogSize is the number of its documents in the catalog.
+	CatalogSize int
+	// OtherCatalog names a repository that has a catalog but no requests, if there is one.
+	OtherCatalog string
+}
+
+// checks are the checks for sense. Each returns the text of its doubt, or "" if all is well.
+var checks = []struct {
+	kind  string
+	doubt func(*Subject) string
+}{
+	{"redirects", doubtRedirects},
+	{"downloads", doubtFewDownloads},
+	{"views", doubtFewViews},
+	{"wall", doubtWall},
+	{"catalog", doubtCatalog},
+	{"unresolved", doubtUnresolved},
+	{"dspace", doubtDSpaceViews},
+}
+
+// Doubts runs all checks for sense.
+func (s *Subject) Doubts() []Doubt {
+	var doubts []Doubt
+	for _, check := range checks {
+		if text := check.doubt(s); text != "" {
+			doubts = append(doubts, Doubt{Repository: s.Settings.Name, Kind: check.kind, Text: text})
+		}
+	}
+	return doubts
+}
+
+func nearlyAll(part, rest int64) bool { return part >= minRedirects && part >= 9*rest }
+
+func hardlyAny(few, many int64) bool { return many >= minLopsided && few*50 < many }
+
+func doubtRedirects(s *Subject) string {
+	if !nearlyAll(s.RedirectedDownloads, s.Downloads) {
+		return ""
+	}
+	if nearlyAll(s.RedirectedViews, s.Views) {
+		return "nearly all requests for landing pages and files were answered with a redirect, which is no view or download. " +
+			"This may be the log of a host that only leads to HTTPS or to another name. Import the log of the host that answers."
+	}
+	return fmt.Sprintf("%s of %s were answered with a redirect, which does not count. If the files lie in an object store or on another host, "+
+		"describe their URLs in a [[repository.rule]] with redirect = 302 (or the status in the log), and import the logs again.",
+		humanize.Comma(s.RedirectedDownloads), text.Plural(s.RedirectedDownloads+s.Downloads, "download"))
+}
+
+func doubtFewDownloads(s *Subject) string {
+	if !hardlyAny(s.Downloads, s.Views) || doubtRedirects(s) != "" {
+		return ""
+	}
+	return fmt.Sprintf("readers made %s but %s. If another host or server delivers the files, import its log too. "+
+		`If their URLs are among those that "footfall inspect FILE" shows as ignored, describe them in a [[repository.rule]].`,
+		text.Plural(s.Views, "view"), text.Plural(s.Downloads, "download"))
+}
+
+func doubtFewViews(s *Subject) string {
+	// A site that only has files, or whose rules describe only files, has no landing pages to miss.
+	hasViewRule := slices.ContainsFunc(s.Settings.Rules, func(r config.Rule) bool { return r.Kind == "view" })
+	hasFileRule := slices.ContainsFunc(s.Settings.Rules, func(r config.Rule) bool { return r.Kind == "download" })
+	onlyFiles := !hasViewRule && (s.ByPath*2 > s.Downloads || hasFileRule && s.Settings.Platform == "")
+	if !hardlyAny(s.Views, s.Downloads) || onlyFiles {
+		return ""
+	}
+	return fmt.Sprintf("readers made %s but %s. If another host, a front end or a cache answers for the landing pages, import its log too. "+
+		`If their URLs are among those that "footfall inspect FILE" shows as ignored, describe them in a [[repository.rule]].`,
+		text.Plural(s.Downloads, "download"), text.Plural(s.Views, "view"))
+}
+
+func doubtWall(s *Subject) string {
+	if s.Challenges < minChallenges {
+		return ""
+	}
+	return fmt.Sprintf("a bot wall answered %s with a challenge in place of the document. These are told by their size and count under no standard; "+
+		`"footfall explain" shows them. To be sure of every one, import the log of the server behind the wall instead.`, text.Plural(s.Challenges, "request"))
+}
+
+func doubtCatalog(s *Subject) string {
+	requests := s.Views + s.Downloads
+	switch {
+	case s.InCatalog > 0 || requests == 0:
+		return ""
+	case s.CatalogSize > 0 && s.Unresolved*2 > requests:
+		return fmt.Sprintf(`the catalog traces none of the %s to a document: it lacks the keys that the URLs hold. Run "footfall catalog harvest URL", `+
+			"or add those columns to its CSV file.", text.Plural(requests, "request"))
+	case s.CatalogSize > 0:
+		return fmt.Sprintf(`the catalog holds %s, but none that was requested. Check that it is this repository's, and that its ids are those that "footfall counts" prints.`,
+			text.Plural(int64(s.CatalogSize), "document"))
+	case s.OtherCatalog != "":
+		return fmt.Sprintf("no counted document is in the catalog, whose documents stand under the repository %q. Read the catalog again with --repository %s.",
+			s.OtherCatalog, s.Settings.Name)
+	}
+	return ""
+}
+
+func doubtUnresolved(s *Subject) string {
+	requests := s.Views + s.Downloads
+	if s.Unresolved < minUnresolved || s.Unresolved*5 < requests || doubtCatalog(s) != "" {
+		return ""
+	}
+	return fmt.Sprintf(`%s of %s stay unresolved, so they count for no document, and thumbnails may be among them. Run "footfall catalog harvest URL"; `+
+		"it corrects the past too.", humanize.Comma(s.Unresolved), text.Plural(requests, "request"))
+}
+
+func doubtDSpaceViews(s *Subject) string {
+	if s.ItemPages < minItemPages || s.Implied > 0 {
+		return ""
+	}
+	return "the log shows only the DSpace views that began with loading a page, so views made inside the site are missing. From DSpace 7.6 on, a request for " +
+		"/server/signposting/links/ shows them: import the back end's log too, with referrers, and check base_url. Up to 7.5 no log can show them."
+}

@@ -1,0 +1,124 @@
+package counting
+
+import (
+	"net/http"
+	"strings"
+	"sync"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// Usage sums up the requests for one repository's documents, as far as that tells
+// whether its log is read rightly. Robots' requests count only among the challenges.
+type Usage struct {
+	// Views and Downloads were answered with the document. The fields below them count parts of the two.
+	Views, Downloads int64
+	Unresolved       int64
+	InCatalog        int64
+	// ByPath counts the downloads that only a path names, as on a site with no known platform.
+	ByPath int64
+	// ItemPages counts the views of DSpace's pages from release 7 on, and Implied the views known by signposting.
+	ItemPages, Implied int64
+
+	// These were answered with a redirect that no rule takes for success.
+	RedirectedViews, RedirectedDownloads int64
+	// Challenges were answered by a bot wall.
+	Challenges int64
+}
+
+// Add counts a reader's request. Document is the id that the catalog gives it.
+func (u *Usage) Add(e *event.Event, document string, inCatalog bool) {
+	isDownload := e.Link.Kind == event.Download
+	switch e.Status {
+	case http.StatusOK, http.StatusPartialContent, http.StatusNotModified:
+	case http.StatusMovedPermanently, http.StatusFound, http.StatusSeeOther, http.StatusTemporaryRedirect, http.StatusPermanentRedirect:
+		addIf(&u.RedirectedDownloads, isDownload)
+		addIf(&u.RedirectedViews, !isDownload)
+		return
+	default:
+		return
+	}
+	addIf(&u.Downloads, isDownload)
+	addIf(&u.Views, !isDownload)
+	addIf(&u.Unresolved, strings.HasPrefix(document, event.Unresolved))
+	addIf(&u.InCatalog, inCatalog)
+	addIf(&u.ByPath, isDownload && strings.HasPrefix(e.Link.Document, "/"))
+	addIf(&u.Implied, e.Implied)
+	addIf(&u.ItemPages, !e.Implied && strings.HasPrefix(e.Link.Document, event.Unresolved+"item:"))
+}
+
+func addIf(sum *int64, condition bool) {
+	if condition {
+		*sum++
+	}
+}
+
+func (u *Usage) join(other *Usage) {
+	u.Views += other.Views
+	u.Downloads += other.Downloads
+	u.Unresolved += other.Unresolved
+	u.InCatalog += other.InCatalog
+	u.ByPath += other.ByPath
+	u.ItemPages += other.ItemPages
+	u.Implied += other.Implied
+	u.RedirectedViews += other.RedirectedViews
+	u.RedirectedDownloads += other.RedirectedDownloads
+	u.Challenges += other.Challenges
+}
+
+// monthUsage gathers the usage of each repository while a whole pass judges a month.
+type monthUsage struct {
+	mu     sync.Mutex
+	judges []map[string]*Usage // Each judge fills a map of its own, so it needs no lock.
+}
+
+// watch returns a judge that also notes what the given one decides.
+func (m *monthUsage) watch(judge store.Judge) store.Judge {
+	own := map[string]*Usage{}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.judges = append(m.judges, own)
+	standard := counter.Default()
+	return func(events []event.Event, judged []store.Judged) {
+		judge(events, judged)
+		var repository string
+		var usage *Usage
+		for i := range events {
+			e := &events[i]
+			decided := &judged[i]
+			if decided.Document == "" || e.Link.Kind == event.Pixel {
+				continue
+			}
+			if usage == nil || e.Link.Repository != repository {
+				repository = e.Link.Repository
+				usage = usageOf(own, repository)
+			}
+			switch {
+			case decided.Verdict.Fate(standard) == counter.NotDocument:
+				addIf(&usage.Challenges, !e.Redirected)
+			case decided.Verdict.Robot() == 0:
+				usage.Add(e, decided.Document, decided.Label>>labelCatalogShift != 0)
+			}
+		}
+	}
+}
+
+func usageOf(all map[string]*Usage, repository string) *Usage {
+	if all[repository] == nil {
+		all[repository] = &Usage{}
+	}
+	return all[repository]
+}
+
+// byRepository adds up what the judges have noted.
+func (m *monthUsage) byRepository() map[string]*Usage {
+	all := map[string]*Usage{}
+	for _, own := range m.judges {
+		for repository, usage := range own {
+			usageOf(all, repository).join(usage)
+		}
+	}
+	return all
+}
