@@ -56,3 +56,12 @@ func isAsset(name string) bool {
 	}
 	return false
 }
+
+// isEmbeddable reports whether a file is of a kind that a text in HTML loads or consists of.
+func isEmbeddable(name string) bool {
+	switch extension(name) {
+	case "html", "htm", "xhtml", "xsl", "json", "mp3", "mp4", "ogg", "webm", "vtt", "swf":
+		return true
+	}
+	return isAsset(name)
+}

@@ -137,6 +137,9 @@ func (s *pathRule) fits(at *site, r *request, path string, got *matched) bool {
 }
 
 func (s *pathRule) fitsExtension(path string) bool {
+	if s.rule.Embeddable {
+		return isEmbeddable(path)
+	}
 	if s.rule.Appended != nil {
 		added := extension(path)
 		return slices.Contains(s.rule.Appended, added) && namesFile(path[:max(0, strings.LastIndexByte(path, '.'))])

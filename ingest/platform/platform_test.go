@@ -173,7 +173,12 @@ func TestPublishedURLs(t *testing.T) {
 		}
 		rows++
 		kind, document := "none", ""
-		if l := NewMatcher([]Repository{{Platform: row[0]}}).Match(nil, []byte(row[1])).Link; l != nil && l.Kind.OfDocument() {
+		status := uint16(200)
+		if strings.Contains(row[4], "301 to") || strings.Contains(row[4], "302 to") {
+			status = 302
+		}
+		match, _ := NewMatcher([]Repository{{Platform: row[0]}}).Match(nil, []byte(row[1])).Answered(status)
+		if l := match.Link; l != nil && l.Kind.OfDocument() {
 			kind, document = map[event.Kind]string{event.View: "landing", event.Download: "file"}[l.Kind], l.Document
 		}
 		want := strings.Replace(row[3], "lookup:", event.Unresolved, 1)

@@ -38,6 +38,9 @@ type profile struct {
 	rooted    []*pathRule
 	anywhere  map[string][]*pathRule // by their first segment
 	redirects redirects              // of any of its rules
+	// withFamily has this profile's rules, followed by those of its family. It is nil
+	// unless another profile includes this one.
+	withFamily *profile
 }
 
 type profileFile struct {
@@ -58,7 +61,7 @@ type profileRule struct {
 	Paths, Extensions, Appended         []string
 	From, Referrers                     []string
 	Redirects                           []uint16
-	Forwards, Implied                   bool
+	Forwards, Implied, Embeddable       bool
 }
 
 //go:embed walls.toml
@@ -92,15 +95,33 @@ var profiles = sync.OnceValue(func() map[string]*profile {
 	}
 	for _, p := range all {
 		for _, name := range p.Includes {
-			p.NotUnder = append(p.NotUnder, all[name].NotUnder...)
-			p.rooted = append(p.rooted, all[name].rooted...)
-			for first, shapes := range all[name].anywhere {
-				p.anywhere[first] = append(p.anywhere[first], shapes...)
-			}
+			p.include(all[name])
+			all[name].withFamily = ledBy(name, p.Includes, all)
 		}
 	}
 	return all
 })
+
+// ledBy joins the members of a family, with the named one first.
+func ledBy(first string, members []string, all map[string]*profile) *profile {
+	family := &profile{profileFile: profileFile{Includes: members}, anywhere: map[string][]*pathRule{}}
+	family.include(all[first])
+	for _, name := range members {
+		if name != first {
+			family.include(all[name])
+		}
+	}
+	return family
+}
+
+// include adds another profile's rules behind p's own.
+func (p *profile) include(other *profile) {
+	p.NotUnder = append(p.NotUnder, other.NotUnder...)
+	p.rooted = append(p.rooted, other.rooted...)
+	for first, rules := range other.anywhere {
+		p.anywhere[first] = append(p.anywhere[first], rules...)
+	}
+}
 
 // familyOf returns the platform that includes the named one, or else the name.
 func familyOf(name string) string {

@@ -50,7 +50,8 @@ func TestStatusDecides(t *testing.T) {
 		{Repository{Platform: "dataverse"}, "/api/access/datafile/7", 302, 302},
 		{Repository{Platform: "dataverse"}, "/dataset.xhtml?id=7", 303, 303},
 		{Repository{Platform: "eprints"}, "/7/1/a.pdf", 303, 303},
-		{Repository{Platform: "dspace7"}, "/handle/1/5", 200, 0},
+		{Repository{Platform: "dspace7"}, "/handle/1/5", 200, 200},
+		{Repository{Platform: "dspace7"}, "/handle/1/5", 301, 0},
 		{Repository{Platform: "dspace7", Detected: true}, "/handle/1/5", 301, 0},
 		{Repository{Platform: "dspace7", Detected: true}, "/handle/1/5", 304, 304},
 		{Repository{Platform: "dspace-xmlui", Detected: true}, "/items/" + uuid, 200, 200},
@@ -63,6 +64,15 @@ func TestStatusDecides(t *testing.T) {
 		if got != c.want {
 			t.Errorf("%+v: got %d", c, got)
 		}
+	}
+}
+
+// DSpace 7 answers a missing handle with 200, and the older interfaces do not.
+func TestAHandleNeedsTheCatalogOnlyInDSpace7(t *testing.T) {
+	for platform, want := range map[string]string{"dspace7": "unresolved:handle:1/5", "dspace-xmlui": "1/5", "dspace-jspui": "1/5", "dspace": "1/5"} {
+		expect(t, []Repository{{Name: "r", Platform: platform, Detected: true}}, map[string]string{
+			"/handle/1/5": "r view " + want + " /handle/1/5",
+		})
 	}
 }
 

@@ -23,7 +23,7 @@ type Repository struct {
 	// keeps several under the prefixes of one site, each is then named by its prefix.
 	Implicit bool
 	// Detected is set unless the operator named the platform. One of a family is then
-	// read as the whole family, so it does not matter which member a log showed first.
+	// read as the whole family, in which the detected member's rules come first.
 	Detected bool
 }
 
@@ -62,11 +62,12 @@ type site struct {
 
 func newSite(index int, r Repository) *site {
 	name, home := Parse(r.Platform)
-	if r.Detected {
-		name = familyOf(name)
+	rules := profiles()[name]
+	if r.Detected && rules != nil {
+		rules = cmp.Or(rules.withFamily, rules)
 	}
 	s := &site{
-		Repository: r, index: index, host: r.Host(), home: home, profile: profiles()[name],
+		Repository: r, index: index, host: r.Host(), home: home, profile: rules,
 		robots: &event.Link{Repository: r.Name, Site: r.Site, Kind: event.RobotsTxt, Path: "/robots.txt", MediaType: "text/plain"},
 		// A visitor's assets of a day are one event, so its link names none of them.
 		asset: &event.Link{Repository: r.Name, Site: r.Site, Kind: event.Asset},

@@ -22,6 +22,7 @@ func (s *segment) accepts(text string) bool {
 
 var segmentTypes = map[string]func(string) bool{
 	"number":  isNumber,
+	"digits":  isDigits,
 	"serial":  func(s string) bool { return isNumber(s) && (len(s) != 4 || s < "1900" || s > "2099") },
 	"numbers": isNumbers,
 	"uuid":    isUUID,

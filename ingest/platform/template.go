@@ -1,6 +1,7 @@
 package platform
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -36,11 +37,33 @@ var conversions = map[string]func(string) string{
 		}
 		return s + "/"
 	},
+	// A number loses its leading zeros. Other text, such as a UUID, stays as it is.
+	"number": func(s string) string {
+		if !isDigits(s) {
+			return s
+		}
+		return cmp.Or(strings.TrimLeft(s, "0"), "0")
+	},
+	"mycore":  mycoreID,
+	"decoded": decode,
 	// Of a list such as 9,10 only the first is kept.
 	"first": func(s string) string {
 		first, _, _ := strings.Cut(s, ",")
 		return first
 	},
+}
+
+// mycoreID writes PROJECT_TYPE_NUMBER as MyCoRe does, which takes the type in any letter
+// case and the number with or without zeros. A site may have set more than the usual
+// eight digits, so a longer number stays as it is.
+func mycoreID(id string) string {
+	const usualDigits = 8
+	parts := strings.Split(id, "_")
+	if len(parts) != 3 || !isDigits(parts[2]) {
+		return id
+	}
+	zeros := strings.Repeat("0", max(0, usualDigits-len(parts[2])))
+	return parts[0] + "_" + strings.ToLower(parts[1]) + "_" + zeros + parts[2]
 }
 
 // parseTemplate reads a text such as "{prefix}/{suffix}". The referrer's pattern may be nil.
