@@ -6,7 +6,7 @@ NFPM_DIR := $(CACHE)/nfpm-$(NFPM_VERSION)
 # Names the commit in the binary, also where GOFLAGS holds -buildvcs=false.
 STAMP = -ldflags "$$(scripts/version.sh ldflags)"
 
-.PHONY: build install dist tools services services-stop check test lint bench examples
+.PHONY: build install dist tools services services-stop check test test-invenio lint bench examples
 
 # The static binary, bin/footfall.
 build:
@@ -42,6 +42,10 @@ check:
 # The time limit is only there to end a test that hangs, so it leaves room for a busy machine.
 test: tools services
 	go test -p 4 -timeout 60m ./...
+
+# Counts the log of a real InvenioRDM behind nginx, and compares with Invenio's own events. It needs micromamba.
+test-invenio:
+	scripts/invenio/run.sh go test -tags invenio -count=1 -timeout 30m -v ./internal/dev/acceptance/invenio
 
 lint:
 	@test -x "$(LINT_DIR)/golangci-lint" || GOBIN="$(LINT_DIR)" \

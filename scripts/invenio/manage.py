@@ -20,6 +20,7 @@ from invenio_rdm_records.proxies import current_rdm_records_service as records
 from invenio_search import current_search, current_search_client
 from invenio_stats.proxies import current_stats
 from invenio_vocabularies.proxies import current_service as vocabularies
+from PIL import Image
 
 # The title of each record, who may read its files, and their names.
 DEPOSITS: list[tuple[str, str, list[str]]] = [
@@ -58,8 +59,17 @@ def set_up() -> None:
     current_search_client.indices.refresh()
 
 
+def content_of(name: str) -> bytes:
+    """Returns a real image, which Invenio scales for its preview, or filler for a file that it does not open."""
+    if not name.endswith(".png"):
+        return b"filler\n" * 9000
+    image = io.BytesIO()
+    Image.linear_gradient("L").save(image, "PNG")
+    return image.getvalue()
+
+
 def publish(title: str, access: str, names: list[str]) -> str:
-    """Publishes a record and returns its id. The files hold filler, since nothing opens them."""
+    """Publishes a record and returns its id."""
     record = {
         "access": {"record": "public", "files": access},
         "files": {"enabled": True},
@@ -73,7 +83,7 @@ def publish(title: str, access: str, names: list[str]) -> str:
     }
     draft = records.create(system_identity, record)
     for name in names:
-        content = b"filler\n" * 9000
+        content = content_of(name)
         records.draft_files.init_files(system_identity, draft.id, [{"key": name}])
         records.draft_files.set_file_content(system_identity, draft.id, name, io.BytesIO(content), len(content))
         records.draft_files.commit_file(system_identity, draft.id, name)
