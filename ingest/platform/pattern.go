@@ -31,8 +31,9 @@ const (
 )
 
 type parameter struct {
-	key   string
-	value segment
+	key     string
+	value   segment
+	earlier int // how many of the pattern's parameters before it have the same key
 }
 
 // captures holds what a pattern matched.
@@ -63,13 +64,15 @@ func parsePattern(text string) (p pattern, err error) {
 		p.segments = append(p.segments, s)
 		p.names = append(p.names, s.name)
 	}
+	seen := map[string]int{}
 	for condition := range strings.FieldsFuncSeq(query, func(r rune) bool { return r == '&' }) {
 		key, value, _ := strings.Cut(condition, "=")
 		s, err := parseSegment(value)
 		if err != nil {
 			return p, fmt.Errorf("%q: %w", text, err)
 		}
-		p.parameters = append(p.parameters, parameter{key, s})
+		p.parameters = append(p.parameters, parameter{key, s, seen[key]})
+		seen[key]++
 		p.names = append(p.names, s.name)
 	}
 	return p, nil
@@ -109,7 +112,7 @@ func (p *pattern) match(path, query string, got *captures) bool {
 		value, ok := want.inPairs(inPath)
 		got.inPairs[i] = ok
 		if !ok {
-			value, ok = queryValue(query, want.key)
+			value, ok = laterQueryValue(query, want.key, want.earlier)
 			if !ok || !want.value.accepts(value) {
 				return false
 			}
@@ -143,7 +146,7 @@ func (p *pattern) reduce(path string, got *captures) (reduced, query string) {
 		if got.inPairs[i] {
 			path += "/" + key + "/" + value
 		} else {
-			query += "&" + key + "=" + url.QueryEscape(value)
+			query += "&" + url.QueryEscape(key) + "=" + url.QueryEscape(value)
 		}
 	}
 	return path, strings.TrimPrefix(query, "&")

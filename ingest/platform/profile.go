@@ -196,7 +196,10 @@ func parseProfile(data []byte) (*profile, error) {
 	for i := range p.Rule {
 		for _, root := range p.Roots {
 			for _, path := range p.Rule[i].Paths {
-				if err := p.add(&p.Rule[i], root+path); err != nil {
+				if !strings.HasPrefix(path, "/**") {
+					path = root + path
+				}
+				if err := p.add(&p.Rule[i], path); err != nil {
 					return nil, err
 				}
 			}

@@ -76,13 +76,21 @@ func cleanStart(target string) int {
 }
 
 // queryValue returns the decoded value of the first parameter of that name.
-func queryValue(query, key string) (string, bool) {
+func queryValue(query, key string) (string, bool) { return laterQueryValue(query, key, 0) }
+
+// laterQueryValue is like queryValue, but first passes over some parameters of that name.
+func laterQueryValue(query, key string, skip int) (string, bool) {
 	for query != "" {
 		var parameter string
 		parameter, query, _ = strings.Cut(query, "&")
-		if name, value, _ := strings.Cut(parameter, "="); strings.TrimPrefix(name, "amp;") == key {
+		name, value, _ := strings.Cut(parameter, "=")
+		if decode(strings.TrimPrefix(name, "amp;")) != key {
+			continue
+		}
+		if skip == 0 {
 			return dropSecrets(decode(strings.ReplaceAll(value, "+", " "))), true
 		}
+		skip--
 	}
 	return "", false
 }
