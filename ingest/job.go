@@ -178,8 +178,11 @@ func explainUnreadable(commonest Outcome, last int64) string {
 	if commonest.Reason == reasonTooLong {
 		return fmt.Sprintf("nothing in %s can be read (%s). Check that this is an access log with one request a line", lines, commonest.Reason)
 	}
+	if commonest.Reason == reasonCut {
+		return fmt.Sprintf("nothing in %s can be read (%s). Copy the file again", lines, commonest.Reason)
+	}
 	if commonest.nearest == nil {
-		return fmt.Sprintf("nothing in %s can be read (%s). Check that this is an access log, and that both machines' clocks are right", lines, commonest.Reason)
+		return fmt.Sprintf("nothing in %s can be read (%s). Check that both machines' clocks are right, and that a given format names the time's field", lines, commonest.Reason)
 	}
 	place := fmt.Sprintf("the %s field", commonest.field)
 	if commonest.field == logformat.OtherField {
@@ -189,6 +192,30 @@ func explainUnreadable(commonest Outcome, last int64) string {
 		return fmt.Sprintf("the given format does not fit %s: it fails at %s (nearest: %s, which fits). Leave out --log-format and log_format, "+
 			"or copy the format again from the server's configuration", lines, place, commonest.instead.Name)
 	}
-	return fmt.Sprintf("no known format fits %s (nearest: %s, which fails at %s). If this is an access log with time, client, path and status, "+
-		`pass the server's LogFormat or log_format line with --log-format; "footfall inspect FILE" shows how it is read`, lines, commonest.nearest.Name, place)
+	return fmt.Sprintf(`no known format fits %s (nearest: %s, which fails at %s). %s; "footfall inspect FILE" shows how it is read`,
+		lines, commonest.nearest.Name, place, formatRemedy(commonest))
+}
+
+// formatRemedy says what to do about lines that fit no format.
+func formatRemedy(o Outcome) string {
+	switch {
+	case o.given:
+		return "Copy the format in --log-format or log_format again from the configuration of the server that wrote this file"
+	case o.nearest.Name == "ssl_request":
+		return "Apache's ssl_request_log has no status, so import the access log that lies beside it"
+	case o.nearest.Name == "json" && o.field == logformat.OtherField:
+		return `Each line must be one whole JSON object, as "jq -c" writes it`
+	case o.nearest.Name == "json":
+		return `If this is an access log, each object needs keys such as "time", "remote_addr", "request" and "status". ` +
+			"For other keys, pass the server's log_format or LogFormat line with --log-format"
+	case o.nearest.Name == "w3c":
+		return "If this is a W3C log, its #Fields line must fit its lines and name date, time, c-ip, cs-uri-stem and sc-status. " +
+			"Pass that line, or else the server's LogFormat or log_format line, with --log-format"
+	case o.nearest.Name == "payara":
+		return "Payara's format must begin with %client.name% %auth-user-name% %datetime% %request% %status% %response.length%. " +
+			"For another server, pass its LogFormat or log_format line with --log-format"
+	case o.nearest.Name == "haproxy":
+		return `Have HAProxy log with "option httplog"`
+	}
+	return "If this is an access log with time, client, path and status, pass the server's LogFormat or log_format line with --log-format"
 }

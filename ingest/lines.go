@@ -50,6 +50,7 @@ type Outcome struct {
 
 	nearest *logformat.Format // where no format fits
 	field   logformat.Field
+	given   bool              // formats were given, so none was detected
 	instead *logformat.Format // one that would be detected, where the given ones fail
 }
 
@@ -136,7 +137,8 @@ func (l *Lines) eventOfCleanLine(line []byte) (event.Event, Outcome) {
 		return event.Event{}, Outcome{Reason: ReasonSealed}
 	}
 	if match.Link.Kind.OfDocument() {
-		l.seen.note(r, &l.request, l.proxies[match.Repository])
+		l.seen.note(l.format, r, &l.request, l.proxies[match.Repository])
+		l.seen.noteAssumedSite(match, r.Referrer)
 		l.seen.noteSession(l.cookies[match.Repository], l.request.Session)
 	}
 	return e, Outcome{}
@@ -160,6 +162,7 @@ func (l *Lines) parse(line []byte) Outcome {
 	default:
 		outcome := Outcome{Reason: fieldReasons[field], Unreadable: true, nearest: format, field: field}
 		if len(l.parser.Formats) > 0 {
+			outcome.given = true
 			other, failed := l.detecting.Parse(line, r)
 			if failed == logformat.None {
 				outcome.instead = other

@@ -5,34 +5,92 @@ import (
 
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/ingest/logformat"
+	"github.com/footfall-stats/footfall/ingest/platform"
 )
 
-// maxProxies bounds how many private or trusted addresses are told apart.
-const maxProxies = 1024
+// maxDistinct bounds how many addresses, networks or hosts are told apart.
+const maxDistinct = 1024
 
 // observations describe the clients of the requests for documents.
 type observations struct {
 	requests       int64
+	noClient       int64 // The client field is empty.
 	opaque         int64 // The client is a host name or a masked address.
 	zeroed         int64 // The address ends in zero.
-	noAgent        int64
 	sessionsSought int64 // The repository has a session cookie set up.
 	sessions       int64
-	proxies        map[netip.Addr]int64
+	noAgent        tally[string] // by the format's name
+	proxies        tally[netip.Addr]
+
+	// These describe the requests whose client forwards for a public address, and is not trusted to.
+	unusedForwards int64
+	forwarded      tally[netip.Addr]
+	forwarders     tally[netip.Prefix]
+
+	assumedSites tally[assumedSite]
 }
 
-func (o *observations) note(_ *logformat.Record, r *anonymize.Request, proxies logformat.Proxies) {
+// An assumedSite is a host whose referrers were believed for want of a base_url.
+type assumedSite struct {
+	repository int
+	host       string
+}
+
+// A tally counts requests by at most maxDistinct keys.
+type tally[K comparable] map[K]int64
+
+func (t *tally[K]) add(key K, requests int64) {
+	if *t == nil {
+		*t = tally[K]{}
+	}
+	if len(*t) < maxDistinct || (*t)[key] > 0 {
+		(*t)[key] += requests
+	}
+}
+
+func (t *tally[K]) addAll(other tally[K]) {
+	for key, requests := range other {
+		t.add(key, requests)
+	}
+}
+
+func (o *observations) note(format *logformat.Format, line *logformat.Record, r *anonymize.Request, proxies logformat.Proxies) {
 	o.requests++
 	if r.NoAgent {
-		o.noAgent++
+		o.noAgent.add(format.Name, 1)
 	}
 	switch {
+	case !r.Address.IsValid() && (len(r.Opaque) == 0 || string(r.Opaque) == "-" || string(r.Opaque) == "unix:"):
+		o.noClient++
 	case !r.Address.IsValid():
 		o.opaque++
 	case proxies.Trusts(r.Address) || logformat.Proxies(nil).Trusts(r.Address):
-		o.addProxy(r.Address, 1)
+		o.proxies.add(r.Address, 1)
 	case r.Address.As16()[15] == 0:
 		o.zeroed++
+	}
+	if r.Address.IsValid() {
+		o.noteForwarded(r.Address, line.ForwardedBy(r.Address))
+	}
+}
+
+// noteForwarded counts forwarders by network, because a CDN has many addresses in each.
+func (o *observations) noteForwarded(client, forwarded netip.Addr) {
+	if !forwarded.IsValid() {
+		return
+	}
+	bits := 48
+	if client.Is4() {
+		bits = 24
+	}
+	o.unusedForwards++
+	o.forwarded.add(forwarded, 1)
+	o.forwarders.add(netip.PrefixFrom(client, bits).Masked(), 1)
+}
+
+func (o *observations) noteAssumedSite(match platform.Match, referrer []byte) {
+	if match.AssumedSite {
+		o.assumedSites.add(assumedSite{match.Repository, platform.SiteName(string(referrer))}, 1)
 	}
 }
 
@@ -45,23 +103,17 @@ func (o *observations) noteSession(cookie string, session []byte) {
 	}
 }
 
-func (o *observations) addProxy(addr netip.Addr, requests int64) {
-	if o.proxies == nil {
-		o.proxies = map[netip.Addr]int64{}
-	}
-	if len(o.proxies) < maxProxies || o.proxies[addr] > 0 {
-		o.proxies[addr] += requests
-	}
-}
-
 func (o *observations) add(other observations) {
 	o.requests += other.requests
 	o.sessionsSought += other.sessionsSought
 	o.sessions += other.sessions
+	o.noClient += other.noClient
 	o.opaque += other.opaque
 	o.zeroed += other.zeroed
-	o.noAgent += other.noAgent
-	for addr, requests := range other.proxies {
-		o.addProxy(addr, requests)
-	}
+	o.unusedForwards += other.unusedForwards
+	o.noAgent.addAll(other.noAgent)
+	o.proxies.addAll(other.proxies)
+	o.forwarded.addAll(other.forwarded)
+	o.forwarders.addAll(other.forwarders)
+	o.assumedSites.addAll(other.assumedSites)
 }

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -31,6 +32,8 @@ var (
 		text func(*evidence) string
 	}{
 		{"proxy", warnOfProxy},
+		{"forwarded", warnOfUnusedForwards},
+		{"client", warnOfMissingClient},
 		{"masked", warnOfMaskedClients},
 		{"cookie", warnOfMissingCookie},
 		{"agent", warnOfMissingAgent},
@@ -42,6 +45,7 @@ var (
 		kind string
 		text func(e *evidence, repository string) string
 	}{
+		{"assumed-site", warnOfAssumedSites},
 		{"second-platform", warnOfSecondPlatform},
 		{"changed-platform", warnOfChangedPlatform},
 	}
@@ -50,15 +54,16 @@ var (
 // evidence is what the warnings are drawn from.
 type evidence struct {
 	observations
-	report     *Report
-	remembered map[string]string             // the platforms of earlier imports
-	findings   map[string][]platform.Finding // by repository, where a platform was detected
-	minLines   int64                         // Among this many readable lines, a document is expected.
+	report       *Report
+	repositories []platform.Repository
+	remembered   map[string]string             // the platforms of earlier imports
+	findings     map[string][]platform.Finding // by repository, where a platform was detected
+	minLines     int64                         // Among this many readable lines, a document is expected.
 }
 
 // warnings returns what is wrong with the lines read so far.
 func (c *importer) warnings(r *Report, minLines int64) []warning {
-	e := &evidence{report: r, remembered: c.options.Remembered, findings: c.findings, minLines: minLines}
+	e := &evidence{report: r, repositories: c.repositories, remembered: c.options.Remembered, findings: c.findings, minLines: minLines}
 	for _, l := range c.lines {
 		e.add(l.seen)
 	}
@@ -92,24 +97,54 @@ func warnOfProxy(e *evidence) string {
 	for _, requests := range busiestTwo {
 		proxied += requests
 	}
-	if e.requests < minSample || proxied*10 < e.requests*9 {
+	if e.requests < minSample || proxied*10 < e.requests*9 || e.isBehindUntrustedProxy() {
 		return ""
 	}
 	return "Nearly all requests come from one or two private or trusted addresses: the log shows the proxy, so visitors merge. " +
-		"Log X-Forwarded-For as a last quoted field, or use mod_remoteip (Apache) or real_ip (nginx); if you set trusted_proxies, it must hold the proxy."
+		"Have the proxy send X-Forwarded-For and the server log it as a last quoted field, or use mod_remoteip (Apache) or real_ip (nginx). " +
+		"If the lines have it already, a log_format that you set must name the field, and trusted_proxies must hold the proxy."
+}
+
+// isBehindUntrustedProxy reports whether the site's own proxy or CDN is taken for its
+// readers. Readers' own proxies make a small share of the requests, or forward for few.
+func (o *observations) isBehindUntrustedProxy() bool {
+	const minReaders = 3
+	readers := len(o.forwarded)
+	networks := len(o.forwarders)
+	mostAreMerged := o.unusedForwards*2 > o.requests && readers > networks
+	allAreForwarded := o.requests >= minSample && o.unusedForwards*10 >= o.requests*9 && readers >= networks
+	return readers >= minReaders && (mostAreMerged || allAreForwarded)
+}
+
+func warnOfUnusedForwards(e *evidence) string {
+	if !e.isBehindUntrustedProxy() {
+		return ""
+	}
+	return fmt.Sprintf("In %s the log has a forwarded address that is not used, because the sender is no trusted proxy, so visitors merge. "+
+		"If a CDN or proxy stands before the site, list its ranges in trusted_proxies of the [[repository]], "+
+		"with those of any private proxy, and import the logs again.", text.Plural(e.unusedForwards, "request"))
+}
+
+func warnOfMissingClient(e *evidence) string {
+	if e.noClient == 0 {
+		return ""
+	}
+	return fmt.Sprintf("In %s the client field is empty, so visitors may merge. If another field has the address, name it in log_format. "+
+		"Otherwise have the server log both its peer and X-Forwarded-For.", text.Plural(e.noClient, "request"))
 }
 
 func warnOfMaskedClients(e *evidence) string {
-	masked := e.opaque
 	// One address in 256 ends in zero by chance, so these count only if they are the majority.
 	if e.zeroed*2 > e.requests {
-		masked += e.zeroed
+		return fmt.Sprintf("In %s the client is a masked address, so visitors may merge. "+
+			"Turn off the anonymization of addresses in the server or CDN; Footfall stores none.", text.Plural(e.zeroed+e.opaque, "request"))
 	}
-	if masked == 0 {
+	if e.opaque == 0 {
 		return ""
 	}
 	return fmt.Sprintf("In %s the client is a host name or a masked address, so visitors may merge. "+
-		"Log whole addresses (Apache: HostnameLookups Off); Footfall stores none.", text.Plural(masked, "request"))
+		"Log whole addresses, with no masking and no name lookups (Apache: %%a for %%h); Footfall stores none. "+
+		"If another field has the address, name it in log_format.", text.Plural(e.opaque, "request"))
 }
 
 func warnOfMissingCookie(e *evidence) string {
@@ -120,12 +155,27 @@ func warnOfMissingCookie(e *evidence) string {
 		"Check the name, have the server log the cookie, and set log_format."
 }
 
+// agentRemedies say by a format's name how its server comes to log the user agent.
+var agentRemedies = map[string]string{
+	"combined": "Use the Combined log format.",
+	"payara":   "Add %header.referer% %header.user-agent% to the format of Payara's access log, or import the log of the web server before it.",
+	"haproxy":  `Add "capture request header User-Agent len 512" to HAProxy's frontend.`,
+	"w3c":      "Have the server log the field cs(User-Agent).",
+	"json":     `Have the server log the User-Agent header, under a key such as "user_agent".`,
+}
+
 func warnOfMissingAgent(e *evidence) string {
-	if e.noAgent == 0 {
+	var requests int64
+	var remedies []string
+	for _, format := range slices.Sorted(maps.Keys(e.noAgent)) {
+		requests += e.noAgent[format]
+		remedies = append(remedies, cmp.Or(agentRemedies[format], "Have the server log the User-Agent header, and name it in the given format."))
+	}
+	if requests == 0 {
 		return ""
 	}
-	return fmt.Sprintf("In %s the log has no user agent field, so robots cannot be known by name and counts are too high. "+
-		"Use the Combined log format.", text.Plural(e.noAgent, "request"))
+	return fmt.Sprintf("In %s the log has no user agent field, so robots cannot be known by name and counts are too high. %s",
+		text.Plural(requests, "request"), strings.Join(remedies, " "))
 }
 
 func warnOfSealedMonths(e *evidence) string {
@@ -139,11 +189,35 @@ func warnOfSealedMonths(e *evidence) string {
 func warnOfNoDocuments(e *evidence) string {
 	r := e.report
 	explained := r.IgnoredReasons[ReasonSealed] > 0 || r.IgnoredReasons[string(platform.Ambiguous)] > 0
-	if e.requests > 0 || r.Lines-r.Unreadable < e.minLines || explained {
+	requests := r.Lines - r.Unreadable - r.IgnoredReasons[reasonComment] - r.IgnoredReasons[reasonPiece]
+	if e.requests > 0 || requests < e.minLines || explained {
 		return ""
+	}
+	if requests == r.IgnoredReasons[reasonHead]+r.IgnoredReasons[reasonMethod]+r.IgnoredReasons[reasonNoRequest] {
+		return "No line is a view or download of a document, because none is a GET request. Check that this is the repository's access log."
+	}
+	isKnown := func(r platform.Repository) bool { return r.Platform != "" && r.Platform != platform.Generic }
+	if slices.ContainsFunc(e.repositories, isKnown) {
+		return `No line is a view or download of a document. Check that this is the repository's log, and that --platform or platform, and base_url, fit it; ` +
+			`"footfall inspect FILE" shows the URLs that were ignored. Other URLs need a [[repository.rule]] in the settings file.`
 	}
 	return fmt.Sprintf("No line is a view or download of a document. Name the platform with --platform (%s), "+
 		"set base_url if the repository lies under a path, or describe its URLs with [[repository.rule]] in the settings file.", strings.Join(platform.Names(), ", "))
+}
+
+// warnOfAssumedSites speaks only of several hosts, since a single one is most likely the repository's own.
+func warnOfAssumedSites(e *evidence, repository string) string {
+	hosts := 0
+	for site := range e.assumedSites {
+		if e.repositories[site.repository].Name == repository {
+			hosts++
+		}
+	}
+	if hosts < 2 {
+		return ""
+	}
+	return fmt.Sprintf("Referrers from %d hosts were believed to name a document of the repository %q, so other sites' pages may count as its own. "+
+		"Set base_url, so that only its own site is believed.", hosts, repository)
 }
 
 // warnOfSecondPlatform names a further installation whose lines the detected platform

@@ -54,8 +54,8 @@ func (r *Record) Client(proxies Proxies) (addr netip.Addr, opaque []byte) {
 	return addr, nil
 }
 
-// ForwardedBy returns the address for which the line says that a hop made the
-// request. It is invalid if the line names none.
+// ForwardedBy returns the leftmost public address for which, as the line says, a hop
+// made the request. It is invalid if the line names none.
 func (r *Record) ForwardedBy(hop netip.Addr) netip.Addr {
 	forwarded := r.forwardedHops()
 	if (len(forwarded) == 0 || isDash(forwarded)) && bytes.IndexByte(r.Peer, ',') < 0 {
@@ -69,10 +69,10 @@ func (r *Record) ForwardedBy(hop netip.Addr) netip.Addr {
 			addr := address(lastHop(hops))
 			if addr == hop {
 				before = netip.Addr{}
-			} else if follows {
+				follows = true
+			} else if follows && isPublic(addr) {
 				before = addr
 			}
-			follows = addr == hop
 		}
 	}
 	return before
@@ -96,6 +96,8 @@ func lastHop(hops []byte) []byte {
 }
 
 func earlierHops(hops []byte) []byte { return hops[:max(bytes.LastIndexByte(hops, ','), 0)] }
+
+func isPublic(addr netip.Addr) bool { return addr.IsValid() && !Proxies(nil).Trusts(addr) }
 
 // masked recognises an IPv4 address with letters or stars for its last part.
 func masked(text []byte) bool {

@@ -77,7 +77,7 @@ func isClients(field []byte) bool {
 
 func hasPublicHop(hops []byte) bool {
 	for ; len(hops) > 0; hops = earlierHops(hops) {
-		if addr := address(lastHop(hops)); addr.IsValid() && !Proxies(nil).Trusts(addr) {
+		if isPublic(address(lastHop(hops))) {
 			return true
 		}
 	}

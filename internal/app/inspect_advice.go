@@ -42,7 +42,8 @@ func (a advice) warnings() []string {
 	}
 	if unresolved > 0 {
 		warnings = append(warnings, fmt.Sprintf(`The URL does not name the document in %s, so thumbnails may be among them. They show as unresolved `+
-			`until the catalog traces them: run "footfall catalog harvest URL" before or after the import.`, text.Plural(unresolved, "request")))
+			`until the catalog traces them: run "footfall catalog harvest URL" before or after the import, `+
+			`or "footfall catalog import FILE" if the site has no OAI-PMH.`, text.Plural(unresolved, "request")))
 	}
 	apart := func(s site) bool {
 		return s.Name != "" && len(a.options.Repositories) == 0 && a.options.Repository == ""
