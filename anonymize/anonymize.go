@@ -35,6 +35,8 @@ type Request struct {
 	Status   uint16
 	// Redirected and Implied are passed on as they are; see event.Event.
 	Redirected, Implied bool
+	// Protocol is the HTTP version as logged, such as "HTTP/1.1", or empty.
+	Protocol []byte
 }
 
 // Options set up an Anonymizer. All but Key and Zone may be left out.
@@ -142,6 +144,7 @@ func (a *Anonymizer) Event(r *Request) (event.Event, error) {
 		Bytes:      r.Bytes,
 		Redirected: r.Redirected,
 		Implied:    r.Implied,
+		HTTP:       httpVersion(r.Protocol),
 		Status:     r.Status,
 	}, nil
 }

@@ -122,7 +122,7 @@ func (l *Lines) eventOfCleanLine(line []byte) (event.Event, Outcome) {
 	l.request = anonymize.Request{
 		Line: r.Line, Time: r.Time, Link: match.Link, Login: r.Login, Session: r.Cookie(l.cookies[match.Repository]),
 		Agent: r.Agent, NoAgent: r.NoAgent, Bytes: r.Bytes, Status: status,
-		Redirected: status != r.Status, Implied: match.Implied,
+		Redirected: status != r.Status, Implied: match.Implied, Protocol: r.Protocol,
 	}
 	l.request.Address, l.request.Opaque = r.Client(l.proxies[match.Repository])
 	if match.Link.Kind != event.Asset {

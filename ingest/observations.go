@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"net/netip"
+	"strings"
 
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/ingest/logformat"
@@ -90,7 +91,8 @@ func (o *observations) noteForwarded(client, forwarded netip.Addr) {
 
 func (o *observations) noteAssumedSite(match platform.Match, referrer []byte) {
 	if match.AssumedSite {
-		o.assumedSites.add(assumedSite{match.Repository, platform.SiteName(string(referrer))}, 1)
+		host := strings.TrimPrefix(platform.SiteName(string(referrer)), "www.")
+		o.assumedSites.add(assumedSite{match.Repository, host}, 1)
 	}
 }
 
