@@ -17,7 +17,9 @@ type Request struct {
 	Size           int64 // of the whole file; 0 if unknown
 	Robot          uint8 // the filter's rule that makes this a robot's request, or 0
 	Exempt         bool  // the operator allows it, so no rule by behaviour applies
-	Verdict        Verdict
+	// NotDocument is set if the answer was something else, such as a bot wall's challenge.
+	NotDocument bool
+	Verdict     Verdict
 }
 
 // Repository holds what the standards need to know about a repository.
@@ -48,7 +50,12 @@ func (j *Judge) Network(requests []Request, repository Repository) {
 		for i := range n.clicks {
 			c := &n.clicks[i]
 			c.fate = s.admit(c, repository)
-			if c.fate == Counted {
+		}
+		if n.hasImplied {
+			joinImpliedViews(n.clicks)
+		}
+		for i := range n.clicks {
+			if c := &n.clicks[i]; c.fate == Counted {
 				candidates = append(candidates, c)
 			}
 		}
@@ -78,6 +85,8 @@ func (j *Judge) Network(requests []Request, repository Repository) {
 func (s *Standard) admit(c *click, repository Repository) Fate {
 	byPixel := s.pixel && repository.Pixel
 	switch kind := c.Event.Link.Kind; {
+	case c.NotDocument:
+		return NotDocument
 	case kind == event.Pixel && !byPixel, kind == event.View && byPixel:
 		return OtherMethod
 	case !slices.Contains(s.statuses, c.Event.Status):
@@ -112,6 +121,7 @@ func inOrder(a, b click) int {
 		strings.Compare(x.Referrer, y.Referrer),
 		strings.Compare(x.Requester.Agent, y.Requester.Agent),
 		strings.Compare(x.Requester.Country, y.Requester.Country),
+		cmp.Compare(impliedRank(x), impliedRank(y)),
 		slices.Compare(x.ID[:], y.ID[:]),
 	)
 }

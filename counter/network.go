@@ -35,9 +35,10 @@ var (
 
 // network is one network's month at one repository.
 type network struct {
-	clicks    []click // in order of time
-	stock     int
-	robotsTxt map[int32]bool // addresses that fetched /robots.txt
+	clicks     []click // in order of time
+	stock      int
+	robotsTxt  map[int32]bool // addresses that fetched /robots.txt
+	hasImplied bool           // some click is an implied view
 }
 
 // anyAgent stands in for the agent where an address alone is numbered. No log holds it.
@@ -53,6 +54,7 @@ func (n *network) load(requests []Request, repository Repository, calendar *even
 	n.clicks = slices.Grow(n.clicks[:0], len(requests))
 	n.stock = repository.Stock
 	n.robotsTxt = nil
+	n.hasImplied = false
 	users := map[event.Visitor]int32{}
 	targets := make(map[target]int32, min(2*len(requests), 1<<12))
 	var last *event.Requester
@@ -79,6 +81,7 @@ func (n *network) load(requests []Request, repository Repository, calendar *even
 		if !e.Link.Kind.OfDocument() {
 			continue
 		}
+		n.hasImplied = n.hasImplied || e.Implied
 		c := who
 		c.Request = r
 		c.time = e.Time

@@ -191,6 +191,7 @@ func (s *scenario) request() {
 	status, bytes, times := s.number(l.take("status", "200")), s.number(l.take("bytes", "1000")), s.number(l.take("times", "1"))
 	every, err := time.ParseDuration(l.take("every", "0s"))
 	s.check(err)
+	implied := l.take("implied", "no") == "yes"
 	documents := []string{""}
 	if link.Kind.OfDocument() {
 		documents = s.documents(l.words[3])
@@ -199,7 +200,7 @@ func (s *scenario) request() {
 		link := link
 		link.Document = document
 		for range times {
-			e := &event.Event{Time: at.Unix(), Link: &link, Requester: who.requester, Status: uint16(status), Bytes: bytes}
+			e := &event.Event{Time: at.Unix(), Link: &link, Requester: who.requester, Status: uint16(status), Bytes: bytes, Implied: implied}
 			e.ID = event.ID(pseudonym("event", strconv.Itoa(len(s.requests))))
 			s.requests = append(s.requests, counter.Request{
 				Event: e, Document: document, File: link.File, HTML: strings.HasSuffix(link.File, ".html"), Robot: who.robot,
@@ -270,7 +271,7 @@ func judge(requests []counter.Request, zone *time.Location, repository counter.R
 var fates = map[string]counter.Fate{
 	"repeat": counter.Repeat, "wrong_status": counter.WrongStatus, "incomplete": counter.Incomplete,
 	"other_method": counter.OtherMethod, "robot": counter.Robot, "logec_robots_txt": counter.LogEcRobotsTxt,
-	"logec_address": counter.LogEcAddress, "logec_network": counter.LogEcNetwork,
+	"logec_address": counter.LogEcAddress, "logec_network": counter.LogEcNetwork, "same_view": counter.SameView,
 }
 
 func (s *scenario) want() {

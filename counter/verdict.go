@@ -12,6 +12,7 @@ const (
 	Incomplete     Fate = 3  // ifabc: under 95% of the file was sent, or its size is unknown
 	OtherMethod    Fate = 4  // a pixel where pages are the views, or the reverse
 	NotDocument    Fate = 5  // the answer was not the document, but a bot wall's challenge or the way to a login
+	SameView       Fate = 6  // a request that a landing page made, whose own request stands for the view
 	NotJudged      Fate = 7  // the verdict is older than the standard, as in a month that was sealed before it
 	Robot          Fate = 8  // by the rule in Verdict.Robot
 	LogEcRobotsTxt Fate = 9  // logec: the address fetched /robots.txt

@@ -65,7 +65,7 @@ func NewBehaviour(survey *Survey, calendar event.Calendar, off func(Rule) bool) 
 
 // Mark marks the robots among all that one network sent to one repository in
 // the month, with the site's assets and robots.txt. The order does not matter.
-// Requests that are exempt or already marked stay as they are.
+// Requests that are exempt, already marked or not answered with the document stay as they are.
 func (b *Behaviour) Mark(requests []counter.Request) {
 	for _, d := range b.rules {
 		if d.markRequests != nil {
@@ -103,7 +103,7 @@ func (b *Behaviour) Mark(requests []counter.Request) {
 
 // isOpen reports whether a rule by behaviour may still mark a request.
 func isOpen(r *counter.Request) bool {
-	return r.Robot == 0 && !r.Exempt && r.Event.Link.Kind.OfDocument()
+	return r.Robot == 0 && !r.Exempt && !r.NotDocument && r.Event.Link.Kind.OfDocument()
 }
 
 func siteOf(link *event.Link) string { return cmp.Or(link.Site, link.Repository) }

@@ -21,7 +21,7 @@ func markRobotsTxt(requests []counter.Request) {
 		return
 	}
 	for i := range requests {
-		if r := &requests[i]; r.Robot == 0 && !r.Exempt && fetched[r.Event.Requester.Visitor()] {
+		if r := &requests[i]; r.Robot == 0 && !r.Exempt && !r.NotDocument && fetched[r.Event.Requester.Visitor()] {
 			r.Robot = uint8(RobotsTxt)
 		}
 	}

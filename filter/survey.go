@@ -107,7 +107,7 @@ func NewSurvey() *Survey {
 // Add notes an event that is neither a listed robot's nor exempt. Document is
 // its resolved document, or empty if it has none.
 func (s *Survey) Add(e *event.Event, document string) {
-	if e.Link.Kind == event.RobotsTxt {
+	if kind := e.Link.Kind; kind == event.RobotsTxt || kind == event.Challenge || kind == event.LoginPage {
 		return
 	}
 	if name := siteOf(e.Link); e.Requester != s.requester || name != s.clients[s.current].site.name {

@@ -56,7 +56,7 @@ func Inspect(ctx context.Context, settings *config.Settings, o ingest.Options, p
 		r.Last = time.Unix(events.last, 0).In(o.Anonymize.Zone)
 	}
 	a := advice{options: o, report: r, sites: seen.sites()}
-	r.Warnings = slices.Concat(read.Warnings, a.warnings(), events.sample.Warnings())
+	r.Warnings = slices.Concat(read.Warnings, a.warnings(), events.walls.warnings(), events.sample.Warnings())
 	r.Settings = a.settings()
 	return r, nil
 }
@@ -67,9 +67,11 @@ type eventCounter struct {
 	kinds        map[string]int64
 	first, last  int64
 	sample       *counting.Sample
+	walls        wallFinder
 }
 
 func (c *eventCounter) Add(_ context.Context, events []event.Event) (event.Added, error) {
+	c.walls.add(events)
 	for i := range events {
 		e := &events[i]
 		c.kinds[e.Link.Kind.String()]++

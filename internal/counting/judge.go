@@ -28,6 +28,7 @@ type judge struct {
 	keys     []uint64
 	order    []int32
 	requests []counter.Request
+	fits     []fit                           // for each of the repository's own requests
 	copies   map[*catalog.Work][]copyRequest // of the network at hand
 }
 
@@ -130,6 +131,7 @@ func (j *judge) network(members []int32) {
 
 func (j *judge) repository(name string, members, ofSite []int32) {
 	j.requests = slices.Grow(j.requests[:0], len(members)+len(ofSite))
+	j.fits = j.fits[:0]
 	for _, index := range members {
 		e := &j.events[index]
 		reading := j.reader.Read(e)
@@ -139,12 +141,13 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 		case e.Link.Kind.OfDocument() && reading.ID == "":
 			r.Event = asAsset(e)
 		case e.Link.Kind == event.Download && r.Size == 0:
-			r.Size = j.survey.sizes[fileOf(name, r.Document, r.File)]
+			r.Size = j.survey.answers.files[fileOf(name, r.Document, r.File)].whole
 			if e.Status == 200 {
 				r.Size = max(r.Size, e.Bytes) // it may be newer than the survey
 			}
 		}
 		j.requests = append(j.requests, r)
+		j.fits = append(j.fits, j.survey.answers.fit(r.Event, &reading.Resolved))
 		j.noteCopy(index, r, &reading.Resolved)
 	}
 	for _, index := range ofSite {
@@ -152,6 +155,8 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 			j.requests = append(j.requests, counter.Request{Event: e})
 		}
 	}
+	markChallenges(j.requests, j.fits)
+	markLogins(j.requests)
 	settings := j.reader.rules.settings
 	if j.behaviour != nil {
 		j.behaviour.Mark(j.requests)

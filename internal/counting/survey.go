@@ -12,7 +12,7 @@ import (
 
 // survey holds the facts that take a whole month's events to know.
 type survey struct {
-	sizes     map[file]int64 // the largest 200 response
+	answers   *Answers
 	behaviour *filter.Survey
 }
 
@@ -26,29 +26,38 @@ func fileOf(repository, document, name string) file {
 }
 
 func takeSurvey(ctx context.Context, from store.Counting, month event.Month, reader Reader) (*survey, error) {
-	s := &survey{sizes: map[file]int64{}, behaviour: filter.NewSurvey()}
-	return s, from.Scan(ctx, month, func(events []event.Event) error {
-		s.add(&reader, events)
+	s := &survey{answers: NewAnswers(reader.catalog), behaviour: filter.NewSurvey()}
+	behaviour := reader.rules.settings.Robots.Behaviour
+	err := from.Scan(ctx, month, func(events []event.Event) error {
+		s.answers.Add(events)
+		if behaviour {
+			s.addBehaviour(&reader, events)
+		}
 		showSurveyed(ctx, events)
+		return ctx.Err()
+	})
+	if err != nil {
+		return nil, err
+	}
+	walls := s.answers.FindWalls()
+	if len(walls) == 0 || !behaviour {
+		return s, nil
+	}
+	// Only now are the challenges known, which must not shape what is usual for the site.
+	s.behaviour = filter.NewSurvey()
+	return s, from.Scan(ctx, month, func(events []event.Event) error {
+		s.addBehaviour(&reader, events)
 		return ctx.Err()
 	})
 }
 
-// add takes a whole shard.
-func (s *survey) add(reader *Reader, events []event.Event) {
-	behaviour := reader.rules.settings.Robots.Behaviour
+// addBehaviour takes a whole shard.
+func (s *survey) addBehaviour(reader *Reader, events []event.Event) {
 	for i := range events {
 		e := &events[i]
-		if behaviour {
-			if r := reader.Read(e); r.Listed == filter.NotRobot && !r.Exempt {
-				s.behaviour.Add(e, r.ID)
-			}
-		}
-		if e.Link.Kind == event.Download && e.Status == 200 {
-			r := reader.catalog.Resolve(e.Link)
-			if f := fileOf(e.Link.Repository, r.ID, r.File); r.Size == 0 && e.Bytes > s.sizes[f] {
-				s.sizes[f] = e.Bytes
-			}
+		r := reader.Read(e)
+		if r.Listed == filter.NotRobot && !r.Exempt && s.answers.fit(e, &r.Resolved) == noChallenge {
+			s.behaviour.Add(e, r.ID)
 		}
 	}
 	s.behaviour.EndBatch()

@@ -47,8 +47,10 @@ type namedFate struct {
 // fates are in the order in which a reader meets them.
 var fates = []namedFate{
 	{counter.NotJudged, "not-judged"},
+	{counter.NotDocument, "not-document"},
 	{counter.OtherMethod, "method"},
 	{counter.WrongStatus, "status"},
+	{counter.SameView, "same-view"},
 	{counter.Robot, "robot"},
 	{counter.LogEcRobotsTxt, "logec-robots-txt"},
 	{counter.LogEcAddress, "logec-address"},
@@ -112,6 +114,10 @@ func (s Step) describe(d counter.Definition) string {
 	switch s.Fate {
 	case counter.NotJudged:
 		return "sealed before this standard was added"
+	case counter.NotDocument:
+		return "not the document: a bot wall's challenge, or a redirect to the login page"
+	case counter.SameView:
+		return "the same view: a request that the landing page made, just before or after its own"
 	case counter.OtherMethod:
 		if d.Pixel {
 			return "landing pages where the pixel counts, or the reverse"

@@ -58,6 +58,8 @@ func (q *usageRequest) stepTexts(step stats.Step) (label, detail string) {
 		return q.text("explanation.robot", "LogEc"), q.text(key, d.MaxStockPercent)
 	case counter.Incomplete:
 		return q.text(key), q.text(key+".is", d.CompletePercent)
+	case counter.NotDocument, counter.SameView:
+		return q.text(key), q.text(key + ".is")
 	case counter.Repeat:
 		return q.text(key), q.repeats(d)
 	default:

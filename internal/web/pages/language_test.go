@@ -200,7 +200,7 @@ func TestComposedKeysHaveTexts(t *testing.T) {
 		"unnamed.":          "countries referrers files",
 		"by.":               "automatic day month year",
 		"wrong.":            "standard from until by format page list",
-		"explanation.":      "status robot logec-robots-txt logec-address logec-network incomplete incomplete.is repeat",
+		"explanation.":      "status robot logec-robots-txt logec-address logec-network incomplete incomplete.is repeat not-document not-document.is same-view same-view.is",
 		"method.":           "seconds seconds.one minutes minutes.one hours hours.one",
 		"method.retention.": "days days.one months months.one",
 		"admin.lines.":      "stored sent duplicate ignored unreadable",

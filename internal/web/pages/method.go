@@ -56,7 +56,7 @@ func (p *Pages) method(v *request) error {
 		Outdated: len(backlog.OtherRules) > 0,
 		Terms:    v.statements("view", "download", "link", "visitor"),
 		Decisions: append([]statement{v.statement("zone", p.counts.Zone.String())},
-			v.statements("months", "works", "edge", "statuses", "redirects", "lines", "revision")...),
+			v.statements("months", "works", "edge", "statuses", "redirects", "walls", "implied", "lines", "revision")...),
 		Privacy: v.statements("pseudonyms", "kept", "public"),
 	}
 	for _, s := range counter.Standards() {
