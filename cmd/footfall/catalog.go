@@ -29,12 +29,15 @@ func catalogHarvestCommand(g *globals) *cobra.Command {
 		Short: "Fill the catalog from the repository's own OAI-PMH",
 		Long: `Fill the catalog from the repository's own OAI-PMH, and bring the counts up to date.
 
+The URL is that of OAI-PMH, or of any page of the site: then the usual paths on
+that host are tried.
+
 It takes the richest formats on offer, and only what has changed since the last
 harvest. One that fails keeps what it read, and the next resumes. DSpace 7's UUIDs
 in the logs are looked up in the REST API on the same host.
 
 Without a URL, it harvests each oai_url in the settings, as "serve" does daily.`,
-		Example: `  footfall catalog harvest https://dspace.example/server/oai/request
+		Example: `  footfall catalog harvest https://dspace.example
   footfall catalog harvest --repository eprints --full https://eprints.example/cgi/oai2`,
 		Args: cobra.MaximumNArgs(1),
 	}

@@ -17,10 +17,11 @@ import (
 // the documents that it returns be changed. The zero value is empty.
 type Catalog struct {
 	version     int64
-	documents   map[store.Document]*entry
+	documents   map[store.Document]*entry // by folded name; with those that are no documents
 	sorted      []*Document
-	keys        map[store.Document]target // by repository and key
-	collections map[store.Document]bool   // by repository and set
+	keys        claims
+	aliases     claims                  // other ways to name a document, which several may share without fault
+	collections map[store.Document]bool // by repository and set
 	stock       map[string]int
 	works       map[*entry]*Work
 	sortedWorks []*Work
@@ -32,17 +33,15 @@ type entry struct {
 	label  uint32 // a checksum of what the feed says of the document
 	digest uint64 // a hash of all that bears on verdicts or the feed
 	// feedOnly marks a document that only FeedSource knows.
-	feedOnly bool
-}
-
-// target is what a key names: a document, and perhaps one of its files.
-type target struct {
-	*entry
-	file *File
+	feedOnly  bool
+	keys      []string         // the document's, each with its scope
+	spellings []store.Document // the names that it is stored under
 }
 
 func newEntry(d Document) *entry {
 	e := &entry{Document: d, label: crc32.ChecksumIEEE([]byte(d.OAIIdentifier + " " + strings.Join(d.Identifiers, " ")))}
+	e.keys = d.scopedKeys()
+	d.Keys = e.keys
 	d.Title = ""
 	d.Type = ""
 	d.Date = ""
@@ -63,42 +62,33 @@ func (c *Catalog) with(version int64, changed []*entry) *Catalog {
 	next := &Catalog{
 		version:   version,
 		documents: make(map[store.Document]*entry, len(c.documents)+len(changed)),
-		keys:      make(map[store.Document]target, len(c.keys)), collections: map[store.Document]bool{}, stock: map[string]int{},
+		keys:      make(claims, len(c.keys)), aliases: claims{}, collections: map[store.Document]bool{}, stock: map[string]int{},
 	}
 	maps.Copy(next.documents, c.documents)
 	for _, e := range changed {
-		next.documents[e.Ref()] = e
+		next.documents[folded(e.Ref())] = e
 	}
-	// In order, so that a key which two documents claim always goes to the same one.
 	entries := slices.SortedFunc(maps.Values(next.documents), func(a, b *entry) int { return a.Ref().Compare(b.Ref()) })
 	for _, e := range entries {
 		next.index(e)
 	}
-	next.joinWorks(entries)
+	next.joinWorks(slices.DeleteFunc(entries, func(e *entry) bool { return e.NotDocument }))
 	return next
 }
 
 func (c *Catalog) index(e *entry) {
-	c.sorted = append(c.sorted, &e.Document)
 	c.digest += e.digest
+	c.indexKeys(e)
+	if e.NotDocument {
+		return
+	}
+	c.sorted = append(c.sorted, &e.Document)
 	if e.feedOnly {
 		c.digest++ // the stock depends on it
 	}
 	if !e.Deleted && !e.feedOnly {
 		c.stock[e.Repository]++
 	}
-	claim := func(keys []string, file *File) {
-		for _, key := range keys {
-			name := store.Document{Repository: e.Repository, ID: key}
-			if held, ok := c.keys[name]; !ok || held.Deleted && !e.Deleted {
-				c.keys[name] = target{e, file}
-			}
-		}
-	}
-	for i := range e.Files {
-		claim(e.Files[i].Keys, &e.Files[i])
-	}
-	claim(e.Keys, nil)
 	for _, collection := range e.Collections {
 		c.collections[store.Document{Repository: e.Repository, ID: collection.ID}] = true
 	}
@@ -113,15 +103,15 @@ func (c *Catalog) Version() int64 { return c.version }
 // Digest changes with all that bears on verdicts or the feed, but not with titles
 // and authors. It is empty for an empty catalog.
 func (c *Catalog) Digest() string {
-	if len(c.sorted) == 0 {
+	if len(c.documents) == 0 {
 		return ""
 	}
 	return fmt.Sprintf("%016x", c.digest)
 }
 
-// Get returns a document, or nil.
+// Get returns a document, or nil. Its ID may differ from id in letter case.
 func (c *Catalog) Get(repository, id string) *Document {
-	if e := c.documents[store.Document{Repository: repository, ID: id}]; e != nil {
+	if e := c.byID(repository, foldID(id)).entry; e != nil && !e.NotDocument {
 		return &e.Document
 	}
 	return nil

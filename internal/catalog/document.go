@@ -55,6 +55,8 @@ type File struct {
 	// Folder is set if the file is the main page of a full text in HTML: "1/" in EPrints.
 	// The folder's other files are parts of that page, unless the catalog lists them too.
 	Folder string `json:"folder,omitempty"`
+	// Declared says that the operator's table gives the role, so that no record changes it.
+	Declared bool `json:"declared,omitempty"`
 	// Keys are what URLs call the file, as TYPE:ID: bitstream:UUID, file:4321, fileset:k0698f774.
 	Keys []string `json:"keys,omitempty"`
 }

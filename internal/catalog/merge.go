@@ -84,11 +84,11 @@ func nameWords(name string) string {
 
 // sameFile goes by keys of one type where both have them, else by name.
 func sameFile(x, y File) bool {
+	if sharesKey(x, y) {
+		return true
+	}
 	keyed := false
 	for _, key := range x.Keys {
-		if slices.Contains(y.Keys, key) {
-			return true
-		}
 		kind, _, _ := strings.Cut(key, ":")
 		keyed = keyed || kind != "path" && slices.ContainsFunc(y.Keys, func(other string) bool { return strings.HasPrefix(other, kind+":") })
 	}
@@ -96,8 +96,12 @@ func sameFile(x, y File) bool {
 }
 
 func mergeFiles(x, y File) File {
+	role := cmp.Or(y.Role, x.Role)
+	if y.Declared {
+		role = y.Role
+	}
 	return File{
 		Name: cmp.Or(y.Name, x.Name), MediaType: cmp.Or(y.MediaType, x.MediaType), Size: cmp.Or(y.Size, x.Size),
-		Folder: cmp.Or(y.Folder, x.Folder), Role: cmp.Or(y.Role, x.Role), Keys: union(x.Keys, y.Keys),
+		Folder: cmp.Or(y.Folder, x.Folder), Role: role, Declared: x.Declared || y.Declared, Keys: union(x.Keys, y.Keys),
 	}
 }

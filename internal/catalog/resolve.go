@@ -2,7 +2,6 @@ package catalog
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"github.com/footfall-stats/footfall/event"
@@ -33,19 +32,22 @@ const (
 
 // Resolve traces a view, download or pixel to its document and file.
 func (c *Catalog) Resolve(link *event.Link) Resolved {
-	r := Resolved{ID: link.Document, MediaType: link.MediaType}
+	r := Resolved{ID: foldID(link.Document), MediaType: link.MediaType}
 	if link.Kind == event.Download {
 		r.File = link.File
 	}
 	if len(c.documents) == 0 {
 		return r
 	}
-	t := c.find(link)
-	if (t.entry == nil || t.feedOnly) && c.isCollection(link) {
+	t := c.find(link, r.ID)
+	if (t.entry == nil || t.feedOnly) && link.Kind == event.View && c.isOtherPage(link.Repository, r.ID) {
 		return Resolved{Label: labelNoDocument}
 	}
 	if t.entry == nil {
 		return r
+	}
+	if t.NotDocument || link.Kind == event.Download && t.isPartOfPage(link.File) {
+		return Resolved{Label: labelNoDocument}
 	}
 	r.ID = t.ID
 	r.Document = &t.Document
@@ -54,19 +56,16 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 	if link.Kind != event.Download {
 		return r
 	}
-	if t.isPartOfPage(link.File) {
-		return Resolved{Label: labelNoDocument}
-	}
 	file := t.file
 	if file == nil {
 		file = t.fileNamed(link.File)
 	} else {
 		r.File = t.nameOf(file)
 	}
-	if file != nil {
-		if file.Role != FullText {
-			return Resolved{Label: labelNoDocument}
-		}
+	if file != nil && !file.counts() {
+		return Resolved{Label: labelNoDocument}
+	}
+	if file != nil && file.Role == FullText {
 		r.MediaType = cmp.Or(file.MediaType, r.MediaType)
 		r.Size = file.Size
 		r.Label += uint32(file.Size) << labelSizeShift
@@ -74,71 +73,37 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 	return r
 }
 
-func (c *Catalog) find(link *event.Link) target {
-	name := store.Document{Repository: link.Repository, ID: link.Document}
-	e := c.documents[name]
-	if e != nil && !e.feedOnly {
-		return target{entry: e}
+// find looks for a link's document by its folded id.
+func (c *Catalog) find(link *event.Link, id string) target {
+	t := c.byID(link.Repository, id)
+	if t.entry != nil && !t.feedOnly {
+		return t
 	}
-	if key, ok := strings.CutPrefix(name.ID, event.Unresolved); ok {
-		name.ID = key
-	} else if strings.HasPrefix(name.ID, "/") { // the generic profile names a file by its path
-		name.ID = "path:" + name.ID
-	} else {
-		return target{entry: e}
+	if key, ok := strings.CutPrefix(id, event.Unresolved); ok {
+		return cmp.Or(c.byKey(link, key), t)
 	}
-	return cmp.Or(c.keys[name], target{entry: e})
+	if strings.HasPrefix(id, "/") { // the generic profile names a file by its path
+		return cmp.Or(c.byKey(link, "path:"+id), t)
+	}
+	return t
 }
 
-// isCollection knows DSpace's communities and collections, whose pages look like
-// landing pages, by their sets: the handle 10568/1 is the set col_10568_1.
-func (c *Catalog) isCollection(link *event.Link) bool {
-	if link.Kind != event.View || !strings.Contains(link.Document, "/") {
+// isOtherPage knows what looks like a landing page in DSpace but is none. A file's UUID may stand
+// where an item's does. Communities and collections show in the sets: the handle 10568/1 is the set col_10568_1.
+func (c *Catalog) isOtherPage(repository, id string) bool {
+	if uuid, ok := strings.CutPrefix(id, event.Unresolved+"item:"); ok {
+		_, isFile := c.keys.get(repository, "bitstream:"+uuid)
+		return isFile
+	}
+	handle := strings.TrimPrefix(id, event.Unresolved+"handle:")
+	if !strings.Contains(handle, "/") {
 		return false
 	}
-	set := strings.ReplaceAll(link.Document, "/", "_")
+	set := strings.ReplaceAll(handle, "/", "_")
 	for _, prefix := range [...]string{"col_", "com_", "hdl_"} {
-		if c.collections[store.Document{Repository: link.Repository, ID: prefix + set}] {
+		if c.collections[store.Document{Repository: repository, ID: prefix + set}] {
 			return true
 		}
 	}
 	return false
-}
-
-// fileNamed finds the file that a link names. Where several have that name, full
-// text comes first, and only a size on which they agree is known.
-func (d *Document) fileNamed(name string) (found *File) {
-	for i := range d.Files {
-		f := &d.Files[i]
-		before, ok := strings.CutSuffix(name, f.Name)
-		switch {
-		case !ok || f.Name == "" || before != "" && !strings.HasSuffix(before, "/"):
-		case found == nil || found.Role != FullText:
-			found = f
-		case f.Role == FullText && f.Size != found.Size:
-			found = &File{MediaType: f.MediaType}
-		}
-	}
-	return found
-}
-
-// isPartOfPage reports whether a link names an unlisted file in the folder of a full text in HTML.
-func (d *Document) isPartOfPage(name string) bool {
-	for i := range d.Files {
-		folder := d.Files[i].Folder
-		if folder != "" && strings.HasPrefix(name, folder) {
-			return !slices.ContainsFunc(d.Files, func(f File) bool { return folder+f.Name == name })
-		}
-	}
-	return false
-}
-
-// nameOf tells a file that was found by a key from the document's others.
-func (d *Document) nameOf(file *File) string {
-	for i := range d.Files {
-		if other := &d.Files[i]; other != file && other.Name == file.Name && other.Role == FullText {
-			return file.Keys[0] + "/" + file.Name
-		}
-	}
-	return cmp.Or(file.Name, file.Keys[0])
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -23,13 +24,15 @@ func rank(source string) int {
 	switch {
 	case source == FeedSource:
 		return -1
-	case strings.Contains(source, "csv"):
+	case isTable(source):
 		return 2
 	case strings.Contains(source, "oai_dc"), strings.Contains(source, "rest"):
 		return 0
 	}
 	return 1
 }
+
+func isTable(source string) bool { return strings.Contains(source, "csv") }
 
 func decode(e store.CatalogEntry) (Document, error) {
 	d := Document{Repository: e.Document.Repository, ID: e.Document.ID}
@@ -45,44 +48,102 @@ func (c *Catalog) Refresh(ctx context.Context, s store.Catalog) (*Catalog, error
 	if err != nil || version == c.version {
 		return c, err
 	}
-	var changed []*entry
-	var parts []store.CatalogEntry
-	finish := func() error {
-		if len(parts) == 0 {
-			return nil
+	changed := map[store.Document]*entry{}
+	respelled := map[store.Document][]store.Document{} // the documents that are stored under several names
+	err = eachDocument(ctx, s, store.CatalogQuery{After: c.version}, func(parts []store.CatalogEntry) (err error) {
+		stored := parts[0].Document
+		name := folded(stored)
+		if held := cmp.Or(changed[name], c.documents[name]); held != nil && !slices.Equal(held.spellings, []store.Document{stored}) {
+			respelled[name] = slices.Concat(respelled[name], held.spellings, []store.Document{stored})
 		}
-		slices.SortStableFunc(parts, func(a, b store.CatalogEntry) int { return cmp.Compare(rank(a.Source), rank(b.Source)) })
-		var merged Document
-		for _, part := range parts {
-			d, err := decode(part)
-			if err != nil {
-				return err
-			}
-			merged = Merge(merged, d)
-		}
-		e := newEntry(merged)
-		e.feedOnly = len(parts) == 1 && parts[0].Source == FeedSource
-		if e.feedOnly {
-			e.digest++
-		}
-		changed = append(changed, e)
-		parts = parts[:0]
-		return nil
+		changed[name], err = mergeSources(parts)
+		return err
+	})
+	if err != nil {
+		return c, err
 	}
-	err = s.Catalog(ctx, store.CatalogQuery{After: c.version}, func(e store.CatalogEntry) (err error) {
+	for name, spellings := range respelled {
+		changed[name], err = mergeSpellings(ctx, s, spellings)
+		if err != nil {
+			return c, err
+		}
+	}
+	return c.with(version, slices.Collect(maps.Values(changed))), nil
+}
+
+// eachDocument passes on the entries of one document at a time.
+func eachDocument(ctx context.Context, s store.Catalog, q store.CatalogQuery, each func([]store.CatalogEntry) error) error {
+	var parts []store.CatalogEntry
+	err := s.Catalog(ctx, q, func(e store.CatalogEntry) (err error) {
 		if len(parts) > 0 && parts[0].Document != e.Document {
-			err = finish()
+			err = each(parts)
+			parts = parts[:0]
 		}
 		parts = append(parts, e)
 		return err
 	})
-	if err == nil {
-		err = finish()
+	if err != nil || len(parts) == 0 {
+		return err
 	}
+	return each(parts)
+}
+
+// mergeSpellings makes one document of what is stored under names that differ only in case.
+func mergeSpellings(ctx context.Context, s store.Catalog, spellings []store.Document) (*entry, error) {
+	slices.SortFunc(spellings, store.Document.Compare)
+	var parts []store.CatalogEntry
+	err := s.Catalog(ctx, store.CatalogQuery{Documents: slices.Compact(spellings)}, func(e store.CatalogEntry) error {
+		parts = append(parts, e)
+		return nil
+	})
 	if err != nil {
-		return c, err
+		return nil, fmt.Errorf("reading the catalog: %w", err)
 	}
-	return c.with(version, changed), nil
+	return mergeSources(parts)
+}
+
+// mergeSources joins what the sources say of one document. If they spell its id in
+// several ways, it gets the platform's own spelling.
+func mergeSources(parts []store.CatalogEntry) (*entry, error) {
+	slices.SortStableFunc(parts, func(a, b store.CatalogEntry) int {
+		return cmp.Or(cmp.Compare(rank(a.Source), rank(b.Source)), a.Document.Compare(b.Document))
+	})
+	var merged Document
+	var fullTexts []File
+	var spellings []store.Document
+	feedOnly := true
+	for _, part := range parts {
+		d, err := decode(part)
+		if err != nil {
+			return nil, err
+		}
+		for i, f := range d.Files {
+			// A feed, and a table that gives no role, do not say what a file is for.
+			if isTable(part.Source) {
+				d.Files[i].Declared = f.Declared || f.Role != FullText
+			} else if f.Role == FullText && part.Source != FeedSource {
+				fullTexts = append(fullTexts, f)
+			}
+		}
+		merged = Merge(merged, d)
+		feedOnly = feedOnly && part.Source == FeedSource
+		if !slices.Contains(spellings, part.Document) {
+			spellings = append(spellings, part.Document)
+		}
+	}
+	if len(parts) > 1 {
+		merged.keepFullTexts(fullTexts)
+	}
+	if len(spellings) > 1 {
+		merged.ID = foldID(merged.ID)
+	}
+	e := newEntry(merged)
+	e.spellings = spellings
+	e.feedOnly = feedOnly
+	if feedOnly {
+		e.digest++
+	}
+	return e, nil
 }
 
 // Put stores what one source says about documents, in place of what it said

@@ -14,7 +14,7 @@ type Work struct {
 }
 
 // Work returns the work that a document is a copy of, or nil if no other copy is known.
-func (c *Catalog) Work(document store.Document) *Work { return c.works[c.documents[document]] }
+func (c *Catalog) Work(document store.Document) *Work { return c.works[c.documents[folded(document)]] }
 
 // Works returns every work, in the order of their first copies.
 func (c *Catalog) Works() []*Work { return c.sortedWorks }

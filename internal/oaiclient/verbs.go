@@ -13,6 +13,8 @@ import (
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
 
+const acceptXML = "text/xml, application/xml, */*;q=0.1"
+
 // errCallback stands in for the error of a caller's function while a request ends, so
 // that it is neither retried nor reported as the server's.
 var errCallback = errors.New("the caller has failed")
@@ -25,7 +27,7 @@ func (c *Client) request(ctx context.Context, verb string, arguments url.Values,
 	u := *c.URL()
 	u.RawQuery = strings.ReplaceAll(query.Encode(), "+", "%20")
 	var callbackErr error
-	err = c.fetch(ctx, u, "text/xml, application/xml, */*;q=0.1", func(body io.Reader) (err error) {
+	err = c.fetch(ctx, u, acceptXML, func(body io.Reader) (err error) {
 		response, err = readResponse(body, func(r Record) error {
 			if each != nil {
 				callbackErr = each(r)

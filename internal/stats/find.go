@@ -71,6 +71,9 @@ func (s *State) withID(ctx context.Context, repository, id string) ([]store.Docu
 		return nil, nil
 	}
 	for _, id := range [...]string{id, "/" + id} {
+		if held := s.Directory.Get(repository, id); held != nil {
+			return []store.Document{held.Ref()}, nil
+		}
 		document := store.Document{Repository: repository, ID: id}
 		known, err := s.knows(ctx, document)
 		if err != nil {
@@ -83,11 +86,8 @@ func (s *State) withID(ctx context.Context, repository, id string) ([]store.Docu
 	return nil, nil
 }
 
-// knows reports whether a document is in the catalog or was ever requested.
+// knows reports whether a document was ever requested.
 func (s *State) knows(ctx context.Context, document store.Document) (bool, error) {
-	if s.Directory.Get(document.Repository, document.ID) != nil {
-		return true, nil
-	}
 	// The total is cheap and cached, but misses requests that the default standard leaves out.
 	allTime := Question{Standard: counter.Default()}
 	total, err := s.Total(ctx, allTime, document)

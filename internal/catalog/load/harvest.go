@@ -34,13 +34,15 @@ type listState struct {
 type Target struct {
 	Client     *oaiclient.Client
 	Repository string // empty: the one that the server or its records point to
+	// Search says that the address may be any page of the site.
+	Search bool
 }
 
 // Targets returns the server at a URL or, with no URL, those of the settings.
 func Targets(settings *config.Settings, repository, address string) ([]Target, error) {
 	if address != "" {
 		client, err := oaiclient.New(address)
-		return []Target{{client, repository}}, err
+		return []Target{{Client: client, Repository: repository, Search: true}}, err
 	}
 	var targets []Target
 	for _, r := range settings.Repositories {
@@ -49,11 +51,11 @@ func Targets(settings *config.Settings, repository, address string) ([]Target, e
 			if err != nil {
 				return nil, err
 			}
-			targets = append(targets, Target{client, r.Name})
+			targets = append(targets, Target{Client: client, Repository: r.Name})
 		}
 	}
 	if targets == nil {
-		return nil, errors.New("name the repository's OAI-PMH URL, or set oai_url in its [[repository]] in the settings")
+		return nil, errors.New("name the repository's site or its OAI-PMH URL, or set oai_url in its [[repository]] in the settings")
 	}
 	return targets, nil
 }
@@ -74,8 +76,11 @@ func Harvest(ctx context.Context, in *Home, targets []Target, full bool) (*Repor
 			}
 		}
 		r.warnIfUnknown(t.Repository)
+		err := r.locate(ctx, &t)
 		t.Repository = cmp.Or(t.Repository, r.byClient(t.Client))
-		err := r.harvest(ctx, t, full)
+		if err == nil {
+			err = r.harvest(ctx, t, full)
+		}
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
@@ -94,6 +99,22 @@ func Harvest(ctx context.Context, in *Home, targets []Target, full bool) (*Repor
 		}
 	}
 	return r.finish(ctx)
+}
+
+// locate points a target that was given by a page of its site to the site's OAI-PMH.
+func (r *run) locate(ctx context.Context, t *Target) error {
+	if !t.Search {
+		return nil
+	}
+	found, err := t.Client.Find(ctx)
+	if err != nil {
+		return err
+	}
+	if found != t.Client {
+		fmt.Fprintf(r.Messages, "Found OAI-PMH at %s\n", found)
+		t.Client = found
+	}
+	return nil
 }
 
 func (r *run) harvest(ctx context.Context, t Target, full bool) error {

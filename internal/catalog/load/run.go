@@ -229,6 +229,7 @@ func (r *run) finish(ctx context.Context) (*Report, error) {
 			r.report.Withdrawn++
 		}
 	}
+	r.warnOfConflicts(after)
 	open, err := r.unresolved(ctx, "")
 	r.report.Unresolved = open
 	return &r.report, err

@@ -38,7 +38,7 @@ func Keep(ctx context.Context, in *Home, mon *monitor.Monitor) error {
 		if err != nil {
 			return err
 		}
-		s := &schedule{in: in, monitor: mon, target: Target{client, r.Name}, interval: cmp.Or(r.OAIInterval, defaultInterval)}
+		s := &schedule{in: in, monitor: mon, target: Target{Client: client, Repository: r.Name}, interval: cmp.Or(r.OAIInterval, defaultInterval)}
 		group.Go(func() { s.keep(ctx) })
 	}
 	return nil

@@ -272,6 +272,7 @@ func (r row) fillFile(e *draft) (err error) {
 	if !known && role != strings.ToUpper(role) {
 		return fmt.Errorf("the file_role %.80q is unknown. Write fulltext, thumbnail, text, licence or other", role)
 	}
+	f.Declared = role != "" && f.Role == catalog.FullText // any other role shows that it was given
 	e.addFile(address, f)
 	return nil
 }

@@ -24,7 +24,7 @@ const (
 )
 
 // repository answers by the path, or by the values of the arguments. Each has a list of
-// answers, whose last one stays. A path is a redirect, and 503 a status.
+// answers, whose last one stays. A path is a redirect, and 204 or 503 a status.
 type repository struct {
 	url string
 
@@ -62,7 +62,7 @@ func (r *repository) lists() string {
 func (r *repository) ServeHTTP(w http.ResponseWriter, q *http.Request) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	request := cmp.Or(q.FormValue("resumptionToken"), q.FormValue("from"), q.FormValue("metadataPrefix"), q.FormValue("verb"), q.FormValue("id"), q.URL.Path)
+	request := cmp.Or(q.FormValue("resumptionToken"), q.FormValue("from"), q.FormValue("metadataPrefix"), q.FormValue("verb"), q.FormValue("id"), q.FormValue("q"), q.URL.Path)
 	if q.FormValue("verb") == "ListRecords" {
 		r.asked = append(r.asked, request)
 	}
@@ -73,10 +73,12 @@ func (r *repository) ServeHTTP(w http.ResponseWriter, q *http.Request) {
 	switch _, given, _ := q.BasicAuth(); {
 	case given != password:
 		w.WriteHeader(http.StatusUnauthorized)
-	case len(answers) == 0:
+	case len(answers) == 0, q.FormValue("verb") != "" && q.URL.Path != "/server/oai/request":
 		http.NotFound(w, q)
 	case strings.HasPrefix(answers[0], "/"):
 		http.Redirect(w, q, answers[0], http.StatusFound)
+	case answers[0] == "204":
+		w.WriteHeader(http.StatusNoContent)
 	case answers[0] == "503":
 		w.Header().Set("Retry-After", "1")
 		w.WriteHeader(http.StatusServiceUnavailable)
