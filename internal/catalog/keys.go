@@ -127,18 +127,27 @@ func (c *Catalog) indexKeys(e *entry) {
 
 func withoutScope(name string) string { return name[strings.LastIndexByte(name, '/')+1:] }
 
-// journalInPath finds the journal, server or press in a path of OJS, OPS or OMP. A language may follow it.
-var journalInPath = regexp.MustCompile(`/([^/]+)(?:/[a-z]{2}(?:[_@][A-Za-z_@]+)?)?/(?:article|preprint|catalog)/(?:view|viewFile|download|book)/`)
+var (
+	// pkpPrefix finds the last two segments before the page that an article, preprint or book has.
+	pkpPrefix = regexp.MustCompile(`(?:/([^/]+))?/([^/]+)/(?:article|preprint|catalog)/(?:view|viewFile|download|book)/`)
+	pkpLocale = regexp.MustCompile(`^[a-z]{2}([_@-][A-Za-z_@]{2,12})?$`)
+)
 
-func scopeIn(path string) string {
-	_, behindScript, found := strings.Cut(path, "/index.php/")
-	if found {
-		path = "/" + behindScript
+// JournalIn returns the journal, server or press in a path, as the profiles' {scope}
+// does. It returns "" if the path names none, or the whole site.
+func JournalIn(path string) string {
+	m := pkpPrefix.FindStringSubmatch(path)
+	if m == nil {
+		return ""
 	}
-	if m := journalInPath.FindStringSubmatch(path); m != nil && m[1] != "index" {
-		return strings.ToLower(m[1])
+	before, journal := m[1], m[2]
+	if pkpLocale.MatchString(journal) && before != "" && !strings.HasSuffix(before, ".php") {
+		journal = before
 	}
-	return ""
+	if journal == "index" || strings.HasSuffix(journal, ".php") {
+		return ""
+	}
+	return strings.ToLower(journal)
 }
 
 // scopedKeys returns a document's keys. A page's name that lacks its journal, as in tables
@@ -158,8 +167,8 @@ func (d *Document) scopedKeys() []string {
 			continue
 		}
 		page, err := url.Parse(d.URL)
-		if err == nil && scopeIn(page.Path) != "" {
-			keys[i] = pathKey + scopeIn(page.Path) + "/" + name
+		if err == nil && JournalIn(page.Path) != "" {
+			keys[i] = pathKey + JournalIn(page.Path) + "/" + name
 		}
 	}
 	return keys
@@ -206,7 +215,7 @@ func (c *Catalog) byPageName(link *event.Link, name string) target {
 	name = strings.ToLower(name)
 	plain := withoutScope(name)
 	if plain == name { // an older event has the journal only in its path
-		name = scopeIn(link.Path) + "/" + plain
+		name = JournalIn(link.Path) + "/" + plain
 	}
 	if t, claimed := c.aliases.get(link.Repository, pathKey+name); claimed {
 		return t

@@ -28,9 +28,8 @@ var (
 	errNoContent = errors.New("the answer is empty")
 )
 
-// otherObjects are the types of object and of entity that are no documents, in lower case.
-// The last three are DSpace-CRIS's. A type that a site has added is taken for a document.
-var otherObjects = strings.Fields("site community collection person project orgunit journal journalvolume journalissue funding equipment event")
+// containers are the types of object that have a handle but are no items.
+var containers = []string{"site", "community", "collection"}
 
 // isHidden reports whether an object is gone, private or not there.
 func isHidden(err error) bool {
@@ -162,7 +161,7 @@ func (o object) document() catalog.Document {
 	if isUUID(o.UUID) {
 		d.Keys = []string{catalogKey("item", o.UUID)}
 	}
-	if slices.Contains(otherObjects, o.Type) || slices.Contains(otherObjects, strings.ToLower(o.EntityType)) {
+	if slices.Contains(containers, o.Type) || slices.Contains(otherEntities, strings.ToLower(o.EntityType)) {
 		d.NotDocument = true
 		d.Title = "" // it may be a person's name, and nothing shows it
 		d.ID = cmp.Or(d.ID, cmp.Or(d.Keys...))

@@ -163,7 +163,7 @@ func (l *link) fillFrom(s urlForm, match []string, query url.Values) {
 				l.file.Folder = value + "/"
 			}
 		case group == "urlpath":
-			l.keys = append(l.keys, urlPathKey(journalIn(l.path), value))
+			l.keys = append(l.keys, urlPathKey(catalog.JournalIn(l.path), value))
 		case group == "bitstream" || group == "file" || group == "fileset":
 			l.file.Keys = append(l.file.Keys, catalogKey(group, value))
 		default:

@@ -11,31 +11,9 @@ import (
 
 // This file holds what is peculiar to PKP's platforms: OJS, OPS and OMP.
 
-var (
-	// pkpPrefix finds the last two segments before the page that an article, preprint or book has.
-	pkpPrefix = regexp.MustCompile(`(?:/([^/]+))?/([^/]+)/(?:article|preprint|catalog)/(?:view|viewFile|download|book)/`)
-	pkpLocale = regexp.MustCompile(`^[a-z]{2}([_@-][A-Za-z_@]{2,12})?$`)
-	pkpRecord = regexp.MustCompile(`^oai:.*:(article|preprint|publicationFormat)/\d+$`)
-)
+var pkpRecord = regexp.MustCompile(`^oai:.*:(article|preprint|publicationFormat)/\d+$`)
 
 func isPKP(platform string) bool { return platform == "ojs" || platform == "ops" || platform == "omp" }
-
-// journalIn returns the journal, server or press in a path, as the profiles' {scope}
-// does. It returns "" if the path names none, or the whole site.
-func journalIn(path string) string {
-	m := pkpPrefix.FindStringSubmatch(path)
-	if m == nil {
-		return ""
-	}
-	before, journal := m[1], m[2]
-	if pkpLocale.MatchString(journal) && before != "" && !strings.HasSuffix(before, ".php") {
-		journal = before
-	}
-	if journal == "index" || strings.HasSuffix(journal, ".php") {
-		return ""
-	}
-	return strings.ToLower(journal)
-}
 
 // urlPathKey writes the key of a URL name, which is unique only within its journal.
 func urlPathKey(journal, name string) string {

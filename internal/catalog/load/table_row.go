@@ -211,7 +211,7 @@ func (r row) fillKeys(e *draft) error {
 	}
 	page, _ := readLink(r.text("url"), "")
 	for _, name := range r.values("urlpath") {
-		e.addKey(urlPathKey(journalIn(page.path), name))
+		e.addKey(urlPathKey(catalog.JournalIn(page.path), name))
 	}
 	e.addEntityType(r.text("entity_type"))
 	keys, err := r.keys("keys", "item")

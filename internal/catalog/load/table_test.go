@@ -37,7 +37,7 @@ func TestAsSaved(t *testing.T) {
 	want := []catalog.Document{{
 		Repository: "r", ID: "1234/1", Title: "Größe", Date: "2024-03-25", Identifiers: []string{"doi:10.1000/a"}, Keys: []string{"item:" + tableUUID},
 		Authors: []catalog.Author{{Name: "Doe"}, {Name: "Roe", ORCID: tableORCID}}, Collections: []catalog.Collection{{ID: "a"}, {ID: "b"}},
-		Files: []catalog.File{{Name: "a.pdf", Size: 1554917, Keys: []string{"bitstream:" + tableUUID}}, {Name: "a.jpg", Size: 12, Role: catalog.Thumbnail}},
+		Files: []catalog.File{{Name: "a.pdf", Size: 1554917, Declared: true, Keys: []string{"bitstream:" + tableUUID}}, {Name: "a.jpg", Size: 12, Role: catalog.Thumbnail}},
 	}, {Repository: "r", ID: "7", Title: "Café"}}
 	with := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(clean) }
 	in := func(e encoding.Encoding) string {

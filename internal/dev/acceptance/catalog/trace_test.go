@@ -46,7 +46,9 @@ func TestAnAmbiguousKeyIsReported(t *testing.T) {
 	t.Parallel()
 	f := testenv.NewFootfall(t, "")
 	f.Run("import", logOf(t, "/items/"+itemUUID))
-	p := f.Start("catalog", "import", testenv.Write(t, "both.csv", "document,item_uuid\n10999/1,"+itemUUID+"\n10999/2,"+itemUUID+"\n"))
+	f.Run("catalog", "import", testenv.Write(t, "one.csv", "document,item_uuid\n10999/1,"+itemUUID+"\n"))
+	has(t, f.Counts("counter5"), "main,10999/1,")
+	p := f.Start("catalog", "import", testenv.Write(t, "two.csv", "document,item_uuid\n10999/2,"+itemUUID+"\n"))
 	if code := p.Wait(); code != 0 {
 		t.Errorf("exit %d", code)
 	}
