@@ -65,7 +65,11 @@ func (r *Report) WriteText(w io.Writer, zone *time.Location) error {
 		}
 		fmt.Fprintf(&b, "Problem: %s: %s%s: %s\n", p.Part, p.Kind, since, p.Text)
 	}
-	if len(r.Problems) == 0 {
+	switch {
+	case len(r.Problems) > 0:
+	case len(r.Warnings) > 0:
+		fmt.Fprintln(&b, "No problems other than the warnings above.")
+	default:
 		fmt.Fprintln(&b, "No problems.")
 	}
 	_, err := io.WriteString(w, b.String())
