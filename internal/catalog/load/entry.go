@@ -21,7 +21,7 @@ type draft struct {
 	doi       string // as written
 	format    string // the media type of the only file, if the record gives it apart
 	fileAt    map[string]int
-	originals []string // the keys of the files that thumbnails were made from
+	originals []string // the keys of the files that a table's thumbnails were made from
 }
 
 // certainty is how surely a record says that a URL is its document's.
@@ -146,10 +146,6 @@ func (e *draft) addLinkedFile(l link, f catalog.File) {
 		e.links = append(e.links, recordURL{l, related})
 		return
 	}
-	if l.isDerived() {
-		e.originals = appendNew(e.originals, l.file.Keys...)
-		return
-	}
 	f.Folder = l.file.Folder
 	if l.known { // the name in such a URL is the one that logs have
 		f.Name = cmp.Or(l.file.Name, f.Name)
@@ -212,24 +208,14 @@ func (e *draft) finish() (catalog.Document, bool) {
 	if len(e.Files) == 1 && e.Files[0].Role == catalog.FullText {
 		e.Files[0].MediaType = cmp.Or(e.Files[0].MediaType, e.format)
 	}
-	e.keepFullTexts()
+	e.addOriginals()
 	return e.Document, true
 }
 
-// keepFullTexts sees to it that a key which a thumbnail shares with its full text
-// names the full text. Otherwise its downloads would count for nothing.
-func (e *draft) keepFullTexts() {
-	fullTexts := map[string]bool{}
-	for _, f := range e.Files {
-		for _, key := range f.Keys {
-			fullTexts[key] = fullTexts[key] || f.Role == catalog.FullText
-		}
-	}
-	e.Files = slices.DeleteFunc(e.Files, func(f catalog.File) bool {
-		return f.Role != catalog.FullText && slices.ContainsFunc(f.Keys, func(key string) bool { return fullTexts[key] })
-	})
+// addOriginals adds the files that are known only by their thumbnails.
+func (e *draft) addOriginals() {
 	for _, key := range e.originals {
-		if _, listed := fullTexts[key]; !listed {
+		if !slices.ContainsFunc(e.Files, func(f catalog.File) bool { return slices.Contains(f.Keys, key) }) {
 			e.Files = append(e.Files, catalog.File{Keys: []string{key}})
 		}
 	}

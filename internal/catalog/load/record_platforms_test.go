@@ -32,7 +32,7 @@ func TestRecordsTraceWhatURLsLeaveOpen(t *testing.T) {
 		{"Hyku's files", "oai:hyku:w", `<oai_hyku><title>Tides</title><depositor>Roe</depositor><file_url>` + site + `/downloads/a</file_url></oai_hyku>`,
 			catalog.Document{ID: "w", OAIIdentifier: "oai:hyku:w", Title: "Tides", Files: []catalog.File{{Keys: list{"fileset:a"}}}}},
 		{"Hyku's thumbnail names the full text's file set", "oai:hyku:w", dc("identifier=" + site + "/downloads/a?file=thumbnail"),
-			catalog.Document{ID: "w", OAIIdentifier: "oai:hyku:w", Files: []catalog.File{{Keys: list{"fileset:a"}}}}},
+			catalog.Document{ID: "w", OAIIdentifier: "oai:hyku:w", Files: []catalog.File{{Role: catalog.Thumbnail, Keys: list{"fileset:a", "path:/downloads/a"}}}}},
 		{"MIR's derivates", "oai:x:mir_mods_01", `<epicur><record><identifier>urn:nbn:de:1-2</identifier>
 			<resource><identifier type="frontpage">` + site + `/receive/mir_mods_01</identifier></resource>
 			<resource><identifier>` + site + `/servlets/MCRFileNodeServlet/mir_derivate_02/a.pdf</identifier></resource>
@@ -91,8 +91,7 @@ func TestTableSaysWhatRecordsSay(t *testing.T) {
 1/2,,,Journal Issue,spring
 1/3,,,Dataset
 1/4,` + site + `/entities/person/jo
-w,,,,,a,thumbnail
-w,,,,,a,fulltext
+w,,,,,,thumbnail,` + site + `/downloads/a?file=thumbnail
 7,,,,,,,` + site + `/7/01/index.html
 `
 	var got []string

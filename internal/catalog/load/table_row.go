@@ -246,6 +246,11 @@ func (r row) fillFile(e *draft) (err error) {
 	if address != "" && webURL(address) == nil {
 		return errors.New("the file_url is no web address. Start it with https://, or leave the cell empty")
 	}
+	// A table's roles are binding, so this row would rule out the downloads of the original.
+	if l, _ := readLink(address, ""); l.isDerived() {
+		e.originals = appendNew(e.originals, l.file.Keys...)
+		return nil
+	}
 	f.Keys, err = r.keys("file_key", "bitstream")
 	if err != nil {
 		return err
