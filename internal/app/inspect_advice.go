@@ -90,7 +90,7 @@ func (a advice) settings() string {
 		table, _ := toml.Marshal(s) // strings always encode
 		fmt.Fprintf(&text, "[[repository]]\n%s\n", table)
 	}
-	if len(a.sites) == 0 && len(suggestions) > 0 && a.options.Platform == "" {
+	if len(a.sites) == 0 && len(suggestions) > 0 && a.options.Platform == "" && len(a.report.IgnoredShapes) > 0 {
 		text.WriteString(ruleExample)
 	}
 	return strings.TrimSuffix(text.String(), "\n\n")
