@@ -7,7 +7,7 @@ import (
 	"github.com/footfall-stats/footfall/event"
 )
 
-// A batch is full at this many events, at this many bytes of their text, or at
+// A batch is full at this many events or withdrawals, at this many bytes of their text, or at
 // this many chunks, so that a position is saved now and then in any log.
 const (
 	batchEvents      = 250_000
@@ -23,8 +23,9 @@ type Sink interface {
 // saved is what the sink did with the events.
 type saved struct {
 	event.Added
-	unsaved int
-	newest  map[string]int64
+	withdrawn int
+	unsaved   int
+	newest    map[string]int64
 }
 
 func (r *Report) addSaved(s saved) {
@@ -36,6 +37,7 @@ func (r *Report) addSaved(s saved) {
 	}
 	r.Assets += int64(s.Assets)
 	r.Revised += int64(s.Revised)
+	r.Withdrawn += int64(s.withdrawn)
 	r.Unsaved += int64(s.unsaved)
 	r.Lines -= int64(s.unsaved)
 	for repository, newest := range s.newest {
@@ -48,6 +50,7 @@ func (r *Report) addSaved(s saved) {
 // A batch holds events, and the checkpoints to call once they are stored.
 type batch struct {
 	events      []event.Event
+	withdrawn   []event.Name
 	repeated    int // assets that were left out of the events
 	checkpoints []func()
 }
@@ -67,7 +70,7 @@ func startBatches(ctx context.Context, sink Sink, commit func(context.Context) e
 	go func() {
 		total := saved{newest: map[string]int64{}}
 		for full := range b.full {
-			err := total.save(ctx, sink, full.events)
+			err := total.save(ctx, sink, full.events, full.withdrawn)
 			if err != nil {
 				total.unsaved += len(full.events) + full.repeated
 			} else {
@@ -84,16 +87,22 @@ func startBatches(ctx context.Context, sink Sink, commit func(context.Context) e
 				stop(err)
 			}
 			clear(full.events)
-			b.empty <- batch{events: full.events[:0]}
+			b.empty <- batch{events: full.events[:0], withdrawn: full.withdrawn[:0]}
 		}
 		b.result <- total
 	}()
 	return b
 }
 
-func (s *saved) save(ctx context.Context, sink Sink, events []event.Event) error {
-	if ctx.Err() != nil || len(events) == 0 {
+// save withdraws first, so that a crash never leaves a line in two repositories.
+func (s *saved) save(ctx context.Context, sink Sink, events []event.Event, withdrawn []event.Name) error {
+	if ctx.Err() != nil {
 		return ctx.Err()
+	}
+	found, err := withdrawFrom(ctx, sink, withdrawn)
+	s.withdrawn += found
+	if err != nil || len(events) == 0 {
+		return err
 	}
 	added, err := sink.Add(ctx, events)
 	if err != nil {
@@ -125,7 +134,7 @@ func noteNewest(newest map[string]int64, events []event.Event) {
 func (b *batches) add(j *job) {
 	f := &b.filling
 	overflows := len(f.events)+len(j.events) > batchEvents || b.bytes+j.bytes > batchBytes
-	if len(f.checkpoints) >= batchCheckpoints || len(f.events) > 0 && overflows {
+	if len(f.checkpoints) >= batchCheckpoints || len(f.withdrawn) >= batchEvents || len(f.events) > 0 && overflows {
 		b.full <- b.filling
 		b.filling = <-b.empty
 		b.bytes = 0
@@ -135,6 +144,7 @@ func (b *batches) add(j *job) {
 		f.events = append(make([]event.Event, 0, batchEvents), f.events...)
 	}
 	f.events = append(f.events, j.events...)
+	f.withdrawn = append(f.withdrawn, j.withdrawn...)
 	f.repeated += j.repeated
 	if j.checkpoint != nil {
 		f.checkpoints = append(f.checkpoints, j.checkpoint)

@@ -39,6 +39,10 @@ func Files(ctx context.Context, o Options, paths []string, sink Sink) (*Report, 
 	if err != nil {
 		return report, err
 	}
+	c.options.Held, err = spansOf(ctx, sink)
+	if err != nil {
+		return report, err
+	}
 	inputs := newWholeFiles(o, paths)
 	if _, err := c.detect(ctx, inputs, report); err != nil {
 		return report, err

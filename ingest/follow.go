@@ -29,6 +29,10 @@ const (
 
 	// maxScans bounds how often Once looks again at files in mid-rotation.
 	maxScans = 8
+
+	// readingVersion is raised when a change of the code makes other events of the same
+	// lines, so that followed files are read again. A changed profile does that by itself.
+	readingVersion = 2
 )
 
 // Following says what Follow reads.
@@ -139,7 +143,16 @@ func (w *follower) start(ctx context.Context, sink Sink) error {
 	w.importer.parsed = w.reporter.parsed
 	w.importer.commit = w.save
 	w.digest = w.importer.digest()
-	return nil
+	return w.findHeld(ctx)
+}
+
+// findHeld asks the sink what it holds, before files are read under new settings.
+func (w *follower) findHeld(ctx context.Context) (err error) {
+	w.importer.options.Held, err = w.reporter.Spans(ctx)
+	for _, l := range w.importer.lines {
+		l.held = newHeldSpans(w.importer.options.Held, w.importer.repositories)
+	}
+	return err
 }
 
 func (w *follower) save(ctx context.Context) error {
@@ -204,6 +217,11 @@ func (w *follower) read(ctx context.Context, parts []*tail.Part, final bool) err
 			return err
 		}
 	}
+	if found && w.report.Lines > 0 {
+		if err := w.findHeld(ctx); err != nil {
+			return err
+		}
+	}
 	if found {
 		// A new digest voids the positions, so what was read without the platform is read again.
 		w.digest = w.importer.digest()
@@ -254,10 +272,11 @@ func (w *follower) inputs(parts []*tail.Part) (all []input, unread []*followedFi
 	return slices.Concat(all, w.streams), unread
 }
 
-// digest changes with every setting that decides which event a line becomes.
+// digest changes with the profiles, and with every setting that decides which event a line becomes.
 func (c *importer) digest() string {
 	a := c.options.Anonymize
 	text := fmt.Appendf(nil, "%v %q %v %v\n", a.Zone, c.options.GeoIP, a.StampClasses, a.Classes)
+	text = fmt.Appendf(text, "%d %s\n", readingVersion, platform.Revision())
 	for _, r := range c.repositories {
 		set := c.options.repository(r.Name)
 		text = fmt.Appendf(text, "%q %q %q %q %v %v %v\n", r.Name, r.Platform, r.Site, r.BaseURL, set.TrustedProxies == nil, set.TrustedProxies, set.Pixel)

@@ -28,10 +28,11 @@ type job struct {
 	resumed    bool
 	checkpoint func() // if set, it is called once the events are stored
 
-	events   []event.Event
-	repeated int // assets that are among the events already
-	bytes    int
-	counts   lineCounts
+	events    []event.Event
+	withdrawn []event.Name // what the lines may have made under other settings
+	repeated  int          // assets that are among the events already
+	bytes     int
+	counts    lineCounts
 }
 
 // recentAssets remembers the last few assets. All assets of one visitor and day are
@@ -62,6 +63,7 @@ type namedLine struct {
 
 func (j *job) parse(lines *Lines) {
 	j.events = j.events[:0]
+	j.withdrawn = j.withdrawn[:0]
 	j.repeated = 0
 	j.bytes = 0
 	j.counts = lineCounts{outcomes: map[Outcome]int64{}}
@@ -73,6 +75,7 @@ func (j *job) parse(lines *Lines) {
 	for number, line := range j.chunk.Lines() {
 		e, outcome := lines.eventOfCleanLine(line)
 		j.counts.note(number, outcome)
+		j.withdrawn = lines.AppendWithdrawn(j.withdrawn, &e, outcome)
 		if j.counts.format == "" && lines.format != nil {
 			j.counts.format = lines.formatName()
 		}

@@ -69,6 +69,7 @@ type Lines struct {
 	observe    func(*logformat.Record, platform.Match)
 	latest     int64 // No line may have a later time.
 	seen       observations
+	held       heldSpans
 }
 
 // NewLines returns a reader of single lines. It detects no platform: one that is
@@ -88,6 +89,7 @@ func newLines(o Options, repositories []platform.Repository) *Lines {
 		anonymizer: anonymize.New(o.Anonymize),
 		now:        o.now,
 		observe:    o.Observe,
+		held:       newHeldSpans(o.Held, repositories),
 	}
 	if l.now == nil {
 		l.now = time.Now

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/ingest/logformat"
 	"github.com/footfall-stats/footfall/ingest/platform"
 )
@@ -30,6 +31,9 @@ type Options struct {
 	LogFormat string
 	// Remembered holds Report.Platforms of earlier imports.
 	Remembered map[string]string
+	// Held says when the events of earlier readings took place; see Lines.AppendWithdrawn.
+	// Files and Follow ask their sink instead.
+	Held []event.Span
 	// Stdin is read for the path "-". It defaults to the process's own.
 	Stdin io.Reader
 	// Progress is told how many bytes of the files, as they lie on disk, have been

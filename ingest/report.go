@@ -27,6 +27,9 @@ type Report struct {
 	// Assets and Revised are among the duplicates; see event.Added.
 	Assets  int64 `json:"repeated_assets"`
 	Revised int64 `json:"revised"`
+	// Withdrawn counts the events that were taken out, because their lines are now
+	// ignored, assets or another repository's. Those lines are counted as what they are now.
+	Withdrawn int64 `json:"withdrawn"`
 	// Unsaved counts lines that were read but not stored, because the import
 	// failed or was stopped. They are not among Lines.
 	Unsaved int64 `json:"unsaved"`
@@ -116,6 +119,9 @@ func (r *Report) WriteSummary(w io.Writer) error {
 	})
 	writeReasons(&b, "ignored", r.IgnoredReasons)
 	writeReasons(&b, "unreadable", r.UnreadableReasons)
+	if r.Withdrawn > 0 {
+		fmt.Fprintf(&b, "Withdrawn: %s that an earlier reading stored and this one does not.\n", text.Plural(r.Withdrawn, "line"))
+	}
 	if r.Unsaved > 0 {
 		fmt.Fprintf(&b, "Not saved: %s. Import the same files again; nothing counts twice.\n", text.Plural(r.Unsaved, "more line"))
 	}

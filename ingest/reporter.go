@@ -60,6 +60,24 @@ func (a *reporter) Add(ctx context.Context, events []event.Event) (added event.A
 	return added, nil
 }
 
+// Spans asks the sink, trying again while it fails.
+func (a *reporter) Spans(ctx context.Context) (spans []event.Span, err error) {
+	err = a.Monitor.RetrySink(ctx, func(ctx context.Context) (err error) {
+		spans, err = spansOf(ctx, a.sink)
+		return err
+	})
+	return spans, err
+}
+
+// Withdraw takes events out of the sink, trying again while it fails.
+func (a *reporter) Withdraw(ctx context.Context, names []event.Name) (found int, err error) {
+	err = a.Monitor.RetrySink(ctx, func(ctx context.Context) (err error) {
+		found, err = withdrawFrom(ctx, a.sink, names)
+		return err
+	})
+	return found, err
+}
+
 func (a *reporter) parsed(j *job) {
 	a.Monitor.Lines(a.source, "duplicate", "", int64(j.repeated))
 	for outcome, n := range j.counts.outcomes {

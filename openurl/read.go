@@ -45,6 +45,8 @@ type Object struct {
 	// Link holds Document, File and Site if the sender is Footfall.
 	Link      *event.Link
 	Requester Requester
+	// Redirected and Implied are those of event.Event, if the sender is Footfall.
+	Redirected, Implied bool
 }
 
 // Requester is who asked, in the sender's words: hashed in some way, or in clear.
@@ -164,6 +166,8 @@ func (o *Object) readReferent(referent *xmltree.Element) {
 			return text
 		}
 		o.Link = &event.Link{Document: decoded("document"), File: decoded("file"), Site: decoded("site")}
+		o.Redirected = link.Attr("redirected") == "true"
+		o.Implied = link.Attr("implied") == "true"
 	}
 }
 

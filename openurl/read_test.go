@@ -77,3 +77,15 @@ func TestBadObjectsHaveTheirReasons(t *testing.T) {
 		}
 	}
 }
+
+func TestMarksMakeTheRoundTrip(t *testing.T) {
+	for _, e := range []event.Event{{Redirected: true}, {Implied: true}} {
+		e.Link = &event.Link{Kind: event.View, Document: "7", Path: "/7/"}
+		e.Requester = &event.Requester{}
+		written := AppendOAS(nil, Service{Origin: "https://example.org"}, []Usage{{Event: &e}})
+		objects, err := Parse(bytes.NewReader(written))
+		if err != nil || len(objects) != 1 || objects[0].Redirected != e.Redirected || objects[0].Implied != e.Implied {
+			t.Errorf("got %+v from %s: %v", objects, written, err)
+		}
+	}
+}

@@ -50,6 +50,12 @@ func appendLink(b []byte, u *Usage) []byte {
 			b = append(appendPercent(append(b, a[0]...), a[1], inAttribute), '"')
 		}
 	}
+	if u.Event.Redirected {
+		b = append(b, ` redirected="true"`...)
+	}
+	if u.Event.Implied {
+		b = append(b, ` implied="true"`...)
+	}
 	return append(b, "/></private-data>"...)
 }
 

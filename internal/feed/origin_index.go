@@ -25,7 +25,7 @@ type slot struct {
 	number     int64
 }
 
-func slotOf(e store.EventName) slot { return slot{e.Repository, e.Time / slotSeconds} }
+func slotOf(e event.Name) slot { return slot{e.Repository, e.Time / slotSeconds} }
 
 func (s slot) String() string { return fmt.Sprint(s.repository, " ", s.number) }
 
@@ -39,7 +39,7 @@ type OriginIndex struct {
 }
 
 // LoadOriginIndex reads the part of the index that bears on some events.
-func LoadOriginIndex(ctx context.Context, s store.Harvested, events []store.EventName) (*OriginIndex, error) {
+func LoadOriginIndex(ctx context.Context, s store.Harvested, events []event.Name) (*OriginIndex, error) {
 	x := &OriginIndex{held: map[slot][]entry{}, added: map[slot][]entry{}}
 	var names []string
 	for _, e := range events {
@@ -61,7 +61,7 @@ func LoadOriginIndex(ctx context.Context, s store.Harvested, events []store.Even
 }
 
 // Record finds an event's record as the index was loaded.
-func (x *OriginIndex) Record(e store.EventName) (RecordKey, bool) {
+func (x *OriginIndex) Record(e event.Name) (RecordKey, bool) {
 	var wanted entry
 	copy(wanted[:idBytes], e.ID[:])
 	entries := x.held[slotOf(e)]
@@ -72,7 +72,7 @@ func (x *OriginIndex) Record(e store.EventName) (RecordKey, bool) {
 }
 
 // Set notes the record of one of the events that the index was loaded for.
-func (x *OriginIndex) Set(e store.EventName, record RecordKey) {
+func (x *OriginIndex) Set(e event.Name, record RecordKey) {
 	if held, ok := x.Record(e); !ok || held != record {
 		var n entry
 		copy(n[:idBytes], e.ID[:])
@@ -104,7 +104,7 @@ func (x *OriginIndex) Changes(calendar *event.Calendar) (changes []store.Origin)
 }
 
 // originsOf returns the record of each event, or nil where it was not harvested.
-func originsOf(ctx context.Context, s store.Harvested, events []store.EventName) ([]*HarvestedRecord, error) {
+func originsOf(ctx context.Context, s store.Harvested, events []event.Name) ([]*HarvestedRecord, error) {
 	index, err := LoadOriginIndex(ctx, s, events)
 	if err != nil {
 		return nil, err

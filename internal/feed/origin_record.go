@@ -31,7 +31,7 @@ func (k RecordKey) String() string { return hex.EncodeToString(k[:]) }
 // HarvestedRecord is what is kept of a harvested record.
 type HarvestedRecord struct {
 	oai.Origin
-	Events     []store.EventName
+	Events     []event.Name
 	Unreadable int // how many more events it had
 }
 
@@ -51,7 +51,7 @@ func (r *HarvestedRecord) Stored(key RecordKey, calendar *event.Calendar) store.
 		b = binary.AppendVarint(binary.AppendVarint(b, o.Datestamp.Unix()), o.Harvested.Unix())
 	}
 	b = binary.AppendVarint(append(b, 0), int64(r.Unreadable))
-	var last store.EventName
+	var last event.Name
 	for _, e := range r.Events {
 		repository := e.Repository
 		if repository == last.Repository {
@@ -80,7 +80,7 @@ func decodeRecord(value []byte) (*HarvestedRecord, error) {
 	}
 	r.Origin = *first
 	r.Unreadable = int(in.Int())
-	for e := (store.EventName{}); in.More(); r.Events = append(r.Events, e) {
+	for e := (event.Name{}); in.More(); r.Events = append(r.Events, e) {
 		if repository := in.Text(); repository != "" {
 			e.Repository = repository
 		}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/export/oai"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // addProvenance gives each harvested record the origin of its first event, and returns
@@ -18,11 +17,11 @@ func (s *source) addProvenance(ctx context.Context, headers []oai.Header, events
 	if err != nil {
 		return nil, err
 	}
-	var firsts []store.EventName
+	var firsts []event.Name
 	var places []int
 	for i, list := range events {
 		if len(list) > 0 && harvested[list[0].Link.Repository].Source != "" {
-			firsts = append(firsts, store.EventName{Repository: list[0].Link.Repository, ID: list[0].ID, Time: list[0].Time})
+			firsts = append(firsts, event.Name{Repository: list[0].Link.Repository, ID: list[0].ID, Time: list[0].Time})
 			places = append(places, i)
 		}
 	}

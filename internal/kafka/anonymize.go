@@ -41,9 +41,10 @@ type anonymizeStage struct {
 	readers   map[string]*ingest.Lines // by the repository that a message names
 	read      int
 
-	events   []event.Event
-	bytes    int
-	outcomes map[ingest.Outcome]int64
+	events    []event.Event
+	withdrawn []event.Name
+	bytes     int
+	outcomes  map[ingest.Outcome]int64
 }
 
 func (w *Worker) anonymize(ctx context.Context, p *stageStatus) error {
@@ -59,11 +60,14 @@ func (w *Worker) anonymize(ctx context.Context, p *stageStatus) error {
 func (a *anonymizeStage) Begin() {
 	clear(a.events)
 	a.events = a.events[:0]
+	a.withdrawn = a.withdrawn[:0]
 	a.bytes = 0
 	a.outcomes = map[ingest.Outcome]int64{}
 }
 
-func (a *anonymizeStage) Full() bool { return len(a.events) >= batchEvents/2 || a.bytes >= batchBytes }
+func (a *anonymizeStage) Full() bool {
+	return len(a.events)+len(a.withdrawn) >= batchEvents/2 || a.bytes >= batchBytes
+}
 
 func (a *anonymizeStage) Take(ctx context.Context, messages []Message) (int, error) {
 	if a.lookahead == nil {
@@ -116,6 +120,7 @@ func (a *anonymizeStage) addLine(repository string, line []byte) ingest.Outcome 
 		a.readers[repository] = reader
 	}
 	e, outcome := a.readers[repository].Event(line)
+	a.withdrawn = a.readers[repository].AppendWithdrawn(a.withdrawn, &e, outcome)
 	switch outcome.Reason {
 	case "":
 		a.events = append(a.events, e)
@@ -127,9 +132,13 @@ func (a *anonymizeStage) addLine(repository string, line []byte) ingest.Outcome 
 }
 
 func (a *anonymizeStage) send(ctx context.Context) error {
-	if len(a.events) == 0 {
+	if len(a.events)+len(a.withdrawn) == 0 {
 		return nil
 	}
+	if _, err := a.out.Withdraw(ctx, a.withdrawn); err != nil {
+		return err
+	}
+	a.withdrawn = a.withdrawn[:0]
 	if _, err := a.out.Add(ctx, a.events); err != nil {
 		return err
 	}
@@ -190,6 +199,9 @@ func (a *anonymizeStage) prepare(ctx context.Context) error {
 		}
 	}
 	a.options = w.Settings.Reading(w.Reading)
+	if used.Key != "" {
+		a.options.Held = untilNow()
+	}
 	a.options.Anonymize, a.out, err = w.anonymizing(key, zone)
 	if err != nil {
 		return fatal{err}

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io/fs"
 	"log/slog"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/footfall-stats/footfall/anonymize"
@@ -29,8 +31,11 @@ type countStage struct {
 	// admitted is the store's identity, or the one that an empty store is about to get.
 	admitted store.Identity
 	events   []event.Event
-	bytes    int
-	refused  map[string]bool // the causes that were logged
+	// withdrawn holds the events that go once the batch's are stored. An event that comes after its
+	// withdrawal is taken off this list, so the later message wins.
+	withdrawn map[event.ID]event.Name
+	bytes     int
+	refused   map[string]bool // the causes that were logged
 }
 
 func (w *Worker) count(ctx context.Context, p *stageStatus) error {
@@ -51,13 +56,16 @@ func (w *Worker) count(ctx context.Context, p *stageStatus) error {
 // Begin forgets the refusals too: their messages come again, here or to another worker.
 func (c *countStage) Begin() {
 	c.events = nil
+	c.withdrawn = map[event.ID]event.Name{}
 	c.bytes = 0
 	c.admitted = store.Identity{}
 	c.refused = map[string]bool{}
 	c.worker.Monitor.Clear(refusedPart)
 }
 
-func (c *countStage) Full() bool { return len(c.events) >= batchEvents || c.bytes >= batchBytes }
+func (c *countStage) Full() bool {
+	return len(c.events)+len(c.withdrawn) >= batchEvents || c.bytes >= batchBytes
+}
 
 func (c *countStage) Take(ctx context.Context, messages []Message) (keep int, err error) {
 	keep = -1
@@ -88,8 +96,8 @@ func (c *countStage) take(ctx context.Context, message []byte) (problem, err err
 	if problem != nil {
 		return problem, nil
 	}
-	events, problem := appendEvents(c.events, body)
-	if problem != nil || len(events) == len(c.events) {
+	events, withdrawn, problem := readBody(c.events, body)
+	if problem != nil || len(events) == len(c.events) && len(withdrawn) == 0 {
 		return problem, nil
 	}
 	admitted := c.admitted
@@ -112,6 +120,12 @@ func (c *countStage) take(ctx context.Context, message []byte) (problem, err err
 		}
 	}
 	c.admitted = admitted
+	for i := len(c.events); i < len(events); i++ {
+		delete(c.withdrawn, events[i].ID)
+	}
+	for _, name := range withdrawn {
+		c.withdrawn[name.ID] = name
+	}
 	c.events = events
 	c.bytes += len(message)
 	return nil, nil
@@ -153,10 +167,11 @@ func (c *countStage) refuse(cause error) {
 
 func (c *countStage) Flush(ctx context.Context) error {
 	w := c.worker
-	if len(c.events) == 0 {
+	if len(c.events)+len(c.withdrawn) == 0 {
 		return nil
 	}
 	var added event.Added
+	var withdrawn int
 	var mismatch error
 	err := w.withStore(ctx, func(ctx context.Context) (err error) {
 		err = w.Home.Store.Bind(ctx, c.admitted)
@@ -167,6 +182,9 @@ func (c *countStage) Flush(ctx context.Context) error {
 		if err == nil {
 			added, err = w.Home.Store.Add(ctx, c.events)
 		}
+		if err == nil {
+			withdrawn, err = w.Home.Store.Withdraw(ctx, slices.Collect(maps.Values(c.withdrawn)))
+		}
 		return err
 	})
 	if err != nil || mismatch != nil {
@@ -175,6 +193,9 @@ func (c *countStage) Flush(ctx context.Context) error {
 	w.Monitor.Lines(c.topic, monitor.Stored, "", int64(added.Stored))
 	w.Monitor.Lines(c.topic, monitor.Duplicate, "", int64(added.Duplicate))
 	w.Monitor.Lines(c.topic, monitor.Ignored, ingest.ReasonSealed, int64(added.Sealed))
+	if withdrawn > 0 {
+		slog.Info("Withdrew lines that an earlier reading had stored.", "lines", withdrawn)
+	}
 	newest := map[string]int64{}
 	for i := range c.events {
 		if e := &c.events[i]; e.Time > newest[e.Link.Repository] {
@@ -184,6 +205,7 @@ func (c *countStage) Flush(ctx context.Context) error {
 	for repository, t := range newest {
 		w.Monitor.Newest(repository, time.Unix(t, 0))
 	}
+	clear(c.withdrawn)
 	clear(c.events)
 	c.events = c.events[:0]
 	c.bytes = 0

@@ -19,6 +19,9 @@ const (
 	// messageBytes leaves room for one more event of any size below Kafka's 1 MiB.
 	messageBytes = 400 << 10
 
+	// withdrawal stands in place of an event's marks, and says that a name follows.
+	withdrawal = 1 << 7
+
 	earliest = 788918400 - 2*24*60*60 // an asset's day may begin before 1995 does in UTC
 	latest   = 7258118400             // 2200
 )
@@ -91,6 +94,12 @@ func (d *messageWriter) add(e *event.Event) {
 	}
 }
 
+func (d *messageWriter) withdraw(name *event.Name) {
+	d.bytes = append(append(d.bytes, withdrawal), name.ID[:]...)
+	d.bytes = binary.AppendVarint(d.bytes, name.Time)
+	d.text(name.Repository)
+}
+
 // messageBody is what follows a message's head.
 type messageBody struct {
 	store.Decoder
@@ -129,8 +138,8 @@ func readReference[T any](r *store.Decoder, known *[]T, read func() T) (value T)
 	return value
 }
 
-// appendEvents appends all of a message's events, or none.
-func appendEvents(events []event.Event, body messageBody) ([]event.Event, error) {
+// readBody appends all of a message's events, or none, and returns its withdrawals.
+func readBody(events []event.Event, body messageBody) (_ []event.Event, withdrawn []event.Name, _ error) {
 	r := body.Decoder
 	var links []*event.Link
 	var requesters []*event.Requester
@@ -163,15 +172,25 @@ func appendEvents(events []event.Event, body messageBody) ([]event.Event, error)
 		if body.version > 1 {
 			marks = r.Byte()
 		}
+		if marks == withdrawal {
+			name := event.Name{ID: r.Hash(), Time: r.Int(), Repository: text()}
+			if r.Err() != nil || !plausible(name.Time) || config.CheckRepositoryName(name.Repository) != nil {
+				return events[:before], nil, errDamaged
+			}
+			withdrawn = append(withdrawn, name)
+			continue
+		}
 		e := event.Event{
 			ID: r.Hash(), Time: r.Int(), Bytes: r.Int(), Status: uint16(r.Uint()), Referrer: text(), //nolint:gosec // written from 16 bits
 			Link: readReference(&r, &links, link), Requester: readReference(&r, &requesters, requester),
 		}
-		if r.Err() != nil || e.Time < earliest || e.Time >= latest {
-			return events[:before], errDamaged
+		if r.Err() != nil || !plausible(e.Time) {
+			return events[:before], nil, errDamaged
 		}
 		store.SetMarks(&e, marks)
 		events = append(events, e)
 	}
-	return events, nil
+	return events, withdrawn, nil
 }
+
+func plausible(time int64) bool { return earliest <= time && time < latest }

@@ -31,7 +31,7 @@ func TestMessageKeepsEveryFieldAndNoticesACut(t *testing.T) {
 		got := []event.Event{}
 		made, body, err := readHead(d.bytes[:length])
 		if err == nil {
-			got, err = appendEvents(got, body)
+			got, _, err = readBody(got, body)
 		}
 		if n, ok := whole[length]; ok != (err == nil) || ok && made != origin || !reflect.DeepEqual(got, want[:n]) {
 			t.Errorf("%d bytes give %v, %v, %v", length, made, got, err)

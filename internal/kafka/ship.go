@@ -78,7 +78,7 @@ func (r Route) Ship(ctx context.Context, o ingest.Options, patterns []string) (*
 	} else {
 		go r.watch(ctx, out)
 	}
-	return ingest.Follow(ctx, o, following, out)
+	return ingest.Follow(ctx, o, following, shipper{out, following.Positions})
 }
 
 // watch shows a broker that is down while the logs are quiet, and settings that wait for a restart.
@@ -107,16 +107,31 @@ func (s sender) probe(ctx context.Context) error {
 	return s.cluster.Ping(ctx)
 }
 
-// Add keeps each shard, and so each network, in one partition.
+// Add sends events.
 func (s sender) Add(ctx context.Context, events []event.Event) (event.Added, error) {
-	partitions, err := s.cluster.Partitions(ctx, s.topic)
-	if err != nil {
+	network := func(e *event.Event) event.Pseudonym { return e.Requester.Network }
+	if err := send(ctx, s, events, network, (*messageWriter).add); err != nil {
 		return event.Added{}, err
 	}
-	shares := make([][]*event.Event, partitions)
-	for i := range events {
-		partition := int(store.ShardOf(events[i].Requester.Network)) % partitions
-		shares[partition] = append(shares[partition], &events[i])
+	return event.Added{Stored: len(events)}, nil
+}
+
+// Withdraw sends withdrawals. It returns 0, since only the store knows which of the events it holds.
+func (s sender) Withdraw(ctx context.Context, names []event.Name) (int, error) {
+	network := func(n *event.Name) event.Pseudonym { return n.Network }
+	return 0, send(ctx, s, names, network, (*messageWriter).withdraw)
+}
+
+// send keeps each shard, and so each network, in one partition.
+func send[T event.Event | event.Name](ctx context.Context, s sender, items []T, network func(*T) event.Pseudonym, write func(*messageWriter, *T)) error {
+	partitions, err := s.cluster.Partitions(ctx, s.topic)
+	if err != nil {
+		return err
+	}
+	shares := make([][]*T, partitions)
+	for i := range items {
+		partition := int(store.ShardOf(network(&items[i]))) % partitions
+		shares[partition] = append(shares[partition], &items[i])
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(maxSenders)
@@ -125,7 +140,7 @@ func (s sender) Add(ctx context.Context, events []event.Event) (event.Added, err
 			for len(share) > 0 {
 				d := newMessageWriter(s.origin)
 				for ; len(share) > 0 && len(d.bytes) < messageBytes; share = share[1:] {
-					d.add(share[0])
+					write(d, share[0])
 				}
 				if err := s.cluster.Send(ctx, s.topic.Name, partition, d.bytes); err != nil {
 					return err
@@ -134,8 +149,23 @@ func (s sender) Add(ctx context.Context, events []event.Event) (event.Added, err
 			return nil
 		})
 	}
-	if err := group.Wait(); err != nil {
-		return event.Added{}, err
-	}
-	return event.Added{Stored: len(events)}, nil
+	return group.Wait()
 }
+
+// A shipper is a sender that knows from its notes whether it has read lines before.
+type shipper struct {
+	sender
+	notes ingest.Notes
+}
+
+// Spans implements ingest.Withdrawer.
+func (s shipper) Spans(ctx context.Context) ([]event.Span, error) {
+	platforms, err := s.notes.Notes(ctx, ingest.PlatformNotes)
+	if err != nil || len(platforms) == 0 {
+		return nil, err
+	}
+	return untilNow(), nil
+}
+
+// untilNow is what may have been sent before, for a process that cannot look into the store.
+func untilNow() []event.Span { return []event.Span{{Until: time.Now().Unix()}} }

@@ -123,8 +123,8 @@ func (r *run) store(ctx, requestCtx context.Context, b *batch) error {
 	return reached.save(ctx, r.Store, r.client.Key())
 }
 
-func nameOf(e *event.Event) store.EventName {
-	return store.EventName{Repository: e.Link.Repository, ID: e.ID, Time: e.Time}
+func nameOf(e *event.Event) event.Name {
+	return event.Name{Repository: e.Link.Repository, ID: e.ID, Time: e.Time}
 }
 
 // change is a record beside what the store holds of it.
@@ -132,7 +132,7 @@ type change struct {
 	*record
 	old  *feed.HarvestedRecord // nil for a new one
 	next feed.HarvestedRecord
-	gone []store.EventName
+	gone []event.Name
 }
 
 func compare(read *record, old *feed.HarvestedRecord) change {
@@ -145,7 +145,7 @@ func compare(read *record, old *feed.HarvestedRecord) change {
 		for _, e := range c.next.Events {
 			stays[e.ID] = true
 		}
-		c.gone = slices.DeleteFunc(slices.Clone(old.Events), func(e store.EventName) bool { return stays[e.ID] })
+		c.gone = slices.DeleteFunc(slices.Clone(old.Events), func(e event.Name) bool { return stays[e.ID] })
 	}
 	return c
 }
@@ -161,7 +161,7 @@ func (r *run) replace(ctx, requestCtx context.Context, records []*record) error 
 		return fmt.Errorf("reading the earlier versions of records: %w", err)
 	}
 	changes := make([]change, len(records))
-	var named []store.EventName
+	var named []event.Name
 	var events []event.Event
 	for i, read := range records {
 		changes[i] = compare(read, held[read.key])
@@ -216,7 +216,7 @@ func (r *run) keepExpired(requestCtx context.Context, changes []change) error {
 		// An event that can no longer be read is not known to be gone.
 		all := c.next.Unreadable > c.old.Unreadable || c.objects() == 0 && r.isExpiry(c, deletions)
 		before := len(c.gone)
-		c.gone = slices.DeleteFunc(c.gone, func(e store.EventName) bool {
+		c.gone = slices.DeleteFunc(c.gone, func(e event.Name) bool {
 			stays := all || e.Time < openFrom
 			if stays {
 				c.next.Events = append(c.next.Events, e)
@@ -248,7 +248,7 @@ func (r *run) isExpiry(c *change, deletions string) bool {
 }
 
 // toWithdraw lists the events to withdraw: not those that have moved to another record.
-func toWithdraw(changes []change, arriving []event.Event, index *feed.OriginIndex) (names []store.EventName) {
+func toWithdraw(changes []change, arriving []event.Event, index *feed.OriginIndex) (names []event.Name) {
 	for _, c := range changes {
 		for _, e := range c.gone {
 			if last, ok := index.Record(e); !ok || last == c.key {
@@ -263,7 +263,7 @@ func toWithdraw(changes []change, arriving []event.Event, index *feed.OriginInde
 	for i := range arriving {
 		moved[arriving[i].ID] = true
 	}
-	return slices.DeleteFunc(names, func(e store.EventName) bool { return moved[e.ID] })
+	return slices.DeleteFunc(names, func(e event.Name) bool { return moved[e.ID] })
 }
 
 // origins returns what the store must keep to know which record each event came from.

@@ -5,10 +5,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/feed"
 	"github.com/footfall-stats/footfall/internal/monitor"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 const site1, site2 = "https://site1.example/oai", "https://site2.example/oai"
@@ -44,7 +44,7 @@ func TestDeletionsFollowTheSettingsInForce(t *testing.T) {
 		"removed":          {always, withSources(config.Source{URL: site2}), 0},
 		"never configured": {withSources(), withSources(), 1},
 	} {
-		old := &feed.HarvestedRecord{Events: []store.EventName{{Repository: "site1", Time: time.Now().Unix()}}}
+		old := &feed.HarvestedRecord{Events: []event.Name{{Repository: "site1", Time: time.Now().Unix()}}}
 		changes := []change{compare(&record{}, old)}
 		if err := newTestRun(t, site1, c.atStart, c.now, nil).keepExpired(t.Context(), changes); err != nil {
 			t.Fatal(err)

@@ -119,7 +119,7 @@ func (r *reader) record(ctx context.Context, source oaiclient.Record) (*record, 
 
 func (r *reader) add(ctx context.Context, to *record, local, set string, o *openurl.Object) (err error) {
 	reported := anonymize.Reported(o.Requester)
-	e := event.Event{Time: o.Time, Bytes: o.Bytes, Status: o.Status}
+	e := event.Event{Time: o.Time, Bytes: o.Bytes, Status: o.Status, Redirected: o.Redirected, Implied: o.Implied}
 	e.Requester, err = r.requester(o)
 	if err != nil {
 		return err

@@ -43,6 +43,12 @@ type Events interface {
 	// stored one, because the line was read under other settings, it takes that
 	// one's place. The store must be bound. Add keeps no reference to the slice.
 	Add(ctx context.Context, events []event.Event) (event.Added, error)
+	// Withdraw takes events of any kind out as if they had never been added, and returns
+	// how many it found. Their shards become stale and their records change. Those of
+	// closed months stay. If it finds any, it may read their whole months.
+	Withdraw(ctx context.Context, names []event.Name) (int, error)
+	// Spans returns stretches of time that cover all stored events, and may cover more.
+	Spans(ctx context.Context) ([]event.Span, error)
 }
 
 // Notes are small named values, such as the position in a followed file.

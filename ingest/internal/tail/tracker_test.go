@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/anonymize"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/logfile"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -207,5 +208,21 @@ func TestAPositionKeepsItsStoredKeys(t *testing.T) {
 	again, err := json.Marshal(p)
 	if err != nil || string(again) != stored {
 		t.Errorf("got %s, %v", again, err)
+	}
+}
+
+func TestAPositionOfTheFirstReleaseIsFound(t *testing.T) {
+	const reading = "04d86bd2c6cf78f7" // the digest of the release's settings and profiles
+	release := filepath.Join(testenv.Root(), "internal", "dev", "acceptance", "release", "testdata", "v1")
+	read := func(name string) string { return testenv.Read(t, filepath.Join(release, name)) }
+	key, err := anonymize.ReadKey(filepath.Dir(testenv.Write(t, "key", read("data/key"))))
+	testenv.Must(t, err)
+	log := testenv.Write(t, "followed.log", read("logs/followed.log")+read("logs/appended.log"))
+	tracker := New([]string{log}, store.NotesFile(testenv.Write(t, "notes", read("shipped.json"))), key, "main", time.Now)
+	defer tracker.Close()
+	testenv.Must(t, tracker.Load(t.Context()))
+	parts := tracker.Scan(reading, true).Parts
+	if len(parts) != 1 || parts[0].Unread() != int64(len(read("logs/appended.log"))) {
+		t.Errorf("got %d parts, want one with only the appended lines", len(parts))
 	}
 }

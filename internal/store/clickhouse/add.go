@@ -57,9 +57,9 @@ func (c *change) add(ctx context.Context, events []event.Event, added *event.Add
 			continue
 		}
 		r.location = location{version: readingVersion(c.number), position: notInFeed, shard: uint16(store.ShardOf(e.Requester.Network))}
-		if e.Link.Kind != event.Asset {
-			r.digest = digester.Digest(&e)
-		} else if duplicate || repeated {
+		r.digest = digester.Digest(&e)
+		asset := e.Link.Kind == event.Asset
+		if asset && (duplicate || repeated) {
 			added.Assets++
 		}
 		if repeated || duplicate && old.digest == r.digest {
@@ -67,7 +67,9 @@ func (c *change) add(ctx context.Context, events []event.Event, added *event.Add
 		}
 		s := c.stream(r.month, e.Link.Repository)
 		if duplicate {
-			added.Revised++
+			if !asset {
+				added.Revised++
+			}
 			rows = append(rows, c.tombstone(e, r.month, old))
 		} else {
 			added.Stored++

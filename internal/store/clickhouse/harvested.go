@@ -2,11 +2,9 @@ package clickhouse
 
 import (
 	"context"
-	"slices"
 
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
 
-	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -60,43 +58,4 @@ func (s *Store) dumpOrigins(ctx context.Context, each func(store.Piece) error) e
 		return err
 	}
 	return each(piece)
-}
-
-// Withdraw implements store.Harvested.
-func (s *Store) Withdraw(ctx context.Context, names []store.EventName) (found int, err error) {
-	ctx = store.WithTask(ctx, "withdraw events")
-	for batch := range slices.Chunk(names, maxChange) {
-		events := make([]event.Event, len(batch))
-		for i, name := range batch {
-			events[i] = name.Event()
-		}
-		if err := s.change(ctx, func(c *change) error { return c.withdraw(ctx, events, &found) }); err != nil {
-			return 0, err
-		}
-	}
-	return found, nil
-}
-
-func (c *change) withdraw(ctx context.Context, events []event.Event, found *int) error {
-	calendar, err := c.store.calendar(ctx)
-	if err != nil {
-		return err
-	}
-	known, _, err := c.known(ctx, events, calendar)
-	if err != nil {
-		return err
-	}
-	closed, err := store.NotedMonth(ctx, c.store, store.ClosedNote)
-	if err != nil {
-		return err
-	}
-	var rows []row
-	for _, e := range events {
-		if old, ok := known[e.ID]; ok && calendar.Month(e.Time) > closed {
-			rows = append(rows, c.tombstone(e, calendar.Month(e.Time), old))
-			delete(known, e.ID)
-		}
-	}
-	*found += len(rows)
-	return c.write(ctx, rows)
 }

@@ -96,7 +96,11 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 		return err
 	}
 	added.Stored += len(fresh)
-	added.Revised += len(revised)
+	for _, index := range revised {
+		if events[index].Link.Kind != event.Asset {
+			added.Revised++
+		}
+	}
 
 	slices.Sort(fresh)
 	arriving := make([]*event.Event, len(fresh))

@@ -3,11 +3,8 @@ package sqlite
 import (
 	"context"
 	"database/sql"
-	"encoding/binary"
 	"errors"
-	"slices"
 
-	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -67,63 +64,4 @@ func dumpOrigins(ctx context.Context, tx *sql.Tx, each func(store.Piece) error) 
 		return err
 	}
 	return each(piece)
-}
-
-// Withdraw implements store.Harvested, in one transaction.
-func (s *Store) Withdraw(ctx context.Context, names []store.EventName) (found int, err error) {
-	ctx = store.WithTask(ctx, "withdraw events")
-	if len(names) == 0 {
-		return 0, nil
-	}
-	_, calendar, err := s.calendar(ctx)
-	if err != nil {
-		return 0, err
-	}
-	events := make([]event.Event, len(names))
-	for i, name := range names {
-		events[i] = name.Event()
-	}
-	err = s.writeRecords(ctx, func(tx *sql.Tx) error {
-		closed, err := closedThrough(ctx, tx)
-		months := map[event.Month]map[event.ID]*event.Event{}
-		for _, a := range seenEntries(events, calendar) {
-			if err != nil || a.month() <= closed {
-				continue
-			}
-			var known bool
-			known, err = deleteSeen(ctx, tx, a)
-			if known {
-				found++
-				if months[a.month()] == nil {
-					months[a.month()] = map[event.ID]*event.Event{}
-				}
-				months[a.month()][events[a.index].ID] = withdrawn
-			}
-		}
-		for month, readings := range months {
-			if err == nil {
-				err = s.changeMonth(ctx, tx, month, len(readings), func(a *monthWriter) error { return a.revise(ctx, readings) })
-			}
-		}
-		return err
-	})
-	return found, err
-}
-
-// withdrawn stands for the new reading of an event that is to go.
-var withdrawn = &event.Event{}
-
-// deleteSeen takes an event out of the table seen, and reports whether it was there.
-func deleteSeen(ctx context.Context, tx *sql.Tx, a seenEntry) (bool, error) {
-	var ids []byte
-	if err := tx.QueryRowContext(ctx, "SELECT ids FROM seen WHERE slot = ?", a.slot).Scan(&ids); err != nil && !errors.Is(err, sql.ErrNoRows) {
-		return false, err
-	}
-	for at := 0; at+entryBytes <= len(ids); at += entryBytes {
-		if binary.BigEndian.Uint64(ids[at:]) == a.id {
-			_, err := tx.ExecContext(ctx, "UPDATE seen SET ids = coalesce(?, x'') WHERE slot = ?", slices.Delete(ids, at, at+entryBytes), a.slot)
-			return true, err
-		}
-	}
-	return false, nil
 }

@@ -38,6 +38,13 @@ func firstSlot(month event.Month) int64 { return int64(month) << slotMonthShift 
 
 func (a seenEntry) month() event.Month { return event.Month(a.slot >> slotMonthShift) }
 
+func newSeenEntry(id event.ID, time int64, index int, month event.Month) seenEntry {
+	return seenEntry{slot: firstSlot(month) | time/slotSeconds, id: binary.BigEndian.Uint64(id[:]), index: int32(index)}
+}
+
+// assetOffset is what an asset adds to the slot of its time.
+func assetOffset(id event.ID) int64 { return int64(id[8] % assetSlots) }
+
 // seenEntries returns a batch in order of month, slot and ID.
 func seenEntries(events []event.Event, calendar event.Calendar) []seenEntry {
 	list := make([]seenEntry, len(events))
@@ -47,11 +54,10 @@ func seenEntries(events []event.Event, calendar event.Calendar) []seenEntry {
 			prefetch(events[i:min(i+prefetchEvents, len(events))])
 		}
 		e := &events[i]
-		a := seenEntry{slot: firstSlot(calendar.Month(e.Time)) | e.Time/slotSeconds, id: binary.BigEndian.Uint64(e.ID[:]), index: int32(i)}
+		a := newSeenEntry(e.ID, e.Time, i, calendar.Month(e.Time))
+		a.digest = digester.Digest(e)
 		if e.Link.Kind == event.Asset {
-			a.slot += int64(e.ID[8] % assetSlots)
-		} else {
-			a.digest = digester.Digest(e)
+			a.slot += assetOffset(e.ID)
 		}
 		list[i] = a
 	}

@@ -2,41 +2,12 @@ package storetest
 
 import (
 	"fmt"
-	"maps"
-	"slices"
 
-	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
 func init() {
-	tests["withdrawn events leave sums and feed, and may come again"] = withdrawing
 	tests["origins are replaced, dumped and sealed"] = origins
-}
-
-func withdrawing(s suite) {
-	events := slices.DeleteFunc(traffic(31, 500), func(e event.Event) bool { return !store.Offered(e.Link.Kind) })
-	s.add(events...)
-	s.count(true, asLogged)
-	var names []store.EventName
-	for _, e := range slices.Concat(events[:100], events[:1], traffic(32, 5)) {
-		names = append(names, store.EventName{Repository: e.Link.Repository, ID: e.ID, Time: e.Time})
-	}
-	for _, want := range []int{100, 0} {
-		if found, err := s.store.Withdraw(s.Context(), names); err != nil || found != want {
-			s.Fatalf("withdrew %d events, want %d: %v", found, want, err)
-		}
-	}
-	s.count(false, asLogged)
-	s.sameSums(events[100:], asLogged)
-	s.sameEvents(slices.Concat(slices.Collect(maps.Values(s.byRecord()))...), events[100:])
-
-	if added := s.add(events...); added.Stored != 100 {
-		s.Errorf("adding all again: %+v", added)
-	}
-	s.count(false, asLogged)
-	s.sameSums(events, asLogged)
-	s.sameEvents(slices.Concat(slices.Collect(maps.Values(s.byRecord()))...), events)
 }
 
 func origins(s suite) {

@@ -235,3 +235,21 @@ func TestRepositoriesOfOneSiteShareItsRobotsTxt(t *testing.T) {
 	wantTotals(t, named, "press-a,1,1,0", "press-b,1,1,0")
 	wantTotals(t, provider, "a,1,1,0", "b,1,0,0")
 }
+
+func TestAHarvestFollowsWithdrawnLines(t *testing.T) {
+	t.Parallel()
+	lines := []string{line("192.0.2.1", "-", "01/Mar/2026:10:00:00", "/7/"), line("192.0.2.1", "-", "01/Mar/2026:11:00:00", "/8/"),
+		line("192.0.2.1", "-", "01/Apr/2026:10:00:00", "/8/")} // April's record becomes empty
+	source, provider := testenv.NewFootfall(t, settings), testenv.NewFootfall(t, settings)
+	load(t, source, lines...)
+	feed := feedURL(source.Serve())
+	harvest(t, provider, feed)
+	wantTotals(t, provider, "main,7,1,0", "main,8,2,0")
+
+	source.Configure(settings + "[[repository.rule]]\nkind = \"ignore\"\nmatch = '^/8/'\n")
+	load(t, source, lines...)
+	if got := harvest(t, provider, feed); got.Withdrawn != 2 {
+		t.Errorf("got %+v, want 2 withdrawn", got)
+	}
+	wantTotals(t, provider, "main,7,1,0")
+}

@@ -71,14 +71,17 @@ func shippedFile(t *testing.T, topic string) string {
 	return fmt.Sprintf("shipped-%.6x.json", sha256.Sum256([]byte(fingerprint+" "+topic)))
 }
 
-func TestShippingResumesAtTheOldPosition(t *testing.T) {
+// The profiles have changed since the release, so its files are sent again.
+func TestShippingReadsOldFilesAgainOnce(t *testing.T) {
 	topics := testenv.Kafka(t)
 	f := withoutStore(t)
 	f.Env = topics.Env()
 	copyFile(t, fixture("shipped.json"), filepath.Join(f.Dir, shippedFile(t, topics.Events)))
-	got := f.Run("ship", "--once", "--repository", "main", grownLog(t))
-	want := fmt.Sprintf("Lines: %d.", len(lines(testenv.Read(t, fixture("logs/appended.log")))))
-	if !strings.Contains(got, want) {
-		t.Errorf("got %q, want only the new lines: %q", got, want)
+	log := grownLog(t)
+	for _, n := range []int{len(lines(testenv.Read(t, log))), 0} {
+		got := f.Run("ship", "--once", "--repository", "main", log)
+		if want := fmt.Sprintf("Lines: %d.", n); !strings.Contains(got, want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
 	}
 }

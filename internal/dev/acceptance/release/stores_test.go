@@ -70,7 +70,8 @@ func TestOldLinesAreNotStoredTwice(t *testing.T) {
 	})
 }
 
-func TestFollowingResumesAtTheOldPosition(t *testing.T) {
+// The profiles have changed, so the file is read from its start.
+func TestFollowingGoesOnAndCountsNothingTwice(t *testing.T) {
 	eachOldStore(t, func(t *testing.T, f *testenv.Footfall, _ string) {
 		server := f.Serve("--repository", "main", grownLog(t))
 		awaitDocument(t, server.URL, lastAppended)
@@ -110,4 +111,34 @@ func TestTheOldKeyGivesTheSamePseudonyms(t *testing.T) {
 	f := withoutStore(t)
 	f.Run("import", "--repository", "main", fixture("logs/appended.log"))
 	wantAnswers(t, f, "", "pseudonyms.txtar")
+}
+
+func TestAnOldStoreIsCorrectedByReadingAgain(t *testing.T) {
+	eachOldStore(t, func(t *testing.T, f *testenv.Footfall, _ string) {
+		const repository = "provider_interval = \"off\"\n"
+		const rule = "[[repository.rule]]\nkind = \"ignore\"\nmatch = '^(/id/eprint)?/2(/|$)'\n"
+		settings := testenv.Read(t, fixture("data/footfall.toml"))
+		read := func(settings string) string {
+			f.Configure(settings)
+			return f.Run("import", "--repository", "main", fixture("logs/main.log"), fixture("logs/followed.log"))
+		}
+		counts := func(span ...string) string {
+			return f.Run(append([]string{"counts", "--repository", "main", "--format", "csv"}, span...)...)
+		}
+		sealed, open := counts("--until", "2025-01-31"), counts("--from", "2025-02-01")
+		if !strings.Contains(sealed, "main,2,") || !strings.Contains(open, "main,2,") {
+			t.Fatalf("document 2 is missing from\n%s%s", sealed, open)
+		}
+		if output := read(strings.Replace(settings, repository, repository+rule, 1)); !strings.Contains(output, "Withdrawn: ") {
+			t.Errorf("the import reports no withdrawn lines:\n%s", output)
+		}
+		if got := counts("--from", "2025-02-01"); strings.Contains(got, "main,2,") {
+			t.Errorf("document 2 is still counted:\n%s", got)
+		}
+		if got := counts("--until", "2025-01-31"); got != sealed {
+			t.Errorf("the sealed month has changed to\n%s", got)
+		}
+		read(settings)
+		wantAnswers(t, f, "", "counts.txtar")
+	})
 }
