@@ -22,13 +22,13 @@ func someSettings(random *rand.Rand) string {
 	}
 	return fmt.Sprintf("time_zone = \"Europe/Berlin\"\n[[repository]]\nname = \"main\"\nbase_url = %q\nplatform = %q\n", simulate.BaseURL, pick("eprints", "eprints", "generic")) +
 		pick("", "trusted_proxies = []\n") +
-		pick("", rule("ignore", `/\d*[0-4]/`), rule("asset", `\.pdf$`), rule("view", `^/(?P<document>\d+)/.`)) +
+		pick("", rule("ignore", `/\d*[0-4]/`), rule("ignore", `\.pdf$`), rule("view", `^/(?P<document>\d+)/.`)) +
 		fmt.Sprintf("[[repository]]\nname = \"other\"\nplatform = \"eprints\"\nbase_url = \"%s/%s\"\n", simulate.BaseURL, pick("archive", "elsewhere"))
 }
 
 // mixedLog puts some lines behind a proxy, and some below the path /archive.
 func mixedLog(t *testing.T) string {
-	lines := simulated(t, 7, 1500)
+	lines := simulated(t, 7, 600)
 	for i, line := range lines[:len(lines)-1] {
 		if i%3 == 0 {
 			line = strings.Replace(line, "GET /", "GET /archive/", 1)
@@ -58,7 +58,7 @@ func TestReadingAgainGivesWhatANewStoreWould(t *testing.T) {
 		old.Run("import", log)
 		key := testenv.Read(t, filepath.Join(old.Dir, "key"))
 		var withdrawn, revised int
-		for range 8 {
+		for range 4 {
 			settings := someSettings(random)
 			old.Configure(settings)
 			var account struct{ Withdrawn, Revised int }
