@@ -7,5 +7,5 @@ type Added struct {
 	Duplicate int
 	Sealed    int // passed over, since their month is closed
 	Assets    int // of the duplicates: a visitor's further assets of a day
-	Revised   int // of the duplicates: those that replaced an earlier reading, apart from assets
+	Revised   int // of the duplicates: those that replaced an earlier reading which said otherwise; no assets
 }

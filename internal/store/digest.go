@@ -33,3 +33,11 @@ func (d *Digester) Digest(e *event.Event) uint32 {
 	d.buffer = b
 	return uint32(xxh3.Hash(b))
 }
+
+// Revises reports whether an event that replaces a reading with another digest counts as
+// revised. An asset does not, nor an event that only adds the HTTP version, which version 1 lacked.
+func (d *Digester) Revises(e *event.Event, stored uint32) bool {
+	before := *e
+	before.HTTP = 0
+	return e.Link.Kind != event.Asset && d.Digest(&before) != stored
+}

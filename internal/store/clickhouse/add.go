@@ -58,8 +58,7 @@ func (c *change) add(ctx context.Context, events []event.Event, added *event.Add
 		}
 		r.location = location{version: readingVersion(c.number), position: notInFeed, shard: uint16(store.ShardOf(e.Requester.Network))}
 		r.digest = digester.Digest(&e)
-		asset := e.Link.Kind == event.Asset
-		if asset && (duplicate || repeated) {
+		if e.Link.Kind == event.Asset && (duplicate || repeated) {
 			added.Assets++
 		}
 		if repeated || duplicate && old.digest == r.digest {
@@ -67,7 +66,7 @@ func (c *change) add(ctx context.Context, events []event.Event, added *event.Add
 		}
 		s := c.stream(r.month, e.Link.Repository)
 		if duplicate {
-			if !asset {
+			if digester.Revises(&e, old.digest) {
 				added.Revised++
 			}
 			rows = append(rows, c.tombstone(e, r.month, old))

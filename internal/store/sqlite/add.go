@@ -96,8 +96,9 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 		return err
 	}
 	added.Stored += len(fresh)
-	for _, index := range revised {
-		if events[index].Link.Kind != event.Asset {
+	var digester store.Digester
+	for _, stored := range revised {
+		if digester.Revises(&events[stored.index], stored.digest) {
 			added.Revised++
 		}
 	}
@@ -114,8 +115,8 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 		a.places = places
 		if len(revised) > 0 {
 			readings := make(map[event.ID]*event.Event, len(revised))
-			for _, index := range revised {
-				readings[events[index].ID] = &events[index]
+			for _, stored := range revised {
+				readings[events[stored.index].ID] = &events[stored.index]
 			}
 			if err := a.revise(ctx, readings); err != nil {
 				return err

@@ -73,9 +73,9 @@ func seenEntries(events []event.Event, calendar event.Calendar) []seenEntry {
 	return list
 }
 
-// markSeen adds entries to the table seen. It returns the indexes of the new events and of
-// those that differ from their stored reading.
-func markSeen(ctx context.Context, tx *sql.Tx, list []seenEntry) (fresh, revised []int32, err error) {
+// markSeen adds entries to the table seen. It returns the indexes of the new events, and the
+// entries of those that differ from their stored reading, each with the stored digest.
+func markSeen(ctx context.Context, tx *sql.Tx, list []seenEntry) (fresh []int32, revised []seenEntry, err error) {
 	get, err := tx.PrepareContext(ctx, "SELECT ids FROM seen WHERE slot = ?")
 	if err != nil {
 		return nil, nil, err
@@ -111,8 +111,10 @@ func markSeen(ctx context.Context, tx *sql.Tx, list []seenEntry) (fresh, revised
 			if len(old) < entryBytes || binary.BigEndian.Uint64(old) != a.id {
 				fresh = append(fresh, a.index)
 			} else {
-				if binary.BigEndian.Uint32(old[8:]) != a.digest {
-					revised = append(revised, a.index)
+				stored := a
+				stored.digest = binary.BigEndian.Uint32(old[8:])
+				if stored != a {
+					revised = append(revised, stored)
 				}
 				old = old[entryBytes:]
 			}

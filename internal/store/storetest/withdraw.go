@@ -121,19 +121,23 @@ func anyFieldReplaces(s suite) {
 	}
 	days := calendar()
 	var events []event.Event
-	for i := range len(changes) + 1 {
+	for i := range len(changes) + 2 {
 		events = append(events, event.Event{
-			ID: hash("event %d", i), Time: days.Start(december.First()),
+			ID: hash("event %d", i), Time: days.Start(december.First()), HTTP: event.HTTP11,
 			Link: &event.Link{Repository: "main", Kind: event.View}, Requester: &event.Requester{NetworkKind: event.HostingNetwork},
 		})
 	}
 	asset := events[len(changes)].Link
 	asset.Kind = event.Asset
+	older := &events[len(changes)+1]
+	older.HTTP = 0
 	s.add(events...)
 	for i, change := range changes {
 		change(&events[i])
 	}
+	// These two are replaced too, but do not count as revised.
 	asset.Site = "shared"
+	older.HTTP = event.HTTP11
 	if got, want := s.add(events...), (event.Added{Duplicate: len(events), Assets: 1, Revised: len(changes)}); got != want {
 		s.Errorf("got %+v, want %+v", got, want)
 	}
