@@ -14,6 +14,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/footfall-stats/footfall/internal/app"
+	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
@@ -123,20 +125,34 @@ func ownFigures(t *testing.T) map[string]figures {
 	return own
 }
 
-// counted returns Footfall's figures by document, and the catalog's titles.
-func counted(t *testing.T, f *testenv.Footfall) (map[string]figures, map[string]string) {
+// counted returns Footfall's figures by document.
+func counted(t *testing.T, f *testenv.Footfall) map[string]figures {
 	t.Helper()
 	var rows []struct {
-		Document, Title string
+		Document string
 		figures
 	}
 	testenv.Must(t, json.Unmarshal([]byte(f.Run("counts", "--standard", "counter5", "--format", "json")), &rows))
-	counts, titles := map[string]figures{}, map[string]string{}
+	counts := map[string]figures{}
 	for _, row := range rows {
 		counts[row.Document] = row.figures
-		titles[row.Document] = row.Title
 	}
-	return counts, titles
+	return counts
+}
+
+// harvested returns the catalog's titles by document.
+func harvested(t *testing.T, f *testenv.Footfall) map[string]string {
+	t.Helper()
+	instance, err := app.Open(t.Context(), f.Dir, "", config.Defaults())
+	testenv.Must(t, err)
+	defer instance.Close()
+	catalog, err := instance.Catalog(t.Context())
+	testenv.Must(t, err)
+	titles := map[string]string{}
+	for _, document := range catalog.Documents() {
+		titles[document.ID] = document.Title
+	}
+	return titles
 }
 
 func TestFiguresEqualInveniosOwnEvents(t *testing.T) {
@@ -158,7 +174,7 @@ func TestFiguresEqualInveniosOwnEvents(t *testing.T) {
 	log := filepath.Join(dir, "access.log")
 	t.Log(f.Run("catalog", "harvest", address))
 	t.Log(f.Run("import", log))
-	counts, titles := counted(t, f)
+	counts, titles := counted(t, f), harvested(t, f)
 
 	if !maps.Equal(counts, own) {
 		t.Errorf("Footfall counts %v, and Invenio %v. The log:\n%s", counts, own, testenv.Read(t, log))
