@@ -150,13 +150,16 @@ func (a *Anonymizer) Event(r *Request) (event.Event, error) {
 }
 
 // Name returns the name that a line's event has in a repository, unless it is an asset.
-// It needs only the request's line, time and client. The only error is ErrSealed.
+// It needs only the request's line and time, and its client for the network. The only error is ErrSealed.
 func (a *Anonymizer) Name(repository string, r *Request) (event.Name, error) {
 	if err := a.useMonthOf(r.Time); err != nil {
 		return event.Name{}, err
 	}
-	network := a.requester(r).requester.Network
-	return event.Name{Repository: repository, ID: a.hasher.sum(forLine, repository, r.Line), Time: r.Time, Network: network}, nil
+	name := event.Name{Repository: repository, ID: a.hasher.sum(forLine, repository, r.Line), Time: r.Time}
+	if r.Address.IsValid() || len(r.Opaque) > 0 {
+		name.Network = a.requester(r).requester.Network
+	}
+	return name, nil
 }
 
 // assetLink returns a link without a path, because which asset came first depends on the order of the lines.

@@ -44,7 +44,8 @@ func withdrawFrom(ctx context.Context, sink Sink, names []event.Name) (int, erro
 // A heldSpan is a span of a repository to which a reader's lines may have belonged.
 type heldSpan struct {
 	event.Span
-	reader int // the index of the repository whose settings apply
+	reader int  // the index of the repository whose settings apply
+	sent   bool // The span is for any repository, so the sink only sends names on, and needs their networks.
 	// segment is set for a repository that only a URL can name, and is that part of the URL.
 	segment []byte
 }
@@ -64,7 +65,7 @@ func newHeldSpans(spans []event.Span, repositories []platform.Repository) (held 
 		case span.Repository == "":
 			for i, r := range repositories {
 				span.Repository = r.Name
-				held.all = append(held.all, heldSpan{Span: span, reader: i})
+				held.all = append(held.all, heldSpan{Span: span, reader: i, sent: true})
 			}
 		case index >= 0:
 			held.all = append(held.all, heldSpan{Span: span, reader: index})
@@ -105,7 +106,9 @@ func (l *Lines) AppendWithdrawn(names []event.Name, e *event.Event, outcome Outc
 			continue
 		}
 		request := anonymize.Request{Line: r.Line, Time: r.Time}
-		request.Address, request.Opaque = r.Client(l.proxies[span.reader])
+		if span.sent {
+			request.Address, request.Opaque = r.Client(l.proxies[span.reader])
+		}
 		name, err := l.anonymizer.Name(span.Repository, &request)
 		if err == nil { // Otherwise the month is sealed, and its counts are final.
 			names = append(names, name)
