@@ -16,7 +16,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/logfile"
 )
 
-// PlatformNotes, followed by a repository's name, names the note that holds the
+// PlatformNotes starts the name of a note, which a repository's name ends. The note holds the
 // platform by which its logs were last read. A later log may be too short to show it.
 const PlatformNotes = "platform/"
 

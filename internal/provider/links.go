@@ -128,11 +128,8 @@ func (l *links) home(name, site string) *repositoryURLs {
 	}
 	set := l.names.Settings.Current().Repository(name)
 	base, _ := url.Parse(site)
-	own := platform.Repository{Name: name, Platform: set.Platform, BaseURL: cmp.Or(set.BaseURL, base)}
+	own := platform.Repository{Name: name, Platform: set.Platform, BaseURL: cmp.Or(set.BaseURL, base), Rules: set.Rules}
 	h = &repositoryURLs{host: own.Host(), platform: set.Platform, plain: platform.NewMatcher([]platform.Repository{{Name: name, BaseURL: own.BaseURL, Rules: anyURL}})}
-	for _, rule := range set.Rules {
-		own.Rules = append(own.Rules, platform.Rule(rule))
-	}
 	if own.Platform != "" || own.Rules != nil {
 		h.configured = platform.NewMatcher([]platform.Repository{own})
 	}
