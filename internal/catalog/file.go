@@ -42,7 +42,7 @@ func (d *Document) fileNamed(name string) (found *File) {
 		case found == nil || found.Role != FullText:
 			found = f
 		case f.Role == FullText && f.Size != found.Size:
-			found = &File{MediaType: f.MediaType}
+			found = &File{Name: f.Name, MediaType: f.MediaType}
 		}
 	}
 	return found
@@ -90,4 +90,29 @@ func (d *Document) keepFullTexts(called []File) {
 
 func sharesKey(x, y File) bool {
 	return slices.ContainsFunc(x.Keys, func(key string) bool { return slices.Contains(y.Keys, key) })
+}
+
+// ListedFile returns the catalog's own name for a document's file, or "" if it lacks that file.
+// hasFiles reports whether it names any full text of the document. A usage feed only
+// repeats what was requested, so a document that is known from one alone has none.
+func (c *Catalog) ListedFile(repository, id, name string) (listed string, hasFiles bool) {
+	e := c.byID(repository, foldID(id)).entry
+	if e == nil || e.feedOnly {
+		return "", false
+	}
+	for i := range e.Files {
+		f := &e.Files[i]
+		if len(f.Keys) > 0 && name == e.nameOf(f) {
+			return name, true
+		}
+		hasFiles = hasFiles || f.Role == FullText && f.Name != ""
+	}
+	if f := e.fileNamed(name); f != nil {
+		// EPrints puts a file's position before its name. Anything else there may be made up.
+		if strings.Trim(strings.TrimSuffix(name, f.Name), "0123456789/") == "" {
+			return name, hasFiles
+		}
+		return f.Name, hasFiles
+	}
+	return "", hasFiles
 }

@@ -22,6 +22,8 @@ type Settings struct {
 	// PublicURL is where the world reaches this server, with no slash at the
 	// end. If empty, each request's own host is used.
 	PublicURL string
+	// HideReferrers holds the sites, in lower case, that no public answer names. Their subdomains go with them.
+	HideReferrers []string
 	// MaxSilence is how old a source's newest event may be: 0 unless set, negative for any age.
 	MaxSilence time.Duration
 	Retention  Retention

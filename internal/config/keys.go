@@ -11,6 +11,7 @@ func (s *Settings) keys(dir string, platforms []string) table {
 		"time_zone":           text(&s.TimeZone, parseZone),
 		"geoip":               text(&s.GeoIP, pathFrom(dir)),
 		"public_url":          text(&s.PublicURL, parsePublicURL),
+		"hide_referrers":      texts(&s.HideReferrers, parseSite),
 		"max_silence":         text(&s.MaxSilence, parseSilence),
 		"retention":           retention(&s.Retention),
 		"store":               s.flag("store"),

@@ -10,7 +10,7 @@ import (
 
 // liveKeys are the keys, and the tables of keys, that take effect without a restart.
 // withLiveKeys must copy each of them.
-var liveKeys = []string{"retention", "max_silence", "robots", "addresses", "repository.stock", "source.deletions"}
+var liveKeys = []string{"retention", "max_silence", "hide_referrers", "robots", "addresses", "repository.stock", "source.deletions"}
 
 func isLive(key string) bool {
 	return slices.ContainsFunc(liveKeys, func(live string) bool { return strings.HasPrefix(key+".", live+".") })
@@ -21,6 +21,7 @@ func (s *Settings) withLiveKeys(next *Settings) *Settings {
 	merged := *s
 	merged.Retention = next.Retention
 	merged.MaxSilence = next.MaxSilence
+	merged.HideReferrers = next.HideReferrers
 	merged.Robots = next.Robots
 	merged.RobotLists = next.RobotLists
 	merged.Addresses = next.Addresses

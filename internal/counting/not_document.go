@@ -200,3 +200,13 @@ func markLogins(requests []counter.Request) {
 func isLogin(e *event.Event) bool { return e.Link.Kind == event.LoginPage }
 
 func isRedirectedDownload(e *event.Event) bool { return e.Link.Kind == event.Download && e.Redirected }
+
+// Answered reports whether a request was answered with the document or a part of it, or
+// with word that the client's copy is current. The pixel answers for any id, so it is not.
+func Answered(v counter.Verdict) bool {
+	if fate := v.Fate(counter.Default()); fate == counter.NotDocument || fate == counter.OtherMethod {
+		return false
+	}
+	status := v.Status()
+	return status == 200 || status == 206 || status == 304
+}

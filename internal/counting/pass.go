@@ -102,8 +102,17 @@ func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthStat
 		known, err = takeSurvey(ctx, s, m.Month, reader)
 	}
 	usage := &monthUsage{}
+	referrers := newMonthReferrers(r.scratch)
+	defer referrers.overflow.Close()
 	pass.NewJudge = func() store.Judge {
-		return showJudged(ctx, usage.watch(newJudge(reader, known, zone).shard))
+		judge := usage.watch(newJudge(reader, known, zone).shard)
+		if pass.Whole {
+			judge = referrers.watch(judge)
+		}
+		return showJudged(ctx, judge)
+	}
+	if pass.Whole {
+		pass.BeforeSettling = func() error { return referrers.save(ctx, s, m.Month) }
 	}
 	if err == nil {
 		err = s.Recount(ctx, pass)

@@ -33,6 +33,8 @@ type Rules struct {
 	installed InstalledLists
 	// digest sums up the rules, and settingsDigest their part that is in the settings file.
 	digest, settingsDigest string
+	// scratch is the directory for sorting, or empty for the system's.
+	scratch string
 
 	mu       *sync.Mutex
 	networks map[event.Month]networks

@@ -64,5 +64,10 @@ func (in *Counts) rulesOf(ctx context.Context, settings *config.Settings) (_ *Ru
 	if err != nil {
 		return nil, err
 	}
-	return NewRules(settings, key, installed)
+	rules, err := NewRules(settings, key, installed)
+	if err != nil {
+		return nil, err
+	}
+	rules.scratch = in.Dir
+	return rules, nil
 }

@@ -37,10 +37,12 @@ var ErrBusy = errors.New("too many questions are waiting for an answer")
 type answerKey struct {
 	Question
 	collection store.Document
+	// hidden is the digest of the hidden sites, so that not even a lagging answer names one.
+	hidden uint64
 }
 
 func (k answerKey) String() string {
-	return fmt.Sprintf("%p %d %d %q %q", k.Standard, k.From, k.Until, k.Repository, k.collection)
+	return fmt.Sprintf("%p %d %d %q %q %x", k.Standard, k.From, k.Until, k.Repository, k.collection, k.hidden)
 }
 
 // answerCache holds the answers that take a scan of the store. It runs one scan at a time,

@@ -3,27 +3,32 @@ package stats
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"sync"
 
 	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/internal/counting"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // Detail is an answer about a few documents. It is never older than the store.
 type Detail struct {
 	Answer
-	Files []Part // a ranking of downloads
 	// Standards holds the totals by every standard, in the order of counter.Standards.
 	Standards []counter.Figures
 	// Verdicts counts the requests behind the figures.
 	Verdicts map[counter.Verdict]int64
+
+	// State.Files turns these two into a ranking.
+	files         sums[string]
+	answeredFiles map[string]bool
 }
 
 // Detail answers for a document, or for as many as one author writes.
 func (s *State) Detail(ctx context.Context, q Question, documents ...store.Document) (*Detail, error) {
 	g := newDetailSums()
-	add := g.adder(q.Standard)
+	add := g.adder(q.Standard, s.sites)
 	if !single(documents) {
 		err := s.Store.Cells(ctx, q.query(append([]store.Document{}, documents...)), add)
 		return g.detail(), err
@@ -48,19 +53,23 @@ func (s *State) Detail(ctx context.Context, q Question, documents ...store.Docum
 // detailSums adds up cells in all the ways that a Detail needs.
 type detailSums struct {
 	breakdown
-	files     sums[string]
-	documents sums[store.Document]
-	verdicts  map[counter.Verdict]int64
+	files         sums[string]
+	answeredFiles map[string]bool
+	documents     sums[store.Document]
+	verdicts      map[counter.Verdict]int64
 }
 
 func newDetailSums() *detailSums {
-	return &detailSums{newBreakdown(), sums[string]{}, sums[store.Document]{}, map[counter.Verdict]int64{}}
+	return &detailSums{newBreakdown(), sums[string]{}, map[string]bool{}, sums[store.Document]{}, map[counter.Verdict]int64{}}
 }
 
 // adder returns a function for store.Cells. It never fails.
-func (g *detailSums) adder(standard *counter.Standard) func(store.Cell) error {
+func (g *detailSums) adder(standard *counter.Standard, sites *publicSites) func(store.Cell) error {
 	return func(c store.Cell) error {
 		g.verdicts[c.Verdict] += c.Requests
+		if c.Verdict.Download() && counting.Answered(c.Verdict) {
+			g.answeredFiles[c.File] = true
+		}
 		var f counter.Figures
 		standard.Tally(&f, c.Verdict, c.Requests)
 		if f == (counter.Figures{}) {
@@ -68,7 +77,7 @@ func (g *detailSums) adder(standard *counter.Standard) func(store.Cell) error {
 		}
 		g.days.add(c.Day, f)
 		g.countries.add(c.Country, f)
-		g.referrers.add(c.ReferringSite, f)
+		g.referrers.add(sites.name(c.Day.Month(), c.ReferringSite), f)
 		g.documents.add(c.Document, f)
 		if c.Verdict.Download() {
 			g.files.add(c.File, f)
@@ -80,6 +89,7 @@ func (g *detailSums) adder(standard *counter.Standard) func(store.Cell) error {
 func (g *detailSums) join(other *detailSums) {
 	g.breakdown.join(other.breakdown)
 	g.files.join(other.files)
+	maps.Copy(g.answeredFiles, other.answeredFiles)
 	g.documents.join(other.documents)
 	for verdict, n := range other.verdicts {
 		g.verdicts[verdict] += n
@@ -87,11 +97,11 @@ func (g *detailSums) join(other *detailSums) {
 }
 
 func (g *detailSums) bytes() int {
-	return g.breakdown.bytes() + (len(g.files)+len(g.verdicts))*rowBytes
+	return g.breakdown.bytes() + (len(g.files)+len(g.answeredFiles)+len(g.verdicts))*rowBytes
 }
 
 func (g *detailSums) detail() *Detail {
-	d := &Detail{Answer: g.answer(), Files: ranked(g.files), Verdicts: g.verdicts}
+	d := &Detail{Answer: g.answer(), Verdicts: g.verdicts, files: g.files, answeredFiles: g.answeredFiles}
 	for document, f := range g.documents {
 		d.Documents = append(d.Documents, DocumentFigures{document, *f})
 	}
@@ -153,7 +163,7 @@ func (s *Source) readTotals(ctx context.Context, q store.Query) (map[store.Docum
 func (s *State) Total(ctx context.Context, q Question, documents ...store.Document) (total counter.Figures, err error) {
 	if single(documents) {
 		key := documentKey{q, documents[0], false}
-		version := versionOf(s.within(q))
+		version := s.versionOf(s.within(q))
 		if total, ok := lookUp(s.popular.totals, key, version); ok {
 			return total, nil
 		}

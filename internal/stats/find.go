@@ -86,7 +86,7 @@ func (s *State) withID(ctx context.Context, repository, id string) ([]store.Docu
 	return nil, nil
 }
 
-// knows reports whether a document was ever requested.
+// knows reports whether a request was ever answered with a document.
 func (s *State) knows(ctx context.Context, document store.Document) (bool, error) {
 	// The total is cheap and cached, but misses requests that the default standard leaves out.
 	allTime := Question{Standard: counter.Default()}

@@ -41,6 +41,7 @@ func (s *Source) KeepWarm(ctx context.Context, months int) {
 }
 
 func (s *State) cached(ctx context.Context, k answerKey, documents []store.Document) (*Answer, error) {
+	k.hidden = s.sites.hiddenDigest
 	// Questions that differ only in days without data share an answer.
 	if first, last := s.Span(); first != 0 {
 		k.From, k.Until = max(k.From, first), min(cmp.Or(k.Until, last), last)
@@ -75,7 +76,7 @@ func (s *State) compute(ctx context.Context, k answerKey, documents []store.Docu
 // on its own, since new events usually change only the latest.
 func (s *State) monthBreakdown(ctx context.Context, k answerKey, month store.MonthState, documents []store.Document) (breakdown, error) {
 	k.From, k.Until = max(k.From, month.Month.First()), min(k.Until, month.Month.Last())
-	version := versionOf([]store.MonthState{month})
+	version := s.versionOf([]store.MonthState{month})
 	if documents != nil {
 		version += uint64(s.Directory.Version())
 	}
@@ -86,7 +87,7 @@ func (s *State) monthBreakdown(ctx context.Context, k answerKey, month store.Mon
 	for split, add := range [...]func(store.Sum){
 		store.Unsplit:    func(sum store.Sum) { m.days.add(sum.Period, sum.Figures) },
 		store.ByCountry:  func(sum store.Sum) { m.countries.add(sum.Part, sum.Figures) },
-		store.ByReferrer: func(sum store.Sum) { m.referrers.add(sum.Part, sum.Figures) },
+		store.ByReferrer: func(sum store.Sum) { m.referrers.add(s.sites.name(month.Month, sum.Part), sum.Figures) },
 	} {
 		if add == nil {
 			continue

@@ -71,7 +71,7 @@ func (p *popular) note(document store.Document) {
 func (s *State) popularDetail(ctx context.Context, q Question, document store.Document) (*Detail, error) {
 	key := documentKey{Question: q, document: document}
 	months := s.within(q)
-	version := versionOf(months)
+	version := s.versionOf(months)
 	if detail, ok := lookUp(s.popular.details, key, version); ok {
 		return detail, nil
 	}
@@ -94,12 +94,12 @@ func (s *State) popularMonth(ctx context.Context, key documentKey, month store.M
 	if key.Until == 0 || key.Until > month.Month.Last() {
 		key.Until = month.Month.Last()
 	}
-	version := versionOf([]store.MonthState{month})
+	version := s.versionOf([]store.MonthState{month})
 	if g, ok := lookUp(s.popular.months, key, version); ok {
 		return g, nil
 	}
 	g := newDetailSums()
-	if err := s.Store.Cells(ctx, key.query([]store.Document{key.document}), g.adder(key.Standard)); err != nil {
+	if err := s.Store.Cells(ctx, key.query([]store.Document{key.document}), g.adder(key.Standard, s.sites)); err != nil {
 		return nil, fmt.Errorf("reading a document's counts of %s: %w", month.Month, err)
 	}
 	s.popular.months.Add(key, versioned[*detailSums]{version, g}, key.bytes()+g.bytes())

@@ -29,20 +29,26 @@ type Source struct {
 	// Provided holds what the repositories' providers count. Set it before the first question, if at all.
 	Provided *Provided
 
-	Store   store.Store
+	// HiddenSites returns the referring sites that no answer names. Set it before the first question, if at all.
+	HiddenSites func() []string
+
+	// Store gives only the documents that may be shown in public, by the catalog as Now last saw it.
+	Store   *publicStore
 	catalog func(context.Context) (*catalog.Catalog, error)
 	answers *answerCache
 	popular popular
 
-	states    *batcher[struct{}, *State]
-	cells     *batcher[Question, map[store.Document][]store.Cell]
-	totals    *batcher[Question, map[store.Document]counter.Figures]
-	directory *Directory // the latest; it needs no lock, since only one readState runs at a time
+	states *batcher[struct{}, *State]
+	cells  *batcher[Question, map[store.Document][]store.Cell]
+	totals *batcher[Question, map[store.Document]counter.Figures]
+	sites  *publicSites // the latest; it needs no lock, since only one readState runs at a time
 }
 
 // New returns a source. Work in the background ends with ctx.
 func New(ctx context.Context, s store.Store, current func(context.Context) (*catalog.Catalog, error)) *Source {
-	source := &Source{Store: s, catalog: current, answers: newAnswerCache(ctx), popular: newPopular()}
+	source := &Source{Store: &publicStore{Store: s}, catalog: current, answers: newAnswerCache(ctx), popular: newPopular(), sites: &publicSites{}}
+	source.HiddenSites = func() []string { return nil }
+	source.Store.directory.Store(newDirectory(&catalog.Catalog{}))
 	source.states = newBatcher(func(struct{}, []store.Document) (*State, error) { return source.readState(ctx) })
 	source.cells = newBatcher(func(q Question, documents []store.Document) (map[store.Document][]store.Cell, error) {
 		return source.readCells(ctx, q.query(documents))
@@ -58,6 +64,7 @@ type State struct {
 	*Source
 	Directory *Directory
 	months    []store.MonthState
+	sites     *publicSites
 }
 
 // Now reads how far the store and its catalog have come.
@@ -72,10 +79,15 @@ func (s *Source) readState(ctx context.Context) (*State, error) {
 	if err != nil {
 		return nil, fmt.Errorf("loading the catalog: %w", err)
 	}
-	if s.directory == nil || s.directory.Version() < c.Version() {
-		s.directory = newDirectory(c)
+	if s.Store.directory.Load().Version() < c.Version() {
+		s.Store.directory.Store(newDirectory(c))
 	}
-	return &State{s, s.directory, months}, nil
+	sites, err := s.sites.next(ctx, s.Store, months, s.HiddenSites())
+	if err != nil {
+		return nil, err
+	}
+	s.sites = sites
+	return &State{s, s.Store.directory.Load(), months, sites}, nil
 }
 
 // Span returns the first and last day of the months that hold data, or zeros.
@@ -91,7 +103,10 @@ func (s *State) Latest(n int) (from, until event.Day) {
 
 // Version changes whenever an answer to the question may have.
 func (s *State) Version(q Question) string {
-	return fmt.Sprintf("%x-%x", versionOf(s.within(q)), s.Directory.Version())
+	if q.Standard != nil && countsUnanswered(q.Standard) {
+		q = Question{} // An answer in any month makes an id public in all.
+	}
+	return fmt.Sprintf("%x-%x", s.versionOf(s.within(q)), s.Directory.Version())
 }
 
 // within returns the months that a question touches.
@@ -106,13 +121,14 @@ func (s *State) within(q Question) (months []store.MonthState) {
 	return months
 }
 
-// versionOf returns a hash that changes whenever one of the months is counted again.
-func versionOf(months []store.MonthState) uint64 {
-	var sum uint64
+// versionOf returns a hash that changes whenever one of the months is counted again,
+// or may name other referring sites.
+func (s *State) versionOf(months []store.MonthState) uint64 {
+	sum := s.sites.hiddenDigest
 	for i := range months {
 		state := binary.AppendVarint(make([]byte, 0, 2*binary.MaxVarintLen64), int64(months[i].Month))
 		state = binary.AppendVarint(state, months[i].Counted)
-		sum = xxh3.HashSeed(state, sum)
+		sum = xxh3.HashSeed(state, sum^s.sites.months[months[i].Month].digest)
 	}
 	return sum
 }

@@ -118,7 +118,7 @@ func (s *State) Joined(ctx context.Context, q Question, copies ...store.Document
 	j := &Joined{toShares: sums[store.Document]{}}
 	if slices.ContainsFunc(copies, func(c store.Document) bool { return s.Directory.Work(c) != nil }) {
 		g := newDetailSums()
-		add := g.adder(q.Standard)
+		add := g.adder(q.Standard, s.sites)
 		if err := s.Store.Cells(ctx, q.query(copies), func(c store.Cell) error {
 			if s.Directory.Work(c.Document) != nil {
 				noteShare(j.toShares, q.Standard, c)
@@ -180,7 +180,7 @@ func WithUnread(ranking []DocumentFigures, all []store.Document) []DocumentFigur
 func (s *State) WorkTotal(ctx context.Context, q Question, document store.Document) (counter.Figures, error) {
 	q.Repository = ""
 	key := documentKey{q, s.Directory.FirstCopy(document), true}
-	version := versionOf(s.within(q)) + uint64(s.Directory.Version())
+	version := s.versionOf(s.within(q)) + uint64(s.Directory.Version())
 	if total, ok := lookUp(s.popular.totals, key, version); ok {
 		return total, nil
 	}

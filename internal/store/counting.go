@@ -82,6 +82,9 @@ type Pass struct {
 	Rules string
 	// NewJudge is called once for each goroutine that judges.
 	NewJudge func() Judge
+	// BeforeSettling, if set, is called once all shards are judged. What it stores is in
+	// place before the month reads as counted, and if it fails the month does not.
+	BeforeSettling func() error
 }
 
 // Judge decides on one shard's events, in any order. It sets judged[i], which

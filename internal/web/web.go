@@ -46,12 +46,13 @@ func NewSite(ctx context.Context, in *counting.Counts, pixels *receiver.Recorder
 	}
 	source := stats.New(ctx, in.Store, in.Catalog)
 	source.Provided = stats.WatchProvided(ctx, in.Store, func() []string { return provider.Repositories(in.Settings.Current()) })
+	source.HiddenSites = func() []string { return in.Settings.Current().HideReferrers }
 	go source.KeepWarm(ctx, pages.DefaultMonths)
 	mux := http.NewServeMux()
 	site := pages.New(in, source)
 	site.Route(mux)
 	mux.Handle("GET /admin", adminToken.guard(site.Admin(mon)))
-	api.Route(mux, in.Store, source, api.Provider{Name: func() string { return in.Settings.Current().Feed.Name }, Zone: in.Zone, Hosts: hosts})
+	api.Route(mux, source, api.Provider{Name: func() string { return in.Settings.Current().Feed.Name }, Zone: in.Zone, Hosts: hosts})
 	api.RouteCounter(mux, &report.Source{Store: in.Store, Catalog: in.Catalog, Zone: in.Zone, Now: time.Now}, in.Settings)
 	mux.Handle(badgeRoute, badgeHandler(source))
 	mux.HandleFunc("GET /pixel.gif", pixelHandler(pixels))

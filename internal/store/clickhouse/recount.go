@@ -79,6 +79,9 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
 	if err == nil {
 		err = r.save(ctx)
 	}
+	if err == nil && pass.BeforeSettling != nil {
+		err = pass.BeforeSettling()
+	}
 	if err != nil {
 		return err
 	}

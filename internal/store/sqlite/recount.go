@@ -69,6 +69,9 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 			return j.units(ctx, group)
 		}
 	})
+	if err == nil && pass.BeforeSettling != nil {
+		err = pass.BeforeSettling()
+	}
 	if err != nil {
 		s.dictionaries.forget()
 		return err

@@ -17,7 +17,6 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/footfall-stats/footfall/internal/stats"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // root is the path below which the API answers.
@@ -52,11 +51,11 @@ func routes() []route {
 }
 
 // Route adds the API to a router.
-func Route(site *http.ServeMux, s store.Store, source *stats.Source, provider Provider) {
+func Route(site *http.ServeMux, source *stats.Source, provider Provider) {
 	mux := http.NewServeMux()
 	for _, route := range routes() {
 		mux.HandleFunc(root+route.path, func(w http.ResponseWriter, r *http.Request) {
-			route.serve(w, &request{Request: r, store: s, source: source})
+			route.serve(w, &request{Request: r, source: source})
 		})
 	}
 	oas := &reports{provider, source, make(chan struct{}, maxReports)}

@@ -11,9 +11,13 @@ import (
 
 var errPageFull = errors.New("the page is full")
 
-// counts answers with the same rows as "footfall counts --format json", a page at a time.
+// counts answers with the public documents' rows of "footfall counts --format json", a page at a time.
 func counts(r *request) ([]byte, error) {
 	q, err := stats.ParseSelection(r.parameters.Get, stats.Defaults{Period: store.Total, Limit: stats.MaxLimit})
+	if err != nil {
+		return nil, err
+	}
+	now, err := r.source.Now(r.Context())
 	if err != nil {
 		return nil, err
 	}
@@ -23,7 +27,7 @@ func counts(r *request) ([]byte, error) {
 		return nil, err
 	}
 	seen := 0
-	err = stats.Counts(r.Context(), r.store, q.StoreQuery(), func(c export.Count) error {
+	err = stats.Counts(r.Context(), now.Store, q.StoreQuery(), func(c export.Count) error {
 		seen++
 		switch {
 		case seen <= q.Offset:

@@ -29,7 +29,7 @@ func index(r *request) (c contents, err error) {
 	from, until := now.Span()
 	c.From = dayOrNull(from)
 	c.Until = dayOrNull(until)
-	names, err := r.store.Repositories(r.Context())
+	names, err := now.Store.Repositories(r.Context())
 	c.Repositories = append([]string{}, names...)
 	return c, err
 }

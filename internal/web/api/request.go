@@ -18,7 +18,6 @@ const usualLimit = 100
 
 type request struct {
 	*http.Request
-	store      store.Store
 	source     *stats.Source
 	parameters url.Values
 	next       string // the next page's URL, once one is known to exist

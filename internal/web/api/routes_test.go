@@ -42,7 +42,7 @@ func countedAPI(t *testing.T) (get func(route string, headers ...string) *httpte
 		t.Fatal(err)
 	}
 	mux := http.NewServeMux()
-	Route(mux, counts.Store, stats.New(t.Context(), counts.Store, counts.Catalog), Provider{Zone: time.UTC})
+	Route(mux, stats.New(t.Context(), counts.Store, counts.Catalog), Provider{Zone: time.UTC})
 	return func(route string, headers ...string) *httptest.ResponseRecorder {
 		r := httptest.NewRequestWithContext(t.Context(), http.MethodGet, root+route, nil)
 		for i := 0; i < len(headers); i += 2 {

@@ -59,7 +59,7 @@ func (p *Pages) document(v *request) error {
 		Kind: joined(v.text("document"), q.where(name.Repository)), Heading: q.title(name), Form: q.form(false),
 		Ever: v.text("document.ever", v.lang.Number(ever.Downloads), v.lang.Number(ever.Views)), Snippets: p.snippets(q, name),
 		answer: &d.Answer, documents: []store.Document{name}, verdicts: d.Verdicts,
-		lists: []*list{q.countryList(&d.Answer), q.referrerList(&d.Answer), q.fileList(d), q.standardList(d)},
+		lists: []*list{q.countryList(&d.Answer), q.referrerList(&d.Answer), q.fileList(d, name), q.standardList(d)},
 	}
 	if entry := q.now.Directory.Get(name.Repository, name.ID); entry != nil {
 		q.describe(r, entry)

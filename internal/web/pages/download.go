@@ -15,6 +15,7 @@ import (
 
 	"github.com/footfall-stats/footfall/export"
 	"github.com/footfall-stats/footfall/internal/stats"
+	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/text"
 )
 
@@ -66,7 +67,8 @@ func (p *Pages) download(q *usageRequest, name string, long bool, write func(io.
 
 // sendCounts answers as the command counts does, for a report's documents.
 func (p *Pages) sendCounts(q *usageRequest, r *report) error {
-	documents, from := r.documents, p.counts.Store
+	documents := r.documents
+	var from store.Store = q.now.Store
 	if r.shares {
 		from = stats.Shares{Store: from}
 	}

@@ -47,7 +47,7 @@ func (p *Pages) parseUsageRequest(v *request) (*usageRequest, error) {
 	if !q.hasPeriod() {
 		q.From, q.Until = q.now.Latest(DefaultMonths)
 	}
-	q.repositories, err = p.names.get(q.ctx, p.counts.Store)
+	q.repositories, err = p.names.get(q.ctx, p.source.Store)
 	return q, err
 }
 

@@ -139,7 +139,15 @@ func (q *usageRequest) partList(name, column string, parts []stats.Part, label f
 	}
 }
 
-func verbatim(name string) string { return name }
+// nameOrOther labels a part with its name, and the sum of those that are not named with a text.
+func (q *usageRequest) nameOrOther(key string) func(string) string {
+	return func(name string) string {
+		if name == stats.Other {
+			return q.text(key)
+		}
+		return name
+	}
+}
 
 func (q *usageRequest) countryList(a *stats.Answer) *list {
 	l := q.partList("countries", "country", a.Countries, q.lang.country)
@@ -150,11 +158,11 @@ func (q *usageRequest) countryList(a *stats.Answer) *list {
 }
 
 func (q *usageRequest) referrerList(a *stats.Answer) *list {
-	return q.partList("referrers", "referrer", a.Referrers, verbatim)
+	return q.partList("referrers", "referrer", a.Referrers, q.nameOrOther("other.referrers"))
 }
 
-func (q *usageRequest) fileList(d *stats.Detail) *list {
-	return q.partList("files", "file", d.Files, verbatim)
+func (q *usageRequest) fileList(d *stats.Detail, document store.Document) *list {
+	return q.partList("files", "file", q.now.Files(d, document), q.nameOrOther("other.files"))
 }
 
 func (q *usageRequest) standardList(d *stats.Detail) *list {

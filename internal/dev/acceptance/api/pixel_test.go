@@ -27,6 +27,7 @@ func TestPixel(t *testing.T) {
 	t.Parallel()
 	testenv.EachStore(t, func(t *testing.T, fresh func(string) *testenv.Footfall) {
 		f := fresh(pixelSettings)
+		f.Run("catalog", "import", testenv.Write(t, "catalog.csv", "repository,document,title\nmain,10999/1,On tides\nmain,logged,On waves\n"))
 		log := testenv.Write(t, "proxy.log", "")
 		s := site{f, f.Serve(log)}
 		const seen = "/pixel.gif?repository=main&document=10999%2F1"
