@@ -28,6 +28,7 @@ const everyKey = `# Für die Bibliothek
 time_zone = "Europe/Berlin"
 geoip = "geo/countries.mmdb"
 public_url = "https://Stats.example.org/usage/"
+hide_referrers = ["Spam.example"]
 store = "clickhouse://db:9000/footfall"
 listen = ":8080"
 kafka = ["one:9092", "two:9092"]
@@ -138,12 +139,13 @@ func TestEveryKey(t *testing.T) {
 		return prefixes
 	}
 	want := Settings{
-		Path:       filepath.Join(dir, "footfall.toml"),
-		TimeZone:   zone,
-		GeoIP:      filepath.Join(dir, "geo", "countries.mmdb"),
-		PublicURL:  "https://stats.example.org/usage",
-		MaxSilence: 36 * time.Hour,
-		Retention:  Retention{Months: 24},
+		Path:          filepath.Join(dir, "footfall.toml"),
+		TimeZone:      zone,
+		GeoIP:         filepath.Join(dir, "geo", "countries.mmdb"),
+		PublicURL:     "https://stats.example.org/usage",
+		HideReferrers: []string{"spam.example"},
+		MaxSilence:    36 * time.Hour,
+		Retention:     Retention{Months: 24},
 		Flags: map[string]string{
 			"store": "clickhouse://db:9000/footfall", "listen": ":8080", "kafka": "one:9092,two:9092",
 			"kafka-tls": "true", "kafka-ca": filepath.Join(dir, "ca.pem"),

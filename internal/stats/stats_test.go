@@ -54,7 +54,7 @@ func (f *fixture) downloads(day string, documents ...int) {
 	var log strings.Builder
 	for _, document := range documents {
 		f.lines++
-		fmt.Fprintf(&log, `192.0.2.%d - - [%s:10:00:00 +0000] "GET /%d/1/a.pdf HTTP/1.1" 200 9 "https://search.example/q" "%s"`+"\n",
+		fmt.Fprintf(&log, `198.18.%d.1 - - [%s:10:00:00 +0000] "GET /%d/1/a.pdf HTTP/1.1" 200 9 "https://search.example/q" "%s"`+"\n",
 			f.lines, day, document, "Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0")
 	}
 	err := teststore.Import(f.Context(), f.in, "eprints", testenv.Write(f, "log", log.String()))

@@ -38,7 +38,7 @@ func TestDescriptionHasExactlyTheRoutes(t *testing.T) {
 
 func TestTheRootsRedirectKeepsAPrefix(t *testing.T) {
 	mux, w := http.NewServeMux(), httptest.NewRecorder()
-	Route(mux, nil, nil, Provider{})
+	Route(mux, nil, Provider{})
 	http.StripPrefix("/usage", mux).ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/usage/api/v1", nil))
 	if to := w.Header().Get("Location"); w.Code != 308 || to != "v1/" {
 		t.Errorf("got %d to %q", w.Code, to)

@@ -24,7 +24,7 @@ func TestBothStores(t *testing.T) {
 }
 
 func walkFromTheOverviewToEveryKindOfPage(s *testSite) {
-	home := s.get("/", 200).shows("|Downloads|4|", "|Views|1|", "|16.7%|", "|Author, A.|2 documents|4|1|", "|Physics|2 documents|4|1|", "|search.example|4|1|")
+	home := s.get("/", 200).shows("|Downloads|4|", "|Views|1|", "|16.7%|", "|Author, A.|2 documents|4|1|", "|Physics|2 documents|4|1|", "|search.example|3|1|", "|Other sites|1|0|")
 	document := home.follow("March 2025").follow("Über Gezeiten").
 		shows("March 2025 · COUNTER 5", "|Downloads|2|", "|7 March 2025|1|0|", "All time: downloads 3, views 1", "|2/b.pdf|1|", "24 hours|2|1|",
 			`<img src="http://example.com/badge/main/1.svg?metric=downloads"`, "/embed/main/1", "/pixel.gif?repository=main&amp;document=1")
@@ -62,7 +62,7 @@ func downloadCSVAndJSON(s *testSite) {
 		"/embed/main/1?until=2024":                  "repository,document,period," + figures + "main,1,total,0,1,1,1,0,0\n",
 		"/documents/main/1?list=trend&by=year":      "period," + figures + "2023,0,1,1,1,0,0\n2024,0,0,0,0,0,0\n2025,1,2,3,2,0,0\n",
 		"/?list=collections&standard=ifabc":         "repository,collection,name," + figures + "main,physics/sea,Physics,1,4,,,,\n",
-		"/authors/" + testORCID + "?list=referrers": "referrer," + figures + "search.example,1,4,5,4,0,1\n",
+		"/authors/" + testORCID + "?list=referrers": "referrer," + figures + "search.example,1,3,4,3,0,1\nother,0,1,1,1,0,0\n",
 	} {
 		if got := s.get(path+"&format=csv", 200).Body.String(); got != want {
 			s.Errorf("%s: got\n%swant\n%s", path, got, want)
@@ -133,7 +133,9 @@ func TestMarkupAndFormulasStayText(t *testing.T) {
 	s.catalog(
 		catalog.Document{ID: "1", Title: evil, URL: "javascript:alert(1)", Authors: []catalog.Author{{Name: evil}}, Collections: []catalog.Collection{{ID: evil}}},
 		catalog.Document{ID: evil, Title: "Odd"})
-	s.read("eprints", strings.Replace(s.line("07/Mar/2025", "/1/1/%3Cscript%3E.pdf"), "search.example", "-1.example", 1))
+	for range 3 { // A referring site is named once three networks have come from it.
+		s.read("eprints", strings.Replace(s.line("07/Mar/2025", "/1/1/%3Cscript%3E.pdf"), "search.example", "-1.example", 1))
+	}
 	escaped := url.PathEscape(evil)
 	for path, status := range map[string]int{
 		"/": 200, "/documents/main/1": 200, "/documents/main/" + escaped: 200, "/authors/" + escaped: 200, "/collections/main/" + escaped: 200,

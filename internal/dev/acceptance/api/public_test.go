@@ -3,16 +3,16 @@ package api
 import (
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
-	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
 const publicSettings = `[[repository]]
 name = "main"
-platform = "dspace"
+platform = "dspace-jspui"
 stock = 1000
 pixel = true
 `
@@ -32,10 +32,10 @@ func figuresByName(rows []row) string {
 	return strings.Join(parts, ", ")
 }
 
-func (s site) neverShows(t *testing.T, text string, paths ...string) {
+func (s site) neverShows(t *testing.T, pattern string, paths ...string) {
 	t.Helper()
 	for _, path := range paths {
-		if strings.Contains(s.ok(t, path), text) {
+		if text := regexp.MustCompile(pattern).FindString(s.ok(t, path)); text != "" {
 			t.Errorf("%s shows %q", path, text)
 		}
 	}
@@ -69,7 +69,7 @@ func referredTraffic() string {
 func TestOnlyCommonReferrersAreNamed(t *testing.T) {
 	t.Parallel()
 	const (
-		named  = "other 13+0, nospam.example 3+0, search.example 3+0, www.spam.example:8443 3+0"
+		named  = "other 13+0, nospam.example 3+0, search.example 3+0, www.spam.example 3+0"
 		hidden = "other 16+0, nospam.example 3+0, search.example 3+0"
 	)
 	want := func(t *testing.T, s site, want string) {
@@ -91,7 +91,7 @@ func TestOnlyCommonReferrersAreNamed(t *testing.T) {
 			t.Error("the home page has no row for the other sites")
 		}
 
-		f.Run("seal", "--through", "2026-01", "--yes")
+		f.Run("seal", "2026-01", "--yes")
 		want(t, s, named)
 		backup := filepath.Join(t.TempDir(), "footfall.backup")
 		f.Run("backup", backup)
@@ -115,7 +115,7 @@ func madeUpTraffic() string {
 	}{
 		{"Jan", "/handle/10999/7770", 404},
 		{"Jan", "/handle/10999/7771", 302},
-		{"Jan", "/bitstream/handle/10999/7772/a.pdf", 301},
+		{"Jan", "/bitstream/10999/7772/1/a.pdf", 301},
 		{"Jan", "/pixel.gif?repository=main&document=7773-buy-pills", 200},
 		// The catalog holds documents 1 and 2, and knows the file of the first.
 		{"Jan", "/bitstream/10999/1/1/tides.pdf", 200},
@@ -145,21 +145,20 @@ func TestMadeUpURLsPutNothingOnPublicPages(t *testing.T) {
 			t.Error("the operator's counts lack the made-up ids")
 		}
 		s.showsNothingMadeUp(t)
-		f.Run("seal", "--through", "2026-02", "--yes")
+		f.Run("seal", "2026-02", "--yes")
 		s.showsNothingMadeUp(t)
 	})
 }
 
 func (s site) showsNothingMadeUp(t *testing.T) {
-	for _, standard := range counter.Standards() {
+	// The standards that are left out accept no more than the first.
+	for _, standard := range []string{"counter5", "logec", "ifabc"} {
 		for _, path := range []string{
 			"/?", "/?format=csv&", "/?list=documents&format=json&", "/?q=10999&", "/?q=buy&format=csv&list=documents&",
 			"/api/v1/counts?", "/api/v1/top?", "/api/v1/works?", "/api/v1/documents?q=77&", "/api/v1/documents?document=10999/7771&",
 			"/documents/main/10999/1?", "/documents/main/10999/3?list=files&format=csv&",
 		} {
-			path += "standard=" + standard.Name()
-			s.neverShows(t, "/777", path)
-			s.neverShows(t, "pills", path)
+			s.neverShows(t, `/777\d|pills`, path+"standard="+standard)
 		}
 	}
 	s.neverShows(t, "777", "/api/v1/reports/basic.csv?identifier=%25&from=2026-01-01&until=2026-02-28&granularity=total&addemptyrecords=true")

@@ -39,10 +39,11 @@ func traffic(readers int) string {
 		if i%7 == 0 {
 			agent = crawler
 		}
+		network := []string{"198.51.100", "192.0.2", "203.0.113"}[i/3%3]
 		day := fmt.Sprintf("%02d/%s", 1+i%27, []string{"Dec/2025", "Jan/2026", "Mar/2026"}[i%3])
 		for j, clock := range []string{"10:00:00", "10:00:20", "10:40:00", "13:00:00"}[:1+i%5%4] {
 			line := func(path string) {
-				fmt.Fprintf(&log, "198.51.100.%d - - [%s:%s +0000] \"GET %s HTTP/1.1\" 200 9000 \"https://site%d.example/\" %q\n", i, day, clock, path, i%3, agent)
+				fmt.Fprintf(&log, "%s.%d - - [%s:%s +0000] \"GET %s HTTP/1.1\" 200 9000 \"https://site%d.example/\" %q\n", network, i, day, clock, path, i%3, agent)
 			}
 			if document != 3 {
 				line(fmt.Sprintf("/bitstream/handle/10999/%d/part%d.pdf", document, i%2))

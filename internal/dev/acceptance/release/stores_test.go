@@ -16,9 +16,10 @@ func wantOldStore(t *testing.T, f *testenv.Footfall, kind string) {
 	wantAnswers(t, f, "", "counts.txtar")
 	server := f.Serve()
 	defer server.Kill()
-	for _, name := range []string{"pages.txtar", "referrers.txtar", "events.txtar"} {
+	for _, name := range []string{"pages.txtar", "events.txtar"} {
 		wantAnswers(t, f, server.URL, name)
 	}
+	wantReferrers(t, server.URL)
 	for path, title := range map[string]string{
 		"/":                            "Tides of the North Sea",
 		"/documents/main/2":            "Über Ebbe und Flut",
