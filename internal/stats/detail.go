@@ -20,8 +20,8 @@ type Detail struct {
 	// Verdicts counts the requests behind the figures.
 	Verdicts map[counter.Verdict]int64
 
-	// State.Files turns these two into a ranking.
-	files         sums[string]
+	// State.Files makes the public ranking of these two.
+	files         []Part
 	answeredFiles map[string]bool
 }
 
@@ -101,7 +101,7 @@ func (g *detailSums) bytes() int {
 }
 
 func (g *detailSums) detail() *Detail {
-	d := &Detail{Answer: g.answer(), Verdicts: g.verdicts, files: g.files, answeredFiles: g.answeredFiles}
+	d := &Detail{Answer: g.answer(), Verdicts: g.verdicts, files: ranked(g.files), answeredFiles: g.answeredFiles}
 	for document, f := range g.documents {
 		d.Documents = append(d.Documents, DocumentFigures{document, *f})
 	}

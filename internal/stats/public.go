@@ -169,17 +169,18 @@ const bundle = "all files"
 // file whatever name ends its URL, so where the catalog has the names, no others are shown.
 func (s *State) Files(d *Detail, document store.Document) []Part {
 	files := sums[string]{}
-	for name, f := range d.files {
+	for _, file := range d.files {
+		name := file.Name
 		listed, hasFiles := s.Directory.ListedFile(document.Repository, document.ID, name)
 		// OJS and OMP know a file by its number.
 		isNoText := name == bundle || strings.Trim(name, "0123456789") == ""
 		switch {
 		case listed != "":
-			files.add(listed, *f)
+			files.add(listed, file.Figures)
 		case d.answeredFiles[name] && (isNoText || !hasFiles):
-			files.add(name, *f)
+			files.add(name, file.Figures)
 		default:
-			files.add(Other, *f)
+			files.add(Other, file.Figures)
 		}
 	}
 	return ranked(files)

@@ -89,7 +89,8 @@ func TestOverviewFollowsTheStore(t *testing.T) {
 	f.check(err)
 	f.same("documents", spell(a.Documents), "2=3 1=2 3=1")
 	f.same("authors", fmt.Sprint(len(a.Authors), a.Authors[0].Author.ID, a.Authors[0].Downloads, a.Authors[1].Downloads), "2"+orcid+"5 5")
-	f.same("referrers", fmt.Sprint(a.Referrers[0].Name, a.Referrers[0].Downloads), "search.example6")
+	// In March only two networks came from the site.
+	f.same("referrers", fmt.Sprint(a.Referrers[0].Name, a.Referrers[0].Downloads, a.Referrers[1].Name, a.Referrers[1].Downloads), "search.example4other2")
 
 	f.downloads("08/Mar/2025", 3, 3, 3)
 	now := f.now()
