@@ -30,7 +30,7 @@ func countsCommand(g *globals) *cobra.Command {
 		if err != nil {
 			return wrong("--format: %w", err)
 		}
-		return g.with(cmd, func(in *app.Instance) error {
+		return g.reading(cmd, func(in *app.Instance) error {
 			if err := in.CatchUp(cmd.Context()); err != nil {
 				return err
 			}

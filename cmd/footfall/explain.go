@@ -30,7 +30,7 @@ standard's window, or the last, which is what "footfall counts" prints.`,
 		if q.Documents == nil {
 			return wrong(`name a document with --document; "footfall counts" lists the ids`)
 		}
-		return g.with(cmd, func(in *app.Instance) error {
+		return g.reading(cmd, func(in *app.Instance) error {
 			if err := in.CatchUp(cmd.Context()); err != nil {
 				return err
 			}

@@ -69,7 +69,7 @@ func declareExport(g *globals, cmd *cobra.Command, export exporter) {
 		if err != nil {
 			return err
 		}
-		return g.with(cmd, func(in *app.Instance) error {
+		return g.reading(cmd, func(in *app.Instance) error {
 			var rows int64
 			write := func(w io.Writer) (err error) {
 				rows, err = export(in, cmd.Context(), q, format, w)

@@ -2,7 +2,10 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
+	"fmt"
+	"io/fs"
 	"os"
 	"strings"
 
@@ -16,6 +19,7 @@ import (
 // globals are the flags that every command takes.
 type globals struct {
 	data, config, store string
+	dataGiven           bool // the data directory is not the default one
 	called              bool // the command line was understood
 }
 
@@ -35,6 +39,7 @@ func (g *globals) prepare(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	showProgress(cmd)
+	g.dataGiven = g.data != ""
 	return g.chooseDir(cmd)
 }
 
@@ -72,11 +77,47 @@ func (g *globals) settings(cmd *cobra.Command) (settings *config.Settings, err e
 
 // with opens the store for the time of a command.
 func (g *globals) with(cmd *cobra.Command, use func(*app.Instance) error) error {
+	return g.withOpened(cmd, app.Open, use)
+}
+
+// reading is with for a command that only reads. It makes no directory and no store.
+func (g *globals) reading(cmd *cobra.Command, use func(*app.Instance) error) error {
+	if err := g.checkDir(); err != nil {
+		return err
+	}
+	return g.withOpened(cmd, app.OpenExisting, func(in *app.Instance) error {
+		if cmd.Name() != "status" { // It lists the loss among its problems.
+			if err := in.WarnOfLoss(cmd.Context()); err != nil {
+				return err
+			}
+		}
+		return use(in)
+	})
+}
+
+// checkDir refuses a data directory that was named and is not there.
+func (g *globals) checkDir() error {
+	if _, err := os.Stat(g.data); g.dataGiven && errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf(`the data directory %s does not exist. Check --data, or make it with "footfall import FILE"`, g.data)
+	}
+	return nil
+}
+
+// warnOfMissingDir is checkDir for a command that is of use before there is a store.
+func (g *globals) warnOfMissingDir(cmd *cobra.Command) {
+	if g.checkDir() != nil {
+		fmt.Fprintf(cmd.ErrOrStderr(), "Warning: the data directory %s does not exist, so no settings or lists come from it. Check --data.\n", g.data)
+	}
+}
+
+type opener func(ctx context.Context, dir, storeURL string, settings *config.Settings) (*app.Instance, error)
+
+func (g *globals) withOpened(cmd *cobra.Command, open opener, use func(*app.Instance) error) error {
 	settings, err := g.settings(cmd)
 	if err != nil {
 		return err
 	}
-	instance, err := app.Open(cmd.Context(), g.data, g.store, settings)
+	instance, err := open(cmd.Context(), g.data, g.store, settings)
 	if err != nil {
 		return err
 	}

@@ -34,7 +34,7 @@ in any order. A file that cannot be read gives exit 1; the others still count.`,
 		}
 		askForHugePages()
 		return g.with(cmd, func(in *app.Instance) error {
-			catalogErr := load.ReadNamed(cmd.Context(), in.CatalogHome()) // its failure must not cost the logs
+			catalogErr := load.ReadNamedOnce(cmd.Context(), in.CatalogHome()) // its failure must not cost the logs
 			report, err := in.Import(cmd.Context(), *reading, paths)
 			if report == nil {
 				return err

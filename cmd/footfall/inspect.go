@@ -30,6 +30,7 @@ client address. A file that cannot be read gives exit 1.`,
 		if err != nil {
 			return err
 		}
+		g.warnOfMissingDir(cmd)
 		report, err := app.Inspect(cmd.Context(), settings, *reading, paths)
 		if err != nil {
 			return err

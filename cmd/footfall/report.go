@@ -55,7 +55,7 @@ exception in the header. Separate the values of a LIST with commas or bars.`,
 		if err := refuseFaults(cmd, request.Faults); err != nil {
 			return err
 		}
-		return g.with(cmd, func(in *app.Instance) error { return writeReport(cmd, in, request, format, path) })
+		return g.reading(cmd, func(in *app.Instance) error { return writeReport(cmd, in, request, format, path) })
 	}
 	return cmd
 }

@@ -108,6 +108,7 @@ settings apply.`,
 			if err != nil {
 				return err
 			}
+			g.warnOfMissingDir(cmd)
 			lists, err := app.AgentLists(cmd.Context(), g.data, g.store, settings)
 			if err != nil {
 				return err

@@ -2,6 +2,8 @@ package main
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net/url"
@@ -13,6 +15,7 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/app"
 	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/monitor"
 )
 
 // statusAnswer is what "status --json" prints.
@@ -37,29 +40,53 @@ The exit code is 1 if there is a problem. Warnings do not change it.`,
 	asJSON := cmd.Flags().Bool("json", false, "print the status as JSON")
 	acknowledge := cmd.Flags().Bool("acknowledge", false, "first clear lost data, dead processes, failed runs and retired sources")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return g.with(cmd, func(in *app.Instance) error {
-			if *acknowledge {
-				if err := in.Acknowledge(cmd.Context()); err != nil {
-					return err
-				}
-			}
-			status, err := in.Status(cmd.Context(), nil)
-			if err != nil {
+		open := g.reading
+		if *acknowledge {
+			if err := g.checkDir(); err != nil {
 				return err
 			}
-			answer := statusAnswer{len(status.Problems) == 0, storeName(g), status}
-			if *asJSON {
-				err = printJSON(cmd.OutOrStdout(), answer)
-			} else {
-				err = answer.writeText(cmd.OutOrStdout(), in.Zone)
-			}
-			if err == nil && !answer.OK {
-				return errReported
-			}
+			open = g.with
+		}
+		var status *counting.Status
+		var zone *time.Location
+		err := open(cmd, func(in *app.Instance) (err error) {
+			zone = in.Zone
+			status, err = readStatus(cmd.Context(), in, *acknowledge)
 			return err
 		})
+		if err != nil && *asJSON { // A script gets its answer even if the store gives none.
+			board := monitor.Board{}
+			status = &counting.Status{Months: []counting.MonthStatus{}, Report: board.Report(0)}
+			status.Problems = []monitor.Problem{{Kind: monitor.Failing, Part: monitor.StorePart, Text: err.Error()}}
+			return errors.Join(err, printJSON(cmd.OutOrStdout(), statusAnswer{false, storeName(g), status}))
+		}
+		if err != nil {
+			return err
+		}
+		answer := statusAnswer{len(status.Problems) == 0, storeName(g), status}
+		if *asJSON {
+			err = printJSON(cmd.OutOrStdout(), answer)
+		} else {
+			err = answer.writeText(cmd.OutOrStdout(), zone)
+		}
+		if err == nil && !answer.OK {
+			return errReported
+		}
+		return err
 	}
 	return cmd
+}
+
+func readStatus(ctx context.Context, in *app.Instance, acknowledge bool) (*counting.Status, error) {
+	if err := in.Store.Verify(ctx); err != nil {
+		return nil, err
+	}
+	if acknowledge {
+		if err := in.Acknowledge(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return in.Status(ctx, nil)
 }
 
 // storeName leaves out the parts of a URL that can hold a password.

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/footfall-stats/footfall/internal/safefile"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -42,7 +43,7 @@ func (in *Instance) ExportEvents(ctx context.Context, q store.Query, format stri
 		return 0, err
 	}
 	x := stats.EventExport{Store: in.Store, Rules: rules, Zone: in.Zone, Query: q, Scratch: in.Dir}
-	if _, err := os.Stat(in.Dir); err != nil { // ClickHouse can be read without a data directory
+	if err := safefile.Probe(in.Dir); err != nil { // The directory may be missing or read-only.
 		x.Scratch = os.TempDir()
 	}
 	months, err := x.Months(ctx)

@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"sync"
+	"time"
 
 	"github.com/footfall-stats/footfall/internal/backup"
 	"github.com/footfall-stats/footfall/internal/config"
@@ -34,7 +36,12 @@ func DefaultDir() (string, error) {
 }
 
 // Instance is one running Footfall: an open store with its data directory and settings.
-type Instance struct{ *counting.Counts }
+type Instance struct {
+	*counting.Counts
+	witness  witness
+	writes   bool // whether Close notes what the store holds
+	warnOnce sync.Once
+}
 
 // Open opens the store that storeURL names, or the embedded one if it is empty.
 func Open(ctx context.Context, dir, storeURL string, settings *config.Settings) (*Instance, error) {
@@ -42,8 +49,25 @@ func Open(ctx context.Context, dir, storeURL string, settings *config.Settings) 
 	if err != nil {
 		return nil, err
 	}
-	in := &Instance{&counting.Counts{Dir: dir, Settings: config.NewInForce(settings), Store: s, Messages: io.Discard}}
-	err = in.ChooseZone(ctx)
+	in, err := newInstance(ctx, s, dir, storeURL, settings)
+	if err != nil {
+		return nil, err
+	}
+	if err := in.look(ctx); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	in.writes = true
+	return in, nil
+}
+
+// newInstance closes the store if it fails.
+func newInstance(ctx context.Context, s store.Store, dir, storeURL string, settings *config.Settings) (*Instance, error) {
+	in := &Instance{
+		Counts:  &counting.Counts{Dir: dir, Settings: config.NewInForce(settings), Store: s, Messages: io.Discard},
+		witness: newWitness(dir, storeURL),
+	}
+	in.Faults = in.faults
+	err := in.ChooseZone(ctx)
 	if err == nil {
 		err = backup.RefuseHalfRestored(ctx, s)
 	}
@@ -82,11 +106,36 @@ func openStore(ctx context.Context, dir, storeURL string) (store.Store, error) {
 	return clickhouse.Open(ctx, storeURL)
 }
 
+// lastLookWithin keeps a store that hangs from holding up the end of a process.
+const lastLookWithin = 3 * time.Second
+
 // Close closes the store.
-func (in *Instance) Close() error { return in.Store.Close() }
+func (in *Instance) Close() error {
+	if in.writes {
+		ctx, cancel := context.WithTimeout(context.Background(), lastLookWithin)
+		defer cancel()
+		_ = in.look(ctx) // The work is done, and the next command looks again.
+	}
+	return in.Store.Close()
+}
 
 // Restore fills the store that storeURL names from a backup.
 func Restore(ctx context.Context, path, dir, storeURL string, settings *config.Settings, messages io.Writer) (backup.Archived, error) {
 	open := func() (store.Store, error) { return openStore(ctx, dir, storeURL) }
-	return backup.Restore(ctx, path, dir, open, settings, messages)
+	total, err := backup.Restore(ctx, path, dir, open, settings, messages)
+	if err != nil {
+		return total, err
+	}
+	// The backup may hold less than the store once did, which is now no loss.
+	s, err := open()
+	if err != nil {
+		return total, err
+	}
+	defer s.Close()
+	extent, err := s.Extent(ctx)
+	if err != nil {
+		return total, err
+	}
+	err = newWitness(dir, storeURL).keep(sighting{Extent: extent, Key: hasKey(dir)})
+	return total, errors.Join(err, monitor.ClearLoss(ctx, s, emptied))
 }

@@ -77,6 +77,10 @@ func (s Service) Run(ctx context.Context, listener net.Listener) error {
 	savePixels := pixels.Saving(ctx)
 	routes.Store(&site)
 	serve()
+	group.Go(func() error {
+		in.watchStore(ctx, mon)
+		return nil
+	})
 	group.Go(load.WatchNamed(ctx, in.CatalogHome(), mon))
 	group.Go(func() error { return load.Keep(ctx, in.CatalogHome(), mon) })
 	group.Go(func() error { return provider.KeepFetching(ctx, in.ProviderHome(), mon) })

@@ -143,7 +143,7 @@ func backupCells(ctx context.Context, in *counting.Counts, w *archiveWriter, p s
 var storeLine = regexp.MustCompile(`(?m)^\x{feff}?[ \t]*["']?store["']?[ \t]*=.*$`)
 
 func backupHead(ctx context.Context, in *counting.Counts) (head archiveHead, err error) {
-	if _, err := in.ID(ctx); err != nil { // the feed's identifiers hold it
+	if _, err := in.ID(ctx); err != nil && !errors.Is(err, store.ErrReadOnly) { // the feed's identifiers hold it
 		return head, err
 	}
 	id, err := in.Store.Identity(ctx)

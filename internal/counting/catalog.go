@@ -2,11 +2,13 @@ package counting
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"sync"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // CatalogDigestNote holds a version of the catalog and its digest, which spares a
@@ -45,5 +47,9 @@ func (in *Counts) catalogDigest(ctx context.Context, version int64) (string, err
 	if err != nil {
 		return "", err
 	}
-	return c.Digest(), in.Store.SetNotes(ctx, map[string][]byte{CatalogDigestNote: fmt.Appendf(nil, "%d %s", c.Version(), c.Digest())})
+	err = in.Store.SetNotes(ctx, map[string][]byte{CatalogDigestNote: fmt.Appendf(nil, "%d %s", c.Version(), c.Digest())})
+	if errors.Is(err, store.ErrReadOnly) { // The note only saves time.
+		return c.Digest(), nil
+	}
+	return c.Digest(), err
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -28,6 +29,8 @@ type Counts struct {
 	Messages io.Writer
 	// CatalogLoaded, if set, is told how many documents are held in memory.
 	CatalogLoaded func(documents int)
+	// Faults, if set, gives Status the problems of the store itself and of its key.
+	Faults func(context.Context) ([]monitor.Problem, error)
 
 	rules   currentRules
 	catalog currentCatalog

@@ -2,7 +2,10 @@ package counting
 
 import (
 	"context"
+	"errors"
 	"fmt"
+
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // Settle brings all counts up to date with the events and the settings.
@@ -62,7 +65,12 @@ func (in *Counts) CatchUp(ctx context.Context) error {
 		return err
 	}
 	if in.Settings.Current().Path != "" || !backlog.OtherSettings {
-		return in.settle(ctx, backlog)
+		err := in.settle(ctx, backlog)
+		if errors.Is(err, store.ErrReadOnly) {
+			fmt.Fprintf(in.Messages, "Warning: these are the counts as they were last made, and they are not up to date. %s.\n", err)
+			return nil
+		}
+		return err
 	}
 	if len(backlog.Uncounted) > 0 {
 		fmt.Fprintf(in.Messages, "Warning: the newest events of %s may not be counted yet. Pass the store's settings with --config to count them now.\n", backlog.Uncounted[0])

@@ -40,7 +40,14 @@ func (s *Status) Uncounted() (months []string) {
 }
 
 // Status reads the state and changes nothing. Own is this process's monitor, or nil.
-func (in *Counts) Status(ctx context.Context, own *monitor.Monitor) (*Status, error) {
+func (in *Counts) Status(ctx context.Context, own *monitor.Monitor) (_ *Status, err error) {
+	var faults []monitor.Problem
+	if in.Faults != nil {
+		faults, err = in.Faults(ctx)
+		if err != nil {
+			return nil, err
+		}
+	}
 	identity, err := in.Store.Identity(ctx)
 	if err != nil {
 		return nil, err
@@ -58,6 +65,7 @@ func (in *Counts) Status(ctx context.Context, own *monitor.Monitor) (*Status, er
 		return nil, err
 	}
 	s := &Status{TimeZone: in.Zone.String(), Key: identity.Key, RobotLists: installed.Summaries(), Months: []MonthStatus{}, Report: board.Report(in.Settings.Current().MaxSilence)}
+	s.Problems = append(s.Problems, faults...)
 	for _, m := range months {
 		s.Months = append(s.Months, MonthStatus{m.Month.String(), m.Progress() != store.Waiting, m.Sealed()})
 	}

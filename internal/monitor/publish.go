@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"log/slog"
 	"slices"
 	"time"
@@ -37,7 +38,7 @@ func (m *Monitor) Publish(ctx context.Context, notes store.Notes) {
 		_ = p.write(ctx, writeWithin, false)
 		_ = Pause(ctx, publishEvery)
 	}
-	if err := p.write(context.WithoutCancel(ctx), lastWithin, true); err != nil {
+	if err := p.write(context.WithoutCancel(ctx), lastWithin, true); err != nil && !errors.Is(err, store.ErrReadOnly) {
 		slog.Warn("cannot note in the store that this process has ended", "error", err)
 	}
 }

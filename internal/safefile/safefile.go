@@ -63,3 +63,13 @@ func write(path string, fill func(io.Writer) error, publish func(temporary strin
 	}
 	return nil
 }
+
+// Probe says why no file can be made in a directory, or returns nil. Only an attempt
+// tells, since mounts, modes and access lists all have a say.
+func Probe(dir string) error {
+	file, err := os.CreateTemp(dir, ".probe-*")
+	if err != nil {
+		return err
+	}
+	return errors.Join(file.Close(), os.Remove(file.Name()))
+}

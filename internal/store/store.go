@@ -22,6 +22,7 @@ type Store interface {
 	Sealing
 	Archiving
 	Harvested
+	Health
 	// Sums reports the sums that a query asks for, ordered by repository,
 	// document, period and part. Rows whose figures are all zero are left out.
 	Sums(ctx context.Context, q Query, each func(Sum) error) error

@@ -71,11 +71,10 @@ func (h *health) status() *counting.Status {
 	return status
 }
 
-// publicProblems returns the names of the problems, in words that anyone may read. It leaves out
-// commands that failed and ended: their exit code has reported that, and the service still runs.
+// publicProblems returns the names of the problems, in words that anyone may read.
 func publicProblems(status *counting.Status) (names []string) {
 	for _, p := range status.Problems {
-		if p.Kind != monitor.FailedRun {
+		if p.Unhealthy() {
 			names = append(names, p.Public())
 		}
 	}

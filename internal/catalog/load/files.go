@@ -15,6 +15,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/logfile"
+	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/text"
@@ -27,12 +28,20 @@ var errNoRecords = errors.New("it holds no records; save the answer to ListRecor
 
 // Import reads saved responses, records and tables, and brings the counts up to
 // date. With no repository named, each document goes to the one that it points to.
-func Import(ctx context.Context, in *Home, repository string, paths []string, stdin io.Reader) (*Report, error) {
-	r, err := readFiles(ctx, in, repository, paths, stdin)
-	if err != nil {
-		return nil, err
-	}
-	return r.finish(ctx)
+// The run shows in the instance's status.
+func Import(ctx context.Context, in *Home, repository string, paths []string, stdin io.Reader) (report *Report, err error) {
+	const remedy = `The catalog may be half imported: correct that, and run "footfall catalog import" again`
+	// The caller gets the files' errors in the report.
+	_ = monitor.Run(ctx, in.Store, part+" import", remedy, func() error {
+		var r *run
+		r, err = readFiles(ctx, in, repository, paths, stdin)
+		if err != nil {
+			return err
+		}
+		report, err = r.finish(ctx)
+		return cmp.Or(err, errors.Join(r.report.Errors...))
+	})
+	return report, err
 }
 
 func readFiles(ctx context.Context, in *Home, repository string, paths []string, stdin io.Reader) (*run, error) {

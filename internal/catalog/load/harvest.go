@@ -62,13 +62,18 @@ func Targets(settings *config.Settings, repository, address string) ([]Target, e
 
 // Harvest takes what has changed on the servers, or all if full is set, and
 // brings the counts up to date. The run shows in the instance's status.
-func Harvest(ctx context.Context, in *Home, targets []Target, full bool) (*Report, error) {
+func Harvest(ctx context.Context, in *Home, targets []Target, full bool) (_ *Report, err error) {
+	mon := monitor.New(part)
+	defer mon.Publishing(ctx, in.Store)()
+	defer func() {
+		if err != nil {
+			mon.Failed(part, fmt.Errorf(`%w. The catalog may be half read: run "footfall catalog harvest" again`, err))
+		}
+	}()
 	r, err := newRun(ctx, in)
 	if err != nil {
 		return nil, err
 	}
-	mon := monitor.New(part)
-	defer mon.Publishing(ctx, in.Store)()
 	for _, t := range targets {
 		t.Client.Waiting = func(cause error, pause time.Duration) {
 			if pause >= 2*time.Second {

@@ -37,6 +37,15 @@ func ReadNamed(ctx context.Context, in *Home) error {
 	return errors.Join(failures...)
 }
 
+// ReadNamedOnce is ReadNamed for a command that ends. The run shows in the instance's status.
+func ReadNamedOnce(ctx context.Context, in *Home) error {
+	if !slices.ContainsFunc(in.Settings.Current().Repositories, func(r config.Repository) bool { return r.Catalog != "" }) {
+		return nil
+	}
+	const remedy = `The catalog may be half imported. The next "footfall import" reads the file again`
+	return monitor.Run(ctx, in.Store, namedPart, remedy, func() error { return ReadNamed(ctx, in) })
+}
+
 // WatchNamed calls ReadNamed at once, and returns the work of doing so every
 // minute until ctx ends. Failures show in the monitor.
 func WatchNamed(ctx context.Context, in *Home, mon *monitor.Monitor) func() error {

@@ -23,10 +23,11 @@ var migrations embed.FS
 
 // The server's error codes that have a meaning here.
 const (
-	unknownTable   = 60
-	alreadyRunning = 216
-	accessDenied   = 497
-	wrongPassword  = 516
+	unknownTable    = 60
+	unknownDatabase = 81
+	alreadyRunning  = 216
+	accessDenied    = 497
+	wrongPassword   = 516
 )
 
 // Store implements store.Store.
@@ -41,7 +42,13 @@ type Store struct {
 var _ store.Store = (*Store)(nil)
 
 // Open connects to the store at a URL. It makes or migrates the database as needed.
-func Open(ctx context.Context, url string) (*Store, error) {
+func Open(ctx context.Context, url string) (*Store, error) { return open(ctx, url, createDatabase) }
+
+// OpenExisting is Open for a caller that only needs to read. It makes no store, and
+// returns store.ErrMissing instead.
+func OpenExisting(ctx context.Context, url string) (*Store, error) { return open(ctx, url, findStore) }
+
+func open(ctx context.Context, url string, prepare func(context.Context, ch.Options) error) (*Store, error) {
 	ctx = store.WithTask(ctx, "open the store")
 	options, err := parseURL(url)
 	if err != nil {
@@ -49,7 +56,7 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	}
 	s := &Store{server: options.Addr[0], database: options.Auth.Database}
 	s.writing, s.counting = newLock(s, "write"), newLock(s, "count")
-	err = createDatabase(ctx, *options)
+	err = prepare(ctx, *options)
 	if err == nil {
 		s.conn, err = ch.Open(options)
 	}
@@ -141,6 +148,9 @@ func (s *Store) explain(ctx context.Context, err error) error {
 		advice = ". Correct them in --store"
 	case c == accessDenied:
 		advice = ". Give the user all rights on its database, and SELECT on system.processes"
+	case c == unknownTable, c == unknownDatabase, errors.Is(err, store.ErrDamaged):
+		advice = `. The store is damaged. Put back a backup with "footfall restore", or import the logs, into a new database`
+	case errors.Is(err, store.ErrMissing):
 	case c == 0 && !errors.Is(err, store.ErrNewer) && !errors.Is(err, context.Canceled):
 		err = unreachable{err}
 		advice = ". Check that the server runs, and that --store names its native port"

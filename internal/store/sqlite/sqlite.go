@@ -34,6 +34,9 @@ type Store struct {
 	prepared     map[string]*sql.Stmt // on readers, by their text
 	dictionaries dictionaries
 	bound        atomic.Pointer[store.Identity] // what Bind was given
+	name         string                         // the file's URI, with the options of all connections
+	opened       os.FileInfo                    // the file when it was opened; nil for a store in memory
+	readOnly     error                          // why the store cannot be written to, or nil
 }
 
 var _ store.Store = (*Store)(nil)
@@ -48,9 +51,25 @@ func Open(ctx context.Context, path string) (*Store, error) {
 	if err := create(path); err != nil {
 		return nil, fmt.Errorf("cannot open the store: %w. Choose a data directory that you may write to, with --data", err)
 	}
+	s, err := atFile(path)
+	if err != nil {
+		return nil, err
+	}
+	if s.readOnly != nil {
+		return nil, s.readOnly
+	}
+	return s.connect(ctx)
+}
+
+// uri names a file for SQLite, with the options of all connections.
+func uri(path string) string {
 	file := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
-	name := file.String() + "?_pragma=busy_timeout(1000)&_pragma=temp_store(memory)"
-	s := &Store{path: path}
+	return file.String() + "?_pragma=busy_timeout(1000)&_pragma=temp_store(memory)"
+}
+
+// connect opens the connections, and migrates the store if it can be written to.
+func (s *Store) connect(ctx context.Context) (_ *Store, err error) {
+	name := s.name
 	s.writer, err = sql.Open("sqlite", name+"&_txlock=immediate&_pragma=synchronous(full)&_pragma=cache_size(-16000)&_pragma=journal_size_limit(16777216)")
 	if err != nil {
 		return nil, err
@@ -93,17 +112,22 @@ func (s *Store) migrate(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	release, err := s.lock(ctx, "open")
-	if err != nil {
-		return err
+	if s.readOnly == nil {
+		release, err := s.lock(ctx, "open")
+		if err != nil {
+			return err
+		}
+		defer release()
 	}
-	defer release()
 	var version int
 	if err := s.readers.QueryRowContext(ctx, "PRAGMA user_version").Scan(&version); err != nil {
 		return s.explain(ctx, err)
 	}
 	if version > len(steps) {
 		return fmt.Errorf("%s: %w (version %d; this one reads up to %d). Upgrade Footfall", s.path, store.ErrNewer, version, len(steps))
+	}
+	if s.readOnly != nil {
+		return nil
 	}
 	if version == 0 {
 		if _, err := s.writer.ExecContext(ctx, "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL"); err != nil {
@@ -127,10 +151,15 @@ func (s *Store) migrate(ctx context.Context) error {
 }
 
 // Close closes the store.
-func (s *Store) Close() error { return errors.Join(s.readers.Close(), s.writer.Close()) }
+func (s *Store) Close() error {
+	return errors.Join(s.readers.Close(), s.writer.Close(), s.checkUnchanged())
+}
 
 // lock takes a lock that the operating system drops when the process ends.
 func (s *Store) lock(ctx context.Context, name string) (release func(), err error) {
+	if s.readOnly != nil || s.opened == nil {
+		return func() {}, s.readOnly
+	}
 	lock := flock.New(s.path + "-" + name + ".lock")
 	if _, err := lock.TryLockContext(ctx, 20*time.Millisecond); err != nil {
 		return nil, fmt.Errorf("%s: %w", lock.Path(), store.TaskError(ctx, err))
@@ -140,6 +169,9 @@ func (s *Store) lock(ctx context.Context, name string) (release func(), err erro
 
 // write runs a transaction. It waits for other processes as long as ctx lets it.
 func (s *Store) write(ctx context.Context, change func(*sql.Tx) error) error {
+	if s.readOnly != nil {
+		return s.readOnly
+	}
 	tx, err := s.writer.BeginTx(ctx, nil)
 	for code(err) == codes.SQLITE_BUSY && ctx.Err() == nil {
 		tx, err = s.writer.BeginTx(ctx, nil)
@@ -182,7 +214,11 @@ func (s *Store) explain(ctx context.Context, err error) error {
 	case c == codes.SQLITE_FULL, c == codes.SQLITE_IOERR:
 		return fmt.Errorf("%s: %w. The disk may be full. Nothing stored is lost: make room and run the command again", s.path, store.TaskError(ctx, err))
 	case c == codes.SQLITE_NOTADB, c == codes.SQLITE_CORRUPT, errors.Is(err, store.ErrDamaged):
-		return fmt.Errorf("%s: %w. Put back a backup, or import the logs into a new data directory", s.path, store.TaskError(ctx, err))
+		return fmt.Errorf("%s: %w. %s", s.path, store.TaskError(ctx, err), afterDamage)
+	case c == codes.SQLITE_READONLY:
+		return readOnlyError(s.path, err)
+	case c == codes.SQLITE_CANTOPEN:
+		return fmt.Errorf("%s: %w. Check that this user may read it and the files beside it. If the disk is read-only, copy the data directory to another", s.path, store.TaskError(ctx, err))
 	case c != 0:
 		return fmt.Errorf("%s: %w", s.path, store.TaskError(ctx, err))
 	}

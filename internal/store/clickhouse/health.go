@@ -1,0 +1,94 @@
+package clickhouse
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	ch "github.com/ClickHouse/clickhouse-go/v2"
+
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// neededTables are the tables without which a store has lost data or cannot work.
+var neededTables = []string{"catalog", "changes", "events", "identity", "locks", "notes", "origins", "passes", "records", "stamps", "verdicts"}
+
+// findStore fails unless the database exists and has tables.
+func findStore(ctx context.Context, options ch.Options) error {
+	name := options.Auth.Database
+	options.Auth.Database = ""
+	conn, err := ch.Open(&options)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	var tables uint64
+	err = conn.QueryRow(ctx, "SELECT count() FROM system.tables WHERE database = ?", name).Scan(&tables)
+	if err == nil && tables == 0 {
+		return fmt.Errorf("%w: the database is missing or has no tables", store.ErrMissing)
+	}
+	return err
+}
+
+// Check implements store.Health.
+func (s *Store) Check(ctx context.Context) error {
+	ctx = store.WithTask(ctx, "check the store")
+	var tables []string
+	if err := s.one(ctx, sql("SELECT groupArray(name) FROM system.tables WHERE database = ?", s.database), &tables); err != nil {
+		return err
+	}
+	for _, table := range neededTables {
+		if !slices.Contains(tables, table) {
+			return s.explain(ctx, fmt.Errorf("%w: the table %s is missing", store.ErrDamaged, table))
+		}
+	}
+	return nil
+}
+
+// Verify implements store.Health. The server checks its own files whenever it reads them.
+func (s *Store) Verify(ctx context.Context) error { return s.Check(ctx) }
+
+// Extent implements store.Health. The server answers it from what it knows of its
+// parts, without reading rows.
+func (s *Store) Extent(ctx context.Context) (map[string]int64, error) {
+	ctx = store.WithTask(ctx, "measure the store")
+	const query = `SELECT 'changes' AS name, toInt64(count()) AS n FROM changes
+		UNION ALL SELECT 'stamps', toInt64(count()) FROM stamps
+		UNION ALL SELECT 'identity', toInt64(count() > 0) FROM identity
+		UNION ALL SELECT 'notes', toInt64(count() > 0) FROM notes
+		UNION ALL SELECT 'passes', toInt64(count() > 0) FROM passes
+		UNION ALL SELECT 'records', toInt64(count() > 0) FROM records
+		UNION ALL SELECT 'catalog', toInt64(count() > 0) FROM catalog
+		UNION ALL SELECT 'events', toInt64(count()) FROM (SELECT month, count() FROM events GROUP BY month)
+		UNION ALL SELECT 'verdicts', toInt64(count()) FROM (SELECT month, count() FROM verdicts GROUP BY month)`
+	const sealNotes = "seal/"
+	before, err := s.Notes(ctx, sealNotes)
+	if err != nil {
+		return nil, err
+	}
+	extent := map[string]int64{}
+	var name string
+	var n int64
+	err = s.each(ctx, sql(query), func() error {
+		extent[name] = n
+		return nil
+	}, &name, &n)
+	if err != nil {
+		return nil, err
+	}
+	after, err := s.Notes(ctx, sealNotes)
+	closed := string(after[store.ClosedNote])
+	if err != nil || closed == "" {
+		return extent, err
+	}
+	// Sealing drops months of these tables, so their figures hold only between two sealings.
+	finished := maps.EqualFunc(before, after, slices.Equal) && string(after[sealNotes+"finished"]) == closed
+	for _, table := range []string{"events", "verdicts"} {
+		if finished {
+			extent[table+" since the sealing of "+closed] = extent[table]
+		}
+		delete(extent, table)
+	}
+	return extent, nil
+}
