@@ -23,7 +23,12 @@ func OpenExisting(ctx context.Context, dir, storeURL string, settings *config.Se
 	if err != nil {
 		return nil, err
 	}
-	return newInstance(ctx, s, dir, storeURL, settings)
+	in, err := newInstance(ctx, s, dir, storeURL, settings)
+	if err != nil {
+		return nil, err
+	}
+	in.OnlyReads = true
+	return in, nil
 }
 
 func existingStore(ctx context.Context, dir, storeURL string) (store.Store, error) {

@@ -29,6 +29,8 @@ type Counts struct {
 	Messages io.Writer
 	// CatalogLoaded, if set, is told how many documents are held in memory.
 	CatalogLoaded func(documents int)
+	// OnlyReads is set for a command that only reads, for which Key writes no new key file.
+	OnlyReads bool
 	// Faults, if set, gives Status the problems of the store itself and of its key.
 	Faults func(context.Context) ([]monitor.Problem, error)
 
@@ -100,6 +102,8 @@ func (in *Counts) Key(ctx context.Context) (*anonymize.Key, error) {
 		held, err = in.boundIdentity(ctx)
 		if err == nil && held.Key != "" {
 			return nil, fmt.Errorf(`%s has no file "key", but the store holds events made under the key %s. Copy that key's file here`, in.Dir, held.Key)
+		} else if err == nil && in.OnlyReads {
+			return anonymize.NewKey(), nil
 		} else if err == nil {
 			key, err = anonymize.OpenKey(in.Dir)
 		}
