@@ -10,6 +10,7 @@ import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -104,7 +105,11 @@ func (in *Instance) WhyEmpty(ctx context.Context, q store.Query) string {
 		return fmt.Sprintf(`The store holds no events (data directory: %s). Read a log with "footfall import FILE", or name another store with --data or --store.`, in.Dir)
 	}
 	if names, err := in.Store.Repositories(ctx); err == nil && q.Repository != "" && !slices.Contains(names, q.Repository) {
-		return fmt.Sprintf("No repository is named %q. The store holds: %s.", q.Repository, strings.Join(names, ", "))
+		why := fmt.Sprintf("No repository is named %q. The store holds: %s.", q.Repository, strings.Join(names, ", "))
+		if len(names) > 1 {
+			why += fmt.Sprintf(" The nearest is %q.", config.Nearest(q.Repository, names))
+		}
+		return why
 	}
 	return fmt.Sprintf("No counts match. The store holds events of %s to %s.", months[0].Month, months[len(months)-1].Month)
 }

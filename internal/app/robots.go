@@ -7,14 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
 
 	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/counting"
 	"github.com/footfall-stats/footfall/internal/logfile"
+	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/text"
 )
 
@@ -57,16 +55,13 @@ func scanAnyLines(data []byte, atEOF bool) (advance int, line []byte, err error)
 // embedded store where there is none.
 func AgentLists(ctx context.Context, dir, storeURL string, settings *config.Settings) (*filter.Lists, error) {
 	var installed counting.InstalledLists
-	if _, err := os.Stat(filepath.Join(dir, config.StoreFile)); storeURL != "" || !errors.Is(err, fs.ErrNotExist) {
-		s, err := openStore(ctx, dir, storeURL)
-		if err != nil {
-			return nil, err
-		}
+	s, err := existingStore(ctx, dir, storeURL)
+	if err == nil {
 		installed, err = counting.LoadLists(ctx, s)
 		err = errors.Join(err, s.Close())
-		if err != nil {
-			return nil, err
-		}
+	}
+	if err != nil && (storeURL != "" || !errors.Is(err, store.ErrMissing)) {
+		return nil, err
 	}
 	return installed.Filter(settings.RobotLists.BlockAgents, settings.RobotLists.AllowAgents)
 }

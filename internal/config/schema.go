@@ -145,7 +145,7 @@ func wrongType(n *node, want string) error {
 // wrong one, else the nearest key of its own section.
 func unknownKey(n *node, known table) error {
 	names := slices.Sorted(maps.Keys(known))
-	near := nearest(n.key, names)
+	near := Nearest(n.key, names)
 	if distance(n.key, near) > 1 {
 		if place := Defaults().keys("", nil).place(n.key, "", "to the top of the file, above the first section"); place != "" {
 			return n.errorf("unknown key in this place; move it %s", place)
@@ -177,8 +177,8 @@ func (t table) place(key, prefix, here string) string {
 	return strings.Join(places, " or ")
 }
 
-// nearest returns the first of the names that take the fewest edits to reach.
-func nearest(word string, names []string) string {
+// Nearest returns the first of the names that take the fewest edits to reach.
+func Nearest(word string, names []string) string {
 	return slices.MinFunc(names, func(a, b string) int { return distance(word, a) - distance(word, b) })
 }
 

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -69,7 +70,11 @@ func (s *Source) choose(ctx context.Context, platform string) (scope, *Fault, er
 	case 1:
 		return scope{names: named, only: named[0]}, nil, nil
 	}
-	fault := faultf(invalidFilter, "no repository is named %q; choose from %s", platform, strings.Join(all, ", "))
+	choice := strings.Join(all, ", ")
+	if len(all) > 1 {
+		choice += fmt.Sprintf(". The nearest is %q", config.Nearest(platform, all))
+	}
+	fault := faultf(invalidFilter, "no repository is named %q; choose from %s", platform, choice)
 	fault.Parameter = "platform"
 	return scope{names: all}, fault, nil
 }

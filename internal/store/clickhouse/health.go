@@ -3,8 +3,8 @@ package clickhouse
 import (
 	"context"
 	"fmt"
-	"maps"
 	"slices"
+	"time"
 
 	ch "github.com/ClickHouse/clickhouse-go/v2"
 
@@ -62,8 +62,7 @@ func (s *Store) Extent(ctx context.Context) (map[string]int64, error) {
 		UNION ALL SELECT 'catalog', toInt64(count() > 0) FROM catalog
 		UNION ALL SELECT 'events', toInt64(count()) FROM (SELECT month, count() FROM events GROUP BY month)
 		UNION ALL SELECT 'verdicts', toInt64(count()) FROM (SELECT month, count() FROM verdicts GROUP BY month)`
-	const sealNotes = "seal/"
-	before, err := s.Notes(ctx, sealNotes)
+	before, err := s.Notes(ctx, shrinkNote)
 	if err != nil {
 		return nil, err
 	}
@@ -77,18 +76,35 @@ func (s *Store) Extent(ctx context.Context) (map[string]int64, error) {
 	if err != nil {
 		return nil, err
 	}
-	after, err := s.Notes(ctx, sealNotes)
-	closed := string(after[store.ClosedNote])
-	if err != nil || closed == "" {
+	after, err := s.Notes(ctx, shrinkNote)
+	if err != nil || after[shrinkNote] == nil {
 		return extent, err
 	}
-	// Sealing drops months of these tables, so their figures hold only between two sealings.
-	finished := maps.EqualFunc(before, after, slices.Equal) && string(after[sealNotes+"finished"]) == closed
+	// The figures of these tables hold only from one deletion on purpose to the next.
+	mark := string(after[shrinkNote])
 	for _, table := range []string{"events", "verdicts"} {
-		if finished {
-			extent[table+" since the sealing of "+closed] = extent[table]
+		if mark != shrinkBegun && mark == string(before[shrinkNote]) {
+			extent[table+" since "+mark] = extent[table]
 		}
 		delete(extent, table)
 	}
 	return extent, nil
+}
+
+// shrinkNote holds shrinkBegun while rows are deleted on purpose, and then the time at which that ended.
+const (
+	shrinkNote  = "shrunk"
+	shrinkBegun = "begun"
+)
+
+// shrink runs work that may leave a month without events or verdicts, so that Extent does not
+// take that for a loss. The caller holds the lock for counting.
+func (s *Store) shrink(ctx context.Context, work func() error) error {
+	if err := s.SetNotes(ctx, map[string][]byte{shrinkNote: []byte(shrinkBegun)}); err != nil {
+		return err
+	}
+	if err := work(); err != nil {
+		return err
+	}
+	return s.SetNotes(ctx, map[string][]byte{shrinkNote: []byte(time.Now().UTC().Format(time.RFC3339Nano))})
 }

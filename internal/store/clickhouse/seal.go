@@ -25,6 +25,10 @@ func (s *Store) CloseMonths(ctx context.Context, through event.Month) error {
 // their cells, which name no event and no shard.
 func (s *Store) Seal(ctx context.Context, month event.Month) error {
 	ctx = store.WithTask(ctx, "seal a month")
+	return s.shrink(ctx, func() error { return s.seal(ctx, month) })
+}
+
+func (s *Store) seal(ctx context.Context, month event.Month) error {
 	p, err := s.progress(ctx, month)
 	if err != nil {
 		return err
