@@ -12,6 +12,11 @@ import (
 const (
 	MaxBytes = 256 << 20
 	MaxDepth = 100
+	// Real records stay below these within MaxBytes. They end an input of tiny parts
+	// early, each of which costs far more time than its bytes.
+	maxNodes      = 20_000_000 // elements, attributes, comments and stray markup
+	maxSubtrees   = 2_000_000
+	maxAttributes = 1000 // of one element, with its declarations of namespaces
 )
 
 // The limits on one subtree, which is held in memory.
@@ -22,10 +27,13 @@ const (
 
 // The reasons to refuse an input.
 var (
-	ErrTooLong   = fmt.Errorf("the XML is longer than the limit of %d MiB", MaxBytes>>20)
-	ErrTooDeep   = fmt.Errorf("the XML nesting is deeper than the limit of %d", MaxDepth)
-	ErrTruncated = errors.New("the XML is cut short")
-	ErrNoXML     = errors.New("there is no XML element")
+	ErrTooLong        = fmt.Errorf("the XML is longer than the limit of %d MiB", MaxBytes>>20)
+	ErrTooDeep        = fmt.Errorf("the XML nesting is deeper than the limit of %d", MaxDepth)
+	ErrManyNodes      = fmt.Errorf("the XML has more than the limit of %d million elements and attributes", maxNodes/1_000_000)
+	ErrManyRecords    = fmt.Errorf("the XML has more than the limit of %d million records", maxSubtrees/1_000_000)
+	ErrManyAttributes = fmt.Errorf("one XML element has more than the limit of %d attributes and namespaces", maxAttributes)
+	ErrTruncated      = errors.New("the XML is cut short")
+	ErrNoXML          = errors.New("there is no XML element")
 	// ErrLargeElement is the only error after which a Reader can go on.
 	ErrLargeElement = fmt.Errorf("one XML element is larger than the limit of %d MiB or %d inner elements and attributes",
 		maxSubtreeBytes>>20, maxSubtreeNodes)
@@ -34,15 +42,16 @@ var (
 // Reader walks through XML and holds only the subtree that is asked for. Text
 // around the root is passed over, and one root may follow another.
 type Reader struct {
-	in        window
-	tag       tag
-	names     names
-	scopes    scopes
-	open      []frame
-	closing   int // how many open elements have ended
-	misnested int
-	err       error
-	scratch   []byte
+	in                 window
+	tag                tag
+	names              names
+	scopes             scopes
+	open               []frame
+	closing            int // how many open elements have ended
+	misnested          int
+	allNodes, subtrees int // so far
+	err                error
+	scratch            []byte
 
 	// Of the subtree being read:
 	keeping     bool
@@ -116,6 +125,10 @@ func (r *Reader) Subtree() (*Element, error) {
 	if depth == 0 {
 		return nil, ErrNoXML
 	}
+	r.subtrees++
+	if r.subtrees > maxSubtrees {
+		r.err = ErrManyRecords
+	}
 	root := r.open[depth-1].element
 	r.keeping, r.nodes, r.size = true, 0, 0
 	for len(r.open) >= depth && r.err == nil {
@@ -157,8 +170,13 @@ func (r *Reader) step() *Element {
 		}
 		return nil
 	}
+	if r.allNodes > maxNodes {
+		r.err = ErrManyNodes
+		return nil
+	}
 	run := in.run()
 	if run[0] == '<' {
+		r.allNodes++
 		if n := r.tag.parse(run); n > 0 {
 			in.rest = in.rest[n:]
 			if r.tag.end {
@@ -214,11 +232,15 @@ func (r *Reader) addText(raw []byte, references bool) {
 	r.text = appendText(r.text, raw, references)
 }
 
-const block = 128
+// block is the length of the next block. It grows with the subtree, so that a tiny one costs little.
+func (r *Reader) block() int {
+	const shortest, longest = 4, 128
+	return min(max(r.nodes, shortest), longest)
+}
 
 func (r *Reader) newElement() *Element {
 	if len(r.spareElements) == 0 {
-		r.spareElements = make([]Element, block)
+		r.spareElements = make([]Element, r.block())
 	}
 	e := &r.spareElements[0]
 	r.spareElements = r.spareElements[1:]
@@ -231,7 +253,7 @@ func (r *Reader) copyOf(children []*Element) []*Element {
 		return nil
 	}
 	if n > len(r.spareChildren) {
-		r.spareChildren = make([]*Element, max(n, block))
+		r.spareChildren = make([]*Element, max(n, r.block()))
 	}
 	list := r.spareChildren[:n:n]
 	r.spareChildren = r.spareChildren[copy(list, children):]
@@ -243,6 +265,11 @@ func (r *Reader) start() *Element {
 		r.err = ErrTooDeep
 		return nil
 	}
+	if len(r.tag.attrs) > maxAttributes {
+		r.err = ErrManyAttributes
+		return nil
+	}
+	r.allNodes += len(r.tag.attrs)
 	e := r.newElement()
 	f := frame{element: e, qualified: r.names.get(r.tag.name), declared: len(r.scopes.shadowed), text: len(r.text)}
 	r.nodes += 1 + len(r.tag.attrs)
@@ -277,6 +304,7 @@ func (r *Reader) start() *Element {
 // were left open inside, like the <br> in an abstract.
 func (r *Reader) end() {
 	if n := len(r.open); n > 0 && r.open[n-1].qualified == string(r.tag.name) {
+		r.allNodes-- // Its element was counted at the start tag.
 		r.closing = 1
 		return
 	}
@@ -288,6 +316,7 @@ func (r *Reader) end() {
 		}
 	}
 	r.misnested++
+	r.allNodes += len(r.open) // The search took a step for each.
 }
 
 func (r *Reader) pop() {
