@@ -13,8 +13,8 @@ type Request struct {
 	Event *event.Event
 	// Document and File are those of the event's link, resolved.
 	Document, File string
-	HTML           bool  // the file is an HTML page
 	Size           int64 // of the whole file; 0 if unknown
+	HTML           bool  // the file is an HTML page
 	Robot          uint8 // the filter's rule that makes this a robot's request, or 0
 	Exempt         bool  // the operator allows it, so no rule by behaviour applies
 	// NotDocument is set if the answer was something else, such as a bot wall's challenge.
@@ -78,7 +78,13 @@ func (j *Judge) Network(requests []Request, repository Repository) {
 			c.Verdict = c.Verdict.withFate(slots[s.slot], c.fate)
 		}
 	}
+	if len(requests) > keptRequests {
+		*j = Judge{calendar: j.calendar}
+	}
 }
+
+// keptRequests is the size of the largest network whose memory is kept for the next.
+const keptRequests = 1 << 15
 
 // admit returns the fate of a click that the standard leaves out whatever came
 // before or after it, and Counted for any other.

@@ -99,7 +99,13 @@ func (b *Behaviour) Mark(requests []counter.Request) {
 	for _, d := range b.applicable {
 		d.markClicks(b)
 	}
+	if len(requests) > keptRequests {
+		*b = Behaviour{survey: b.survey, calendar: b.calendar, rules: b.rules}
+	}
 }
+
+// keptRequests is the size of the largest network whose memory is kept for the next.
+const keptRequests = 1 << 15
 
 // isOpen reports whether a rule by behaviour may still mark a request.
 func isOpen(r *counter.Request) bool {
@@ -183,6 +189,9 @@ func (b *Behaviour) load(requests []counter.Request) {
 	slices.SortFunc(b.inOrder, earlier)
 	b.began = append(b.began[:0], make([]int64, len(b.documents))...)
 	b.tally = append(b.tally[:0], make([]int32, len(b.numbers))...)
+	if len(requests) > keptRequests {
+		b.numbers, b.documents = nil, nil
+	}
 }
 
 // earlier orders clicks by time, and those of one second by what they hold.
@@ -211,7 +220,8 @@ func (b *Behaviour) eachGroup(key func(*click) int32, least int, visit func([]*c
 	for _, c := range b.inOrder {
 		b.tally[key(c)]++
 	}
-	b.keys, b.grouped = b.keys[:0], b.grouped[:0]
+	b.keys = slices.Grow(b.keys[:0], len(b.inOrder))
+	b.grouped = slices.Grow(b.grouped[:0], len(b.inOrder))
 	for i, c := range b.inOrder {
 		if int(b.tally[key(c)]) >= least {
 			b.keys = append(b.keys, pairOf(key(c), int32(i)))

@@ -18,7 +18,7 @@ const Version = "2, crawlerdetect " + crawlerDetectVersion
 
 // maxRemembered bounds the bytes of agents whose verdicts are kept. Judging one
 // takes a hundred times as long as looking it up.
-const maxRemembered = 32 << 20
+const maxRemembered = 16 << 20
 
 // entryOverhead is about what a map needs for an agent beyond its text, in bytes.
 const entryOverhead = 50

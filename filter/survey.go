@@ -149,6 +149,7 @@ func (s *Survey) selectClient(name string, r *event.Requester) {
 
 // EndBatch must be called after the events of some whole networks have been added.
 func (s *Survey) EndBatch() {
+	s.numbers = reuseMap(s.numbers)
 	slices.Sort(s.requested)
 	for requested := range runs(slices.Compact(s.requested), func(a, b pair) bool { return a.first() == b.first() }) {
 		c := &s.clients[requested[0].first()]
@@ -167,9 +168,11 @@ func (s *Survey) EndBatch() {
 		}
 	}
 	clear(s.clients)
-	s.numbers = reuseMap(s.numbers)
 	s.clients = s.clients[:0]
 	s.requested = s.requested[:0]
+	if cap(s.requested) > keptRequests || cap(s.clients) > keptRequests {
+		s.clients, s.requested = nil, nil
+	}
 	s.requester = nil
 }
 

@@ -51,7 +51,15 @@ func (j *judge) shard(events []event.Event, judged []store.Judged) {
 		j.network(rest[:n])
 		rest = rest[n:]
 	}
+	j.events, j.judged = nil, nil
+	if len(events) > keptEvents {
+		j.order, j.requests, j.fits = nil, nil, nil
+		store.Release(len(events))
+	}
 }
+
+// keptEvents is the size of the largest shard whose memory is kept for the next.
+const keptEvents = 1 << 15
 
 // A sort key holds the first bits of half a network's pseudonym, and below them the
 // index of an event.
@@ -80,6 +88,9 @@ func (j *judge) arrange() {
 			slices.SortFunc(run, j.compare)
 		}
 		start = i + 1
+	}
+	if len(j.keys) > keptEvents {
+		j.keys = nil
 	}
 }
 
@@ -160,6 +171,7 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 	settings := j.reader.rules.settings
 	if j.behaviour != nil {
 		j.behaviour.Mark(j.requests)
+		store.Release(len(members))
 	}
 	repository := settings.Repository(name)
 	j.counter.Network(j.requests, counter.Repository{Stock: cmp.Or(repository.Stock, j.reader.catalog.Stock(name)), Pixel: repository.Pixel})

@@ -73,11 +73,14 @@ func (r *Reader) lookUp(requester *event.Requester) {
 	r.exempt = r.listed == filter.NotRobot && (allowed || len(r.rules.settings.RobotLists.AllowAgents) > 0 && !requester.NoAgent && r.rules.lists.Allowed(requester.Agent))
 }
 
-// keptAgents bounds a reader's own memory of agents, which spares it the lists' lock.
-const keptAgents = 1 << 13
+// These bound a reader's own memory of agents, which spares it the lists' lock.
+const (
+	keptAgents   = 1 << 13
+	maxKeptAgent = 512 // bytes
+)
 
 func (r *Reader) byLists(requester *event.Requester) filter.Rule {
-	if r.class != event.Unclassed || requester.NoAgent {
+	if r.class != event.Unclassed || requester.NoAgent || len(requester.Agent) > maxKeptAgent {
 		return r.rules.lists.Requester(requester, r.class)
 	}
 	rule, known := r.agents[requester.Agent]

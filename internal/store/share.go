@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"runtime"
+	"runtime/debug"
 
 	"golang.org/x/sync/errgroup"
 )
@@ -28,4 +29,13 @@ func ShareOut[Piece any](ctx context.Context, pieces []Piece, newWorker func() f
 		})
 	}
 	return workers.Wait()
+}
+
+// Release frees what a step of the work on so many events has let go of, if they are very
+// many. The next step takes its memory in a few large pieces, faster than the collector reacts.
+func Release(events int) {
+	const many = 1 << 18
+	if events >= many {
+		debug.FreeOSMemory()
+	}
 }

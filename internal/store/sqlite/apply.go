@@ -25,7 +25,7 @@ func (l *changeList) add(changes []change) {
 	}
 }
 
-// byPlace returns the changes of each place. It sorts by counting, since places are small numbers.
+// byPlace returns the changes of each place that has any. It sorts by counting, since places are small numbers.
 func (l *changeList) byPlace() (places [][]*change) {
 	var counts []int32
 	for _, block := range l.blocks {
@@ -36,15 +36,19 @@ func (l *changeList) byPlace() (places [][]*change) {
 			counts[block[i].place]++
 		}
 	}
-	places, room := make([][]*change, len(counts)), make([]*change, l.length)
+	room := make([]*change, l.length)
+	index := counts // Each count is replaced by its place's index in the result.
 	for place, n := range counts {
-		places[place] = room[:0:n]
-		room = room[n:]
+		if n > 0 {
+			index[place] = int32(len(places))
+			places = append(places, room[:0:n])
+			room = room[n:]
+		}
 	}
 	for _, block := range l.blocks {
 		for i := range block {
 			c := &block[i]
-			places[c.place] = append(places[c.place], c)
+			places[index[c.place]] = append(places[index[c.place]], c)
 		}
 	}
 	return places
@@ -77,11 +81,8 @@ func (r *recount) updates(ctx context.Context, tx *sql.Tx) (updates []update, si
 		sites[number] = t.value
 	}
 	var places []place
-	for number, changes := range r.changes.byPlace() {
-		if len(changes) == 0 {
-			continue
-		}
-		t, err := r.texts.text(ctx, tx, uint32(number))
+	for _, changes := range r.changes.byPlace() {
+		t, err := r.texts.text(ctx, tx, changes[0].place)
 		if err != nil {
 			return nil, nil, err
 		}

@@ -3,6 +3,7 @@ package sqlite
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -13,11 +14,18 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
+// blockBytes is about how many bytes of texts stand in a row. Reading one text costs
+// its whole row, so rows are short. Those of the first release are eight times as long.
+const blockBytes = 4 << 10
+
+// These bound the memory of dictionaries, however many texts visitors make up.
 const (
-	blockBytes      = 32 << 10 // of texts in a row, about
-	maxDictionary   = 64 << 20 // bytes in memory for one dictionary
-	maxDictionaries = 96 << 20 // and for all
-	textOverhead    = 60
+	maxDictionary   = 64 << 20 // bytes of the texts that one dictionary keeps
+	maxDictionaries = 96 << 20 // the same for all
+	maxKeptNumber   = 1 << 20
+	maxRecent       = 8 << 20 // bytes of the other texts that one dictionary has read last
+	maxIndexed      = 800_000 // texts whose numbers are known
+	textOverhead    = 60      // bytes
 )
 
 // Each month has two dictionaries. Only a writer adds to the first, and only the
@@ -28,18 +36,23 @@ const (
 )
 
 // dictionary numbers strings from 1; 0 is the empty string. A row holds a block
-// of length-prefixed texts. Memory holds a bounded part of them, so a text may
-// get a second number: compare texts, or expect two numbers for one.
+// of length-prefixed texts. Memory keeps the texts that it meets first, which in an
+// ordinary month are all. Once it is full, the others are read one by one, and a text
+// may get a second number: compare texts, or expect two numbers for one.
 // Callers hold the lock.
 type dictionary struct {
 	sync.Mutex
-	base     int64
-	byNumber []text
-	byText   map[xxh3.Uint128]uint32 // keyed by hash, which is quicker to compare than the text
-	size     atomic.Int64
-	saved    uint32 // the highest number that byText has caught up with
-	pending  []string
-	names    map[string]string
+	base         int64
+	empty        text
+	byNumber     []text       // the kept texts
+	size         atomic.Int64 // of those
+	recent       map[uint32]*text
+	recentBytes  int
+	byText       map[xxh3.Uint128]uint32 // keyed by hash, which is quicker to compare than the text
+	saved        uint32                  // the highest number that a writer knows to be stored
+	pending      []string
+	pendingBytes atomic.Int64
+	names        map[string]string
 }
 
 type text struct {
@@ -96,53 +109,90 @@ func (all *dictionaries) forget() {
 	all.held = nil
 }
 
-// catchUp loads the texts that other processes have added. A writer calls it before it numbers any text.
+func (d *dictionary) full() bool { return d.size.Load() > maxDictionary }
+
+// errFull ends the reading of texts that there is no room for.
+var errFull = errors.New("the dictionary is full")
+
+// catchUp learns of the texts that other processes have added. A writer calls it before it numbers any text.
 func (d *dictionary) catchUp(ctx context.Context, tx *sql.Tx) error {
-	last, err := d.load(ctx, tx, "id > ? AND id < ?", d.base|int64(d.saved), d.base+textNumbers, true)
-	d.saved = max(d.saved, last)
-	return err
-}
-
-func (d *dictionary) load(ctx context.Context, tx *sql.Tx, where string, a, b int64, index bool) (last uint32, err error) {
-	err = eachRow(tx.QueryContext(ctx, "SELECT id, texts FROM texts WHERE "+where, a, b))(func(rows *sql.Rows) error {
-		var id int64
-		var block sql.RawBytes
-		if err := rows.Scan(&id, &block); err != nil {
-			return err
+	const newRows = "SELECT id, texts FROM texts WHERE id > ? AND id < ? ORDER BY id"
+	learn := func(number uint32, value []byte) {
+		d.keep(number, value)
+		d.index(xxh3.Hash128(value), number)
+		d.saved = number
+	}
+	err := eachRow(tx.QueryContext(ctx, newRows, d.base|int64(d.saved), d.base+textNumbers))(func(rows *sql.Rows) error {
+		if d.full() {
+			return errFull
 		}
-		d.trim()
-		r := store.NewDecoder(block)
-		shared := string(block)
-		for number := uint32(id); r.More(); number++ {
-			n := len(r.Bytes())
-			end := len(block) - r.Left()
-			d.hold(number, shared[end-n:end], index)
-			last = number
-		}
-		return r.Err()
+		return eachText(rows, learn)
 	})
-	return last, err
+	if !errors.Is(err, errFull) {
+		return err
+	}
+	// The last row tells the highest number.
+	return eachRow(tx.QueryContext(ctx, newRows+" DESC LIMIT 1", d.base|int64(d.saved), d.base+textNumbers))(func(rows *sql.Rows) error {
+		return eachText(rows, learn)
+	})
 }
 
-func (d *dictionary) trim() {
-	if d.size.Load() > maxDictionary {
-		clear(d.byNumber)
-		clear(d.byText)
-		d.size.Store(0)
+// eachText goes through a row of texts. A value is valid only during the call.
+func eachText(rows *sql.Rows, visit func(number uint32, value []byte)) error {
+	var id int64
+	var block sql.RawBytes
+	if err := rows.Scan(&id, &block); err != nil {
+		return err
+	}
+	r := store.NewDecoder(block)
+	for number := uint32(id); r.More(); number++ {
+		visit(number, r.Bytes())
+	}
+	return r.Err()
+}
+
+// held returns the text with a number, or nil if it is not in memory.
+func (d *dictionary) held(number uint32) *text {
+	if int(number) < len(d.byNumber) && d.byNumber[number].value != "" {
+		return &d.byNumber[number]
+	}
+	return d.recent[number]
+}
+
+func (d *dictionary) hasRoomFor(number uint32) bool {
+	return !d.full() && number <= maxKeptNumber && d.held(number) == nil
+}
+
+// keep holds a copy of a text for good, if there is room.
+func (d *dictionary) keep(number uint32, value []byte) {
+	if d.hasRoomFor(number) {
+		d.hold(number, string(value))
 	}
 }
 
-func (d *dictionary) hold(number uint32, value string, index bool) {
+func (d *dictionary) hold(number uint32, value string) {
 	for int(number) >= len(d.byNumber) {
 		d.byNumber = append(d.byNumber, text{})
 	}
-	if d.byNumber[number].value == "" {
-		d.byNumber[number].value = value
-		d.size.Add(int64(len(value)) + textOverhead)
+	d.byNumber[number].value = value
+	d.size.Add(int64(len(value)) + textOverhead)
+}
+
+// remember holds a text for a while.
+func (d *dictionary) remember(number uint32, value string) {
+	if d.recent == nil || d.recentBytes > maxRecent {
+		d.recent = map[uint32]*text{}
+		d.recentBytes = 0
 	}
-	if index {
-		d.byText[xxh3.HashString128(value)] = number
+	d.recent[number] = &text{value: value}
+	d.recentBytes += len(value) + textOverhead
+}
+
+func (d *dictionary) index(hash xxh3.Uint128, number uint32) {
+	if len(d.byText) >= maxIndexed {
+		clear(d.byText)
 	}
+	d.byText[hash] = number
 }
 
 // numberOf returns a string's number, and gives it one if it has none.
@@ -150,13 +200,18 @@ func (d *dictionary) numberOf(value string) uint32 {
 	if value == "" {
 		return 0
 	}
-	if n, ok := d.byText[xxh3.HashString128(value)]; ok {
+	hash := xxh3.HashString128(value)
+	if n, ok := d.byText[hash]; ok {
 		return n
 	}
-	d.trim()
+	value = strings.Clone(value) // It may be a small part of a long string.
 	d.pending = append(d.pending, value)
+	d.pendingBytes.Add(int64(len(value)) + textOverhead)
 	n := d.saved + uint32(len(d.pending))
-	d.hold(n, value, true)
+	if d.hasRoomFor(n) {
+		d.hold(n, value)
+	}
+	d.index(hash, n)
 	return n
 }
 
@@ -182,27 +237,38 @@ func (d *dictionary) save(ctx context.Context, tx *sql.Tx) error {
 		d.pending = d.pending[n:]
 	}
 	d.pending = nil
+	d.pendingBytes.Store(0)
 	return nil
 }
 
 // text returns the text with a number. The pointer is valid until the next call.
 func (d *dictionary) text(ctx context.Context, tx *sql.Tx, number uint32) (*text, error) {
-	held := func() bool { return int(number) < len(d.byNumber) && (number == 0 || d.byNumber[number].value != "") }
-	switch {
-	case held():
-	case number == 0:
-		d.hold(0, "", false)
-	case number > d.saved && int(number-d.saved) <= len(d.pending):
-		d.hold(number, d.pending[number-d.saved-1], false)
-	default:
-		if _, err := d.load(ctx, tx, "id > ? AND id <= ? ORDER BY id DESC LIMIT 1", d.base, d.base|int64(number), false); err != nil {
-			return nil, err
-		}
-		if !held() {
-			return nil, store.ErrDamaged
-		}
+	if number == 0 {
+		return &d.empty, nil
 	}
-	return &d.byNumber[number], nil
+	if t := d.held(number); t != nil {
+		return t, nil
+	}
+	if number > d.saved && int(number-d.saved) <= len(d.pending) {
+		return &text{value: d.pending[number-d.saved-1]}, nil
+	}
+	const rowOf = "SELECT id, texts FROM texts WHERE id > ? AND id <= ? ORDER BY id DESC LIMIT 1"
+	// A context that can be cancelled costs the driver a goroutine a statement.
+	err := eachRow(tx.QueryContext(context.WithoutCancel(ctx), rowOf, d.base, d.base|int64(number)))(func(rows *sql.Rows) error {
+		return eachText(rows, func(n uint32, value []byte) {
+			d.keep(n, value)
+			if n == number && d.held(n) == nil {
+				d.remember(n, string(value))
+			}
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	if t := d.held(number); t != nil {
+		return t, nil
+	}
+	return nil, store.ErrDamaged
 }
 
 // links gives each event the link with its number.

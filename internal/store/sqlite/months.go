@@ -76,6 +76,7 @@ func groupsOf(units []int64) [][]int64 { return slices.Collect(slices.Chunk(unit
 func (p *partReader) eachUnit(ctx context.Context, tx *sql.Tx, units []int64, visit func(unit int64) error) error {
 	visitBelow := func(limit int64) error {
 		for ; len(units) > 0 && units[0] < limit; units = units[1:] {
+			p.trim()
 			prefetch(p.events)
 			if err := visit(units[0]); err != nil {
 				return err

@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/binary"
+	"hash/maphash"
 	"slices"
 
 	"github.com/footfall-stats/footfall/event"
@@ -199,8 +200,9 @@ type partReader struct {
 	texts      *dictionary
 	events     []event.Event
 	positions  []position
-	requesters []event.Requester // a slab, so that requesters are not allocated one by one
-	links      []uint32          // of the part at hand
+	requesters []event.Requester                   // a slab, so that requesters are not allocated one by one
+	shared     *[sharedRequesters]*event.Requester // by hash; nil but for a large network
+	links      []uint32                            // of the part at hand
 	err        error
 }
 
@@ -208,7 +210,26 @@ func (s *Store) partReader(month event.Month) *partReader {
 	return &partReader{month: month, texts: s.dictionaries.of(month, eventTexts)}
 }
 
-func (p *partReader) reset() { p.events, p.positions = p.events[:0], p.positions[:0] }
+// reset empties the reader, and lets go of the room that a large network took.
+func (p *partReader) reset() {
+	held := len(p.events)
+	clear(p.events)
+	p.events, p.positions = p.events[:0], p.positions[:0]
+	if cap(p.events) > keptEvents {
+		p.events, p.positions, p.shared = nil, nil, nil
+		store.Release(held)
+	}
+}
+
+// trim gives back the spare room behind a large network's events.
+func (p *partReader) trim() {
+	if n := len(p.events); n > keptEvents && cap(p.events) > n+n/8 {
+		store.Release(n)
+		p.events = slices.Clone(p.events)
+		p.positions = slices.Clone(p.positions)
+		store.Release(n)
+	}
+}
 
 // read appends a part's events.
 func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []byte) error {
@@ -256,12 +277,7 @@ func (p *partReader) text(ctx context.Context, tx *sql.Tx, r *store.Decoder) *te
 }
 
 func (p *partReader) requester(ctx context.Context, tx *sql.Tx, r *store.Decoder, flags byte, last *event.Requester) *event.Requester {
-	if len(p.requesters) == 0 {
-		p.requesters = make([]event.Requester, 64)
-	}
-	next := &p.requesters[0]
-	p.requesters = p.requesters[1:]
-	next.Network, next.Address = last.Network, last.Address
+	next := event.Requester{Network: last.Network, Address: last.Address}
 	if flags&newNetwork != 0 {
 		next.Network = r.Hash()
 	}
@@ -283,7 +299,30 @@ func (p *partReader) requester(ctx context.Context, tx *sql.Tx, r *store.Decoder
 	if next.NetworkKind == event.HostingNetwork {
 		next.Operator = p.text(ctx, tx, r).value
 	}
-	return next
+	if len(p.events) <= keptEvents {
+		return p.copyOf(&next)
+	}
+	// The requesters of a large network take turns, so each would be held many times.
+	if p.shared == nil {
+		p.shared = new([sharedRequesters]*event.Requester)
+	}
+	slot := &p.shared[maphash.Comparable(linkSeed, next)%sharedRequesters]
+	if *slot == nil || **slot != next {
+		*slot = p.copyOf(&next)
+	}
+	return *slot
+}
+
+const sharedRequesters = 1 << 17
+
+func (p *partReader) copyOf(r *event.Requester) *event.Requester {
+	if len(p.requesters) == 0 {
+		p.requesters = make([]event.Requester, 64)
+	}
+	held := &p.requesters[0]
+	p.requesters = p.requesters[1:]
+	*held = *r
+	return held
 }
 
 // scan appends the events of a row that holds a part's position and blob.

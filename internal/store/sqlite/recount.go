@@ -13,7 +13,10 @@ import (
 // These bound the memory of a pass.
 const (
 	changesPerCommit = 1_400_000
-	keptEvents       = 1 << 15 // a worker whose buffers one large network grew beyond this starts afresh
+	// Where the dictionary is full, each change may bring texts of its own into a commit.
+	changesWithTexts = 150_000
+	textsPerCommit   = 32 << 20 // bytes of new ones
+	keptEvents       = 1 << 15  // a worker whose buffers one large network grew beyond this starts afresh
 )
 
 // recount is one pass. Each commit holds some shards' verdicts together with
@@ -63,7 +66,7 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 	err = store.ShareOut(ctx, groupsOf(units), func() func(context.Context, []int64) error {
 		var j *recountWorker
 		return func(ctx context.Context, group []int64) error {
-			if j == nil || cap(j.judged) > keptEvents {
+			if j == nil || cap(j.current) > keptEvents {
 				j = &recountWorker{recount: r, reader: s.partReader(month), judge: pass.NewJudge(), calendar: calendar, places: newLinkCache[knownPlace](64 * len(units))}
 			}
 			return j.units(ctx, group)
@@ -100,10 +103,15 @@ func (r *recount) collect(ctx context.Context, d *difference, verdicts map[int64
 	for unit, blob := range verdicts {
 		r.verdicts[unit] = blob
 	}
-	if r.failed == nil && r.changes.length >= changesPerCommit {
+	if r.failed == nil && r.commitIsDue() {
 		r.failed = r.store.writeRecords(ctx, func(tx *sql.Tx) error { return r.save(ctx, tx) })
 	}
 	return r.failed
+}
+
+func (r *recount) commitIsDue() bool {
+	return r.changes.length >= changesPerCommit || r.texts.pendingBytes.Load() >= textsPerCommit ||
+		r.texts.full() && r.changes.length >= changesWithTexts
 }
 
 func (r *recount) save(ctx context.Context, tx *sql.Tx) error {
@@ -169,11 +177,12 @@ func (j *recountWorker) units(ctx context.Context, units []int64) error {
 			return err
 		}
 		return j.reader.eachUnit(ctx, tx, units, func(unit int64) (err error) {
-			j.old, err = decodeVerdicts(j.old[:0], stored[unit])
+			j.decide()
+			j.old, err = decodeVerdicts(slices.Grow(j.old[:0], min(len(j.current), len(stored[unit]))), stored[unit])
 			if err != nil {
 				return err
 			}
-			j.decide()
+			d.changes = slices.Grow(d.changes, max(len(j.current)-len(j.old), 0))
 			if d.compare(j.old, j.current) {
 				changed[unit] = encodeVerdicts(j.current)
 			}
@@ -219,5 +228,9 @@ func (j *recountWorker) decide() {
 		if v.place != 0 || v.label != 0 {
 			j.current = append(j.current, v)
 		}
+	}
+	if len(events) > keptEvents {
+		j.judged = nil
+		j.reader.reset()
 	}
 }
