@@ -24,6 +24,8 @@ type input interface {
 	checkpoint() func()
 	// resumed reports that the file has earlier lines.
 	resumed() bool
+	// other says whether the file is no access log. It is known after the first chunk.
+	other() otherLog
 	close()
 	// preview reads the same lines as next without using them up. A pipe must keep
 	// them in memory for that, and adds the number of its chunks to held.
@@ -162,6 +164,7 @@ func (c *importer) read(ctx context.Context, inputs []input, ordered chan<- *job
 				j.end = in.next(&j.chunk)
 				j.checkpoint = in.checkpoint()
 				j.resumed = in.resumed()
+				j.other = in.other()
 				ended = j.end != nil
 				work <- j
 				ordered <- j
@@ -188,6 +191,7 @@ func (c *importer) collect(ctx context.Context, ordered <-chan *job, b *batches,
 			<-j.done
 			name = j.file
 			file.resumed = j.resumed
+			file.other = j.other
 			file.add(j.counts)
 			if c.parsed != nil {
 				c.parsed(j)

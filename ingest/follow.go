@@ -8,7 +8,6 @@ import (
 	"maps"
 	"os"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/footfall-stats/footfall/ingest/internal/tail"
@@ -118,22 +117,15 @@ func isStream(path string) bool {
 
 // start loads the platforms and positions of earlier runs.
 func (w *follower) start(ctx context.Context, sink Sink) error {
-	remembered := map[string]string{}
 	err := w.Monitor.RetryPositions(ctx, func(ctx context.Context) error {
-		notes, err := w.Positions.Notes(ctx, PlatformNotes)
-		if err != nil {
-			return fmt.Errorf("cannot read the remembered platforms: %w", err)
-		}
-		for name, platform := range notes {
-			remembered[strings.TrimPrefix(name, PlatformNotes)] = string(platform)
+		if err := w.options.Recall(ctx, w.Positions); err != nil {
+			return err
 		}
 		return w.tracker.Load(ctx)
 	})
 	if err != nil {
 		return err
 	}
-	maps.Copy(remembered, w.options.Remembered)
-	w.options.Remembered = remembered
 	w.importer, err = newImporter(w.options, nil)
 	if err != nil {
 		return err
@@ -251,16 +243,16 @@ func (w *follower) read(ctx context.Context, parts []*tail.Part, final bool) err
 // remember saves the platforms that differ from the remembered ones. Before there are
 // lines it saves nothing, because "generic" would then be no finding.
 func (w *follower) remember(ctx context.Context, lines bool) error {
-	notes := map[string][]byte{}
+	changed := map[string]string{}
 	for repository, platform := range w.report.Platforms {
 		if lines && w.options.Remembered[repository] != platform {
-			notes[PlatformNotes+repository] = []byte(platform)
+			changed[repository] = platform
 		}
 	}
-	if len(notes) == 0 {
+	if len(changed) == 0 {
 		return nil
 	}
-	return w.Monitor.RetryPositions(ctx, func(ctx context.Context) error { return w.Positions.SetNotes(ctx, notes) })
+	return w.Monitor.RetryPositions(ctx, func(ctx context.Context) error { return w.options.Remember(ctx, w.Positions, changed) })
 }
 
 func (w *follower) inputs(parts []*tail.Part) (all []input, unread []*followedFile) {
@@ -281,6 +273,7 @@ func (c *importer) digest() string {
 		set := c.options.repository(r.Name)
 		text = fmt.Appendf(text, "%q %q %q %q %v %v %v\n", r.Name, r.Platform, r.Site, r.BaseURL, set.TrustedProxies == nil, set.TrustedProxies, set.Pixel)
 		text = fmt.Appendf(text, "%q %q %q\n", c.options.LogFormat, set.LogFormat, set.SessionCookie)
+		text = fmt.Appendf(text, "%q %v\n", r.Hosts, r.AllHosts)
 		for _, rule := range r.Rules {
 			text = fmt.Appendf(text, "%q %q\n", rule.Kind, rule.Match)
 			if rule != (platform.Rule{Kind: rule.Kind, Match: rule.Match}) {
@@ -311,6 +304,8 @@ func (u *followedFile) Name() string                { return u.part.Name }
 func (u *followedFile) next(c *logfile.Chunk) error { return u.cursor.Next(c) }
 func (u *followedFile) resumed() bool               { return u.part.Resumed() }
 func (u *followedFile) close()                      { u.cursor.Close() }
+
+func (u *followedFile) other() otherLog { return otherLog{u.part.OtherKind, u.part.Found} }
 
 func (u *followedFile) checkpoint() func() {
 	at, unread := u.cursor.Position()

@@ -110,7 +110,7 @@ func TestEveryLineAndFileIsAccountedFor(t *testing.T) {
 			strings.Replace(good, "GET /a.pdf HTTP/1.1", "-", 1) + strings.Replace(good, "2026", "1994", 1) +
 			strings.Replace(good, "01/Mar", "03/Mar", 1) + line("192.0.2.1", strings.Repeat("/x", 40_000)),
 		"cut.gz": archive.String(), "empty.log": "",
-		"error.log": strings.Repeat("2026/03/01 10:00:00 [error] client: 192.0.2.1\n", 7),
+		"error.log": strings.Repeat("2026/03/01 10:00:00 failed, client: 192.0.2.1\n", 7),
 	})
 	_, out := run(t, options(t), "", "missing.log", ".")
 	contains(t, out, "18 lines: 2 stored, 1 duplicate, 3 ignored, 12 unreadable", "1 ignored: HEAD request", "1 ignored: no request",

@@ -26,6 +26,7 @@ type job struct {
 	end        error // if set, the job has no lines but ends its file: io.EOF, or what went wrong
 	done       chan struct{}
 	resumed    bool
+	other      otherLog
 	checkpoint func() // if set, it is called once the events are stored
 
 	events    []event.Event
@@ -54,6 +55,7 @@ type lineCounts struct {
 	named    []namedLine
 	format   string // of the first readable line
 	resumed  bool   // The file has earlier lines, so these alone cannot show that it is no log.
+	other    otherLog
 }
 
 type namedLine struct {
@@ -74,6 +76,10 @@ func (j *job) parse(lines *Lines) {
 	lines.parser.Reset(j.chunk.Context())
 	for number, line := range j.chunk.Lines() {
 		e, outcome := lines.eventOfCleanLine(line)
+		if outcome.Unreadable && j.other.isSkipped() && !logfile.MayBeRequest(line) {
+			j.counts.note(number, Outcome{Reason: reasonOtherLog})
+			continue
+		}
 		j.counts.note(number, outcome)
 		j.withdrawn = lines.AppendWithdrawn(j.withdrawn, &e, outcome)
 		if j.counts.format == "" && lines.format != nil {
@@ -146,10 +152,17 @@ func (r *Report) addFile(name string, t lineCounts, end error) {
 	}
 	r.Unreadable += unreadable
 
+	skipped := t.outcomes[Outcome{Reason: reasonOtherLog}]
+	noneFits := end != nil && !t.resumed && unreadable+skipped > 0 && unreadable+skipped == t.lines-t.outcomes[Outcome{Reason: reasonComment}]
 	switch {
 	case end != nil && !errors.Is(end, io.EOF):
 		r.Errors = append(r.Errors, FileError{name, end.Error()})
-	case end != nil && !t.resumed && unreadable > 0 && unreadable == t.lines-t.outcomes[Outcome{Reason: reasonComment}]:
+	case noneFits && skipped > unreadable:
+		r.noteSkipped(name, t.other)
+	case noneFits && t.other.kind != "" && !t.other.found:
+		r.Errors = append(r.Errors, FileError{name, t.other.refusal()})
+		return
+	case noneFits:
 		r.Errors = append(r.Errors, FileError{name, explainUnreadable(commonest, t.last)})
 	}
 	if n := t.outcomes[Outcome{Reason: string(platform.Ambiguous)}]; n > 0 {

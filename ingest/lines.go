@@ -25,6 +25,7 @@ const (
 	reasonComment   = "comment or header"
 	reasonPiece     = "first piece of a split line"
 	reasonPrefetch  = "prefetch"
+	reasonOtherLog  = "not an access log"
 	// ReasonSealed is why a line of a sealed month is ignored, by the key or by the store.
 	ReasonSealed  = "sealed month"
 	reasonTooLong = "longer than 64 KiB"
@@ -70,6 +71,9 @@ type Lines struct {
 	latest     int64 // No line may have a later time.
 	seen       observations
 	held       heldSpans
+	// whole is the last line with its wrapper. It is empty unless there is one and fromFirstRelease is set.
+	whole            []byte
+	fromFirstRelease bool
 }
 
 // NewLines returns a reader of single lines. It detects no platform: one that is
@@ -90,6 +94,8 @@ func newLines(o Options, repositories []platform.Repository) *Lines {
 		now:        o.now,
 		observe:    o.Observe,
 		held:       newHeldSpans(o.Held, repositories),
+
+		fromFirstRelease: o.fromFirstRelease,
 	}
 	if l.now == nil {
 		l.now = time.Now
@@ -115,6 +121,7 @@ func (l *Lines) eventOfCleanLine(line []byte) (event.Event, Outcome) {
 	if match.Link == nil && string(r.Method) != http.MethodGet {
 		return event.Event{}, Outcome{Reason: reasonMethod}
 	}
+	l.seen.noteHost(match)
 	if l.observe != nil {
 		l.observe(r, match)
 	}
@@ -154,6 +161,10 @@ func (l *Lines) parse(line []byte) Outcome {
 	}
 	r := &l.record
 	format, field := l.parser.Parse(line, r)
+	l.whole = l.whole[:0]
+	if l.fromFirstRelease && r.Wrapper != "" {
+		l.whole = append(l.whole, line...)
+	}
 	switch field {
 	case logformat.None:
 		l.format = format

@@ -29,6 +29,9 @@ type observations struct {
 	forwarders     tally[netip.Prefix]
 
 	assumedSites tally[assumedSite]
+
+	// These count the lines of hosts that are no repository's, by the host's name.
+	ignoredHosts, takenHosts tally[string]
 }
 
 // An assumedSite is a host whose referrers were believed for want of a base_url.
@@ -118,4 +121,6 @@ func (o *observations) add(other observations) {
 	o.forwarded.addAll(other.forwarded)
 	o.forwarders.addAll(other.forwarders)
 	o.assumedSites.addAll(other.assumedSites)
+	o.ignoredHosts.addAll(other.ignoredHosts)
+	o.takenHosts.addAll(other.takenHosts)
 }

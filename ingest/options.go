@@ -23,7 +23,7 @@ type Options struct {
 	// GeoIP names the country database in Anonymize. When it changes, Follow reads its files again.
 	GeoIP     string
 	Anonymize anonymize.Options
-	// Repository takes all lines. If it is empty, the settings decide.
+	// Repository takes all lines but those of other hosts. If it is empty, the settings decide.
 	Repository string
 	// Platform beats the settings, which beat Remembered, which beats detection.
 	Platform string
@@ -43,6 +43,8 @@ type Options struct {
 	// goroutines at once. It must keep no reference to the record.
 	Observe func(*logformat.Record, platform.Match)
 
+	// fromFirstRelease is set by Recall if the first release has read logs into the same place.
+	fromFirstRelease bool
 	// now lets a test set the clock. It defaults to time.Now.
 	now func() time.Time
 }
@@ -56,6 +58,8 @@ type Repository struct {
 	// TrustedProxies may forward a client's address. If it is nil, private and loopback ranges may.
 	TrustedProxies []netip.Prefix
 	SessionCookie  string
+	// Hosts are the other names of the base URL's host. It is nil unless set.
+	Hosts []string
 	// Pixel says that the repository's landing pages hold the tracking pixel.
 	Pixel bool
 	// Rules are the operator's own. They come before the platform's.
@@ -112,6 +116,8 @@ func (o Options) repositories() ([]platform.Repository, error) {
 			}
 		}
 		r.Rules = c.Rules
+		r.Hosts = c.Hosts
+		r.AllHosts = o.fromFirstRelease && c.Hosts == nil
 		r.Site = siteOf(r.Host(), all)
 		repositories = append(repositories, r)
 	}

@@ -40,6 +40,8 @@ type Report struct {
 	UnreadableLines []string    `json:"unreadable_lines"`
 	Errors          []FileError `json:"errors"`
 	Warnings        []string    `json:"warnings"`
+	// Skipped holds the error logs and the like that a directory or a pattern led to.
+	Skipped []FileError `json:"skipped,omitempty"`
 	// Platforms says for each repository how its URLs were read. It is "generic"
 	// where no platform is set, remembered or detected.
 	Platforms map[string]string `json:"platforms"`
@@ -78,6 +80,7 @@ func (r *Report) addWarning(w warning) {
 // clearMessages drops what WriteMessages writes.
 func (r *Report) clearMessages() {
 	r.UnreadableLines = r.UnreadableLines[:0]
+	r.Skipped = r.Skipped[:0]
 	r.Warnings = r.Warnings[:0]
 	r.warningKeys = r.warningKeys[:0]
 }
@@ -132,9 +135,12 @@ func (r *Report) WriteSummary(w io.Writer) error {
 	return err
 }
 
-// WriteMessages writes the unreadable lines and the warnings, but not Err.
+// WriteMessages writes the skipped files, the unreadable lines and the warnings, but not Err.
 func (r *Report) WriteMessages(w io.Writer) error {
 	var b strings.Builder
+	for _, file := range r.Skipped {
+		fmt.Fprintln(&b, "Note:", file)
+	}
 	for _, line := range r.UnreadableLines {
 		fmt.Fprintln(&b, line)
 	}

@@ -37,6 +37,8 @@ var (
 		{"masked", warnOfMaskedClients},
 		{"cookie", warnOfMissingCookie},
 		{"agent", warnOfMissingAgent},
+		{"ignored-hosts", warnOfIgnoredHosts},
+		{"taken-hosts", warnOfTakenHosts},
 		{"sealed", warnOfSealedMonths},
 		{"documents", warnOfNoDocuments},
 	}
@@ -188,8 +190,8 @@ func warnOfSealedMonths(e *evidence) string {
 
 func warnOfNoDocuments(e *evidence) string {
 	r := e.report
-	explained := r.IgnoredReasons[ReasonSealed] > 0 || r.IgnoredReasons[string(platform.Ambiguous)] > 0
-	requests := r.Lines - r.Unreadable - r.IgnoredReasons[reasonComment] - r.IgnoredReasons[reasonPiece]
+	explained := r.IgnoredReasons[ReasonSealed] > 0 || r.IgnoredReasons[string(platform.Ambiguous)] > 0 || len(e.ignoredHosts) > 0
+	requests := r.Lines - r.Unreadable - r.IgnoredReasons[reasonComment] - r.IgnoredReasons[reasonPiece] - r.IgnoredReasons[reasonOtherLog]
 	if e.requests > 0 || requests < e.minLines || explained {
 		return ""
 	}

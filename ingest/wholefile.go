@@ -20,6 +20,7 @@ type wholeFile struct {
 	file   *os.File
 	reader *logfile.Reader
 	held   []logfile.Chunk
+	kind   string // see otherLog
 }
 
 func newWholeFiles(o Options, paths []string) []input {
@@ -76,9 +77,14 @@ func (s *wholeFile) read(c *logfile.Chunk) error {
 			}
 		}
 		s.reader = logfile.NewReader(s)
+		err := s.reader.Next(c)
+		s.kind = logfile.OtherKind(c.Head())
+		return err
 	}
 	return s.reader.Next(c)
 }
+
+func (s *wholeFile) other() otherLog { return otherLog{s.kind, s.Found} }
 
 func (s *wholeFile) checkpoint() func() { return nil }
 

@@ -102,19 +102,31 @@ func (l *Lines) AppendWithdrawn(names []event.Name, e *event.Event, outcome Outc
 	r := &l.record
 	for _, span := range l.held.around(r.Time) {
 		stays := outcome.Reason == "" && e.Link.Kind != event.Asset && e.Link.Repository == span.Repository
-		if stays || r.Time < span.From || r.Time > span.Until || !bytes.Contains(r.Target, span.segment) {
+		if r.Time < span.From || r.Time > span.Until || !bytes.Contains(r.Target, span.segment) {
 			continue
 		}
-		request := anonymize.Request{Line: r.Line, Time: r.Time}
-		if span.sent {
-			request.Address, request.Opaque = r.Client(l.proxies[span.reader])
+		if !stays {
+			names = l.appendName(names, span, r.Line)
 		}
-		name, err := l.anonymizer.Name(span.Repository, &request)
-		if err == nil { // Otherwise the month is sealed, and its counts are final.
-			names = append(names, name)
+		// The first release took a prefix such as grep's for a part of the line.
+		if len(l.whole) > len(r.Line) && bytes.HasSuffix(l.whole, r.Line) {
+			names = l.appendName(names, span, l.whole)
 		}
 	}
 	return names
+}
+
+// appendName appends the name of the event that a text of the last line makes in a span's repository.
+func (l *Lines) appendName(names []event.Name, span heldSpan, line []byte) []event.Name {
+	request := anonymize.Request{Line: line, Time: l.record.Time}
+	if span.sent {
+		request.Address, request.Opaque = l.record.Client(l.proxies[span.reader])
+	}
+	name, err := l.anonymizer.Name(span.Repository, &request)
+	if err != nil { // The month is sealed, and its counts are final.
+		return names
+	}
+	return append(names, name)
 }
 
 // mayWithdraw reports whether a line with this outcome may have been an event before, and

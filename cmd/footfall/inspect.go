@@ -43,7 +43,7 @@ client address. A file that cannot be read gives exit 1.`,
 		if err != nil {
 			return err
 		}
-		return printProblems(cmd.ErrOrStderr(), &ingest.Report{Errors: report.Errors})
+		return printProblems(cmd.ErrOrStderr(), &ingest.Report{Errors: report.Errors, Skipped: report.Skipped})
 	}
 	return cmd
 }

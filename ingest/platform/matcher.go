@@ -1,6 +1,7 @@
 package platform
 
 import (
+	"cmp"
 	"net/http"
 	"slices"
 	"strings"
@@ -26,6 +27,8 @@ type Match struct {
 	// AssumedSite is set if the referrer was believed although nothing says which
 	// site is the repository's own.
 	AssumedSite bool
+	// OtherHost names the host that was asked, if it is no repository's. It never holds an address.
+	OtherHost string
 
 	byReferrer bool // The entry in the cache only says that the referrer decides.
 	redirects  redirects
@@ -81,8 +84,8 @@ type Matcher struct {
 	key       []byte
 }
 
-// NewMatcher takes the repositories that a log may hold. If there is one, all
-// lines are its own. Several are told apart by host and path prefix.
+// NewMatcher takes the repositories that a log may hold. If there is one, all lines are its
+// own but for those of another host than its base URL's. Several are told apart by host and path prefix.
 func NewMatcher(repositories []Repository) *Matcher {
 	m := &Matcher{referrers: make([]cache[string], len(repositories))}
 	for i, r := range repositories {
@@ -100,7 +103,7 @@ func (m *Matcher) Match(host, target []byte) Match {
 func (m *Matcher) MatchRequest(r *Request) Match {
 	// No field holds a line end, so line ends keep the parts of a key apart.
 	key := r.Target
-	if len(m.sites) > 1 || string(r.Method) != http.MethodGet {
+	if len(m.sites) > 1 || len(r.Host) > 0 && m.sites[0].host != "" || string(r.Method) != http.MethodGet {
 		m.key = m.key[:0]
 		m.addToKey(r.Method, r.Host, r.Target)
 		key = m.key
@@ -136,7 +139,7 @@ func (m *Matcher) addToKey(parts ...[]byte) {
 }
 
 func (m *Matcher) remember(key []byte, match Match) {
-	size := len(key)
+	size := len(key) + len(match.OtherHost)
 	if l := match.Link; l != nil {
 		const linkBytes = 112
 		size += linkBytes + len(l.Document) + len(l.File) + len(l.Path)
@@ -152,6 +155,9 @@ func (m *Matcher) classify(r *Request) (match Match, byReferrer bool) {
 	}
 	asked := request{location: loc, method: string(r.Method), loggedHost: string(r.Host), referrer: string(r.Referrer)}
 	match = m.match(&asked)
+	if match.Link == nil || match.Link.Kind != event.Pixel {
+		match.OtherHost = m.otherHost(asked.loggedHost, loc)
+	}
 	return match, asked.usedReferrer
 }
 
@@ -182,27 +188,12 @@ func (m *Matcher) match(r *request) Match {
 // route returns the repositories that a request may belong to, and whether
 // they are known to share the site that it went to.
 func (m *Matcher) route(host string, loc location) (sites []*site, oneSite bool) {
-	if len(m.sites) == 1 {
+	if len(m.sites) == 1 && (m.sites[0].host == "" || m.sites[0].AllHosts) {
 		return m.sites, true
 	}
-	host = hostName(host)
-	if host == "" {
-		host = loc.host
-	}
-	// A server that is logged by its address or as nginx's "_" can only be the one site there is.
-	if (host == "_" || host != "" && SiteName(host) == "") && shareHost(m.sites) {
-		host = ""
-	}
-	var unplaced []*site
-	for _, s := range m.sites {
-		if host == "" || s.host == host {
-			sites = append(sites, s)
-		} else if s.host == "" {
-			unplaced = append(unplaced, s)
-		}
-	}
+	sites = m.sitesOn(cmp.Or(hostName(host), loc.host))
 	if len(sites) == 0 {
-		if len(unplaced) > 0 {
+		if slices.ContainsFunc(m.sites, func(s *site) bool { return s.host == "" }) {
 			return m.sites, false
 		}
 		return nil, false
@@ -242,7 +233,7 @@ func (m *Matcher) Referrer(repository int, referrer []byte) string {
 	clean, ok := known.entries[string(referrer)]
 	if !ok {
 		text := string(referrer)
-		clean = strings.Clone(cleanReferrer(text, m.sites[repository].host))
+		clean = strings.Clone(cleanReferrer(m.sites[repository].underOwnName(text), m.sites[repository].host))
 		known.put(text, clean, len(text)+len(clean), referrerBudget/len(m.sites))
 	}
 	return clean

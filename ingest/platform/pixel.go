@@ -21,6 +21,9 @@ func (m *Matcher) pixel(host string, loc location) (Match, bool) {
 	}
 	path := encodePath(loc.path) + "?document=" + url.QueryEscape(document)
 	sites, _ := m.route(host, loc)
+	if len(m.sites) == 1 {
+		sites = m.sites
+	}
 	name, _ := queryValue(loc.query, "repository")
 	if name != "" {
 		sites = slices.DeleteFunc(slices.Clone(m.sites), func(s *site) bool { return s.Name != name && !s.mayName(name) })

@@ -19,6 +19,10 @@ type Repository struct {
 	BaseURL  *url.URL // may be nil
 	Site     string   // see event.Link
 	Rules    []Rule
+	// Hosts are the other names of the base URL's host.
+	Hosts []string
+	// AllHosts gives a lone repository the lines of other hosts too.
+	AllHosts bool
 	// Implicit is set if the operator has named no repository. Where a platform
 	// keeps several under the prefixes of one site, each is then named by its prefix.
 	Implicit bool

@@ -56,7 +56,7 @@ func (s *site) referrerOf(r *request) referrer {
 	logged := SiteName(cmp.Or(r.loggedHost, r.host))
 	switch {
 	case s.host != "":
-		if sameHost(loc.host, s.host) || sameHost(loc.host, logged) {
+		if s.owns(loc.host) || sameHost(loc.host, logged) {
 			found.origin = fromSite
 		}
 	case strings.Contains(logged, "."):

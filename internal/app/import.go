@@ -3,7 +3,6 @@ package app
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -32,15 +31,8 @@ func (in *Instance) Reading(ctx context.Context, o ingest.Options) (ingest.Optio
 	}
 	o = in.Settings.Current().Reading(o)
 	o.Anonymize.Zone = in.Zone
-	o.Remembered = map[string]string{}
-	notes, err := in.Store.Notes(ctx, ingest.PlatformNotes)
-	for name, platform := range notes {
-		o.Remembered[strings.TrimPrefix(name, ingest.PlatformNotes)] = string(platform)
-	}
-	if err != nil {
-		return o, fmt.Errorf("cannot read the remembered platforms: %w", err)
-	}
-	return o, nil
+	err = o.Recall(ctx, in.Store)
+	return o, err
 }
 
 // Import reads logs and brings the counts up to date. The report is nil if
@@ -64,8 +56,8 @@ func (in *Instance) Import(ctx context.Context, o ingest.Options, paths []string
 	if report != nil {
 		reportImport(mon, report)
 	}
-	if err == nil && report.Lines > report.Unreadable { // a wrong path says nothing of the platform
-		err = in.remember(ctx, report.Platforms)
+	if err == nil && len(report.Formats) > 0 { // a wrong path says nothing of the platform
+		err = o.Remember(ctx, in.Store, report.Platforms)
 	}
 	if err == nil {
 		err = in.Settle(ctx)
@@ -124,18 +116,4 @@ func reportImport(mon *monitor.Monitor, r *ingest.Report) {
 	if err := r.Err(); err != nil {
 		mon.Failed("files", err)
 	}
-}
-
-func (in *Instance) remember(ctx context.Context, platforms map[string]string) error {
-	if len(platforms) == 0 {
-		return nil
-	}
-	notes := map[string][]byte{}
-	for repository, platform := range platforms {
-		notes[ingest.PlatformNotes+repository] = []byte(platform)
-	}
-	if err := in.Store.SetNotes(ctx, notes); err != nil {
-		return fmt.Errorf("cannot remember the platforms: %w", err)
-	}
-	return nil
 }

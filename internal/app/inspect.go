@@ -46,7 +46,7 @@ func Inspect(ctx context.Context, settings *config.Settings, o ingest.Options, p
 		EventKinds: events.kinds, IgnoredReasons: read.IgnoredReasons, UnreadableReasons: read.UnreadableReasons,
 		Formats: read.Formats, Platforms: read.Platforms, Detected: read.Detected,
 		Repositories: []InspectedRepository{}, IgnoredShapes: topShapes(seen.shapes),
-		UnreadableLines: read.UnreadableLines, Errors: read.Errors,
+		UnreadableLines: read.UnreadableLines, Errors: read.Errors, Skipped: read.Skipped,
 	}
 	for _, name := range slices.Sorted(maps.Keys(events.repositories)) {
 		r.Repositories = append(r.Repositories, *events.repositories[name])

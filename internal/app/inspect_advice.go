@@ -50,7 +50,7 @@ func (a advice) warnings() []string {
 	}
 	if merged := slices.DeleteFunc(slices.Clone(a.sites), apart); len(merged) > len(a.report.Platforms) {
 		warnings = append(warnings, fmt.Sprintf("The log seems to hold %d repositories, more than are set up, so their counts would be merged or left out. "+
-			"Give each a [[repository]] with its base_url; hosts that are only other names of one repository need none.", len(a.sites)))
+			"Give each a [[repository]] with its base_url; other names of one repository belong in its hosts.", len(a.sites)))
 	}
 	for name, used := range a.report.Platforms {
 		if len(a.report.Platforms) == 1 && len(a.sites) == 1 && a.report.Detected[name] == "" && !sameFamily(used, a.sites[0].Platform) {
@@ -165,7 +165,7 @@ func (a advice) adviseExisting(text *strings.Builder, suggestions []suggestion) 
 	set := a.options.Repositories
 	for _, r := range set {
 		name, prefix := platform.Parse(a.report.Detected[r.Name])
-		if name != "" && r.BaseURL != nil { // a lone repository is given the lines of all hosts
+		if name != "" && r.BaseURL != nil {
 			if i := slices.IndexFunc(a.sites, func(s site) bool { return s.is(r) }); i >= 0 {
 				name, prefix = a.sites[i].Platform, ""
 			}

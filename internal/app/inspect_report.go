@@ -37,6 +37,7 @@ type Inspection struct {
 	Detected        map[string]string  `json:"detected"`
 	UnreadableLines []string           `json:"unreadable_lines"`
 	Errors          []ingest.FileError `json:"errors"`
+	Skipped         []ingest.FileError `json:"skipped,omitempty"`
 
 	Repositories  []InspectedRepository `json:"repositories"`
 	IgnoredShapes []Shape               `json:"ignored_shapes"`
@@ -68,7 +69,7 @@ func (r *InspectedRepository) add(link *event.Link) {
 	}
 }
 
-// Write writes all but Errors for people. The settings come last, so that they are easily copied.
+// Write writes all but Errors and Skipped for people. The settings come last, so that they are easily copied.
 func (r *Inspection) Write(w io.Writer) error {
 	var b strings.Builder
 	for _, file := range slices.Sorted(maps.Keys(r.Formats)) {

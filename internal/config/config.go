@@ -72,6 +72,10 @@ type Repository struct {
 	SessionCookie  string // empty: none
 	Pixel          bool   // pixel requests are its IFABC views
 	Rules          []Rule
+	// Hosts are the site's other names. It is nil unless set.
+	Hosts []string
+	// TrustLogins says that the server checks login names, so they tell visitors apart.
+	TrustLogins bool
 	// Catalog is the path of a file to read into the catalog, or empty.
 	Catalog string
 	// OAIURL is where its catalog is harvested, or empty. It may hold a password.

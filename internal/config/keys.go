@@ -62,9 +62,14 @@ func (s *Settings) repositoryKeys(dir string, platforms []string) tables {
 			"log_format":        text(&r.LogFormat, parseLogFormat),
 			"session_cookie":    text(&r.SessionCookie, parseCookieName),
 			"pixel":             boolean(&r.Pixel),
+			"trust_logins":      boolean(&r.TrustLogins),
+			"hosts":             texts(&r.Hosts, parseHostName),
 			"rule":              r.ruleKeys(),
 		}
 		return keys, func(n *node) error {
+			if r.Hosts != nil && r.BaseURL == nil {
+				return n.child("hosts").errorf("these are the other names of the host in base_url, which is not set; set it too")
+			}
 			if name := n.child("name"); name != nil {
 				n = name
 			}

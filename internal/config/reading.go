@@ -11,7 +11,7 @@ func (s *Settings) Reading(o ingest.Options) ingest.Options {
 	o.Repositories = nil
 	for _, r := range s.Repositories {
 		o.Repositories = append(o.Repositories, ingest.Repository{
-			Name: r.Name, Platform: r.Platform, BaseURL: r.BaseURL, LogFormat: r.LogFormat,
+			Name: r.Name, Platform: r.Platform, BaseURL: r.BaseURL, Hosts: r.Hosts, LogFormat: r.LogFormat,
 			TrustedProxies: r.TrustedProxies, SessionCookie: r.SessionCookie, Pixel: r.Pixel, Rules: r.Rules,
 		})
 	}

@@ -23,7 +23,8 @@ type judge struct {
 	counter   *counter.Judge
 	behaviour *filter.Behaviour // nil if switched off
 
-	events   []event.Event
+	stored   []event.Event
+	events   []event.Event // the stored ones without untrusted logins
 	judged   []store.Judged
 	keys     []uint64
 	order    []int32
@@ -41,7 +42,9 @@ func newJudge(reader Reader, known *survey, zone *time.Location) *judge {
 }
 
 func (j *judge) shard(events []event.Event, judged []store.Judged) {
-	j.events, j.judged = events, judged
+	j.stored = events
+	j.events = j.reader.rules.withTrustedLogins(events)
+	j.judged = judged
 	j.arrange()
 	for rest := j.order; len(rest) > 0; {
 		n := 1
@@ -145,7 +148,7 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 	j.fits = j.fits[:0]
 	for _, index := range members {
 		e := &j.events[index]
-		reading := j.reader.Read(e)
+		reading := j.reader.Read(&j.stored[index])
 		j.judged[index] = store.Judged{Document: reading.ID, File: reading.File, Label: reading.label()}
 		r := counter.Request{Event: e, Document: reading.ID, File: reading.File, HTML: reading.html(), Size: reading.Size, Robot: uint8(reading.Listed), Exempt: reading.Exempt}
 		switch {

@@ -17,11 +17,14 @@ type Reading struct {
 	Listed filter.Rule
 	// Exempt is set for an agent or network that the operator allows. No behaviour rule applies to it.
 	Exempt bool
+	// UntrustedLogin is set if the event has a login, and its repository has no trust_logins.
+	UntrustedLogin bool
 }
 
 // The parts of a label, from the lowest bit up: whether the requester is a listed robot,
-// two bits for its class, and the catalog's label.
+// two bits for its class, and the catalog's label. An untrusted login flips the highest bit.
 const (
+	labelUntrusted    = 1 << 31
 	labelListed       = 1
 	labelClassShift   = 1
 	labelCatalogShift = 3
@@ -33,6 +36,9 @@ func (r *Reading) label() uint32 {
 	label := r.Label<<labelCatalogShift | uint32(r.Class)<<labelClassShift
 	if r.Listed.Listed() {
 		label |= labelListed
+	}
+	if r.UntrustedLogin {
+		label ^= labelUntrusted
 	}
 	return label
 }
@@ -99,7 +105,7 @@ func (r *Reader) Read(e *event.Event) Reading {
 	if e.Requester != r.requester {
 		r.lookUp(e.Requester)
 	}
-	reading := Reading{Class: r.class, Listed: r.listed, Exempt: r.exempt}
+	reading := Reading{Class: r.class, Listed: r.listed, Exempt: r.exempt, UntrustedLogin: r.rules.untrustedLogin(e)}
 	if e.Link.Kind.OfDocument() {
 		reading.Resolved = r.catalog.Resolve(e.Link)
 	}

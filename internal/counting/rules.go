@@ -85,6 +85,9 @@ func NewRules(settings *config.Settings, key *anonymize.Key, installed Installed
 		if repository.Stock != 0 || repository.Pixel {
 			facts = append(facts, fmt.Sprintf("%q %d %t", repository.Name, repository.Stock, repository.Pixel))
 		}
+		if repository.TrustLogins {
+			facts = append(facts, fmt.Sprintf("logins %q", repository.Name))
+		}
 	}
 	for prefix, class := range r.classes {
 		facts = append(facts, key.Tag(fmt.Append(nil, prefix, class)))

@@ -53,6 +53,7 @@ func takeSurvey(ctx context.Context, from store.Counting, month event.Month, rea
 
 // addBehaviour takes a whole shard.
 func (s *survey) addBehaviour(reader *Reader, events []event.Event) {
+	events = reader.rules.withTrustedLogins(events)
 	for i := range events {
 		e := &events[i]
 		r := reader.Read(e)

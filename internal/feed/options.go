@@ -29,6 +29,8 @@ type Options struct {
 
 // Description is what lists and the catalog add to an event.
 type Description struct {
+	// UntrustedLogin keeps the login out of the feed.
+	UntrustedLogin bool
 	// Hidden leaves out a request that is not for a document after all, such
 	// as a thumbnail.
 	Hidden          bool

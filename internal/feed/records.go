@@ -99,7 +99,17 @@ func isReaderUsage(e *event.Event, d Description) bool {
 	return !robot && e.Link.Kind.OfDocument() && (e.Status == http.StatusOK || e.Status == http.StatusNotModified)
 }
 
+func withoutLogin(e event.Event) *event.Event {
+	requester := *e.Requester
+	requester.Login = event.Pseudonym{}
+	e.Requester = &requester
+	return &e
+}
+
 func (s site) usage(e *event.Event, d Description) openurl.Usage {
+	if d.UntrustedLogin {
+		e = withoutLogin(*e)
+	}
 	u := openurl.Usage{Event: e, Class: d.Class, Size: d.Size, Document: d.OAIIdentifier, Identifiers: d.Identifiers,
 		ID: d.Document, File: d.File, MediaType: d.MediaType}
 	if document := cmp.Or(d.Document, e.Link.Document); u.Document == "" && document != "" {

@@ -27,7 +27,9 @@ func Serving(ctx context.Context, in *counting.Counts) (http.Handler, error) {
 		}
 		descriptions := make([]Description, len(events))
 		for i := range events {
-			descriptions[i] = describeEvent(events[i].Link.Kind, reader.Read(&events[i]))
+			reading := reader.Read(&events[i])
+			descriptions[i] = describeEvent(events[i].Link.Kind, reading)
+			descriptions[i].UntrustedLogin = reading.UntrustedLogin
 		}
 		return descriptions, nil
 	}

@@ -5,7 +5,6 @@ import (
 	"log/slog"
 	"maps"
 	"path/filepath"
-	"strings"
 
 	"github.com/footfall-stats/footfall/ingest"
 	"github.com/footfall-stats/footfall/ingest/platform"
@@ -26,12 +25,9 @@ func (a *anonymizeStage) startLookahead(ctx context.Context) error {
 	if w.Home != nil {
 		s.notes = w.Home.Store
 	}
-	a.options.Remembered = map[string]string{}
+	a.options.Remembered = nil
 	return w.withStore(ctx, func(ctx context.Context) error {
-		notes, err := s.notes.Notes(ctx, ingest.PlatformNotes)
-		for name, known := range notes {
-			a.options.Remembered[strings.TrimPrefix(name, ingest.PlatformNotes)] = string(known)
-		}
+		err := a.options.Recall(ctx, s.notes)
 		if err == nil {
 			a.lookahead = s
 		}
@@ -108,7 +104,7 @@ func (a *anonymizeStage) remember(ctx context.Context, platforms map[string]stri
 		}
 		if err == nil {
 			err = a.worker.withStore(ctx, func(ctx context.Context) error {
-				return a.lookahead.notes.SetNotes(ctx, map[string][]byte{ingest.PlatformNotes + name: []byte(found)})
+				return a.options.Remember(ctx, a.lookahead.notes, map[string]string{name: found})
 			})
 		}
 		if err != nil {

@@ -19,6 +19,8 @@ type File struct {
 	Size int64
 	// Stream is set for standard input and pipes, which can be read only once.
 	Stream bool
+	// Found is set for a file that nobody named, but that lies in a directory.
+	Found bool
 	// Err says why the path cannot be read. It does not repeat the path.
 	Err error
 }
@@ -49,7 +51,7 @@ func walk(files []File, path string, parents []fs.FileInfo) []File {
 	case err != nil:
 		return append(files, File{Path: path, Err: withoutPath(err)})
 	case info.Mode().IsRegular():
-		return append(files, File{Path: path, Size: info.Size()})
+		return append(files, File{Path: path, Size: info.Size(), Found: len(parents) > 0})
 	case !info.IsDir() && len(parents) == 0:
 		return append(files, File{Path: path, Stream: true})
 	case !info.IsDir():

@@ -23,6 +23,10 @@ var errWaiting = errors.New("the last line has no end yet")
 
 // Part is the unread text of a file, as of one scan.
 type Part struct {
+	// OtherKind names the log if it is no access log, and Found says that a directory or a glob led to it.
+	OtherKind string
+	Found     bool
+
 	Name string // the file's path
 
 	tracker *Tracker

@@ -14,6 +14,7 @@ import (
 // A pattern is a file, a directory or a glob that the operator named.
 type pattern struct {
 	text, id string
+	isGlob   bool
 	known    bool // it has been scanned before, in this run or an earlier one
 	history
 }
@@ -24,6 +25,7 @@ type entry struct {
 	info    fs.FileInfo
 	pattern *pattern
 	named   bool // else it is a rotated sibling of a named one
+	found   bool // a directory or a glob leads to it
 }
 
 const date = `[-._]\d{4}-?\d\d-?\d\d(?:[-_.T]?\d+)*`
@@ -72,7 +74,9 @@ func (l *listing) expand(p *pattern) {
 	dirs := []string{filepath.Dir(p.text)}
 	base := filepath.Base(p.text)
 	fits := func(name string) bool { return name == base }
-	if _, err := os.Lstat(p.text); err != nil && strings.ContainsAny(p.text, "*?[") {
+	_, err := os.Lstat(p.text)
+	p.isGlob = err != nil && strings.ContainsAny(p.text, "*?[")
+	if p.isGlob {
 		paths, err = filepath.Glob(p.text)
 		if err != nil {
 			l.problems[p.text] = errors.New("the pattern is malformed. Check its brackets")
@@ -93,7 +97,7 @@ func (l *listing) expand(p *pattern) {
 		case file.Stream:
 			l.problems[file.Path] = errors.New("this is no regular file, so it cannot be followed")
 		default:
-			l.add(file.Path, p, true)
+			l.add(entry{path: file.Path, pattern: p, named: true, found: file.Found || p.isGlob})
 		}
 	}
 	for _, dir := range dirs {
@@ -120,22 +124,23 @@ func (l *listing) siblings(dir, except string, fits func(string) bool, p *patter
 			l.originals[name] = original(name)
 		}
 		if name != except && fits(l.originals[name]) {
-			l.add(filepath.Join(dir, name), p, false)
+			l.add(entry{path: filepath.Join(dir, name), pattern: p, found: p.isGlob})
 		}
 	}
 }
 
-func (l *listing) add(path string, p *pattern, named bool) {
-	path = filepath.Clean(path)
-	if i, ok := l.index[path]; ok {
-		if e := &l.entries[i]; named && !e.named {
-			e.named = true
-			e.pattern = p
+func (l *listing) add(next entry) {
+	next.path = filepath.Clean(next.path)
+	if i, ok := l.index[next.path]; ok {
+		if e := &l.entries[i]; next.named && !e.named {
+			next.info = e.info
+			*e = next
 		}
 		return
 	}
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
-		l.index[path] = len(l.entries)
-		l.entries = append(l.entries, entry{path, info, p, named})
+	if info, err := os.Stat(next.path); err == nil && info.Mode().IsRegular() {
+		next.info = info
+		l.index[next.path] = len(l.entries)
+		l.entries = append(l.entries, next)
 	}
 }

@@ -267,6 +267,8 @@ func (t *Tracker) open(f *file) (*Part, error) {
 	}
 	part.compressed = f.compressed
 	part.head = f.head
+	part.OtherKind = logfile.OtherKind(f.head)
+	part.Found = f.found
 	part.first = f.first
 	return part, err
 }

@@ -59,6 +59,9 @@ func (p *Pages) method(v *request) error {
 			v.statements("months", "works", "edge", "statuses", "redirects", "walls", "implied", "lines", "revision")...),
 		Privacy: v.statements("pseudonyms", "kept", "public"),
 	}
+	if slices.ContainsFunc(settings.Repositories, func(r config.Repository) bool { return r.TrustLogins }) {
+		page.Terms = append(page.Terms, v.statement("logins"))
+	}
 	for _, s := range counter.Standards() {
 		page.Standards = append(page.Standards, v.accountOf(s, rules.Settings(), held.Stock))
 	}
