@@ -91,6 +91,8 @@ base_url = "https://example.org/eprints/"
 stock = 5_000
 trusted_proxies = []
 pixel = true
+trust_logins = true
+hosts = ["old.example.org"]
 catalog = "documents.csv"
 oai_url = "https://example.org/cgi/oai2"
 oai_interval = "2d"
@@ -184,6 +186,8 @@ func TestEveryKey(t *testing.T) {
 			LogFormat:      `%h %t "%r" %>s %b`,
 			SessionCookie:  "session",
 			Pixel:          true,
+			TrustLogins:    true,
+			Hosts:          []string{"old.example.org"},
 			Rules: []Rule{{Kind: "download", Match: regexp.MustCompile(`^/pdf/(?P<document>[^?]+)\.pdf`),
 				Method: "POST", Referrer: regexp.MustCompile(`^/(?P<journal>\w+)/`), Redirect: 302, Document: "{journal}/{document}", File: "pdf"}},
 			Catalog:     filepath.Join(dir, "documents.csv"),
