@@ -117,6 +117,13 @@ func (c *Catalog) Get(repository, id string) *Document {
 	return nil
 }
 
+// Vouches reports whether the catalog shows a document to be real. A usage feed also names
+// the ids that visitors make up, so its word counts only with a DOI, URN or handle.
+func (c *Catalog) Vouches(d store.Document) bool {
+	e := c.byID(d.Repository, foldID(d.ID)).entry
+	return e != nil && !e.NotDocument && (!e.feedOnly || len(e.Identifiers) > 0)
+}
+
 // Documents returns all documents, ordered by repository and id.
 func (c *Catalog) Documents() []*Document { return c.sorted }
 

@@ -167,7 +167,7 @@ func (h *oasReport) reportRepository(ctx context.Context, name string, listed []
 		err = finish()
 	}
 	for _, d := range listed {
-		if err == nil && !reported[d] {
+		if err == nil && !reported[d] && h.Directory.Vouches(d) {
 			err = h.finish(d, own)
 		}
 	}

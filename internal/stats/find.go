@@ -46,9 +46,9 @@ func (s *State) FindDocuments(ctx context.Context, repository, id string) (Match
 		return Match{Documents: found, Text: whole}, err
 	}
 	for _, text := range [...]string{repository + "/" + id, whole} {
-		found = refs(s.Directory.Identified(text))
-		if len(found) > 0 {
-			return Match{Documents: found, Indirect: true, Text: text}, nil
+		found, err = s.known(ctx, refs(s.Directory.Identified(text))...)
+		if err != nil || len(found) > 0 {
+			return Match{Documents: found, Indirect: true, Text: text}, err
 		}
 	}
 	if trimmed, ok := strings.CutSuffix(id, "/"); ok {
@@ -58,8 +58,9 @@ func (s *State) FindDocuments(ctx context.Context, repository, id string) (Match
 		}
 	}
 	found = slices.DeleteFunc(refs(s.Directory.Identified(id)), func(d store.Document) bool { return d.Repository != repository })
-	if len(found) > 0 {
-		return Match{Documents: found, Indirect: true, Text: id}, nil
+	found, err = s.known(ctx, found...)
+	if err != nil || len(found) > 0 {
+		return Match{Documents: found, Indirect: true, Text: id}, err
 	}
 	return Match{Text: whole}, nil
 }
@@ -71,23 +72,37 @@ func (s *State) withID(ctx context.Context, repository, id string) ([]store.Docu
 		return nil, nil
 	}
 	for _, id := range [...]string{id, "/" + id} {
-		if held := s.Directory.Get(repository, id); held != nil {
-			return []store.Document{held.Ref()}, nil
-		}
 		document := store.Document{Repository: repository, ID: id}
-		known, err := s.knows(ctx, document)
-		if err != nil {
-			return nil, fmt.Errorf("looking for a document: %w", err)
+		if held := s.Directory.Get(repository, id); held != nil {
+			document = held.Ref()
 		}
-		if known {
-			return []store.Document{document}, nil
+		found, err := s.known(ctx, document)
+		if err != nil || len(found) > 0 {
+			return found, err
 		}
 	}
 	return nil, nil
 }
 
-// knows reports whether a request was ever answered with a document.
+// known returns those of some documents that may be shown in public.
+func (s *State) known(ctx context.Context, documents ...store.Document) (found []store.Document, err error) {
+	for _, document := range documents {
+		known, err := s.knows(ctx, document)
+		if err != nil {
+			return nil, fmt.Errorf("looking for a document: %w", err)
+		}
+		if known {
+			found = append(found, document)
+		}
+	}
+	return found, nil
+}
+
+// knows reports whether the catalog vouches for a document, or a request was ever answered with it.
 func (s *State) knows(ctx context.Context, document store.Document) (bool, error) {
+	if s.Directory.Vouches(document) {
+		return true, nil
+	}
 	// The total is cheap and cached, but misses requests that the default standard leaves out.
 	allTime := Question{Standard: counter.Default()}
 	total, err := s.Total(ctx, allTime, document)

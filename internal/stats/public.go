@@ -74,7 +74,7 @@ func (p *publicStore) Cells(ctx context.Context, q store.Query, each func(store.
 func (p *publicStore) publicAmong(ctx context.Context, q store.Query) (func(store.Document) bool, error) {
 	directory := p.directory.Load()
 	answered := map[store.Document]bool{}
-	isPublic := func(d store.Document) bool { return answered[d] || directory.Get(d.Repository, d.ID) != nil }
+	isPublic := func(d store.Document) bool { return answered[d] || directory.Vouches(d) }
 	note := func(d store.Document) {
 		if !isPublic(d) {
 			answered[d] = true

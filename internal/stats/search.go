@@ -76,7 +76,7 @@ func (s *State) Search(ctx context.Context, q Question, text string) (found Foun
 		}
 	}
 	for _, hit := range hits {
-		if unread[hit.Ref()] {
+		if unread[hit.Ref()] && d.Vouches(hit.Ref()) {
 			found.Documents = append(found.Documents, DocumentFigures{Document: hit.Ref()})
 		}
 	}

@@ -186,3 +186,26 @@ func (s site) showsNothingMadeUp(t *testing.T) {
 		}
 	}
 }
+
+// A feed gives every id an OAI identifier, which puts it into the provider's catalog.
+func TestAProviderShowsNoMadeUpID(t *testing.T) {
+	t.Parallel()
+	repository := testenv.NewFootfall(t, publicSettings)
+	repository.Run("import", testenv.Write(t, "access.log", madeUpTraffic()))
+	server := repository.Serve()
+	feed := strings.Replace(server.URL, "://", "://user:"+server.Token("feed-token")+"@", 1) + "/oai"
+	testenv.EachStore(t, func(t *testing.T, fresh func(string) *testenv.Footfall) {
+		f := fresh("")
+		f.Run("harvest", "--repository", "main", feed)
+		s := site{f, f.Serve()}
+		if !strings.Contains(s.counts("standard=logec"), "10999/7771") {
+			t.Error("the provider's own counts lack the made-up id")
+		}
+		s.neverShows(t, `777\d`, "/api/v1/counts?standard=logec", "/api/v1/documents?q=10999&standard=logec",
+			"/api/v1/reports/basic.csv?identifier=%25&from=2026-01-01&until=2026-02-28&granularity=total&addemptyrecords=true")
+		s.ok(t, "/documents/main/10999/3")
+		if r := s.Get("/documents/main/10999/7771"); r.Status != 404 {
+			t.Errorf("the made-up id's page has status %d", r.Status)
+		}
+	})
+}
