@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/redact"
 )
 
 // Request is a request as the log has it. It holds personal data, and must never
@@ -217,17 +218,21 @@ func (a *Anonymizer) requester(r *Request) *cachedRequester {
 // knownAgent is an agent as valid text, in memory that its requesters share.
 type knownAgent struct {
 	text string
+	// redacted is the text without tokens.
+	redacted string
 	// versions are the version numbers in it that look like addresses.
 	versions []netip.Addr
 	// hasAddress is set if it holds a real address, whose pseudonym changes with the month.
 	hasAddress bool
 }
 
+// agent returns what may be stored of a user agent.
 func (a *Anonymizer) agent(logged []byte, client netip.Addr) string {
 	agent, ok := a.agents[string(logged)]
 	if !ok {
 		raw := string(logged)
 		agent.text = asText(raw)
+		agent.redacted = redact.Agent(agent.text)
 		agent.hasAddress = a.hasher.withoutAddresses(agent.text, func(version netip.Addr) bool {
 			agent.versions = append(agent.versions, version)
 			return false
@@ -240,9 +245,14 @@ func (a *Anonymizer) agent(logged []byte, client netip.Addr) string {
 		a.agents[raw] = agent
 	}
 	if !agent.hasAddress && !slices.Contains(agent.versions, client) {
-		return agent.text
+		return agent.redacted
 	}
-	return a.hasher.withoutAddresses(agent.text, func(version netip.Addr) bool {
+	return redact.Agent(a.hasher.withoutAddresses(agent.text, isAddressOf(client)))
+}
+
+// isAddressOf returns a test for a version number that is in truth the client's address.
+func isAddressOf(client netip.Addr) func(netip.Addr) bool {
+	return func(version netip.Addr) bool {
 		return version == client && (!client.Is4() || client.As4()[3] != 0)
-	})
+	}
 }

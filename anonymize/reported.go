@@ -62,7 +62,8 @@ func (a *Anonymizer) Cleaned(time int64, text string, r *Reported) (string, erro
 	if err := a.useMonthOf(time); err != nil {
 		return "", err
 	}
-	return a.withoutNames(a.agent([]byte(text), clearAddress(r.Address)), r), nil
+	text = a.hasher.withoutAddresses(asText(strings.Clone(text)), isAddressOf(clearAddress(r.Address)))
+	return a.withoutNames(text, r), nil
 }
 
 // withoutNames replaces the requester's host name in a text by a short pseudonym. A name

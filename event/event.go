@@ -127,7 +127,7 @@ type Event struct {
 	Time      int64 // Unix seconds; for an Asset, the start of its day
 	Link      *Link
 	Requester *Requester
-	Referrer  string // scheme and host, and the path only on the repository's own site
+	Referrer  string // scheme and host, and on the repository's own site the document or kind of page
 	Bytes     int64
 	Status    uint16
 	// Redirected is set if the answer was a redirect that the platform uses to deliver.

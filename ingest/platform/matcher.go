@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/redact"
 )
 
 // Rough bounds in bytes on what one Matcher or Detector remembers.
@@ -224,7 +225,8 @@ func shareHost(sites []*site) bool {
 }
 
 // Referrer returns what may be stored of a referrer: its scheme and host, and
-// its path only on the site of the repository with that index.
+// on the site of the repository with that index, the document or the kind of page.
+// It returns "" for a name within somebody's own network.
 func (m *Matcher) Referrer(repository int, referrer []byte) string {
 	if len(referrer) == 0 {
 		return ""
@@ -233,7 +235,8 @@ func (m *Matcher) Referrer(repository int, referrer []byte) string {
 	clean, ok := known.entries[string(referrer)]
 	if !ok {
 		text := string(referrer)
-		clean = strings.Clone(cleanReferrer(m.sites[repository].underOwnName(text), m.sites[repository].host))
+		site := m.sites[repository]
+		clean = strings.Clone(redact.Referrer(cleanReferrer(site.underOwnName(text), site.host)))
 		known.put(text, clean, len(text)+len(clean), referrerBudget/len(m.sites))
 	}
 	return clean

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/redact"
 )
 
 // Repository says how one repository's URLs are read.
@@ -138,6 +139,7 @@ func (s *site) link(n result, loc location, ignored Reason) Match {
 			link.MediaType = mediaTypes[n.media]
 		}
 	}
+	redact.Link(link)
 	match := Match{Link: link, Repository: s.index, Implied: n.implied, AssumedSite: n.assumedSite, redirects: n.redirects, forwards: n.forwards}
 	if s.Implicit && n.prefix != "" && s.profile.PrefixNamesRepository {
 		name, ok := s.profile.repository(n.prefix)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/redact"
 )
 
 // Rule is one of the operator's URL rules. Match sees the decoded path, followed
@@ -63,7 +64,7 @@ func newSubject(loc location) subject {
 			continue
 		}
 		parameter = dropSecrets(decode(parameter))
-		if name, _, _ := strings.Cut(parameter, "="); isSecret(name) {
+		if name, _, _ := strings.Cut(parameter, "="); redact.IsSecret(name) {
 			parameter = name + "="
 		}
 		text.WriteString(separator)

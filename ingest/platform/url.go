@@ -8,6 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/footfall-stats/footfall/internal/redact"
 	"github.com/footfall-stats/footfall/internal/text"
 )
 
@@ -152,7 +153,7 @@ func dropSecrets(s string) string {
 			end = len(s)
 		}
 		part := s[:end]
-		if name, _, ok := strings.Cut(part[1:], "="); !ok || !strings.Contains(";&?", part[:1]) || !isSecret(name) {
+		if name, _, ok := strings.Cut(part[1:], "="); !ok || !strings.Contains(";&?", part[:1]) || !redact.IsSecret(name) {
 			kept.WriteString(part)
 		} else if part[0] != ';' {
 			break // a query's value may hold slashes
@@ -160,17 +161,6 @@ func dropSecrets(s string) string {
 		s = s[end:]
 	}
 	return kept.String()
-}
-
-// isSecret reports whether a parameter's name suggests a credential or a session.
-func isSecret(name string) bool {
-	name = strings.ToLower(name)
-	for _, word := range [...]string{"token", "sessionid", "session_id", "sessid", "passw", "secret", "signature", "credential", "apikey", "api_key", "api-key"} {
-		if strings.Contains(name, word) {
-			return true
-		}
-	}
-	return name == "auth" || name == "jwt" || name == "ticket"
 }
 
 // cleanReferrer keeps the scheme and the host, and the path only on ownHost.

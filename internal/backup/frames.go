@@ -8,6 +8,7 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/redact"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -105,6 +106,7 @@ func readEvent(kind byte, r *store.Decoder) (e event.Event, place int64) {
 
 func readPiece(kind byte, r *store.Decoder) store.Piece {
 	p := store.Piece{Month: event.Month(r.Uint())}
+	var old redact.Events
 	if kind == monthFrame {
 		p.Sealed = r.Byte() != 0
 		p.Lengths = map[string]int64{}
@@ -116,6 +118,9 @@ func readPiece(kind byte, r *store.Decoder) store.Piece {
 			p.Lengths[repository] = r.Int()
 		case eventsFrame, oldEventsFrame:
 			e, place := readEvent(kind, r)
+			if kind == oldEventsFrame {
+				old.Clean(&e)
+			}
 			p.Events, p.Places = append(p.Events, e), append(p.Places, place)
 		case cellsFrame:
 			p.Cells = append(p.Cells, store.Cell{Document: readDocument(r), File: r.Text(), Country: r.Text(), ReferringSite: r.Text(),
@@ -126,5 +131,6 @@ func readPiece(kind byte, r *store.Decoder) store.Piece {
 			r.Fail()
 		}
 	}
+	p.Cells = store.CleanCells(p.Cells)
 	return p
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/redact"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -166,6 +167,7 @@ func readBody(events []event.Event, body messageBody) (_ []event.Event, withdraw
 		}
 		return q
 	}
+	var old redact.Events
 	before := len(events)
 	for r.More() {
 		var marks byte
@@ -188,6 +190,9 @@ func readBody(events []event.Event, body messageBody) (_ []event.Event, withdraw
 			return events[:before], nil, errDamaged
 		}
 		store.SetMarks(&e, marks)
+		if body.version == 1 {
+			old.Clean(&e)
+		}
 		events = append(events, e)
 	}
 	return events, withdrawn, nil

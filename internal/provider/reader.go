@@ -14,6 +14,7 @@ import (
 	"github.com/footfall-stats/footfall/export/oai"
 	"github.com/footfall-stats/footfall/internal/feed"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
+	"github.com/footfall-stats/footfall/internal/redact"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/xmltree"
 	"github.com/footfall-stats/footfall/openurl"
@@ -54,6 +55,7 @@ func (r *record) objects() int { return len(r.events) + len(r.ignored) + len(r.u
 type reader struct {
 	*run
 	anonymizer *anonymize.Anonymizer
+	redacting  redact.Events
 	links      links
 	seen       map[event.ID]uint64 // how often each content came in the record at hand
 	identity   []byte
@@ -147,6 +149,7 @@ func (r *reader) add(ctx context.Context, to *record, local, set string, o *open
 	if err != nil {
 		return err
 	}
+	r.redacting.Clean(&e)
 	to.events = append(to.events, e)
 	if target.document != nil {
 		to.documents = append(to.documents, target.document)

@@ -63,7 +63,11 @@ func openAfter(ctx context.Context, url string, prepare func(context.Context, ch
 	if err != nil {
 		return nil, s.explain(ctx, err)
 	}
-	if err := s.migrate(ctx); err != nil {
+	err = s.migrate(ctx)
+	if err == nil {
+		err = store.CleanOld(ctx, s, s.cleanMonth)
+	}
+	if err != nil {
 		_ = s.Close()
 		return nil, s.explain(ctx, err)
 	}

@@ -272,12 +272,7 @@ func (a *monthWriter) revise(ctx context.Context, readings map[event.ID]*event.E
 		return err
 	}
 	for _, part := range parts {
-		reader.reset()
-		var blob []byte
-		if err := a.tx.QueryRowContext(ctx, "DELETE FROM parts WHERE position = ? RETURNING events", part).Scan(&blob); err != nil {
-			return err
-		}
-		if err := reader.read(ctx, a.tx, part, blob); err != nil {
+		if err := a.takePart(ctx, reader, part); err != nil {
 			return err
 		}
 		if err := a.write(ctx, a.replace(reader, readings)); err != nil {
@@ -285,6 +280,16 @@ func (a *monthWriter) revise(ctx context.Context, readings map[event.ID]*event.E
 		}
 	}
 	return nil
+}
+
+// takePart deletes a part, and leaves only its events in the reader.
+func (a *monthWriter) takePart(ctx context.Context, reader *partReader, part position) error {
+	reader.reset()
+	var blob []byte
+	if err := a.tx.QueryRowContext(ctx, "DELETE FROM parts WHERE position = ? RETURNING events", part).Scan(&blob); err != nil {
+		return err
+	}
+	return reader.read(ctx, a.tx, part, blob)
 }
 
 func (a *monthWriter) replace(part *partReader, readings map[event.ID]*event.Event) (kept []placed) {

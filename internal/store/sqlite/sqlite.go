@@ -85,6 +85,9 @@ func (s *Store) connect(ctx context.Context) (_ *Store, err error) {
 	if err == nil {
 		err = s.prepare(ctx)
 	}
+	if err == nil {
+		err = store.CleanOld(ctx, s, s.cleanMonth)
+	}
 	if err != nil {
 		_ = s.Close()
 		return nil, err
