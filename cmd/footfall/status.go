@@ -86,7 +86,13 @@ func readStatus(ctx context.Context, in *app.Instance, acknowledge bool) (*count
 			return nil, err
 		}
 	}
-	return in.Status(ctx, nil)
+	status, err := in.Status(ctx, nil)
+	if err != nil {
+		return nil, err
+	}
+	spikes, err := in.Spikes(ctx)
+	status.Warnings = append(status.Warnings, spikes...)
+	return status, err
 }
 
 // storeName leaves out the parts of a URL that can hold a password.

@@ -2,10 +2,13 @@ package counting
 
 import (
 	"fmt"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/text"
 )
@@ -17,7 +20,11 @@ const (
 	minUnresolved = 10
 	minChallenges = 3
 	minItemPages  = 3
+	minRemoved    = 100
 )
+
+// unusualPercent is the share of the requests that no list marks from which one rule's work is reported.
+const unusualPercent = 20
 
 // A Doubt is a reason to think that a repository's counts miss or overstate its use.
 type Doubt struct {
@@ -59,7 +66,26 @@ func (s *Subject) Doubts() []Doubt {
 			doubts = append(doubts, Doubt{Repository: s.Settings.Name, Kind: check.kind, Text: text})
 		}
 	}
+	for _, rule := range slices.Sorted(maps.Keys(s.Removed)) {
+		if text := doubtRule(s, rule); text != "" {
+			doubts = append(doubts, Doubt{Repository: s.Settings.Name, Kind: rule.String(), Text: text})
+		}
+	}
 	return doubts
+}
+
+func doubtRule(s *Subject, rule filter.Rule) string {
+	unlisted := s.Views + s.Downloads
+	for _, n := range s.Removed {
+		unlisted += n
+	}
+	removed := s.Removed[rule]
+	if removed < minRemoved || removed*100 < unlisted*unusualPercent {
+		return ""
+	}
+	return fmt.Sprintf(`the robot rule %s removed %s, which is %d%% of those that no list marks. "footfall explain" shows them. `+
+		"If they are readers', set %s = false under [robots]; that corrects the past too.",
+		rule, text.Plural(removed, "request"), removed*100/unlisted, strings.ReplaceAll(rule.String(), "-", "_"))
 }
 
 func nearlyAll(part, rest int64) bool { return part >= minRedirects && part >= 9*rest }

@@ -7,11 +7,12 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // Usage sums up the requests for one repository's documents, as far as that tells
-// whether its log is read rightly. Robots' requests count only among the challenges.
+// whether its log is read rightly. Robots' requests count only in the last two fields.
 type Usage struct {
 	// Views and Downloads were answered with the document. The fields below them count parts of the two.
 	Views, Downloads int64
@@ -26,18 +27,19 @@ type Usage struct {
 	RedirectedViews, RedirectedDownloads int64
 	// Challenges were answered by a bot wall.
 	Challenges int64
+	// Removed counts the requests that each rule by behaviour took for a robot's.
+	Removed map[filter.Rule]int64
 }
 
 // Add counts a reader's request. Document is the id that the catalog gives it.
 func (u *Usage) Add(e *event.Event, document string, inCatalog bool) {
 	isDownload := e.Link.Kind == event.Download
 	switch e.Status {
-	case http.StatusOK, http.StatusPartialContent, http.StatusNotModified:
 	case http.StatusMovedPermanently, http.StatusFound, http.StatusSeeOther, http.StatusTemporaryRedirect, http.StatusPermanentRedirect:
 		addIf(&u.RedirectedDownloads, isDownload)
 		addIf(&u.RedirectedViews, !isDownload)
-		return
-	default:
+	}
+	if !isDelivered(e) {
 		return
 	}
 	addIf(&u.Downloads, isDownload)
@@ -47,6 +49,10 @@ func (u *Usage) Add(e *event.Event, document string, inCatalog bool) {
 	addIf(&u.ByPath, isDownload && strings.HasPrefix(e.Link.Document, "/"))
 	addIf(&u.Implied, e.Implied)
 	addIf(&u.ItemPages, !e.Implied && strings.HasPrefix(e.Link.Document, event.Unresolved+"item:"))
+}
+
+func isDelivered(e *event.Event) bool {
+	return e.Status == http.StatusOK || e.Status == http.StatusPartialContent || e.Status == http.StatusNotModified
 }
 
 func addIf(sum *int64, condition bool) {
@@ -66,6 +72,9 @@ func (u *Usage) join(other *Usage) {
 	u.RedirectedViews += other.RedirectedViews
 	u.RedirectedDownloads += other.RedirectedDownloads
 	u.Challenges += other.Challenges
+	for rule, n := range other.Removed {
+		u.Removed[rule] += n
+	}
 }
 
 // monthUsage gathers the usage of each repository while a whole pass judges a month.
@@ -100,6 +109,8 @@ func (m *monthUsage) watch(judge store.Judge) store.Judge {
 				addIf(&usage.Challenges, !e.Redirected)
 			case decided.Verdict.Robot() == 0:
 				usage.Add(e, decided.Document, decided.Label>>labelCatalogShift != 0)
+			case decided.Verdict.Robot() >= counter.FirstBehaviourRule && isDelivered(e):
+				usage.Removed[filter.Rule(decided.Verdict.Robot())]++
 			}
 		}
 	}
@@ -107,7 +118,7 @@ func (m *monthUsage) watch(judge store.Judge) store.Judge {
 
 func usageOf(all map[string]*Usage, repository string) *Usage {
 	if all[repository] == nil {
-		all[repository] = &Usage{}
+		all[repository] = &Usage{Removed: map[filter.Rule]int64{}}
 	}
 	return all[repository]
 }

@@ -63,6 +63,9 @@ func (p *Pages) Admin(own *monitor.Monitor) http.Handler {
 		if err != nil {
 			page.Unscanned = err.Error()
 		}
+		if page.Findings != nil {
+			page.Warnings = slices.Concat(page.Warnings, page.Findings.Spikes)
+		}
 		for _, source := range page.Sources {
 			page.Accounts = append(page.Accounts, accountOfSource(source))
 		}

@@ -29,6 +29,7 @@ type findings struct {
 	// Unresolved holds the first of the AllUnresolved keys that the catalog does not know.
 	Unresolved    []store.Document
 	AllUnresolved int
+	Spikes        []string
 }
 
 // finder scans the store for the operator's page: one scan at a time, and only when the page is asked for.
@@ -92,6 +93,10 @@ func (f *finder) scan(ctx context.Context, found *findings) error {
 		return err
 	}
 	found.Robots, err = rules.TopRobots(ctx, f.counts.Store, months[len(months)-1].Month, f.counts.Zone, shown)
+	if err != nil {
+		return err
+	}
+	found.Spikes, err = f.counts.Spikes(ctx)
 	if err != nil {
 		return err
 	}
