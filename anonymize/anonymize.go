@@ -49,6 +49,18 @@ type Options struct {
 	// StampClasses writes every class into the events. Without it only those are
 	// written that Key.Classifier cannot find again, so that a class can be taken back.
 	StampClasses bool
+	// Locator gives the kind of network, and the country unless Countries is set.
+	Locator Locator
+}
+
+// Locator looks addresses up in databases that may be replaced while it is in use.
+// It must be safe for concurrent use.
+type Locator interface {
+	// Locate returns the fields of an event.Requester that follow from its address.
+	Locate(netip.Addr) (country string, kind event.NetworkKind, operator string)
+	// Edition returns a number that changes whenever Locate's answers may, and a text that
+	// changes only when a kind of database comes or goes. It is called for every event.
+	Edition() (number int, kinds string)
 }
 
 // A visitor's lines lie close together, so a small cache of requesters is enough, and
@@ -69,6 +81,7 @@ type Anonymizer struct {
 	hasher   *hasher
 
 	requesters [keptRequesters]cachedRequester // by a hash of their keys
+	edition    int                             // of the Locator, when the requesters were made
 	seed       maphash.Seed
 	agents     map[string]knownAgent
 	cached     int
@@ -175,6 +188,7 @@ func (a *Anonymizer) assetLink(l *event.Link) *event.Link {
 // requester pseudonymizes who made a request. It leaves in a.scratch the bytes
 // that identify the requester in this month.
 func (a *Anonymizer) requester(r *Request) *cachedRequester {
+	a.followLocator()
 	address := r.Address.Unmap().WithZone("")
 	raw := address.As16()
 	key := binary.BigEndian.AppendUint32(a.scratch[:0], uint32(a.month))
@@ -201,7 +215,7 @@ func (a *Anonymizer) requester(r *Request) *cachedRequester {
 	if address.IsValid() {
 		requester.Address = h.address(address)
 		requester.Network = h.network(address)
-		requester.Country = a.options.Countries.of(address)
+		a.locate(requester, address)
 		requester.Class = a.stamped.of(address)
 	} else {
 		name := strings.ToLower(string(r.Opaque))
@@ -213,6 +227,27 @@ func (a *Anonymizer) requester(r *Request) *cachedRequester {
 		k.key = append(k.key, key...)
 	}
 	return k
+}
+
+// followLocator forgets the requesters that were made with earlier databases.
+func (a *Anonymizer) followLocator() {
+	if a.options.Locator == nil {
+		return
+	}
+	edition, _ := a.options.Locator.Edition()
+	if edition != a.edition {
+		a.edition = edition
+		clear(a.requesters[:])
+	}
+}
+
+func (a *Anonymizer) locate(r *event.Requester, address netip.Addr) {
+	if a.options.Locator != nil {
+		r.Country, r.NetworkKind, r.Operator = a.options.Locator.Locate(address)
+	}
+	if a.options.Countries != nil {
+		r.Country = a.options.Countries.of(address)
+	}
 }
 
 // knownAgent is an agent as valid text, in memory that its requesters share.

@@ -85,6 +85,7 @@ type follower struct {
 	report   *Report
 	streams  []input
 	digest   string // Positions hold only for the settings that have this digest.
+	kinds    string // of the databases that were in use when the digest was made
 	pause    time.Duration
 }
 
@@ -134,6 +135,12 @@ func (w *follower) start(ctx context.Context, sink Sink) error {
 	w.importer.sink = w.reporter
 	w.importer.parsed = w.reporter.parsed
 	w.importer.commit = w.save
+	return w.renewDigest(ctx)
+}
+
+// renewDigest makes the next scan read again the files that were read in another way.
+func (w *follower) renewDigest(ctx context.Context) error {
+	w.kinds = w.options.databaseKinds()
 	w.digest = w.importer.digest()
 	return w.findHeld(ctx)
 }
@@ -165,6 +172,11 @@ func (w *follower) catchUp(ctx context.Context) error {
 
 // readNew reads all that is new. With final set, it takes the files as finished.
 func (w *follower) readNew(ctx context.Context, final bool) error {
+	if w.kinds != w.options.databaseKinds() {
+		if err := w.renewDigest(ctx); err != nil {
+			return err
+		}
+	}
 	began := time.Now()
 	parts := w.scan(final)
 	w.pause = shortestPause
@@ -269,6 +281,7 @@ func (c *importer) digest() string {
 	a := c.options.Anonymize
 	text := fmt.Appendf(nil, "%v %q %v %v\n", a.Zone, c.options.GeoIP, a.StampClasses, a.Classes)
 	text = fmt.Appendf(text, "%d %s\n", readingVersion, platform.Revision())
+	text = append(text, c.options.databaseKinds()...)
 	for _, r := range c.repositories {
 		set := c.options.repository(r.Name)
 		text = fmt.Appendf(text, "%q %q %q %q %v %v %v\n", r.Name, r.Platform, r.Site, r.BaseURL, set.TrustedProxies == nil, set.TrustedProxies, set.Pixel)

@@ -79,6 +79,16 @@ func (o Options) repository(name string) Repository {
 	return Repository{Name: name}
 }
 
+// databaseKinds says which kinds of database are in use. Follow reads its files again when one
+// comes or goes, but not for a newer edition, which knows less of the past than the one before.
+func (o Options) databaseKinds() string {
+	if o.Anonymize.Locator == nil {
+		return ""
+	}
+	_, kinds := o.Anonymize.Locator.Edition()
+	return kinds
+}
+
 // errOption marks an unknown platform or a wrong log format.
 var errOption = errors.New("wrong option")
 

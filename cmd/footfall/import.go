@@ -39,6 +39,9 @@ in any order. A file that cannot be read gives exit 1; the others still count.`,
 			if report == nil {
 				return err
 			}
+			if err == nil && report.Stored > 0 {
+				err = in.SuggestGeoIP(cmd.Context())
+			}
 			var printErr error
 			if *asJSON {
 				printErr = printJSON(cmd.OutOrStdout(), report)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/app"
 	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/geoip"
 	"github.com/footfall-stats/footfall/internal/monitor"
 )
 
@@ -127,6 +128,14 @@ func (a statusAnswer) writeText(w io.Writer, zone *time.Location) error {
 	}
 	for _, list := range a.RobotLists {
 		fmt.Fprintln(w, "Robot list:", list)
+	}
+	for _, database := range a.GeoIP {
+		fmt.Fprintln(w, "GeoIP:     ", database)
+	}
+	for _, kind := range []geoip.Kind{geoip.Countries, geoip.Networks} {
+		if !a.GeoIP.Has(kind) {
+			fmt.Fprintf(w, "GeoIP:      no database of %s. Install one with \"footfall geoip update\".\n", kind)
+		}
 	}
 	return a.WriteText(w, zone)
 }

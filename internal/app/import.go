@@ -25,7 +25,7 @@ func (in *Instance) Reading(ctx context.Context, o ingest.Options) (ingest.Optio
 	if err != nil {
 		return o, err
 	}
-	o.Anonymize, err = in.Settings.Current().Anonymizing(key.From(sealed + 1))
+	o.Anonymize, err = in.Settings.Current().Anonymizing(key.From(sealed+1), in.Dir)
 	if err != nil {
 		return o, err
 	}

@@ -25,7 +25,7 @@ func Inspect(ctx context.Context, settings *config.Settings, o ingest.Options, p
 	if err != nil {
 		return nil, err
 	}
-	o.Anonymize, err = settings.Anonymizing(key)
+	o.Anonymize, err = settings.Anonymizing(key, "")
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package config
 import (
 	"github.com/footfall-stats/footfall/anonymize"
 	"github.com/footfall-stats/footfall/ingest"
+	"github.com/footfall-stats/footfall/internal/geoip"
 )
 
 // Reading puts the settings' repositories into the options for reading lines.
@@ -18,9 +19,19 @@ func (s *Settings) Reading(o ingest.Options) ingest.Options {
 	return o
 }
 
-// Anonymizing returns how the settings want requests pseudonymized.
-func (s *Settings) Anonymizing(key *anonymize.Key) (anonymize.Options, error) {
-	countries, err := anonymize.OpenCountries(s.GeoIP)
+// Anonymizing returns how the settings want requests pseudonymized, with the databases
+// that are installed in a data directory. If dir is empty, none of those is used.
+func (s *Settings) Anonymizing(key *anonymize.Key, dir string) (o anonymize.Options, err error) {
 	a := s.Addresses
-	return anonymize.Options{Key: key, Countries: countries, Classes: anonymize.NewClasses(a.Internal, a.Administrative, a.Institutional)}, err
+	o = anonymize.Options{Key: key, Classes: anonymize.NewClasses(a.Internal, a.Administrative, a.Institutional)}
+	o.Countries, err = anonymize.OpenCountries(s.GeoIP)
+	if err != nil || dir == "" {
+		return o, err
+	}
+	wanted := []geoip.Kind{geoip.Networks}
+	if o.Countries == nil {
+		wanted = append(wanted, geoip.Countries)
+	}
+	o.Locator, err = geoip.Open(dir, wanted...)
+	return o, err
 }

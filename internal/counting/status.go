@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/footfall-stats/footfall/internal/geoip"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -16,9 +17,10 @@ type Status struct {
 	Key      string        `json:"key_fingerprint"` // empty for a new store
 	Months   []MonthStatus `json:"months"`
 	// SealedThrough is the last month that takes no more events, or empty.
-	SealedThrough string        `json:"sealed_through"`
-	Retention     string        `json:"retention"`
-	RobotLists    []ListSummary `json:"robot_lists"` // the installed ones
+	SealedThrough string          `json:"sealed_through"`
+	Retention     string          `json:"retention"`
+	RobotLists    []ListSummary   `json:"robot_lists"` // the installed ones
+	GeoIP         geoip.Summaries `json:"geoip"`
 	monitor.Report
 }
 
@@ -66,6 +68,10 @@ func (in *Counts) Status(ctx context.Context, own *monitor.Monitor) (_ *Status, 
 	}
 	s := &Status{TimeZone: in.Zone.String(), Key: identity.Key, RobotLists: installed.Summaries(), Months: []MonthStatus{}, Report: board.Report(in.Settings.Current().MaxSilence)}
 	s.Problems = append(s.Problems, faults...)
+	s.GeoIP, err = geoip.InUse(in.Dir, in.Settings.Current().GeoIP)
+	if err != nil {
+		s.Problems = append(s.Problems, monitor.Problem{Kind: monitor.Failing, Part: "geoip", Text: err.Error() + "."})
+	}
 	for _, m := range months {
 		s.Months = append(s.Months, MonthStatus{m.Month.String(), m.Progress() != store.Waiting, m.Sealed()})
 	}

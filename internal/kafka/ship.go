@@ -44,7 +44,7 @@ func (r Route) events() Topic {
 // anonymizing returns how to make events and where to send them. Each event carries
 // its class, since the counting side may not know this host's address ranges.
 func (r Route) anonymizing(key *anonymize.Key, zone *time.Location) (anonymize.Options, sender, error) {
-	o, err := r.Settings.Anonymizing(key)
+	o, err := r.Settings.Anonymizing(key, r.Dir)
 	o.Zone = cmp.Or(zone, time.UTC)
 	o.StampClasses = true
 	return o, sender{r.Cluster, r.events(), store.Identity{Key: key.Fingerprint(), TimeZone: o.Zone.String()}}, err

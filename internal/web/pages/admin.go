@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/geoip"
 	"github.com/footfall-stats/footfall/internal/monitor"
 )
 
@@ -73,7 +74,7 @@ func (p *Pages) Admin(own *monitor.Monitor) http.Handler {
 		if err != nil {
 			return err
 		}
-		page.Advice = v.advise(&page, held.Version() > 0, p.counts.Settings.Current().GeoIP != "")
+		page.Advice = v.advise(&page, held.Version() > 0, p.databases().Has(geoip.Countries))
 		return render(v, adminView, v.text("admin.title"), page)
 	})
 }

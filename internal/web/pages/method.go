@@ -12,6 +12,7 @@ import (
 	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/geoip"
 )
 
 var methodView = newView("method.html")
@@ -66,7 +67,7 @@ func (p *Pages) method(v *request) error {
 		page.Standards = append(page.Standards, v.accountOf(s, rules.Settings(), held.Stock))
 	}
 	page.Lists, page.Behaviour = v.robotRules(rules)
-	if settings.GeoIP != "" {
+	if p.databases().Has(geoip.Countries) {
 		page.Privacy = append(page.Privacy, v.statement("countries"))
 	}
 	page.Privacy = append(page.Privacy, v.retention(settings.Retention, months))

@@ -6,6 +6,7 @@ import (
 	"net/http"
 
 	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/geoip"
 	"github.com/footfall-stats/footfall/internal/stats"
 )
 
@@ -24,6 +25,12 @@ type Pages struct {
 // New returns the pages of a store.
 func New(in *counting.Counts, source *stats.Source) *Pages {
 	return &Pages{counts: in, source: source, cache: stats.NewCache[string, []byte](maxCachedBytes), exports: make(chan struct{}, maxExports)}
+}
+
+// databases describes the country and network databases. A damaged one is left out; the status names it.
+func (p *Pages) databases() geoip.Summaries {
+	databases, _ := geoip.InUse(p.counts.Dir, p.counts.Settings.Current().GeoIP)
+	return databases
 }
 
 // Route adds the public pages to a router.

@@ -11,6 +11,8 @@ import (
 	"sync"
 
 	"github.com/zeebo/xxh3"
+
+	"github.com/footfall-stats/footfall/internal/geoip"
 )
 
 var (
@@ -62,6 +64,7 @@ type frame[Data any] struct {
 	Home, Method       string
 	Language           *Language
 	Translations       []translation
+	Credits            []geoip.Credit
 	Data               Data
 }
 
@@ -82,7 +85,7 @@ func render[Data any](v *request, page view, title string, data Data) error {
 	body := bytes.NewBuffer(make([]byte, 0, 32*kibibyte))
 	err := page()[v.lang].Execute(body, frame[Data]{
 		Title: title, Root: v.root, Style: styleVersion, Home: v.link(""), Method: v.link("method"),
-		Language: v.lang, Translations: translations, Data: data,
+		Language: v.lang, Translations: translations, Credits: v.credits(), Data: data,
 	})
 	if err != nil {
 		return fmt.Errorf("filling in the page's template: %w", err)

@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/footfall-stats/footfall/internal/geoip"
 	"github.com/footfall-stats/footfall/internal/stats"
 )
 
@@ -21,6 +22,8 @@ type request struct {
 	status int
 	keep   func(page []byte) // if set, it is given the page that is sent with status 200
 	framed bool              // any site may show the page in a frame
+	// credits returns the links that the licences of the installed databases ask for.
+	credits func() []geoip.Credit
 }
 
 // A link to another page keeps the choices. The other parameters belong to one page.
@@ -33,6 +36,7 @@ var (
 func (p *Pages) handle(page func(*request) error) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		v := newRequest(w, r)
+		v.credits = func() []geoip.Credit { return p.databases().Credits() }
 		var wrong *stats.ParameterError
 		err := page(v)
 		if errors.As(err, &wrong) {

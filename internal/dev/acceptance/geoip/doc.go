@@ -1,0 +1,2 @@
+// Package geoip tests the country and network databases with the built binary.
+package geoip
