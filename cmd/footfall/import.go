@@ -39,9 +39,6 @@ in any order. A file that cannot be read gives exit 1; the others still count.`,
 			if report == nil {
 				return err
 			}
-			if err == nil && report.Stored > 0 {
-				err = in.SuggestGeoIP(cmd.Context())
-			}
 			var printErr error
 			if *asJSON {
 				printErr = printJSON(cmd.OutOrStdout(), report)
@@ -49,6 +46,9 @@ in any order. A file that cannot be read gives exit 1; the others still count.`,
 				printErr = report.WriteSummary(cmd.OutOrStdout())
 			}
 			filesErr := printProblems(cmd.ErrOrStderr(), report)
+			if err == nil && report.Stored > 0 {
+				err = in.SuggestGeoIP(cmd.Context())
+			}
 			if err = errors.Join(err, printErr, catalogErr); err != nil {
 				return err
 			}
