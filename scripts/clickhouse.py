@@ -50,7 +50,7 @@ def relay(port: int, engine_port: int) -> None:
             threading.Thread(target=carry, args=(listener.accept()[0], engine_port), daemon=True).start()
 
 
-def main(library: str, directory: str, tcp_port: str, http_port: str) -> None:
+def main(library: str, directory: str, tcp_port: str, http_port: str, *options: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     # The port stays bound, so that nothing but the engine can take it.
     reserved = socket.socket()
@@ -64,6 +64,7 @@ def main(library: str, directory: str, tcp_port: str, http_port: str) -> None:
         "--listen_host=127.0.0.1",
         f"--tcp_port={engine_port}",
         f"--http_port={http_port}",
+        *options,
         "--multiquery",
         f"--query={SERVE}",
     ]

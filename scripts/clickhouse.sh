@@ -1,7 +1,7 @@
 #!/bin/sh
 # A real ClickHouse for tests: the engine in chDB's library, run as a server on loopback.
 # Usage: clickhouse.sh fetch
-#        clickhouse.sh run DIR TCP_PORT HTTP_PORT     (stays in the foreground)
+#        clickhouse.sh run DIR TCP_PORT HTTP_PORT [OPTION...]     (stays in the foreground)
 set -eu
 scripts=$(dirname "$0")
 version=26.7.3-stable.1
@@ -29,9 +29,12 @@ fi
 
 case ${1:-} in
 fetch) ;;
-run) exec python3 "$scripts/clickhouse.py" "$library" "$2" "$3" "$4" ;;
+run)
+	shift
+	exec python3 "$scripts/clickhouse.py" "$library" "$@"
+	;;
 *)
-	echo "Usage: $0 fetch | run DIR TCP_PORT HTTP_PORT" >&2
+	echo "Usage: $0 fetch | run DIR TCP_PORT HTTP_PORT [OPTION...]" >&2
 	exit 2
 	;;
 esac

@@ -121,7 +121,8 @@ func TestAKilledHarvestResumes(t *testing.T) {
 func TestAThirdServerHarvestsTheProvider(t *testing.T) {
 	t.Parallel()
 	source := testenv.NewFootfall(t, settings+"trust_logins = true\nstock = 100\nbase_url = \"https://eprints.example.org\"\n[addresses]\ninternal = [\"203.0.113.9\"]\n")
-	provider, third := testenv.NewFootfall(t, ""), testenv.NewFootfall(t, "")
+	const trusting = "[[repository]]\nname = \"main\"\ntrust_logins = true\n"
+	provider, third := testenv.NewFootfall(t, trusting), testenv.NewFootfall(t, trusting)
 	load(t, source,
 		line("192.0.2.1", "anna", "01/Mar/2026:10:00:00", "/42/1/a.pdf"),
 		line("192.0.2.2", "anna", "01/Mar/2026:10:00:05", "/id/eprint/42/1/a.pdf"),
