@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -55,15 +56,25 @@ func listsOf(t testing.TB, o ListOptions) *Lists {
 	return l
 }
 
+// browserForm matches an agent that starts as browsers' do, names a system in brackets, and names an engine.
+var browserForm = regexp.MustCompile(`^(Mozilla|Opera)/.*\(.*(AppleWebKit|Gecko|MSIE|Trident|Presto)`)
+
 func TestLabelledAgents(t *testing.T) {
+	browsers := labelledAgents(t, labelledBrowsers)
+	ofBrowserForm := slices.DeleteFunc(slices.Clone(browsers), func(agent string) bool { return !browserForm.MatchString(agent) })
 	for name, options := range map[string]ListOptions{"built in": {}, "with COUNTER": publishedLists(t)} {
 		lists := listsOf(t, options)
-		for _, file := range []struct {
+		for _, group := range []struct {
 			name        string
+			agents      []string
 			least, most float64
-		}{{labelledRobots, 97, 100}, {labelledBrowsers, 0, 0.5}} {
+		}{
+			{"robots", labelledAgents(t, labelledRobots), 99, 100},
+			{"no robots", browsers, 0, 0.5},
+			{"no robots, of a browser's form", ofBrowserForm, 0, 0.2},
+		} {
 			var all, flagged [3]int
-			for _, agent := range labelledAgents(t, file.name) {
+			for _, agent := range group.agents {
 				all[thirdOf(agent)]++
 				if rule, _ := lists.Check(agent); rule != NotRobot {
 					flagged[thirdOf(agent)]++
@@ -71,14 +82,11 @@ func TestLabelledAgents(t *testing.T) {
 			}
 			for third := range all {
 				share := 100 * float64(flagged[third]) / float64(all[third])
-				report, most := t.Logf, file.most
-				if third == 0 && len(options.Patterns) > 0 {
-					most = max(most, 0.52) // misses the aim by two agents; this guards what is reached
-				}
-				if all[third] == 0 || share < file.least || share > most {
+				report := t.Logf
+				if all[third] == 0 || share < group.least || share > group.most {
 					report = t.Errorf
 				}
-				report("%s, %s, third %d: %d of %d flagged, %.2f%%", name, file.name, third, flagged[third], all[third], share)
+				report("%s, %s, third %d: %d of %d flagged, %.2f%%", name, group.name, third, flagged[third], all[third], share)
 			}
 		}
 	}

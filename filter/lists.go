@@ -14,7 +14,7 @@ import (
 
 // Version changes with the built-in rules and lists, so that a new release
 // corrects the past.
-const Version = "2, crawlerdetect " + crawlerDetectVersion
+const Version = "3, crawlerdetect " + crawlerDetectVersion
 
 // maxRemembered bounds the bytes of agents whose verdicts are kept. Judging one
 // takes a hundred times as long as looking it up.
@@ -113,49 +113,70 @@ func (l *Lists) Check(userAgent string) (Rule, string) {
 	if len(userAgent) > agent.MaxLength {
 		return ImpossibleAgent, "longer than any browser's agent"
 	}
-	rule, reason := l.listed(text)
-	remark := ""
-	if rule != NotRobot {
-		bare := agent.WithoutDevice(text)
-		if bare != text {
-			rule, reason = l.listed(bare)
-			remark = "; a list matches only the name of the device"
-		}
-		if rule == CounterPattern {
-			if again, _ := l.listed(agent.WithoutAddOns(bare)); again == NotRobot {
-				rule = NotRobot
-				remark = "; a list matches only the name of an add-on"
-			}
-		}
-		if rule != NotRobot {
-			return rule, reason
-		}
-	}
 	kind, reason := agent.Judge(text)
+	hit, remark := l.standingHit(text, kind)
+	if hit.rule != NotRobot {
+		return hit.rule, hit.reason
+	}
 	if kind == agent.Reader {
 		reason += remark
 	}
 	return agentRules[kind], reason
 }
 
+// A listing is a published list's hit. The zero value is none.
+type listing struct {
+	rule   Rule
+	reason string
+	// expression is the one that matched, if that is known.
+	expression string
+}
+
+// standingHit looks an agent up in the published lists, and passes over their hits by
+// accident. If there were only such hits, the remark says so.
+func (l *Lists) standingHit(text pattern.Text, form agent.Kind) (hit listing, remark string) {
+	hit = l.listed(text)
+	if hit.rule == NotRobot {
+		return hit, ""
+	}
+	if bare := agent.WithoutDevice(text); bare != text {
+		text = bare
+		hit = l.listed(text)
+		remark = "; a list matches only the name of the device"
+	}
+	for hit.rule != NotRobot && form == agent.Reader {
+		rest, loose := agent.WithoutLooseHits(text, hit.expression)
+		if !loose {
+			break
+		}
+		text = rest
+		hit = l.listed(text)
+		remark = "; a list matches only a word that readers' agents have too"
+	}
+	if hit.rule == CounterPattern && l.listed(agent.WithoutAddOns(text)).rule == NotRobot {
+		return listing{}, "; a list matches only the name of an add-on"
+	}
+	return hit, remark
+}
+
 // listed looks an agent up in the published lists.
-func (l *Lists) listed(userAgent pattern.Text) (Rule, string) {
+func (l *Lists) listed(userAgent pattern.Text) listing {
 	if source, found := findCrawler(userAgent); found {
 		if source == "" {
-			return CrawlerDetect, "listed by crawlerdetect"
+			return listing{CrawlerDetect, "listed by crawlerdetect", source}
 		}
 		if strings.Contains(source, "|crawl|") {
-			return CrawlerDetect, `listed by crawlerdetect for a word such as "bot", "spider" or "reader"`
+			return listing{CrawlerDetect, `listed by crawlerdetect for a word such as "bot", "spider" or "reader"`, source}
 		}
-		return CrawlerDetect, "listed by crawlerdetect as " + quoted(source)
+		return listing{CrawlerDetect, "listed by crawlerdetect as " + quoted(source), source}
 	}
 	if source, found := l.patterns.Find(userAgent); found {
-		return CounterPattern, "listed by COUNTER as " + quoted(source)
+		return listing{CounterPattern, "listed by COUNTER as " + quoted(source), source}
 	}
 	if token, found := l.names.Find(userAgent); found {
-		return CounterAI, "listed by COUNTER as the AI agent " + quoted(l.nameOf[token])
+		return listing{CounterAI, "listed by COUNTER as the AI agent " + quoted(l.nameOf[token]), token}
 	}
-	return NotRobot, ""
+	return listing{}
 }
 
 // quoted shows a pattern as it was written, but never with a control character.

@@ -64,7 +64,7 @@ var exampleAgents = map[Rule][]string{
 		"Wget/1.21", "curl/8.5.0", phoneAgent("CUBOT X30") + " (compatible; Googlebot/2.1)",
 		phoneAgent("HeronBot"), phoneAgent("Heronspider"), phoneAgent("SM-G900P Build/LRX21T; Heronspider"),
 	},
-	CounterPattern: {"heron/2", desktopAgent + " Core/1.9", phoneAgent("Titan") + " Titan/1.0"},
+	CounterPattern: {"heron/2", desktopAgent + " Motor/1.9", phoneAgent("Titan") + " Titan/1.0"},
 	CounterAI:      {desktopAgent + " Code/1.9", "owl.ai"},
 	BlockedAgent:   {desktopAgent + " kiosk/2", phoneAgent("Kiosk/2")},
 	ContactAddress: {

@@ -11,7 +11,7 @@ import (
 // addOns are what toolbars, extensions, viewers and search engines' own browsers
 // add to the agent of a person's browser. Some bear the name of a firm that also runs a robot.
 var addOns = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?i)\b(?:[a-z]+ ?Toolbar|[a-z]+Browser|FirePHP|Lightning|SogouMSE|Baidu(?:HD|boxapp)|[a-z]+WP7)\b` +
+	return regexp.MustCompile(`(?i)\b(?:[a-z]+ ?Toolbar|[a-z]+Browser|FirePHP|Lightning|SogouMSE|Baidu(?:HD|boxapp)|[a-z]+WP7|Google ?(?:TV|Earth))\b` +
 		`|\(via (?:docs|translate)\.google\.com[/\w]*\)`)
 })
 

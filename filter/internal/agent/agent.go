@@ -68,6 +68,9 @@ func judge(agent pattern.Text) (Kind, string) {
 	if reason := impossible(agent); reason != "" {
 		return Impossible, reason
 	}
+	if hasAddedName(agent) {
+		return Automated, "adds a name to a browser's agent where no browser or app puts its own"
+	}
 	switch {
 	case phone:
 		return Reader, "a browser or app on a phone, tablet or e-reader"

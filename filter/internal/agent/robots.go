@@ -51,6 +51,10 @@ var announcements = newVocabulary(
 		`python`, `\bperl\b`, `\bphp/`, `node\.?js`, `powershell`, `winhttp`, `libcurl`,
 	}},
 	trade{monitor, []string{`synthetic`, `uptime`, `lighthouse`, `health-?check`, `page ?speed`, `appinsights`}},
+	trade{monitor, []string{
+		`(site|\bweb|link|\burl|page|ssl|server|status|domain)[ _-]?(monitor|check|scan|audit|test|probe|inspect|watch)`,
+		`security[ _-]?(scan|audit|test|research)`, `vulnerab`, `pentest`, `(load|stress)[ _-]?test`, `\bseo\b`, `backlink`,
+	}},
 	trade{preview, []string{`(link|url|uri|web|page)[ -]?preview`, `unfurl`, `prerender`, `externalhit`}},
 	trade{service, []string{`[a-z]-User/\d`, `\bLLM\b`}},
 )
@@ -58,9 +62,12 @@ var announcements = newVocabulary(
 // hints give a robot away where no app or toolbar can have added them.
 var hints = newVocabulary(
 	trade{crawler, []string{`\bbot\b`, `fetch`, `index`, `archiv`, `research`, `discovery`, `collector`, `extract`, `sitemap`, `\bseo`}},
+	trade{crawler, []string{`parser`, `grabber`, `miner\b`, `mining`, `aggregat`, `classif`, `finder\b`, `\brank`, `dataset`, `enrich`}},
 	trade{library, []string{`http-?client`, `\bjava/`, `automat`}},
 	trade{monitor, []string{
 		`monitor`, `scan`, `check`, `verif`, `validat`, `audit`, `\bprobe`, `inspect`, `survey`, `analy[sz]`, `metrics`, `insights`, `\btest`,
+		`test(er|ing)\b`, `\bping`, `watch(dog|er|tower)`, `\bstatus`, `fuzz`, `measur`, `benchmark`, `performance`, `optimi[sz]`,
+		`accessibility`, `a11y`, `compliance`, `detect`, `observ`,
 	}},
 	trade{preview, []string{`preview`, `screenshot`, `snapshot`, `thumbnail`, `render`, `capture`}},
 	trade{service, []string{`[^r]-agent\b`, `[ a-z]agent\b`, `webhook`, `\bapi\b`}},
