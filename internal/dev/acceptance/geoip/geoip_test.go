@@ -70,3 +70,15 @@ func TestServeTakesUpADatabaseAndGivesItsCredit(t *testing.T) {
 	testenv.Eventually(t, "the country", func() bool { return strings.Contains(events(f), ",NL,") })
 	want(t, server.Get("/method").Body, `href="https://db-ip.com"`)
 }
+
+func TestAShipperUsesItsDatabase(t *testing.T) {
+	topics := testenv.Kafka(t)
+	shipper := testenv.NewFootfall(t, repository)
+	shipper.Env = topics.Env()
+	shipper.Run("geoip", "update", "--from", countries(t, "NL"))
+	shipper.Run("ship", "--once", logOf(t, 1))
+	worker := testenv.NewFootfall(t, repository)
+	worker.Env = topics.Env()
+	worker.Run("work", "--once", "--stage", "count")
+	want(t, events(worker), ",NL,")
+}
