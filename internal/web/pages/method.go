@@ -12,7 +12,6 @@ import (
 	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/counting"
-	"github.com/footfall-stats/footfall/internal/geoip"
 )
 
 var methodView = newView("method.html")
@@ -67,7 +66,7 @@ func (p *Pages) method(v *request) error {
 		page.Standards = append(page.Standards, v.accountOf(s, rules.Settings(), held.Stock))
 	}
 	page.Lists, page.Behaviour = v.robotRules(rules)
-	if p.databases().Has(geoip.Countries) {
+	if len(p.databases()) > 0 {
 		page.Privacy = append(page.Privacy, v.statement("countries"))
 	}
 	page.Privacy = append(page.Privacy, v.retention(settings.Retention, months))
