@@ -49,6 +49,9 @@ type Options struct {
 	// StampClasses writes every class into the events. Without it only those are
 	// written that Key.Classifier cannot find again, so that a class can be taken back.
 	StampClasses bool
+	// FirstName returns what a repository was called before any renaming. IDs are made
+	// from that name, so a line keeps its ID. If it is nil, nothing was renamed.
+	FirstName func(repository string) string
 	// Locator gives the kind of network, and the country unless Countries is set.
 	Locator Locator
 }
@@ -109,6 +112,9 @@ func New(options Options) *Anonymizer {
 		agents:   map[string]knownAgent{},
 		assets:   map[[2]string]*event.Link{},
 	}
+	if options.FirstName == nil {
+		a.options.FirstName = func(repository string) string { return repository }
+	}
 	if !options.StampClasses {
 		a.stamped = options.Classes.tooWide()
 	}
@@ -143,14 +149,14 @@ func (a *Anonymizer) Event(r *Request) (event.Event, error) {
 		day := a.calendar.Day(r.Time)
 		if l := k.assetLink; l == nil || k.assetDay != day || l.Repository != r.Link.Repository || l.Site != r.Link.Site {
 			a.scratch = binary.BigEndian.AppendUint32(a.scratch, uint32(day))
-			k.assetID = a.hasher.sum(forAsset, r.Link.Repository, a.scratch)
+			k.assetID = a.hasher.sum(forAsset, a.options.FirstName(r.Link.Repository), a.scratch)
 			k.assetDay = day
 			k.assetLink = a.assetLink(r.Link)
 		}
 		return event.Event{ID: k.assetID, Time: a.calendar.Start(day), Link: k.assetLink, Requester: requester}, nil
 	}
 	return event.Event{
-		ID:         a.hasher.sum(forLine, r.Link.Repository, r.Line),
+		ID:         a.hasher.sum(forLine, a.options.FirstName(r.Link.Repository), r.Line),
 		Time:       r.Time,
 		Link:       r.Link,
 		Requester:  requester,
@@ -169,7 +175,7 @@ func (a *Anonymizer) Name(repository string, r *Request) (event.Name, error) {
 	if err := a.useMonthOf(r.Time); err != nil {
 		return event.Name{}, err
 	}
-	name := event.Name{Repository: repository, ID: a.hasher.sum(forLine, repository, r.Line), Time: r.Time}
+	name := event.Name{Repository: repository, ID: a.hasher.sum(forLine, a.options.FirstName(repository), r.Line), Time: r.Time}
 	if r.Address.IsValid() || len(r.Opaque) > 0 {
 		name.Network = a.requester(r).requester.Network
 	}

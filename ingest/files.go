@@ -128,12 +128,17 @@ func (c *importer) detect(ctx context.Context, inputs []input, report *Report) (
 
 // run reads the inputs to their ends. The caller must have called detect.
 func (c *importer) run(ctx context.Context, inputs []input, report *Report) error {
+	if err := c.checkStarts(ctx, inputs); err != nil {
+		return err
+	}
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	ordered := make(chan *job, jobsInFlight)
 	go c.read(ctx, inputs, ordered)
 	b := startBatches(ctx, c.sink, c.commit, stop)
-	c.collect(ctx, ordered, b, report)
+	if err := c.collect(ctx, ordered, b, report); err != nil {
+		stop(err)
+	}
 	report.addSaved(b.finish())
 	return context.Cause(ctx)
 }
@@ -178,7 +183,7 @@ func (c *importer) read(ctx context.Context, inputs []input, ordered chan<- *job
 
 // collect waits for each job in turn, and adds its events to the batch and its
 // lines to the report.
-func (c *importer) collect(ctx context.Context, ordered <-chan *job, b *batches, r *Report) {
+func (c *importer) collect(ctx context.Context, ordered <-chan *job, b *batches, r *Report) error {
 	var name string
 	var file lineCounts
 	defer func() { r.addFile(name, file, nil) }()
@@ -186,9 +191,12 @@ func (c *importer) collect(ctx context.Context, ordered <-chan *job, b *batches,
 		select {
 		case j, ok := <-ordered:
 			if !ok {
-				return
+				return nil
 			}
 			<-j.done
+			if err := c.refuseSecondName(ctx, j); err != nil {
+				return err
+			}
 			name = j.file
 			file.resumed = j.resumed
 			file.other = j.other
@@ -205,4 +213,5 @@ func (c *importer) collect(ctx context.Context, ordered <-chan *job, b *batches,
 		case <-ctx.Done():
 		}
 	}
+	return nil
 }

@@ -103,7 +103,7 @@ func newFollower(o Options, f Following) *follower {
 	}
 	return &follower{
 		Following: f, options: o, report: newReport(), streams: newWholeFiles(o, streams),
-		tracker: tail.New(files, f.Positions, o.Anonymize.Key, o.Repository, time.Now),
+		tracker: tail.New(files, f.Positions, o.Anonymize.Key, o.firstName(o.Repository), time.Now),
 	}
 }
 
@@ -149,7 +149,7 @@ func (w *follower) renewDigest(ctx context.Context) error {
 func (w *follower) findHeld(ctx context.Context) (err error) {
 	w.importer.options.Held, err = w.reporter.Spans(ctx)
 	for _, l := range w.importer.lines {
-		l.held = newHeldSpans(w.importer.options.Held, w.importer.repositories)
+		l.held, l.others = w.importer.options.heldSpans(w.importer.repositories)
 	}
 	return err
 }
@@ -284,7 +284,7 @@ func (c *importer) digest() string {
 	text = append(text, c.options.databaseKinds()...)
 	for _, r := range c.repositories {
 		set := c.options.repository(r.Name)
-		text = fmt.Appendf(text, "%q %q %q %q %v %v %v\n", r.Name, r.Platform, r.Site, r.BaseURL, set.TrustedProxies == nil, set.TrustedProxies, set.Pixel)
+		text = fmt.Appendf(text, "%q %q %q %q %v %v %v\n", c.options.firstName(r.Name), r.Platform, c.options.firstName(r.Site), r.BaseURL, set.TrustedProxies == nil, set.TrustedProxies, set.Pixel)
 		text = fmt.Appendf(text, "%q %q %q\n", c.options.LogFormat, set.LogFormat, set.SessionCookie)
 		text = fmt.Appendf(text, "%q %v\n", r.Hosts, r.AllHosts)
 		for _, rule := range r.Rules {

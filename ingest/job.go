@@ -31,7 +31,8 @@ type job struct {
 
 	events    []event.Event
 	withdrawn []event.Name // what the lines may have made under other settings
-	repeated  int          // assets that are among the events already
+	suspects  suspects
+	repeated  int // assets that are among the events already
 	bytes     int
 	counts    lineCounts
 }
@@ -66,6 +67,7 @@ type namedLine struct {
 func (j *job) parse(lines *Lines) {
 	j.events = j.events[:0]
 	j.withdrawn = j.withdrawn[:0]
+	j.suspects = suspects{}
 	j.repeated = 0
 	j.bytes = 0
 	j.counts = lineCounts{outcomes: map[Outcome]int64{}}
@@ -88,6 +90,7 @@ func (j *job) parse(lines *Lines) {
 		if outcome.Reason != "" {
 			continue
 		}
+		lines.suspect(&j.suspects, &e)
 		repeated := false
 		if e.Link.Kind == event.Asset {
 			repeated = recent.add(e.ID)

@@ -74,6 +74,8 @@ type Lines struct {
 	// whole is the last line with its wrapper. It is empty unless there is one and fromFirstRelease is set.
 	whole            []byte
 	fromFirstRelease bool
+	others           heldSpans // of the repositories that are not being read
+	sought           int       // lines that lay in those
 }
 
 // NewLines returns a reader of single lines. It detects no platform: one that is
@@ -93,10 +95,10 @@ func newLines(o Options, repositories []platform.Repository) *Lines {
 		anonymizer: anonymize.New(o.Anonymize),
 		now:        o.now,
 		observe:    o.Observe,
-		held:       newHeldSpans(o.Held, repositories),
 
 		fromFirstRelease: o.fromFirstRelease,
 	}
+	l.held, l.others = o.heldSpans(repositories)
 	if l.now == nil {
 		l.now = time.Now
 	}

@@ -89,6 +89,14 @@ func (o Options) databaseKinds() string {
 	return kinds
 }
 
+// firstName returns what a repository was called before any renaming.
+func (o Options) firstName(name string) string {
+	if o.Anonymize.FirstName == nil {
+		return name
+	}
+	return o.Anonymize.FirstName(name)
+}
+
 // errOption marks an unknown platform or a wrong log format.
 var errOption = errors.New("wrong option")
 

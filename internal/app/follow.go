@@ -37,6 +37,9 @@ func (in *Instance) Follow(ctx context.Context, o ingest.Options, patterns []str
 		count(in.CatchUp)
 		return group.Wait()
 	}
+	for _, note := range in.OldNames(o.Repository) {
+		fmt.Fprintln(in.Messages, "Warning:", note)
+	}
 	o, err := in.Reading(ctx, o)
 	if err != nil {
 		return err

@@ -31,14 +31,17 @@ func (in *Instance) Reading(ctx context.Context, o ingest.Options) (ingest.Optio
 	}
 	o = in.Settings.Current().Reading(o)
 	o.Anonymize.Zone = in.Zone
-	err = o.Recall(ctx, in.Store)
-	return o, err
+	if err := o.Recall(ctx, in.Store); err != nil {
+		return o, err
+	}
+	return in.useNames(o)
 }
 
 // Import reads logs and brings the counts up to date. The report is nil if
 // reading never began, and its Err names the files that could not be read.
 // The run shows in Status.
 func (in *Instance) Import(ctx context.Context, o ingest.Options, paths []string) (*ingest.Report, error) {
+	oldNames := in.OldNames(o.Repository)
 	o, err := in.Reading(ctx, o)
 	if err != nil {
 		return nil, err
@@ -55,6 +58,7 @@ func (in *Instance) Import(ctx context.Context, o ingest.Options, paths []string
 	reading.End()
 	if report != nil {
 		reportImport(mon, report)
+		report.Warnings = append(report.Warnings, oldNames...)
 	}
 	if err == nil && len(report.Formats) > 0 { // a wrong path says nothing of the platform
 		err = o.Remember(ctx, in.Store, report.Platforms)

@@ -63,11 +63,15 @@ func Open(ctx context.Context, dir, storeURL string, settings *config.Settings) 
 // newInstance closes the store if it fails.
 func newInstance(ctx context.Context, s store.Store, dir, storeURL string, settings *config.Settings) (*Instance, error) {
 	in := &Instance{
-		Counts:  &counting.Counts{Dir: dir, Settings: config.NewInForce(settings), Store: s, Messages: io.Discard},
+		Counts:  &counting.Counts{Dir: dir, Settings: config.NewInForce(settings), Messages: io.Discard},
 		witness: newWitness(dir, storeURL),
 	}
 	in.Faults = in.faults
-	err := in.ChooseZone(ctx)
+	var err error
+	in.Store, err = store.WithNames(ctx, s, func(names store.Names) { in.Settings.Rename(names.Current) })
+	if err == nil {
+		err = in.ChooseZone(ctx)
+	}
 	if err == nil {
 		err = backup.RefuseHalfRestored(ctx, s)
 	}

@@ -78,7 +78,7 @@ func Write(ctx context.Context, in *counting.Counts, out io.Writer) (total Archi
 	defer task.End()
 	show := showPieces(task)
 	var entries []store.CatalogEntry
-	err = in.Store.Catalog(ctx, store.CatalogQuery{}, func(e store.CatalogEntry) (err error) {
+	err = store.BackEnd(in.Store).Catalog(ctx, store.CatalogQuery{}, func(e store.CatalogEntry) (err error) {
 		total.CatalogEntries++
 		entries = append(entries, e)
 		if len(entries) == entriesPerFrame {
@@ -125,7 +125,7 @@ func showPieces(task *progress.Task) func(store.Piece) {
 }
 
 func backupCells(ctx context.Context, in *counting.Counts, w *archiveWriter, p store.Piece) error {
-	err := in.Store.Cells(ctx, store.Query{From: p.Month.First(), Until: p.Month.Last()}, func(c store.Cell) (err error) {
+	err := store.BackEnd(in.Store).Cells(ctx, store.Query{From: p.Month.First(), Until: p.Month.Last()}, func(c store.Cell) (err error) {
 		if n := len(p.Cells); n >= cellsPerFrame && p.Cells[n-1].Document != c.Document {
 			err = w.Piece(p)
 			p.Cells = nil
@@ -177,7 +177,7 @@ func backupHead(ctx context.Context, in *counting.Counts) (head archiveHead, err
 	} else if other {
 		fmt.Fprintln(in.Messages, "Warning: the counts were made with other settings than the backup holds. Name their file with --config.")
 	}
-	head.Notes, err = in.Store.Notes(ctx, "")
+	head.Notes, err = store.BackEnd(in.Store).Notes(ctx, "")
 	maps.DeleteFunc(head.Notes, func(name string, _ []byte) bool {
 		return name == counting.CatalogDigestNote || name == counting.CopyIDNote || strings.HasPrefix(name, monitor.NotePrefix)
 	})

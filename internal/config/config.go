@@ -62,10 +62,12 @@ type Feed struct {
 
 // Repository is one repository's settings.
 type Repository struct {
-	Name     string
-	Platform string   // empty: detect
-	BaseURL  *url.URL // nil unless set; its path has no slash at the end
-	Stock    int      // 0: unknown
+	Name string
+	// FirstName is what a renamed repository was called at first. Only hosts that send to Kafka need it.
+	FirstName string
+	Platform  string   // empty: detect
+	BaseURL   *url.URL // nil unless set; its path has no slash at the end
+	Stock     int      // 0: unknown
 	// TrustedProxies is nil unless set. Private and loopback ranges are trusted then.
 	TrustedProxies []netip.Prefix
 	LogFormat      string // empty: detect

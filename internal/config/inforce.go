@@ -29,6 +29,7 @@ type InForce struct {
 	checked time.Time
 	refused []byte // the content that has the fault, which need not be parsed again
 	fault   error
+	rename  func(name string) string // nil unless a repository was renamed
 }
 
 // NewInForce starts with the settings that the process has read.
@@ -111,7 +112,7 @@ func (f *InForce) reload() (beingWritten bool) {
 	}
 	f.refused = nil
 	f.file = next
-	f.current = f.started.withLiveKeys(next)
+	f.merge()
 	return false
 }
 

@@ -49,6 +49,7 @@ func (s *Settings) repositoryKeys(dir string, platforms []string) tables {
 		r := Repository{Name: DefaultRepository}
 		keys := table{
 			"name":              text(&r.Name, parseRepositoryName),
+			"first_name":        text(&r.FirstName, parseRepositoryName),
 			"platform":          text(&r.Platform, oneOf(platforms...)),
 			"base_url":          text(&r.BaseURL, parseURL),
 			"catalog":           text(&r.Catalog, pathFrom(dir)),

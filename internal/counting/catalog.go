@@ -18,16 +18,25 @@ const CatalogDigestNote = "count/catalog"
 type currentCatalog struct {
 	sync.Mutex
 	current *catalog.Catalog
+	names   int64 // the version of the table of names that it was read under
 }
 
 // Catalog returns the catalog as it is now.
 func (in *Counts) Catalog(ctx context.Context) (_ *catalog.Catalog, err error) {
 	in.catalog.Lock()
 	defer in.catalog.Unlock()
-	if in.catalog.current == nil {
-		in.catalog.current = &catalog.Catalog{}
+	for {
+		names := store.NamesOf(in.Store).Version
+		if in.catalog.current == nil || in.catalog.names != names {
+			in.catalog.current = &catalog.Catalog{}
+			in.catalog.names = names
+		}
+		in.catalog.current, err = in.catalog.current.Refresh(ctx, in.Store)
+		// If the store has just learnt of a renaming, the catalog still holds the old name.
+		if err != nil || store.NamesOf(in.Store).Version == names {
+			break
+		}
 	}
-	in.catalog.current, err = in.catalog.current.Refresh(ctx, in.Store)
 	if err == nil && in.CatalogLoaded != nil {
 		in.CatalogLoaded(len(in.catalog.current.Documents()))
 	}

@@ -67,6 +67,7 @@ func (in *Counts) Doubts(ctx context.Context, months []store.MonthState, reposit
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the doubts about the counts: %w", err)
 	}
+	names := store.NamesOf(in.Store)
 	type subject struct{ repository, kind string }
 	var order []subject
 	var warnings []string
@@ -81,7 +82,8 @@ func (in *Counts) Doubts(ctx context.Context, months []store.MonthState, reposit
 			return nil, fmt.Errorf("the store's note %s%s is damaged: %w", doubtNotes, m.Month, err)
 		}
 		for _, d := range doubts {
-			if repositories != nil && !slices.Contains(repositories, d.Repository) {
+			d.Repository = names.Current(d.Repository)
+			if repositories != nil && !slices.ContainsFunc(repositories, func(name string) bool { return names.Current(name) == d.Repository }) {
 				continue
 			}
 			if i := slices.Index(order, subject{d.Repository, d.Kind}); i >= 0 {

@@ -71,14 +71,15 @@ func (s *source) Sets(ctx context.Context) ([]oai.Set, error) {
 	if err != nil {
 		return nil, err
 	}
+	renamed := s.names()
 	names := slices.Clone(stored)
 	for _, r := range s.Settings.Repositories {
-		names = append(names, r.Name)
+		names = append(names, renamed.Current(r.Name))
 	}
 	slices.Sort(names)
 	var sets []oai.Set
 	for _, name := range slices.Compact(names) {
-		sets = append(sets, oai.Set{Spec: setSpec(name), Name: name})
+		sets = append(sets, oai.Set{Spec: setSpec(renamed.First(name)), Name: name})
 	}
 	return sets, nil
 }

@@ -83,9 +83,15 @@ type site struct {
 // that its documents differ from those of other repositories and servers. A
 // harvested one keeps the URL that its source gave.
 func (s *source) siteOf(repository, harvested string) site {
-	host := domainLabel(repository) + "." + s.domain
+	names := s.names()
+	host := domainLabel(names.First(repository)) + "." + s.domain
 	origin, path := "https://"+host, ""
-	base := s.Settings.Repository(repository).BaseURL
+	var base *url.URL
+	for _, r := range s.Settings.Repositories {
+		if names.First(r.Name) == names.First(repository) {
+			base = r.BaseURL
+		}
+	}
 	if base == nil && harvested != "" {
 		base, _ = url.Parse(harvested)
 	}

@@ -20,6 +20,9 @@ type Options struct {
 		store.Notes
 		store.Harvested
 	}
+	// Names, if set, returns the table of names. The feed keeps each repository's first
+	// name in sets and identifiers, and gives the current one as the set's title.
+	Names func() store.Names
 	// Server, if set, returns what Identify tells another Footfall.
 	Server func(context.Context) (Server, error)
 	// Describe returns one Description for each of a month's events, in their
@@ -42,4 +45,11 @@ type Description struct {
 	// OAIIdentifier is the document's. If empty, it is oai:HOST:DOCUMENT.
 	OAIIdentifier string
 	Identifiers   []string // DOI, URN and handle, as URIs
+}
+
+func (o Options) names() store.Names {
+	if o.Names == nil {
+		return store.Names{}
+	}
+	return o.Names()
 }

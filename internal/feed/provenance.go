@@ -20,7 +20,7 @@ func (s *source) addProvenance(ctx context.Context, headers []oai.Header, events
 	var firsts []event.Name
 	var places []int
 	for i, list := range events {
-		if len(list) > 0 && harvested[list[0].Link.Repository].Source != "" {
+		if len(list) > 0 && harvested[s.names().Current(list[0].Link.Repository)].Source != "" {
 			firsts = append(firsts, event.Name{Repository: list[0].Link.Repository, ID: list[0].ID, Time: list[0].Time})
 			places = append(places, i)
 		}

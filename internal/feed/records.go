@@ -25,13 +25,17 @@ func (s *source) Load(ctx context.Context, prefix string, headers []oai.Header) 
 	if err != nil {
 		return nil, err
 	}
+	names := s.names()
+	for i := range events {
+		events[i] = store.RenameEvents(events[i], names.First)
+	}
 	harvested, err := s.addProvenance(ctx, headers, events)
 	if err != nil {
 		return nil, fmt.Errorf("reading where the records were harvested: %w", err)
 	}
 	metadata := make([]oai.Metadata, len(ids))
 	for i, id := range ids {
-		metadata[i] = s.metadata(prefix, id, s.siteOf(id.Repository, harvested[id.Repository].URL), events[i], descriptions[i])
+		metadata[i] = s.metadata(prefix, id, s.siteOf(id.Repository, harvested[names.Current(id.Repository)].URL), events[i], descriptions[i])
 	}
 	return metadata, nil
 }

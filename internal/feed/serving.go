@@ -8,6 +8,7 @@ import (
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // Serving returns the OAI-PMH handler of a store. It checks no credentials.
@@ -39,6 +40,7 @@ func Serving(ctx context.Context, in *counting.Counts) (http.Handler, error) {
 	}
 	return Handler(Options{
 		Store: in.Store, Origins: in.Store, Settings: in.Settings.Current(), Identifier: feedDomain(id), Describe: describe, Server: server,
+		Names: namesOf(in),
 	}), nil
 }
 
@@ -64,7 +66,11 @@ func StoreHosts(ctx context.Context, in *counting.Counts) (func(repository strin
 	if err != nil {
 		return nil, err
 	}
-	return Hosts(Options{Settings: in.Settings.Current(), Identifier: feedDomain(id)}), nil
+	return Hosts(Options{Settings: in.Settings.Current(), Identifier: feedDomain(id), Names: namesOf(in)}), nil
+}
+
+func namesOf(in *counting.Counts) func() store.Names {
+	return func() store.Names { return store.NamesOf(in.Store) }
 }
 
 // feedDomain names a store's feed unless the settings do.

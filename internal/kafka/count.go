@@ -30,6 +30,7 @@ type countStage struct {
 	*stageStatus
 	// admitted is the store's identity, or the one that an empty store is about to get.
 	admitted store.Identity
+	names    store.Names // as they were when the batch began
 	events   []event.Event
 	// withdrawn holds the events that go once the batch's are stored. An event that comes after its
 	// withdrawal is taken off this list, so the later message wins.
@@ -69,6 +70,15 @@ func (c *countStage) Full() bool {
 
 func (c *countStage) Take(ctx context.Context, messages []Message) (keep int, err error) {
 	keep = -1
+	if len(c.events) == 0 {
+		err = c.worker.withStore(ctx, func(ctx context.Context) (err error) {
+			c.names, err = store.ReadNames(ctx, c.worker.Home.Store)
+			return err
+		})
+		if err != nil {
+			return keep, err
+		}
+	}
 	for i, m := range messages {
 		problem, err := c.take(ctx, m.Value)
 		switch {
@@ -119,6 +129,9 @@ func (c *countStage) take(ctx context.Context, message []byte) (problem, err err
 			return fmt.Errorf("their time zone %s is unknown here. Upgrade this worker", origin.TimeZone), nil
 		}
 	}
+	if problem := c.checkNames(events[len(c.events):]); problem != nil {
+		return problem, nil
+	}
 	c.admitted = admitted
 	for i := len(c.events); i < len(events); i++ {
 		delete(c.withdrawn, events[i].ID)
@@ -129,6 +142,19 @@ func (c *countStage) take(ctx context.Context, message []byte) (problem, err err
 	c.events = events
 	c.bytes += len(message)
 	return nil, nil
+}
+
+// checkNames refuses events whose IDs were made from a renamed repository's later name.
+// The store could not tell them from lines that it holds already.
+func (c *countStage) checkNames(events []event.Event) error {
+	for i := range events {
+		name := events[i].Link.Repository
+		if first := c.names.First(name); first != name {
+			return fmt.Errorf("their repository %s was renamed, and its lines would count twice. Set first_name = %q under its [[repository]] "+
+				"on their shipper and restart it; it then sends its logs again", name, first)
+		}
+	}
+	return nil
 }
 
 // expected returns the store's identity. An empty store gets this worker's key and

@@ -47,7 +47,8 @@ func (r Route) anonymizing(key *anonymize.Key, zone *time.Location) (anonymize.O
 	o, err := r.Settings.Anonymizing(key, r.Dir)
 	o.Zone = cmp.Or(zone, time.UTC)
 	o.StampClasses = true
-	return o, sender{r.Cluster, r.events(), store.Identity{Key: key.Fingerprint(), TimeZone: o.Zone.String()}}, err
+	o.FirstName = r.Settings.FirstName
+	return o, sender{r.Cluster, r.events(), store.Identity{Key: key.Fingerprint(), TimeZone: o.Zone.String()}, o.FirstName}, err
 }
 
 // Ship follows logs into the events topic. The report is nil if reading never began.
@@ -98,6 +99,8 @@ type sender struct {
 	cluster *Cluster
 	topic   Topic
 	origin  store.Identity
+	// firstName gives the name under which events are sent: the one that their IDs are made from.
+	firstName func(repository string) string
 }
 
 func (s sender) probe(ctx context.Context) error {
@@ -110,7 +113,7 @@ func (s sender) probe(ctx context.Context) error {
 // Add sends events.
 func (s sender) Add(ctx context.Context, events []event.Event) (event.Added, error) {
 	network := func(e *event.Event) event.Pseudonym { return e.Requester.Network }
-	if err := send(ctx, s, events, network, (*messageWriter).add); err != nil {
+	if err := send(ctx, s, store.RenameEvents(events, s.firstName), network, (*messageWriter).add); err != nil {
 		return event.Added{}, err
 	}
 	return event.Added{Stored: len(events)}, nil
@@ -119,7 +122,7 @@ func (s sender) Add(ctx context.Context, events []event.Event) (event.Added, err
 // Withdraw sends withdrawals. It returns 0, since only the store knows which of the events it holds.
 func (s sender) Withdraw(ctx context.Context, names []event.Name) (int, error) {
 	network := func(n *event.Name) event.Pseudonym { return n.Network }
-	return 0, send(ctx, s, names, network, (*messageWriter).withdraw)
+	return 0, send(ctx, s, store.RenameNames(names, s.firstName), network, (*messageWriter).withdraw)
 }
 
 // send keeps each shard, and so each network, in one partition.

@@ -68,6 +68,9 @@ func Read(ctx context.Context, notes store.Notes, own *Monitor) (b Board, err er
 		}
 	}
 	slices.SortFunc(b.Losses, func(x, y Loss) int { return cmp.Or(x.At.Compare(y.At), cmp.Compare(x.ID, y.ID)) })
+	if err == nil {
+		err = renameSources(ctx, notes, snapshots)
+	}
 	b.dropObsolete(withStates(snapshots, now()))
 	return b, err
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/footfall-stats/footfall/ingest/platform"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/feed"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // maxRepositories bounds the names that one source can bring.
@@ -37,14 +38,15 @@ func (r *run) newNames(ctx context.Context) (*names, error) {
 	return n, err
 }
 
-// of returns the local name for a set or host of the source. Home is that repository's URL, if known.
+// of returns the local name for a set or host of the source. That is its first name, which
+// the stored IDs and origins are made from. Home is that repository's URL, if known.
 func (n *names) of(ctx context.Context, part, home string) (string, error) {
 	if n.server == nil && n.state.Given != "" {
 		part = ""
 	}
 	name, ok := n.byPart[part]
 	if ok && (home == "" || n.known[name].URL != "") {
-		return name, nil
+		return store.NamesOf(n.Store).First(name), nil
 	}
 	if len(n.byPart) >= maxRepositories {
 		return "", errRepositories
@@ -54,7 +56,7 @@ func (n *names) of(ctx context.Context, part, home string) (string, error) {
 		return err
 	})
 	n.byPart[part] = name
-	return name, err
+	return store.NamesOf(n.Store).First(name), err
 }
 
 // register returns the name under which a repository was harvested before, or stores a new one.
@@ -78,6 +80,7 @@ func (n *names) register(ctx context.Context, r feed.HarvestedRepository) (strin
 		if n.several && r.Part != r.Given {
 			name = asName(r.Given + "-" + r.Part)
 		}
+		name = store.NamesOf(n.Store).Current(name)
 		if o, ok := held[name]; ok && o.Source != r.Source {
 			n.warn("shared name "+name, fmt.Sprintf("the repository %s also holds the events of another source. If they are not the same repository, harvest again under another name", name))
 		}
@@ -98,6 +101,8 @@ func (n *names) register(ctx context.Context, r feed.HarvestedRepository) (strin
 func (n *names) choose(ctx context.Context, r feed.HarvestedRepository, held map[string]feed.HarvestedRepository) (string, error) {
 	taken, err := n.Store.Repositories(ctx)
 	taken = slices.AppendSeq(taken, maps.Keys(held))
+	renamed := store.NamesOf(n.Store)
+	taken = slices.AppendSeq(slices.AppendSeq(taken, maps.Keys(renamed.Firsts)), maps.Keys(renamed.Currents))
 	for _, s := range n.Settings.Current().Sources {
 		taken = append(taken, s.Name)
 	}

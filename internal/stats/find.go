@@ -25,7 +25,8 @@ func PathID(inPath string, parameters url.Values) string {
 // Match holds the documents that a URL names. There are several if they share an identifier.
 type Match struct {
 	Documents []store.Document
-	// Indirect is set if the URL is not the document's own: it gives an identifier, or has a stray slash at its end.
+	// Indirect is set if the URL is not the document's own: it gives an identifier or the
+	// repository's earlier name, or has a stray slash at its end.
 	Indirect bool
 	// Text is the part of the URL to search for, or to quote in a message.
 	Text string
@@ -41,9 +42,10 @@ type Match struct {
 //   - the id as an identifier of a document in that repository.
 func (s *State) FindDocuments(ctx context.Context, repository, id string) (Match, error) {
 	whole := strings.TrimSuffix(repository+"/"+id, "/")
-	found, err := s.withID(ctx, repository, id)
+	current := s.Repository(repository)
+	found, err := s.withID(ctx, current, id)
 	if err != nil || len(found) > 0 {
-		return Match{Documents: found, Text: whole}, err
+		return Match{Documents: found, Indirect: current != repository, Text: whole}, err
 	}
 	for _, text := range [...]string{repository + "/" + id, whole} {
 		found, err = s.known(ctx, refs(s.Directory.Identified(text))...)
@@ -52,18 +54,21 @@ func (s *State) FindDocuments(ctx context.Context, repository, id string) (Match
 		}
 	}
 	if trimmed, ok := strings.CutSuffix(id, "/"); ok {
-		found, err = s.withID(ctx, repository, trimmed)
+		found, err = s.withID(ctx, current, trimmed)
 		if err != nil || len(found) > 0 {
 			return Match{Documents: found, Indirect: true, Text: whole}, err
 		}
 	}
-	found = slices.DeleteFunc(refs(s.Directory.Identified(id)), func(d store.Document) bool { return d.Repository != repository })
+	found = slices.DeleteFunc(refs(s.Directory.Identified(id)), func(d store.Document) bool { return d.Repository != current })
 	found, err = s.known(ctx, found...)
 	if err != nil || len(found) > 0 {
 		return Match{Documents: found, Indirect: true, Text: id}, err
 	}
 	return Match{Text: whole}, nil
 }
+
+// Repository returns today's name of the repository that a URL names.
+func (s *Source) Repository(name string) string { return s.names().Current(name) }
 
 // withID returns the one document with an id, or none. The ids of a generic site start
 // with a slash, which people and proxies drop.

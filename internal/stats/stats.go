@@ -35,6 +35,7 @@ type Source struct {
 	// Store gives only the documents that may be shown in public, by the catalog as Now last saw it.
 	Store   *publicStore
 	catalog func(context.Context) (*catalog.Catalog, error)
+	names   func() store.Names
 	answers *answerCache
 	popular popular
 
@@ -49,6 +50,7 @@ func New(ctx context.Context, s store.Store, current func(context.Context) (*cat
 	source := &Source{Store: &publicStore{Store: s}, catalog: current, answers: newAnswerCache(ctx), popular: newPopular(), sites: &publicSites{}}
 	source.HiddenSites = func() []string { return nil }
 	source.Store.directory.Store(newDirectory(&catalog.Catalog{}))
+	source.names = func() store.Names { return store.NamesOf(s) }
 	source.states = newBatcher(func(struct{}, []store.Document) (*State, error) { return source.readState(ctx) })
 	source.cells = newBatcher(func(q Question, documents []store.Document) (map[store.Document][]store.Cell, error) {
 		return source.readCells(ctx, q.query(documents))

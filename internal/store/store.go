@@ -48,6 +48,8 @@ type Events interface {
 	// how many it found. Their shards become stale and their records change. Those of
 	// closed months stay. If it finds any, it may read their whole months.
 	Withdraw(ctx context.Context, names []event.Name) (int, error)
+	// Holds reports for each name whether its event is stored.
+	Holds(ctx context.Context, names []event.Name) ([]bool, error)
 	// Spans returns stretches of time that cover all stored events, and may cover more.
 	Spans(ctx context.Context) ([]event.Span, error)
 }

@@ -70,7 +70,7 @@ func collections(q *usageRequest) ([]collectionRow, error) {
 }
 
 func collection(q *usageRequest) (*collectionUsage, error) {
-	q.Repository = q.PathValue("repository")
+	q.Repository = q.now.Repository(q.PathValue("repository"))
 	c, err := q.findCollection(q.Repository, stats.PathID(q.PathValue("id"), q.parameters))
 	if err != nil {
 		return nil, err

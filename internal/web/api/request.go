@@ -52,6 +52,7 @@ func usageRoute[T any](answer func(*usageRequest) (T, error)) func(*request) ([]
 		if err != nil {
 			return none, err
 		}
+		q.Repository = q.now.Repository(q.Repository)
 		return answer(q)
 	})
 }

@@ -44,6 +44,7 @@ func (p *Pages) parseUsageRequest(v *request) (*usageRequest, error) {
 	if err != nil {
 		return nil, err
 	}
+	q.Repository = q.now.Repository(q.Repository)
 	if !q.hasPeriod() {
 		q.From, q.Until = q.now.Latest(DefaultMonths)
 	}

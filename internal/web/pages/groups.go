@@ -52,7 +52,7 @@ func (p *Pages) collection(v *request) error {
 	if err != nil {
 		return err
 	}
-	c := q.now.Directory.Collection(v.r.PathValue("repository"), v.id())
+	c := q.now.Directory.Collection(q.now.Repository(v.r.PathValue("repository")), v.id())
 	if c == nil {
 		return v.missing("collection", v.id())
 	}
