@@ -19,7 +19,7 @@ func catalogCommand(g *globals) *cobra.Command {
   footfall catalog import documents.csv`,
 		RunE: needSubcommand,
 	}
-	cmd.AddCommand(catalogHarvestCommand(g), catalogImportCommand(g))
+	cmd.AddCommand(catalogHarvestCommand(g), catalogImportCommand(g), catalogRemoveCommand(g))
 	return cmd
 }
 

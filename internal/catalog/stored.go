@@ -48,6 +48,13 @@ func (c *Catalog) Refresh(ctx context.Context, s store.Catalog) (*Catalog, error
 	if err != nil || version == c.version {
 		return c, err
 	}
+	dropped, err := s.CatalogDropped(ctx)
+	if err != nil {
+		return c, err
+	}
+	if dropped > c.version {
+		c = &Catalog{}
+	}
 	changed := map[store.Document]*entry{}
 	respelled := map[store.Document][]store.Document{} // the documents that are stored under several names
 	err = eachDocument(ctx, s, store.CatalogQuery{After: c.version}, func(parts []store.CatalogEntry) (err error) {

@@ -32,3 +32,20 @@ func (in *Counts) Recount(ctx context.Context, scope Scope) (changes *Changes, e
 	})
 	return changes, err
 }
+
+// Revise runs a change of the past under the counting lock. The change calls settle to
+// bring the counts up to date with what it has done.
+func (in *Counts) Revise(ctx context.Context, change func(settle func() error) error) error {
+	return in.whileRevising(ctx, func(*Rules) error {
+		return change(func() error {
+			rules, err := in.Rules(ctx)
+			if err != nil {
+				return err
+			}
+			return rules.settleLocked(ctx, in.Store)
+		})
+	})
+}
+
+// UnfinishedForgetNotes starts the notes on what "forget" and "catalog remove" have yet to do.
+const UnfinishedForgetNotes = "forget/unfinished/"

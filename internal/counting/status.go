@@ -91,6 +91,13 @@ func (in *Counts) Status(ctx context.Context, own *monitor.Monitor) (_ *Status, 
 		s.Problems = append(s.Problems, monitor.Problem{Kind: monitor.FailedRun, Part: "counts",
 			Text: fmt.Sprintf(`%s has events that are not counted, and no process is running. Run "footfall counts".`, behind[0])})
 	}
+	forgetting, err := in.Store.Notes(ctx, UnfinishedForgetNotes)
+	if err != nil {
+		return nil, err
+	}
+	if len(forgetting) > 0 {
+		s.Warnings = append(s.Warnings, `A "footfall forget" or "footfall catalog remove" is not finished. Unless it is still running, run it again.`)
+	}
 	cut, err := in.unfinishedSeal(ctx)
 	if cut != 0 && !attended {
 		s.Problems = append(s.Problems, monitor.Problem{Kind: monitor.FailedRun, Part: "seal",

@@ -2,6 +2,7 @@ package feed
 
 import (
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -15,6 +16,8 @@ type Server struct {
 	ID     string // its store's, which outlasts a change of URL
 	Zone   *time.Location
 	Sealed event.Month // the last sealed month, or 0
+	// Forgotten lists the sealed months whose events were taken back, each as "YYYY-MM/REPOSITORY".
+	Forgotten []string
 }
 
 // URN returns the form that ParseServer reads.
@@ -23,6 +26,7 @@ func (s Server) URN() string {
 	if s.Sealed != 0 {
 		facts.Set("sealed", s.Sealed.String())
 	}
+	facts["forgotten"] = s.Forgotten
 	return serverURN + facts.Encode()
 }
 
@@ -33,7 +37,7 @@ func ParseServer(urn string) *Server {
 	if !ok || facts.Get("id") == "" {
 		return nil
 	}
-	s := &Server{ID: facts.Get("id"), Zone: time.UTC}
+	s := &Server{ID: facts.Get("id"), Zone: time.UTC, Forgotten: facts["forgotten"]}
 	if zone, err := time.LoadLocation(facts.Get("zone")); err == nil {
 		s.Zone = zone
 	}
@@ -48,4 +52,11 @@ func (s Server) OpenFrom() int64 {
 	}
 	calendar := event.NewCalendar(s.Zone)
 	return calendar.Start((s.Sealed + 1).First())
+}
+
+// Forgot reports whether the record with an OAI identifier is of a sealed month that was taken back.
+func (s Server) Forgot(identifier string) bool {
+	_, rest, _ := strings.Cut(strings.TrimPrefix(identifier, "oai:"), ":")
+	id, ok := parseLocalID(rest)
+	return ok && slices.Contains(s.Forgotten, id.Month.String()+"/"+id.Repository)
 }

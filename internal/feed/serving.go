@@ -2,7 +2,9 @@ package feed
 
 import (
 	"context"
+	"maps"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/footfall-stats/footfall/event"
@@ -36,7 +38,15 @@ func Serving(ctx context.Context, in *counting.Counts) (http.Handler, error) {
 	}
 	server := func(ctx context.Context) (Server, error) {
 		sealed, err := in.SealedThrough(ctx)
-		return Server{ID: id, Zone: in.Zone, Sealed: sealed}, err
+		if err != nil {
+			return Server{}, err
+		}
+		notes, err := in.Store.Notes(ctx, store.ForgottenMonthNotes)
+		var forgotten []string
+		for _, note := range slices.Sorted(maps.Keys(notes)) {
+			forgotten = append(forgotten, strings.TrimPrefix(note, store.ForgottenMonthNotes))
+		}
+		return Server{ID: id, Zone: in.Zone, Sealed: sealed, Forgotten: forgotten}, err
 	}
 	return Handler(Options{
 		Store: in.Store, Origins: in.Store, Settings: in.Settings.Current(), Identifier: feedDomain(id), Describe: describe, Server: server,

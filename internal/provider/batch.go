@@ -193,7 +193,7 @@ func (r *run) replace(ctx, requestCtx context.Context, records []*record) error 
 // keepExpired takes those events off the list to withdraw that the source has not taken back:
 // their month was sealed there, their record has expired, or they can no longer be read.
 func (r *run) keepExpired(requestCtx context.Context, changes []change) error {
-	var openFrom int64
+	var source feed.Server
 	if r.server != nil && slices.ContainsFunc(changes, func(c change) bool { return len(c.gone) > 0 }) {
 		// A source marks a month as sealed before it empties the month's records. So an
 		// Identify that is asked after those records arrived names that month.
@@ -205,8 +205,9 @@ func (r *run) keepExpired(requestCtx context.Context, changes []change) error {
 		if server == nil || server.ID != r.server.ID {
 			return errors.New(r.client.String() + ": another server has taken the source's place in mid-harvest; harvest again")
 		}
-		openFrom = server.OpenFrom()
+		source = *server
 	}
+	openFrom := source.OpenFrom()
 	deletions := r.source.deletions(r.Settings.Current())
 	for i := range changes {
 		c := &changes[i]
@@ -216,8 +217,9 @@ func (r *run) keepExpired(requestCtx context.Context, changes []change) error {
 		// An event that can no longer be read is not known to be gone.
 		all := c.next.Unreadable > c.old.Unreadable || c.objects() == 0 && r.isExpiry(c, deletions)
 		before := len(c.gone)
+		forgotten := source.Forgot(c.Identifier)
 		c.gone = slices.DeleteFunc(c.gone, func(e event.Name) bool {
-			stays := all || e.Time < openFrom
+			stays := all || e.Time < openFrom && !forgotten
 			if stays {
 				c.next.Events = append(c.next.Events, e)
 			}

@@ -179,3 +179,8 @@ type Origin struct {
 	// AllCopies is false for a provider that does not join copies, and so gave only this repository's.
 	AllCopies bool `json:"all_copies"`
 }
+
+// DropFetched deletes the figures that were fetched for a repository.
+func DropFetched(ctx context.Context, notes store.Notes, repository string) error {
+	return notes.SetNotes(ctx, map[string][]byte{figureNotes + repository + "/": nil, digestNotes + repository: nil})
+}

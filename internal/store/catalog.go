@@ -4,8 +4,11 @@ import "context"
 
 // Catalog keeps what the sources say about documents. It does not look into the values.
 type Catalog interface {
-	// CatalogVersion is 0 for an empty catalog, and grows with each PutCatalog.
+	// CatalogVersion is 0 for a new catalog, and grows with each PutCatalog.
 	CatalogVersion(ctx context.Context) (int64, error)
+	// CatalogDropped returns the version that the last DropCatalog made, or 0.
+	// Whoever holds an older version must read the whole catalog again.
+	CatalogDropped(ctx context.Context) (int64, error)
 	// PutCatalog writes entries durably, each in place of the one with its document and source.
 	PutCatalog(ctx context.Context, entries []CatalogEntry) error
 	// Catalog reports every entry of the chosen documents, ordered by document and source.

@@ -20,6 +20,7 @@ type Store interface {
 	Notes
 	Catalog
 	Sealing
+	Forgetting
 	Archiving
 	Harvested
 	Health

@@ -43,7 +43,7 @@ func (s *Store) Catalog(ctx context.Context, q store.CatalogQuery, each func(sto
 		}
 		query = sql("SELECT place, name FROM asked")
 	}
-	query.text = "SELECT repository, document, source, value FROM catalog FINAL WHERE (repository, document) IN (" + query.text + ") ORDER BY repository, document, source"
+	query.text = "SELECT repository, document, source, value FROM catalog FINAL WHERE source != '' AND (repository, document) IN (" + query.text + ") ORDER BY repository, document, source"
 	var e store.CatalogEntry
 	var value string
 	return s.each(ctx, query, func() error {

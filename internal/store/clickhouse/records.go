@@ -131,5 +131,8 @@ func (s *Store) Repositories(ctx context.Context) (names []string, err error) {
 		names = append(names, name)
 		return nil
 	}, &name)
-	return names, err
+	if err != nil {
+		return nil, err
+	}
+	return s.withoutForgotten(ctx, names)
 }

@@ -48,6 +48,9 @@ func (s *Store) Catalog(ctx context.Context, q store.CatalogQuery, each func(sto
 		if err := rows.Scan(&e.Document.Repository, &e.Document.ID, &e.Source, &e.Value); err != nil {
 			return err
 		}
+		if e.Source == "" { // This is the row that DropCatalog leaves.
+			return nil
+		}
 		return each(e)
 	}
 	return s.read(ctx, func(tx *sql.Tx) error {

@@ -50,6 +50,7 @@ type dictionary struct {
 	recentBytes  int
 	byText       map[xxh3.Uint128]uint32 // keyed by hash, which is quicker to compare than the text
 	saved        uint32                  // the highest number that a writer knows to be stored
+	purge        string                  // the value of purgeNote that byText was made under
 	pending      []string
 	pendingBytes atomic.Int64
 	names        map[string]string
@@ -116,11 +117,16 @@ var errFull = errors.New("the dictionary is full")
 
 // catchUp learns of the texts that other processes have added. A writer calls it before it numbers any text.
 func (d *dictionary) catchUp(ctx context.Context, tx *sql.Tx) error {
+	if err := d.noticePurge(ctx, tx); err != nil {
+		return err
+	}
 	const newRows = "SELECT id, texts FROM texts WHERE id > ? AND id < ? ORDER BY id"
 	learn := func(number uint32, value []byte) {
-		d.keep(number, value)
-		d.index(xxh3.Hash128(value), number)
 		d.saved = number
+		if len(value) > 0 { // Purge leaves the others empty.
+			d.keep(number, value)
+			d.index(xxh3.Hash128(value), number)
+		}
 	}
 	err := eachRow(tx.QueryContext(ctx, newRows, d.base|int64(d.saved), d.base+textNumbers))(func(rows *sql.Rows) error {
 		if d.full() {

@@ -154,7 +154,11 @@ func (s *Store) readRecords(ctx context.Context, tx *sql.Tx, first store.RecordI
 // Repositories implements store.Feed.
 func (s *Store) Repositories(ctx context.Context) (names []string, err error) {
 	ctx = store.WithTask(ctx, "list the repositories")
-	err = eachRow(s.readers.QueryContext(ctx, "SELECT DISTINCT repository FROM streams WHERE offered ORDER BY 1"))(func(rows *sql.Rows) error {
+	const query = `SELECT DISTINCT repository FROM streams s WHERE offered AND (
+		NOT EXISTS (SELECT 1 FROM notes WHERE name = ? || s.repository)
+		OR EXISTS (SELECT 1 FROM parts WHERE position >= s.id << 36 AND position < (s.id + 1) << 36)
+		OR EXISTS (SELECT 1 FROM tallies t WHERE t.month = s.month AND t.repository = s.repository)) ORDER BY 1`
+	err = eachRow(s.readers.QueryContext(ctx, query, store.ForgottenNotes))(func(rows *sql.Rows) error {
 		names = append(names, "")
 		return rows.Scan(&names[len(names)-1])
 	})
