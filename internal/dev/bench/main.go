@@ -31,6 +31,7 @@ var sections = []section{
 	{"scale", benchScale, 1},
 	{"follow", benchFollow, 2},
 	{"years", benchYears, 1},
+	{"memory", benchMemory, 30},
 	{"clickhouse", benchClickHouse, 3},
 	{"formats", benchFormats, 0.5},
 	{"kafka", benchKafka, 1},

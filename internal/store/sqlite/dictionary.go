@@ -24,7 +24,7 @@ const (
 	maxDictionaries = 96 << 20 // the same for all
 	maxKeptNumber   = 1 << 20
 	maxRecent       = 8 << 20 // bytes of the other texts that one dictionary has read last
-	maxIndexed      = 800_000 // texts whose numbers are known
+	maxIndexed      = 400_000 // texts whose numbers are known
 	textOverhead    = 60      // bytes
 )
 
@@ -47,6 +47,7 @@ type dictionary struct {
 	byNumber     []text       // the kept texts
 	size         atomic.Int64 // of those
 	recent       map[uint32]*text
+	queries      map[*sql.Tx]*sql.Stmt
 	recentBytes  int
 	byText       map[xxh3.Uint128]uint32 // keyed by hash, which is quicker to compare than the text
 	saved        uint32                  // the highest number that a writer knows to be stored
@@ -110,7 +111,13 @@ func (all *dictionaries) forget() {
 	all.held = nil
 }
 
-func (d *dictionary) full() bool { return d.size.Load() > maxDictionary }
+// full reports whether no more texts are kept. Those of verdicts are shorter and fewer, and get half the room.
+func (d *dictionary) full() bool {
+	if d.base&(verdictTexts<<textKindShift) != 0 {
+		return d.size.Load() > maxDictionary/2
+	}
+	return d.size.Load() > maxDictionary
+}
 
 // errFull ends the reading of texts that there is no room for.
 var errFull = errors.New("the dictionary is full")
@@ -210,7 +217,6 @@ func (d *dictionary) numberOf(value string) uint32 {
 	if n, ok := d.byText[hash]; ok {
 		return n
 	}
-	value = strings.Clone(value) // It may be a small part of a long string.
 	d.pending = append(d.pending, value)
 	d.pendingBytes.Add(int64(len(value)) + textOverhead)
 	n := d.saved + uint32(len(d.pending))
@@ -258,9 +264,12 @@ func (d *dictionary) text(ctx context.Context, tx *sql.Tx, number uint32) (*text
 	if number > d.saved && int(number-d.saved) <= len(d.pending) {
 		return &text{value: d.pending[number-d.saved-1]}, nil
 	}
-	const rowOf = "SELECT id, texts FROM texts WHERE id > ? AND id <= ? ORDER BY id DESC LIMIT 1"
+	query, err := d.rowQuery(ctx, tx)
+	if err != nil {
+		return nil, err
+	}
 	// A context that can be cancelled costs the driver a goroutine a statement.
-	err := eachRow(tx.QueryContext(context.WithoutCancel(ctx), rowOf, d.base, d.base|int64(number)))(func(rows *sql.Rows) error {
+	err = eachRow(query.QueryContext(context.WithoutCancel(ctx), d.base, d.base|int64(number)))(func(rows *sql.Rows) error {
 		return eachText(rows, func(n uint32, value []byte) {
 			d.keep(n, value)
 			if n == number && d.held(n) == nil {
@@ -275,6 +284,23 @@ func (d *dictionary) text(ctx context.Context, tx *sql.Tx, number uint32) (*text
 		return t, nil
 	}
 	return nil, store.ErrDamaged
+}
+
+// rowQuery returns the query for the row that holds a text. It is prepared once in a transaction, which also closes it.
+func (d *dictionary) rowQuery(ctx context.Context, tx *sql.Tx) (*sql.Stmt, error) {
+	const maxTransactions = 16
+	if query := d.queries[tx]; query != nil {
+		return query, nil
+	}
+	query, err := tx.PrepareContext(ctx, "SELECT id, texts FROM texts WHERE id > ? AND id <= ? ORDER BY id DESC LIMIT 1")
+	if err != nil {
+		return nil, err
+	}
+	if d.queries == nil || len(d.queries) >= maxTransactions {
+		d.queries = map[*sql.Tx]*sql.Stmt{}
+	}
+	d.queries[tx] = query
+	return query, nil
 }
 
 // links gives each event the link with its number.

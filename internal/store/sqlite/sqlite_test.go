@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -119,4 +120,16 @@ func TestMoreTextsThanMemoryHolds(t *testing.T) {
 	if size := s.dictionaries.of(event.MonthOf(2026, 1), eventTexts).size.Load(); size > maxDictionary+2*blockBytes {
 		t.Errorf("the dictionary holds %d bytes", size)
 	}
+}
+
+func TestAFullDictionaryGoesOnAfterOtherWriters(t *testing.T) {
+	s, events := bound(t), downloads(600, 100)
+	for batch := range slices.Chunk(events, 200) {
+		s.dictionaries.forget() // as in a new process
+		s.dictionaries.of(event.MonthOf(2026, 1), eventTexts).size.Store(maxDictionary + 1)
+		if _, err := s.Add(t.Context(), batch); err != nil {
+			t.Fatal(err)
+		}
+	}
+	checkAgents(t, s, len(events))
 }
