@@ -41,7 +41,8 @@ func Serving(ctx context.Context, in *counting.Counts) (http.Handler, error) {
 		if err != nil {
 			return Server{}, err
 		}
-		notes, err := in.Store.Notes(ctx, store.ForgottenMonthNotes)
+		// Records keep the first names of their repositories.
+		notes, err := store.BackEnd(in.Store).Notes(ctx, store.ForgottenMonthNotes)
 		var forgotten []string
 		for _, note := range slices.Sorted(maps.Keys(notes)) {
 			forgotten = append(forgotten, strings.TrimPrefix(note, store.ForgottenMonthNotes))

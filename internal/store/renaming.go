@@ -165,7 +165,7 @@ func (r *Renaming) Repositories(ctx context.Context) ([]string, error) {
 // repositoryNotes start the names of the notes in which a repository's name comes next.
 var repositoryNotes = []string{
 	"platform/", "catalog/file/", "catalog/harvest/", "catalog/sets/", "harvest/repository/", "provider/figures/", "provider/digest/",
-	"forget/repository/",
+	ForgottenNotes,
 }
 
 // splitNote cuts a note's name around the repository, which is empty if it names none.
@@ -176,9 +176,11 @@ func splitNote(name string) (before, repository, after string) {
 			return prefix, repository, rest[len(repository):]
 		}
 	}
-	if rest, ok := strings.CutPrefix(name, "forget/sealed/"); ok { // The month comes first.
-		_, repository, _ = strings.Cut(rest, "/")
-		return strings.TrimSuffix(name, repository), repository, ""
+	for _, prefix := range []string{ForgottenMonthNotes, "forget/unfinished/"} { // The month comes first.
+		if rest, ok := strings.CutPrefix(name, prefix); ok {
+			_, repository, _ = strings.Cut(rest, "/")
+			return strings.TrimSuffix(name, repository), repository, ""
+		}
 	}
 	return name, "", ""
 }

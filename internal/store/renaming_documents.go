@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/footfall-stats/footfall/event"
 )
 
 // Sums implements Store.
@@ -85,6 +87,25 @@ func (r *Renaming) CatalogVersion(ctx context.Context) (int64, error) {
 		return 0, err
 	}
 	return version + names.Version, nil
+}
+
+// CatalogDropped implements Catalog, in the numbers that CatalogVersion gives.
+func (r *Renaming) CatalogDropped(ctx context.Context) (int64, error) {
+	version, err := r.Store.CatalogDropped(ctx)
+	if err != nil || version == 0 {
+		return 0, err
+	}
+	return version + r.table().Version, nil
+}
+
+// DropCatalog implements Forgetting.
+func (r *Renaming) DropCatalog(ctx context.Context, repository string) error {
+	return r.Store.DropCatalog(ctx, r.table().First(repository))
+}
+
+// DropSums implements Forgetting.
+func (r *Renaming) DropSums(ctx context.Context, month event.Month, repository string) error {
+	return r.Store.DropSums(ctx, month, r.table().First(repository))
 }
 
 // PutCatalog implements Catalog.

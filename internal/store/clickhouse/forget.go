@@ -22,6 +22,10 @@ func (s *Store) deleteRows(ctx context.Context, table, clause string, values ...
 // so that no reader ever sees a withdrawn event or verdict again.
 func (s *Store) Purge(ctx context.Context, month event.Month) error {
 	ctx = store.WithTask(ctx, "delete the rows of forgotten events")
+	return s.shrink(ctx, func() error { return s.purge(ctx, month) })
+}
+
+func (s *Store) purge(ctx context.Context, month event.Month) error {
 	partition := fmt.Sprintf("IN PARTITION %d WHERE ", month)
 	onceGone := fmt.Sprintf("SELECT id FROM events WHERE month = %d AND id IN (SELECT id FROM events WHERE month = %[1]d AND gone) GROUP BY id", month)
 	err := s.change(ctx, func(*change) error {
@@ -46,7 +50,10 @@ func (s *Store) Purge(ctx context.Context, month event.Month) error {
 // DropSums implements store.Forgetting.
 func (s *Store) DropSums(ctx context.Context, month event.Month, repository string) error {
 	ctx = store.WithTask(ctx, "delete the counts of a sealed month")
-	if err := s.deleteRows(ctx, "verdicts", fmt.Sprintf("IN PARTITION %d WHERE repository = ?", month), repository); err != nil {
+	err := s.shrink(ctx, func() error {
+		return s.deleteRows(ctx, "verdicts", fmt.Sprintf("IN PARTITION %d WHERE repository = ?", month), repository)
+	})
+	if err != nil {
 		return err
 	}
 	p, err := s.progress(ctx, month)
