@@ -170,7 +170,7 @@ func TestARemovedCatalogLeavesNoMark(t *testing.T) {
 			wantTotals(t, f, "main,7,1,0")
 			wantRefusal(t, f, "with 1 document, will go", "catalog", "remove")
 			wantRefusal(t, f, `The nearest is "main"`, "catalog", "remove", "--yes", "--repository", "mian")
-			shown := func() bool { return strings.Contains(server.Get("/documents/7").Body, "Telltale") }
+			shown := func() bool { return strings.Contains(server.Get("/documents/main/7").Body, "Telltale") }
 			testenv.Eventually(t, "the title appears", shown)
 			f.Run("catalog", "remove", "--yes")
 			wantTotals(t, f, "main,7,1,1")
