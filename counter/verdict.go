@@ -1,5 +1,7 @@
 package counter
 
+import "github.com/footfall-stats/footfall/event"
+
 // Fate is what one standard made of one request. The numbers are stored; they
 // never change.
 type Fate uint8
@@ -18,10 +20,11 @@ const (
 	LogEcRobotsTxt Fate = 9  // logec: the address fetched /robots.txt
 	LogEcAddress   Fate = 10 // logec: the address requested over 10,000 documents
 	LogEcNetwork   Fate = 11 // logec: the network requested over 10% of the stock
+	OtherSource    Fate = 16 // another kind of source counts on that day; see OtherSourceVerdict
 )
 
 // isRobot reports whether the request was left out as a robot's.
-func (f Fate) isRobot() bool { return f >= Robot }
+func (f Fate) isRobot() bool { return f >= Robot && f != OtherSource }
 
 // Verdict is all that was decided about one request, by every standard. Stores
 // keep it as a number, and Standard.Patterns lets them sum it. The bits never change:
@@ -86,7 +89,7 @@ func (s slot) decode(v Verdict) Fate {
 	return stored ^ s.zero
 }
 
-// robotBit is set in every fate from Robot on, and in no other.
+// robotBit is set in every stored fate from Robot on, and in no other.
 func (s slot) robotBit() Verdict { return Verdict(Robot) << s.fateShift }
 
 // newVerdict returns a verdict that holds no fates yet.
@@ -95,6 +98,17 @@ func newVerdict(download bool, status uint16, robot uint8) Verdict {
 	v := Verdict(storedStatus)<<statusShift | Verdict(robot)<<robotShift
 	if download {
 		v |= downloadBit
+	}
+	return v
+}
+
+// OtherSourceVerdict is the verdict on a view or download from a kind of source that does not
+// count on its day. A slot has no number left that is not a robot's. So every slot holds
+// NotJudged, which adds to no figure, and which the first slot holds in no other verdict.
+func OtherSourceVerdict(e *event.Event) Verdict {
+	v := newVerdict(e.Link.Kind == event.Download, e.Status, 0)
+	for _, s := range slots {
+		v = v.withFate(s, NotJudged)
 	}
 	return v
 }
@@ -120,7 +134,13 @@ func (v Verdict) Status() int {
 func (v Verdict) Robot() uint8 { return uint8(v >> robotShift) }
 
 // Fate returns what a standard made of the request.
-func (v Verdict) Fate(s *Standard) Fate { return slots[s.slot].decode(v) }
+func (v Verdict) Fate(s *Standard) Fate {
+	fate := slots[s.slot].decode(v)
+	if fate == NotJudged && slots[0].decode(v) == NotJudged {
+		return OtherSource
+	}
+	return fate
+}
 
 // ForWork returns the verdict as it stands for all copies of the document together.
 func (v Verdict) ForWork() Verdict {

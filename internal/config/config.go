@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"time"
 
+	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/ingest/platform"
 )
 
@@ -78,6 +79,8 @@ type Repository struct {
 	Hosts []string
 	// TrustLogins says that the server checks login names, so they tell visitors apart.
 	TrustLogins bool
+	// Prefer is nil unless it changes the usual order; see SourceOrder.
+	Prefer []event.Source
 	// Catalog is the path of a file to read into the catalog, or empty.
 	Catalog string
 	// OAIURL is where its catalog is harvested, or empty. It may hold a password.

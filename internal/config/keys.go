@@ -64,6 +64,7 @@ func (s *Settings) repositoryKeys(dir string, platforms []string) tables {
 			"session_cookie":    text(&r.SessionCookie, parseCookieName),
 			"pixel":             boolean(&r.Pixel),
 			"trust_logins":      boolean(&r.TrustLogins),
+			"prefer":            sourceOrder(&r.Prefer),
 			"hosts":             texts(&r.Hosts, parseHostName),
 			"rule":              r.ruleKeys(),
 		}

@@ -10,7 +10,7 @@ import (
 
 // liveKeys are the keys, and the tables of keys, that take effect without a restart.
 // withLiveKeys must copy each of them.
-var liveKeys = []string{"retention", "max_silence", "hide_referrers", "robots", "addresses", "repository.stock", "repository.trust_logins", "source.deletions"}
+var liveKeys = []string{"retention", "max_silence", "hide_referrers", "robots", "addresses", "repository.stock", "repository.trust_logins", "repository.prefer", "source.deletions"}
 
 func isLive(key string) bool {
 	return slices.ContainsFunc(liveKeys, func(live string) bool { return strings.HasPrefix(key+".", live+".") })
@@ -26,7 +26,7 @@ func (s *Settings) withLiveKeys(next *Settings) *Settings {
 	merged.RobotLists = next.RobotLists
 	merged.Addresses = next.Addresses
 
-	// Counting takes stock, pixel and trust_logins from the file for every repository. Otherwise this
+	// Counting takes stock, pixel, trust_logins and prefer from the file for every repository. Otherwise this
 	// process and a command that has just read the file would undo each other's counts.
 	merged.Repositories = slices.Clone(s.Repositories)
 	for i := range merged.Repositories {
@@ -34,11 +34,12 @@ func (s *Settings) withLiveKeys(next *Settings) *Settings {
 		r.Stock = next.Repository(r.Name).Stock
 		r.Pixel = next.Repository(r.Name).Pixel
 		r.TrustLogins = next.Repository(r.Name).TrustLogins
+		r.Prefer = next.Repository(r.Name).Prefer
 	}
 	for _, r := range next.Repositories {
 		known := slices.ContainsFunc(s.Repositories, func(old Repository) bool { return old.Name == r.Name })
-		if !known && (r.Stock != 0 || r.Pixel || r.TrustLogins) {
-			merged.Repositories = append(merged.Repositories, Repository{Name: r.Name, Stock: r.Stock, Pixel: r.Pixel, TrustLogins: r.TrustLogins})
+		if !known && (r.Stock != 0 || r.Pixel || r.TrustLogins || r.Prefer != nil) {
+			merged.Repositories = append(merged.Repositories, Repository{Name: r.Name, Stock: r.Stock, Pixel: r.Pixel, TrustLogins: r.TrustLogins, Prefer: r.Prefer})
 		}
 	}
 

@@ -19,6 +19,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
+	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
@@ -92,6 +93,7 @@ stock = 5_000
 trusted_proxies = []
 pixel = true
 trust_logins = true
+prefer = ["platform"]
 hosts = ["old.example.org"]
 catalog = "documents.csv"
 oai_url = "https://example.org/cgi/oai2"
@@ -187,6 +189,7 @@ func TestEveryKey(t *testing.T) {
 			SessionCookie:  "session",
 			Pixel:          true,
 			TrustLogins:    true,
+			Prefer:         []event.Source{event.FromPlatform, event.FromLog, event.FromTracker},
 			Hosts:          []string{"old.example.org"},
 			Rules: []Rule{{Kind: "download", Match: regexp.MustCompile(`^/pdf/(?P<document>[^?]+)\.pdf`),
 				Method: "POST", Referrer: regexp.MustCompile(`^/(?P<journal>\w+)/`), Redirect: 302, Document: "{journal}/{document}", File: "pdf"}},

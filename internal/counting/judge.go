@@ -20,6 +20,7 @@ import (
 type judge struct {
 	reader    Reader
 	survey    *survey
+	sources   Sources
 	counter   *counter.Judge
 	behaviour *filter.Behaviour // nil if switched off
 
@@ -29,12 +30,13 @@ type judge struct {
 	keys     []uint64
 	order    []int32
 	requests []counter.Request
+	own      []int32                         // the events behind the repository's own requests
 	fits     []fit                           // for each of the repository's own requests
 	copies   map[*catalog.Work][]copyRequest // of the network at hand
 }
 
 func newJudge(reader Reader, known *survey, zone *time.Location) *judge {
-	j := &judge{reader: reader, survey: known, counter: counter.NewJudge(event.NewCalendar(zone))}
+	j := &judge{reader: reader, survey: known, sources: known.sources, counter: counter.NewJudge(event.NewCalendar(zone))}
 	if robots := reader.rules.settings.Robots; robots.Behaviour {
 		j.behaviour = filter.NewBehaviour(known.behaviour, event.NewCalendar(zone), func(r filter.Rule) bool { return robots.Off[r.String()] })
 	}
@@ -56,7 +58,7 @@ func (j *judge) shard(events []event.Event, judged []store.Judged) {
 	}
 	j.events, j.judged = nil, nil
 	if len(events) > keptEvents {
-		j.order, j.requests, j.fits = nil, nil, nil
+		j.order, j.requests, j.own, j.fits = nil, nil, nil, nil
 		store.Release(len(events))
 	}
 }
@@ -145,11 +147,20 @@ func (j *judge) network(members []int32) {
 
 func (j *judge) repository(name string, members, ofSite []int32) {
 	j.requests = slices.Grow(j.requests[:0], len(members)+len(ofSite))
+	j.own = j.own[:0]
 	j.fits = j.fits[:0]
 	for _, index := range members {
 		e := &j.events[index]
 		reading := j.reader.Read(&j.stored[index])
 		j.judged[index] = store.Judged{Document: reading.ID, File: reading.File, Label: reading.label()}
+		if reading.ID != "" && j.sources.isFallback(e) {
+			if j.sources.Outranked(e) {
+				j.judged[index].Label ^= labelOutranked
+				j.judged[index].Verdict = counter.OtherSourceVerdict(e)
+				continue
+			}
+			j.judged[index].Label ^= labelFallback
+		}
 		r := counter.Request{Event: e, Document: reading.ID, File: reading.File, HTML: reading.html(), Size: reading.Size, Robot: uint8(reading.Listed), Exempt: reading.Exempt}
 		switch {
 		case e.Link.Kind.OfDocument() && reading.ID == "":
@@ -161,6 +172,7 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 			}
 		}
 		j.requests = append(j.requests, r)
+		j.own = append(j.own, index)
 		j.fits = append(j.fits, j.survey.answers.fit(r.Event, &reading.Resolved))
 		j.noteCopy(index, r, &reading.Resolved)
 	}
@@ -178,7 +190,7 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 	}
 	repository := settings.Repository(name)
 	j.counter.Network(j.requests, counter.Repository{Stock: cmp.Or(repository.Stock, j.reader.catalog.Stock(name)), Pixel: repository.Pixel})
-	for i, index := range members {
+	for i, index := range j.own {
 		j.judged[index].Verdict = j.requests[i].Verdict
 	}
 }

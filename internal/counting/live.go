@@ -80,7 +80,7 @@ func (k *liveCounter) Step(ctx context.Context, r *Rules, s store.Store, done fu
 			if err != nil {
 				return err
 			}
-			if known == nil {
+			if facts != known {
 				last = surveyed{facts, r.digest, time.Now().Add(min(restFactor*time.Since(began), longestRest))}
 			}
 			done()

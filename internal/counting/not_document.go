@@ -204,7 +204,7 @@ func isRedirectedDownload(e *event.Event) bool { return e.Link.Kind == event.Dow
 // Answered reports whether a request was answered with the document or a part of it, or
 // with word that the client's copy is current. The pixel answers for any id, so it is not.
 func Answered(v counter.Verdict) bool {
-	if fate := v.Fate(counter.Default()); fate == counter.NotDocument || fate == counter.OtherMethod {
+	if fate := v.Fate(counter.Default()); fate == counter.NotDocument || fate == counter.OtherMethod || fate == counter.OtherSource {
 		return false
 	}
 	status := v.Status()

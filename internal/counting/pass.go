@@ -82,7 +82,8 @@ func (r *Rules) settleLocked(ctx context.Context, s store.Store) error {
 
 // countMonth judges a month's stale shards by an earlier survey. Given none, it
 // surveys the month and judges all of it: a new fact may bear on any network,
-// and judging costs little more than finding out which.
+// and judging costs little more than finding out which. It does so too if the stale
+// shards bring a kind of source that takes a day from another.
 func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthState, known *survey) (*survey, error) {
 	progress.Running(ctx).Next(m.Month.String())
 	reader, err := r.Reader(ctx, m.Month)
@@ -98,19 +99,28 @@ func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthStat
 		return nil, fmt.Errorf("cannot load the store's time zone: %w", err)
 	}
 	pass := store.Pass{State: m, Whole: known == nil, Rules: r.digest}
-	if pass.Whole {
-		known, err = takeSurvey(ctx, s, m.Month, reader)
+	live := &liveSources{}
+	live.sources, err = r.Sources(ctx, s, m.Month, zone)
+	if err == nil && pass.Whole {
+		known, err = takeSurvey(ctx, s, m.Month, reader, zone)
+	}
+	if err == nil && pass.Whole {
+		err = known.sources.save(ctx, s, live.sources.covered)
 	}
 	usage := &monthUsage{}
 	referrers := newMonthReferrers(r.scratch)
 	defer referrers.overflow.Close()
 	pass.NewJudge = func() store.Judge {
-		judge := usage.watch(newJudge(reader, known, zone).shard)
+		j := newJudge(reader, known, zone)
 		if pass.Whole {
-			judge = referrers.watch(judge)
+			return showJudged(ctx, referrers.watch(usage.watch(j.shard)))
 		}
-		return showJudged(ctx, judge)
+		return showJudged(ctx, func(events []event.Event, judged []store.Judged) {
+			j.sources = live.with(ctx, s, events)
+			j.shard(events, judged)
+		})
 	}
+	pass.BeforeSettling = func() error { return live.failed }
 	if pass.Whole {
 		pass.BeforeSettling = func() error { return referrers.save(ctx, s, m.Month) }
 	}
@@ -118,10 +128,13 @@ func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthStat
 		err = s.Recount(ctx, pass)
 	}
 	if err == nil && pass.Whole {
-		err = r.saveDoubts(ctx, s, m.Month, usage.byRepository(), reader.catalog)
+		err = r.saveDoubts(ctx, s, m.Month, usage.byRepository(known), reader.catalog)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot count %s: %w", m.Month, err)
+	}
+	if live.displaced {
+		return r.countMonth(ctx, s, m, nil)
 	}
 	return known, nil
 }

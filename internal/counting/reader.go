@@ -23,8 +23,13 @@ type Reading struct {
 
 // The parts of a label, from the lowest bit up: whether the requester is a listed robot,
 // two bits for its class, and the catalog's label. An untrusted login flips the highest bit.
+// A request from a source that is not the preferred one flips one of the next two. So its
+// first verdict always renews its record, whatever the feed had made of it until then.
 const (
 	labelUntrusted    = 1 << 31
+	labelOutranked    = 1 << 30
+	labelFallback     = 1 << 29
+	labelFlips        = labelUntrusted | labelOutranked | labelFallback
 	labelListed       = 1
 	labelClassShift   = 1
 	labelCatalogShift = 3

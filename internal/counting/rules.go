@@ -85,6 +85,9 @@ func NewRules(settings *config.Settings, key *anonymize.Key, installed Installed
 		if repository.Stock != 0 || repository.Pixel {
 			facts = append(facts, fmt.Sprintf("%q %d %t", repository.Name, repository.Stock, repository.Pixel))
 		}
+		if repository.Prefer != nil {
+			facts = append(facts, fmt.Sprintf("prefer %q %d", repository.Name, repository.Prefer))
+		}
 		if repository.TrustLogins {
 			facts = append(facts, fmt.Sprintf("logins %q", repository.Name))
 		}

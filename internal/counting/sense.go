@@ -49,6 +49,7 @@ var checks = []struct {
 	kind  string
 	doubt func(*Subject) string
 }{
+	{"sources", doubtSources},
 	{"redirects", doubtRedirects},
 	{"downloads", doubtFewDownloads},
 	{"views", doubtFewViews},

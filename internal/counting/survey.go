@@ -2,6 +2,9 @@ package counting
 
 import (
 	"context"
+	"maps"
+	"net/http"
+	"time"
 
 	"github.com/zeebo/xxh3"
 
@@ -14,6 +17,8 @@ import (
 type survey struct {
 	answers   *Answers
 	behaviour *filter.Survey
+	sources   Sources
+	daily     map[string]*dailyRequests // by repository; nil unless sources overlap
 }
 
 // file is a hash of a file's repository, document and name. Unlike those it holds
@@ -25,10 +30,12 @@ func fileOf(repository, document, name string) file {
 	return xxh3.Hash128(append(key, name...))
 }
 
-func takeSurvey(ctx context.Context, from store.Counting, month event.Month, reader Reader) (*survey, error) {
+func takeSurvey(ctx context.Context, from store.Counting, month event.Month, reader Reader, zone *time.Location) (*survey, error) {
 	s := &survey{answers: NewAnswers(reader.catalog), behaviour: filter.NewSurvey()}
+	s.sources = reader.rules.newSources(month, zone)
 	behaviour := reader.rules.settings.Robots.Behaviour
 	err := from.Scan(ctx, month, func(events []event.Event) error {
+		maps.Copy(s.sources.covered, s.sources.grown(events))
 		s.answers.Add(events)
 		if behaviour {
 			s.addBehaviour(&reader, events)
@@ -36,14 +43,18 @@ func takeSurvey(ctx context.Context, from store.Counting, month event.Month, rea
 		showSurveyed(ctx, events)
 		return ctx.Err()
 	})
+	overlap := s.sources.overlap()
+	if err == nil && overlap {
+		err = s.retakeAnswers(ctx, from, month, &reader)
+	}
 	if err != nil {
 		return nil, err
 	}
 	walls := s.answers.FindWalls()
-	if len(walls) == 0 || !behaviour {
+	if len(walls) == 0 && !overlap || !behaviour {
 		return s, nil
 	}
-	// Only now are the challenges known, which must not shape what is usual for the site.
+	// Only now are the challenges and the outranked requests known, which must not shape what is usual for the site.
 	s.behaviour = filter.NewSurvey()
 	return s, from.Scan(ctx, month, func(events []event.Event) error {
 		s.addBehaviour(&reader, events)
@@ -57,9 +68,39 @@ func (s *survey) addBehaviour(reader *Reader, events []event.Event) {
 	for i := range events {
 		e := &events[i]
 		r := reader.Read(e)
-		if r.Listed == filter.NotRobot && !r.Exempt && s.answers.fit(e, &r.Resolved) == noChallenge {
+		if r.Listed == filter.NotRobot && !r.Exempt && s.answers.fit(e, &r.Resolved) == noChallenge && (r.ID == "" || !s.sources.Outranked(e)) {
 			s.behaviour.Add(e, r.ID)
 		}
 	}
 	s.behaviour.EndBatch()
+}
+
+// retakeAnswers surveys the answers again without the outranked requests, and counts how much each source has.
+func (s *survey) retakeAnswers(ctx context.Context, from store.Counting, month event.Month, reader *Reader) error {
+	s.answers = NewAnswers(reader.catalog)
+	s.daily = map[string]*dailyRequests{}
+	for repository, covered := range s.sources.covered {
+		if covered.overlaps() {
+			s.daily[repository] = &dailyRequests{}
+		}
+	}
+	var kept []event.Event
+	return from.Scan(ctx, month, func(events []event.Event) error {
+		kept = kept[:0]
+		for i := range events {
+			e := &events[i]
+			if !s.sources.Outranked(e) {
+				kept = append(kept, *e)
+			}
+			requests := s.daily[e.Link.Repository]
+			if requests == nil || !competes(e) || e.Status != http.StatusOK && e.Status != http.StatusNotModified {
+				continue
+			}
+			if r := reader.Read(e); r.ID != "" && r.Listed == filter.NotRobot {
+				requests[s.sources.dayOf(e)][e.Source]++
+			}
+		}
+		s.answers.Add(kept)
+		return ctx.Err()
+	})
 }

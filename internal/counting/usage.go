@@ -12,7 +12,7 @@ import (
 )
 
 // Usage sums up the requests for one repository's documents, as far as that tells
-// whether its log is read rightly. Robots' requests count only in the last two fields.
+// whether its log is read rightly. Robots' requests count only in Challenges and Removed.
 type Usage struct {
 	// Views and Downloads were answered with the document. The fields below them count parts of the two.
 	Views, Downloads int64
@@ -29,6 +29,8 @@ type Usage struct {
 	Challenges int64
 	// Removed counts the requests that each rule by behaviour took for a robot's.
 	Removed map[filter.Rule]int64
+
+	shortfalls []shortfall
 }
 
 // Add counts a reader's request. Document is the id that the catalog gives it.
@@ -105,10 +107,11 @@ func (m *monthUsage) watch(judge store.Judge) store.Judge {
 				usage = usageOf(own, repository)
 			}
 			switch {
+			case decided.Verdict.Fate(standard) == counter.OtherSource:
 			case decided.Verdict.Fate(standard) == counter.NotDocument:
 				addIf(&usage.Challenges, !e.Redirected)
 			case decided.Verdict.Robot() == 0:
-				usage.Add(e, decided.Document, decided.Label>>labelCatalogShift != 0)
+				usage.Add(e, decided.Document, (decided.Label&^labelFlips)>>labelCatalogShift != 0)
 			case decided.Verdict.Robot() >= counter.FirstBehaviourRule && isDelivered(e):
 				usage.Removed[filter.Rule(decided.Verdict.Robot())]++
 			}
@@ -123,13 +126,16 @@ func usageOf(all map[string]*Usage, repository string) *Usage {
 	return all[repository]
 }
 
-// byRepository adds up what the judges have noted.
-func (m *monthUsage) byRepository() map[string]*Usage {
+// byRepository adds up what the judges and the survey have noted.
+func (m *monthUsage) byRepository(known *survey) map[string]*Usage {
 	all := map[string]*Usage{}
 	for _, own := range m.judges {
 		for repository, usage := range own {
 			usageOf(all, repository).join(usage)
 		}
+	}
+	for repository, requests := range known.daily {
+		usageOf(all, repository).shortfalls = known.sources.shortfalls(repository, requests)
 	}
 	return all
 }

@@ -35,7 +35,7 @@ type Description struct {
 	// UntrustedLogin keeps the login out of the feed.
 	UntrustedLogin bool
 	// Hidden leaves out a request that is not for a document after all, such
-	// as a thumbnail.
+	// as a thumbnail, or that another kind of source stands for.
 	Hidden          bool
 	Document        string // the resolved id; if empty, the event's own
 	File, MediaType string // likewise

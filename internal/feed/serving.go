@@ -28,11 +28,18 @@ func Serving(ctx context.Context, in *counting.Counts) (http.Handler, error) {
 		if err != nil {
 			return nil, err
 		}
+		sources, err := rules.Sources(ctx, in.Store, month, in.Zone)
+		if err != nil {
+			return nil, err
+		}
 		descriptions := make([]Description, len(events))
 		for i := range events {
 			reading := reader.Read(&events[i])
 			descriptions[i] = describeEvent(events[i].Link.Kind, reading)
 			descriptions[i].UntrustedLogin = reading.UntrustedLogin
+			if sources.Outranked(&events[i]) {
+				descriptions[i].Hidden = true
+			}
 		}
 		return descriptions, nil
 	}

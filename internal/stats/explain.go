@@ -47,6 +47,7 @@ type namedFate struct {
 // fates are in the order in which a reader meets them.
 var fates = []namedFate{
 	{counter.NotJudged, "not-judged"},
+	{counter.OtherSource, "other-source"},
 	{counter.NotDocument, "not-document"},
 	{counter.OtherMethod, "method"},
 	{counter.WrongStatus, "status"},
@@ -114,6 +115,8 @@ func (s Step) describe(d counter.Definition) string {
 	switch s.Fate {
 	case counter.NotJudged:
 		return "sealed before this standard was added"
+	case counter.OtherSource:
+		return "another kind of source counts on that day: the log, the tracker or the platform's records"
 	case counter.NotDocument:
 		return "not the document: a bot wall's challenge, or a redirect to the login page"
 	case counter.SameView:

@@ -25,6 +25,9 @@ type Counting interface {
 	Recount(ctx context.Context, pass Pass) error
 }
 
+// SourceNotes, followed by "YYYY-MM/REPOSITORY", holds the days that each kind of source covers.
+const SourceNotes = "count/sources/"
+
 // MonthState says how far a month is counted.
 type MonthState struct {
 	Month event.Month

@@ -58,7 +58,7 @@ func (q *usageRequest) stepTexts(step stats.Step) (label, detail string) {
 		return q.text("explanation.robot", "LogEc"), q.text(key, d.MaxStockPercent)
 	case counter.Incomplete:
 		return q.text(key), q.text(key+".is", d.CompletePercent)
-	case counter.NotDocument, counter.SameView:
+	case counter.OtherSource, counter.NotDocument, counter.SameView:
 		return q.text(key), q.text(key + ".is")
 	case counter.Repeat:
 		return q.text(key), q.repeats(d)

@@ -62,6 +62,7 @@ func (p *Pages) method(v *request) error {
 	if slices.ContainsFunc(settings.Repositories, func(r config.Repository) bool { return r.TrustLogins }) {
 		page.Terms = append(page.Terms, v.statement("logins"))
 	}
+	page.Decisions = append(page.Decisions, v.sources(rules.Settings()))
 	for _, s := range counter.Standards() {
 		page.Standards = append(page.Standards, v.accountOf(s, rules.Settings(), held.Stock))
 	}
@@ -83,6 +84,21 @@ func (v *request) statements(keys ...string) (list []statement) {
 		list = append(list, v.statement(key))
 	}
 	return list
+}
+
+// sources states which kind of source counts, with the order of each repository that has its own.
+func (v *request) sources(settings *config.Settings) statement {
+	s := v.statement("sources")
+	for _, r := range settings.Repositories {
+		var kinds []string
+		for _, kind := range r.Prefer {
+			kinds = append(kinds, v.text("method.sources."+config.SourceName(kind)))
+		}
+		if kinds != nil {
+			s.Description += " " + v.text("method.sources.order", r.Name, strings.Join(kinds, ", "))
+		}
+	}
+	return s
 }
 
 // robotRules states the rules that are in force.
