@@ -10,7 +10,7 @@ import (
 )
 
 // BehaviourVersion changes whenever the rules by behaviour would give other verdicts.
-const BehaviourVersion = "1"
+const BehaviourVersion = "2"
 
 // Behaviour finds robots by how they behave. It reuses its memory between
 // calls, so each goroutine needs its own.
@@ -18,6 +18,7 @@ type Behaviour struct {
 	survey   *Survey
 	calendar event.Calendar
 	rules    []*definition // those that are switched on
+	browsers browsers
 
 	// The other fields describe the network that is being judged.
 	applicable []*definition
@@ -31,7 +32,7 @@ type Behaviour struct {
 	grouped    []*click
 	rest       []*click
 	gaps       []int64
-	began      []int64 // by document: when its last visit began
+	seen       []seen // by document
 	tally      []int32
 	askedBy    map[documentDay]int // how many clients of an address asked; nil until needed
 }
@@ -44,9 +45,9 @@ type click struct {
 	time int64
 	day  event.Day
 	hour uint8 // of the day
+	slot slot
 	// A client is an address with an agent.
 	address, agent, client, visitor, document int32
-	popular                                   bool
 	loaded                                    bool // its client loaded assets that day
 	cached                                    bool // its client loaded assets on some day, and it has a referrer
 }
@@ -54,7 +55,7 @@ type click struct {
 // NewBehaviour returns the rules for the month of a complete survey, without those that are off.
 func NewBehaviour(survey *Survey, calendar event.Calendar, off func(Rule) bool) *Behaviour {
 	survey.finish()
-	b := &Behaviour{survey: survey, calendar: calendar}
+	b := &Behaviour{survey: survey, calendar: calendar, browsers: browsers{}}
 	for i := range definitions {
 		if d := &definitions[i]; !d.rule.Listed() && !off(d.rule) {
 			b.rules = append(b.rules, d)
@@ -100,7 +101,7 @@ func (b *Behaviour) Mark(requests []counter.Request) {
 		d.markClicks(b)
 	}
 	if len(requests) > keptRequests {
-		*b = Behaviour{survey: b.survey, calendar: b.calendar, rules: b.rules}
+		*b = Behaviour{survey: b.survey, calendar: b.calendar, rules: b.rules, browsers: b.browsers}
 	}
 }
 
@@ -175,7 +176,7 @@ func (b *Behaviour) load(requests []counter.Request) {
 		}
 		if isOpen(r) {
 			c.document = number(b.documents, r.Document)
-			c.popular = b.site.popularity.isPopular(documentKey(e.Link.Repository, r.Document))
+			c.slot = slotOf(e.Link.Repository, r.Document)
 			b.clicks = append(b.clicks, c)
 		}
 	}
@@ -187,7 +188,7 @@ func (b *Behaviour) load(requests []counter.Request) {
 		b.inOrder = append(b.inOrder, c)
 	}
 	slices.SortFunc(b.inOrder, earlier)
-	b.began = append(b.began[:0], make([]int64, len(b.documents))...)
+	b.seen = append(b.seen[:0], make([]seen, len(b.documents))...)
 	b.tally = append(b.tally[:0], make([]int32, len(b.numbers))...)
 	if len(requests) > keptRequests {
 		b.numbers, b.documents = nil, nil

@@ -15,6 +15,10 @@ func (b *Behaviour) markChangingAgents() {
 		if changesMidVisit(clicks) {
 			points += 2
 		}
+		// Among people some browsers are far commoner than others, and some visits go from page to file.
+		if agents >= manyAgents && !s.chooses() && b.takeTurns(clicks, agents) {
+			points++
+		}
 		if agents < fewestAgents || dominated || points < mixedPoints {
 			return limit{}, false
 		}
@@ -30,6 +34,19 @@ func (b *Behaviour) markChangingAgents() {
 			b.markWalk(w, clicks)
 		}
 	})
+}
+
+// takeTurns reports whether no agent has more of the clicks than chance would give it.
+func (b *Behaviour) takeTurns(clicks []*click, agents int) bool {
+	most := int32(0)
+	for _, c := range clicks {
+		b.tally[c.agent]++
+		most = max(most, b.tally[c.agent])
+	}
+	for _, c := range clicks {
+		b.tally[c.agent] = 0
+	}
+	return int(most) <= 3*chanceLimit(len(clicks)/agents)/2
 }
 
 // changesMidVisit reports whether one agent mostly fetches the file whose landing page another has just seen.

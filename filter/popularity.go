@@ -1,49 +1,49 @@
 package filter
 
-import (
-	"slices"
+import "slices"
 
-	"github.com/zeebo/xxh3"
-)
-
-// popularity knows the documents that most visitors of a site want. People
+// popularity knows the documents that most readers of a site want. People
 // crowd on those, while a walk takes all documents alike.
 type popularity struct {
-	visitors    map[uint64]int32 // by documentKey; only the popular documents
-	topVisitors int32            // so many visitors put a document into the top hundredth
+	popular map[slot]bool
+	visits  int // of the readers that it goes by
 	// The popular documents' share of all documents, and of all visits, in thousandths.
 	ofDocuments, ofVisits int
 }
 
-func documentKey(repository, document string) uint64 {
-	return xxh3.HashString(repository)*31 + xxh3.HashString(document)
-}
-
-// popularityOf takes the top twentieth of the documents, if at least three visitors wanted them.
-func popularityOf(keys []uint64, visitors []int32) popularity {
-	if len(keys) == 0 {
+// popularityOf takes the top twentieth of the documents, if at least three visits went to them.
+func popularityOf(readers *population) popularity {
+	ranked := readers.ranked()
+	if len(ranked) == 0 {
 		return popularity{}
 	}
-	ranked := slices.Sorted(slices.Values(visitors))
-	above := func(share int) int32 { return max(3, ranked[len(ranked)-1-len(ranked)/share]+1) }
-	least := above(20)
-	p := popularity{visitors: map[uint64]int32{}, topVisitors: above(100)}
+	least := max(3, ranked[len(ranked)/20]+1)
+	p := popularity{popular: map[slot]bool{}, visits: readers.visits}
 	visits, toPopular := 0, 0
-	for i, n := range visitors {
-		// One viral paper must not make all other reading look obscure.
-		capped := int(min(n, 20*least))
+	for document, t := range readers.documents {
+		// Neither a viral paper nor robots that hammer a few must make all other reading look obscure.
+		capped := min(t.sum(), 20*least, 3*ranked[min(5, len(ranked)-1)])
 		visits += capped
-		if n >= least {
-			p.visitors[keys[i]] = n
+		if t.sum() >= least {
+			p.popular[document] = true
 			toPopular += capped
 		}
 	}
-	p.ofDocuments = 1000 * len(p.visitors) / len(keys)
-	p.ofVisits = 1000 * toPopular / max(visits, 1)
+	p.ofDocuments = 1000 * len(p.popular) / len(ranked)
+	p.ofVisits = 1000 * toPopular / visits
 	return p
 }
 
-func (p *popularity) isPopular(key uint64) bool { return p.visitors[key] > 0 }
+// ranked returns the visits of each document, the most first.
+func (p *population) ranked() []int {
+	counts := make([]int, 0, len(p.documents))
+	for _, t := range p.documents {
+		counts = append(counts, t.sum())
+	}
+	slices.Sort(counts)
+	slices.Reverse(counts)
+	return counts
+}
 
 // preference says how a choice of documents compares with everyone's.
 type preference uint8
@@ -54,11 +54,18 @@ const (
 	prefersUnpopular
 )
 
-func (p *popularity) preference(popular, visits int) preference {
-	switch share := 1000 * popular / max(visits, 1); {
-	case share >= max(3*p.ofDocuments, p.ofVisits/2, 100):
+// fewestToCompare is the number of visits from which a lack of favourites is no chance.
+const fewestToCompare = 100
+
+// preference goes by the site's readers, and by the visits' own favourites, which no one else can sway.
+func (p *popularity) preference(s *signs) preference {
+	hasFavourites := s.favourites >= 3 && atLeast(s.crowded, s.visits, 10)
+	switch share := 1000 * s.popular / max(s.visits, 1); {
+	case hasFavourites, share >= max(3*p.ofDocuments, p.ofVisits/2, 100):
 		return prefersPopular
-	case p.ofVisits >= max(2*p.ofDocuments, 50) && 2*share < p.ofDocuments+p.ofVisits:
+	case p.ofVisits >= max(3*p.ofDocuments, 100) && 2*share < p.ofDocuments+p.ofVisits:
+		return prefersUnpopular
+	case p.visits < 3*fewestToCompare && s.visits >= fewestToCompare && !atLeast(s.crowded, s.visits, 2):
 		return prefersUnpopular
 	}
 	return noPreference

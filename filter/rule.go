@@ -48,11 +48,6 @@ type definition struct {
 	description string
 	thresholds  []int
 
-	// surveyBatch takes note of the clients of some whole networks, and
-	// surveyEnd draws the conclusions for a site once the month has been seen.
-	surveyBatch func([]client)
-	surveyEnd   func(*site)
-
 	// markRequests judges a network's requests of every kind, before any markClicks.
 	markRequests func([]counter.Request)
 	// markClicks judges a network's views and downloads. Sorting them is costly,
@@ -88,7 +83,7 @@ var definitions = []definition{
 	},
 	{
 		rule: NetworkWalk, name: "network-walk", description: "the network spread a walk over its addresses",
-		thresholds: []int{lowestLimit.day, highestLimit.day},
+		thresholds: []int{lowestLimit.day, limitFor(mixedPoints).day},
 		markClicks: (*Behaviour).markNetworkWalks, fewestClicks: fewestWalkClicks,
 	},
 	{
@@ -98,14 +93,13 @@ var definitions = []definition{
 	},
 	{
 		rule: SameFile, name: "same-file", description: "the visitor fetched one file again and again",
-		thresholds: []int{steadyFetches, steadyHours, looseFetches, bareHours, allDayHours},
+		thresholds: []int{steadyFetches, steadyHours, looseFetches, allDayHours, timedFetches, endlessFetches},
 		markClicks: (*Behaviour).markSameFile, fewestClicks: steadyFetches,
 	},
 	{
-		rule: Swarm, name: "swarm", description: "one of many brief visitors that share an unusual agent",
-		thresholds:  []int{swarmRequests, loneDocuments, swarmDocuments, swarmExcess},
-		surveyBatch: noteLoneClients, surveyEnd: (*site).findSwarms,
-		markClicks: (*Behaviour).markSwarms, applies: (*site).hasSwarmAgent,
+		rule: Swarm, name: "swarm", description: "one of many brief visitors that together act like a program",
+		thresholds: []int{briefVisits, swarmVisits, swarmDocuments, swarmExcess},
+		markClicks: (*Behaviour).markSwarms, applies: (*site).hasSwarms,
 	},
 }
 

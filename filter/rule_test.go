@@ -19,9 +19,9 @@ func TestRulesKeepTheirNumbersNamesAndThresholds(t *testing.T) {
 	}
 	for rule, want := range map[Rule][]int{
 		Walker:        {30, 200, 40, 1500},
-		SameFile:      {12, 4, 20, 8, 19},
-		NetworkWalk:   {30, 200},
-		Swarm:         {30, 5, 20, 6},
+		SameFile:      {12, 4, 20, 19, 30, 200},
+		NetworkWalk:   {30, 120},
+		Swarm:         {10, 50, 30, 5},
 		ChangingAgent: {3, 15, 120},
 	} {
 		if got := rule.Thresholds(); !slices.Equal(got, want) {

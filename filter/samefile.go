@@ -12,10 +12,11 @@ import (
 const (
 	// So many fetches of one link in a day, in so many of its hours, are a robot's if a timer sets them off.
 	steadyFetches, steadyHours = 12, 4
-	// Without a timer's rhythm it takes looseFetches. They must fall into bareHours
-	// if the visitor has neither assets nor referrers, and otherwise into
-	// allDayHours, which is longer than a class of students is awake.
-	looseFetches, bareHours, allDayHours = 20, 8, 19
+	// Without a timer's rhythm it takes looseFetches in allDayHours, which is longer than a class of students is awake.
+	looseFetches, allDayHours = 20, 19
+	// In a month, timedFetches at a timer's pace will do, however few hours they take.
+	// So will endlessFetches at any pace, which are more than a class makes at one address with one agent.
+	timedFetches, endlessFetches = 30, 200
 )
 
 // markSameFile finds a visitor that fetches the same file or page all day. Its other requests still count.
@@ -47,6 +48,12 @@ func compareLinks(a, b *click) int {
 }
 
 func (b *Behaviour) markFetches(link []*click, fewOthers bool) {
+	if b.fetchesEndlessly(link, fewOthers) {
+		for _, c := range link {
+			c.mark(SameFile)
+		}
+		return
+	}
 	found := false
 	for day := range runs(link, sameDay) {
 		found = found || len(day) >= steadyFetches && b.fetchesAllDay(day, fewOthers)
@@ -64,11 +71,12 @@ func (b *Behaviour) markFetches(link []*click, fewOthers bool) {
 	markTrail(link, SameFile, func(*click) bool { return true })
 }
 
-func (b *Behaviour) fetchesAllDay(day []*click, fewOthers bool) bool {
+// fetchesOf returns the rhythm of the fetches of one link, and the hours of the day that they fall into.
+func (b *Behaviour) fetchesOf(link []*click) (r rhythm, hours int) {
 	b.gaps = b.gaps[:0]
 	var last *click
 	var active uint32
-	for _, c := range day {
+	for _, c := range link {
 		// A viewer's parts, a redirect and a double click belong to the fetch before.
 		if c.Event.Status == 206 || c.Event.Link.Kind == event.Pixel || last != nil && c.time-last.time <= 2 {
 			continue
@@ -79,20 +87,31 @@ func (b *Behaviour) fetchesAllDay(day []*click, fewOthers bool) bool {
 		last = c
 		active |= hourBit(c.hour)
 	}
-	fetches := len(b.gaps) + 1
-	hours := bits.OnesCount32(active)
-	r := rhythmOf(b.gaps)
+	return rhythmOf(b.gaps), bits.OnesCount32(active)
+}
+
+func (b *Behaviour) fetchesEndlessly(link []*click, fewOthers bool) bool {
+	r, _ := b.fetchesOf(link)
+	fetches := r.gaps + 1
+	// Someone may open the same page each morning, and a crowd leaves no room for long pauses.
+	paced := r.mid > hastySeconds && r.mid < 12*3600
+	if paced && (fetches >= timedFetches && 2*r.high <= 3*r.low || fetches >= 2*evenSteps && r.even()) {
+		return true
+	}
+	return fetches >= endlessFetches && fewOthers && !b.isShared(link)
+}
+
+func (b *Behaviour) fetchesAllDay(day []*click, fewOthers bool) bool {
+	r, hours := b.fetchesOf(day)
+	fetches := r.gaps + 1
 	if fetches >= steadyFetches && hours >= steadyHours && r.steady() {
 		return true
 	}
-	s := b.signsOf(day)
-	if !fewOthers || fetches < looseFetches || hours < bareHours || !atLeast(s.topSource, s.visits, 90) {
+	if !fewOthers || fetches < looseFetches {
 		return false
 	}
-	if r.even() || s.unreferred(b.site) && s.loaded == 0 && !b.isShared(day) {
-		return true
-	}
-	return hours >= allDayHours && !b.isShared(day)
+	s := b.signsOf(day)
+	return atLeast(s.topSource, s.visits, 90) && (hours >= 2*steadyHours && r.even() || hours >= allDayHours && !b.isShared(day))
 }
 
 // isShared reports whether other agents at the address wanted the document that day, as a class behind a proxy does.

@@ -67,6 +67,8 @@ var scenarios = []scenario{
 	{"a swarm with an outdated agent", Swarm, 60, 7, time.Minute, anywhere(2), always(chrome(79)), atRandom, "", false},
 	{"a swarm with the readers' agent", Swarm, 300, 8, time.Minute, anywhere(3), currentChrome, func(i int) int { return 60_000 + i }, "", false},
 	{"direct downloads with it on other days", NotRobot, 5, 20, 24 * time.Hour, anywhere(4), currentChrome, atRandom, "", false},
+	{"one file 300 times in four hours", SameFile, 300, 11, 45 * time.Second, always("2001:db8:f004::1"), currentChrome, always(11), "https://spam.example/", false},
+	{"a class opens one file in five minutes", NotRobot, 60, 11, 5 * time.Second, always("2001:db8:f005::1"), currentChrome, always(12), "", false},
 	{"a viral paper in one app", NotRobot, 200, 10, time.Minute, anywhere(5), always(chrome(90)), always(9), "", false},
 }
 

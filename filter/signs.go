@@ -2,7 +2,6 @@ package filter
 
 import (
 	"cmp"
-	"math/bits"
 	"slices"
 	"strings"
 
@@ -25,11 +24,24 @@ type signs struct {
 	referred                  int // clicks with a referrer
 	unchanged                 int // those of them with the referrer of the click before
 	// sources counts the referring sites of visits, none being one. The commonest has topSource.
-	sources, topSource int
-	steps, ascending   int // from one visit to the next in a later second
-	rhythm             rhythm
-	hours              uint32 // of the day, a bit each
-	activeHours        int
+	sources, topSource  int
+	steps, ascending    int // from one visit to the next in a later second
+	rhythm              rhythm
+	hours               [24]int // visits, by the hour of the day
+	activeHours         int
+	favourites, crowded int              // documents with more visits than chance gives, and those visits
+	once                int              // documents whose page and files were each visited at most once
+	followed            int              // visits that went from a landing page to a file
+	shared              int              // documents that another network asked for too
+	aged                [ancient + 1]int // clicks, by the age of their browser
+	odd                 int              // clicks from a hosting network, or with an old version of HTTP
+}
+
+// seen is what signsOf remembers of a document.
+type seen struct {
+	began        int64 // its last visit
+	pages, files int   // its visits, by what they began with
+	onPage       bool  // its last visit has not gone on from the page
 }
 
 // rhythm holds the quartiles of the seconds between visits.
@@ -70,24 +82,30 @@ func (b *Behaviour) signsOf(clicks []*click) signs {
 		}
 		if i == 0 || c.hour != clicks[i-1].hour || c.day != clicks[i-1].day {
 			s.activeHours++
-			s.hours |= hourBit(c.hour)
 		}
-		switch began := b.began[c.document]; {
+		s.aged[b.browsers.of(c.Event.Requester.Agent).ageAt(c.time)]++
+		s.odd += oneIf(b.site.isOdd(routeOf(c.Event)))
+		document := &b.seen[c.document]
+		isFile := c.Event.Link.Kind == event.Download
+		switch began := document.began; {
 		case began == 0:
 			s.documents++
+			s.shared += oneIf(b.site.askers[c.slot].several)
 		case c.time-began <= visitSeconds || c.Event.Status == 206:
+			s.followed += oneIf(document.onPage && isFile)
+			document.onPage = document.onPage && !isFile
 			continue
 		case c.time-began < 12*3600:
 			s.returns++
 		}
-		b.began[c.document] = c.time
+		document.began = c.time
+		document.onPage = !isFile
+		document.pages += oneIf(!isFile)
+		document.files += oneIf(isFile)
 		s.visits++
-		if c.popular {
-			s.popular++
-		}
-		if c.Event.Link.Kind != event.Download {
-			s.pages++
-		}
+		s.hours[c.hour]++
+		s.popular += oneIf(b.site.popularity.popular[c.slot])
+		s.pages += oneIf(!isFile)
 		source, _ := splitReferrer(c.Event.Referrer)
 		sources[source]++
 		if before != nil {
@@ -105,15 +123,28 @@ func (b *Behaviour) signsOf(clicks []*click) signs {
 			step = c
 		}
 	}
-	for _, c := range clicks {
-		b.began[c.document] = 0
-	}
+	b.sumDocuments(clicks, &s)
 	for _, n := range sources {
 		s.topSource = max(s.topSource, n)
 	}
 	s.sources = len(sources)
 	s.rhythm = rhythmOf(b.gaps)
 	return s
+}
+
+// sumDocuments notes how the visits spread over the documents, and forgets those.
+func (b *Behaviour) sumDocuments(clicks []*click, s *signs) {
+	limit := chanceLimit(s.visits / max(s.documents, 1))
+	for _, c := range clicks {
+		document := b.seen[c.document]
+		b.seen[c.document] = seen{}
+		visits := document.pages + document.files
+		s.once += oneIf(max(document.pages, document.files) == 1)
+		if visits > limit {
+			s.favourites++
+			s.crowded += visits
+		}
+	}
 }
 
 // splitReferrer returns a referrer's host, and whether it has a path, which only the repository's own keep.
@@ -129,60 +160,3 @@ func splitReferrer(referrer string) (host string, own bool) {
 func hourBit(hour uint8) uint32 { return 1 << hour }
 
 func atLeast(part, whole, percent int) bool { return 100*part >= percent*whole }
-
-// bare reports whether the clicks come without assets, in a log that records them.
-func (s *signs) bare(at *site) bool { return at.hasAssets && !atLeast(s.loaded, s.clicks, 10) }
-
-func (s *signs) unreferred(at *site) bool {
-	return at.hasReferrers && !atLeast(s.referred, s.clicks, 10)
-}
-
-// direct is set if one site sent nearly all visits straight to a file.
-func (s *signs) direct() bool {
-	return atLeast(s.referred, s.clicks, 90) && atLeast(s.topSource, s.visits, 90) && !atLeast(s.pages, s.visits, 10)
-}
-
-func (s *signs) ordered() bool {
-	return s.steps >= fewestSteps && atLeast(max(s.ascending, s.steps-s.ascending), s.steps, 80)
-}
-
-// points weighs the signs of a program against those of people. What a log does
-// not record gives no points either way. Many is set if the clicks are not one visitor's.
-func (s *signs) points(at *site, many bool) (points int) {
-	add := func(n int, sign bool) {
-		if sign {
-			points += n
-		}
-	}
-	mixed := !atLeast(s.topSource, s.visits, 90)
-	preference := at.popularity.preference(s.popular, s.visits)
-	add(4, s.ordered())
-	add(2, s.bare(at))
-	add(1, s.bare(at) && atLeast(s.pages, s.visits, 30))
-	add(2, s.unreferred(at))
-	add(1, preference == prefersUnpopular)
-	add(-1, at.hasAssets && !s.bare(at))
-	add(-1, mixed)
-	add(-1, mixed && s.sources > 2)
-	add(-2, preference == prefersPopular)
-	add(-1, preference != prefersUnpopular && atLeast(s.returns, s.visits, 20))
-	switch {
-	case s.rhythm.gaps >= fewestSteps && s.rhythm.steady():
-		points += 3
-	case many:
-		add(3, s.rhythm.even())
-	default:
-		add(2, s.rhythm.mid <= hastySeconds)
-	}
-	if many {
-		add(-1, at.hasAssets && atLeast(s.loaded, s.clicks, 50))
-		// Search engines send many people straight to files, and none of them loads assets.
-		add(-2, s.bare(at) && preference != prefersUnpopular && !atLeast(s.pages, s.visits, 30) && atLeast(s.referred, s.clicks, 50))
-		// People's referrer changes as they go from a page to its file.
-		add(1, preference == prefersUnpopular && atLeast(s.unchanged, s.clicks, 90))
-	} else {
-		add(1, s.direct())
-		add(1, bits.OnesCount32(s.hours) >= 20)
-	}
-	return points
-}

@@ -7,17 +7,19 @@ import (
 	"github.com/footfall-stats/footfall/event"
 )
 
-// Survey gathers what the rules by behaviour need to know of a whole month. It
-// keeps no pseudonym beyond a batch: only a count for each document, a few for
-// each agent, and eight bytes for each document of a lone client.
+// Survey gathers what the rules by behaviour need to know of a whole month. Beyond a
+// batch it keeps no request, only a bounded number of sums for each site.
 type Survey struct {
 	sites    map[string]*site
 	finished sync.Once
+	browsers browsers
 
 	// The other fields describe the batch that is being added.
 	numbers   map[siteClient]int32
 	clients   []client
-	requested []pair // the numbers of a client and of a document
+	visits    []pair // the number of a client, and a visit
+	places    map[sitePlace]int32
+	atPlace   []int // an address's visits, or those of a network's clients without assets
 	requester *event.Requester
 	current   int32
 }
@@ -27,16 +29,26 @@ type site struct {
 	name string
 	// A log shows assets, or referrers, if a fair part of its clients have them.
 	hasAssets, hasReferrers bool
+	mostlyModern            bool // nine in ten of the clients that load assets use HTTP/2 or later
 	popularity              popularity
-	swarmFacts
+	swarms                  map[class]*swarm
+	askers                  map[slot]askers
 
 	// The other fields are needed only until the survey is finished.
-	clients, loaders, referred, followers int
-	days                                  uint32
-	numbers                               map[uint64]int32 // by documentKey
-	keys                                  []uint64
-	visitors                              []int32
+	clients, loaders, referred, modern int
+	days                               uint32
+	proven                             *population // the clients at brief addresses that loaded assets
+	provenReferred, provenUnreferred   int         // their number, by whether another site sent them
+	lone                               map[class]*population
 }
+
+// askers says whether one network has asked for a document, or several.
+type askers struct {
+	network event.Pseudonym // the only one; dropped when the survey is finished
+	several bool
+}
+
+func (at *site) isOdd(r route) bool { return r == machineRoute || r == overHTTP11 && at.mostlyModern }
 
 type siteClient struct {
 	site    *site
@@ -44,64 +56,35 @@ type siteClient struct {
 	agent   string
 }
 
+// sitePlace is an address or a network at a site.
+type sitePlace struct {
+	site      *site
+	pseudonym event.Pseudonym
+	network   bool
+}
+
 // client is the month of one address with one agent.
 type client struct {
 	siteClient
 	clientSummary
-	network   event.Pseudonym
-	requested []pair // one for each of its documents; set when the batch ends
+	network event.Pseudonym
+	// These are set when the batch ends.
+	visits               []pair
+	atAddress, atNetwork int32 // places
 }
 
-// clientSummary sums up a client's requests.
-type clientSummary struct {
-	first                 int64  // the time of its first request for a document
-	loaded, named         bool   // it loaded assets; it logged in
-	viewed, referred, own bool   // it saw a landing page; it sent a referrer; one of the site's own
-	toPage, toFile        string // of several referrers the last in the alphabet, so that their order is of no account
+// visitOf packs a document and a day into a number.
+func visitOf(document slot, time int64) int32 {
+	return int32(document)*monthDays + int32(dayIndex(time))
 }
 
-func (c *clientSummary) add(e *event.Event) {
-	if c.first == 0 || e.Time < c.first {
-		c.first = e.Time
-	}
-	c.named = c.named || !e.Requester.Login.IsZero()
-	c.viewed = c.viewed || e.Link.Kind == event.View
-	if e.Referrer != "" {
-		_, own := splitReferrer(e.Referrer)
-		c.referred = true
-		c.own = c.own || own
-		if e.Link.Kind == event.Download {
-			c.toFile = max(c.toFile, e.Referrer)
-		} else {
-			c.toPage = max(c.toPage, e.Referrer)
-		}
-	}
-}
-
-// arrival is how a client came to its documents.
-type arrival uint8
-
-const (
-	unreferred arrival = iota
-	fromOutside
-	byOwnLinks
-	arrivals
-)
-
-func (c *clientSummary) arrival() arrival {
-	switch {
-	// Without a base URL, only its change between page and file shows a referrer to be the site's own.
-	case c.own, c.viewed && c.toFile != "" && c.toFile != c.toPage:
-		return byOwnLinks
-	case c.referred:
-		return fromOutside
-	}
-	return unreferred
+func splitVisit(visit int32) (document slot, day int) {
+	return slot(visit / monthDays), int(visit % monthDays)
 }
 
 // NewSurvey returns an empty survey. It is complete once it is given to NewBehaviour.
 func NewSurvey() *Survey {
-	return &Survey{sites: map[string]*site{}, numbers: map[siteClient]int32{}}
+	return &Survey{sites: map[string]*site{}, numbers: map[siteClient]int32{}, browsers: browsers{}}
 }
 
 // Add notes an event that is neither a listed robot's nor exempt. Document is
@@ -119,24 +102,14 @@ func (s *Survey) Add(e *event.Event, document string) {
 		return
 	}
 	c.add(e)
-	at := c.site
-	key := documentKey(e.Link.Repository, document)
-	n := number(at.numbers, key)
-	if int(n) == len(at.keys) {
-		at.keys = append(at.keys, key)
-		at.visitors = append(at.visitors, 0)
-	}
-	at.days |= dayBit(utcDay(e.Time))
-	s.requested = append(s.requested, pairOf(s.current, n))
+	s.visits = append(s.visits, pairOf(s.current, visitOf(slotOf(e.Link.Repository, document), e.Time)))
 }
-
-func utcDay(t int64) event.Day { return event.Day(t / 86400) }
 
 // selectClient makes a requester at a site the current client.
 func (s *Survey) selectClient(name string, r *event.Requester) {
 	at := s.sites[name]
 	if at == nil {
-		at = &site{name: name, numbers: map[uint64]int32{}}
+		at = &site{name: name, askers: map[slot]askers{}, proven: newPopulation(), lone: map[class]*population{}}
 		s.sites[name] = at
 	}
 	key := siteClient{at, r.Address, r.Agent}
@@ -149,31 +122,80 @@ func (s *Survey) selectClient(name string, r *event.Requester) {
 
 // EndBatch must be called after the events of some whole networks have been added.
 func (s *Survey) EndBatch() {
+	s.sumPlaces()
+	for i := range s.clients {
+		if c := &s.clients[i]; len(c.visits) > 0 {
+			c.site.note(c)
+			s.noteBrief(c)
+		}
+	}
 	s.numbers = reuseMap(s.numbers)
-	slices.Sort(s.requested)
-	for requested := range runs(slices.Compact(s.requested), func(a, b pair) bool { return a.first() == b.first() }) {
-		c := &s.clients[requested[0].first()]
-		c.requested = requested
-		for _, p := range requested {
-			c.site.visitors[p.second()]++
-		}
-		c.site.clients++
-		c.site.loaders += oneIf(c.loaded)
-		c.site.referred += oneIf(c.referred)
-		c.site.followers += oneIf(c.arrival() == byOwnLinks)
-	}
-	for i := range definitions {
-		if note := definitions[i].surveyBatch; note != nil {
-			note(s.clients)
-		}
-	}
 	clear(s.clients)
 	s.clients = s.clients[:0]
-	s.requested = s.requested[:0]
-	if cap(s.requested) > keptRequests || cap(s.clients) > keptRequests {
-		s.clients, s.requested = nil, nil
+	s.visits = s.visits[:0]
+	if cap(s.visits) > keptRequests || cap(s.clients) > keptRequests {
+		s.clients, s.visits, s.places, s.atPlace = nil, nil, nil, nil
 	}
 	s.requester = nil
+}
+
+// sumPlaces gives each client its visits, and sums those for each address and network.
+func (s *Survey) sumPlaces() {
+	s.places = reuseMap(s.places)
+	s.atPlace = append(s.atPlace[:0], make([]int, 2*len(s.clients))...)
+	slices.Sort(s.visits)
+	for visits := range runs(slices.Compact(s.visits), func(a, b pair) bool { return a.first() == b.first() }) {
+		c := &s.clients[visits[0].first()]
+		c.visits = visits
+		c.atAddress = number(s.places, sitePlace{c.site, c.address, false})
+		c.atNetwork = number(s.places, sitePlace{c.site, c.network, true})
+		s.atPlace[c.atAddress] += len(visits)
+		if !c.loaded {
+			s.atPlace[c.atNetwork] += len(visits)
+		}
+	}
+}
+
+func (at *site) note(c *client) {
+	at.clients++
+	at.loaders += oneIf(c.loaded)
+	at.modern += oneIf(c.loaded && c.modern)
+	at.referred += oneIf(c.referred)
+	for _, visit := range c.visits {
+		document, day := splitVisit(visit.second())
+		at.days |= 1 << day
+		switch known, ok := at.askers[document]; {
+		case !ok:
+			at.askers[document] = askers{network: c.network}
+		case !known.several && known.network != c.network:
+			at.askers[document] = askers{several: true}
+		}
+	}
+}
+
+// noteBrief adds a client to its population. Only brief addresses are in one, so no single robot weighs much.
+func (s *Survey) noteBrief(c *client) {
+	at := c.site
+	p := at.proven
+	if c.loaded && s.atPlace[c.atAddress] <= briefVisits {
+		at.provenReferred += oneIf(c.toPage != "")
+		at.provenUnreferred += oneIf(c.toPage == "" && c.viewed)
+	} else {
+		kind, lone := c.class(s.browsers.of(c.agent), s.atPlace[c.atAddress], s.atPlace[c.atNetwork])
+		if !lone {
+			return
+		}
+		p = at.lone[kind]
+		if p == nil {
+			p = newPopulation()
+			at.lone[kind] = p
+		}
+	}
+	p.clients++
+	p.hours[uint64(c.first/3600)%24]++
+	for _, visit := range c.visits {
+		p.addVisit(splitVisit(visit.second()))
+	}
 }
 
 func oneIf(condition bool) int {
@@ -188,16 +210,16 @@ func (s *Survey) finish() {
 		for _, at := range s.sites {
 			at.hasAssets = at.shows(at.loaders)
 			at.hasReferrers = at.shows(at.referred)
-			at.popularity = popularityOf(at.keys, at.visitors)
-			for i := range definitions {
-				if conclude := definitions[i].surveyEnd; conclude != nil {
-					conclude(at)
-				}
+			at.mostlyModern = at.hasAssets && atLeast(at.modern, at.loaders, 90)
+			suspects := at.findSwarms()
+			at.popularity = popularityOf(at.readersBeside(suspects...))
+			at.proven = nil
+			at.lone = nil
+			for document, known := range at.askers {
+				at.askers[document] = askers{several: known.several}
 			}
-			at.numbers = nil
-			at.keys = nil
-			at.visitors = nil
 		}
+		s.browsers = nil
 	})
 }
 
@@ -205,4 +227,19 @@ func (s *Survey) finish() {
 // low because a swarm may outnumber the readers many times.
 func (at *site) shows(clients int) bool {
 	return clients >= 3 && atLeast(clients, at.clients, 2) || clients >= 100 && atLeast(10*clients, at.clients, 2)
+}
+
+// readersBeside returns the best sample of readers that the log has: the clients that loaded
+// assets, and in a log without those the lone ones with current browsers, except for some classes.
+func (at *site) readersBeside(except ...class) *population {
+	if at.hasAssets {
+		return at.proven
+	}
+	readers := newPopulation()
+	for kind, p := range at.lone {
+		if kind.age == current && !slices.Contains(except, kind) {
+			readers.include(p)
+		}
+	}
+	return readers
 }

@@ -2,352 +2,156 @@ package filter
 
 import (
 	"cmp"
+	"iter"
 	"math/bits"
 	"slices"
-	"strings"
-
-	"github.com/zeebo/xxh3"
 
 	"github.com/footfall-stats/footfall/counter"
 )
 
 const (
-	// A lone client loads no assets, and asks for at most loneDocuments in the month.
-	loneDocuments = 5
-	// A swarm is so many requests of lone clients with one agent, for so many distinct documents.
-	swarmRequests, swarmDocuments = 30, 20
-	// They are swarmExcess times as many as the agent's readers would lead one to expect.
-	swarmExcess = 6
-	swarmPoints = 2
-	// A cluster is so many clients of one network with one agent and no assets.
-	clusterClients = 10
-	// Where readers have the agent too, a day with fewer requests than swarmDay is theirs.
-	swarmDay = 10
-	// In a largeSwarm, a weak sign is no longer chance.
-	largeSwarm = 150
-	// A browser is outdated if it is so many versions behind the readers'. Long-term releases lag less.
-	outdatedVersions = 30
+	// A swarm has at least swarmClients, which make swarmVisits to swarmDocuments.
+	swarmClients, swarmVisits, swarmDocuments = 20, 50, 30
+	// It has at least swarmExcess times the visits that readers explain.
+	swarmExcess = 5
+	// A class whose browsers readers have too must make largeSwarm visits, or half as many in a burst.
+	largeSwarm = 300
+	// All swarms together may take so many thousandths of the readers' visits with them, by estimate.
+	readerBudget = 25
+	// Where readers are in a class, it keeps at least so many thousandths of the documents, the most read.
+	keptDocuments = 25
 )
 
-// agentKey is a short hash of an agent, which bounds the survey however many agents robots make up.
-type agentKey uint32
-
-const agentKeyBits = 20
-
-func keyOf(agent string) agentKey { return agentKey(xxh3.HashString(agent) >> (64 - agentKeyBits)) }
-
-// agentUse counts an agent's clients by what shows that they read.
-type agentUse struct {
-	loaders   int32 // loaded assets
-	followers int32 // followed the site's own links
-	returners int32 // asked for several documents
-	version   int16
-}
-
-// swarmFacts is what the survey keeps of a site for this rule.
-type swarmFacts struct {
-	swarms map[agentKey]*[arrivals]swarm
-	// These two are dropped once the swarms are found.
-	agents       map[agentKey]*agentUse
-	loneRequests []loneRequest
-}
-
-// loneRequest is a lone client's request for a document. A month may have millions,
-// so it is packed into a number, which sorts by agent, arrival and document.
-type loneRequest uint64
-
-// The parts of a loneRequest, from the lowest bit up.
-const (
-	clusteredBit  = 1 << 0 // the client is part of a cluster
-	viewedBit     = 1 << 1 // the client saw a landing page
-	dayShift      = 3      // the UTC day, as in dayBit
-	dayMask       = 1<<5 - 1
-	documentShift = 8 // the document's number at the site, in 32 bits
-	arrivalShift  = 40
-	arrivalMask   = 1<<2 - 1
-	agentShift    = 42
-)
-
-// cohortOf returns what the lone requests of one agent and arrival have in common.
-func cohortOf(agent agentKey, a arrival) loneRequest {
-	return loneRequest(agent)<<agentShift | loneRequest(a)<<arrivalShift
-}
-
-func (s loneRequest) cohort() loneRequest { return cohortOf(s.agent(), s.arrival()) }
-func (s loneRequest) agent() agentKey     { return agentKey(s >> agentShift) }
-func (s loneRequest) arrival() arrival    { return arrival(s>>arrivalShift) & arrivalMask }
-func (s loneRequest) document() uint32    { return uint32(s >> documentShift) }
-func (s loneRequest) day() int            { return int(s>>dayShift) & dayMask }
-func (s loneRequest) viewed() bool        { return s&viewedBit != 0 }
-func (s loneRequest) clustered() bool     { return s&clusteredBit != 0 }
-
-// swarm says which of the lone clients with one agent and arrival are robots.
+// swarm says which requests of a class are robots'.
 type swarm struct {
-	days  uint32          // a bit for each UTC day
-	viral map[uint64]bool // by documentKey
-	// amongReaders is set if readers have the agent too. They keep the most popular documents.
-	amongReaders bool
+	days uint32 // a bit for each dayIndex
+	kept map[slot]bool
 }
 
-// noteLoneClients notes the agents of a batch's clients, and what the lone ones asked for.
-func noteLoneClients(clients []client) {
-	inNetwork := func(c *client) siteClient { return siteClient{c.site, c.network, c.agent} }
-	withoutAssets := map[siteClient]int{}
-	for i := range clients {
-		if c := &clients[i]; !c.loaded {
-			withoutAssets[inNetwork(c)]++
-		}
-	}
-	for i := range clients {
-		if c := &clients[i]; len(c.requested) > 0 {
-			c.site.noteAgent(c, !c.loaded && withoutAssets[inNetwork(c)] >= clusterClients)
-		}
-	}
-}
+func (at *site) dayCount() int { return bits.OnesCount32(at.days) }
 
-func (at *site) noteAgent(c *client, clustered bool) {
-	if c.agent == "" {
-		return
-	}
-	if at.agents == nil {
-		at.agents = map[agentKey]*agentUse{}
-	}
-	key := keyOf(c.agent)
-	use := at.agents[key]
-	if use == nil {
-		use = &agentUse{}
-		at.agents[key] = use
-	}
-	use.version = max(use.version, browserVersion(c.agent))
-	use.loaders += int32(oneIf(c.loaded))
-	use.followers += int32(oneIf(c.arrival() == byOwnLinks))
-	use.returners += int32(oneIf(len(c.requested) > 1))
-	if !c.isLone(len(c.requested)) || isReadingTool(c.agent) {
-		return
-	}
-	day := loneRequest(utcDay(c.first)) & dayMask
-	shared := cohortOf(key, c.arrival()) | day<<dayShift
-	if c.viewed {
-		shared |= viewedBit
-	}
-	if clustered {
-		shared |= clusteredBit
-	}
-	for _, p := range c.requested {
-		document := loneRequest(p.second())
-		at.loneRequests = append(at.loneRequests, shared|document<<documentShift)
-	}
-}
-
-func (c *clientSummary) isLone(documents int) bool {
-	return !c.loaded && !c.named && documents <= loneDocuments
-}
-
-// browserVersion is the release of Chrome or Firefox, which run about level; 1
-// for browsers that are no longer made; else 0.
-func browserVersion(agent string) (version int16) {
-	for _, name := range [...]string{"Chrome/", "Firefox/"} {
-		if _, rest, ok := strings.Cut(agent, name); ok {
-			for i := 0; i < min(len(rest), 3) && '0' <= rest[i] && rest[i] <= '9'; i++ {
-				version = 10*version + int16(rest[i]-'0')
+func (at *site) loggedDays() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for day := range monthDays {
+			if at.days&(1<<day) != 0 && !yield(day) {
+				return
 			}
-			return version
 		}
 	}
-	return int16(oneIf(strings.Contains(agent, "MSIE ") || strings.Contains(agent, "Trident/") || strings.Contains(agent, "Presto/")))
 }
 
-// readers counts an agent's clients by the best sign of reading that the log has.
-func (at *site) readers(use *agentUse) int {
-	switch {
-	case at.hasAssets:
-		return int(use.loaders)
-	case at.shows(at.followers):
-		return int(use.followers)
-	}
-	return int(use.returners)
-}
-
-// vote is a value that counts once for each of an agent's readers.
-type vote struct{ value, readers int }
-
-// medianOf returns the median value. Only readers have votes, so a swarm cannot move it.
-func medianOf(votes []vote) int {
-	slices.SortFunc(votes, func(a, b vote) int { return cmp.Compare(a.value, b.value) })
-	total, seen := 0, 0
-	for _, v := range votes {
-		total += v.readers
-	}
-	for _, v := range votes {
-		seen += v.readers
-		if 2*seen > total {
-			return v.value
-		}
-	}
-	return 0
-}
-
-// findSwarms finds agents that have far more lone clients than their readers explain.
-func (at *site) findSwarms() {
-	slices.Sort(at.loneRequests)
-	cohorts := runs(at.loneRequests, func(a, b loneRequest) bool { return a.cohort() == b.cohort() })
-	sizes := map[loneRequest]int{}
-	for cohort := range cohorts {
-		if at.readers(at.agents[cohort[0].agent()]) > 0 {
-			sizes[cohort[0].cohort()] = len(cohort)
-		}
-	}
-	var versions []vote
-	var shares [arrivals][]vote
-	for key, use := range at.agents {
-		readers := at.readers(use)
-		if readers == 0 {
+// findSwarms finds the classes that are mostly robots, and returns them.
+// It removes each only as far as that costs few readers.
+func (at *site) findSwarms() (classes []class) {
+	var found []finding
+	readers := at.proven.visits
+	for kind, p := range at.lone {
+		s, ok := at.judge(kind)
+		if !ok {
+			readers += p.visits
 			continue
 		}
-		if use.version > 0 {
-			versions = append(versions, vote{int(use.version), readers})
-		}
-		for a := range shares {
-			shares[a] = append(shares[a], vote{100 * sizes[cohortOf(key, arrival(a))] / readers, readers})
+		found = append(found, s)
+		classes = append(classes, kind)
+		readers += s.among + s.visitsOutside(s.days)
+	}
+	slices.SortFunc(found, cheaperFirst)
+	budget := readers * readerBudget / 1000
+	at.swarms = map[class]*swarm{}
+	for _, s := range found {
+		kept, lost, ok := s.keep(budget)
+		if ok {
+			budget -= lost
+			at.swarms[s.class] = &swarm{s.days, kept}
 		}
 	}
-	var usual [arrivals]int
-	for a := range shares {
-		usual[a] = max(medianOf(shares[a]), 25)
-	}
-	current := medianOf(versions)
-	for cohort := range cohorts {
-		if len(cohort) < swarmRequests {
-			continue
-		}
-		key := cohort[0].agent()
-		a := cohort[0].arrival()
-		if found, ok := at.swarmIn(cohort, usual[a], current); ok {
-			if at.swarms == nil {
-				at.swarms = map[agentKey]*[arrivals]swarm{}
-			}
-			if at.swarms[key] == nil {
-				at.swarms[key] = new([arrivals]swarm)
-			}
-			at.swarms[key][a] = found
-		}
-	}
-	at.agents = nil
-	at.loneRequests = nil
+	return classes
 }
 
-// swarmIn judges a cohort: the lone requests with one agent and arrival.
-// Usual is how many of those there are to a hundred readers, and current is the
-// readers' browser version.
-func (at *site) swarmIn(cohort []loneRequest, usual, current int) (swarm, bool) {
-	use := at.agents[cohort[0].agent()]
-	found := swarm{viral: map[uint64]bool{}}
-	cohort = at.withoutViral(cohort, found.viral)
-
-	// Only the days with unusually many requests are judged. Expected is the number
-	// of requests that the agent's readers explain in the whole month, times 100.
-	readers := at.readers(use)
-	logged := bits.OnesCount32(at.days)
-	expected := usual * readers
-	if readers > 0 {
-		// A walk in one network must not cost the readers elsewhere who have its agent.
-		cohort = slices.DeleteFunc(cohort, loneRequest.clustered)
-	}
-	found.amongReaders = 50*readers > len(cohort)
-	fewest := 1
-	if found.amongReaders {
-		fewest = swarmDay
-	}
-	var perDay [32]int
-	for _, s := range cohort {
-		perDay[s.day()]++
-	}
-	for day, n := range perDay {
-		if n >= fewest && 100*n*logged >= swarmExcess/2*expected {
-			found.days |= 1 << day
-		}
-	}
-	var size, documents, popular, viewed int
-	for same := range runs(cohort, sameDocument) {
-		before := size
-		for _, s := range same {
-			if found.days&(1<<s.day()) != 0 {
-				size++
-				viewed += oneIf(s.viewed())
-				popular += oneIf(at.popularity.isPopular(at.keys[s.document()]))
-			}
-		}
-		documents += oneIf(size > before)
-	}
-	if size < swarmRequests || documents < swarmDocuments || 100*size*logged < swarmExcess*expected*bits.OnesCount32(found.days) {
-		return swarm{}, false
-	}
-	preference := at.popularity.preference(popular, size)
-	noAssets := at.hasAssets && !found.amongReaders
-	noReferrer := at.hasReferrers && cohort[0].arrival() == unreferred
-	outdated := use.version > 0 && int(use.version)+outdatedVersions <= current
-	points := 2 * oneIf(noReferrer)
-	points += 2 * oneIf(outdated)
-	points += oneIf(noAssets)
-	points += 2 * oneIf(noAssets && atLeast(viewed, size, 30))
-	points += oneIf(preference == prefersUnpopular)
-	points -= 2 * oneIf(preference == prefersPopular)
-	points += oneIf(size >= largeSwarm && (preference == prefersUnpopular || noAssets && noReferrer))
-	return found, points >= swarmPoints
+func cheaperFirst(a, b finding) int {
+	return cmp.Or(
+		cmp.Compare(a.among, b.among), cmp.Compare(b.age, a.age), cmp.Compare(a.arrival, b.arrival),
+		cmp.Compare(a.route, b.route), cmp.Compare(oneIf(a.viewed), oneIf(b.viewed)),
+	)
 }
 
-func sameDocument(a, b loneRequest) bool { return a.document() == b.document() }
-
-// withoutViral sets aside the documents that a cohort wants far more than its others.
-func (at *site) withoutViral(cohort []loneRequest, viral map[uint64]bool) (rest []loneRequest) {
-	var sizes []int
-	for same := range runs(cohort, sameDocument) {
-		sizes = append(sizes, len(same))
+// keep chooses the documents whose requests still count: the class's own favourites, and as many of the
+// readers' as bring the lost visits within the budget. It returns false if no choice does that.
+func (s finding) keep(budget int) (kept map[slot]bool, lost int, ok bool) {
+	ranked := s.readers.ranked()
+	least := s.readers.visits + 1 // so many readers' visits keep a document
+	if top := len(s.site.askers) * keptDocuments / 1000; s.age < outdated && len(ranked) > 0 {
+		least = max(2, ranked[min(top, len(ranked)-1)]+1)
 	}
-	slices.Sort(sizes)
-	for same := range runs(cohort, sameDocument) {
-		if len(same) > 5+4*sizes[len(sizes)/2] {
-			viral[at.keys[same[0].document()]] = true
-		} else {
-			rest = append(rest, same...)
+	for {
+		lost = s.among * s.shareBelow(least) / 1000
+		if lost <= budget || s.age == ancient {
+			break
+		}
+		if least == 1 || !s.liked.isMarked() {
+			return nil, 0, false
+		}
+		least -= 1 + least/8
+	}
+	kept = map[slot]bool{}
+	for document, t := range s.readers.documents {
+		if t.sum() >= least {
+			kept[document] = true
 		}
 	}
-	return rest
-}
-
-func (at *site) hasSwarmAgent(requests []counter.Request) bool {
-	for i := 0; i < len(requests) && len(at.swarms) > 0; i++ {
-		if r := &requests[i]; isOpen(r) && at.swarms[keyOf(r.Event.Requester.Agent)] != nil {
-			return true
+	for document, t := range s.documents {
+		if s.taste.rushes[document] || s.age < ancient && t.sum() > s.taste.limit+beyondChance {
+			kept[document] = true
 		}
 	}
-	return false
+	return kept, min(lost, budget), true
 }
+
+// shareBelow estimates how many of a thousand further readers want a document with fewer visits than least.
+// Each visit is judged by the others, which is why a document with exactly that many counts.
+func (s *suspect) shareBelow(least int) int {
+	below, all := 0, 0
+	for document, t := range s.readers.documents {
+		if !s.liked.rushes[document] {
+			all += t.sum()
+			below += t.sum() * oneIf(t.sum() <= least)
+		}
+	}
+	if all == 0 {
+		return 1000
+	}
+	return 1000 * below / all
+}
+
+func (at *site) hasSwarms([]counter.Request) bool { return len(at.swarms) > 0 }
 
 // markSwarms marks the network's part in the swarms that the survey found.
 func (b *Behaviour) markSwarms() {
+	atAddress := map[int32]int{}
+	withoutAssets := 0
+	var visits []int32
 	b.eachGroup(byClient, 1, func(clicks []*click) {
-		agent := clicks[0].Event.Requester.Agent
-		swarms := b.site.swarms[keyOf(agent)]
-		if swarms == nil || agent == "" {
-			return
+		visits = visits[:0]
+		for _, c := range clicks {
+			visits = append(visits, visitOf(c.slot, c.time))
 		}
+		slices.Sort(visits)
+		n := len(slices.Compact(visits))
+		atAddress[clicks[0].address] += n
+		withoutAssets += n * oneIf(b.assetDays[clicks[0].client] == 0)
+	})
+	b.eachGroup(byClient, 1, func(clicks []*click) {
 		seen := clientSummary{loaded: b.assetDays[clicks[0].client] != 0}
 		for _, c := range clicks {
 			seen.add(c.Event)
 		}
-		s := &swarms[seen.arrival()]
-		documents := 0 // where no reader has the agent, an address may serve the swarm any number of times
-		if s.amongReaders {
-			documents = b.signsOf(clicks).documents
-		}
-		if !seen.isLone(documents) || s.days&dayBit(utcDay(seen.first)) == 0 {
+		kind, lone := seen.class(b.browsers.of(clicks[0].Event.Requester.Agent), atAddress[clicks[0].address], withoutAssets)
+		s := b.site.swarms[kind]
+		if s == nil || !lone {
 			return
 		}
 		for _, c := range clicks {
-			key := documentKey(c.Event.Link.Repository, c.Document)
-			p := &b.site.popularity
-			if !s.viral[key] && (!s.amongReaders || p.visitors[key] < p.topVisitors) {
+			if s.days&(1<<dayIndex(c.time)) != 0 && !s.kept[c.slot] {
 				c.mark(Swarm)
 			}
 		}

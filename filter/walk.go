@@ -3,17 +3,18 @@ package filter
 import "slices"
 
 // limit is the number of distinct documents that makes a walk, given so many points.
-type limit struct{ points, day, month int }
+// On a small site, so many percent of its documents will do instead.
+type limit struct{ points, day, month, percent int }
 
 var limits = []limit{
-	{7, 30, 40},
-	{5, 50, 100},
-	{3, 80, 200},
-	{2, 120, 300},
-	{0, 200, 1500},
+	{7, 30, 40, 30},
+	{5, 50, 100, 40},
+	{3, 80, 200, 60},
+	{2, 120, 300, 80},
+	{1, 200, 1500, 0},
 }
 
-// The lowest limit holds where the signs of a program are plain, and the highest where there are none.
+// The lowest limit holds where the signs of a program are plain, and the highest where there is only one.
 var lowestLimit, highestLimit = limits[0], limits[len(limits)-1]
 
 const (
@@ -25,9 +26,16 @@ const (
 	trailSeconds = 3600
 )
 
-// limitFor returns the limit for so many points, which must not be negative.
+// limitFor returns the limit for so many points, which must be at least 1.
 func limitFor(points int) limit {
 	return limits[slices.IndexFunc(limits, func(l limit) bool { return points >= l.points })]
+}
+
+// smallestSite is the fewest documents that can make a walk by their share of the site.
+const smallestSite = 50
+
+func (l limit) isCoveredBy(s *signs, at *site) bool {
+	return l.percent > 0 && s.documents >= smallestSite && s.covers(at, l.percent)
 }
 
 // walk describes one of the rules that look for a walk through the collection.
@@ -45,7 +53,8 @@ func (b *Behaviour) markWalk(w walk, clicks []*click) {
 	walked := uint32(0)
 	try := func(span []*click, least func(limit) int) {
 		s := b.signsOf(span)
-		if l, ok := w.limitOf(span, &s); !ok || s.documents < least(l) {
+		l, ok := w.limitOf(span, &s)
+		if !ok || s.documents < least(l) && !l.isCoveredBy(&s, b.site) {
 			return
 		}
 		if found == nil {

@@ -9,6 +9,7 @@ const (
 	// A reference manager fetches a reading list in a few sittings, and then stops.
 	batchHours, batchDay        = 3, 120
 	batchMonthHours, batchMonth = 12, 300
+	batchPercent                = 90
 	// toolAllowance multiplies the limits for a program that says it fetches for a reader.
 	toolAllowance = 3
 	// sharedAgents at one address make it likely that each agent stands for several people.
@@ -31,7 +32,7 @@ func (b *Behaviour) markWalkers() {
 		if slices.ContainsFunc(clicks, func(c *click) bool { return shared[c.address] }) {
 			points--
 		}
-		if points < 0 {
+		if points < highestLimit.points {
 			return limit{}, false
 		}
 		l := limitFor(points)
@@ -40,6 +41,7 @@ func (b *Behaviour) markWalkers() {
 		}
 		if s.activeHours <= batchHours {
 			l.day = max(l.day, batchDay)
+			l.percent = max(l.percent, batchPercent) * oneIf(l.percent > 0)
 		}
 		if s.activeHours <= batchMonthHours {
 			l.month = max(l.month, batchMonth)

@@ -10,10 +10,10 @@ const (
 // visit is one reader's, at the scene's client and time.
 func (s *scene) visit() {
 	referrer := ""
-	if !s.percent(s.unreferred) {
+	if !s.percent(s.shape.Unreferred) {
 		referrer = choose(s.dice, outsideReferrers[1:])
 	}
-	if s.percent(35) {
+	if s.percent(s.shape.Direct) {
 		s.play(s.wanted().files[0].whole(referrer))
 		return
 	}
@@ -44,11 +44,11 @@ func (s *scene) crowd(visits int, who func() Client) {
 
 func (s *scene) stranger() Client { return Client{Address: s.newAddress(), Agent: s.browser()} }
 
-func (s *scene) readers() { s.crowd(s.size, s.stranger) }
+func (s *scene) readers() { s.crowd(s.shape.Visits, s.stranger) }
 
 func (s *scene) campus() {
 	proxy := s.newAddress()
-	s.crowd(s.size*s.between(10, 50)/100, func() Client { return Client{Address: proxy, Agent: s.browser()} })
+	s.crowd(s.shape.Visits*s.between(10, 50)/100, func() Client { return Client{Address: proxy, Agent: s.browser()} })
 }
 
 // managedCampus has one browser on all its machines, behind a proxy or not.
@@ -56,7 +56,7 @@ func (s *scene) managedCampus() {
 	machine := s.stranger()
 	network := s.newNetwork()
 	proxied := s.percent(60)
-	s.crowd(s.size*s.between(10, 50)/100, func() Client {
+	s.crowd(s.shape.Visits*s.between(10, 50)/100, func() Client {
 		if !proxied {
 			machine.Address = s.address(network, s.dice)
 		}
@@ -70,7 +70,7 @@ func (s *scene) carrierNAT() {
 	for i := range pool {
 		pool[i] = s.address(network, s.dice)
 	}
-	for range s.size * s.between(5, 30) / 100 {
+	for range s.shape.Visits * s.between(5, 30) / 100 {
 		s.client, s.now = Client{Address: anyOf(s.dice, pool...), Agent: s.browser()}, s.wakingTime(0, s.Days)
 		if s.percent(60) {
 			s.play(s.wanted().files[0].whole(google))
@@ -93,7 +93,7 @@ func (s *scene) class() {
 	if oneAddress && oneAgent && direct && referrer == "" {
 		hours = min(hours, 6) // for longer, no log could tell it from a robot
 	}
-	for range s.between(20, 200) {
+	for range s.between(20, 180) {
 		s.client, s.now = s.stranger(), s.at(day, 8*3600+s.IntN(hours*3600))
 		if oneAddress {
 			s.client.Address = room.Address
@@ -116,7 +116,7 @@ func (s *scene) viral() {
 	day := s.IntN(s.Days)
 	inApp := s.between(0, 90)
 	referrer := anyOf(s.dice, "", "https://t.co/")
-	for range s.size * s.between(10, 100) / 100 {
+	for range s.shape.Visits * s.between(10, 100) / 100 {
 		s.client, s.now = s.stranger(), s.wakingTime(day, 2)
 		if s.percent(inApp) {
 			s.client.Agent = app
@@ -125,8 +125,21 @@ func (s *scene) viral() {
 	}
 }
 
+// newIssue is a journal's mail to its subscribers, which brings a rush on some articles and no referrer.
+func (s *scene) newIssue() {
+	articles := make([]document, s.between(8, 25))
+	for i := range articles {
+		articles[i] = s.anyDocument()
+	}
+	day := s.IntN(s.Days)
+	for range s.shape.Visits * s.between(20, 100) / 100 {
+		s.client, s.now = s.stranger(), s.wakingTime(day, 2)
+		s.look(anyOf(s.dice, articles...), "", 50)
+	}
+}
+
 func (s *scene) searchers() {
-	for range s.size * s.between(20, 150) / 100 {
+	for range s.shape.Visits * s.between(20, 150) / 100 {
 		s.client, s.now = s.stranger(), s.wakingTime(0, s.Days)
 		s.play(s.wanted().files[0].whole(anyOf(s.dice, google, google, scholar)))
 	}
@@ -150,7 +163,7 @@ func (s *scene) researcher() {
 	s.client = s.stranger()
 	for _, day := range s.Perm(s.Days)[:s.between(1, min(s.Days, 4))] {
 		s.now = s.at(day, s.between(7*3600, 11*3600))
-		documents := s.between(25, 150)
+		documents := min(s.between(25, 150), s.Documents/4)
 		for range documents {
 			s.look(s.anyDocument(), anyOf(s.dice, scholar, BaseURL+"/cgi/search/simple", BaseURL+"/cgi/search/simple"), 70)
 			s.wait(10, 20*3600/documents)
@@ -164,7 +177,7 @@ func (s *scene) library() {
 	if s.percent(50) {
 		s.client.Agent = "Mozilla/5.0 (Windows NT 10.0; Win64; x64; rv:115.0) Gecko/20100101 Firefox/115.0 Zotero/7.0.11"
 	}
-	for range s.between(10, 90) {
+	for range min(s.between(10, 90), s.Documents/3) {
 		s.play(s.wanted().files[0].whole(""))
 		s.wait(1, 6)
 	}

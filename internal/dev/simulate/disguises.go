@@ -1,7 +1,5 @@
 package simulate
 
-import "fmt"
-
 // disguise is how a robot goes about its work.
 type disguise struct {
 	ordered, pages bool
@@ -64,15 +62,39 @@ func (s *scene) walker() {
 	s.scrape(documents, d, func() Client { return robot })
 }
 
+// sweeper takes nearly all of a small site, slowly and in no order, from one address or from a network.
+func (s *scene) sweeper() {
+	if s.Documents > 500 {
+		return
+	}
+	network := s.newNetwork()
+	hosts := make([]Client, anyOf(s.dice, 1, 20))
+	agent := anyOf(s.dice, s.browser(), oldAgent(s.dice, false))
+	for i := range hosts {
+		hosts[i] = Client{Address: s.address(network, s.dice), Agent: agent, Robot: true}
+	}
+	files := s.percent(50)
+	for _, number := range s.Perm(s.Documents)[:s.Documents*s.between(90, 100)/100] {
+		doc := s.document(number+1, false)
+		s.client, s.now = anyOf(s.dice, hosts...), s.at(0, s.IntN(s.Days*86400))
+		s.play(doc.page.whole(""))
+		if files {
+			s.wait(1, 30)
+			s.play(doc.files[0].whole(""))
+		}
+	}
+}
+
 func (s *scene) poller() {
 	s.client = s.stranger()
 	s.client.Robot = true
-	d := disguise{pause: anyOf(s.dice, 120, 300, 900, 1800, 3000), jitter: anyOf(s.dice, 0, 10, 50)}
+	d := disguise{pause: anyOf(s.dice, 45, 120, 300, 900, 1800, 3000), jitter: anyOf(s.dice, 0, 10, 50)}
 	file := s.anyDocument().files[0]
 	referrer := anyOf(s.dice, "", "", google)
 	day := s.IntN(s.Days)
 	s.now = s.at(day, s.IntN(3*3600))
-	for end := s.now.AddDate(0, 0, s.between(1, 3)); s.now.Before(end); s.pauseAs(&d) {
+	end := s.now.AddDate(0, 0, s.between(1, 3))
+	for ; s.now.Before(end) && len(s.played) < 300; s.pauseAs(&d) {
 		s.play(anyOf(s.dice, file.whole(referrer), file.whole(referrer), file.unchanged(referrer)))
 	}
 }
@@ -92,28 +114,9 @@ func (s *scene) networkWalk() {
 	s.scrape(documents, s.disguiseFor(documents), func() Client { return anyOf(s.dice, hosts...) })
 }
 
-// swarm has a few agents that no reader has: outdated, or current on a rare system.
-func (s *scene) swarm() {
-	agents := make([]string, s.between(1, 3))
-	old := s.percent(60)
-	for i := range agents {
-		system := "X11; CrOS x86_64 14541.0.0"
-		version := s.between(130, 133)
-		if old {
-			system = "Windows NT 6.1; Win64; x64"
-			version = s.between(60, 100)
-		}
-		agents[i] = fmt.Sprintf("Mozilla/5.0 (%s) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/%d.0.0.0 Safari/537.36", system, version)
-	}
-	documents := s.between(500, 3000)
-	s.scrape(documents, s.disguiseFor(documents), func() Client {
-		return Client{Address: s.newAddress(), Agent: anyOf(s.dice, agents...)}
-	})
-}
-
 func (s *scene) agentChanger() {
 	robot := s.stranger()
-	pool := browserAgents(s.Seed + 1)[:anyOf(s.dice, 6, 30, 500)]
+	pool := agentsOf(s.shape.Year, s.Seed+1, anyOf(s.dice, 6, 30, 500))
 	every := anyOf(s.dice, 1, 1, 5)
 	sent := 0
 	documents := s.between(200, 1500)

@@ -3,7 +3,6 @@ package behaviour
 
 import (
 	"bytes"
-	"flag"
 	"maps"
 	"math/rand/v2"
 	"net/netip"
@@ -20,11 +19,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/dev/simulate"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/store"
-)
-
-var (
-	firstSeed = flag.Int("first", 1, "the seed of the first scene")
-	scenes    = flag.Int("scenes", 3, "how many scenes to simulate")
 )
 
 // download names a request well enough to find it among the events.
@@ -68,8 +62,16 @@ func verdicts(t *testing.T, settings *config.Settings, log []simulate.Played) ma
 	return found
 }
 
-func sceneOf(seed int) []simulate.Played {
-	return simulate.Scene(uint64(seed), []int{400, 1000, 3000}[seed%3])
+// site is an ordinary one, with a week's log.
+var site = simulate.Scene{Seed: 3, Year: 2025, Days: 7, Documents: 5000, Visits: 600, Flat: 20, Unreferred: 20, Direct: 20}
+
+// withRobots returns the site's readers, and a robot for each rule.
+func withRobots() []simulate.Played {
+	log := site.Readers()
+	for _, part := range []simulate.Part{simulate.Walker, simulate.Poller, simulate.NetworkWalk, simulate.AgentChanger, simulate.OldSwarm} {
+		log = append(log, site.Robot(part, 1000)...)
+	}
+	return log
 }
 
 func withoutAssets(log []simulate.Played) []simulate.Played {
@@ -114,44 +116,21 @@ func scoresOf(t *testing.T, log []simulate.Played) map[simulate.Part]score {
 	return scores
 }
 
+// Package filter plays many scenes. This one shows that the rules get all that they need from log lines.
 func TestDisguisedRobotsAndInnocentCrowds(t *testing.T) {
-	for _, kind := range []struct {
-		name    string
-		edit    func([]simulate.Played) []simulate.Played
-		removed int // the least percentage of each kind of robot
-	}{
-		{"full", slices.Clone[[]simulate.Played], 95},
-		{"no assets", withoutAssets, 95},
-		{"neither assets nor referrers", func(l []simulate.Played) []simulate.Played { return withoutReferrers(withoutAssets(l)) }, 70},
-	} {
-		t.Run(kind.name, func(t *testing.T) {
-			t.Parallel()
-			total := map[simulate.Part]score{}
-			for seed := *firstSeed; seed < *firstSeed+*scenes; seed++ {
-				for part, s := range scoresOf(t, kind.edit(sceneOf(seed))) {
-					if 100*s.right < 95*s.all || !s.robot && 100*s.right < 99*s.all {
-						t.Logf("seed %d, %s: %d of %d", seed, part, s.right, s.all)
-					}
-					total[part] = score{total[part].right + s.right, total[part].all + s.all, s.robot}
-				}
+	t.Parallel()
+	for name, log := range map[string][]simulate.Played{"full": withRobots(), "bare": withoutReferrers(withoutAssets(withRobots()))} {
+		for part, s := range scoresOf(t, log) {
+			if 100*s.right < 95*s.all || !s.robot && 100*s.right < 99*s.all {
+				t.Errorf("%s log, %s: %d of %d right", name, part, s.right, s.all)
 			}
-			if len(total) != 15 {
-				t.Errorf("%d parts were played, want 15", len(total))
-			}
-			for _, part := range slices.Sorted(maps.Keys(total)) {
-				s, report := total[part], t.Logf
-				if s.robot && 100*s.right < kind.removed*s.all || !s.robot && 100*s.right < 99*s.all {
-					report = t.Errorf
-				}
-				report("%-18s %6.2f%% of %d right", part, 100*float64(s.right)/float64(s.all), s.all)
-			}
-		})
+		}
 	}
 }
 
 func TestOrderAndKeyChangeNoVerdict(t *testing.T) {
 	t.Parallel()
-	log := sceneOf(3)
+	log := withRobots()
 	want := verdicts(t, config.Defaults(), log)
 	rand.New(rand.NewPCG(1, 2)).Shuffle(len(log), func(i, j int) { log[i], log[j] = log[j], log[i] })
 	if !maps.Equal(verdicts(t, config.Defaults(), log), want) {
@@ -161,12 +140,12 @@ func TestOrderAndKeyChangeNoVerdict(t *testing.T) {
 
 func TestReadersBehindOneProxyAddressAreKept(t *testing.T) {
 	t.Parallel()
-	for seed := 1; seed <= 2; seed++ {
-		log := slices.DeleteFunc(sceneOf(seed), func(r simulate.Played) bool { return r.Robot })
+	for seed := uint64(1); seed <= 6; seed++ {
+		log := simulate.NewScene(seed).Readers()
 		for i := range log {
 			log[i].Address = netip.MustParseAddr("192.0.2.1")
 		}
-		if seed == 2 {
+		if seed%2 == 0 {
 			log = withoutReferrers(withoutAssets(log))
 		}
 		for part, s := range scoresOf(t, log) {

@@ -39,7 +39,7 @@ func TestSettingsSwitchRulesOff(t *testing.T) {
 		"all rules":        {},
 		"some switches":    {"walker = false\nswarm = false\nsame_file = true", []filter.Rule{filter.Walker, filter.Swarm}},
 		"the others":       {"same_file = false\nnetwork_walk = false\nchanging_agent = false\nswarm = false", disguised[1:]},
-		"allowed networks": {allowingAll(sceneOf(3)), disguised},
+		"allowed networks": {allowingAll(withRobots()), disguised},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -48,7 +48,7 @@ func TestSettingsSwitchRulesOff(t *testing.T) {
 			settings, err := config.Load(path, nil)
 			testenv.Must(t, err)
 			removed := map[filter.Rule]int{}
-			for _, rule := range verdicts(t, settings, sceneOf(3)) {
+			for _, rule := range verdicts(t, settings, withRobots()) {
 				removed[rule]++
 			}
 			for _, rule := range disguised {
