@@ -52,6 +52,10 @@ func Files(ctx context.Context, o Options, paths []string, sink Sink) (*Report, 
 	if err := c.run(ctx, inputs, report); err != nil {
 		return report, err
 	}
+	if len(paths) > 1 && len(report.Formats) == 0 { // Without any access log, the others are the mistake.
+		report.Errors = append(report.Errors, report.Skipped...)
+		report.Skipped = nil
+	}
 	for _, w := range c.warnings(report, 1) {
 		report.addWarning(w)
 	}

@@ -6,7 +6,7 @@ import "fmt"
 // an error log. It is read all the same, so a request further down is never lost.
 type otherLog struct {
 	kind  string // empty for any other file
-	found bool   // Nobody named the file, so its own lines are ignored rather than unreadable.
+	found bool   // The file was not named alone, so its own lines are ignored rather than unreadable.
 }
 
 func (o otherLog) isSkipped() bool { return o.kind != "" && o.found }

@@ -21,6 +21,7 @@ type wholeFile struct {
 	reader *logfile.Reader
 	held   []logfile.Chunk
 	kind   string // see otherLog
+	among  bool   // Other paths were given too, perhaps by a pattern that the shell has expanded.
 }
 
 func newWholeFiles(o Options, paths []string) []input {
@@ -37,7 +38,7 @@ func newWholeFiles(o Options, paths []string) []input {
 		}
 	}
 	for _, file := range logfile.List(paths) {
-		sources = append(sources, &wholeFile{File: file, stdin: o.Stdin, progress: progress})
+		sources = append(sources, &wholeFile{File: file, stdin: o.Stdin, progress: progress, among: len(paths) > 1})
 		total += file.Size
 		unknown = unknown || file.Stream
 	}
@@ -84,7 +85,7 @@ func (s *wholeFile) read(c *logfile.Chunk) error {
 	return s.reader.Next(c)
 }
 
-func (s *wholeFile) other() otherLog { return otherLog{s.kind, s.Found} }
+func (s *wholeFile) other() otherLog { return otherLog{s.kind, s.Found || s.among} }
 
 func (s *wholeFile) checkpoint() func() { return nil }
 

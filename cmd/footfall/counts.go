@@ -43,6 +43,9 @@ func countsCommand(g *globals) *cobra.Command {
 				return err
 			}
 			if rows == 0 {
+				if err := in.CheckAsked(cmd.Context(), q.Repository); err != nil {
+					return err
+				}
 				fmt.Fprintln(in.Messages, in.WhyEmpty(cmd.Context(), q))
 			}
 			return out.Close()

@@ -103,13 +103,6 @@ func (g *globals) checkDir() error {
 	return nil
 }
 
-// warnOfMissingDir is checkDir for a command that is of use before there is a store.
-func (g *globals) warnOfMissingDir(cmd *cobra.Command) {
-	if g.checkDir() != nil {
-		fmt.Fprintf(cmd.ErrOrStderr(), "Warning: the data directory %s does not exist, so no settings or lists come from it. Check --data.\n", g.data)
-	}
-}
-
 type opener func(ctx context.Context, dir, storeURL string, settings *config.Settings) (*app.Instance, error)
 
 func (g *globals) withOpened(cmd *cobra.Command, open opener, use func(*app.Instance) error) error {

@@ -30,7 +30,9 @@ client address. A file that cannot be read gives exit 1.`,
 		if err != nil {
 			return err
 		}
-		g.warnOfMissingDir(cmd)
+		if err := g.checkDir(); err != nil {
+			return err
+		}
 		report, err := app.Inspect(cmd.Context(), settings, *reading, paths)
 		if err != nil {
 			return err

@@ -108,7 +108,9 @@ settings apply.`,
 			if err != nil {
 				return err
 			}
-			g.warnOfMissingDir(cmd)
+			if err := g.checkDir(); err != nil {
+				return err
+			}
 			lists, err := app.AgentLists(cmd.Context(), g.data, g.store, settings)
 			if err != nil {
 				return err

@@ -120,6 +120,9 @@ func (in *Instance) purge(ctx context.Context, repositories map[string][]string)
 			if err := in.Store.DropSums(ctx, m.Month, name); err != nil {
 				return err
 			}
+			if err := counting.TrimSealedNotes(ctx, in.Store, m.Month); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -31,8 +31,22 @@ type PeriodContent struct {
 	Open, Sealed []event.Month
 }
 
+// CheckAsked is CheckRepository for a question, which may name no repository, use an
+// earlier name, or be put to a store that is still empty.
+func (in *Instance) CheckAsked(ctx context.Context, name string) error {
+	months, err := in.Store.Months(ctx)
+	if err != nil || len(months) == 0 || name == "" {
+		return err
+	}
+	return in.CheckRepository(ctx, store.NamesOf(in.Store).Current(name))
+}
+
 // CheckRepository refuses a name that neither the store nor the settings know, and names the nearest.
+// It also refuses an earlier name, since whoever gives that may not mean today's repository.
 func (in *Instance) CheckRepository(ctx context.Context, name string) error {
+	if current := store.NamesOf(in.Store).Current(name); current != name {
+		return fmt.Errorf("%s is called %s now. If you mean that repository, pass --repository %[2]s", name, current)
+	}
 	names, err := in.Store.Repositories(ctx)
 	if err != nil || slices.Contains(names, name) {
 		return err

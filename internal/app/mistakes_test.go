@@ -83,7 +83,7 @@ func TestLinesOfOtherHosts(t *testing.T) {
 	check(openWith(t, dir, siteSettings+"hosts = ['Old.example.org:8443']"), 1, 1, "are ignored: news.example.org.")
 }
 
-func TestErrorLogIsSkippedUnlessNamed(t *testing.T) {
+func TestErrorLogIsSkippedUnlessNamedAlone(t *testing.T) {
 	logs := t.TempDir()
 	errorLog := putFile(t, logs, "other.log", "2026/03/03 10:00:00 [notice] 1#1: start worker processes\n")
 	putFile(t, logs, "access.log", downloadLine("_", "-"))
@@ -93,6 +93,12 @@ func TestErrorLogIsSkippedUnlessNamed(t *testing.T) {
 	}
 	if err := importPath(t, in, errorLog).Err(); err == nil || !strings.Contains(err.Error(), "this is nginx's error log") {
 		t.Errorf("the error log gave %v", err)
+	}
+	for other, fails := range map[string]bool{filepath.Join(logs, "access.log"): false, errorLog: true} {
+		r, err := in.Import(t.Context(), ingest.Options{}, []string{errorLog, other})
+		if err != nil || (r.Err() != nil) != fails || (len(r.Skipped) == 0) != fails {
+			t.Errorf("beside %s, the error log gave %+v, %v", other, r, err)
+		}
 	}
 	putFile(t, logs, "error.log", "192.0.2.1|GET|/id/eprint/7/|200\n")
 	if err := importPath(t, in, logs).Err(); err == nil || !strings.Contains(err.Error(), "error.log: no known format") {

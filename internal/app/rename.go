@@ -88,32 +88,32 @@ var errFound = errors.New("found")
 // not, if it was loaded for this repository ahead of the renaming.
 func (in *Instance) checkFree(ctx context.Context, from, to string, held *catalog.Catalog) error {
 	names := store.NamesOf(in.Store)
-	if current := names.Current(to); current != to {
-		return fmt.Errorf("the name %s is in use: it is an earlier name of %s, whose old links it still serves. Choose another name", to, current)
-	}
-	if _, ok := names.Currents[names.First(to)]; ok {
-		return fmt.Errorf("the name %s is in use by a repository that was renamed to it. Choose another name", to)
-	}
+	other := names.Current(to)
 	// Lines that wait to be counted are in no cell yet.
-	err := in.Store.Cells(ctx, store.Query{Repository: to}, func(store.Cell) error { return errFound })
+	err := in.Store.Cells(ctx, store.Query{Repository: other}, func(store.Cell) error { return errFound })
 	if err == nil {
-		err = in.findEvents(ctx, to)
+		err = in.findEvents(ctx, other)
 	}
-	if errors.Is(err, errFound) {
+	_, renamed := names.Currents[names.First(to)]
+	switch {
+	case errors.Is(err, errFound) && other != to:
+		return fmt.Errorf("the name %s is in use: it is an earlier name of %s, whose old links it still serves. Choose another name", to, other)
+	case errors.Is(err, errFound):
 		return fmt.Errorf(`the name %s is in use. Choose another name or, if that repository is a mistake, run "footfall forget --repository %[1]s" first`, to)
-	}
-	if err != nil {
+	case err != nil:
 		return err
+	case renamed && held.Stock(other) > 0:
+		return fmt.Errorf(`the name %s is in use: it has a catalog of its own. Choose another name, or run "footfall catalog remove --repository %s" first`, to, other)
 	}
 	harvested, err := feed.HarvestedRepositories(ctx, in.Store)
 	if err != nil {
 		return err
 	}
-	if _, ok := harvested[to]; ok {
+	if _, ok := harvested[other]; ok {
 		return fmt.Errorf("the name %s is in use by a harvested repository. Choose another name", to)
 	}
 	settings := in.Settings.Current()
-	if settings.Has(to) && settings.Has(from) {
+	if settings.Has(other) && settings.Has(from) {
 		return fmt.Errorf("the name %s is in use: %s sets up both repositories. Choose another name, or take one of them out", to, settings.Path)
 	}
 	lacks := func(d *catalog.Document) bool { return d.Repository == from && held.Get(to, d.ID) == nil }

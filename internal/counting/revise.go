@@ -2,7 +2,12 @@ package counting
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
+	"slices"
+
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 var errSettingsMissing = errors.New("the counts were made with a settings file, and counting again without it would drop its rules. " +
@@ -49,3 +54,29 @@ func (in *Counts) Revise(ctx context.Context, change func(settle func() error) e
 
 // UnfinishedForgetNotes starts the notes on what "forget" and "catalog remove" have yet to do.
 const UnfinishedForgetNotes = "forget/unfinished/"
+
+// TrimSealedNotes drops what the notes of a sealed month say of sums that were forgotten.
+// Such a month is never counted again, so no pass would write them anew.
+func TrimSealedNotes(ctx context.Context, s store.Store, month event.Month) error {
+	sites, err := CommonSites(ctx, s, month)
+	if err != nil {
+		return err
+	}
+	gone := map[string]bool{}
+	for _, site := range sites {
+		gone[site] = true
+	}
+	err = s.Cells(ctx, store.Query{From: month.First(), Until: month.Last()}, func(c store.Cell) error {
+		delete(gone, c.ReferringSite)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	sites = slices.DeleteFunc(sites, func(site string) bool { return gone[site] })
+	var note []byte
+	if len(sites) > 0 {
+		note, _ = json.Marshal(sites) // Strings can always be encoded.
+	}
+	return s.SetNotes(ctx, map[string][]byte{referrerNotes + month.String(): note, doubtNotes + month.String(): nil})
+}

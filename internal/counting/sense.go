@@ -50,6 +50,7 @@ var checks = []struct {
 	doubt func(*Subject) string
 }{
 	{"sources", doubtSources},
+	{"doubled", doubtDoubled},
 	{"redirects", doubtRedirects},
 	{"downloads", doubtFewDownloads},
 	{"views", doubtFewViews},
@@ -92,6 +93,16 @@ func doubtRule(s *Subject, rule filter.Rule) string {
 func nearlyAll(part, rest int64) bool { return part >= minRedirects && part >= 9*rest }
 
 func hardlyAny(few, many int64) bool { return many >= minLopsided && few*50 < many }
+
+func doubtDoubled(s *Subject) string {
+	days := s.sample.doubledDays()
+	if days == 0 {
+		return ""
+	}
+	return fmt.Sprintf("most requests of %s are stored twice, with the same second, document and user agent. They may come from two logs: a proxy's and "+
+		`its server's, or one log in two formats. Keep the log that has the readers' addresses, and take the other out with "footfall forget FILE".`,
+		text.Plural(days, "day"))
+}
 
 func doubtRedirects(s *Subject) string {
 	if !nearlyAll(s.RedirectedDownloads, s.Downloads) {

@@ -27,6 +27,9 @@ type Usage struct {
 	RedirectedViews, RedirectedDownloads int64
 	// Challenges were answered by a bot wall.
 	Challenges int64
+
+	// The sample takes robots too, because a proxy's own address may be judged to be one.
+	sample requestSample
 	// Removed counts the requests that each rule by behaviour took for a robot's.
 	Removed map[filter.Rule]int64
 
@@ -74,6 +77,7 @@ func (u *Usage) join(other *Usage) {
 	u.RedirectedViews += other.RedirectedViews
 	u.RedirectedDownloads += other.RedirectedDownloads
 	u.Challenges += other.Challenges
+	u.sample.join(&other.sample)
 	for rule, n := range other.Removed {
 		u.Removed[rule] += n
 	}
@@ -106,6 +110,7 @@ func (m *monthUsage) watch(judge store.Judge) store.Judge {
 				repository = e.Link.Repository
 				usage = usageOf(own, repository)
 			}
+			usage.sample.add(e, decided.Document)
 			switch {
 			case decided.Verdict.Fate(standard) == counter.OtherSource:
 			case decided.Verdict.Fate(standard) == counter.NotDocument:

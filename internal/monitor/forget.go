@@ -2,6 +2,8 @@ package monitor
 
 import (
 	"context"
+	"slices"
+	"strings"
 
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -15,7 +17,7 @@ func Forget(ctx context.Context, notes store.Notes, source string, gone bool) er
 	}
 	changes := b.deletions()
 	for _, p := range b.Processes {
-		if _, read := p.Sources[source]; !read || p.State == Running {
+		if !p.hasRead(source) || p.State == Running {
 			continue
 		}
 		p.Warnings = nil
@@ -28,4 +30,14 @@ func Forget(ctx context.Context, notes store.Notes, source string, gone bool) er
 		return nil
 	}
 	return notes.SetNotes(ctx, changes)
+}
+
+// hasRead reports whether a process read a repository's log, which others may share.
+func (s *Snapshot) hasRead(repository string) bool {
+	for name := range s.Sources {
+		if slices.Contains(strings.Split(name, "+"), repository) {
+			return true
+		}
+	}
+	return false
 }

@@ -63,6 +63,10 @@ func (n Names) with(from, to string) Names {
 	next := Names{Version: n.Version + 1, Firsts: map[string]string{}, Currents: map[string]string{}}
 	maps.Copy(next.Firsts, n.Firsts)
 	maps.Copy(next.Currents, n.Currents)
+	if other := n.First(to); other != first { // A forgotten repository gives up all its later names.
+		delete(next.Currents, other)
+		maps.DeleteFunc(next.Firsts, func(_, itsFirst string) bool { return itsFirst == other })
+	}
 	next.Currents[first] = to
 	if to != first {
 		next.Firsts[to] = first

@@ -173,8 +173,8 @@ func TestAMistypedRepositoryGetsTheNearest(t *testing.T) {
 	}
 	for _, command := range []string{"counts", "export events", "explain --document 7", "report PR --from 2026-03 --until 2026-03"} {
 		p := f.Start(append(strings.Fields(command), "--repository", "thesis")...)
-		p.Wait()
-		if !strings.Contains(p.Stderr(), `The nearest is "theses"`) {
+		code := p.Wait()
+		if !strings.Contains(p.Stderr(), `The nearest is "theses"`) || command == "counts" && code != 1 {
 			t.Errorf("%s: %s", command, p.Stderr())
 		}
 	}

@@ -68,7 +68,7 @@ func TestSite(t *testing.T) {
 		f := fresh(settings)
 		f.Run("catalog", "import", testenv.Write(t, "catalog.csv", table))
 		f.Run("import", "--repository", "main", testenv.Write(t, "main.log", traffic(200)))
-		f.Run("import", "--repository", "other", testenv.Write(t, "other.log", traffic(30)))
+		f.Run("import", "--repository", "other", testenv.Write(t, "other.log", strings.ReplaceAll(traffic(30), " 9000 ", " 9001 ")))
 		s := site{f, f.Serve()}
 		t.Run("description", s.answersFitTheDescription)
 		t.Run("lists", s.listsAgreeWithCounts)
