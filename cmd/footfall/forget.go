@@ -71,7 +71,7 @@ It says what will go, and asks first. If it is interrupted, run it again.`,
 
 // withFinished opens the store, and first finishes what an earlier run was told to forget.
 func (g *globals) withFinished(cmd *cobra.Command, do func(*app.Instance) error) error {
-	return g.with(cmd, func(in *app.Instance) error {
+	return g.revising(cmd, func(in *app.Instance) error {
 		if err := in.FinishForgetting(cmd.Context()); err != nil {
 			return err
 		}

@@ -95,6 +95,14 @@ func (g *globals) reading(cmd *cobra.Command, use func(*app.Instance) error) err
 	})
 }
 
+// revising is with for a command that changes what is stored already, so a missing directory is a mistake.
+func (g *globals) revising(cmd *cobra.Command, use func(*app.Instance) error) error {
+	if err := g.checkDir(); err != nil {
+		return err
+	}
+	return g.with(cmd, use)
+}
+
 // checkDir refuses a data directory that was named and is not there.
 func (g *globals) checkDir() error {
 	if _, err := os.Stat(g.data); g.dataGiven && errors.Is(err, fs.ErrNotExist) {

@@ -28,7 +28,7 @@ nothing. The old name goes on standing for it, so old links and badges keep work
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		from, to := args[0], args[1]
-		return g.with(cmd, func(in *app.Instance) error {
+		return g.revising(cmd, func(in *app.Instance) error {
 			renamed, err := in.Rename(cmd.Context(), from, to)
 			if err != nil {
 				return err

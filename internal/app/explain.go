@@ -105,7 +105,7 @@ func (in *Instance) WhyEmpty(ctx context.Context, q store.Query) string {
 		return fmt.Sprintf(`The store holds no events (data directory: %s). Read a log with "footfall import FILE", or name another store with --data or --store.`, in.Dir)
 	}
 	q.Repository = store.NamesOf(in.Store).Current(q.Repository)
-	if names, err := in.Store.Repositories(ctx); err == nil && q.Repository != "" && !slices.Contains(names, q.Repository) {
+	if names, err := in.Store.Repositories(ctx); err == nil && len(names) > 0 && q.Repository != "" && !slices.Contains(names, q.Repository) {
 		why := fmt.Sprintf("No repository is named %q. The store holds: %s.", q.Repository, strings.Join(names, ", "))
 		if len(names) > 1 {
 			why += fmt.Sprintf(" The nearest is %q.", config.Nearest(q.Repository, names))

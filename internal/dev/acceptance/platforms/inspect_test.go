@@ -3,7 +3,6 @@ package platforms
 import (
 	"encoding/json"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -15,8 +14,7 @@ func TestInspectStoresNothingAndShowsNoClient(t *testing.T) {
 	f := testenv.NewFootfall(t, "")
 	log := write(t, append(logOf("/id/eprint/7/ 200", "/whois/198.51.100.2?ip=198.51.100.2&token=hush 200", "/view/year/2020 200", "/view/year/2021 200"),
 		"198.51.100.9 - - [cut\n"))
-	data := filepath.Join(f.Dir, "new")
-	text, asJSON := f.Run("inspect", "--data", data, log), f.Run("inspect", "--data", data, "--json", log)
+	text, asJSON := f.Run("inspect", log), f.Run("inspect", "--json", log)
 	for _, want := range []string{": combined", "eprints (detected)", "5 lines: 1 event, 3 ignored, 1 unreadable", "2 /view/year/{n}", "access.log:5:"} {
 		if !strings.Contains(text, want) {
 			t.Errorf("no %q in\n%s", want, text)
