@@ -35,7 +35,8 @@ func (s *requestSample) add(e *event.Event, document string) {
 	if e.Status != http.StatusOK {
 		return
 	}
-	hash := uint64(e.Time)<<8 | uint64(e.Link.Kind) //nolint:gosec // Any bits will do for a seed.
+	// A tracker may rightly tell of the same request as a log, so the kind of source is a part of it.
+	hash := uint64(e.Time)<<16 | uint64(e.Source)<<8 | uint64(e.Link.Kind) //nolint:gosec // Any bits will do for a seed.
 	for _, part := range [...]string{document, e.Link.File, e.Requester.Agent} {
 		hash = xxh3.HashStringSeed(part, hash)
 	}
