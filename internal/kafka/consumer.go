@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"sync/atomic"
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
@@ -44,6 +45,8 @@ type Consumer struct {
 	Topic   Topic
 	Group   string
 	Stage   Stage
+
+	share *atomic.Pointer[share] // is told what this member holds, unless it is nil
 }
 
 // A cursor is the progress in one partition.
@@ -109,6 +112,9 @@ func (c Consumer) serve(ctx, member context.Context, generation *kafkago.Generat
 	}
 	c.Stage.Begin()
 	for member.Err() == nil {
+		if err := c.announce(ctx, member, cursors); err != nil {
+			return err
+		}
 		moved, lag, err := c.readBatch(ctx, member, cursors, false)
 		if err != nil {
 			return err

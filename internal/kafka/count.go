@@ -51,7 +51,7 @@ func (w *Worker) count(ctx context.Context, p *stageStatus) error {
 			return err
 		}
 	}
-	return w.consume(ctx, Consumer{Cluster: w.Cluster, Topic: w.events(), Group: group, Stage: &countStage{stageStatus: p}}, p)
+	return w.consume(ctx, Consumer{Cluster: w.Cluster, Topic: w.events(), Group: group, Stage: &countStage{stageStatus: p}, share: &w.share}, p)
 }
 
 // Begin forgets the refusals too: their messages come again, here or to another worker.

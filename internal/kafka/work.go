@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"github.com/dustin/go-humanize"
@@ -39,6 +40,8 @@ type Worker struct {
 	Group string
 	// SkipRefused lets the group move past messages that the store does not take.
 	SkipRefused bool
+
+	share atomic.Pointer[share]
 }
 
 // Home is the store that the stage count fills.
