@@ -15,8 +15,8 @@ const (
 	changesPerCommit = 1_400_000
 	// Where the dictionary is full, each change may bring texts of its own into a commit.
 	changesWithTexts = 150_000
-	textsPerCommit   = 32 << 20 // bytes of new ones
-	keptEvents       = 1 << 15  // a worker whose buffers one large network grew beyond this starts afresh
+	textsPerCommit   = 8 << 20 // bytes of new ones, each of which may be a document to update
+	keptEvents       = 1 << 15 // a worker whose buffers one large network grew beyond this starts afresh
 )
 
 // recount is one pass. Each commit holds some shards' verdicts together with
