@@ -38,6 +38,12 @@ type Request struct {
 	Redirected, Implied bool
 	// Protocol is the HTTP version as logged, such as "HTTP/1.1", or empty.
 	Protocol []byte
+	// Source is passed on as it is.
+	Source event.Source
+	// Country and Class are what a platform's own record says of the client, if anything.
+	// The country beats the one that is looked up, and of two classes the stricter holds.
+	Country []byte
+	Class   event.Class
 }
 
 // Options set up an Anonymizer. All but Key and Zone may be left out.
@@ -166,6 +172,7 @@ func (a *Anonymizer) Event(r *Request) (event.Event, error) {
 		Implied:    r.Implied,
 		HTTP:       httpVersion(r.Protocol),
 		Status:     r.Status,
+		Source:     r.Source,
 	}, nil
 }
 
@@ -205,6 +212,10 @@ func (a *Anonymizer) requester(r *Request) *cachedRequester {
 	if r.NoAgent {
 		key = append(key, 1)
 	}
+	if len(r.Country) > 0 || r.Class != event.Unclassed {
+		key = append(key, 0, byte(r.Class))
+		key = append(key, r.Country...)
+	}
 	a.scratch = key
 	k := &a.requesters[maphash.Bytes(a.seed, key)%keptRequesters]
 	if bytes.Equal(k.key, key) {
@@ -228,6 +239,10 @@ func (a *Anonymizer) requester(r *Request) *cachedRequester {
 		requester.Address = h.sum(forOpaque, name, nil)
 		requester.Network = h.sum(forNetwork, name, nil)
 	}
+	if len(r.Country) > 0 {
+		requester.Country = string(r.Country)
+	}
+	requester.Class = stricter(requester.Class, r.Class)
 	*k = cachedRequester{key: k.key[:0], requester: requester}
 	if len(key) <= maxKeptKey {
 		k.key = append(k.key, key...)

@@ -34,7 +34,7 @@ func (d *Detector) See(line []byte) {
 	if len(line) > logfile.MaxLine {
 		return
 	}
-	if _, failed := d.parser.Parse(logfile.Clean(line), &d.record); failed == logformat.None {
+	if _, failed := d.parser.Parse(logfile.Clean(line), &d.record); failed == logformat.None && d.record.Usage == nil {
 		d.detector.See(d.record.Host, d.record.Target, d.record.Status)
 	}
 }

@@ -100,10 +100,11 @@ func newImporter(o Options, sink Sink) (*importer, error) {
 func (c *importer) detect(ctx context.Context, inputs []input, report *Report) (found bool, err error) {
 	// Nothing waits for a goroutine that reads, since a pipe may block it for ever.
 	done := make(chan struct{})
+	onlyRecords := false
 	go func() {
 		defer close(done)
 		if slices.ContainsFunc(c.repositories, func(r platform.Repository) bool { return r.Platform == "" }) {
-			previewPlatforms(ctx, c.detector, c.options.parser(c.repositories), inputs)
+			onlyRecords = previewPlatforms(ctx, c.detector, c.options.parser(c.repositories), inputs)
 		}
 	}()
 	select {
@@ -119,7 +120,9 @@ func (c *importer) detect(ctx context.Context, inputs []input, report *Report) (
 			found = true
 			c.findings[r.Name] = c.detector.Findings(r.Name)
 		}
-		report.Platforms[r.Name] = cmp.Or(r.Platform, platform.Generic)
+		if r.Platform != "" || !onlyRecords {
+			report.Platforms[r.Name] = cmp.Or(r.Platform, platform.Generic)
+		}
 	}
 	if found || c.lines == nil {
 		c.lines = make([]*Lines, parsers)

@@ -302,6 +302,9 @@ func (c *importer) checkLastLine(first, last []byte) (event, cut bool) {
 	l := newLines(c.options, c.repositories)
 	hasAgent := !l.parse(logfile.Clean(first)).Unreadable && l.format != nil && !l.record.NoAgent
 	_, outcome := l.Event(last)
+	if l.record.Usage != nil && len(l.record.Target) == 0 {
+		return false, false // A table's row has an id, so it is read again once it is whole.
+	}
 	return outcome.Reason == "", hasAgent && l.record.NoAgent
 }
 

@@ -78,6 +78,9 @@ func (j *job) parse(lines *Lines) {
 	lines.parser.Reset(j.chunk.Context())
 	for number, line := range j.chunk.Lines() {
 		e, outcome := lines.eventOfCleanLine(line)
+		if outcome.Unreadable && number < j.chunk.HeaderLine {
+			outcome = Outcome{Reason: reasonComment}
+		}
 		if outcome.Unreadable && j.other.isSkipped() && !logfile.MayBeRequest(line) {
 			j.counts.note(number, Outcome{Reason: reasonOtherLog})
 			continue
@@ -202,6 +205,9 @@ func explainUnreadable(commonest Outcome, last int64) string {
 	}
 	if commonest.nearest == nil {
 		return fmt.Sprintf("nothing in %s can be read (%s). Check that both machines' clocks are right, and that a given format names the time's field", lines, commonest.Reason)
+	}
+	if explanation := explainUnreadableRecords(commonest, lines); explanation != "" {
+		return explanation
 	}
 	place := fmt.Sprintf("the %s field", commonest.field)
 	if commonest.field == logformat.OtherField {

@@ -64,6 +64,7 @@ type Lines struct {
 	cookies    []string          // by repository
 	request    anonymize.Request
 	matcher    *platform.Matcher
+	records    recordMatcher
 	proxies    []logformat.Proxies // by repository
 	anonymizer *anonymize.Anonymizer
 	now        func() time.Time
@@ -92,6 +93,7 @@ func newLines(o Options, repositories []platform.Repository) *Lines {
 	l := &Lines{
 		parser:     o.parser(repositories),
 		matcher:    platform.NewMatcher(repositories),
+		records:    recordMatcher{repositories: repositories},
 		anonymizer: anonymize.New(o.Anonymize),
 		now:        o.now,
 		observe:    o.Observe,
@@ -119,12 +121,12 @@ func (l *Lines) eventOfCleanLine(line []byte) (event.Event, Outcome) {
 		return event.Event{}, outcome
 	}
 	r := &l.record
-	match, status := l.matcher.MatchRequest(&platform.Request{Method: r.Method, Host: r.Host, Target: r.Target, Referrer: r.Referrer}).Answered(r.Status)
+	match, status := l.match()
 	if match.Link == nil && string(r.Method) != http.MethodGet {
 		return event.Event{}, Outcome{Reason: reasonMethod}
 	}
 	l.seen.noteHost(match)
-	if l.observe != nil {
+	if l.observe != nil && (r.Usage == nil || len(r.Target) > 0) {
 		l.observe(r, match)
 	}
 	if match.Link == nil {
@@ -136,6 +138,9 @@ func (l *Lines) eventOfCleanLine(line []byte) (event.Event, Outcome) {
 		Redirected: status != r.Status, Implied: match.Implied, Protocol: r.Protocol,
 	}
 	l.request.Address, l.request.Opaque = r.Client(l.proxies[match.Repository])
+	if r.Usage != nil {
+		addUsage(&l.request, r.Usage, l.cookies[match.Repository])
+	}
 	if match.Link.Kind != event.Asset {
 		l.request.Referrer = l.matcher.Referrer(match.Repository, r.Referrer)
 		_, host, _ := strings.Cut(l.request.Referrer, "://")
@@ -150,7 +155,9 @@ func (l *Lines) eventOfCleanLine(line []byte) (event.Event, Outcome) {
 	if match.Link.Kind.OfDocument() {
 		l.seen.note(l.format, r, &l.request, l.proxies[match.Repository])
 		l.seen.noteAssumedSite(match, r.Referrer)
-		l.seen.noteSession(l.cookies[match.Repository], l.request.Session)
+		if r.Usage == nil {
+			l.seen.noteSession(l.cookies[match.Repository], l.request.Session)
+		}
 	}
 	return e, Outcome{}
 }

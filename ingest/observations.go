@@ -32,6 +32,8 @@ type observations struct {
 
 	// These count the lines of hosts that are no repository's, by the host's name.
 	ignoredHosts, takenHosts tally[string]
+
+	records recordObservations
 }
 
 // An assumedSite is a host whose referrers were believed for want of a base_url.
@@ -63,7 +65,11 @@ func (o *observations) note(format *logformat.Format, line *logformat.Record, r 
 	if r.NoAgent {
 		o.noAgent.add(format.Name, 1)
 	}
+	if line.Usage != nil {
+		o.records.note(r, line.Usage)
+	}
 	switch {
+	case line.Usage != nil && isHash(r.Opaque): // The hash tells clients apart, and nobody can turn it off.
 	case !r.Address.IsValid() && (len(r.Opaque) == 0 || string(r.Opaque) == "-" || string(r.Opaque) == "unix:"):
 		o.noClient++
 	case !r.Address.IsValid():
@@ -110,6 +116,7 @@ func (o *observations) noteSession(cookie string, session []byte) {
 
 func (o *observations) add(other observations) {
 	o.requests += other.requests
+	o.records.add(other.records)
 	o.sessionsSought += other.sessionsSought
 	o.sessions += other.sessions
 	o.noClient += other.noClient

@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"context"
+	"io"
 	"sync"
 
 	"github.com/footfall-stats/footfall/ingest/logformat"
@@ -16,10 +17,25 @@ const minPreviewChunks = 2
 // previewPlatforms shows the detector all inputs before any is imported, so that the
 // order of the lines does not decide the platform. It ignores errors, which the
 // import meets again.
-func previewPlatforms(ctx context.Context, detector *platform.Detector, parser logformat.Parser, inputs []input) {
+//
+// A platform's own records are passed over, since they may be those of a platform that
+// the site has left. It reports whether all inputs were such records.
+func previewPlatforms(ctx context.Context, detector *platform.Detector, parser logformat.Parser, inputs []input) (onlyRecords bool) {
 	held := 0
+	records := 0
 	for _, in := range inputs {
-		next, done := in.preview(&held)
+		read, done := in.preview(&held)
+		begun := false
+		next := func(c *logfile.Chunk) error {
+			err := read(c)
+			isFirst := !begun
+			begun = true
+			if err == nil && isFirst && holdsRecords(parser, c) {
+				records++
+				return io.EOF
+			}
+			return err
+		}
 		if s, ok := in.(*wholeFile); ok && s.Stream {
 			previewStream(ctx, detector, parser, next)
 		} else {
@@ -27,6 +43,19 @@ func previewPlatforms(ctx context.Context, detector *platform.Detector, parser l
 		}
 		done()
 	}
+	return records > 0 && records == len(inputs)
+}
+
+// holdsRecords reports whether the first readable line of a chunk is one of a platform's own records.
+func holdsRecords(parser logformat.Parser, chunk *logfile.Chunk) bool {
+	var record logformat.Record
+	parser.Reset(chunk.Context())
+	for _, line := range chunk.Lines() {
+		if _, failed := parser.Parse(line, &record); failed == logformat.None {
+			return record.Usage != nil
+		}
+	}
+	return chunk.HeaderLine > 0
 }
 
 // previewStream reads no more of a pipe than it needs, since a pipe may never end.
@@ -74,7 +103,7 @@ func showLines(detector *platform.Detector, parser logformat.Parser, next func(*
 	for next(&chunk) {
 		parser.Reset(chunk.Context())
 		for _, line := range chunk.Lines() {
-			if _, failed := parser.Parse(line, &record); failed == logformat.None {
+			if _, failed := parser.Parse(line, &record); failed == logformat.None && record.Usage == nil {
 				detector.See(record.Host, record.Target, record.Status)
 			}
 		}

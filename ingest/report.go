@@ -43,7 +43,7 @@ type Report struct {
 	// Skipped holds the error logs and the like that a directory or a pattern led to.
 	Skipped []FileError `json:"skipped,omitempty"`
 	// Platforms says for each repository how its URLs were read. It is "generic"
-	// where no platform is set, remembered or detected.
+	// where no platform is set, remembered or detected, unless only platforms' own records were read.
 	Platforms map[string]string `json:"platforms"`
 	// Detected holds those of Platforms that this import found in the log.
 	Detected map[string]string `json:"detected"`

@@ -35,6 +35,9 @@ var (
 		{"forwarded", warnOfUnusedForwards},
 		{"client", warnOfMissingClient},
 		{"masked", warnOfMaskedClients},
+		{"masked-records", warnOfMaskedRecords},
+		{"empty-agents", warnOfEmptyAgents},
+		{"bundles", warnOfMissingBundles},
 		{"cookie", warnOfMissingCookie},
 		{"agent", warnOfMissingAgent},
 		{"ignored-hosts", warnOfIgnoredHosts},
@@ -164,6 +167,10 @@ var agentRemedies = map[string]string{
 	"haproxy":  `Add "capture request header User-Agent len 512" to HAProxy's frontend.`,
 	"w3c":      "Have the server log the field cs(User-Agent).",
 	"json":     `Have the server log the User-Agent header, under a key such as "user_agent".`,
+
+	"dspace-solr":       "Export the statistics again with the field userAgent.",
+	"eprints-access":    "Export the table again with the column requester_user_agent.",
+	"dataverse-counter": "Import the file as Dataverse wrote it.",
 }
 
 func warnOfMissingAgent(e *evidence) string {
@@ -194,6 +201,9 @@ func warnOfNoDocuments(e *evidence) string {
 	requests := r.Lines - r.Unreadable - r.IgnoredReasons[reasonComment] - r.IgnoredReasons[reasonPiece] - r.IgnoredReasons[reasonOtherLog]
 	if e.requests > 0 || requests < e.minLines || explained {
 		return ""
+	}
+	if requests == e.records.lines {
+		return "None of the platform's records is a view or download of a document. Check that the export is complete, and that base_url fits the site."
 	}
 	if requests == r.IgnoredReasons[reasonHead]+r.IgnoredReasons[reasonMethod]+r.IgnoredReasons[reasonNoRequest] {
 		return "No line is a view or download of a document, because none is a GET request. Check that this is the repository's access log."
@@ -243,7 +253,7 @@ func warnOfSecondPlatform(e *evidence, repository string) string {
 func warnOfChangedPlatform(e *evidence, repository string) string {
 	before := e.remembered[repository]
 	now := e.report.Platforms[repository]
-	if before == "" || platformName(before) == platformName(now) {
+	if before == "" || now == "" || platformName(before) == platformName(now) {
 		return ""
 	}
 	return fmt.Sprintf("The repository %q is now read as %s, but earlier logs were read as %s. Import them again to correct their counts.", repository, now, before)

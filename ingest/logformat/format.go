@@ -25,6 +25,8 @@ type Record struct {
 	Status    uint16
 	Time      int64 // Unix seconds
 	Bytes     int64
+	// Usage is nil unless the line is one of a platform's own records.
+	Usage *Usage
 
 	trailing      []byte // the fields after the last known one, which may name the client
 	cookies       []byte // what may hold a Cookie header

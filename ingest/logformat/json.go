@@ -15,6 +15,7 @@ const (
 	fields
 	requestHeaders
 	qualified // a key goes by its parent's name too, as client.ip
+	ownRecord // one of a platform's own records
 	envelope  // only the text of a wrapped line is sought
 )
 
@@ -95,7 +96,7 @@ func (p *Parser) value(s []byte, r *Record, key []byte, in scope, depth int) (re
 		text, rest = s[1:end], s[end+1:]
 	default:
 		end := 0
-		for end < len(s) && s[end] != ',' && s[end] != '}' && s[end] != ']' && s[end] != ' ' {
+		for end < len(s) && s[end] != ',' && s[end] != '}' && s[end] != ']' && s[end] != ' ' && s[end] != '\r' {
 			end++
 		}
 		text, rest = s[:end], s[end:]
@@ -104,6 +105,8 @@ func (p *Parser) value(s []byte, r *Record, key []byte, in scope, depth int) (re
 		}
 	}
 	switch {
+	case in == ownRecord:
+		p.setOwnCell(key, text, r)
 	case in == qualified:
 		p.setField(r.concat(p.parent, '.', key), text, r, in)
 	case in == envelope && s[0] == '"' && (string(key) == "message" || string(key) == "MESSAGE" || string(key) == "log"):
@@ -178,7 +181,7 @@ func (p *Parser) setField(key, text []byte, r *Record, in scope) {
 }
 
 func skipSpace(s []byte) []byte {
-	for len(s) > 0 && (s[0] == ' ' || s[0] == '\t') {
+	for len(s) > 0 && (s[0] == ' ' || s[0] == '\t' || s[0] == '\r') {
 		s = s[1:]
 	}
 	return s

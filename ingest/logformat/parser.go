@@ -6,10 +6,10 @@ import (
 )
 
 // Parser reads the lines of one log, in their order. What a line means depends
-// on nothing before it but a #Fields header and the line's own first pieces.
+// on nothing before it but a header and the line's own first pieces.
 // The zero value detects every format, and takes local times as UTC.
 type Parser struct {
-	// Formats, if any, are the only ones that are tried, in this order.
+	// Formats, if any, are the only ones that are tried, in this order. The platforms' own records are read all the same.
 	Formats []*Format
 	// Zone applies to local times that are logged without an offset.
 	Zone *time.Location
@@ -20,6 +20,7 @@ type Parser struct {
 	inner  [maxWrappers][]byte
 	pieces [2][]byte // of standard output and standard error
 	joined []byte
+	own    ownRecords
 
 	// Of the JSON object that is being read.
 	parent, message []byte
@@ -29,6 +30,7 @@ type Parser struct {
 // Reset forgets the lines so far, and takes note of those that the next depend on.
 func (p *Parser) Reset(context [][]byte) {
 	p.header = nil
+	p.own.table = nil
 	p.pieces[0] = p.pieces[0][:0]
 	p.pieces[1] = p.pieces[1][:0]
 	for _, line := range context {
@@ -39,10 +41,28 @@ func (p *Parser) Reset(context [][]byte) {
 // Parse reads a cleaned line into r and returns its format and None. If no
 // format fits, it returns the nearest and the field at which that one fails.
 func (p *Parser) Parse(line []byte, r *Record) (*Format, Field) {
-	if names, ok := bytes.CutPrefix(line, []byte(fieldsDirective)); ok {
+	names, isHeader := bytes.CutPrefix(line, []byte(fieldsDirective))
+	if isHeader {
 		p.header = newLayout(string(names))
+		p.own.table = nil
 	}
-	return p.read(line, r, 0)
+	if isHeader || p.own.expected || p.own.table != nil {
+		own, failed := p.readOwn(line, r)
+		if failed == None || failed == Comment {
+			return own, failed
+		}
+	}
+	p.own.expected = false
+	format, failed := p.read(line, r, 0)
+	if failed == None || failed == Piece {
+		return format, failed
+	}
+	own, at := p.readOwn(line, r)
+	if own == nil || failed == Comment && at != None {
+		return format, failed
+	}
+	p.own.expected = at == None
+	return own, at
 }
 
 func (p *Parser) read(line []byte, r *Record, depth int) (*Format, Field) {

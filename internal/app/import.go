@@ -102,7 +102,7 @@ func (in *Instance) addDoubts(ctx context.Context, report *ingest.Report, before
 // reportImport gives an import's report to its monitor. The lines of a log that
 // several repositories share stand under all their names together.
 func reportImport(mon *monitor.Monitor, r *ingest.Report) {
-	source := cmp.Or(strings.Join(slices.Sorted(maps.Keys(r.Platforms)), "+"), config.DefaultRepository)
+	source := cmp.Or(strings.Join(slices.Sorted(maps.Keys(r.Platforms)), "+"), strings.Join(slices.Sorted(maps.Keys(r.Newest)), "+"), config.DefaultRepository)
 	mon.Lines(source, monitor.Stored, "", r.Stored)
 	mon.Lines(source, monitor.Duplicate, "", r.Duplicate)
 	for reason, n := range r.IgnoredReasons {

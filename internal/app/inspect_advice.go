@@ -48,7 +48,7 @@ func (a advice) warnings() []string {
 	apart := func(s site) bool {
 		return s.Name != "" && len(a.options.Repositories) == 0 && a.options.Repository == ""
 	}
-	if merged := slices.DeleteFunc(slices.Clone(a.sites), apart); len(merged) > len(a.report.Platforms) {
+	if merged := slices.DeleteFunc(slices.Clone(a.sites), apart); len(merged) > max(len(a.report.Platforms), len(a.options.Repositories), 1) {
 		warnings = append(warnings, fmt.Sprintf("The log seems to hold %d repositories, more than are set up, so their counts would be merged or left out. "+
 			"Give each a [[repository]] with its base_url; other names of one repository belong in its hosts.", len(a.sites)))
 	}

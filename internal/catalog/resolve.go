@@ -75,6 +75,12 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 
 // find looks for a link's document by its folded id.
 func (c *Catalog) find(link *event.Link, id string) target {
+	// A platform's own record names the file by its key, beside the document.
+	if strings.HasPrefix(link.File, "bitstream:") || strings.HasPrefix(link.File, "file:") {
+		if t, _ := c.keys.get(link.Repository, foldKey(link.File)); t.entry != nil {
+			return t
+		}
+	}
 	t := c.byID(link.Repository, id)
 	if t.entry != nil && !t.feedOnly {
 		return t

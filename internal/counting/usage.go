@@ -53,7 +53,7 @@ func (u *Usage) Add(e *event.Event, document string, inCatalog bool) {
 	addIf(&u.InCatalog, inCatalog)
 	addIf(&u.ByPath, isDownload && strings.HasPrefix(e.Link.Document, "/"))
 	addIf(&u.Implied, e.Implied)
-	addIf(&u.ItemPages, !e.Implied && strings.HasPrefix(e.Link.Document, event.Unresolved+"item:"))
+	addIf(&u.ItemPages, e.Source == event.FromLog && !e.Implied && strings.HasPrefix(e.Link.Document, event.Unresolved+"item:"))
 }
 
 func isDelivered(e *event.Event) bool {

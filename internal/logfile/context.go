@@ -16,12 +16,17 @@ const (
 // another line may have been written onto it.
 var plainHeader = regexp.MustCompile(`^#Fields:(?:\s*[A-Za-z_][\w()-]*)+$`)
 
-// Context returns the earlier lines that the chunk's lines depend on: the W3C
+// Context returns the earlier lines that the chunk's lines depend on: the
 // header in force, and the first pieces of a line that a container runtime has split.
 func (c *Chunk) Context() [][]byte { return c.context }
 
-// Header returns the last #Fields line so far, or "".
-func (r *Reader) Header() string { return r.header }
+// Header returns the last #Fields line or header of a table so far, or "".
+func (r *Reader) Header() string {
+	if r.table != nil {
+		return r.table.String()
+	}
+	return r.header
+}
 
 // remember notes what the chunk after data depends on.
 func (r *Reader) remember(data []byte) {

@@ -28,6 +28,9 @@ type Chunk struct {
 	// CutLine is the number of a line that a read error cut short, or 0. That
 	// line is not among Lines.
 	CutLine int64
+	// HeaderLine is the number of a table's header near the start of the file, or 0. Titles may stand above it.
+	HeaderLine int64
+	hasRecords bool // A line may be a platform's record, and so be folded or end in empty cells.
 }
 
 // Lines yields each line that is not blank, cleaned, with its number in the
@@ -35,6 +38,10 @@ type Chunk struct {
 func (c *Chunk) Lines() iter.Seq2[int64, []byte] {
 	return func(yield func(int64, []byte) bool) {
 		holes := bytes.IndexByte(c.data, 0) >= 0
+		clean := Clean
+		if c.hasRecords {
+			clean = cleanRecord
+		}
 		for number, rest := c.first, c.data; len(rest) > 0; {
 			var end int
 			if holes {
@@ -46,11 +53,14 @@ func (c *Chunk) Lines() iter.Seq2[int64, []byte] {
 			if end < 0 {
 				end = len(rest) - 1
 			}
-			if line := Clean(rest[:end+1]); len(line) > 0 && !yield(number, line) {
+			if line := clean(rest[:end+1]); len(line) > 0 && !yield(number, line) {
 				return
 			}
 			if rest[end] == '\n' {
 				number++
+			}
+			if c.hasRecords {
+				number += int64(bytes.Count(rest[:end], []byte{folded}))
 			}
 			rest = rest[end+1:]
 		}
@@ -89,6 +99,12 @@ type Reader struct {
 	header    string
 	pieces    [][]byte
 	err       error
+
+	begun    bool      // Some text has been read.
+	table    *Table    // the header in force, if it is a table's
+	document *document // nil unless the text is one
+	row      Row
+	openRow  bool // The text so far ends within a row of several lines.
 }
 
 // NewReader reads plain or compressed text in UTF-8, UTF-16 or Latin-1.
@@ -96,7 +112,7 @@ func NewReader(src io.Reader) *Reader { return &Reader{src: src} }
 
 // ResumeReader reads a log's Text from the middle, after so many lines and under their Header.
 func ResumeReader(text io.Reader, lines int64, header string) *Reader {
-	return &Reader{text: text, lines: lines, header: header}
+	return &Reader{text: text, lines: lines, header: header, table: ParseHeader([]byte(header))}
 }
 
 // Lines returns the number of line ends so far.
@@ -106,6 +122,8 @@ func (r *Reader) Lines() int64 { return r.lines }
 // that ended the input, and c is then empty.
 func (r *Reader) Next(c *Chunk) error {
 	c.data, c.first, c.CutLine = c.data[:0], r.lines+1, 0
+	c.HeaderLine = 0
+	c.hasRecords = false
 	if r.text == nil && r.err == nil {
 		r.text, _, r.err = Text(r.src)
 	}
@@ -116,25 +134,47 @@ func (r *Reader) Next(c *Chunk) error {
 		c.data = make([]byte, 0, ChunkSize)
 	}
 	data := append(c.data, r.tail...)
+	header := r.Header()
 	end := 0
 	for end == 0 && r.err == nil {
-		data = r.fill(data[:min(len(data), maxUnfinished)])
-		end = bytes.LastIndexAny(data, "\n\x00") + 1
-	}
-	if errors.Is(r.err, io.EOF) {
-		end = len(data)
+		data, end = r.readLines(c, data[:min(len(data), maxUnfinished)])
 	}
 	c.data, c.context = data[:end], r.pieces
-	if r.header != "" {
-		c.context = append([][]byte{[]byte(r.header)}, r.pieces...)
+	if header != "" {
+		c.context = append([][]byte{[]byte(header)}, r.pieces...)
 	}
 	r.remember(c.data)
 	r.tail = append(r.tail[:0], data[end:min(len(data), end+maxUnfinished)]...)
 	r.lines += int64(bytes.Count(c.data, []byte{'\n'}))
+	if c.hasRecords {
+		r.lines += int64(bytes.Count(c.data, []byte{folded}))
+	}
 	if r.err != nil && len(Clean(r.tail)) > 0 {
 		c.CutLine = r.lines + 1
 	}
 	return nil
+}
+
+// readLines adds to data, and returns how much of it is whole lines.
+func (r *Reader) readLines(c *Chunk, data []byte) (more []byte, end int) {
+	had := len(data)
+	data = r.fill(data)
+	if !r.begun {
+		r.document = newDocument(data)
+		r.begun = true
+	}
+	if r.document != nil {
+		r.document.fold(data[had:])
+		c.hasRecords = true
+	}
+	end = bytes.LastIndexAny(data, "\n\x00") + 1
+	if errors.Is(r.err, io.EOF) {
+		end = len(data)
+	}
+	if r.document == nil {
+		end = r.foldRows(c, data, end)
+	}
+	return data, end
 }
 
 func (r *Reader) fill(data []byte) []byte {

@@ -127,14 +127,15 @@ type Cursor struct {
 	skipping bool   // The present line's beginning has already become an event.
 	deferred bool   // the rest is left for another scan
 	at       Position
-	tail     []byte // the last bytes before at
+	tail     []byte   // the last bytes before at
+	whole    Position // the last one given that lies between two records
 	again    time.Time
 	end      error
 }
 
 // Cursor returns a cursor at the part's beginning.
 func (p *Part) Cursor(check LastLineCheck) *Cursor {
-	return &Cursor{part: p, check: check, handle: p.file.handle, at: p.from, offset: p.from.Offset, skipping: p.from.Taken}
+	return &Cursor{part: p, check: check, handle: p.file.handle, at: p.from, whole: p.from, offset: p.from.Offset, skipping: p.from.Taken}
 }
 
 func (c *Cursor) start() (err error) {
@@ -268,6 +269,9 @@ func (c *Cursor) Position() (at Position, unread int64) {
 	if c.reader == nil {
 		return c.at, 0
 	}
+	if c.reader.InRecord() {
+		return c.whole, c.disk.end - c.disk.offset
+	}
 	at = c.at
 	at.Tail = c.part.tracker.tag(c.tail)
 	at.Lines = c.reader.Lines()
@@ -276,6 +280,7 @@ func (c *Cursor) Position() (at Position, unread int64) {
 	if errors.Is(c.end, io.EOF) {
 		at.Packed = c.disk.end
 	}
+	c.whole = at
 	return at, c.disk.end - c.disk.offset
 }
 

@@ -29,7 +29,7 @@ type Position struct {
 	Tail       string `json:"tail,omitempty"`
 	Offset     int64  `json:"offset,omitempty"`
 	Lines      int64  `json:"lines,omitempty"`
-	// Header is the W3C #Fields line in force at Offset.
+	// Header is the W3C #Fields line, or the header of a table, in force at Offset.
 	Header string `json:"header,omitempty"`
 	// Taken is set if Offset lies in a line whose beginning has become an event.
 	Taken bool `json:"taken,omitempty"`

@@ -197,7 +197,8 @@ func (r row) fillAuthors(e *draft) error {
 }
 
 func (r row) fillKeys(e *draft) error {
-	if id := r.text("id"); r.isItemID() && isUUID(id) {
+	// Before release 6, DSpace numbers its items, and its statistics name them by that number.
+	if id := r.text("id"); r.isItemID() && (isUUID(id) || id != "" && strings.Trim(id, "0123456789") == "") {
 		e.addKey(catalogKey("item", id))
 	}
 	for _, id := range r.values("item_uuid") {
