@@ -59,6 +59,7 @@ func (n *network) load(requests []Request, repository Repository, calendar *even
 	targets := make(map[target]int32, min(2*len(requests), 1<<12))
 	var last *event.Requester
 	var who click
+	var lacksFiles bool
 	for i := range requests {
 		r := &requests[i]
 		e := r.Event
@@ -93,9 +94,13 @@ func (n *network) load(requests []Request, repository Repository, calendar *even
 		if c.download {
 			c.link = number(targets, target{r.Document, r.File, event.Download})
 		}
+		lacksFiles = lacksFiles || c.lacksFile()
 		n.clicks = append(n.clicks, c)
 	}
 	slices.SortFunc(n.clicks, inOrder)
+	if lacksFiles {
+		nameFiles(n.clicks)
+	}
 }
 
 // number gives each distinct key a number from 1.

@@ -106,6 +106,9 @@ func (o Options) Check() error {
 	return err
 }
 
+// Sites returns how the URLs are read of each repository that the lines may belong to.
+func (o Options) Sites() ([]platform.Repository, error) { return o.repositories() }
+
 // repositories returns the repositories that the lines may belong to.
 func (o Options) repositories() ([]platform.Repository, error) {
 	all := o.Repositories

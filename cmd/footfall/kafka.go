@@ -22,6 +22,7 @@ type kafkaFlags struct {
 	eventsTopic  string
 	listen       string
 	once         bool
+	tracks       bool // whether --listen also serves the tracker
 }
 
 func declareKafka(cmd *cobra.Command, once string) *kafkaFlags {
@@ -70,6 +71,11 @@ func (k *kafkaFlags) with(cmd *cobra.Command, g *globals, use func(context.Conte
 			return err
 		}
 		fmt.Fprintf(cmd.OutOrStdout(), "Serving /healthz and /metrics on http://%s\n", listener.Addr())
+		if k.tracks {
+			tracker := route.Tracker()
+			defer tracker.Close()
+			routes = web.WithTracker(routes, tracker, settings.PublicURL)
+		}
 		group.Go(func() error { return web.Serve(ctx, listener, routes) })
 	}
 	group.Go(func() error {

@@ -11,6 +11,8 @@ import (
 	"github.com/footfall-stats/footfall/internal/app"
 )
 
+const defaultListen = "127.0.0.1:8080"
+
 func serveCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve [FILE ...]",
@@ -24,7 +26,7 @@ current log: its rotated and compressed copies are found, also after a pause.`,
   footfall serve --listen :8080`,
 	}
 	reading := declareReading(cmd)
-	address := cmd.Flags().String("listen", "127.0.0.1:8080", "the `ADDRESS` to serve on")
+	address := cmd.Flags().String("listen", defaultListen, "the `ADDRESS` to serve on")
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
 		if err := checkReading(reading); err != nil {
 			return err

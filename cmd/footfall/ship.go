@@ -13,19 +13,25 @@ import (
 
 func shipCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "ship --kafka HOST:PORT FILE ...",
+		Use:   "ship --kafka HOST:PORT [FILE ...]",
 		Short: "Follow logs, pseudonymize them, and send the events to Kafka",
 		Long: `Follow logs, pseudonymize them, and send the events to Kafka.
 
 No address leaves this host. Every shipper of a store needs the same file "key"
-in its data directory, and the same time_zone.`,
+in its data directory, and the same time_zone.
+
+With --listen it also receives what platforms send to the tracker, and needs no FILE.`,
 		Example: `  footfall ship --kafka kafka.example.org:9092 /var/log/nginx/access.log
   footfall ship --kafka kafka.example.org:9092 --once --repository theses old/*.gz`,
-		Args: needLogs,
 	}
 	reading := declareReading(cmd)
 	k := declareKafka(cmd, "send what is there, and exit")
+	k.tracks = true
+	cmd.Flags().Lookup("listen").Usage = "serve the tracker, /healthz and /metrics on this `ADDRESS`"
 	cmd.RunE = func(cmd *cobra.Command, patterns []string) error {
+		if err := needLogs(cmd, patterns); err != nil && (k.listen == "" || k.once) {
+			return callError{err}
+		}
 		if err := checkReading(reading); err != nil {
 			return err
 		}

@@ -67,7 +67,9 @@ func (s Service) Run(ctx context.Context, listener net.Listener) error {
 		pixels, err = in.PixelRecorder(ctx, mon)
 	}
 	if err == nil {
-		site, err = web.NewSite(ctx, in.Counts, pixels, mon)
+		tracker := in.Tracker(mon)
+		defer tracker.Close()
+		site, err = web.NewSite(ctx, in.Counts, pixels, tracker, mon)
 	}
 	if err != nil {
 		stop()

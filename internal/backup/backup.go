@@ -21,7 +21,7 @@ import (
 )
 
 // backedUpFiles are the files of the data directory that belong to a store.
-var backedUpFiles = [...]string{config.KeyFile, config.FeedTokenFile, config.AdminTokenFile, config.SettingsFile}
+var backedUpFiles = [...]string{config.KeyFile, config.FeedTokenFile, config.AdminTokenFile, config.TrackerFile, config.SettingsFile}
 
 // Archived says what a backup holds.
 type Archived struct{ Months, Events, CatalogEntries int64 }

@@ -75,9 +75,15 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 
 // find looks for a link's document by its folded id.
 func (c *Catalog) find(link *event.Link, id string) target {
-	// A platform's own record names the file by its key, beside the document.
-	if strings.HasPrefix(link.File, "bitstream:") || strings.HasPrefix(link.File, "file:") {
+	// A platform's own record or its message to the tracker names the file by its key, beside the document.
+	switch kind, _, _ := strings.Cut(link.File, ":"); {
+	case kind == link.File:
+	case kind == "bitstream", kind == "file", kind == "fileset":
 		if t, _ := c.keys.get(link.Repository, foldKey(link.File)); t.entry != nil {
+			return t
+		}
+	case link.Kind == event.View: // The key is that of the landing page.
+		if t := c.byKey(link, foldKey(link.File)); t.entry != nil {
 			return t
 		}
 	}

@@ -12,6 +12,7 @@ const (
 	SettingsFile   = "footfall.toml"
 	FeedTokenFile  = "feed-token"
 	AdminTokenFile = "admin-token"
+	TrackerFile    = "tracker-renewals"
 	KeyFile        = "key"
 	StoreFile      = "footfall.db"
 )

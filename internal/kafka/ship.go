@@ -53,21 +53,13 @@ func (r Route) anonymizing(key *anonymize.Key, zone *time.Location) (anonymize.O
 
 // Ship follows logs into the events topic. The report is nil if reading never began.
 func (r Route) Ship(ctx context.Context, o ingest.Options, patterns []string) (*ingest.Report, error) {
-	key, err := anonymize.OpenKey(r.Dir)
+	o, out, err := r.shipping(o)
 	if err != nil {
 		return nil, err
 	}
-	var out sender
-	o.Anonymize, out, err = r.anonymizing(key, r.Settings.TimeZone)
-	if err != nil {
-		return nil, err
-	}
-	o = r.Settings.Reading(o)
 	defer r.Monitor.Publishing(ctx, monitor.ShipperBoard(r.Dir))()
-	// What was sent under another key, or elsewhere, has not been sent.
-	name := fmt.Sprintf("shipped-%.6x.json", sha256.Sum256([]byte(out.origin.Key+" "+r.EventsTopic)))
 	following := ingest.Following{
-		Patterns: patterns, Positions: store.NotesFile(filepath.Join(r.Dir, name)), Once: r.Once, Monitor: r.Monitor.Follower(r.Once),
+		Patterns: patterns, Positions: r.positions(out), Once: r.Once, Monitor: r.Monitor.Follower(r.Once),
 	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
@@ -79,7 +71,28 @@ func (r Route) Ship(ctx context.Context, o ingest.Options, patterns []string) (*
 	} else {
 		go r.watch(ctx, out)
 	}
+	if len(patterns) == 0 { // Only the tracker has events to send.
+		<-ctx.Done()
+		return nil, ctx.Err()
+	}
 	return ingest.Follow(ctx, o, following, shipper{out, following.Positions})
+}
+
+// shipping completes the options for reading, and returns where the events go.
+func (r Route) shipping(o ingest.Options) (_ ingest.Options, out sender, _ error) {
+	key, err := anonymize.OpenKey(r.Dir)
+	if err != nil {
+		return o, out, err
+	}
+	o.Anonymize, out, err = r.anonymizing(key, r.Settings.TimeZone)
+	return r.Settings.Reading(o), out, err
+}
+
+// positions returns the notes of what has been sent.
+func (r Route) positions(out sender) store.Notes {
+	// What was sent under another key, or elsewhere, has not been sent.
+	name := fmt.Sprintf("shipped-%.6x.json", sha256.Sum256([]byte(out.origin.Key+" "+r.EventsTopic)))
+	return store.NotesFile(filepath.Join(r.Dir, name))
 }
 
 // watch shows a broker that is down while the logs are quiet, and settings that wait for a restart.

@@ -20,11 +20,15 @@ func renameSources(ctx context.Context, notes store.Notes, snapshots []Snapshot)
 	for i := range snapshots {
 		sources := map[string]Source{}
 		for name, source := range snapshots[i].Sources {
+			name, tracked := strings.CutSuffix(name, TrackerSuffix)
 			sharing := strings.Split(name, "+")
 			for j := range sharing {
 				sharing[j] = names.Current(sharing[j])
 			}
 			name = strings.Join(sharing, "+")
+			if tracked {
+				name += TrackerSuffix
+			}
 			// A process may know a repository under two names, of which one has the lines.
 			other, twice := sources[name]
 			if twice && len(other.Lines) > len(source.Lines) {

@@ -19,6 +19,10 @@ const (
 	Ship   = "ship"   // sends events, and has no store
 )
 
+// TrackerSuffix follows a repository's name in the source of its tracker's messages.
+// They are a source of their own, or they would hide that its log has stalled.
+const TrackerSuffix = "/tracker"
+
 // Report is a board, summed up for the operator.
 type Report struct {
 	Sources   []SourceReport `json:"sources"`
@@ -99,8 +103,12 @@ func (b *Board) Report(maxSilence time.Duration) Report {
 		watched := maxSilence > 0 || maxSilence == 0 && followed
 		if watched && !s.Newest.IsZero() && time.Since(s.Newest) > cmp.Or(maxSilence, usualSilence) {
 			r.Sources[i].Silent = true
+			check := "its log still grows and is read"
+			if strings.HasSuffix(s.Name, TrackerSuffix) {
+				check = `the platform still sends to the address that "footfall tracker" prints`
+			}
 			r.Problems = append(r.Problems, Problem{Silent, "source " + s.Name, s.Newest,
-				`no newer event has come. Check that its log still grows and is read, or raise max_silence. If it is retired, run "footfall status --acknowledge".`})
+				`no newer event has come. Check that ` + check + `, or raise max_silence. If it is retired, run "footfall status --acknowledge".`})
 		}
 	}
 	for _, l := range b.Losses {

@@ -41,3 +41,7 @@ func (d *Digester) Revises(e *event.Event, stored uint32) bool {
 	before.HTTP = 0
 	return e.Link.Kind != event.Asset && d.Digest(&before) != stored
 }
+
+// Yields reports whether an event leaves another reading of itself in place. That is so for a message
+// to the tracker that lacks the URL: EPrints replays without it what may have arrived with it.
+func Yields(e *event.Event) bool { return e.Source == event.FromTracker && e.Link.Path == "" }

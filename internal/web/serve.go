@@ -75,6 +75,9 @@ func limited(routes http.Handler) http.Handler {
 		}
 		refusal := fmt.Sprintf("The request is too large: the limit for a request to the server is %d KiB.", maxRequest/kibibyte)
 		switch {
+		case r.ContentLength == 0 && trackerPath.MatchString(r.URL.Path):
+			// The tracker accounts for an oversized message itself. A refusal would have it sent again for ever.
+			routes.ServeHTTP(w, r)
 		case len(r.RequestURI) > maxRequest:
 			http.Error(w, refusal, http.StatusRequestURITooLong)
 		case head > maxRequest:

@@ -32,7 +32,7 @@ func genericSite(t *testing.T, paths ...string) http.Handler {
 	if err := teststore.Import(t.Context(), counts, "generic", testenv.Write(t, "log", log.String())); err != nil {
 		t.Fatal(err)
 	}
-	site, err := NewSite(t.Context(), counts, nil, nil)
+	site, err := NewSite(t.Context(), counts, nil, nil, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

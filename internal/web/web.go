@@ -24,7 +24,7 @@ import (
 
 // NewSite returns the routes of a store's site. It makes the token files that are missing.
 // Until ctx ends, it tells mon when the counts fall behind.
-func NewSite(ctx context.Context, in *counting.Counts, pixels *receiver.Recorder, mon *monitor.Monitor) (http.Handler, error) {
+func NewSite(ctx context.Context, in *counting.Counts, pixels *receiver.Recorder, tracker *receiver.Tracker, mon *monitor.Monitor) (http.Handler, error) {
 	usage, err := feed.Serving(ctx, in)
 	if err != nil {
 		return nil, fmt.Errorf("preparing the usage feed: %w", err)
@@ -56,6 +56,7 @@ func NewSite(ctx context.Context, in *counting.Counts, pixels *receiver.Recorder
 	api.RouteCounter(mux, &report.Source{Store: in.Store, Catalog: in.Catalog, Zone: in.Zone, Now: time.Now}, in.Settings)
 	mux.Handle(badgeRoute, badgeHandler(source))
 	mux.HandleFunc("GET /pixel.gif", pixelHandler(pixels))
+	routeTracker(mux, tracker)
 	(&health{mon: mon, counts: in}).route(mux, adminToken)
 	mux.Handle("/oai", feedToken.guard(usage))
 	return underPrefix(func() string { return in.Settings.Current().PublicURL }, pages.KeepSlashes(mux)), nil

@@ -35,6 +35,7 @@ var sections = []section{
 	{"clickhouse", benchClickHouse, 3},
 	{"formats", benchFormats, 0.5},
 	{"kafka", benchKafka, 1},
+	{"tracker", benchTracker, 0.5},
 	{"feed", benchFeed, 1},
 	{"report", benchReport, 4},
 	{"pages", benchPages, 1},

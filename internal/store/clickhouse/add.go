@@ -47,7 +47,7 @@ func (c *change) add(ctx context.Context, events []event.Event, added *event.Add
 	rows := make([]row, 0, len(events))
 	taken := make(map[event.ID]bool, len(events))
 	var digester store.Digester
-	for _, e := range slices.Backward(events) { // the latest reading wins
+	for _, e := range slices.Backward(yieldingFirst(events)) { // the latest reading wins
 		old, duplicate := known[e.ID]
 		repeated := taken[e.ID]
 		taken[e.ID] = true
@@ -61,7 +61,7 @@ func (c *change) add(ctx context.Context, events []event.Event, added *event.Add
 		if e.Link.Kind == event.Asset && (duplicate || repeated) {
 			added.Assets++
 		}
-		if repeated || duplicate && old.digest == r.digest {
+		if repeated || duplicate && (old.digest == r.digest || store.Yields(&e)) {
 			continue
 		}
 		s := c.stream(r.month, e.Link.Repository)
@@ -90,6 +90,21 @@ func (c *change) add(ctx context.Context, events []event.Event, added *event.Add
 		rows = append(rows, r)
 	}
 	return c.write(ctx, rows)
+}
+
+// yieldingFirst returns a batch in which the events that yield are the earliest readings.
+func yieldingFirst(events []event.Event) []event.Event {
+	var yielding []event.Event
+	for i := range events {
+		if store.Yields(&events[i]) {
+			yielding = append(yielding, events[i])
+		}
+	}
+	if yielding == nil {
+		return events
+	}
+	others := slices.DeleteFunc(slices.Clone(events), func(e event.Event) bool { return store.Yields(&e) })
+	return append(yielding, others...)
 }
 
 // tombstone returns the row that marks a stored reading as gone.

@@ -91,7 +91,7 @@ type monthWriter struct {
 }
 
 func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, list []seenEntry, places map[event.ID]int64, added *event.Added) error {
-	fresh, revised, err := markSeen(ctx, tx, list)
+	fresh, revised, err := markSeen(ctx, tx, events, list)
 	if err != nil || len(fresh)+len(revised) == 0 {
 		return err
 	}

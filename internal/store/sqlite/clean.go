@@ -140,7 +140,7 @@ func (a *monthWriter) cleanParts(ctx context.Context, parts []position, cleaner 
 		if len(changed) < store.PieceEvents && i < len(parts)-1 {
 			continue
 		}
-		if _, _, err := markSeen(ctx, a.tx, seenEntries(changed, calendar)); err != nil {
+		if _, _, err := markSeen(ctx, a.tx, changed, seenEntries(changed, calendar)); err != nil {
 			return err
 		}
 		changed = changed[:0]

@@ -68,14 +68,20 @@ func seenEntries(events []event.Event, calendar event.Calendar) []seenEntry {
 		if a.id != b.id {
 			return cmp.Compare(a.id, b.id)
 		}
-		return cmp.Compare(b.index, a.index) // the latest reading first
+		switch yields := store.Yields(&events[a.index]); {
+		case yields == store.Yields(&events[b.index]):
+			return cmp.Compare(b.index, a.index) // the latest reading first
+		case yields:
+			return 1
+		}
+		return -1
 	})
 	return list
 }
 
 // markSeen adds entries to the table seen. It returns the indexes of the new events, and the
 // entries of those that differ from their stored reading, each with the stored digest.
-func markSeen(ctx context.Context, tx *sql.Tx, list []seenEntry) (fresh []int32, revised []seenEntry, err error) {
+func markSeen(ctx context.Context, tx *sql.Tx, events []event.Event, list []seenEntry) (fresh []int32, revised []seenEntry, err error) {
 	get, err := tx.PrepareContext(ctx, "SELECT ids FROM seen WHERE slot = ?")
 	if err != nil {
 		return nil, nil, err
@@ -113,6 +119,9 @@ func markSeen(ctx context.Context, tx *sql.Tx, list []seenEntry) (fresh []int32,
 			} else {
 				stored := a
 				stored.digest = binary.BigEndian.Uint32(old[8:])
+				if stored != a && store.Yields(&events[a.index]) {
+					a = stored
+				}
 				if stored != a {
 					revised = append(revised, stored)
 				}

@@ -112,7 +112,8 @@ func (v *request) advise(page *adminPage, hasCatalog, hasCountries bool) (advice
 	}
 	var unreadable []string
 	for _, source := range page.Sources {
-		if slices.ContainsFunc(source.Readings, func(r monitor.Reading) bool { return r.Lines.Total(monitor.Unreadable) > 0 }) {
+		isLog := !strings.HasSuffix(source.Name, monitor.TrackerSuffix)
+		if isLog && slices.ContainsFunc(source.Readings, func(r monitor.Reading) bool { return r.Lines.Total(monitor.Unreadable) > 0 }) {
 			unreadable = append(unreadable, source.Name)
 		}
 	}
