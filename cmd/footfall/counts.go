@@ -21,6 +21,7 @@ func countsCommand(g *globals) *cobra.Command {
 	declareQuestion(cmd)
 	cmd.Flags().String("by", "total", "a row for each `PERIOD`: day, month, year or total")
 	format := cmd.Flags().String("format", "table", "the `FORMAT`: table, csv or json")
+	withHistory := cmd.Flags().Bool("with-history", false, "add the earlier figures of \"footfall history\" to the views and downloads")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		q, err := stats.ParseQuery(flagValue(cmd))
 		if err != nil {
@@ -35,7 +36,11 @@ func countsCommand(g *globals) *cobra.Command {
 				return err
 			}
 			rows := 0
-			err := stats.Counts(cmd.Context(), in.Store, q, func(c export.Count) error {
+			counts := func(each func(export.Count) error) error { return stats.Counts(cmd.Context(), in.Store, q, each) }
+			if *withHistory {
+				counts = func(each func(export.Count) error) error { return in.CountsWithHistory(cmd.Context(), q, each) }
+			}
+			err := counts(func(c export.Count) error {
 				rows++
 				return out.Write(c)
 			})

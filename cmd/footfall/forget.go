@@ -168,7 +168,7 @@ func forgetPeriod(cmd *cobra.Command, in *app.Instance, period app.Period, yes b
 	if err != nil {
 		return err
 	}
-	if len(content.Open)+len(content.Sealed) == 0 {
+	if len(content.Open)+len(content.Sealed) == 0 && content.EarlierRows == 0 {
 		fmt.Fprintf(cmd.OutOrStdout(), "The store holds nothing to forget of %s. Nothing was changed.\n", describePeriod(period))
 		return nil
 	}
@@ -211,6 +211,9 @@ func describeContent(c app.PeriodContent) string {
 	}
 	if len(c.Sealed) > 0 {
 		parts = append(parts, "the sealed counts of "+describeMonths(c.Sealed)+", which no import can bring back")
+	}
+	if c.EarlierRows > 0 {
+		parts = append(parts, text.Plural(c.EarlierRows, "row")+" of earlier figures")
 	}
 	return strings.Join(parts, ", and ")
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/history"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -25,10 +26,15 @@ func (p Period) covers(first, last event.Day) bool {
 	return first >= p.From && (p.Until == 0 || last <= p.Until)
 }
 
+func (p Period) earlierFigures(names store.Names) history.Removal {
+	return history.Removal{Key: history.Key{Repository: names.Current(p.Repository)}, From: p.From, Until: p.Until}
+}
+
 // PeriodContent is what the store holds of a period.
 type PeriodContent struct {
 	Events       int64
 	Open, Sealed []event.Month
+	EarlierRows  int64
 }
 
 // CheckAsked is CheckRepository for a question, which may name no repository, use an
@@ -68,7 +74,11 @@ func (in *Instance) CheckRepository(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	names = slices.AppendSeq(names, maps.Keys(sizes))
+	earlier, err := history.Repositories(ctx, in.Store)
+	if err != nil {
+		return err
+	}
+	names = slices.AppendSeq(append(names, earlier...), maps.Keys(sizes))
 	for _, r := range in.Settings.Current().Repositories {
 		names = append(names, r.Name)
 	}
@@ -110,7 +120,8 @@ func (in *Instance) PeriodContent(ctx context.Context, p Period) (content Period
 			return content, err
 		}
 	}
-	return content, nil
+	content.EarlierRows, err = p.earlierFigures(store.NamesOf(in.Store)).Count(ctx, in.Store)
+	return content, err
 }
 
 func (in *Instance) addSealedContent(ctx context.Context, p Period, month event.Month, content *PeriodContent) error {
@@ -143,11 +154,14 @@ func (in *Instance) scanPeriod(ctx context.Context, p Period, month event.Month,
 	})
 }
 
-// ForgetPeriod takes a period's events and sealed months out, and returns what they were.
+// ForgetPeriod takes a period's events, sealed months and earlier figures out, and returns what they were.
 func (in *Instance) ForgetPeriod(ctx context.Context, p Period) (content PeriodContent, err error) {
 	err = in.forget(ctx, func() error {
 		content, err = in.PeriodContent(ctx, p)
 		if err != nil {
+			return err
+		}
+		if _, err := p.earlierFigures(store.NamesOf(in.Store)).Do(ctx, in.Store); err != nil {
 			return err
 		}
 		for _, month := range content.Open {

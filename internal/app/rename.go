@@ -12,6 +12,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/feed"
+	"github.com/footfall-stats/footfall/internal/history"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -68,6 +69,11 @@ func (in *Instance) checkKnown(ctx context.Context, name string, held *catalog.C
 	for _, span := range spans {
 		known = append(known, span.Repository)
 	}
+	earlier, err := history.Repositories(ctx, in.Store)
+	if err != nil {
+		return err
+	}
+	known = append(known, earlier...)
 	for _, d := range held.Documents() {
 		known = append(known, d.Repository)
 	}
@@ -89,10 +95,17 @@ var errFound = errors.New("found")
 func (in *Instance) checkFree(ctx context.Context, from, to string, held *catalog.Catalog) error {
 	names := store.NamesOf(in.Store)
 	other := names.Current(to)
+	earlier, err := history.Repositories(ctx, in.Store)
+	if err != nil {
+		return err
+	}
 	// Lines that wait to be counted are in no cell yet.
-	err := in.Store.Cells(ctx, store.Query{Repository: other}, func(store.Cell) error { return errFound })
+	err = in.Store.Cells(ctx, store.Query{Repository: other}, func(store.Cell) error { return errFound })
 	if err == nil {
 		err = in.findEvents(ctx, other)
+	}
+	if err == nil && slices.Contains(earlier, other) {
+		err = errFound
 	}
 	_, renamed := names.Currents[names.First(to)]
 	switch {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/history"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/progress"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -103,7 +104,11 @@ func Write(ctx context.Context, in *counting.Counts, out io.Writer) (total Archi
 	if err != nil {
 		return total, fmt.Errorf("cannot write the backup: %w", err)
 	}
-	if total == (Archived{}) {
+	earlier, err := history.Keys(ctx, in.Store)
+	if err != nil {
+		return total, err
+	}
+	if total == (Archived{}) && len(earlier) == 0 {
 		return total, fmt.Errorf("the store is empty, so there is nothing to back up (data directory: %s). Check --data and --store", in.Dir)
 	}
 	return total, w.Close()

@@ -15,6 +15,7 @@ import (
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/history"
 	"github.com/footfall-stats/footfall/internal/progress"
 	"github.com/footfall-stats/footfall/internal/safefile"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -165,8 +166,12 @@ func checkEmpty(ctx context.Context, in *counting.Counts, digest string) error {
 	if err != nil {
 		return err
 	}
+	earlier, err := history.Keys(ctx, in.Store)
+	if err != nil {
+		return err
+	}
 	catalog, err := in.Store.CatalogVersion(ctx)
-	if err == nil && (len(months) > 0 || catalog > 0) {
+	if err == nil && (len(months)+len(earlier) > 0 || catalog > 0) {
 		err = errors.New("the store already holds data, which restore never overwrites. Name an empty one with --data or --store")
 	}
 	return err

@@ -103,9 +103,9 @@ func (s *State) known(ctx context.Context, documents ...store.Document) (found [
 	return found, nil
 }
 
-// knows reports whether the catalog vouches for a document, or a request was ever answered with it.
+// knows reports whether the catalog or the earlier figures vouch for a document, or a request was ever answered with it.
 func (s *State) knows(ctx context.Context, document store.Document) (bool, error) {
-	if s.Directory.Vouches(document) {
+	if s.Directory.Vouches(document) || s.earlier.Has(document) {
 		return true, nil
 	}
 	// The total is cheap and cached, but misses requests that the default standard leaves out.

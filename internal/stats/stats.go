@@ -10,6 +10,7 @@ import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/history"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -39,15 +40,16 @@ type Source struct {
 	answers *answerCache
 	popular popular
 
-	states *batcher[struct{}, *State]
-	cells  *batcher[Question, map[store.Document][]store.Cell]
-	totals *batcher[Question, map[store.Document]counter.Figures]
-	sites  *publicSites // the latest; it needs no lock, since only one readState runs at a time
+	states  *batcher[struct{}, *State]
+	cells   *batcher[Question, map[store.Document][]store.Cell]
+	totals  *batcher[Question, map[store.Document]counter.Figures]
+	sites   *publicSites     // the latest; it needs no lock, since only one readState runs at a time
+	earlier *history.Figures // likewise
 }
 
 // New returns a source. Work in the background ends with ctx.
 func New(ctx context.Context, s store.Store, current func(context.Context) (*catalog.Catalog, error)) *Source {
-	source := &Source{Store: &publicStore{Store: s}, catalog: current, answers: newAnswerCache(ctx), popular: newPopular(), sites: &publicSites{}}
+	source := &Source{Store: &publicStore{Store: s}, catalog: current, answers: newAnswerCache(ctx), popular: newPopular(), sites: &publicSites{}, earlier: &history.Figures{}}
 	source.HiddenSites = func() []string { return nil }
 	source.Store.directory.Store(newDirectory(&catalog.Catalog{}))
 	source.names = func() store.Names { return store.NamesOf(s) }
@@ -67,6 +69,7 @@ type State struct {
 	Directory *Directory
 	months    []store.MonthState
 	sites     *publicSites
+	earlier   *history.Figures
 }
 
 // Now reads how far the store and its catalog have come.
@@ -89,7 +92,12 @@ func (s *Source) readState(ctx context.Context) (*State, error) {
 		return nil, err
 	}
 	s.sites = sites
-	return &State{s, s.Store.directory.Load(), months, sites}, nil
+	earlier, err := s.earlier.Next(ctx, s.Store.Store, months, c)
+	if err != nil {
+		return nil, err
+	}
+	s.earlier = earlier
+	return &State{s, s.Store.directory.Load(), months, sites, earlier}, nil
 }
 
 // Span returns the first and last day of the months that hold data, or zeros.
@@ -108,7 +116,7 @@ func (s *State) Version(q Question) string {
 	if q.Standard != nil && countsUnanswered(q.Standard) {
 		q = Question{} // An answer in any month makes an id public in all.
 	}
-	return fmt.Sprintf("%x-%x", s.versionOf(s.within(q)), s.Directory.Version())
+	return fmt.Sprintf("%x-%x", s.versionOf(s.within(q))^s.earlier.Version(), s.Directory.Version())
 }
 
 // within returns the months that a question touches.

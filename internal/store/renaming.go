@@ -165,7 +165,7 @@ func (r *Renaming) Repositories(ctx context.Context) ([]string, error) {
 // repositoryNotes start the names of the notes in which a repository's name comes next.
 var repositoryNotes = []string{
 	"platform/", "catalog/file/", "catalog/harvest/", "catalog/sets/", "harvest/repository/", "provider/figures/", "provider/digest/",
-	ForgottenNotes,
+	ForgottenNotes, HistoryNotes + "rows/", HistoryNotes + "digest/",
 }
 
 // splitNote cuts a note's name around the repository, which is empty if it names none.

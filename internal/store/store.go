@@ -63,6 +63,9 @@ type Notes interface {
 	SetNotes(ctx context.Context, notes map[string][]byte) error
 }
 
+// HistoryNotes starts the names of the notes that hold earlier figures.
+const HistoryNotes = "history/"
+
 // Identity is what all events of a store have in common.
 type Identity struct {
 	Key      string // the fingerprint of the pseudonym key

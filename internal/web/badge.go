@@ -32,7 +32,8 @@ var picture = template.Must(template.New("badge").Parse(drawing))
 // badge is what the parameters of a badge's URL ask for.
 type badge struct {
 	stats.Selection
-	lang *pages.Language
+	lang   *pages.Language
+	labels []string // of the earlier figures in its total
 }
 
 func parseBadge(query string) (b badge, err error) {
@@ -68,6 +69,13 @@ func (b badge) draw(ctx context.Context, source *stats.Source, repository, id st
 		total, err = now.Total(ctx, b.Question, match.Documents[0])
 		if err != nil {
 			return nil, err
+		}
+	}
+	if len(match.Documents) == 1 && b.From == 0 && b.Until == 0 {
+		for _, s := range now.Earlier(b.Question, match.Documents) {
+			total.Views += s.Views
+			total.Downloads += s.Downloads
+			b.labels = append(b.labels, s.Label)
 		}
 	}
 	var image bytes.Buffer
@@ -132,7 +140,7 @@ func (b badge) layOut(views, downloads int64) layout {
 	l.FigureX = l.Divide + margin
 	l.Width = l.FigureX + l.FigureWidth + margin
 
-	scope := b.Standard.Name()
+	scope := strings.Join(append([]string{b.Standard.Name()}, b.labels...), " + ")
 	if b.From != 0 {
 		scope += " " + b.lang.Text("badge.from", b.From)
 	}

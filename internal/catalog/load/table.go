@@ -20,17 +20,34 @@ func readTable(r io.Reader, name string, each func(catalog.Document) error) erro
 	if err != nil {
 		return err
 	}
-	h, err := findHeader(text, name)
+	h, err := findHeader(text, name, "document,title,authors", column)
 	if err != nil {
 		return err
 	}
+	if !slices.ContainsFunc(h.columns, func(c string) bool { return slices.Contains(naming, c) }) {
+		return fmt.Errorf(`%s, line %d: no column names the document. Add one headed "document", "handle", "oai_identifier" or "url"`, name, h.line)
+	}
 	t := table{header: h, entries: map[[2]string]*draft{}, owners: map[[2]string]string{}}
+	if err := h.eachRow(text, name, func(_ int, cells []string) error { return t.add(cells) }); err != nil {
+		return err
+	}
+	for _, e := range t.order {
+		document, _ := e.finish() // add has named it
+		if err := each(document); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// eachRow passes on the rows below the header that hold data, and adds the place to any error.
+func (h header) eachRow(text, name string, each func(line int, cells []string) error) error {
 	rows := newReader(text[h.offset:], h.delimiter)
 	for {
 		before := rows.InputOffset()
 		cells, err := rows.Read()
 		if errors.Is(err, io.EOF) {
-			break
+			return nil
 		}
 		var fault *csv.ParseError
 		if errors.As(err, &fault) {
@@ -40,21 +57,15 @@ func readTable(r io.Reader, name string, each func(catalog.Document) error) erro
 		if before == 0 {
 			continue // the header
 		}
-		if err == nil {
-			err = t.add(cells)
+		line, _ := rows.FieldPos(0)
+		line += h.line - 1
+		if err == nil && !h.isFiller(cells) {
+			err = each(line, cells)
 		}
 		if err != nil {
-			line, _ := rows.FieldPos(0)
-			return fmt.Errorf("%s, line %d: %w", name, h.line+line-1, err)
+			return fmt.Errorf("%s, line %d: %w", name, line, err)
 		}
 	}
-	for _, e := range t.order {
-		document, _ := e.finish() // add has named it
-		if err := each(document); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // table adds rows up to documents.
@@ -66,9 +77,6 @@ type table struct {
 }
 
 func (t *table) add(cells []string) error {
-	if t.isFiller(cells) {
-		return nil
-	}
 	r, err := t.readRow(cells)
 	if err != nil {
 		return err
@@ -108,21 +116,21 @@ func (t *table) add(cells []string) error {
 var total = regexp.MustCompile(`(?i)^\s*(?:(?:grand |sub)?totals?|sum|summe|gesamt):?\s*$`)
 
 // isFiller reports whether a row is blank, a comment, a rule, a total or the header once more.
-func (t *table) isFiller(cells []string) bool {
+func (h header) isFiller(cells []string) bool {
 	if strings.Trim(cleanText(strings.Join(cells, "")), "-=` ") == "" {
 		return true
 	}
 	if total.MatchString(cells[0]) {
 		return true
 	}
-	if strings.HasPrefix(cells[0], "#") && (len(cells) < len(t.columns) || strings.Join(cells[1:], "") == "") {
+	if strings.HasPrefix(cells[0], "#") && (len(cells) < len(h.columns) || strings.Join(cells[1:], "") == "") {
 		return true
 	}
-	return slices.EqualFunc(cells, t.columns, func(cell, c string) bool { return column(cell) == c })
+	return slices.EqualFunc(cells, h.columns, func(cell, c string) bool { return h.column(cell) == c })
 }
 
-func (t *table) readRow(cells []string) (row, error) {
-	r := row{cells: map[string]string{}, export: slices.ContainsFunc(t.columns, isDublinCore)}
+func (h header) readRow(cells []string) (row, error) {
+	r := row{cells: map[string]string{}, export: slices.ContainsFunc(h.columns, isDublinCore)}
 	for i, cell := range cells {
 		cell = strings.TrimSpace(cell)
 		if len(cell) > 2 && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
@@ -131,10 +139,10 @@ func (t *table) readRow(cells []string) (row, error) {
 		if cell == "" || cell == "NULL" || cell == `\N` {
 			continue
 		}
-		if i >= len(t.columns) {
-			return r, fmt.Errorf("the row has %d cells, but the header has %d. Put a cell that holds %q in quotes", len(cells), len(t.columns), t.delimiter)
+		if i >= len(h.columns) {
+			return r, fmt.Errorf("the row has %d cells, but the header has %d. Put a cell that holds %q in quotes", len(cells), len(h.columns), h.delimiter)
 		}
-		switch c := t.columns[i]; {
+		switch c := h.columns[i]; {
 		case c == "":
 		case isDublinCore(c):
 			r.fields = append(r.fields, exportFields(c, cell)...)

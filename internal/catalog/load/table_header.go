@@ -4,7 +4,6 @@ import (
 	"encoding/csv"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 	"unicode"
 )
@@ -36,7 +35,9 @@ func letters(heading string) string {
 	}, heading)
 }
 
-var columnOf = func() map[string]string {
+var columnOf = columnsOf(headings)
+
+func columnsOf(headings []string) map[string]string {
 	columns := map[string]string{}
 	for _, names := range headings {
 		for _, name := range strings.Fields(names) {
@@ -44,7 +45,7 @@ var columnOf = func() map[string]string {
 		}
 	}
 	return columns
-}()
+}
 
 // column returns the column that a heading names, or "".
 func column(heading string) string {
@@ -63,6 +64,7 @@ type header struct {
 	offset    int // of that line in the text
 	delimiter rune
 	columns   []string // "" for one that is not read
+	column    func(heading string) string
 }
 
 const headerSearch = 50 // lines
@@ -76,7 +78,7 @@ func newReader(text string, delimiter rune) *csv.Reader {
 
 // findHeader finds the line and delimiter that give the most known columns. So
 // a title or sep= line above the header needs no rule of its own.
-func findHeader(text, name string) (header, error) {
+func findHeader(text, name, example string, column func(heading string) string) (header, error) {
 	var best header
 	most, number, offset := 0, 0, 0
 	for line := range strings.Lines(text) {
@@ -89,7 +91,7 @@ func findHeader(text, name string) (header, error) {
 			if err != nil {
 				continue
 			}
-			h := header{line: number, offset: offset, delimiter: delimiter}
+			h := header{line: number, offset: offset, delimiter: delimiter, column: column}
 			known := map[string]bool{}
 			for _, cell := range cells {
 				c := column(cell)
@@ -105,14 +107,11 @@ func findHeader(text, name string) (header, error) {
 		}
 		offset += len(line)
 	}
-	const example = `such as "document,title,authors"`
 	switch {
 	case strings.TrimSpace(text) == "":
-		return best, fmt.Errorf("%s: the file is empty. It needs a header, %s, and a row for each document", name, example)
+		return best, fmt.Errorf("%s: the file is empty. It needs a header, such as %q, and a row for each document", name, example)
 	case most == 0:
-		return best, fmt.Errorf("%s: none of the first %d lines is a header with known columns. Add one, %s", name, headerSearch, example)
-	case !slices.ContainsFunc(best.columns, func(c string) bool { return slices.Contains(naming, c) }):
-		return best, fmt.Errorf(`%s, line %d: no column names the document. Add one headed "document", "handle", "oai_identifier" or "url"`, name, best.line)
+		return best, fmt.Errorf("%s: none of the first %d lines is a header with known columns. Add one, such as %q", name, headerSearch, example)
 	}
 	return best, nil
 }

@@ -25,7 +25,8 @@ var dateLayouts = []struct {
 	{"2006", []string{"2006"}},
 }
 
-func readDate(text string) (string, error) {
+// ReadDate writes a date from a cell as 2026, 2026-03 or 2026-03-01.
+func ReadDate(text string) (string, error) {
 	if text == "" {
 		return "", nil
 	}
@@ -48,10 +49,21 @@ func readDate(text string) (string, error) {
 	return "", fmt.Errorf("the date %.80q cannot be read. Write it as 2026, 2026-03 or 2026-03-01", text)
 }
 
-// readSize reads bytes. They are whole, so a point before three digits groups thousands.
 func readSize(text string) (int64, error) {
 	if text == "" {
 		return 0, nil
+	}
+	n, ok := WholeNumber(text)
+	if !ok {
+		return 0, fmt.Errorf("the file_size %.80q is no number of bytes. Write it in digits, such as 1554917", text)
+	}
+	return n, nil
+}
+
+// WholeNumber reads a number from 0 up. It is whole, so a point before three digits groups thousands.
+func WholeNumber(text string) (int64, bool) {
+	if n, err := strconv.ParseUint(text, 10, 59); err == nil {
+		return int64(n), true
 	}
 	if m := scientific.FindStringSubmatch(text); m != nil {
 		if exponent, _ := strconv.Atoi(m[3]); exponent >= len(m[2]) && exponent < 18 {
@@ -60,7 +72,8 @@ func readSize(text string) (int64, error) {
 	}
 	m := wholeSize.FindStringSubmatch(text)
 	if m == nil {
-		return 0, fmt.Errorf("the file_size %.80q is no number of bytes. Write it in digits, such as 1554917", text)
+		return 0, false
 	}
-	return strconv.ParseInt(strings.NewReplacer(",", "", ".", "", " ", "", "'", "", "’", "").Replace(m[1]), 10, 64)
+	n, err := strconv.ParseInt(strings.NewReplacer(",", "", ".", "", " ", "", "'", "", "’", "").Replace(m[1]), 10, 64)
+	return n, err == nil
 }

@@ -57,16 +57,15 @@ func (r row) documentID() (string, error) {
 	if id == "" && !r.isItemID() {
 		id = r.text("id")
 	}
+	if err := CheckID(id); err != nil {
+		return "", err
+	}
 	e := newDraft("", nil)
 	switch {
-	case mangled.MatchString(id):
-		return "", fmt.Errorf("a spreadsheet has rewritten the document %.80q as a number. Format the column as text and fill it in again", id)
 	case strings.HasPrefix(id, "oai:"):
 		e.OAIIdentifier = id
 	case webURL(id) != nil:
 		e.addIdentifier(id)
-	case strings.Contains(id, " ") && !strings.HasPrefix(id, "/"):
-		return "", fmt.Errorf("%.80q is no document's id, which has no spaces. Correct the row, or remove it if it is a note or total", id)
 	case id != "":
 		return id, nil
 	}
@@ -82,7 +81,7 @@ func (r row) documentID() (string, error) {
 }
 
 func (r row) fill(e *draft) error {
-	date, err := readDate(r.text("date"))
+	date, err := ReadDate(r.text("date"))
 	if err != nil {
 		return err
 	}
@@ -280,5 +279,16 @@ func (r row) fillFile(e *draft) (err error) {
 	}
 	f.Declared = role != "" && f.Role == catalog.FullText // any other role shows that it was given
 	e.addFile(address, f)
+	return nil
+}
+
+// CheckID refuses a cell that cannot name a document.
+func CheckID(id string) error {
+	switch {
+	case mangled.MatchString(id):
+		return fmt.Errorf("a spreadsheet has rewritten the document %.80q as a number. Format the column as text and fill it in again", id)
+	case strings.Contains(id, " ") && !strings.HasPrefix(id, "/") && !strings.HasPrefix(id, "oai:") && webURL(id) == nil:
+		return fmt.Errorf("%.80q is no document's id, which has no spaces. Correct the row, or remove it if it is a note or total", id)
+	}
 	return nil
 }

@@ -122,7 +122,7 @@ func reached(t *testing.T, tree string) map[string]string {
 var rooms = []string{
 	"cmd", "internal/app", "internal/web",
 	"internal/provider", "internal/kafka", "internal/receiver", "internal/backup",
-	"internal/report", "internal/stats", "internal/feed", "internal/catalog/load", "internal/counting", "internal/catalog",
+	"internal/report", "internal/stats", "internal/history", "internal/feed", "internal/catalog/load", "internal/counting", "internal/catalog",
 	"internal/oaiclient", "internal/config", "internal/geoip", "internal/monitor", "internal/store",
 	"export", "openurl", "filter", "counter", "ingest", "anonymize",
 	"internal/httpclient", "internal/xmltree", "internal/logfile", "internal/progress", "internal/safefile", "internal/text", "internal/redact", "event",

@@ -42,11 +42,15 @@ type Store struct {
 var _ store.Store = (*Store)(nil)
 
 // Open connects to the store at a URL. It makes or migrates the database as needed.
-func Open(ctx context.Context, url string) (*Store, error) { return openAfter(ctx, url, createDatabase) }
+func Open(ctx context.Context, url string) (*Store, error) {
+	return openAfter(ctx, url, createDatabase)
+}
 
 // OpenExisting is Open for a caller that only needs to read. It makes no store, and
 // returns store.ErrMissing instead.
-func OpenExisting(ctx context.Context, url string) (*Store, error) { return openAfter(ctx, url, findStore) }
+func OpenExisting(ctx context.Context, url string) (*Store, error) {
+	return openAfter(ctx, url, findStore)
+}
 
 func openAfter(ctx context.Context, url string, prepare func(context.Context, ch.Options) error) (*Store, error) {
 	ctx = store.WithTask(ctx, "open the store")

@@ -59,7 +59,7 @@ func author(q *usageRequest) (*authorUsage, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &authorUsage{personOf(who), q.usage(&a.Answer), q.works(a.Works()).head(q), q.documents(a.Documents).head(q)}, nil
+	return &authorUsage{personOf(who), q.usage(&a.Answer, who.Documents), q.works(a.Works()).head(q), q.documents(a.Documents).head(q)}, nil
 }
 
 func (q *usageRequest) findAuthor(id string) (*stats.Author, error) {

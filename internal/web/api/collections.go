@@ -79,7 +79,7 @@ func collection(q *usageRequest) (*collectionUsage, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &collectionUsage{nameOf(c), q.usage(a), q.documents(a.Documents).head(q)}, nil
+	return &collectionUsage{nameOf(c), q.usage(a, c.Documents), q.documents(a.Documents).head(q)}, nil
 }
 
 func (q *usageRequest) findCollection(repository, id string) (*stats.Collection, error) {

@@ -103,7 +103,7 @@ func document(q *usageRequest) (*documentUsage, error) {
 		return nil, err
 	}
 	whole, err := q.workOf(name)
-	return &documentUsage{q.cite(name), q.usage(&d.Answer), q.parts(q.now.Files(d, name)).head(q), byStandard(d), stats.Explain(q.Standard, d.Verdicts), whole, q.provided(name)}, err
+	return &documentUsage{q.cite(name), q.usage(&d.Answer, []store.Document{name}), q.parts(q.now.Files(d, name)).head(q), byStandard(d), stats.Explain(q.Standard, d.Verdicts), whole, q.provided(name)}, err
 }
 
 func byStandard(d *stats.Detail) map[string]export.Figures {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/export"
+	"github.com/footfall-stats/footfall/internal/history"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -18,6 +19,8 @@ type usage struct {
 	Trend     []point        `json:"trend"`
 	Countries []part         `json:"countries"`
 	Referrers []part         `json:"referrers"`
+	Earlier   []earlier      `json:"earlier,omitempty"`
+	AllTime   *history.Use   `json:"all_time,omitempty"`
 }
 
 type point struct {
@@ -35,7 +38,8 @@ func (q *usageRequest) publish(f counter.Figures) export.Figures {
 	return export.Publish(q.Standard, f)
 }
 
-func (q *usageRequest) usage(a *stats.Answer) usage {
+// usage publishes an answer about some documents, or about all if the list is nil.
+func (q *usageRequest) usage(a *stats.Answer, documents []store.Document) usage {
 	u := usage{
 		Standard: q.Standard.Name(), From: dayOrNull(q.From), Until: dayOrNull(q.Until), Total: q.publish(a.Total),
 		Trend: []point{}, Countries: q.parts(a.Countries).head(q), Referrers: q.parts(a.Referrers).head(q),
@@ -46,6 +50,7 @@ func (q *usageRequest) usage(a *stats.Answer) usage {
 			u.Trend = append(u.Trend, point{q.Period.Format(p.Start), q.publish(p.Figures)})
 		}
 	}
+	q.addEarlier(&u, documents)
 	return u
 }
 
@@ -131,5 +136,5 @@ func top(q *usageRequest) (*topLists, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &topLists{q.usage(a), q.documents(a.Documents).head(q), q.authors(a.Authors).head(q)}, nil
+	return &topLists{q.usage(a, nil), q.documents(a.Documents).head(q), q.authors(a.Authors).head(q)}, nil
 }

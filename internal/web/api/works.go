@@ -111,7 +111,7 @@ func work(q *usageRequest) (*workUsage, error) {
 	if err != nil {
 		return nil, err
 	}
-	u := &workUsage{workName: q.nameWork(found[0]), usage: q.usage(&j.Answer), Standards: byStandard(&j.Detail), Explanation: stats.Explain(q.Standard, j.Verdicts)}
+	u := &workUsage{workName: q.nameWork(found[0]), usage: q.usage(&j.Answer, copies), Standards: byStandard(&j.Detail), Explanation: stats.Explain(q.Standard, j.Verdicts)}
 	u.DoubleClicks.Views, u.DoubleClicks.Downloads = j.DoubleClicks()
 	for _, c := range j.Copies(copies) {
 		u.Copies = append(u.Copies, copyRow{documentRow{q.cite(c.Document), q.publish(c.Share)}, q.publish(c.Own)})

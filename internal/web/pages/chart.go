@@ -5,6 +5,8 @@ import (
 	"html"
 	"html/template"
 	"strings"
+
+	"github.com/footfall-stats/footfall/internal/history"
 )
 
 // chartPoint is one period's figures.
@@ -12,12 +14,23 @@ type chartPoint struct {
 	Name             string // in full, for the tooltip
 	Tick, Year       string // for the axis; the year shows where it changes
 	Downloads, Views int64
+	// Uncounted is set for a period outside the months that Footfall has counted.
+	Uncounted bool
+	Earlier   *history.Use // nil outside the months of the earlier figures
+}
+
+func (p chartPoint) earlier() history.Use {
+	if p.Earlier == nil {
+		return history.Use{}
+	}
+	return *p.Earlier
 }
 
 // chartWords are what a chart says, in its page's language.
 type chartWords struct {
-	Title, Downloads, Views string
-	Number                  func(int64) string
+	Title, Downloads, Views        string
+	EarlierDownloads, EarlierViews string
+	Number                         func(int64) string
 }
 
 const (
@@ -30,7 +43,7 @@ const (
 func drawChart(points []chartPoint, words chartWords) template.HTML {
 	var most int64
 	for _, p := range points {
-		most = max(most, p.Downloads, p.Views)
+		most = max(most, p.Downloads+p.earlier().Downloads, p.Views+p.earlier().Views)
 	}
 	step := gridStep(most)
 	c := canvas{points: points, words: words, ceiling: max(1, (most+step-1)/step) * step}
@@ -77,31 +90,66 @@ func (c *canvas) middle(i int) float64 { return 100 * (float64(i) + .5) / float6
 func (c *canvas) bars() {
 	width := min(36/float64(len(c.points)), 6)
 	for i, p := range c.points {
-		if p.Downloads+p.Views == 0 {
+		earlier := p.earlier()
+		title := p.Name
+		if p.Downloads+p.Views > 0 {
+			title += c.titleLine(c.words.Downloads, p.Downloads) + c.titleLine(c.words.Views, p.Views)
+		}
+		if earlier.Downloads+earlier.Views > 0 {
+			title += c.titleLine(c.words.EarlierDownloads, earlier.Downloads) + c.titleLine(c.words.EarlierViews, earlier.Views)
+		}
+		if title == p.Name {
 			continue
 		}
-		c.WriteString("<g><title>" + html.EscapeString(p.Name+"\n"+
-			c.words.Downloads+": "+c.words.Number(p.Downloads)+"\n"+c.words.Views+": "+c.words.Number(p.Views)) + "</title>")
-		c.bar("downloads", c.middle(i)-width*1.03, width, p.Downloads)
-		c.bar("views", c.middle(i)+width*.03, width, p.Views)
+		left, right := c.middle(i)-width*1.03, c.middle(i)+width*.03
+		c.WriteString("<g><title>" + html.EscapeString(title) + "</title>")
+		c.bar("earlier-downloads", left, width, 0, earlier.Downloads)
+		c.bar("earlier-views", right, width, 0, earlier.Views)
+		c.bar("downloads", left, width, earlier.Downloads, p.Downloads)
+		c.bar("views", right, width, earlier.Views, p.Views)
 		c.WriteString("</g>")
 	}
 }
 
-func (c *canvas) bar(class string, x, width float64, n int64) {
+func (c *canvas) titleLine(name string, n int64) string {
+	return "\n" + name + ": " + c.words.Number(n)
+}
+
+// bar draws n requests on top of others.
+func (c *canvas) bar(class string, x, width float64, below, n int64) {
 	if n > 0 {
-		fmt.Fprintf(c, `<rect class="%s" x="%.2f%%" y="%d" width="%.2f%%" height="%d" rx="2"/>`, class, x, c.y(n), width, base-c.y(n))
+		height := max(1, c.y(below)-c.y(below+n))
+		fmt.Fprintf(c, `<rect class="%s" x="%.2f%%" y="%d" width="%.2f%%" height="%d" rx="2"/>`, class, x, c.y(below)-height, width, height)
 	}
 }
 
 func (c *canvas) lines() {
-	var downloads, views []byte
+	fmt.Fprintf(c, `<svg height="%d" viewBox="0 0 %d %[1]d" preserveAspectRatio="none">`, base+2, 2*len(c.points))
+	c.line("earlier-views", func(p chartPoint) (int64, bool) { return p.earlier().Views, p.Earlier != nil })
+	c.line("earlier-downloads", func(p chartPoint) (int64, bool) { return p.earlier().Downloads, p.Earlier != nil })
+	c.line("views", func(p chartPoint) (int64, bool) { return p.Views, !p.Uncounted })
+	c.line("downloads", func(p chartPoint) (int64, bool) { return p.Downloads, !p.Uncounted })
+	c.WriteString("</svg>")
+}
+
+// line joins the points that have a figure. A lone one becomes a dash as wide as its period.
+func (c *canvas) line(class string, figure func(chartPoint) (int64, bool)) {
+	var corners []string
+	var dash string
 	for i, p := range c.points {
-		downloads = fmt.Appendf(downloads, "%d,%d ", 2*i+1, c.y(p.Downloads))
-		views = fmt.Appendf(views, "%d,%d ", 2*i+1, c.y(p.Views))
+		if n, ok := figure(p); ok {
+			corners = append(corners, fmt.Sprintf("%d,%d", 2*i+1, c.y(n)))
+			if dash == "" {
+				dash = fmt.Sprintf("%d,%d %d,%[2]d", 2*i, c.y(n), 2*i+2)
+			}
+		}
 	}
-	fmt.Fprintf(c, `<svg height="%d" viewBox="0 0 %d %[1]d" preserveAspectRatio="none"><polyline class="views" points="%[3]s"/><polyline class="downloads" points="%s"/></svg>`,
-		base+2, 2*len(c.points), views, downloads)
+	if len(corners) == 1 {
+		corners[0] = dash
+	}
+	if len(corners) > 0 {
+		fmt.Fprintf(c, `<polyline class="%s" points="%s"/>`, class, strings.Join(corners, " "))
+	}
 }
 
 func (c *canvas) ticks() {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/url"
 
+	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -61,6 +62,7 @@ func (p *Pages) document(v *request) error {
 		answer: &d.Answer, documents: []store.Document{name}, verdicts: d.Verdicts,
 		lists: []*list{q.countryList(&d.Answer), q.referrerList(&d.Answer), q.fileList(d, name), q.standardList(d)},
 	}
+	r.allTime = func(stats.Question) (counter.Figures, error) { return ever, nil }
 	if entry := q.now.Directory.Get(name.Repository, name.ID); entry != nil {
 		q.describe(r, entry)
 	} else if unresolved(name.ID) {

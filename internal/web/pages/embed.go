@@ -46,6 +46,12 @@ func (p *Pages) embed(v *request) error {
 		if err != nil {
 			return err
 		}
+		if !q.hasPeriod() {
+			for _, s := range q.now.Earlier(q.Question, match.Documents) {
+				page.Add(counter.Figures{Views: s.Views, Downloads: s.Downloads})
+				page.Scope += " + " + s.Label
+			}
+		}
 		page.Link = v.link(pathIn("documents", name.Repository, name.ID))
 	}
 	return render(v, embedView, v.text("site"), page)

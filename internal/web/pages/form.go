@@ -25,6 +25,7 @@ type usageRequest struct {
 	page         int // from 1
 	format       string
 	repositories []string
+	earlier      earlierTrend // set once the page's documents are known
 }
 
 func (p *Pages) parseUsageRequest(v *request) (*usageRequest, error) {
@@ -46,7 +47,7 @@ func (p *Pages) parseUsageRequest(v *request) (*usageRequest, error) {
 	}
 	q.Repository = q.now.Repository(q.Repository)
 	if !q.hasPeriod() {
-		q.From, q.Until = q.now.Latest(DefaultMonths)
+		q.From, q.Until = q.now.Recent(DefaultMonths)
 	}
 	q.repositories, err = p.names.get(q.ctx, p.source.Store)
 	return q, err
@@ -63,9 +64,21 @@ func (q *usageRequest) days() (from, until event.Day) {
 	return max(q.From, first), min(cmp.Or(q.Until, last), last)
 }
 
+// chartDays is days with the months of the page's earlier figures.
+func (q *usageRequest) chartDays() (from, until event.Day) {
+	from, until = q.days()
+	switch {
+	case q.earlier.from == 0:
+		return from, until
+	case until < from:
+		return q.earlier.from, q.earlier.until
+	}
+	return min(from, q.earlier.from), max(until, q.earlier.until)
+}
+
 // span names the period, with the data's limits in place of open ends.
 func (q *usageRequest) span() string {
-	first, last := q.now.Span()
+	first, last := q.now.Reach()
 	from := cmp.Or(q.From, first)
 	until := cmp.Or(q.Until, last)
 	switch {
@@ -86,10 +99,10 @@ func (q *usageRequest) scope() string {
 
 // step is the trend's period: the chosen one, or else one that suits the span.
 func (q *usageRequest) step() store.Period {
-	switch from, until := q.days(); {
+	switch from, until := q.chartDays(); {
 	case q.Period != store.Total:
 		return q.Period
-	case until-from < 45:
+	case until-from < 45 && q.earlier.from == 0:
 		return store.Daily
 	case until.Month()-from.Month() < 120:
 		return store.Monthly
@@ -170,7 +183,7 @@ func (q *usageRequest) form(spansRepositories bool) form {
 }
 
 func (q *usageRequest) presets() (presets []option) {
-	first, last := q.now.Span()
+	first, last := q.now.Reach()
 	if first == 0 {
 		return nil
 	}

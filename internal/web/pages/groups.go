@@ -3,6 +3,7 @@ package pages
 import (
 	"cmp"
 
+	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -27,6 +28,13 @@ func (p *Pages) author(v *request) error {
 		Kind: v.text("author"), Heading: cmp.Or(author.Name, author.ID), Form: q.form(true),
 		Facts: []anchor{{Text: q.documentCount(len(author.Works))}}, answer: &d.Answer, documents: author.Documents, shares: true,
 		lead: q.workList(stats.WithUnread(d.Works(), q.worksHere(author))), lists: []*list{q.countryList(&d.Answer), q.referrerList(&d.Answer), q.standardList(&d.Detail)},
+	}
+	r.allTime = func(ever stats.Question) (counter.Figures, error) {
+		j, err := q.now.Joined(q.ctx, ever, author.Documents...)
+		if err != nil {
+			return counter.Figures{}, err
+		}
+		return j.Total, nil
 	}
 	if author.ORCID != "" {
 		r.Facts = append(r.Facts, anchor{"ORCID " + author.ORCID, "https://orcid.org/" + author.ORCID})
@@ -65,5 +73,12 @@ func (p *Pages) collection(v *request) error {
 		Kind: joined(v.text("column.collections"), q.where(c.Repository)), Heading: c.Name, Form: q.form(false),
 		Facts: []anchor{{Text: q.documentCount(len(c.Documents))}}, answer: a, documents: c.Documents,
 		lead: q.documentList(a.Documents), lists: []*list{q.countryList(a), q.referrerList(a)},
+		allTime: func(ever stats.Question) (counter.Figures, error) {
+			whole, err := q.now.Collection(q.ctx, ever, c)
+			if err != nil {
+				return counter.Figures{}, err
+			}
+			return whole.Total, nil
+		},
 	})
 }

@@ -196,7 +196,7 @@ func TestComposedKeysHaveTexts(t *testing.T) {
 	const lists = "trend documents authors collections countries referrers files standards copies"
 	for prefix, endings := range map[string]string{
 		"list.":             lists,
-		"column.":           lists,
+		"column.":           lists + " earlier",
 		"unnamed.":          "countries referrers files",
 		"by.":               "automatic day month year",
 		"wrong.":            "standard from until by format page list",

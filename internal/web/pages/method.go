@@ -12,6 +12,7 @@ import (
 	"github.com/footfall-stats/footfall/filter"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/history"
 )
 
 var methodView = newView("method.html")
@@ -52,6 +53,10 @@ func (p *Pages) method(v *request) error {
 	if err != nil {
 		return err
 	}
+	earlier, err := history.Keys(ctx, p.counts.Store)
+	if err != nil {
+		return err
+	}
 	page := methodPage{
 		Outdated: len(backlog.OtherRules) > 0,
 		Terms:    v.statements("view", "download", "link", "visitor"),
@@ -63,6 +68,9 @@ func (p *Pages) method(v *request) error {
 		page.Terms = append(page.Terms, v.statement("logins"))
 	}
 	page.Decisions = append(page.Decisions, v.sources(rules.Settings()))
+	if len(earlier) > 0 {
+		page.Decisions = append(page.Decisions, v.statement("earlier"))
+	}
 	for _, s := range counter.Standards() {
 		page.Standards = append(page.Standards, v.accountOf(s, rules.Settings(), held.Stock))
 	}

@@ -22,6 +22,7 @@ type report struct {
 	Scope, Ever   string
 	Tiles         []tile
 	Beside        []beside
+	Earlier       []beside
 	Wide, Narrow  []template.HTML
 	Snippets      []snippet
 	Back          string // from a table's own page
@@ -33,6 +34,8 @@ type report struct {
 	lead      *list            // as wide as the page; may be nil
 	lists     []*list
 	verdicts  map[counter.Verdict]int64 // to be explained; may be nil
+	// allTime returns the total for a question without a period. It is nil where that costs too much.
+	allTime func(stats.Question) (counter.Figures, error)
 }
 
 // anchor is a text, and a link if it has one.
@@ -50,6 +53,9 @@ type tile struct{ Class, Label, Value, Detail string }
 
 // sendReport answers with a whole report or one of its lists, in the format asked for.
 func (p *Pages) sendReport(q *usageRequest, r *report) error {
+	if r.answer != nil {
+		q.earlier = q.earlierTrend(r.documents)
+	}
 	chosen, err := q.chosenList(r)
 	switch {
 	case err != nil:
@@ -78,6 +84,9 @@ func (p *Pages) sendReport(q *usageRequest, r *report) error {
 			r.Wide = append(r.Wide, q.pagedCard(r.lead))
 		}
 	default:
+		if err := q.addEarlier(r); err != nil {
+			return err
+		}
 		r.Tiles, r.Wide = q.tiles(r.answer.Total), []template.HTML{q.trendCard(r.answer)}
 		if r.lead != nil {
 			r.Wide = append(r.Wide, q.topCard(r.lead))

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/footfall-stats/footfall/internal/history"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -134,34 +135,63 @@ func (q *usageRequest) trendCard(a *stats.Answer) template.HTML {
 		note = q.text("trend.coarse")
 	}
 	points := a.Trend(step, from, until)
+	earlier := q.earlier.points(step)
 	l := q.trendList(points, step)
 	l.note = note
 	m := q.openCard(l)
-	if a.Total.Downloads+a.Total.Views == 0 || len(points) == 0 {
+	if len(earlier) == 0 && (a.Total.Downloads+a.Total.Views == 0 || len(points) == 0) {
 		q.writeRows(m, l, 0, 0)
 		m.add("</section>")
 		return m.html()
 	}
-	drawn := make([]chartPoint, len(points))
-	for i, p := range points {
-		drawn[i] = chartPoint{Name: q.periodName(step, p.Start), Year: strconv.Itoa(p.Start.Month().Year()), Downloads: p.Downloads, Views: p.Views}
-		switch step {
-		case store.Daily:
-			drawn[i].Tick = q.lang.shortDay(p.Start)
-		case store.Monthly:
-			drawn[i].Tick = q.lang.shortMonth(p.Start.Month())
-		default:
-			drawn[i].Tick, drawn[i].Year = drawn[i].Year, ""
-		}
-	}
+	drawn := q.chartPoints(step, points, earlier)
 	words := chartWords{Title: q.text("trend.chart", q.span()), Downloads: q.text("downloads"), Views: q.text("views"), Number: q.lang.Number}
-	m.add(`<p class="legend"><span class="downloads">`, words.Downloads, `</span> <span class="views">`, words.Views, "</span></p>")
+	m.add(`<p class="legend"><span class="downloads">`, words.Downloads, `</span> <span class="views">`, words.Views, "</span>")
+	if len(earlier) > 0 {
+		words.EarlierDownloads = q.text("earlier.series", words.Downloads, q.earlier.label())
+		words.EarlierViews = q.text("earlier.series", words.Views, q.earlier.label())
+		m.add(` <span class="earlier-downloads">`, words.EarlierDownloads, `</span> <span class="earlier-views">`, words.EarlierViews, "</span>")
+	}
+	m.add("</p>")
 	m.WriteString(string(drawChart(drawn, words)))
 	if note != "" {
 		m.add(`<p class="muted">`, note, "</p>")
 	}
 	m.add("<details><summary>", q.text("trend.table"), "</summary>")
-	q.writeTable(m, l, 0, l.length)
+	q.writeRows(m, q.trendList(points, step), 0, len(points))
+	if len(earlier) > 0 {
+		m.add(`<h3 id="earlier-title">`, q.text("earlier.from", q.earlier.label()), "</h3>")
+		l := q.trendList(earlier, step)
+		l.name = "earlier"
+		q.writeTable(m, l, 0, l.length)
+	}
 	m.add("</details></section>")
 	return m.html()
+}
+
+// chartPoints lays the counted and the earlier figures along one axis.
+func (q *usageRequest) chartPoints(step store.Period, own, earlier []stats.Point) (drawn []chartPoint) {
+	from, until := q.chartDays()
+	for _, p := range new(stats.Answer).Trend(step, from, until) {
+		point := chartPoint{Name: q.periodName(step, p.Start), Year: strconv.Itoa(p.Start.Month().Year())}
+		switch step {
+		case store.Daily:
+			point.Tick = q.lang.shortDay(p.Start)
+		case store.Monthly:
+			point.Tick = q.lang.shortMonth(p.Start.Month())
+		default:
+			point.Tick, point.Year = point.Year, ""
+		}
+		point.Uncounted = len(own) == 0 || own[0].Start != p.Start
+		if !point.Uncounted {
+			point.Downloads, point.Views = own[0].Downloads, own[0].Views
+			own = own[1:]
+		}
+		if len(earlier) > 0 && earlier[0].Start == p.Start {
+			point.Earlier = &history.Use{Views: earlier[0].Views, Downloads: earlier[0].Downloads}
+			earlier = earlier[1:]
+		}
+		drawn = append(drawn, point)
+	}
+	return drawn
 }

@@ -46,6 +46,7 @@ func (p *Pages) work(v *request) error {
 		answer: &j.Answer, documents: copies, shares: true, verdicts: j.Verdicts,
 		lead: q.copyList(j, copies), lists: []*list{q.countryList(&j.Answer), q.referrerList(&j.Answer), q.standardList(&j.Detail)},
 	}
+	r.allTime = func(stats.Question) (counter.Figures, error) { return ever, nil }
 	for i, author := range q.now.Directory.WorkAuthors(found[0]) {
 		if i == maxPeople {
 			r.People = append(r.People, anchor{Text: q.text("document.others")})

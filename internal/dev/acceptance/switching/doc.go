@@ -1,0 +1,2 @@
+// Package switching tests what a site brings along: sources that overlap, and earlier figures.
+package switching
