@@ -1,5 +1,5 @@
 #!/bin/sh
-# A real Apache Kafka for tests: one KRaft node on loopback.
+# A real Apache Kafka for tests: one KRaft node on loopback, alone or as part of a cluster.
 # Usage: kafka.sh fetch
 #        kafka.sh run DIR PORT CONTROLLER_PORT [FORMAT_OPTION...]     (stays in the foreground)
 # Lines in DIR/more.properties beat the settings below.
@@ -54,7 +54,7 @@ log.index.size.max.bytes=1048576
 END
 [ ! -f "$dir/more.properties" ] || cat "$dir/more.properties" >>"$dir/server.properties"
 
-jvm="-Xmx384m -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Djava.net.preferIPv4Stack=true -Dorg.slf4j.simpleLogger.defaultLogLevel=warn"
+jvm="-Xms32m -Xmx384m -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Djava.net.preferIPv4Stack=true -Dorg.slf4j.simpleLogger.defaultLogLevel=warn"
 # shellcheck disable=SC2086 # one word an option
 if [ ! -f "$dir/data/meta.properties" ]; then
 	java $jvm -cp "$home/libs/*" kafka.tools.StorageTool format \

@@ -13,7 +13,7 @@ import (
 // ownNames are the patterns of the names that Footfall uses in a data directory.
 var ownNames = []string{
 	config.StoreFile, config.StoreFile + "-*", config.KeyFile, config.KeyFile + ".lock", config.FeedTokenFile, config.AdminTokenFile, config.SettingsFile,
-	config.TrackerFile, "ship-status.json*", "shipped-*.json*", "platforms.json*", "geoip-*.mmdb", "locks", witnessFile,
+	config.TrackerFile, "ship-status.json*", "shipped-*.json*", "platforms.json*", "offsets.json*", "geoip-*.mmdb", "locks", witnessFile,
 }
 
 // CheckOutputPath refuses a path that Footfall itself uses, whether a file lies there now

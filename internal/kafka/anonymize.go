@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"log/slog"
 	"time"
 
 	"github.com/footfall-stats/footfall/anonymize"
@@ -49,11 +48,6 @@ type anonymizeStage struct {
 
 func (w *Worker) anonymize(ctx context.Context, p *stageStatus) error {
 	a := &anonymizeStage{stageStatus: p, raw: Topic{Name: w.RawTopic, Retention: rawRetention}, readers: map[string]*ingest.Lines{}}
-	if w.Cluster.KeepsLonger(ctx, a.raw) {
-		text := fmt.Sprintf("The topic %s holds addresses and keeps them for over a day. Lower its retention.ms and segment.ms.", w.RawTopic)
-		slog.Warn(text)
-		w.Monitor.Warn("retention "+w.RawTopic, text)
-	}
 	return w.consume(ctx, Consumer{Cluster: w.Cluster, Topic: a.raw, Group: "footfall-anonymize-" + w.EventsTopic, Stage: a}, p)
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -33,8 +34,10 @@ type Stage interface {
 	Full() bool
 	// Flush returns once the next place has all that was taken.
 	Flush(ctx context.Context) error
-	// Lost is told of messages that Kafka deleted unread, before the group moves past them.
-	Lost(ctx context.Context, partition int, messages int64) error
+	// Gone is told of the pages before which Kafka has deleted messages, before the group moves past them.
+	Gone(ctx context.Context, pages []page) error
+	// Alive follows each fetch that was dealt with.
+	Alive()
 	// Progress follows each round that went well. Lag is the number of messages not yet read.
 	Progress(lag int64)
 }
@@ -46,30 +49,8 @@ type Consumer struct {
 	Group   string
 	Stage   Stage
 
-	share *atomic.Pointer[share] // is told what this member holds, unless it is nil
-}
-
-// A cursor is the progress in one partition.
-type cursor struct {
-	partition int
-	next      int64
-	kept      int64 // the first message that must stay, or -1
-	end       int64 // -1 until the first fetch
-}
-
-func newCursor(partition int, committed int64) *cursor {
-	return &cursor{partition: partition, next: max(committed, 0), kept: -1, end: -1}
-}
-
-func offsetsOf(cursors []*cursor) map[int]int64 {
-	offsets := map[int]int64{}
-	for _, c := range cursors {
-		offsets[c.partition] = c.next
-		if c.kept >= 0 {
-			offsets[c.partition] = c.kept
-		}
-	}
-	return offsets
+	bookmarks *bookmarks
+	share     *atomic.Pointer[share] // is told what this member holds, unless it is nil
 }
 
 // Run works as a member of the group until ctx ends or something fails.
@@ -78,8 +59,12 @@ func (c Consumer) Run(ctx context.Context) error {
 	if _, err := c.Cluster.Partitions(ctx, c.Topic); err != nil {
 		return err
 	}
+	brokers, err := c.Cluster.groupBrokers(ctx)
+	if err != nil {
+		return err
+	}
 	group, err := kafkago.NewConsumerGroup(kafkago.ConsumerGroupConfig{
-		ID: c.Group, Brokers: c.Cluster.brokers, Dialer: c.Cluster.dialer, Topics: []string{c.Topic.Name},
+		ID: c.Group, Brokers: brokers, Dialer: c.Cluster.groupDialer(), Topics: []string{c.Topic.Name},
 		HeartbeatInterval: heartbeat, SessionTimeout: sessionTimeout, RebalanceTimeout: 2 * sessionTimeout,
 		JoinGroupBackoff: 100 * time.Millisecond, WatchPartitionChanges: true,
 	})
@@ -110,6 +95,8 @@ func (c Consumer) serve(ctx, member context.Context, generation *kafkago.Generat
 	for _, a := range generation.Assignments[c.Topic.Name] {
 		cursors = append(cursors, newCursor(a.ID, a.Offset))
 	}
+	var flushed map[int]int64
+	defer func() { c.bookmarks.save(ctx, flushed) }()
 	c.Stage.Begin()
 	for member.Err() == nil {
 		if err := c.announce(ctx, member, cursors); err != nil {
@@ -119,8 +106,10 @@ func (c Consumer) serve(ctx, member context.Context, generation *kafkago.Generat
 		if err != nil {
 			return err
 		}
+		flushed = offsetsOf(cursors)
+		c.bookmarks.keep(ctx, flushed)
 		if moved {
-			err := generation.CommitOffsets(map[string]map[int]int64{c.Topic.Name: offsetsOf(cursors)})
+			err := generation.CommitOffsets(map[string]map[int]int64{c.Topic.Name: flushed})
 			if isNotMember(err) {
 				return nil // the partitions' next owner reads these messages again
 			} else if err != nil {
@@ -142,57 +131,59 @@ func isNotMember(err error) bool {
 	return errors.Is(err, kafkago.UnknownMemberId) || errors.Is(err, kafkago.IllegalGeneration) || errors.Is(err, kafkago.RebalanceInProgress)
 }
 
-// readBatch fetches from the partitions in turn until there is a batch, and flushes it.
-// With fixedEnd, what arrives after a partition's first fetch is not waited for.
+// readBatch fetches until there is a batch, and flushes it. With fixedEnd, what arrives
+// after a partition's first fetch is not waited for.
 func (c Consumer) readBatch(ctx, member context.Context, cursors []*cursor, fixedEnd bool) (moved bool, lag int64, err error) {
 	for deadline := time.Now().Add(maxUnflushed); ; {
-		lag = 0
-		for _, at := range cursors {
-			if !fixedEnd || at.end < 0 || at.next < at.end {
-				before := at.next
-				if err := c.step(ctx, at, fixedEnd); err != nil {
-					return false, 0, err
-				}
-				moved = moved || at.next != before
+		wanted := cursors
+		if fixedEnd {
+			wanted = unfinished(cursors)
+		}
+		pages, err := c.Cluster.fetch(ctx, c.Topic.Name, wanted)
+		if err == nil {
+			err = c.reportGone(ctx, pages)
+		}
+		if err != nil {
+			return false, 0, err
+		}
+		for _, p := range pages {
+			if err := c.take(ctx, p); err != nil {
+				return false, 0, err
 			}
-			lag += max(at.end-at.next, 0)
+			moved = moved || p.next != p.at.next
+			p.moveCursor(fixedEnd)
 			if c.Stage.Full() {
 				if err := c.Stage.Flush(ctx); err != nil {
 					return false, 0, err
 				}
 				deadline = time.Time{}
 			}
+			c.Stage.Alive()
 		}
+		lag = lagOf(cursors)
 		if lag == 0 || member.Err() != nil || time.Now().After(deadline) {
 			return moved, lag, c.Stage.Flush(ctx)
 		}
 	}
 }
 
-func (c Consumer) step(ctx context.Context, at *cursor, fixedEnd bool) error {
-	p, err := c.Cluster.fetch(ctx, c.Topic.Name, at.partition, at.next)
-	if err != nil {
-		return err
+func (c Consumer) reportGone(ctx context.Context, pages []page) error {
+	after := slices.DeleteFunc(slices.Clone(pages), func(p page) bool { return p.gone == 0 })
+	if len(after) == 0 {
+		return nil
 	}
-	if p.gone > 0 {
-		if err := c.Stage.Lost(ctx, at.partition, p.gone); err != nil {
-			return err
-		}
+	return c.Stage.Gone(ctx, after)
+}
+
+func (c Consumer) take(ctx context.Context, p page) error {
+	if len(p.messages) == 0 {
+		return nil
 	}
-	if len(p.messages) > 0 {
-		keep, err := c.Stage.Take(ctx, p.messages)
-		if err != nil {
-			return err
-		}
-		if keep >= 0 && at.kept < 0 {
-			at.kept = p.messages[keep].Offset
-		}
+	keep, err := c.Stage.Take(ctx, p.messages)
+	if err == nil && keep >= 0 && p.at.kept < 0 {
+		p.at.kept = p.messages[keep].Offset
 	}
-	at.next = p.next
-	if !fixedEnd || at.end < 0 || p.end < at.end {
-		at.end = p.end
-	}
-	return nil
+	return err
 }
 
 // CatchUp reads every partition from the group's offset to its present end. It
@@ -218,6 +209,7 @@ func (c Consumer) CatchUp(ctx context.Context) error {
 		}
 		c.Stage.Progress(lag)
 		if lag == 0 {
+			c.bookmarks.save(ctx, offsetsOf(cursors))
 			return c.commitLast(ctx, offsetsOf(cursors))
 		}
 		if err := c.commit(ctx, offsetsOf(cursors)); err != nil && !isNotMember(err) {
@@ -255,7 +247,7 @@ func (c Consumer) committed(ctx context.Context, partitions int) (map[int]int64,
 		all[i] = i
 	}
 	offsets := map[int]int64{}
-	err := retryTemporary(ctx, func() error {
+	err := c.Cluster.retryTemporary(ctx, func() error {
 		response, err := c.Cluster.client.OffsetFetch(ctx, &kafkago.OffsetFetchRequest{GroupID: c.Group, Topics: map[string][]int{c.Topic.Name: all}})
 		if err != nil {
 			return err
@@ -281,7 +273,7 @@ func (c Consumer) commit(ctx context.Context, offsets map[int]int64) error {
 	for partition, offset := range offsets {
 		commits = append(commits, kafkago.OffsetCommit{Partition: partition, Offset: offset})
 	}
-	err := retryTemporary(ctx, func() error {
+	err := c.Cluster.retryTemporary(ctx, func() error {
 		response, err := c.Cluster.client.OffsetCommit(ctx, &kafkago.OffsetCommitRequest{
 			GroupID: c.Group, GenerationID: -1, Topics: map[string][]kafkago.OffsetCommit{c.Topic.Name: commits},
 		})

@@ -59,6 +59,7 @@ func (a *anonymizeStage) detectPlatforms(ctx context.Context, repository string)
 	wanted, err := a.detector(repository)
 	if err == nil && !wanted.Done() {
 		err = a.lookahead.scan.Advance(ctx, func(messages []Message) (bool, error) {
+			a.Alive()
 			err := a.showToDetectors(messages)
 			return !wanted.Done(), err
 		})
@@ -130,6 +131,7 @@ func (a *anonymizeStage) readAgain(ctx context.Context) error {
 				}
 			}
 		}
+		a.Alive()
 		return true, a.send(ctx)
 	})
 }

@@ -68,6 +68,7 @@ func (r Route) Ship(ctx context.Context, o ingest.Options, patterns []string) (*
 		if err := r.Monitor.Retry(ctx, kafkaPart, oncePatience, out.probe); err != nil {
 			return nil, err
 		}
+		r.reviewTopic(ctx, out.topic)
 	} else {
 		go r.watch(ctx, out)
 	}
@@ -98,11 +99,17 @@ func (r Route) positions(out sender) store.Notes {
 // watch shows a broker that is down while the logs are quiet, and settings that wait for a restart.
 func (r Route) watch(ctx context.Context, out sender) {
 	const probeEvery = 3 * time.Second
+	const reviewEvery = 5 * time.Minute
+	var reviewed time.Time
 	settings := config.NewInForce(r.Settings)
 	for ctx.Err() == nil {
 		r.Monitor.Warn("restart", settings.Restart(monitor.Ship))
 		// Both fail only when ctx ends. Until then the monitor shows a failing probe.
 		_ = r.Monitor.Retry(ctx, kafkaPart+" connection", 0, out.probe)
+		if time.Since(reviewed) > reviewEvery {
+			r.reviewTopic(ctx, out.topic)
+			reviewed = time.Now()
+		}
 		_ = monitor.Pause(ctx, probeEvery)
 	}
 }
@@ -152,6 +159,9 @@ func send[T event.Event | event.Name](ctx context.Context, s sender, items []T, 
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(maxSenders)
 	for partition, share := range shares {
+		if len(share) == 0 {
+			continue
+		}
 		group.Go(func() error {
 			for len(share) > 0 {
 				d := newMessageWriter(s.origin)

@@ -23,6 +23,8 @@ const (
 	oncePatience = 10 * time.Second
 	// It gives up on the store after storePatience, which includes the write under way.
 	storePatience = 20 * time.Second
+	// A stage that has not got one step further for stallAfter fails /healthz. A rebalance takes less.
+	stallAfter = 30 * time.Second
 )
 
 // ErrIncomplete means that a run with Once did all it could, and has logged what it refused or found lost.
@@ -167,12 +169,19 @@ func (w *Worker) withStore(ctx context.Context, try func(context.Context) error)
 
 // consume tries again while Kafka is down. With Once it gives up when no round has gone well for a while.
 func (w *Worker) consume(ctx context.Context, c Consumer, p *stageStatus) (result error) {
+	c.bookmarks = p.bookmarks
+	p.Alive()
+	defer w.Monitor.Beat(p.part, 0)
 	run := c.Run
 	if w.Once {
 		run = c.CatchUp
 	}
 	err := w.Monitor.Retry(ctx, p.part, 0, func(ctx context.Context) error {
-		err := run(ctx)
+		_, err := w.Cluster.Partitions(ctx, c.Topic)
+		if err == nil {
+			w.reviewTopic(ctx, c.Topic)
+			err = run(ctx)
+		}
 		if _, ok := errors.AsType[fatal](err); ok {
 			result = err
 			return nil
@@ -195,24 +204,36 @@ type stageStatus struct {
 	failing     time.Time // since when Kafka has failed
 	incomplete  bool
 	logged      map[string]bool
+	bookmarks   *bookmarks
 }
 
 func (w *Worker) newStageStatus(stage, topic string) *stageStatus {
-	return &stageStatus{worker: w, part: kafkaPart + " " + stage, topic: topic, logged: map[string]bool{}}
+	return &stageStatus{worker: w, part: kafkaPart + " " + stage, topic: topic, logged: map[string]bool{}, bookmarks: w.bookmarks(topic)}
 }
 
+func (p *stageStatus) Alive() { p.worker.Monitor.Beat(p.part, stallAfter) }
+
 func (p *stageStatus) Progress(lag int64) {
+	p.Alive()
 	p.failing = time.Time{}
 	p.worker.Monitor.Clear(p.part)
 	p.worker.Monitor.Lag(p.topic, lag, monitor.Messages)
 }
 
-// Lost records a loss in the store before the group moves on, so a crash cannot hide it.
-func (p *stageStatus) Lost(ctx context.Context, partition int, messages int64) error {
-	p.incomplete = true
+// Gone records a loss in the store before the group moves on, so a crash cannot hide it.
+func (p *stageStatus) Gone(ctx context.Context, pages []page) error {
 	w := p.worker
-	w.Monitor.Lost(p.part, fmt.Sprintf("the retention of %s deleted %s unread messages of partition %d. Import the logs of that time, which doubles nothing",
-		p.topic, humanize.Comma(messages), partition))
+	var messages int64
+	err := w.withStore(ctx, func(ctx context.Context) (err error) {
+		messages, err = p.bookmarks.unread(ctx, pages)
+		return err
+	})
+	if err != nil || messages == 0 {
+		return err
+	}
+	p.incomplete = true
+	w.Monitor.Lost(p.part, fmt.Sprintf("the retention of %s deleted %s unread messages. Import the logs of that time, which doubles nothing",
+		p.topic, humanize.Comma(messages)))
 	if w.Home == nil {
 		return nil
 	}

@@ -133,6 +133,24 @@ func TestOnceNamesABrokerThatIsDown(t *testing.T) {
 	}
 }
 
+func TestHungBrokerInTheListStopsNothing(t *testing.T) {
+	t.Parallel()
+	// The system accepts connections for this listener, and nobody answers them.
+	hung, err := net.Listen("tcp", "127.0.0.1:0")
+	testenv.Must(t, err)
+	defer hung.Close()
+	k, log := testenv.Kafka(t), traffic(t, 1000, 10)
+	createTopic(t, k, k.Events, 8, 1) // as the first release made it
+	k.Broker = strings.Repeat(hung.Addr().String()+",", 4) + k.Broker
+	f := host(t, k, "", eprints)
+	f.Run("ship", "--once", testenv.Write(t, "access.log", log))
+	worker := f.Start("work", "--stage", "count")
+	want := imported(t, eprints, log)
+	testenv.Eventually(t, "a member of the group to store the events", func() bool { return f.Counts("counter5") == want["counter5"] })
+	worker.Kill()
+	f.Run("work", "--once")
+}
+
 // certificate signs itself, and serves as the broker's, the client's and the authority.
 func certificate(t *testing.T) (cert, key string) {
 	t.Helper()
