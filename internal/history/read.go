@@ -6,8 +6,11 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/width"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/catalog/load"
@@ -123,9 +126,15 @@ func (r *Reader) repositoryOf(cells map[string]string) (string, error) {
 	return strings.Clone(r.Current(name)), nil
 }
 
+var failedLookup = regexp.MustCompile(`(?i)^(?:#\S+[!?]|#NV|#?N/A|NaN)$`)
+
 func documentOf(cells map[string]string) (string, error) {
 	for _, column := range naming {
-		if name := cells[column]; name != "" {
+		name := width.Fold.String(cells[column])
+		if failedLookup.MatchString(name) {
+			return "", fmt.Errorf("%q is a spreadsheet's word for a missing value, and no document. Fill in its id, or remove the row", name)
+		}
+		if name != "" {
 			return name, load.CheckID(name)
 		}
 	}

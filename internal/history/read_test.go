@@ -26,6 +26,7 @@ const header = "document,month,views,downloads\n"
 
 func TestASpreadsheetsFileReadsLikeACleanOne(t *testing.T) {
 	files := []string{
+		header + "７,2019-05,1240,12",
 		"\ufeffsep=;\r\nUsage of 2019\r\n\r\n Downloads ;Title;Month;Views;Document\r\n12;\"A; b\r\nc\";Mai 19;1.240;7\r\n;;;;\r\n",
 		"document\tmonth\tviews\tdownloads\n\"=\"\"7\"\"\"\t2019-05\t1 240\t12.0\nTotal\t\t1240\t12\n",
 	}
@@ -57,6 +58,7 @@ func TestABadRowNamesItsLine(t *testing.T) {
 		good + "8,1019-05,1,1":                     `line 3: "1019-05" is before 1990`,
 		good + "8,02/03/2019,1,1":                  "line 3: the date \"02/03/2019\" may have the day or the month first",
 		good + "8,,1,1":                            "line 3: the row has no month",
+		good + "#N/A,2019-05,1,1":                  `line 3: "#N/A" is a spreadsheet's word`,
 		good + ",2019-05,1,1":                      "line 3: nothing names",
 		good + "8,2019-05,-1,1":                    `line 3: the views "-1" are no whole number`,
 		good + "8,2019-05,1,1.5":                   `line 3: the downloads "1.5" are no whole number`,
