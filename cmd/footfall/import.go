@@ -21,7 +21,9 @@ func importCommand(g *globals) *cobra.Command {
 		Long: `Read access logs and bring the counts up to date.
 
 Lines that are already stored add nothing, so files may overlap, grow, and come
-in any order. A file that cannot be read gives exit 1; the others still count.`,
+in any order. A file that cannot be read gives exit 1; the others still count.
+
+The usage records of DSpace, EPrints, OJS and Dataverse are read like logs.`,
 		Example: `  footfall import /var/log/apache2/access.log*
   ssh www cat /var/log/nginx/access.log | footfall import --json -`,
 		Args: needLogs,

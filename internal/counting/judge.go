@@ -22,7 +22,7 @@ type judge struct {
 	survey    *survey
 	sources   Sources
 	counter   *counter.Judge
-	behaviour *filter.Behaviour // nil if switched off
+	behaviour *behaviours // nil if switched off
 
 	stored   []event.Event
 	events   []event.Event // the stored ones without untrusted logins
@@ -38,7 +38,11 @@ type judge struct {
 func newJudge(reader Reader, known *survey, zone *time.Location) *judge {
 	j := &judge{reader: reader, survey: known, sources: known.sources, counter: counter.NewJudge(event.NewCalendar(zone))}
 	if robots := reader.rules.settings.Robots; robots.Behaviour {
-		j.behaviour = filter.NewBehaviour(known.behaviour, event.NewCalendar(zone), func(r filter.Rule) bool { return robots.Off[r.String()] })
+		off := func(r filter.Rule) bool { return robots.Off[r.String()] }
+		j.behaviour = &behaviours{
+			logged:   filter.NewBehaviour(known.behaviour, event.NewCalendar(zone), off),
+			unlogged: filter.NewBehaviour(known.unlogged, event.NewCalendar(zone), off),
+		}
 	}
 	return j
 }
@@ -185,7 +189,7 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 	markLogins(j.requests)
 	settings := j.reader.rules.settings
 	if j.behaviour != nil {
-		j.behaviour.Mark(j.requests)
+		j.behaviour.mark(j.requests, &j.sources)
 		store.Release(len(members))
 	}
 	repository := settings.Repository(name)

@@ -17,6 +17,7 @@ import (
 type survey struct {
 	answers   *Answers
 	behaviour *filter.Survey
+	unlogged  *filter.Survey // of the requests that Sources.unlogged names, which behaviour lacks
 	sources   Sources
 	daily     map[string]*dailyRequests // by repository; nil unless sources overlap
 }
@@ -31,7 +32,7 @@ func fileOf(repository, document, name string) file {
 }
 
 func takeSurvey(ctx context.Context, from store.Counting, month event.Month, reader Reader, zone *time.Location) (*survey, error) {
-	s := &survey{answers: NewAnswers(reader.catalog), behaviour: filter.NewSurvey()}
+	s := &survey{answers: NewAnswers(reader.catalog), behaviour: filter.NewSurvey(), unlogged: filter.NewSurvey()}
 	s.sources = reader.rules.newSources(month, zone)
 	behaviour := reader.rules.settings.Robots.Behaviour
 	err := from.Scan(ctx, month, func(events []event.Event) error {
@@ -56,6 +57,7 @@ func takeSurvey(ctx context.Context, from store.Counting, month event.Month, rea
 	}
 	// Only now are the challenges and the outranked requests known, which must not shape what is usual for the site.
 	s.behaviour = filter.NewSurvey()
+	s.unlogged = filter.NewSurvey()
 	return s, from.Scan(ctx, month, func(events []event.Event) error {
 		s.addBehaviour(&reader, events)
 		return ctx.Err()
@@ -69,10 +71,19 @@ func (s *survey) addBehaviour(reader *Reader, events []event.Event) {
 		e := &events[i]
 		r := reader.Read(e)
 		if r.Listed == filter.NotRobot && !r.Exempt && s.answers.fit(e, &r.Resolved) == noChallenge && (r.ID == "" || !s.sources.Outranked(e)) {
-			s.behaviour.Add(e, r.ID)
+			s.surveyOf(e, r.ID).Add(e, r.ID)
 		}
 	}
 	s.behaviour.EndBatch()
+	s.unlogged.EndBatch()
+}
+
+// surveyOf keeps a stray thumbnail from suggesting that a platform's records show assets.
+func (s *survey) surveyOf(e *event.Event, document string) *filter.Survey {
+	if document != "" && s.sources.unlogged(e) {
+		return s.unlogged
+	}
+	return s.behaviour
 }
 
 // retakeAnswers surveys the answers again without the outranked requests, and counts how much each source has.

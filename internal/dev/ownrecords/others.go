@@ -37,7 +37,8 @@ var ojsSite = Form{
 	},
 }
 
-var ojsLines = Form{
+// OJSLines is the usage log of OJS up to release 3.3.
+var OJSLines = Form{
 	Name: "ojs-3.3", Platform: "ojs3", page: ojsSite.page, file: ojsSite.file,
 	record: ofDocuments(func(r simulate.Request, _ int) string {
 		return fmt.Sprintf(`%s - - "%s" %s 200 "%s"`+"\n", r.Address, r.Time.UTC().Format(time.DateTime), simulate.BaseURL+ojsSite.target(r), r.Agent)

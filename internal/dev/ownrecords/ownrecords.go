@@ -33,7 +33,7 @@ type Form struct {
 
 // Forms returns all forms.
 func Forms() []Form {
-	return []Form{SolrCSV, solrJSON, solrNumbers, eprintsTable, ojsLines, ojsJSON, dataverseLog}
+	return []Form{SolrCSV, solrJSON, solrNumbers, eprintsTable, OJSLines, ojsJSON, dataverseLog}
 }
 
 // WriteRecords writes the platform's records of the requests, and returns their number.

@@ -3,11 +3,13 @@ package records
 import (
 	"encoding/json"
 	"fmt"
+	"iter"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/footfall-stats/footfall/ingest"
 	"github.com/footfall-stats/footfall/internal/dev/ownrecords"
@@ -180,4 +182,35 @@ func TestFollowedRecordsGiveTheSameEventsAndLeaveNoAddress(t *testing.T) {
 		}
 		noneIn(t, filesOf(t, f, map[string]string{"the topic": string(topic)}))
 	})
+}
+
+func TestALogOfOtherDaysMakesNoRobotsOfTheRecordsReaders(t *testing.T) {
+	readers := simulate.Scene{Seed: 1, Year: 2025, Days: 30, Documents: 2000, Visits: 3000, Flat: 40, Unreferred: 15}.Readers()
+	middle := readers[0].Time.AddDate(0, 0, 20)
+	days := func(early bool) iter.Seq[simulate.Request] {
+		return func(yield func(simulate.Request) bool) {
+			for _, r := range readers {
+				if r.Time.Before(middle) == early && !yield(r.Request) {
+					return
+				}
+			}
+		}
+	}
+	// OJS's records have no referrers either.
+	form := ownrecords.OJSLines
+	var records, log strings.Builder
+	_, err := form.WriteRecords(&records, days(true))
+	testenv.Must(t, err)
+	testenv.Must(t, form.WriteLog(&log, days(false)))
+
+	f := testenv.NewFootfall(t, "")
+	early := func() string {
+		return f.Run("counts", "--format", "csv", "--until", middle.AddDate(0, 0, -2).Format(time.DateOnly))
+	}
+	imported(t, f, testenv.Write(t, "usage_events.log", records.String()))
+	alone := early()
+	imported(t, f, testenv.Write(t, "access.log", log.String()))
+	if strings.Count(alone, "\n") < 100 || early() != alone {
+		t.Error("the log of later days changes the figures from the records")
+	}
 }
