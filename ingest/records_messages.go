@@ -49,7 +49,7 @@ func explainUnreadableRecords(o Outcome, lines string) string {
 	cause := "the header is missing, the fields do not fit it, or a spreadsheet has rewritten the ids"
 	switch o.field {
 	case logformat.TimeField:
-		cause = "the time is missing, has no seconds, or is spelled like 01/02/2026, in which either number may be the month. " +
+		cause = "the time is missing, has no seconds, is a spreadsheet's number, or is spelled like 01/02/2026, in which either number may be the month. " +
 			"Write it as 2026-02-01 13:30:05"
 	case logformat.ClientField:
 		cause = "the client's address is missing"

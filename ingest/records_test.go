@@ -99,6 +99,8 @@ func TestWhatRecordsName(t *testing.T) {
 		{"a dataset's file", dataverse(":guest", "/api/access/datafile/9", "s3://b:1"), "13:30:05 download doi:10.5072/FK2/ABC file:9"},
 		{"a file's page", dataverse("@anna", "/file.xhtml?fileId=9", "-"), "13:30:05 view doi:10.5072/FK2/ABC login"},
 		{"an export", dataverse(":guest", "/api/v1/datasets/export?exporter=ddi&persistentId=doi:10.5072/FK2/ABC", "-"), ""},
+		{"a header in capitals", "#FIELDS: EVENT_TIME;CLIENT_IP;REQUEST_URL\n2026-02-01T13:30:05Z;192.0.2.1;/dataset.xhtml?persistentId=doi:1/A", "13:30:05 view doi:1/A"},
+		{"a row that starts like JSON", "userAgent,dc.type,type,id,time,ip\n{x},0,2,5,2026-02-01T13:30:05Z,192.0.2.1", "13:30:05 view unresolved:item:5"},
 		{"a log after a table", accessHeader + line("192.0.2.1", "/id/eprint/7/"), "10:00:00 view 7 log"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -121,13 +121,17 @@ func (p *Parser) readOwn(line []byte, r *Record) (*Format, Field) {
 	}
 	var kind *recordKind
 	var failed Field
-	switch {
-	case bytes.HasPrefix(line, []byte("{")):
+	if bytes.HasPrefix(line, []byte("{")) {
 		kind, failed = p.splitOwnJSON(line, r)
+	}
+	switch {
+	case kind != nil:
 	case own.table != nil:
+		own.cells = cells{}
 		kind, failed = own.table.split(own, line)
 	case startsLikeDataverse(line):
 		kind, failed = dataverseTable.split(own, line)
+	case bytes.HasPrefix(line, []byte("{")):
 	case bytes.Contains(line, []byte("?fulltext=yes")) || bytes.Contains(line, []byte("?abstract=yes")):
 		return eprintsAccess.format, OtherField // Without a header, the order of the columns is unknown.
 	default:

@@ -136,7 +136,7 @@ func (p *Parser) setOwnCell(key, text []byte, r *Record) {
 			own.keys = map[string]ownKey{}
 		}
 		k = newOwnKey(string(key))
-		if len(key) < 64 {
+		if len(key) < 64 { // A longer one is no platform's, and would only take memory.
 			own.keys[string(key)] = k
 		}
 	}

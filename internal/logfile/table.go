@@ -49,17 +49,19 @@ func hasManyDigits(line []byte) bool {
 
 // ColumnName returns a heading as Table.Names has it.
 func ColumnName(heading string) string {
-	if _, first, found := strings.Cut(heading, fieldsDirective); found {
-		heading = first
+	heading = strings.ToLower(heading)
+	// Dataverse puts a directive in front, and a database client may put the name of EPrints' table there.
+	for _, prefix := range []string{"#fields:", "access."} {
+		if _, name, found := strings.Cut(heading, prefix); found {
+			heading = name
+		}
 	}
-	// A database client may put the table's name in front.
-	heading = heading[strings.LastIndexByte(heading, '.')+1:]
 	return strings.Map(func(r rune) rune {
 		if r < 'a' || r > 'z' {
 			return -1
 		}
 		return r
-	}, strings.ToLower(heading))
+	}, heading)
 }
 
 func (t *Table) isKnown() bool {
