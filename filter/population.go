@@ -40,10 +40,10 @@ func (t tally) isRush(usual int) bool {
 
 // population counts the visits of some clients. It holds only sums, so their order is of no account.
 type population struct {
-	clients, visits int
-	documents       map[slot]tally
-	days            [monthDays][heaps]int32
-	hours           [24]int // clients, by the UTC hour of their first request
+	clients, visits, fetches int
+	documents                map[slot]tally
+	days                     [monthDays][heaps]int32
+	hours                    [24]int // clients, by the UTC hour of their first request
 }
 
 func newPopulation() *population { return &population{documents: map[slot]tally{}} }
@@ -59,6 +59,7 @@ func (p *population) addVisit(document slot, day int) {
 func (p *population) include(other *population) {
 	p.clients += other.clients
 	p.visits += other.visits
+	p.fetches += other.fetches
 	for document, more := range other.documents {
 		t := p.documents[document]
 		for i := range t {

@@ -192,6 +192,7 @@ func (s *Survey) noteBrief(c *client) {
 		}
 	}
 	p.clients++
+	p.fetches += c.fetches
 	p.hours[uint64(c.first/3600)%24]++
 	for _, visit := range c.visits {
 		p.addVisit(splitVisit(visit.second()))

@@ -79,11 +79,11 @@ func (s *suspect) throughout() (finding, bool) {
 	case !measured:
 	case s.age >= outdated:
 		f.among = max(f.among, m.least())
-	case visits >= 2*s.readers.visits:
-		f.among = min(max(f.among, m.visits-m.err/2), max(m.visits, 0)+m.err/2)
+	case f.among > m.most() && visits >= 2*s.readers.visits:
+		// Robots can make up favourites, so those lower the estimate only for a class that readers could not fill.
+		f.among = max(m.visits, 0) + m.err/2
 	default:
-		// Robots can make up favourites, so those do not lower the estimate for a class that readers could fill.
-		f.among = max(f.among, m.visits)
+		f.among = max(f.among, m.visits-m.err/2)
 	}
 	// The class may have readers with favourites of their own.
 	f.among = max(f.among, 2*s.taste.certain)
@@ -105,28 +105,30 @@ func (s *suspect) isPlain(ignoresFavourites bool) bool {
 	case s.age == outdated:
 		// Where all have such browsers, the site is behind the times or its clock is wrong.
 		return ignoresFavourites && 10*visits >= others || 2*visits >= others && others >= briefVisits
+	case s.age == dated && ignoresFavourites:
+		return 2*visits >= largeSwarm && 4*visits >= others
 	case visits < largeSwarm || 2*visits < others:
 		return false
 	case !at.hasAssets:
 		// Nothing proves a reader in such a log, and many readers send no referrer.
-		return ignoresFavourites && (s.age == dated || s.route == machineRoute)
+		return ignoresFavourites && s.route == machineRoute
 	case ignoresFavourites:
 		// In a log of a day or two, the favourites may be no more than that day's news.
 		return points > 0 || visits >= 2*others && at.dayCount() >= len(tally{})
 	}
 	// Readers without favourites leave only the size to go by.
 	with, without := at.byReferrer()
-	return at.hasReferrers && s.arrival == unreferred && visits >= with && without >= (swarmExcess-1)*with
+	return at.hasReferrers && s.arrival == unreferred && s.fetches >= with && without >= (swarmExcess-1)*with
 }
 
-// byReferrer counts the visits that have a referrer or assets, and those that have neither.
+// byReferrer counts the requests that have a referrer or assets, and those that have neither.
 func (at *site) byReferrer() (with, without int) {
-	with = at.proven.visits
+	with = at.proven.fetches
 	for kind, p := range at.lone {
 		if kind.arrival == unreferred {
-			without += p.visits
+			without += p.fetches
 		} else {
-			with += p.visits
+			with += p.fetches
 		}
 	}
 	return with, without
