@@ -53,6 +53,7 @@ type clientSummary struct {
 	fetches               int   // its requests for documents, without a viewer's parts
 	loaded, named         bool  // it loaded assets; it logged in
 	viewed, referred, own bool  // it saw a landing page; it sent a referrer; one of the site's own
+	cameUnreferred        bool  // it opened a landing page without a referrer
 	modern                bool  // it used HTTP/2 or later
 	route                 route
 	toPage, toFile        string // of several referrers the last in the alphabet
@@ -65,6 +66,7 @@ func (c *clientSummary) add(e *event.Event) {
 	c.fetches += oneIf(e.Status != 206)
 	c.named = c.named || !e.Requester.Login.IsZero()
 	c.viewed = c.viewed || e.Link.Kind == event.View
+	c.cameUnreferred = c.cameUnreferred || e.Link.Kind == event.View && e.Referrer == ""
 	c.modern = c.modern || e.HTTP >= event.HTTP2
 	c.route = max(c.route, routeOf(e))
 	if e.Referrer != "" {

@@ -6,7 +6,16 @@ import (
 )
 
 // margin is an estimate of readers' visits with its standard error.
-type margin struct{ visits, err int }
+type margin struct {
+	visits, err int
+	perVisit    float64 // what each reader's visit adds to the square of the error
+}
+
+// refutes reports whether so many readers' visits would have shown.
+func (m margin) refutes(visits int) bool {
+	err := math.Sqrt(float64(m.err*m.err + int(m.perVisit*float64(visits))))
+	return visits > m.visits+int(2*err)
+}
 
 func (m margin) least() int { return max(0, m.visits-2*m.err) }
 func (m margin) most() int  { return max(0, m.visits) + 2*m.err }
@@ -18,7 +27,7 @@ func (s *suspect) byFavourites() (margin, bool) {
 		return margin{}, false
 	}
 	const heaviest = 1000 // keeps the sums within 64 bits
-	var plain, plainOwn, plainRead, weights, squares, own, read, noise int64
+	var plain, plainOwn, plainRead, weights, squares, own, read, noise, readNoise int64
 	for document, t := range s.readers.documents {
 		if s.liked.rushes[document] || s.taste.rushes[document] {
 			continue
@@ -37,6 +46,7 @@ func (s *suspect) byFavourites() (margin, bool) {
 		own += weight * mine
 		read += weight * n
 		noise += weight * weight * mine
+		readNoise += weight * weight * n
 	}
 	if plain == 0 || weights == 0 {
 		return margin{}, false
@@ -46,14 +56,19 @@ func (s *suspect) byFavourites() (margin, bool) {
 	scale := float64(s.liked.steady) / float64(readExcess)
 	// Even where the class has no visit to a favourite, it might have had some.
 	noise = max(noise, squares*plainOwn/plain, squares/10)
-	return margin{int(scale * float64(ownExcess)), int(scale * math.Sqrt(float64(noise)))}, true
+	perVisit := scale * scale * float64(readNoise) / float64(s.liked.steady)
+	return margin{int(scale * float64(ownExcess)), int(scale * math.Sqrt(float64(noise))), perVisit}, true
 }
 
 // byHabit is the number of readers' visits to expect in the class, before looking at it.
 // Readers who go straight to a file send no referrer as often as those who open a page.
+// Dated browsers are as common without assets as with them.
 // Of any other class that is a sign of robots, one reader in a hundred is expected.
 func (s *suspect) byHabit() int {
 	rare := s.readers.visits / 100
+	if s.age == dated {
+		return max(rare, s.site.provenDated)
+	}
 	if s.viewed || s.age != current {
 		return rare
 	}
@@ -64,7 +79,9 @@ func (s *suspect) byHabit() int {
 	if sent == nil {
 		return rare
 	}
-	return max(rare, sent.visits*s.site.provenUnreferred/max(s.site.provenReferred, 1))
+	// A small count may well be too low by its square root.
+	most := sent.visits + int(math.Sqrt(float64(sent.visits)))
+	return max(rare, most*s.site.provenUnreferred/max(s.site.provenReferred, 1))
 }
 
 // byQuietDays finds the days on which the class is so many times its usual size. It returns them

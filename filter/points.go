@@ -69,7 +69,7 @@ func (s *signs) points(at *site, many bool) (points int) {
 	add(1, preference == prefersUnpopular && s.visits >= 2*fewestToCompare && !s.chooses())
 	add(1, s.sleepless() && (!many || preference == prefersUnpopular))
 	add(-1, at.hasAssets && !s.bare(at))
-	add(-1, s.chooses())
+	add(-2, s.chooses())
 	add(-1, mixed)
 	add(-1, mixed && s.sources > 2)
 	add(-2, preference == prefersPopular)

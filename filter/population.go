@@ -31,6 +31,12 @@ type tally [4]int32
 
 func (t tally) sum() int { return int(t[0]) + int(t[1]) + int(t[2]) + int(t[3]) }
 
+// isSpread reports whether the visits fall into at least three of the four parts.
+func (t tally) isSpread() bool {
+	slices.Sort(t[:])
+	return t[1] > 0
+}
+
 // isRush needs the visits of the usual document, on top of which a rush comes.
 func (t tally) isRush(usual int) bool {
 	slices.Sort(t[:])
@@ -97,12 +103,12 @@ const beyondChance = 3
 
 // taste describes which documents a population prefers. People have favourites, and a swarm has none.
 type taste struct {
-	limit      int // a favourite has more visits than this, and is no rush
-	favourites int
-	crowded    int // the visits to favourites
-	certain    int // those of them that neither chance nor a few busy days explain
-	steady     int // the visits to all documents but the rushes
-	rushes     map[slot]bool
+	limit   int   // a favourite has more visits than this, and is no rush
+	lasting []int // the visits of each favourite that is wanted on more days than two
+	crowded int   // the visits to favourites
+	certain int   // those of them that neither chance nor a few busy days explain
+	steady  int   // the visits to all documents but the rushes
+	rushes  map[slot]bool
 }
 
 // taste needs the number of days in the log, since a rush shows only against other days.
@@ -129,18 +135,25 @@ func (p *population) taste(loggedDays int) taste {
 		}
 		found.steady += n
 		if n > found.limit {
-			found.favourites++
 			found.crowded += n
+		}
+		if n > found.limit && (loggedDays < len(t) || t.isSpread()) {
+			found.lasting = append(found.lasting, n)
 		}
 		if always := len(t) * int(slices.Min(t[:])); always > found.limit+beyondChance {
 			found.certain += always - usual
 		}
 	}
+	slices.Sort(found.lasting)
 	return found
 }
 
-// isMarked reports whether the favourites are more than chance, or than a class's reading.
-func (t *taste) isMarked() bool { return t.favourites >= 4 && atLeast(t.crowded, t.steady, 5) }
+// isMarked reports whether the favourites are more than chance. They must also fall off from the first,
+// because a few documents that are all wanted alike are a new issue, a reading list or a robot's targets.
+func (t *taste) isMarked() bool {
+	n := len(t.lasting)
+	return n >= 4 && atLeast(t.crowded, t.steady, 5) && 2*t.lasting[n-1] >= 3*t.lasting[max(0, n-6)]
+}
 
 // nightHours is the length of the part of the day in which people read least.
 const nightHours = 6

@@ -39,6 +39,7 @@ type site struct {
 	days                               uint32
 	proven                             *population // the clients at brief addresses that loaded assets
 	provenReferred, provenUnreferred   int         // their number, by whether another site sent them
+	provenDated                        int         // the visits of those with a dated browser
 	lone                               map[class]*population
 }
 
@@ -178,8 +179,9 @@ func (s *Survey) noteBrief(c *client) {
 	at := c.site
 	p := at.proven
 	if c.loaded && s.atPlace[c.atAddress] <= briefVisits {
-		at.provenReferred += oneIf(c.toPage != "")
-		at.provenUnreferred += oneIf(c.toPage == "" && c.viewed)
+		at.provenDated += len(c.visits) * oneIf(s.browsers.of(c.agent).ageAt(c.first) == dated)
+		at.provenReferred += oneIf(c.viewed && !c.cameUnreferred)
+		at.provenUnreferred += oneIf(c.cameUnreferred)
 	} else {
 		kind, lone := c.class(s.browsers.of(c.agent), s.atPlace[c.atAddress], s.atPlace[c.atNetwork])
 		if !lone {

@@ -79,7 +79,7 @@ func (s *suspect) throughout() (finding, bool) {
 	case !measured:
 	case s.age >= outdated:
 		f.among = max(f.among, m.least())
-	case f.among > m.most() && visits >= 2*s.readers.visits:
+	case m.refutes(f.among) && visits >= 2*s.readers.visits:
 		// Robots can make up favourites, so those lower the estimate only for a class that readers could not fill.
 		f.among = max(m.visits, 0) + m.err/2
 	default:

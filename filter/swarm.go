@@ -16,8 +16,8 @@ const (
 	swarmExcess = 5
 	// A class whose browsers readers have too must make largeSwarm visits, or half as many in a burst.
 	largeSwarm = 300
-	// All swarms together may take so many thousandths of the readers' visits with them, by estimate.
-	readerBudget = 25
+	// All swarms together may take so many thousandths of the readers' requests with them, by estimate.
+	readerBudget = 20
 	// Where readers are in a class, it keeps at least so many thousandths of the documents, the most read.
 	keptDocuments = 25
 )
@@ -44,11 +44,11 @@ func (at *site) loggedDays() iter.Seq[int] {
 // It removes each only as far as that costs few readers.
 func (at *site) findSwarms() (classes []class) {
 	var found []finding
-	readers := at.proven.visits
+	readers := at.proven.fetches
 	for kind, p := range at.lone {
 		s, ok := at.judge(kind)
 		if !ok {
-			readers += p.visits
+			readers += p.fetches
 			continue
 		}
 		found = append(found, s)
@@ -76,15 +76,19 @@ func cheaperFirst(a, b finding) int {
 }
 
 // keep chooses the documents whose requests still count: the class's own favourites, and as many of the
-// readers' as bring the lost visits within the budget. It returns false if no choice does that.
+// readers' as bring the lost requests within the budget. It returns false if no choice does that.
 func (s finding) keep(budget int) (kept map[slot]bool, lost int, ok bool) {
+	requests := s.among
+	if s.viewed {
+		requests += s.among / 2 // about every other reader goes on to the file
+	}
 	ranked := s.readers.ranked()
 	least := s.readers.visits + 1 // so many readers' visits keep a document
 	if top := len(s.site.askers) * keptDocuments / 1000; s.age < outdated && len(ranked) > 0 {
 		least = max(2, ranked[min(top, len(ranked)-1)]+1)
 	}
 	for {
-		lost = s.among * s.shareBelow(least) / 1000
+		lost = requests * s.shareBelow(least) / 1000
 		if lost <= budget || s.age == ancient {
 			break
 		}
