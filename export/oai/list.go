@@ -32,8 +32,13 @@ func (h *handler) list(ctx context.Context, r *request) (answer, error) {
 	next := at
 	next.Next = ""
 	if len(headers) > pageSize {
-		next.Next = headers[pageSize].ID
-		headers = headers[:pageSize]
+		end := pageSize
+		// The next page begins after a position, so it would miss a record that shares the last one.
+		for end > 1 && headers[end].Position == headers[end-1].Position {
+			end--
+		}
+		next.Next = headers[end].ID
+		headers = headers[:end]
 		if at.Cursor == 0 {
 			next.Size, err = h.source.Count(ctx, at.Query)
 			if err != nil {

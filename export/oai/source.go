@@ -34,8 +34,8 @@ type Header struct {
 	// ID is the part of the identifier that follows "oai:DOMAIN:".
 	ID  string
 	Set string // a Set.Spec
-	// Position is positive and unique, and moves past all others when the record
-	// changes. Datestamps never fall as positions grow.
+	// Position is positive, and moves past all others when the record changes. A few
+	// records that changed at the same moment may share one.
 	Position int64
 	// Datestamp is zero for a change that has none yet. The response's date is
 	// shown then.

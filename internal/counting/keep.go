@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/footfall-stats/footfall/internal/monitor"
@@ -27,7 +28,12 @@ var errOtherSettings = errors.New("new events are not counted, because the store
 // KeepCounting keeps the counts current until ctx ends. It tries again after a
 // failure, which shows in the monitor, and follows changes of the settings file.
 func (in *Counts) KeepCounting(ctx context.Context, mon *monitor.Monitor) error {
-	k := &countingJob{Counts: in, monitor: mon}
+	return in.KeepCountingShare(ctx, mon, func() ([]int, int) { return nil, 0 })
+}
+
+// KeepCountingShare is KeepCounting for a worker. Where the store allows it, the worker counts only its share.
+func (in *Counts) KeepCountingShare(ctx context.Context, mon *monitor.Monitor, share func() (owned []int, partitions int)) error {
+	k := &countingJob{Counts: in, monitor: mon, share: share}
 	for {
 		began := time.Now()
 		mon.Beat(Part, longestMonth)
@@ -48,6 +54,8 @@ type countingJob struct {
 	*Counts
 	monitor *monitor.Monitor
 	keeper  liveCounter
+	share   func() (owned []int, partitions int)
+	shared  sharedCounter
 	expiry  expiry
 	adopted string    // the digest of the settings that this process last gave the store
 	waiting time.Time // since when it has left new events to others
@@ -68,17 +76,25 @@ func (k *countingJob) round(ctx context.Context) error {
 	if err == nil {
 		err = k.expiry.sealWhenQuiet(ctx, k.Counts, months)
 	}
+	owned, partitions := k.share()
+	sharing := len(owned) > 0 && k.Store.SharesCounting()
+	k.monitor.SharesCounting(sharing)
 	k.keeper.First = 0
 	if err != nil || !k.keeper.Due(rules, months) {
 		return err
 	}
+	others, err := k.others(ctx, k.monitor)
+	if err != nil {
+		return err
+	}
 	// An import counts its months itself, once, when it has read them all.
-	importing, err := k.othersRun(ctx, k.monitor, monitor.Import)
-	if importing {
+	if slices.ContainsFunc(others, func(p monitor.Process) bool { return p.Role == monitor.Import }) {
 		k.keeper.First = k.today().Month() - 1
 	}
-	if err != nil || !k.keeper.Due(rules, months) {
-		return err
+	// Workers count all months between them, whoever has added the events.
+	leftToWorkers := !sharing && slices.ContainsFunc(others, func(p monitor.Process) bool { return p.SharesCounting })
+	if leftToWorkers || !k.keeper.Due(rules, months) {
+		return nil
 	}
 	// Two processes with different settings must not undo each other's work for ever.
 	backlog, err := rules.Backlog(ctx, k.Store)
@@ -95,5 +111,12 @@ func (k *countingJob) round(ctx context.Context) error {
 	if backlog.OtherSettings {
 		return nil
 	}
-	return k.keeper.Step(ctx, rules, k.Store, func() { k.monitor.Beat(Part, longestMonth) })
+	done := func() { k.monitor.Beat(Part, longestMonth) }
+	if !sharing {
+		k.shared = sharedCounter{}
+		return k.keeper.Step(ctx, rules, k.Store, done)
+	}
+	k.keeper.surveyed = nil
+	k.shared.own(owned, partitions)
+	return k.shared.Step(ctx, rules, k.Store, months, k.keeper.First, done)
 }

@@ -15,6 +15,10 @@ const (
 	longestRest = time.Hour
 )
 
+func restUntil(worked time.Duration) time.Time {
+	return time.Now().Add(min(restFactor*worked, longestRest))
+}
+
 // longestStep ends a step, so that new rules for years of events do not hold up the running month.
 const longestStep = 10 * time.Second
 
@@ -81,7 +85,7 @@ func (k *liveCounter) Step(ctx context.Context, r *Rules, s store.Store, done fu
 				return err
 			}
 			if facts != known {
-				last = surveyed{facts, r.digest, time.Now().Add(min(restFactor*time.Since(began), longestRest))}
+				last = surveyed{facts, r.digest, restUntil(time.Since(began))}
 			}
 			done()
 		}

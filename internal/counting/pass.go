@@ -2,6 +2,7 @@ package counting
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -85,18 +86,21 @@ func (r *Rules) settleLocked(ctx context.Context, s store.Store) error {
 // and judging costs little more than finding out which. It does so too if the stale
 // shards bring a kind of source that takes a day from another.
 func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthState, known *survey) (*survey, error) {
+	known, err := r.passOver(ctx, s, m, known)
+	if errors.Is(err, errDisplaced) {
+		return r.passOver(ctx, s, m, nil)
+	}
+	return known, err
+}
+
+// errDisplaced means that stale shards were judged, but that only a whole pass can make the month right.
+var errDisplaced = errors.New("one kind of source has taken a day from another")
+
+func (r *Rules) passOver(ctx context.Context, s store.Store, m store.MonthState, known *survey) (*survey, error) {
 	progress.Running(ctx).Next(m.Month.String())
-	reader, err := r.Reader(ctx, m.Month)
+	reader, zone, err := r.readerOf(ctx, s, m.Month)
 	if err != nil {
 		return nil, err
-	}
-	id, err := s.Identity(ctx)
-	if err != nil {
-		return nil, err
-	}
-	zone, err := time.LoadLocation(id.TimeZone)
-	if err != nil {
-		return nil, fmt.Errorf("cannot load the store's time zone: %w", err)
 	}
 	pass := store.Pass{State: m, Whole: known == nil, Rules: r.digest}
 	live := &liveSources{}
@@ -134,7 +138,24 @@ func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthStat
 		return nil, fmt.Errorf("cannot count %s: %w", m.Month, err)
 	}
 	if live.displaced {
-		return r.countMonth(ctx, s, m, nil)
+		return known, errDisplaced
 	}
 	return known, nil
+}
+
+// readerOf returns the reader for a month, and the store's time zone.
+func (r *Rules) readerOf(ctx context.Context, s store.Store, month event.Month) (Reader, *time.Location, error) {
+	reader, err := r.Reader(ctx, month)
+	if err != nil {
+		return Reader{}, nil, err
+	}
+	id, err := s.Identity(ctx)
+	if err != nil {
+		return Reader{}, nil, err
+	}
+	zone, err := time.LoadLocation(id.TimeZone)
+	if err != nil {
+		return Reader{}, nil, fmt.Errorf("cannot load the store's time zone: %w", err)
+	}
+	return reader, zone, nil
 }

@@ -30,7 +30,8 @@ func (in *Counts) ExpireUnless(ctx context.Context, own *monitor.Monitor, role s
 	if in.Settings.Current().Retention.Expired(in.today()) == 0 {
 		return nil
 	}
-	if busy, err := in.othersRun(ctx, own, role); err != nil || busy {
+	others, err := in.others(ctx, own)
+	if err != nil || slices.ContainsFunc(others, func(p monitor.Process) bool { return role == "" || p.Role == role }) {
 		return err
 	}
 	months, err := in.Store.Months(ctx)

@@ -106,15 +106,14 @@ func (in *Counts) Status(ctx context.Context, own *monitor.Monitor) (_ *Status, 
 	return s, err
 }
 
-// othersRun reports whether another process is running: one with a role, or any if that is empty.
-func (in *Counts) othersRun(ctx context.Context, own *monitor.Monitor, role string) (bool, error) {
+// others returns the other processes that are running.
+func (in *Counts) others(ctx context.Context, own *monitor.Monitor) ([]monitor.Process, error) {
 	board, err := monitor.Read(ctx, in.Store, nil)
 	if err != nil {
-		return false, err
+		return nil, err
 	}
-	return slices.ContainsFunc(board.Processes, func(p monitor.Process) bool {
-		return p.State == monitor.Running && p.ID != own.Snapshot().ID && (role == "" || p.Role == role)
-	}), nil
+	self := own.Snapshot().ID
+	return slices.DeleteFunc(board.Processes, func(p monitor.Process) bool { return p.State != monitor.Running || p.ID == self }), nil
 }
 
 // Acknowledge clears the problems that will not clear themselves, and forgets the

@@ -59,8 +59,8 @@ type Home struct {
 type Counter interface {
 	// Settle brings the counts up to date.
 	Settle(context.Context) error
-	// KeepCounting keeps them so until the context ends.
-	KeepCounting(context.Context, *monitor.Monitor) error
+	// KeepCountingShare keeps them so, together with the other workers, until the context ends.
+	KeepCountingShare(ctx context.Context, mon *monitor.Monitor, share func() (owned []int, partitions int)) error
 }
 
 // A fatal error ends a stage, because connecting to Kafka again would not help.
@@ -147,7 +147,7 @@ func (w *Worker) keepCounting(ctx context.Context) error {
 		if err != nil {
 			return err
 		} else if in != nil {
-			return in.KeepCounting(ctx, w.Monitor)
+			return in.KeepCountingShare(ctx, w.Monitor, w.Share)
 		}
 		if err := monitor.Pause(ctx, time.Second); err != nil {
 			return err

@@ -209,6 +209,11 @@ func (m *Monitor) Beat(part string, within time.Duration) {
 	m.locked(func() { m.beats[clean(part, maxName)] = beat{now(), within} })
 }
 
+// SharesCounting says whether the process is one of the workers that count the store between them.
+func (m *Monitor) SharesCounting(shares bool) {
+	m.locked(func() { m.state.SharesCounting = shares })
+}
+
 // Snapshot returns a copy of the present state.
 func (m *Monitor) Snapshot() (s Snapshot) {
 	m.locked(func() {

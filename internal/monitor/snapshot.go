@@ -21,6 +21,8 @@ type Snapshot struct {
 	Parts    []string           `json:"parts,omitempty"` // those that beat
 	Failures map[string]Failure `json:"failures"`        // by part
 	Warnings []string           `json:"warnings,omitempty"`
+	// SharesCounting is set for one of the workers that count the store between them.
+	SharesCounting bool `json:"shares_counting,omitempty"`
 	// Losses outlive the process, so the store keeps them apart.
 	Losses []Loss `json:"-"`
 }

@@ -17,11 +17,14 @@ type Counting interface {
 	// LockCounting waits until no other goroutine or process is counting. The
 	// lock ends with release or with the process. Add is not held up by it.
 	LockCounting(ctx context.Context) (release func(), err error)
+	// SharesCounting reports whether a pass that is not whole may run without that lock, beside any others.
+	// The verdicts then converge: a shard that two passes wrote to at once stays stale.
+	SharesCounting() bool
 	// Scan passes a month's events to visit, one shard a call, in no set order
 	// and never concurrently. The slice is valid during the call only.
 	Scan(ctx context.Context, month event.Month, visit func([]event.Event) error) error
 	// Recount replaces verdicts and the sums made from them. The caller holds
-	// the counting lock.
+	// the counting lock, or the store shares the counting.
 	Recount(ctx context.Context, pass Pass) error
 }
 
@@ -76,7 +79,7 @@ func (m *MonthState) Progress() Progress {
 // Pass is one round of counting over a month.
 type Pass struct {
 	// State is what Months returned before the pass read anything. Events added
-	// since then stay stale.
+	// since then leave the month unsettled, and stale unless the pass has seen them.
 	State MonthState
 	// Whole judges every shard and settles the month; otherwise only the stale
 	// shards are judged.

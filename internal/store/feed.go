@@ -8,7 +8,7 @@ import (
 	"github.com/footfall-stats/footfall/event"
 )
 
-// RecordSize is the most events that a record holds.
+// RecordSize is the number of positions in a record. Each has one event, unless two writers took it at the same moment.
 const RecordSize = 50
 
 // Feed offers views, downloads and robots.txt fetches in records. An event
@@ -57,8 +57,8 @@ func Runs(ids []RecordID) iter.Seq[[]RecordID] {
 // Record is a record's header.
 type Record struct {
 	ID RecordID
-	// Tick is unique, and grows with each change of any record, in the order in
-	// which the changes become visible. Stamps never fall as ticks grow.
+	// Tick grows with each change of the record. A reader that pages by it is shown every
+	// change that was visible when it began. Two records may rarely share a tick, and a page must not end between them.
 	Tick int64
 	// Stamp is when the record last changed, in whole seconds. It is zero for a
 	// change that is visible but not yet stamped; read that as "now".

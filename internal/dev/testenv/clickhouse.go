@@ -79,11 +79,19 @@ type ClickHouseServer struct {
 	t         testing.TB
 	dir       string
 	tcp, http int
+	options   []string
 	cmd       *exec.Cmd
 }
 
 // PrivateClickHouse starts a server that ends with the test.
 func PrivateClickHouse(t testing.TB) *ClickHouseServer {
+	t.Helper()
+	s := newClickHouseServer(t)
+	s.Start()
+	return s
+}
+
+func newClickHouseServer(t testing.TB) *ClickHouseServer {
 	t.Helper()
 	needsServer(t)
 	if found, _ := filepath.Glob(Cache("clickhouse-*/libchdb.so")); len(found) == 0 {
@@ -92,7 +100,6 @@ func PrivateClickHouse(t testing.TB) *ClickHouseServer {
 	s := &ClickHouseServer{t: t, dir: t.TempDir(), tcp: SparePort(t), http: SparePort(t)}
 	s.URL = fmt.Sprintf("clickhouse://127.0.0.1:%d/footfall", s.tcp)
 	t.Cleanup(s.Kill)
-	s.Start()
 	return s
 }
 
@@ -100,6 +107,7 @@ func PrivateClickHouse(t testing.TB) *ClickHouseServer {
 func (s *ClickHouseServer) Start() {
 	s.t.Helper()
 	s.cmd = exec.Command(filepath.Join(Root(), "scripts", "clickhouse.sh"), "run", s.dir, strconv.Itoa(s.tcp), strconv.Itoa(s.http))
+	s.cmd.Args = append(s.cmd.Args, s.options...)
 	s.cmd.Stderr = os.Stderr
 	if err := s.cmd.Start(); err != nil {
 		s.t.Fatal(err)

@@ -2,24 +2,30 @@ package clickhouse
 
 import (
 	"context"
-	"maps"
 	"slices"
-
-	ch "github.com/ClickHouse/clickhouse-go/v2"
-	"github.com/ClickHouse/clickhouse-go/v2/ext"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// maxChange bounds the memory of an insert, and keeps it within one block.
-const maxChange = 64_000
+// Add implements store.Events. If two writers store an event at the same moment, both report it as stored.
+func (s *Store) Add(ctx context.Context, events []event.Event) (event.Added, error) {
+	return s.add(store.WithTask(ctx, "store events"), events, nil)
+}
 
-// Add implements store.Events.
-func (s *Store) Add(ctx context.Context, events []event.Event) (added event.Added, err error) {
-	ctx = store.WithTask(ctx, "store events")
-	for batch := range slices.Chunk(events, maxChange) {
-		if err := s.change(ctx, func(c *change) error { return c.add(ctx, batch, &added) }); err != nil {
+// add gives events the places in the feed that they had, or new ones if places is nil.
+func (s *Store) add(ctx context.Context, events []event.Event, places map[event.ID]int64) (added event.Added, err error) {
+	batches, err := s.batches(ctx, events)
+	if err != nil {
+		return event.Added{}, err
+	}
+	for _, b := range batches {
+		before := added
+		err := untilDone(func() error {
+			added = before
+			return s.addBatch(ctx, &b, places, &added)
+		})
+		if err != nil {
 			return event.Added{}, err
 		}
 	}
@@ -27,69 +33,74 @@ func (s *Store) Add(ctx context.Context, events []event.Event) (added event.Adde
 	return added, nil
 }
 
-func (c *change) add(ctx context.Context, events []event.Event, added *event.Added) error {
-	calendar, err := c.store.calendar(ctx)
+func (s *Store) addBatch(ctx context.Context, b *batch, places map[event.ID]int64, added *event.Added) error {
+	before, err := s.eventChanges(ctx, b.months)
 	if err != nil {
 		return err
 	}
-	known, months, err := c.known(ctx, events, calendar)
+	d, err := s.newEdit(ctx, b, places != nil)
 	if err != nil {
 		return err
 	}
-	lengths, err := c.lengths(ctx, months)
+	lengths, err := s.lengths(ctx, d.others, b.months)
 	if err != nil {
 		return err
 	}
-	closed, err := store.NotedMonth(ctx, c.store, store.ClosedNote)
-	if err != nil {
+	d.plan(lengths, places, added)
+	if err := d.write(ctx); err != nil || len(d.rows) == 0 {
 		return err
 	}
-	rows := make([]row, 0, len(events))
-	taken := make(map[event.ID]bool, len(events))
+	alone, err := s.wasAlone(ctx, b.months, before+int64(len(d.shards)))
+	if err != nil || alone {
+		return err
+	}
+	return untilDone(func() error { return s.reconcile(ctx, b) })
+}
+
+func (d *edit) plan(lengths map[streamName]int64, places map[event.ID]int64, added *event.Added) {
+	d.rows = make([]row, 0, len(d.events))
+	taken := make(map[event.ID]bool, len(d.events))
 	var digester store.Digester
-	for _, e := range slices.Backward(yieldingFirst(events)) { // the latest reading wins
-		old, duplicate := known[e.ID]
+	for _, e := range slices.Backward(yieldingFirst(d.events)) { // the latest reading wins
+		live := d.live[e.ID]
+		duplicate := len(live) > 0
 		repeated := taken[e.ID]
 		taken[e.ID] = true
-		r := row{Event: e, month: calendar.Month(e.Time)}
-		if r.month <= closed && c.places == nil {
+		r := row{Event: e, month: d.calendar.Month(e.Time)}
+		if r.month <= d.closed {
 			added.Sealed++
 			continue
 		}
-		r.location = location{version: readingVersion(c.number), position: notInFeed, shard: uint16(store.ShardOf(e.Requester.Network))}
-		r.digest = digester.Digest(&e)
 		if e.Link.Kind == event.Asset && (duplicate || repeated) {
 			added.Assets++
 		}
-		if repeated || duplicate && (old.digest == r.digest || store.Yields(&e)) {
+		if repeated {
 			continue
 		}
-		s := c.stream(r.month, e.Link.Repository)
-		if duplicate {
-			if digester.Revises(&e, old.digest) {
-				added.Revised++
-			}
-			rows = append(rows, c.tombstone(e, r.month, old))
-		} else {
+		r.location = location{position: notInFeed, shard: uint16(store.ShardOf(e.Requester.Network)), digest: digester.Digest(&e)}
+		switch {
+		case !duplicate:
 			added.Stored++
+		case live[0].digest == r.digest || store.Yields(&e):
+			d.keepOne(&e)
+			continue
+		case digester.Revises(&e, live[0].digest):
+			added.Revised++
 		}
-		if name := (streamName{r.month, e.Link.Repository}); store.Offered(e.Link.Kind) {
-			switch {
-			case c.places != nil:
-				r.position = c.places[e.ID]
-			case duplicate && old.position != notInFeed:
-				r.position = old.position
-			default:
-				r.position = lengths[name]
-				lengths[name]++
-				s.length = lengths[name]
-			}
+		d.takeBackAll(&e)
+		switch name := (streamName{r.month, e.Link.Repository}); {
+		case !store.Offered(e.Link.Kind):
+		case places != nil:
+			r.position = places[e.ID]
+		case duplicate && live[0].position != notInFeed:
+			r.position = live[0].position
+		default:
+			r.position = lengths[name]
+			lengths[name]++
+			d.stream(name.Month, name.Repository).Length = lengths[name]
 		}
-		s.shards.Add(store.Shard(r.shard))
-		s.touch(r.position)
-		rows = append(rows, r)
+		d.put(r)
 	}
-	return c.write(ctx, rows)
 }
 
 // yieldingFirst returns a batch in which the events that yield are the earliest readings.
@@ -107,70 +118,54 @@ func yieldingFirst(events []event.Event) []event.Event {
 	return append(yielding, others...)
 }
 
-// tombstone returns the row that marks a stored reading as gone.
-func (c *change) tombstone(e event.Event, month event.Month, old location) row {
-	s := c.stream(month, e.Link.Repository)
-	s.shards.Add(store.Shard(old.shard))
-	s.touch(old.position)
-	old.version = tombstoneVersion(c.number)
-	old.gone = true
-	return row{e, month, old}
-}
-
-func (c *change) write(ctx context.Context, rows []row) error {
-	if len(rows) == 0 {
-		return nil
-	}
-	if err := c.begin(ctx); err != nil {
-		return err
-	}
-	if err := c.store.writing.insert(ctx, "events", eachOf(rows, appendRow)); err != nil {
-		return err
-	}
-	return c.finish(ctx)
-}
-
-// known finds the stored readings of a batch's events, and lists its months.
-func (c *change) known(ctx context.Context, events []event.Event, calendar event.Calendar) (known map[event.ID]location, months []int32, err error) {
-	batch, err := ext.NewTable("batch", ext.Column("id", "FixedString(16)"))
-	if err != nil {
-		return nil, nil, err
-	}
-	first, last := events[0].Time, events[0].Time
-	for i := range events {
-		e := &events[i]
-		if month := int32(calendar.Month(e.Time)); !slices.Contains(months, month) {
-			months = append(months, month)
-		}
-		first = min(first, e.Time)
-		last = max(last, e.Time)
-		if err := batch.Append(e.ID[:]); err != nil {
-			return nil, nil, err
-		}
-	}
-	known = map[event.ID]location{}
-	var id hash16
-	var p location
-	query := sql(`SELECT id, version, position, digest, shard, gone FROM events
-		WHERE month IN (?) AND time BETWEEN ? AND ? AND id IN (SELECT id FROM batch)`, months, first, last)
-	err = c.store.each(ch.Context(ctx, ch.WithExternalTable(batch)), query, func() error {
-		if p.version > known[event.ID(id)].version {
-			known[event.ID(id)] = p
-		}
-		return nil
-	}, &id, &p.version, &p.position, &p.digest, &p.shard, &p.gone)
-	maps.DeleteFunc(known, func(_ event.ID, p location) bool { return p.gone })
-	return known, months, err
-}
-
-// lengths returns how many positions of the feed are given out.
-func (c *change) lengths(ctx context.Context, months []int32) (map[streamName]int64, error) {
+// lengths returns how many positions of the feed are given out in some months, also by the changes
+// that were open just before. Two writers that ask at the same moment give out the same
+// positions. That does no harm: it only puts more events than usual into a record.
+func (s *Store) lengths(ctx context.Context, open []*change, months []int32) (map[streamName]int64, error) {
 	lengths := map[streamName]int64{}
 	var name streamName
 	var length int64
-	query := sql("SELECT month, repository, max(length) FROM changes WHERE month IN (?) GROUP BY month, repository", months)
-	return lengths, c.store.each(ctx, query, func() error {
+	query := sql("SELECT month, repository, max(length) FROM lengths WHERE month IN (?) GROUP BY month, repository", months)
+	err := s.each(ctx, query, func() error {
 		lengths[name] = length
 		return nil
-	}, (*int32)(&name.month), &name.repository, &length)
+	}, (*int32)(&name.Month), &name.Repository, &length)
+	for _, c := range open {
+		for name, stream := range c.streams {
+			lengths[name] = max(lengths[name], stream.Length)
+		}
+	}
+	return lengths, err
+}
+
+// eventChanges returns the number of published changes to the events of some months.
+func (s *Store) eventChanges(ctx context.Context, months []int32) (n int64, err error) {
+	err = s.one(ctx, sql("SELECT sum(events) FROM marks WHERE total AND month IN (?)", months), &n)
+	return n, err
+}
+
+// wasAlone reports whether no other writer has been at some months' events, given the number of
+// published changes that the caller expects. Of two that overlap, at least one finds the other.
+func (s *Store) wasAlone(ctx context.Context, months []int32, expected int64) (bool, error) {
+	open, err := s.openChanges(ctx)
+	if err != nil || slices.ContainsFunc(open, func(c *change) bool { return c.addsTo(months) }) {
+		return false, err
+	}
+	published, err := s.eventChanges(ctx, months)
+	return published == expected, err
+}
+
+// reconcile leaves one row of each event that another writer has stored at the same time.
+// A pass takes one row an id in any case, but only within a shard, and the feed only within a record.
+func (s *Store) reconcile(ctx context.Context, b *batch) error {
+	d, err := s.newEdit(ctx, b, false)
+	if err != nil {
+		return err
+	}
+	for i := range b.events {
+		if e := &b.events[i]; b.calendar.Month(e.Time) > d.closed {
+			d.keepOne(e)
+		}
+	}
+	return d.write(ctx)
 }

@@ -18,7 +18,7 @@ func (s *Store) CatalogVersion(ctx context.Context) (version int64, err error) {
 // PutCatalog implements store.Catalog.
 func (s *Store) PutCatalog(ctx context.Context, entries []store.CatalogEntry) error {
 	ctx = store.WithTask(ctx, "write the catalog")
-	release, err := s.writing.take(ctx)
+	release, err := s.cataloging.take(ctx)
 	if err != nil {
 		return err
 	}
@@ -27,7 +27,7 @@ func (s *Store) PutCatalog(ctx context.Context, entries []store.CatalogEntry) er
 	if err != nil {
 		return err
 	}
-	return s.writing.insert(ctx, "catalog", eachOf(entries, func(b driver.Batch, e *store.CatalogEntry) error {
+	return s.cataloging.insert(ctx, "catalog", eachOf(entries, func(b driver.Batch, e *store.CatalogEntry) error {
 		return b.Append(e.Document.Repository, e.Document.ID, e.Source, version+1, string(e.Value))
 	}))
 }

@@ -3,89 +3,99 @@ package clickhouse
 import (
 	"cmp"
 	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
 	"maps"
+	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 
+	ch "github.com/ClickHouse/clickhouse-go/v2"
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// A tick holds the number of a change above that of a record within the change.
-const tickShift = 24
-
-func firstTick(change int64) int64 { return change << tickShift }
-func changeOf(tick int64) int64    { return tick >> tickShift }
-
-// change is one writer's turn. It goes in four inserts:
+// change is one write of events or verdicts. Any number go on at once, each in four steps:
 //
-//  1. changes: what is about to happen
-//  2. events
-//  3. records, which the feed now offers as changed "now"
-//  4. stamps, after which the change's shards are stale and its records dated
+//  1. announce: its effect goes into the table pending, and the feed offers its records as changed "now".
+//  2. The rows are inserted.
+//  3. publish: its shards are marked and its records dated.
+//  4. close: it is no longer pending.
 //
-// If a writer dies after the first, the next one does the last two for it. Its
-// events are then stored or not; their sender, who got no answer, sends them again.
+// Step 3 can be repeated by anyone. So if a writer dies or freezes, another process revokes
+// its change and does the last two steps for it: repair.go.
 type change struct {
-	store   *Store
-	number  int64
-	streams map[streamName]*stream
-	places  map[event.ID]int64 // in the feed, of events that had one; nil for new events
+	store  *Store
+	id     int64
+	opened int64 // when it was announced, by the store's clock
+	// ofVerdicts is set if the rows are verdicts, not events.
+	ofVerdicts bool
+	shards     map[event.Month]*store.ShardSet
+	streams    map[streamName]*stream
 }
 
 type streamName struct {
-	month      event.Month
-	repository string
+	Month      event.Month `json:"month"`
+	Repository string      `json:"repository"`
 }
 
-// stream is what a change does to one repository's month.
+// stream is what a change does to one repository's month in the feed.
 type stream struct {
-	shards  store.ShardSet
-	length  int64
-	records []int64
+	streamName
+	Length  int64   `json:"length"`
+	Records []int64 `json:"records"`
 }
 
-// change runs write under the lock for writing.
-func (s *Store) change(ctx context.Context, write func(*change) error) error {
-	release, err := s.writing.take(ctx)
-	if err != nil {
-		return err
-	}
-	defer release()
-	var begun, finished int64
-	const last = "SELECT ifNull((SELECT max(change) FROM changes), 0), ifNull((SELECT max(change) FROM stamps), 0)"
-	if err := s.one(ctx, sql(last), &begun, &finished); err != nil {
-		return err
-	}
-	if begun > finished {
-		if err := s.repair(ctx, begun); err != nil {
-			return err
+// effect is a change as the table pending holds it.
+type effect struct {
+	OfVerdicts bool                   `json:"verdicts"`
+	Shards     map[event.Month][]byte `json:"shards"`
+	Streams    []*stream              `json:"streams"`
+}
+
+// errOvertaken ends a change that has written nothing, and that its writer should plan anew.
+var errOvertaken = errors.New("other processes kept overtaking this write. Try again")
+
+func (s *Store) newChange() *change {
+	return &change{store: s, id: 1 + rand.Int64N(math.MaxInt64), shards: map[event.Month]*store.ShardSet{}, streams: map[streamName]*stream{}}
+}
+
+// newCellChange returns a change of a sealed month's sums, all of which lie in the first shard.
+func (s *Store) newCellChange(month event.Month) *change {
+	c := s.newChange()
+	c.ofVerdicts = true
+	c.mark(month, 0)
+	return c
+}
+
+// untilDone repeats an attempt that was overtaken.
+func untilDone(attempt func() error) (err error) {
+	const attempts = 10
+	for range attempts {
+		err = attempt()
+		if !errors.Is(err, errOvertaken) {
+			break
 		}
 	}
-	return write(&change{store: s, number: max(begun, finished) + 1, streams: map[streamName]*stream{}})
+	return err
 }
 
-func (s *Store) repair(ctx context.Context, number int64) error {
-	c := &change{store: s, number: number, streams: map[streamName]*stream{}}
-	var month int32
-	var repository string
-	var records []int64
-	err := s.each(ctx, sql("SELECT month, repository, records FROM changes WHERE change = ?", number), func() error {
-		c.stream(event.Month(month), repository).records = slices.Clone(records)
-		return nil
-	}, &month, &repository, &records)
-	if err != nil {
-		return err
+func (c *change) mark(month event.Month, shard uint16) {
+	if c.shards[month] == nil {
+		c.shards[month] = &store.ShardSet{}
 	}
-	return c.finish(ctx)
+	c.shards[month].Add(store.Shard(shard))
 }
 
 func (c *change) stream(month event.Month, repository string) *stream {
 	name := streamName{month, repository}
 	if c.streams[name] == nil {
-		c.streams[name] = &stream{}
+		c.streams[name] = &stream{streamName: name}
 	}
 	return c.streams[name]
 }
@@ -96,8 +106,8 @@ func (s *stream) touch(position int64) {
 		return
 	}
 	record := position / store.RecordSize
-	if n := len(s.records); n == 0 || s.records[n-1] != record {
-		s.records = append(s.records, record)
+	if n := len(s.Records); n == 0 || s.Records[n-1] != record {
+		s.Records = append(s.Records, record)
 	}
 }
 
@@ -107,45 +117,147 @@ func (s *stream) touchAll(length int64) {
 	}
 }
 
-// commit writes a change that has no events.
-func (c *change) commit(ctx context.Context) error {
-	if err := c.begin(ctx); err != nil {
-		return err
-	}
-	return c.finish(ctx)
-}
-
-func (c *change) names() []streamName {
-	return slices.SortedFunc(maps.Keys(c.streams), func(a, b streamName) int {
-		return cmp.Or(cmp.Compare(a.month, b.month), strings.Compare(a.repository, b.repository))
+func (c *change) sortedStreams() []*stream {
+	return slices.SortedFunc(maps.Values(c.streams), func(a, b *stream) int {
+		return cmp.Or(cmp.Compare(a.Month, b.Month), strings.Compare(a.Repository, b.Repository))
 	})
 }
 
-func (c *change) begin(ctx context.Context) error {
-	return c.store.writing.insert(ctx, "changes", eachOf(c.names(), func(b driver.Batch, name *streamName) error {
-		s, shards := c.streams[*name], ""
-		if !s.shards.Empty() {
-			shards = string(s.shards[:])
+// touched returns the change's records in the order of their ticks.
+func (c *change) touched() (records []store.RecordID) {
+	for _, s := range c.sortedStreams() {
+		for _, number := range s.Records {
+			records = append(records, store.RecordID{Repository: s.Repository, Month: s.Month, Number: number})
 		}
-		slices.Sort(s.records)
-		s.records = slices.Compact(s.records)
-		return b.Append(c.number, int32(name.month), name.repository, shards, s.length, s.records)
-	}))
+	}
+	return records
 }
 
-func (c *change) finish(ctx context.Context) error {
-	tick := firstTick(c.number)
-	err := c.store.writing.insert(ctx, "records", eachOf(c.names(), func(b driver.Batch, name *streamName) error {
-		for _, number := range c.streams[*name].records {
-			if err := b.Append(name.repository, int32(name.month), number, tick); err != nil {
-				return err
-			}
-			tick++
-		}
-		return nil
-	}))
+// run takes a change through its steps. Write is the second.
+func (c *change) run(ctx context.Context, write func() error) error {
+	if err := c.announce(ctx); err != nil {
+		return err
+	}
+	err := write()
+	if errors.Is(err, errOvertaken) {
+		return errors.Join(err, c.close(ctx))
+	}
+	if err != nil {
+		return err // The rows may be stored all the same, so the change stays open until it is repaired.
+	}
+	if err := c.publish(ctx); err != nil {
+		return err
+	}
+	return c.close(ctx)
+}
+
+// commit runs a change that has no rows.
+func (c *change) commit(ctx context.Context) error { return c.run(ctx, func() error { return nil }) }
+
+func (c *change) announce(ctx context.Context) error {
+	announced := effect{OfVerdicts: c.ofVerdicts, Shards: map[event.Month][]byte{}, Streams: c.sortedStreams()}
+	for month, shards := range c.shards {
+		announced.Shards[month] = shards[:]
+	}
+	for _, s := range announced.Streams {
+		slices.Sort(s.Records)
+		s.Records = slices.Compact(s.Records)
+	}
+	text, err := json.Marshal(announced)
+	if err != nil {
+		return fmt.Errorf("cannot encode a change: %w", err)
+	}
+	now, err := c.store.now(ctx)
 	if err != nil {
 		return err
 	}
-	return c.store.writing.insert(ctx, "stamps (change)", func(b driver.Batch) error { return b.Append(c.number) })
+	c.opened = now.UnixNano()
+	return c.store.insert(ctx, "pending", func(b driver.Batch) error { return b.Append(c.id, int32(1), c.opened, string(text)) })
+}
+
+// queryID names the insert of the change's rows on the server.
+func (c *change) queryID() string {
+	return fmt.Sprintf("footfall/%s/change/%d", c.store.database, c.id)
+}
+
+// insert stores the change's rows. Fill is given the store's time, as their version. It runs
+// only if the change is not revoked. That is checked after the insert has begun, so either
+// the check fails, or whoever revokes the change later sees the insert and waits for its end.
+func (c *change) insert(ctx context.Context, table string, fill func(b driver.Batch, version int64) error) error {
+	return c.store.insert(ch.Context(ctx, ch.WithQueryID(c.queryID())), table, func(b driver.Batch) error {
+		const query = "SELECT sumIf(open, id > 0), sumIf(open, id < 0) FROM pending WHERE id IN (?, ?)"
+		var open, revoked int64
+		if err := c.store.one(ctx, sql(query, c.id, -c.id), &open, &revoked); err != nil {
+			return err
+		}
+		if open <= 0 || revoked != 0 {
+			return errOvertaken
+		}
+		now, err := c.store.now(ctx)
+		if err != nil {
+			return err
+		}
+		return fill(b, now.UnixNano())
+	})
+}
+
+// publish must follow the rows: a pass that has seen a mark has then seen them too, and
+// a harvest that missed them began before their records' stamp.
+func (c *change) publish(ctx context.Context) error {
+	var group errgroup.Group
+	group.Go(func() error { return c.publishMarks(ctx) })
+	group.Go(func() error { return c.publishLengths(ctx) })
+	group.Go(func() error { return c.publishRecords(ctx) })
+	return group.Wait()
+}
+
+func (c *change) publishMarks(ctx context.Context) error {
+	if len(c.shards) == 0 {
+		return nil
+	}
+	column := "events"
+	if c.ofVerdicts {
+		column = "verdicts"
+	}
+	return c.store.insert(ctx, "marks (total, month, shard, "+column+")", func(b driver.Batch) (err error) {
+		for month, shards := range c.shards {
+			err = errors.Join(err, b.Append(true, int32(month), uint16(0), int64(1)))
+			for shard := range shards.All() {
+				err = errors.Join(err, b.Append(false, int32(month), uint16(shard), int64(1)))
+			}
+		}
+		return err
+	})
+}
+
+func (c *change) publishLengths(ctx context.Context) error {
+	if c.ofVerdicts || len(c.streams) == 0 {
+		return nil
+	}
+	return c.store.insert(ctx, "lengths", eachOf(c.sortedStreams(), func(b driver.Batch, s **stream) error {
+		return b.Append(int32((*s).Month), (*s).Repository, (*s).Length)
+	}))
+}
+
+func (c *change) publishRecords(ctx context.Context) error {
+	records := c.touched()
+	if len(records) == 0 {
+		return nil
+	}
+	now, err := c.store.now(ctx)
+	if err != nil {
+		return err
+	}
+	tick := now.UnixNano()
+	return c.store.insert(ctx, "records", eachOf(records, func(b driver.Batch, r *store.RecordID) error {
+		tick++
+		return b.Append(r.Repository, int32(r.Month), r.Number, tick, now.Unix())
+	}))
+}
+
+func (c *change) close(ctx context.Context) error { return c.store.addPending(ctx, -1, c.id) }
+
+// addPending adds 1 or -1 to some rows of the table pending, in one step.
+func (s *Store) addPending(ctx context.Context, n int32, ids ...int64) error {
+	return s.insert(ctx, "pending (id, open)", eachOf(ids, func(b driver.Batch, id *int64) error { return b.Append(*id, n) }))
 }

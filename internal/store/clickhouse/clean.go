@@ -17,41 +17,37 @@ func (s *Store) cleanMonth(ctx context.Context, month event.Month) error {
 	if err := s.cleanVerdicts(ctx, month); err != nil {
 		return err
 	}
-	return s.change(ctx, func(c *change) error { return c.cleanEvents(ctx, month) })
+	if err := s.cleanEvents(ctx, month); err != nil {
+		return err
+	}
+	return s.rollUp(ctx, month)
 }
 
-func (c *change) cleanEvents(ctx context.Context, month event.Month) error {
-	s := c.store
+func (s *Store) cleanEvents(ctx context.Context, month event.Month) error {
+	c := s.newChange()
 	var cleaner redact.Events
 	ofMonth := sql("month = ?", int32(month))
 	unclean := false
 	err := s.eachEvent(ctx, ofMonth, func(r row) error {
 		if cleaner.Clean(&r.Event) {
 			unclean = true
-			stream := c.stream(month, r.Link.Repository)
-			stream.shards.Add(store.Shard(r.shard))
-			stream.touch(r.position)
+			c.mark(month, r.shard)
+			c.stream(month, r.Link.Repository).touch(r.position)
 		}
 		return nil
 	})
 	if err != nil || !unclean {
 		return err
 	}
-	if err := c.begin(ctx); err != nil {
-		return err
-	}
 	var digester store.Digester
-	err = replaceMonth(ctx, s, "events", month, appendRow, func(keep func(row) error) error {
+	read := func(keep func(row) error) error {
 		return s.eachEvent(ctx, ofMonth, func(r row) error {
 			cleaner.Clean(&r.Event)
 			r.digest = digester.Digest(&r.Event)
 			return keep(r)
 		})
-	})
-	if err != nil {
-		return err
 	}
-	return c.finish(ctx)
+	return c.run(ctx, func() error { return replaceMonth(ctx, s, "events", month, appendRow, read) })
 }
 
 // wholeVerdict has every column of the table verdicts.
@@ -88,16 +84,13 @@ func (s *Store) cleanVerdicts(ctx context.Context, month event.Month) error {
 }
 
 // replaceMonth puts the rows that read keeps in the place of a table's month, in one step.
-// The caller holds the counting lock.
+// The caller holds the counting lock. A store of version 1 lies on one server.
 func replaceMonth[T any](ctx context.Context, s *Store, table string, month event.Month, write func(driver.Batch, *T) error, read func(keep func(T) error) error) error {
-	const drop = "DROP TABLE IF EXISTS cleaning SYNC SETTINGS max_table_size_to_drop = 0"
+	const drop = "DROP TABLE IF EXISTS cleaning SYNC" + anySize
 	run := func(statements ...string) error {
 		for _, statement := range statements {
-			if err := s.counting.check(ctx); err != nil {
-				return s.explain(ctx, err)
-			}
-			if err := s.conn.Exec(s.counting.writeContext(ctx), statement); err != nil {
-				return s.explain(ctx, err)
+			if err := s.counting.exec(ctx, s.nodes[0], statement); err != nil {
+				return err
 			}
 		}
 		return nil

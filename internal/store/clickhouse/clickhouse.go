@@ -1,14 +1,12 @@
-// Package clickhouse is the store for a provider or a large repository: a
-// database on one ClickHouse server.
+// Package clickhouse is the store for a provider or a large repository: a database on one
+// ClickHouse server, or on a cluster. Any number of processes write to it at once.
 package clickhouse
 
 import (
 	"context"
-	"embed"
 	"errors"
-	"fmt"
-	"strings"
 	"sync/atomic"
+	"time"
 
 	ch "github.com/ClickHouse/clickhouse-go/v2"
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
@@ -16,58 +14,51 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// Migration n takes a store from version n-1 to n. A released one never changes.
-//
-//go:embed migrations/*.sql
-var migrations embed.FS
-
-// The server's error codes that have a meaning here.
+// Settings that statements share.
 const (
-	unknownTable    = 60
-	unknownDatabase = 81
-	alreadyRunning  = 216
-	accessDenied    = 497
-	wrongPassword   = 516
+	durable      = "fsync_after_insert = 1, fsync_part_directory = 1"
+	anySize      = " SETTINGS max_partition_size_to_drop = 0, max_table_size_to_drop = 0"
+	untilDeleted = " SETTINGS mutations_sync = 2"
+	spillLarge   = "max_bytes_before_external_group_by = 500000000"
 )
 
 // Store implements store.Store.
 type Store struct {
-	conn             driver.Conn
-	server, database string
-	bound            atomic.Pointer[store.Identity] // what Bind was given
-	writing          *lock
-	counting         *lock
+	target
+	// conn leads to the node that the URL names, which passes queries on to the others.
+	conn  driver.Conn
+	clock driver.Conn // to the first shard
+	nodes []*node
+
+	bound          atomic.Pointer[store.Identity] // what Bind was given
+	lastRepair     atomic.Pointer[time.Time]
+	fewestRolledUp uint64
+	// Events are written without a lock. The first is for the catalog and the identity.
+	cataloging, counting *lock
 }
 
 var _ store.Store = (*Store)(nil)
 
 // Open connects to the store at a URL. It makes or migrates the database as needed.
-func Open(ctx context.Context, url string) (*Store, error) {
-	return openAfter(ctx, url, createDatabase)
-}
+func Open(ctx context.Context, url string) (*Store, error) { return openStore(ctx, url, false) }
 
 // OpenExisting is Open for a caller that only needs to read. It makes no store, and
 // returns store.ErrMissing instead.
-func OpenExisting(ctx context.Context, url string) (*Store, error) {
-	return openAfter(ctx, url, findStore)
-}
+func OpenExisting(ctx context.Context, url string) (*Store, error) { return openStore(ctx, url, true) }
 
-func openAfter(ctx context.Context, url string, prepare func(context.Context, ch.Options) error) (*Store, error) {
+func openStore(ctx context.Context, url string, mustExist bool) (*Store, error) {
 	ctx = store.WithTask(ctx, "open the store")
-	options, err := parseURL(url)
+	target, err := parseURL(url)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{server: options.Addr[0], database: options.Auth.Database}
-	s.writing, s.counting = newLock(s, "write"), newLock(s, "count")
-	err = prepare(ctx, *options)
+	s := &Store{target: *target, fewestRolledUp: fewestRolledUp}
+	s.cataloging = newLock(s, "catalog")
+	s.counting = newLock(s, "count")
+	err = s.connect(ctx, mustExist)
 	if err == nil {
-		s.conn, err = ch.Open(options)
+		err = s.prepare(ctx)
 	}
-	if err != nil {
-		return nil, s.explain(ctx, err)
-	}
-	err = s.migrate(ctx)
 	if err == nil {
 		err = store.CleanOld(ctx, s, s.cleanMonth)
 	}
@@ -78,150 +69,86 @@ func openAfter(ctx context.Context, url string, prepare func(context.Context, ch
 	return s, nil
 }
 
-// createDatabase looks first, since a user may have a database but no right to make one.
-func createDatabase(ctx context.Context, options ch.Options) error {
-	name := options.Auth.Database
-	options.Auth.Database = ""
-	conn, err := ch.Open(&options)
+// connect finds the nodes. Their connections are made when they are first used.
+func (s *Store) connect(ctx context.Context, mustExist bool) error {
+	err := s.withoutDatabase(ctx, s.server, func(ctx context.Context, conn driver.Conn) error {
+		if mustExist {
+			if err := s.findStore(ctx, conn); err != nil {
+				return err
+			}
+		}
+		if s.cluster != "" {
+			return s.findNodes(ctx, conn)
+		}
+		s.nodes = []*node{{address: s.server, shard: 1}}
+		return s.createDatabase(ctx, conn)
+	})
 	if err != nil {
 		return err
 	}
-	defer conn.Close()
-	var exists uint8
-	if err := conn.QueryRow(ctx, "EXISTS DATABASE `"+name+"`").Scan(&exists); err != nil || exists == 1 {
-		return err
-	}
-	return conn.Exec(ctx, "CREATE DATABASE IF NOT EXISTS `"+name+"`")
-}
-
-// migrate needs no lock, since every statement of a migration can be run twice.
-func (s *Store) migrate(ctx context.Context) error {
-	steps, err := migrations.ReadDir("migrations")
-	if err != nil {
-		return err
-	}
-	var version uint32
-	err = s.conn.QueryRow(ctx, "SELECT max(version) FROM versions").Scan(&version)
-	if code(err) == unknownTable {
-		err = s.conn.Exec(ctx, "CREATE TABLE IF NOT EXISTS versions (version UInt32) ENGINE = MergeTree ORDER BY version")
-	}
-	if err != nil {
-		return err
-	}
-	if int(version) > len(steps) {
-		return fmt.Errorf("%w (version %d; this one reads up to %d). Upgrade Footfall", store.ErrNewer, version, len(steps))
-	}
-	for ; int(version) < len(steps); version++ {
-		script, err := migrations.ReadFile("migrations/" + steps[version].Name())
+	addresses := []string{s.server}
+	for _, n := range s.nodes {
+		n.conn, err = ch.Open(s.options(silence, s.replicated(), n.address))
 		if err != nil {
 			return err
 		}
-		for statement := range strings.SplitSeq(fmt.Sprintf("%sINSERT INTO versions SELECT %d", script, version+1), ";\n") {
-			if err := s.conn.Exec(ctx, statement); err != nil {
-				return err
-			}
+		n.patient, err = ch.Open(s.options(longestStatement, s.replicated(), n.address))
+		if err != nil {
+			return err
+		}
+		if s.replicated() {
+			addresses = append(addresses, n.address) // They stand in for the URL's node.
 		}
 	}
-	return nil
+	if s.cluster == "" {
+		s.conn = s.nodes[0].conn
+		s.clock = s.conn
+		return nil
+	}
+	var first []string
+	for _, n := range s.replicas()[0] {
+		first = append(first, n.address)
+	}
+	s.clock, err = ch.Open(s.options(silence, false, first...))
+	if err != nil {
+		return err
+	}
+	s.conn, err = ch.Open(s.options(silence, s.replicated(), addresses...))
+	return err
+}
+
+func (s *Store) prepare(ctx context.Context) error {
+	if s.cluster != "" {
+		return s.prepareCluster(ctx)
+	}
+	if err := s.checkEngines(ctx, s.nodes[0]); err != nil {
+		return err
+	}
+	return s.migrate(ctx, s.nodes[0])
+}
+
+// createDatabase looks first, since a user may have a database but no right to make one.
+func (s *Store) createDatabase(ctx context.Context, conn driver.Conn) error {
+	var exists uint8
+	if err := conn.QueryRow(ctx, "EXISTS DATABASE `"+s.database+"`").Scan(&exists); err != nil || exists == 1 {
+		return err
+	}
+	return conn.Exec(ctx, "CREATE DATABASE IF NOT EXISTS `"+s.database+"`")
 }
 
 // Close closes the connections.
-func (s *Store) Close() error { return s.conn.Close() }
-
-func code(err error) int32 {
-	if e, ok := errors.AsType[*ch.Exception](err); ok {
-		return e.Code
+func (s *Store) Close() (err error) {
+	var conns []driver.Conn
+	if s.cluster != "" {
+		conns = append(conns, s.conn, s.clock)
 	}
-	return 0
-}
-
-// serverError is an error that names the server already.
-type serverError struct{ error }
-
-func (e serverError) Unwrap() error { return e.error }
-
-type unreachable struct{ error }
-
-func (e unreachable) Unwrap() []error { return []error{e.error, store.ErrUnreachable} }
-
-// explain adds the server, the task and the way out to an error.
-func (s *Store) explain(ctx context.Context, err error) error {
-	if _, done := errors.AsType[serverError](err); done || err == nil {
-		return err
+	for _, n := range s.nodes {
+		conns = append(conns, n.conn, n.patient)
 	}
-	advice := ""
-	switch c := code(err); {
-	case c == wrongPassword:
-		err = errors.New("the user or password is wrong")
-		advice = ". Correct them in --store"
-	case c == accessDenied:
-		advice = ". Give the user all rights on its database, and SELECT on system.processes"
-	case c == unknownTable, c == unknownDatabase, errors.Is(err, store.ErrDamaged):
-		advice = `. The store is damaged. Put back a backup with "footfall restore", or import the logs, into a new database`
-	case errors.Is(err, store.ErrMissing):
-	case c == 0 && !errors.Is(err, store.ErrNewer) && !errors.Is(err, context.Canceled):
-		err = unreachable{err}
-		advice = ". Check that the server runs, and that --store names its native port"
-	}
-	return serverError{fmt.Errorf("ClickHouse at %s, database %s: %w%s", s.server, s.database, store.TaskError(ctx, err), advice)}
-}
-
-// statement is SQL with the values of its question marks.
-type statement struct {
-	text   string
-	values []any
-}
-
-func sql(text string, values ...any) statement { return statement{text, values} }
-
-// each scans every row into targets and calls visit, whose error it returns as it is.
-func (s *Store) each(ctx context.Context, q statement, visit func() error, targets ...any) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	rows, err := s.conn.Query(ctx, q.text, q.values...)
-	if err != nil {
-		return s.explain(ctx, err)
-	}
-	defer rows.Close()
-	for rows.Next() {
-		if err := rows.Scan(targets...); err != nil {
-			return s.explain(ctx, err)
-		}
-		if err := visit(); err != nil {
-			cancel() // or Close would read the rest
-			return err
+	for _, conn := range conns {
+		if conn != nil {
+			err = errors.Join(err, conn.Close())
 		}
 	}
-	return s.explain(ctx, rows.Err())
-}
-
-// one scans a query's row, if it has one, into targets.
-func (s *Store) one(ctx context.Context, q statement, targets ...any) error {
-	return s.each(ctx, q, func() error { return nil }, targets...)
-}
-
-// insert sends the rows that fill appends as one block, which the server stores
-// whole or not at all for each month.
-func (s *Store) insert(ctx context.Context, into string, fill func(driver.Batch) error) error {
-	batch, err := s.conn.PrepareBatch(ctx, "INSERT INTO "+into)
-	if err != nil {
-		return s.explain(ctx, err)
-	}
-	if err := fill(batch); err != nil {
-		_ = batch.Abort()
-		return s.explain(ctx, err)
-	}
-	return s.explain(ctx, batch.Send())
-}
-
-// eachOf is a fill that appends a row for each item.
-func eachOf[T any](items []T, row func(driver.Batch, *T) error) func(driver.Batch) error {
-	return func(batch driver.Batch) error {
-		for i := range items {
-			if err := row(batch, &items[i]); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
+	return err
 }

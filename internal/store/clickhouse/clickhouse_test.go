@@ -13,7 +13,6 @@ import (
 
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
 
-	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/store/storetest"
@@ -24,6 +23,7 @@ func open(t *testing.T, url string) *Store {
 	s, err := Open(t.Context(), url)
 	check(t, err)
 	t.Cleanup(func() { s.Close() })
+	s.fewestRolledUp = 0
 	return s
 }
 
@@ -49,28 +49,6 @@ func TestNewerStoreIsRefused(t *testing.T) {
 	}
 }
 
-func TestTheNextWriterFinishesADeadOnesChange(t *testing.T) {
-	s, ctx := open(t, testenv.ClickHouse(t)), t.Context()
-	check(t, s.Bind(ctx, store.Identity{Key: "k", TimeZone: "UTC"}))
-	events := []event.Event{{ID: event.ID{1}, Time: 1767225600, Link: &event.Link{Repository: "main", Kind: event.View, Document: "1"}, Requester: &event.Requester{}}}
-	_, err := s.Add(ctx, events)
-	check(t, err)
-	// What a writer leaves that dies right after its events are stored.
-	check(t, errors.Join(s.conn.Exec(ctx, "TRUNCATE TABLE records"), s.conn.Exec(ctx, "TRUNCATE TABLE stamps")))
-	if months, err := s.Months(ctx); err != nil || len(months) != 0 {
-		t.Fatalf("an unfinished change shows: %d months, %v", len(months), err)
-	}
-
-	if added, err := s.Add(ctx, events); err != nil || added.Duplicate != 1 {
-		t.Fatalf("got %+v, %v", added, err)
-	}
-	months, _ := s.Months(ctx)
-	records, _ := s.Records(ctx, store.RecordQuery{}, 10)
-	if len(months) != 1 || months[0].Stale.Empty() || len(records) != 1 || records[0].Stamp.IsZero() {
-		t.Errorf("got %d months and the records %v", len(months), records)
-	}
-}
-
 func TestAHolderThatLostItsLockCannotWrite(t *testing.T) {
 	server := testenv.PrivateClickHouse(t)
 	s := open(t, server.URL)
@@ -82,7 +60,7 @@ func TestAHolderThatLostItsLockCannotWrite(t *testing.T) {
 	other, err := open(t, server.URL).LockCounting(t.Context())
 	check(t, err)
 	defer other()
-	if err := s.counting.insert(t.Context(), "passes", func(driver.Batch) error { return nil }); !errors.Is(err, errLockLost) {
+	if err := s.counting.insert(t.Context(), "notes", func(driver.Batch) error { return nil }); !errors.Is(err, errLockLost) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -28,11 +28,6 @@ type location struct {
 	gone     bool
 }
 
-// A change has two versions, so that its new reading of a line outlives the
-// tombstone that it writes for the old one.
-func tombstoneVersion(change int64) int64 { return 2 * change }
-func readingVersion(change int64) int64   { return 2*change + 1 }
-
 func appendRow(b driver.Batch, r *row) error {
 	l, who := r.Link, r.Requester
 	return b.Append(int32(r.month), r.shard, r.ID[:], r.version, r.gone, r.digest, r.position, r.Time,
@@ -73,19 +68,22 @@ func (s *Store) eachEvent(ctx context.Context, where statement, visit func(row) 
 		&r.Redirected, &r.Implied, (*uint8)(&r.Source), (*uint8)(&r.HTTP), (*uint8)(&who.NetworkKind), &who.Operator)
 }
 
-// withoutReplaced drops the rows that a later one has replaced. A row that is gone lies
-// in the shard and position of the one that it takes back.
+// withoutReplaced keeps the newest row of each event, unless that is a tombstone. A tombstone
+// lies in the shard and position of the row that it takes back, and wins a tie with it.
 func withoutReplaced(rows []row) []row {
-	gone := map[event.ID]int64{}
-	for i := range rows {
-		if r := &rows[i]; r.gone {
-			gone[r.ID] = max(gone[r.ID], r.version)
+	places := make(map[event.ID]int, len(rows))
+	kept := rows[:0]
+	for _, r := range rows {
+		at, seen := places[r.ID]
+		switch {
+		case !seen:
+			places[r.ID] = len(kept)
+			kept = append(kept, r)
+		case r.version > kept[at].version || r.version == kept[at].version && r.gone:
+			kept[at] = r
 		}
 	}
-	if len(gone) == 0 {
-		return rows
-	}
-	return slices.DeleteFunc(rows, func(r row) bool { return r.version <= gone[r.ID] })
+	return slices.DeleteFunc(kept, func(r row) bool { return r.gone })
 }
 
 func appendEvents(events []event.Event, rows []row) []event.Event {

@@ -10,12 +10,9 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// deleteRows deletes the rows of a table that a clause selects, and waits until they are gone.
-func (s *Store) deleteRows(ctx context.Context, table, clause string, values ...any) error {
-	if err := s.counting.check(ctx); err != nil {
-		return s.explain(ctx, err)
-	}
-	return s.explain(ctx, s.conn.Exec(ctx, "ALTER TABLE "+table+" DELETE "+clause+" SETTINGS mutations_sync = 1", values...))
+// deletion returns the statement that deletes the rows of a node's table which a clause selects, and waits until they are gone.
+func (s *Store) deletion(table, clause string, values ...any) statement {
+	return sql("ALTER TABLE "+s.local(table)+" DELETE "+clause+untilDeleted, values...)
 }
 
 // Purge implements store.Forgetting. The rows that take others back are deleted last,
@@ -26,58 +23,47 @@ func (s *Store) Purge(ctx context.Context, month event.Month) error {
 }
 
 func (s *Store) purge(ctx context.Context, month event.Month) error {
+	const key = "repository, document, day, shard, id"
 	partition := fmt.Sprintf("IN PARTITION %d WHERE ", month)
-	onceGone := fmt.Sprintf("SELECT id FROM events WHERE month = %d AND id IN (SELECT id FROM events WHERE month = %[1]d AND gone) GROUP BY id", month)
-	err := s.change(ctx, func(*change) error {
-		if err := s.deleteRows(ctx, "events", partition+"NOT gone AND id IN ("+onceGone+" HAVING argMax(gone, version))"); err != nil {
-			return err
-		}
-		return s.deleteRows(ctx, "events", partition+"gone AND id IN ("+onceGone+" HAVING min(gone))")
-	})
+	ofMonth := func(table string) string { return fmt.Sprintf("FROM %s WHERE month = %d", s.local(table), month) }
+	onceGone := fmt.Sprintf("SELECT id %s AND id IN (SELECT id %[1]s AND gone) GROUP BY id", ofMonth("events"))
+	takenBack := fmt.Sprintf("SELECT %s %s AND id IN (SELECT id %[2]s AND n = 0) GROUP BY %[1]s HAVING max(n) = 0", key, ofMonth("verdicts"))
+	err := s.counting.execEverywhere(ctx,
+		s.deletion("events", partition+"NOT gone AND id IN ("+onceGone+" HAVING argMax(gone, (version, gone)))"),
+		s.deletion("events", partition+"gone AND id IN ("+onceGone+" HAVING min(gone))"),
+		// After this merge each verdict has only its last row.
+		sql(fmt.Sprintf("OPTIMIZE TABLE %s PARTITION %d FINAL", s.local("verdicts"), month)),
+		s.deletion("verdicts", partition+"n = 0 AND ("+key+") IN ("+takenBack+")"))
 	if err != nil {
 		return err
 	}
-	// After this merge each verdict has only its last row.
-	merge := fmt.Sprintf("OPTIMIZE TABLE verdicts PARTITION %d FINAL", month)
-	if err := s.conn.Exec(ctx, merge); err != nil {
-		return s.explain(ctx, err)
-	}
-	const key = "repository, document, day, shard, id"
-	takenBack := fmt.Sprintf("SELECT %s FROM verdicts WHERE month = %d AND id IN (SELECT id FROM verdicts WHERE month = %[2]d AND n = 0) GROUP BY %[1]s HAVING max(n) = 0", key, month)
-	return s.deleteRows(ctx, "verdicts", partition+"n = 0 AND ("+key+") IN ("+takenBack+")")
+	return s.rollUp(ctx, month)
 }
 
 // DropSums implements store.Forgetting.
 func (s *Store) DropSums(ctx context.Context, month event.Month, repository string) error {
 	ctx = store.WithTask(ctx, "delete the counts of a sealed month")
-	err := s.shrink(ctx, func() error {
-		return s.deleteRows(ctx, "verdicts", fmt.Sprintf("IN PARTITION %d WHERE repository = ?", month), repository)
+	lengths, err := s.lengths(ctx, nil, []int32{int32(month)})
+	if err != nil {
+		return err
+	}
+	c := s.newCellChange(month)
+	c.stream(month, repository).touchAll(lengths[streamName{month, repository}])
+	deletion := s.deletion("verdicts", fmt.Sprintf("IN PARTITION %d WHERE repository = ?", month), repository)
+	err = c.run(ctx, func() error {
+		return s.shrink(ctx, func() error { return s.counting.execEverywhere(ctx, deletion) })
 	})
 	if err != nil {
 		return err
 	}
-	p, err := s.progress(ctx, month)
-	if err != nil {
-		return err
-	}
-	if err := s.saveProgress(ctx, month, &p); err != nil {
-		return err
-	}
-	return s.change(ctx, func(c *change) error {
-		lengths, err := c.lengths(ctx, []int32{int32(month)})
-		if err != nil {
-			return err
-		}
-		c.stream(month, repository).touchAll(lengths[streamName{month, repository}])
-		return c.commit(ctx)
-	})
+	return s.rollUp(ctx, month)
 }
 
 // DropCatalog implements store.Forgetting. A row without names keeps the new version. It is written
 // before the entries go, so that the version never falls, and again for those who read in between.
 func (s *Store) DropCatalog(ctx context.Context, repository string) error {
 	ctx = store.WithTask(ctx, "remove a catalog")
-	release, err := s.writing.take(ctx)
+	release, err := s.cataloging.take(ctx)
 	if err != nil {
 		return err
 	}
@@ -85,7 +71,7 @@ func (s *Store) DropCatalog(ctx context.Context, repository string) error {
 	if err := s.markCatalogDropped(ctx); err != nil {
 		return err
 	}
-	if err := s.deleteRows(ctx, "catalog", "WHERE repository = ? AND source != ''", repository); err != nil {
+	if err := s.cataloging.execEverywhere(ctx, s.deletion("catalog", "WHERE repository = ? AND source != ''", repository)); err != nil {
 		return err
 	}
 	return s.markCatalogDropped(ctx)
@@ -96,7 +82,7 @@ func (s *Store) markCatalogDropped(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return s.writing.insert(ctx, "catalog", func(b driver.Batch) error { return b.Append("", "", "", version+1, "") })
+	return s.cataloging.insert(ctx, "catalog", func(b driver.Batch) error { return b.Append("", "", "", version+1, "") })
 }
 
 // CatalogDropped implements store.Catalog.

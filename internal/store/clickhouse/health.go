@@ -6,25 +6,18 @@ import (
 	"slices"
 	"time"
 
-	ch "github.com/ClickHouse/clickhouse-go/v2"
+	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
 
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // neededTables are the tables without which a store has lost data or cannot work.
-var neededTables = []string{"catalog", "changes", "events", "identity", "locks", "notes", "origins", "passes", "records", "stamps", "verdicts"}
+var neededTables = []string{"catalog", "events", "identity", "lengths", "locks", "marks", "notes", "origins", "passes", "pending", "records", "rollups", "verdicts"}
 
 // findStore fails unless the database exists and has tables.
-func findStore(ctx context.Context, options ch.Options) error {
-	name := options.Auth.Database
-	options.Auth.Database = ""
-	conn, err := ch.Open(&options)
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
+func (s *Store) findStore(ctx context.Context, conn driver.Conn) error {
 	var tables uint64
-	err = conn.QueryRow(ctx, "SELECT count() FROM system.tables WHERE database = ?", name).Scan(&tables)
+	err := conn.QueryRow(ctx, "SELECT count() FROM system.tables WHERE database = ?", s.database).Scan(&tables)
 	if err == nil && tables == 0 {
 		return fmt.Errorf("%w: the database is missing or has no tables", store.ErrMissing)
 	}
@@ -50,11 +43,11 @@ func (s *Store) Check(ctx context.Context) error {
 func (s *Store) Verify(ctx context.Context) error { return s.Check(ctx) }
 
 // Extent implements store.Health. The server answers it from what it knows of its
-// parts, without reading rows.
+// parts, and from a few rows.
 func (s *Store) Extent(ctx context.Context) (map[string]int64, error) {
 	ctx = store.WithTask(ctx, "measure the store")
-	const query = `SELECT 'changes' AS name, toInt64(count()) AS n FROM changes
-		UNION ALL SELECT 'stamps', toInt64(count()) FROM stamps
+	const query = `SELECT 'marks' AS name, toInt64(sum(events)) AS n FROM marks WHERE total
+		UNION ALL SELECT 'lengths', toInt64(count() > 0) FROM lengths
 		UNION ALL SELECT 'identity', toInt64(count() > 0) FROM identity
 		UNION ALL SELECT 'notes', toInt64(count() > 0) FROM notes
 		UNION ALL SELECT 'passes', toInt64(count() > 0) FROM passes

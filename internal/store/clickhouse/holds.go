@@ -2,32 +2,31 @@ package clickhouse
 
 import (
 	"context"
-	"slices"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// Holds implements store.Events. It takes no lock, since it only reads.
-func (s *Store) Holds(ctx context.Context, names []event.Name) (held []bool, err error) {
+// Holds implements store.Events.
+func (s *Store) Holds(ctx context.Context, names []event.Name) ([]bool, error) {
 	ctx = store.WithTask(ctx, "look for events")
-	calendar, err := s.calendar(ctx)
+	batches, err := s.batches(ctx, namedEvents(names))
 	if err != nil {
 		return nil, err
 	}
-	for batch := range slices.Chunk(names, maxChange) {
-		events := make([]event.Event, len(batch))
-		for i, name := range batch {
-			events[i] = event.Event{ID: name.ID, Time: name.Time}
-		}
-		known, _, err := (&change{store: s}).known(ctx, events, calendar)
+	stored := map[event.ID]bool{}
+	for _, b := range batches {
+		found, err := s.readings(ctx, &b)
 		if err != nil {
 			return nil, err
 		}
-		for _, name := range batch {
-			_, found := known[name.ID]
-			held = append(held, found)
+		for id, live := range found.live {
+			stored[id] = len(live) > 0
 		}
+	}
+	held := make([]bool, len(names))
+	for i, name := range names {
+		held[i] = stored[name.ID]
 	}
 	return held, nil
 }

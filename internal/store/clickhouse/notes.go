@@ -1,6 +1,7 @@
 package clickhouse
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
@@ -29,24 +30,44 @@ func (s *Store) Bind(ctx context.Context, id store.Identity) error {
 	return err
 }
 
+// rebind looks for events again after it has written, since a writer checks the identity
+// only after it has announced its change. So at least one of the two sees the other.
 func (s *Store) rebind(ctx context.Context, id store.Identity) error {
-	release, err := s.writing.take(ctx)
+	release, err := s.cataloging.take(ctx)
 	if err != nil {
 		return err
 	}
 	defer release()
-	var changes uint64
-	if err := s.one(ctx, sql("SELECT count() FROM changes"), &changes); err != nil {
+	held, err := s.Identity(ctx)
+	if err != nil || held == id {
 		return err
 	}
-	if changes > 0 {
-		held, err := s.Identity(ctx)
-		if err != nil {
-			return err
-		}
-		return held.Admit(id)
+	empty, err := s.isEmpty(ctx)
+	if err != nil || !empty {
+		return cmp.Or(err, held.Admit(id))
 	}
-	return s.writing.insert(ctx, "identity (key, time_zone)", func(b driver.Batch) error { return b.Append(id.Key, id.TimeZone) })
+	if err := s.setIdentity(ctx, id); err != nil || held == (store.Identity{}) {
+		return err
+	}
+	empty, err = s.isEmpty(ctx)
+	if err != nil || empty {
+		return err
+	}
+	return cmp.Or(s.setIdentity(ctx, held), held.Admit(id))
+}
+
+func (s *Store) isEmpty(ctx context.Context) (bool, error) {
+	open, err := s.openChanges(ctx)
+	if err != nil || len(open) > 0 {
+		return false, err
+	}
+	var streams uint64
+	err = s.one(ctx, sql("SELECT count() FROM lengths"), &streams)
+	return streams == 0, err
+}
+
+func (s *Store) setIdentity(ctx context.Context, id store.Identity) error {
+	return s.cataloging.insert(ctx, "identity (key, time_zone)", func(b driver.Batch) error { return b.Append(id.Key, id.TimeZone) })
 }
 
 // calendar returns the store's calendar. It fails if another process has bound

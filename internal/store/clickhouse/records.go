@@ -1,78 +1,97 @@
 package clickhouse
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"time"
+
+	ch "github.com/ClickHouse/clickhouse-go/v2"
+	"github.com/ClickHouse/clickhouse-go/v2/ext"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// selection returns the query for the records in a span of time, which is a span of ticks.
-func (s *Store) selection(ctx context.Context, q store.RecordQuery) (statement, error) {
-	first := q.AfterTick + 1
-	last := int64(math.MaxInt64)
-	now := time.Now()
-	past := !q.Until.IsZero() && q.Until.Unix() < now.Unix()
-	if !q.From.IsZero() || past {
-		// From was read off this host's clock. If that is ahead of the server's,
-		// which dates the changes, the span must begin that much earlier.
-		const bounds = `SELECT maxIf(change, stamp < ? - greatest(0, ? - toUnixTimestamp64Milli(now64(3)))), maxIf(change, stamp < ?) FROM stamps`
-		var before, until int64
-		if err := s.one(ctx, sql(bounds, q.From.Unix()*1000, now.UnixMilli(), (q.Until.Unix()+1)*1000), &before, &until); err != nil {
-			return statement{}, err
-		}
-		first = max(first, firstTick(before+1))
-		if past {
-			last = firstTick(until+1) - 1
-		}
-	}
-	// A record's later row has the higher tick, so this needs no FINAL.
-	return sql(`SELECT repository, month, number, max(tick) AS newest FROM records WHERE tick >= ? AND (? = '' OR repository = ?)
-		GROUP BY repository, month, number HAVING newest <= ?`, first, q.Repository, q.Repository, last), nil
-}
-
-// Records implements store.Feed.
-func (s *Store) Records(ctx context.Context, q store.RecordQuery, limit int) ([]store.Record, error) {
-	ctx = store.WithTask(ctx, "list the feed's records")
-	query, err := s.selection(ctx, q)
+// withPending sends along the records of the open changes, as the table touched.
+// It must come before the query, since a change that closes in between has its rows by then.
+func (s *Store) withPending(ctx context.Context) (context.Context, error) {
+	open, err := s.openChanges(ctx)
 	if err != nil {
 		return nil, err
 	}
-	query.text += fmt.Sprint(" ORDER BY newest LIMIT ", limit)
-	return s.stamped(ctx, query)
-}
-
-func (s *Store) stamped(ctx context.Context, query statement) (records []store.Record, err error) {
-	var r store.Record
-	var changes []int64
-	err = s.each(ctx, query, func() error {
-		records = append(records, r)
-		changes = append(changes, changeOf(r.Tick))
-		return nil
-	}, &r.ID.Repository, (*int32)(&r.ID.Month), &r.ID.Number, &r.Tick)
-	if err != nil || len(records) == 0 {
-		return nil, err
-	}
-	var change, stamp int64
-	return records, s.each(ctx, sql("SELECT change, stamp FROM stamps WHERE change IN (?)", slices.Compact(changes)), func() error {
-		for i := range records {
-			if changeOf(records[i].Tick) == change {
-				records[i].Stamp = time.Unix(stamp/1000, 0).UTC()
+	touched, err := ext.NewTable("touched", ext.Column("repository", "String"), ext.Column("month", "Int32"), ext.Column("number", "Int64"), ext.Column("tick", "Int64"))
+	for _, c := range open {
+		for i, id := range c.touched() {
+			if err == nil {
+				err = touched.Append(id.Repository, int32(id.Month), id.Number, c.opened+int64(i))
 			}
 		}
+	}
+	return ch.Context(ctx, ch.WithExternalTable(touched)), err
+}
+
+// recordsWhere returns the query for the records that have a row or an open change which meets a
+// condition. A record's later row has the higher tick, so this needs no FINAL.
+func recordsWhere(where statement) statement {
+	return sql(`SELECT r, month, number, max(tick) AS newest, max(stamp) AS stamped, max(open) AS pending FROM (
+		SELECT toString(repository) AS r, month, number, tick, stamp, false AS open FROM records WHERE `+where.text+`
+		UNION ALL SELECT repository, month, number, tick, toInt64(0) AS stamp, true AS open FROM touched WHERE `+where.text+`)
+		GROUP BY r, month, number`, slices.Concat(where.values, where.values)...)
+}
+
+// selection returns the query for the records that q selects, and the context to run it in.
+func (s *Store) selection(ctx context.Context, q store.RecordQuery) (context.Context, statement, error) {
+	var from int64
+	if !q.From.IsZero() {
+		// From was read off this host's clock. If that is ahead of the one
+		// which dates the changes, the span must begin that much earlier.
+		here := time.Now()
+		there, err := s.now(ctx)
+		if err != nil {
+			return nil, statement{}, err
+		}
+		from = q.From.Add(-max(0, here.Sub(there))).Unix()
+	}
+	query := recordsWhere(sql("tick > ? AND (open OR stamp >= ?) AND (? = '' OR repository = ?)", q.AfterTick, from, q.Repository, q.Repository))
+	if !q.Until.IsZero() && q.Until.Unix() < time.Now().Unix() {
+		query.text += fmt.Sprint(" HAVING NOT pending AND stamped <= ", q.Until.Unix())
+	}
+	ctx, err := s.withPending(ctx)
+	return ctx, query, err
+}
+
+// Records implements store.Feed. Writers take their ticks from a clock, so two may take the same.
+func (s *Store) Records(ctx context.Context, q store.RecordQuery, limit int) ([]store.Record, error) {
+	ctx, query, err := s.selection(store.WithTask(ctx, "list the feed's records"), q)
+	if err != nil {
+		return nil, err
+	}
+	query.text += fmt.Sprintf(" ORDER BY newest, r, month, number LIMIT %d", limit)
+	return s.records(ctx, query)
+}
+
+func (s *Store) records(ctx context.Context, query statement) (records []store.Record, err error) {
+	var r store.Record
+	var stamp int64
+	var pending bool
+	err = s.each(ctx, query, func() error {
+		r.Stamp = time.Time{}
+		if !pending {
+			r.Stamp = time.Unix(stamp, 0).UTC()
+		}
+		records = append(records, r)
 		return nil
-	}, &change, &stamp)
+	}, &r.ID.Repository, (*int32)(&r.ID.Month), &r.ID.Number, &r.Tick, &stamp, &pending)
+	return records, err
 }
 
 // CountRecords implements store.Feed.
 func (s *Store) CountRecords(ctx context.Context, q store.RecordQuery) (int, error) {
-	ctx = store.WithTask(ctx, "count the feed's records")
-	query, err := s.selection(ctx, q)
+	ctx, query, err := s.selection(store.WithTask(ctx, "count the feed's records"), q)
 	if err != nil {
 		return 0, err
 	}
@@ -83,9 +102,11 @@ func (s *Store) CountRecords(ctx context.Context, q store.RecordQuery) (int, err
 
 // Record implements store.Feed.
 func (s *Store) Record(ctx context.Context, id store.RecordID) (store.Record, bool, error) {
-	ctx = store.WithTask(ctx, "find a record of the feed")
-	records, err := s.stamped(ctx, sql(`SELECT repository, month, number, tick FROM records
-		WHERE repository = ? AND month = ? AND number = ? ORDER BY tick DESC LIMIT 1`, id.Repository, int32(id.Month), id.Number))
+	ctx, err := s.withPending(store.WithTask(ctx, "find a record of the feed"))
+	if err != nil {
+		return store.Record{}, false, err
+	}
+	records, err := s.records(ctx, recordsWhere(sql("repository = ? AND month = ? AND number = ?", id.Repository, int32(id.Month), id.Number)))
 	if err != nil || len(records) == 0 {
 		return store.Record{}, false, err
 	}
@@ -117,7 +138,9 @@ func (s *Store) RecordEvents(ctx context.Context, ids []store.RecordID) ([][]eve
 	events := make([][]event.Event, len(ids))
 	for i, id := range ids {
 		held := withoutReplaced(slices.Clone(rows[id]))
-		slices.SortFunc(held, func(a, b row) int { return int(a.position - b.position) })
+		slices.SortFunc(held, func(a, b row) int {
+			return cmp.Or(cmp.Compare(a.position, b.position), bytes.Compare(a.ID[:], b.ID[:]))
+		})
 		events[i] = appendEvents(nil, held)
 	}
 	return events, nil
@@ -127,7 +150,7 @@ func (s *Store) RecordEvents(ctx context.Context, ids []store.RecordID) ([][]eve
 func (s *Store) Repositories(ctx context.Context) (names []string, err error) {
 	ctx = store.WithTask(ctx, "list the repositories")
 	var name string
-	err = s.each(ctx, sql("SELECT DISTINCT repository FROM records ORDER BY repository"), func() error {
+	err = s.each(ctx, sql("SELECT DISTINCT repository FROM lengths WHERE length > 0 ORDER BY repository"), func() error {
 		names = append(names, name)
 		return nil
 	}, &name)

@@ -42,9 +42,28 @@ type recount struct {
 	calendar event.Calendar
 
 	sync.Mutex
+	marks      *marks
 	changed    []verdict
 	relabelled []verdict
 }
+
+// LockCounting implements store.Counting. It finishes the changes of dead writers, so that
+// their repair does not unsettle a month that the holder is about to count.
+func (s *Store) LockCounting(ctx context.Context) (release func(), err error) {
+	ctx = store.WithTask(ctx, "take the lock for counting")
+	release, err = s.counting.take(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.finishChanges(ctx, finishing{verdicts: true}); err != nil {
+		release()
+		return nil, err
+	}
+	return release, nil
+}
+
+// SharesCounting implements store.Counting.
+func (s *Store) SharesCounting() bool { return true }
 
 // Recount implements store.Counting.
 func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
@@ -55,18 +74,22 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
 		return err
 	}
 	p, err := s.progress(ctx, r.month)
-	if err == nil && p.rules != "" && p.rules != pass.Rules {
-		p.rules = ""
-		err = s.saveProgress(ctx, r.month, &p)
+	if err != nil || p.rules == store.SealedRules {
+		return err
 	}
+	if p.rules != "" && p.rules != pass.Rules {
+		p.rules = ""
+		if err := s.saveProgress(ctx, r.month, &p); err != nil {
+			return err
+		}
+	}
+	r.marks, err = s.marks(ctx, r.month)
 	if err != nil {
 		return err
 	}
 	only := &pass.State.Stale
 	if pass.Whole {
 		only = nil
-		p.settled = pass.State.Changed
-		p.rules = pass.Rules
 	}
 	groups, err := s.groups(ctx, r.month, only)
 	if err != nil {
@@ -82,10 +105,18 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
 	if err == nil && pass.BeforeSettling != nil {
 		err = pass.BeforeSettling()
 	}
-	if err != nil {
+	if err == nil {
+		err = s.saveSeen(ctx, r.month, r.marks, groups)
+	}
+	if err != nil || !pass.Whole {
 		return err
 	}
-	p.seen = max(p.seen, pass.State.Changed)
+	if err := s.rollUpIfQuiet(ctx, pass.State); err != nil {
+		return err
+	}
+	p.settled = pass.State.Changed
+	p.written = r.marks.written
+	p.rules = pass.Rules
 	return s.saveProgress(ctx, r.month, &p)
 }
 
@@ -159,26 +190,44 @@ func (r *recount) group(ctx context.Context, group []uint16, judge store.Judge) 
 	return r.save(ctx)
 }
 
-// save writes the changed verdicts. It touches their records in the feed first, so
-// that after a crash a harvester gets a record twice rather than not at all.
+// save writes the changed verdicts, and touches the records whose labels changed.
 func (r *recount) save(ctx context.Context) error {
-	if len(r.relabelled) > 0 {
-		err := r.store.change(ctx, func(c *change) error {
-			for _, v := range r.relabelled {
-				c.stream(r.month, v.repository).touch(v.position)
-			}
-			return c.commit(ctx)
-		})
-		if err != nil {
-			return err
-		}
-	}
-	changed := r.changed
-	r.changed, r.relabelled = r.changed[:0], r.relabelled[:0]
-	if len(changed) == 0 {
+	if len(r.changed) == 0 {
 		return nil
 	}
-	return r.store.counting.insert(ctx, "verdicts", eachOf(changed, func(b driver.Batch, v *verdict) error {
-		return b.Append(int32(r.month), v.repository, v.document, v.day, v.shard, v.id[:], v.version, v.n, v.file, v.country, v.site, v.verdict, v.label, v.position)
-	}))
+	err := untilDone(func() error {
+		c := r.store.newChange()
+		c.ofVerdicts = true
+		for i := range r.changed {
+			c.mark(r.month, r.changed[i].shard)
+		}
+		for i := range r.relabelled {
+			c.stream(r.month, r.relabelled[i].repository).touch(r.relabelled[i].position)
+		}
+		err := c.run(ctx, func() error {
+			return c.insert(ctx, "verdicts", func(b driver.Batch, version int64) error { return r.fill(ctx, b, version) })
+		})
+		if err == nil {
+			r.marks.add(c.shards[r.month])
+		}
+		return err
+	})
+	r.changed = r.changed[:0]
+	r.relabelled = r.relabelled[:0]
+	return err
+}
+
+func (r *recount) fill(ctx context.Context, b driver.Batch, version int64) error {
+	// Nothing would mend the verdicts of a month that is being sealed, so only the lock's holder may write them.
+	closed, err := store.NotedMonth(ctx, r.store, store.ClosedNote)
+	if err == nil && r.month <= closed {
+		err = r.store.counting.check(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	return eachOf(r.changed, func(b driver.Batch, v *verdict) error {
+		return b.Append(int32(r.month), v.repository, v.document, v.day, v.shard, v.id[:], max(version, v.version),
+			v.n, v.file, v.country, v.site, v.verdict, v.label, v.position)
+	})(b)
 }

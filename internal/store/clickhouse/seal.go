@@ -3,25 +3,31 @@ package clickhouse
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// CloseMonths implements store.Sealing.
+// sealedVersion lifts a sealed month's row of passes above any that a process which wakes late could write.
+const sealedVersion = 1 << 32
+
+const verdictsEngine = `ReplacingMergeTree(version) PARTITION BY month ORDER BY (repository, document, day, shard, id)
+	SETTINGS index_granularity = 2048, deduplicate_merge_projection_mode = 'rebuild', ` + durable
+
+// CloseMonths implements store.Sealing. A change that is announced later finds the note.
 func (s *Store) CloseMonths(ctx context.Context, through event.Month) error {
 	ctx = store.WithTask(ctx, "close the old months")
-	return s.change(ctx, func(*change) error {
-		closed, err := store.NotedMonth(ctx, s, store.ClosedNote)
-		if err != nil || closed >= through {
-			return err
-		}
-		return s.SetNotes(ctx, map[string][]byte{store.ClosedNote: []byte(through.String())})
-	})
+	closed, err := store.NotedMonth(ctx, s, store.ClosedNote)
+	if err == nil && closed < through {
+		err = s.SetNotes(ctx, map[string][]byte{store.ClosedNote: []byte(through.String())})
+	}
+	if err != nil {
+		return err
+	}
+	return s.finishChanges(ctx, finishing{verdicts: true, running: true})
 }
 
-// Seal implements store.Sealing. The month's verdicts give way, in one step, to
+// Seal implements store.Sealing. On each node the month's verdicts give way, in one step, to
 // their cells, which name no event and no shard.
 func (s *Store) Seal(ctx context.Context, month event.Month) error {
 	ctx = store.WithTask(ctx, "seal a month")
@@ -30,54 +36,61 @@ func (s *Store) Seal(ctx context.Context, month event.Month) error {
 
 func (s *Store) seal(ctx context.Context, month event.Month) error {
 	p, err := s.progress(ctx, month)
+	if err == nil {
+		err = s.counting.check(ctx)
+	}
 	if err != nil {
 		return err
 	}
-	if err := s.one(ctx, sql("SELECT max(change) FROM changes WHERE month = ? AND shards != ''", int32(month)), &p.settled); err != nil {
-		return err
-	}
-	p.seen, p.rules = math.MaxInt64, store.SealedRules
+	p.version += sealedVersion
+	p.rules = store.SealedRules
 	if err := s.saveProgress(ctx, month, &p); err != nil {
 		return err
 	}
-	const anySize = " SETTINGS max_partition_size_to_drop = 0, max_table_size_to_drop = 0"
-	var requests uint64
-	if err := s.one(ctx, sql("SELECT count() FROM verdicts FINAL WHERE month = ? AND document != '' AND n > 0", int32(month)), &requests); err != nil {
+	if err := s.onEachShard(ctx, func(n *node) error { return s.sealOn(ctx, n, month) }); err != nil {
 		return err
 	}
-	replace := fmt.Sprintf("ALTER TABLE verdicts REPLACE PARTITION %d FROM sealing", month)
+	if err := s.rollUp(ctx, month); err != nil {
+		return err
+	}
+	lengths, err := s.lengths(ctx, nil, []int32{int32(month)})
+	if err != nil {
+		return err
+	}
+	c := s.newChange()
+	for name, length := range lengths {
+		c.stream(month, name.Repository).touchAll(length)
+	}
+	return c.commit(ctx)
+}
+
+func (s *Store) sealOn(ctx context.Context, n *node, month event.Month) error {
+	verdicts := s.local("verdicts")
+	counted := fmt.Sprintf("FROM %s FINAL WHERE month = %d AND document != '' AND n > 0", verdicts, month)
+	var requests uint64
+	if err := n.patient.QueryRow(ctx, "SELECT count() "+counted).Scan(&requests); err != nil {
+		return err
+	}
+	replace := fmt.Sprintf("ALTER TABLE %s REPLACE PARTITION %d FROM sealing", verdicts, month)
 	if requests == 0 { // the server refuses to replace a partition by nothing
-		replace = fmt.Sprintf("ALTER TABLE verdicts DROP PARTITION %d", month)
+		replace = fmt.Sprintf("ALTER TABLE %s DROP PARTITION %d", verdicts, month)
 	}
 	for _, statement := range [...]string{
 		"DROP TABLE IF EXISTS sealing SYNC" + anySize,
-		"CREATE TABLE sealing AS verdicts",
-		fmt.Sprintf(`INSERT INTO sealing (month, repository, document, day, id, version, n, file, country, site, verdict, position)
-			SELECT month, repository, document, day, sipHash128(file, toString(country), site, verdict), 1, sum(n), file, country, site, verdict, -1
-			FROM verdicts FINAL WHERE month = %d AND document != '' AND n > 0 GROUP BY month, repository, document, day, file, country, site, verdict
-			SETTINGS max_bytes_before_external_group_by = 500000000`, month),
+		"CREATE TABLE sealing AS " + verdicts + " ENGINE = " + verdictsEngine,
+		`INSERT INTO sealing (month, repository, document, day, id, version, n, file, country, site, verdict, position)
+			SELECT month, repository, document, day, sipHash128(file, toString(country), site, verdict), 1, sum(n), file, country, site, verdict, -1 ` +
+			counted + " GROUP BY month, repository, document, day, file, country, site, verdict SETTINGS " + spillLarge,
 		replace,
 		"DROP TABLE sealing SYNC" + anySize,
-		fmt.Sprintf("ALTER TABLE events DROP PARTITION %d", month) + anySize,
-		fmt.Sprintf("ALTER TABLE origins DELETE WHERE month <= %d SETTINGS mutations_sync = 1", month),
+		fmt.Sprintf("ALTER TABLE %s DROP PARTITION %d", s.local("events"), month) + anySize,
+		fmt.Sprintf("ALTER TABLE %s DELETE WHERE month <= %d", s.local("origins"), month) + untilDeleted,
 	} {
-		if err := s.counting.check(ctx); err != nil {
-			return s.explain(ctx, err)
-		}
-		if err := s.conn.Exec(s.counting.writeContext(ctx), statement); err != nil {
-			return s.explain(ctx, err)
-		}
-	}
-	return s.change(ctx, func(c *change) error {
-		lengths, err := c.lengths(ctx, []int32{int32(month)})
-		if err != nil {
+		if err := s.counting.exec(ctx, n, statement); err != nil {
 			return err
 		}
-		for name, length := range lengths {
-			c.stream(month, name.repository).touchAll(length)
-		}
-		return c.commit(ctx)
-	})
+	}
+	return nil
 }
 
 // Scrub implements store.Sealing. The server itself deletes the files of dropped

@@ -3,6 +3,7 @@ package clickhouse
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	ch "github.com/ClickHouse/clickhouse-go/v2"
@@ -25,6 +26,9 @@ var (
 // figureColumns names the fields of counter.Figures, in their order.
 var figureColumns = [...]string{"views", "downloads", "unique_investigations", "unique_requests", "robot_views", "robot_downloads"}
 
+// anyRequests holds for a row of sums whose figures are not all zero.
+const anyRequests = "views + downloads + robot_views + robot_downloads > 0"
+
 // figures returns the columns that sum verdicts as the standard's Tally does.
 func figures(s *counter.Standard) string {
 	var columns []string
@@ -40,21 +44,44 @@ func (s *Store) Sums(ctx context.Context, q store.Query, each func(store.Sum) er
 	if q.Documents != nil && len(q.Documents) == 0 {
 		return nil
 	}
+	level, rolledUp, err := s.rolledUpFor(ctx, q)
+	if err != nil {
+		return err
+	}
 	ctx, where, err := scope(ctx, q)
 	if err != nil {
 		return err
 	}
-	document := "toString(repository) AS r, document AS d"
-	if q.Merge {
-		document = "'' AS r, '' AS d"
-	}
-	where.text = fmt.Sprintf(`SELECT %s, %s AS period, %s AS part, %s FROM verdicts FINAL WHERE %s
-		GROUP BY r, d, period, part HAVING views + downloads + robot_views + robot_downloads > 0 ORDER BY r, d, period, part`,
-		document, periodColumns[q.Period], partColumns[q.Split], figures(q.Standard), where.text)
+	where = sumsQuery(q, where, level, rolledUp)
 	var sum store.Sum
 	return s.each(ctx, where, func() error { return each(sum) },
 		&sum.Document.Repository, &sum.Document.ID, (*int32)(&sum.Period), &sum.Part,
 		&sum.Views, &sum.Downloads, &sum.UniqueInvestigations, &sum.UniqueRequests, &sum.RobotViews, &sum.RobotDownloads)
+}
+
+// sumsQuery reads a level of the rollups for some months, and the verdicts for the others.
+func sumsQuery(q store.Query, where statement, level int, rolledUp []int32) statement {
+	const order = " ORDER BY r, d, period, p"
+	keys := "toString(repository) AS r, document AS d"
+	if q.Merge {
+		keys = "'' AS r, '' AS d"
+	}
+	keys += ", " + periodColumns[q.Period] + " AS period"
+	ofVerdicts := func(more string) string {
+		return fmt.Sprintf("SELECT %s, %s AS p, %s FROM verdicts FINAL WHERE document != '' AND %s%s GROUP BY r, d, period, p HAVING %s",
+			keys, partColumns[q.Split], figures(q.Standard), where.text, more, anyRequests)
+	}
+	if len(rolledUp) == 0 {
+		return sql(ofVerdicts("")+order, where.values...)
+	}
+	var totals []string
+	for _, column := range figureColumns {
+		totals = append(totals, "sum("+column+")")
+	}
+	text := fmt.Sprintf(`SELECT r, d, period, p, %s FROM (%s
+		UNION ALL SELECT %s, part, %s FROM rollups WHERE %s AND level = ? AND month IN (?)) GROUP BY r, d, period, p`,
+		strings.Join(totals, ", "), ofVerdicts(" AND month NOT IN (?)"), keys, strings.Join(figureColumns[:], ", "), where.text)
+	return sql(text+order, slices.Concat(where.values, []any{rolledUp}, where.values, []any{level, rolledUp})...)
 }
 
 // Cells implements store.Store.
@@ -67,16 +94,16 @@ func (s *Store) Cells(ctx context.Context, q store.Query, each func(store.Cell) 
 	if err != nil {
 		return err
 	}
-	where.text = `SELECT repository, document, day, file, country, site, verdict, toInt64(sum(n)) FROM verdicts FINAL WHERE n > 0 AND ` + where.text +
+	where.text = `SELECT repository, document, day, file, country, site, verdict, toInt64(sum(n)) FROM verdicts FINAL WHERE n > 0 AND document != '' AND ` + where.text +
 		` GROUP BY repository, document, day, file, country, site, verdict ORDER BY repository, document, day`
 	var c store.Cell
 	return s.each(ctx, where, func() error { return each(c) },
 		&c.Document.Repository, &c.Document.ID, (*int32)(&c.Day), &c.File, &c.Country, &c.ReferringSite, (*uint64)(&c.Verdict), &c.Requests)
 }
 
-// scope returns the condition for a query's verdicts, and the context to run it in.
+// scope returns the condition for a query's verdicts or rollups, and the context to run it in.
 func scope(ctx context.Context, q store.Query) (context.Context, statement, error) {
-	where := sql("document != '' AND month >= ? AND day >= ?", int32(q.From.Month()), int32(q.From))
+	where := sql("month >= ? AND day >= ?", int32(q.From.Month()), int32(q.From))
 	and := func(more statement) {
 		where.text += " AND " + more.text
 		where.values = append(where.values, more.values...)

@@ -2,7 +2,6 @@ package clickhouse
 
 import (
 	"context"
-	"slices"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -12,9 +11,15 @@ import (
 // so that it reads the events of only one month.
 func (s *Store) Spans(ctx context.Context) (spans []event.Span, err error) {
 	ctx = store.WithTask(ctx, "find the times of the stored events")
+	if err := s.finishChanges(ctx, finishing{}); err != nil {
+		return nil, err
+	}
+	var month int32
+	if err := s.one(ctx, sql("SELECT max(month) FROM events"), &month); err != nil {
+		return nil, err
+	}
 	var newest int64
-	const last = "SELECT max(time) FROM events WHERE month = (SELECT max(month) FROM events)"
-	if err := s.one(ctx, sql(last), &newest); err != nil || newest == 0 {
+	if err := s.one(ctx, sql("SELECT max(time) FROM events WHERE month = ?", month), &newest); err != nil || newest == 0 {
 		return nil, err
 	}
 	calendar, err := s.calendar(ctx)
@@ -22,49 +27,45 @@ func (s *Store) Spans(ctx context.Context) (spans []event.Span, err error) {
 		return nil, err
 	}
 	var name streamName
-	err = s.each(ctx, sql("SELECT DISTINCT month, repository FROM changes"), func() error {
-		end := calendar.Start((name.month + 1).First()) - 1
-		spans = append(spans, event.Span{Repository: name.repository, From: calendar.Start(name.month.First()), Until: min(end, newest)})
+	err = s.each(ctx, sql("SELECT DISTINCT month, repository FROM lengths"), func() error {
+		end := calendar.Start((name.Month + 1).First()) - 1
+		spans = append(spans, event.Span{Repository: name.Repository, From: calendar.Start(name.Month.First()), Until: min(end, newest)})
 		return nil
-	}, (*int32)(&name.month), &name.repository)
+	}, (*int32)(&name.Month), &name.Repository)
 	return spans, err
 }
 
 // Withdraw implements store.Events.
 func (s *Store) Withdraw(ctx context.Context, names []event.Name) (found int, err error) {
 	ctx = store.WithTask(ctx, "withdraw events")
-	for batch := range slices.Chunk(names, maxChange) {
-		events := make([]event.Event, len(batch))
-		for i, name := range batch {
-			events[i] = event.Event{ID: name.ID, Time: name.Time, Link: &event.Link{Repository: name.Repository}, Requester: &event.Requester{}}
-		}
-		if err := s.change(ctx, func(c *change) error { return c.withdraw(ctx, events, &found) }); err != nil {
+	batches, err := s.batches(ctx, namedEvents(names))
+	if err != nil {
+		return 0, err
+	}
+	for _, b := range batches {
+		var n int
+		err := untilDone(func() (err error) {
+			n, err = s.withdraw(ctx, &b)
+			return err
+		})
+		if err != nil {
 			return 0, err
 		}
+		found += n
 	}
 	return found, nil
 }
 
-func (c *change) withdraw(ctx context.Context, events []event.Event, found *int) error {
-	calendar, err := c.store.calendar(ctx)
+func (s *Store) withdraw(ctx context.Context, b *batch) (found int, err error) {
+	d, err := s.newEdit(ctx, b, false)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	known, _, err := c.known(ctx, events, calendar)
-	if err != nil {
-		return err
-	}
-	closed, err := store.NotedMonth(ctx, c.store, store.ClosedNote)
-	if err != nil {
-		return err
-	}
-	var rows []row
-	for _, e := range events {
-		if old, ok := known[e.ID]; ok && calendar.Month(e.Time) > closed {
-			rows = append(rows, c.tombstone(e, calendar.Month(e.Time), old))
-			delete(known, e.ID)
+	for i := range b.events {
+		if e := &b.events[i]; len(d.live[e.ID]) > 0 && b.calendar.Month(e.Time) > d.closed {
+			d.takeBackAll(e)
+			found++
 		}
 	}
-	*found += len(rows)
-	return c.write(ctx, rows)
+	return found, d.write(ctx)
 }

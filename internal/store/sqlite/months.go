@@ -28,6 +28,9 @@ func (s *Store) Months(ctx context.Context) (months []store.MonthState, err erro
 	return months, s.explain(ctx, err)
 }
 
+// SharesCounting implements store.Counting. A pass applies differences to the sums, so it must be the only one.
+func (s *Store) SharesCounting() bool { return false }
+
 // LockCounting implements store.Counting.
 func (s *Store) LockCounting(ctx context.Context) (release func(), err error) {
 	ctx = store.WithTask(ctx, "take the lock for counting")

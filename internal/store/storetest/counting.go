@@ -212,14 +212,28 @@ func sumsFollowVerdicts(s suite) {
 }
 
 func lateEventsStayStale(s suite) {
-	events := traffic(7, 2)
+	events := traffic(7, 3)
 	events[1].Time = events[0].Time
+	events[2].Time = events[0].Time
 	s.add(events[0])
 	before := s.months()[0]
 	s.add(events[1])
 	s.pass(before, true, asLogged)
+	before = s.months()[0]
+	if before.Progress() == store.Exact {
+		s.Fatal("an event that came after the survey is taken as settled")
+	}
+	release, err := s.store.LockCounting(s.Context())
+	s.check(err)
+	late := func() error {
+		_, err := s.store.Add(s.Context(), events[2:])
+		return err
+	}
+	pass := store.Pass{State: before, Whole: true, Rules: asLogged.name, NewJudge: func() store.Judge { return asLogged.judge }, BeforeSettling: late}
+	s.check(s.store.Recount(s.Context(), pass))
+	release()
 	m := s.months()[0]
-	if !m.Stale.Has(store.ShardOf(events[1].Requester.Network)) || m.Settled != before.Changed || m.Changed <= m.Settled || m.Rules != asLogged.name {
+	if !m.Stale.Has(store.ShardOf(events[2].Requester.Network)) || m.Settled != before.Changed || m.Changed <= m.Settled || m.Rules != asLogged.name {
 		s.Fatalf("an event that came during the pass is taken as counted: changed %d, settled %d, rules %q", m.Changed, m.Settled, m.Rules)
 	}
 	s.pass(m, false, revised)

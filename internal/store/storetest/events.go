@@ -93,7 +93,8 @@ func writersAtOnce(s suite) {
 		})
 	}
 	writers.Wait()
-	if total := stored[0] + stored[1] + stored[2]; total != len(events) {
+	// Where writers do not take turns, each of two that store an event at the same moment reports it.
+	if total := stored[0] + stored[1] + stored[2]; total < len(events) || total > len(events) && !s.store.SharesCounting() {
 		s.Errorf("the writers stored %d events between them, want %d", total, len(events))
 	}
 	s.sameEvents(s.scan(), events)

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 	_ "time/tzdata" // the suite's zone, on any machine
@@ -29,9 +30,12 @@ var identity = store.Identity{Key: "0123456789abcdef", TimeZone: "Europe/Berlin"
 
 var tests = map[string]func(suite){}
 
-// Run runs the suite.
-func Run(t *testing.T, backend Backend) {
+// Run runs the suite, but for the tests that are named.
+func Run(t *testing.T, backend Backend, except ...string) {
 	for name, test := range tests {
+		if slices.Contains(except, name) {
+			continue
+		}
 		t.Run(name, func(t *testing.T) {
 			open := backend(t)
 			s := suite{T: t, store: open(), open: open, other: func() store.Store { return backend(t)() }}

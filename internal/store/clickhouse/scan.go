@@ -5,57 +5,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
-
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
 )
-
-// Months implements store.Counting. It leaves out a change that is not finished,
-// whose events a pass might not see yet.
-func (s *Store) Months(ctx context.Context) (months []store.MonthState, err error) {
-	ctx = store.WithTask(ctx, "list the months")
-	const query = `SELECT month, max(change), any(settled), any(rules), any(p.version), groupUniqArrayIf(shards, change > seen)
-		FROM changes LEFT JOIN (SELECT * FROM passes FINAL) AS p USING month
-		WHERE shards != '' AND change <= (SELECT max(change) FROM stamps)
-		GROUP BY month ORDER BY month SETTINGS join_use_nulls = 0`
-	var m store.MonthState
-	var sets []string
-	err = s.each(ctx, sql(query), func() error {
-		m.Stale = store.ShardSet{}
-		for _, set := range sets {
-			m.Stale.Join([]byte(set))
-		}
-		months = append(months, m)
-		return nil
-	}, (*int32)(&m.Month), &m.Changed, &m.Settled, &m.Rules, &m.Counted, &sets)
-	return months, err
-}
-
-// LockCounting implements store.Counting.
-func (s *Store) LockCounting(ctx context.Context) (release func(), err error) {
-	ctx = store.WithTask(ctx, "take the lock for counting")
-	return s.counting.take(ctx)
-}
-
-// progress is a row of the table passes.
-type progress struct {
-	version, seen, settled int64
-	rules                  string
-}
-
-func (s *Store) progress(ctx context.Context, month event.Month) (p progress, err error) {
-	query := sql("SELECT version, seen, settled, rules FROM passes WHERE month = ? ORDER BY version DESC LIMIT 1", int32(month))
-	err = s.one(ctx, query, &p.version, &p.seen, &p.settled, &p.rules)
-	return p, err
-}
-
-func (s *Store) saveProgress(ctx context.Context, month event.Month, p *progress) error {
-	p.version++
-	return s.counting.insert(ctx, "passes", func(b driver.Batch) error {
-		return b.Append(int32(month), p.version, p.seen, p.settled, p.rules)
-	})
-}
 
 // eventsPerQuery bounds what a pass holds in memory at once.
 const eventsPerQuery = 32_000

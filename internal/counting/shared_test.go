@@ -1,0 +1,63 @@
+package counting
+
+import (
+	"testing"
+	"time"
+
+	"github.com/footfall-stats/footfall/counter"
+	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
+	"github.com/footfall-stats/footfall/internal/store"
+	"github.com/footfall-stats/footfall/internal/store/clickhouse"
+)
+
+func TestWorkersCountTheirOwnPartitions(t *testing.T) {
+	s, err := clickhouse.Open(t.Context(), testenv.ClickHouse(t))
+	testenv.Must(t, err)
+	defer s.Close()
+	testenv.Must(t, s.Bind(t.Context(), store.Identity{Key: "test", TimeZone: "UTC"}))
+	rules, err := NewRules(config.Defaults(), nil, InstalledLists{})
+	testenv.Must(t, err)
+	rules.installed.Stamp, err = listStamp(t.Context(), s)
+	testenv.Must(t, err)
+	o := &overlap{T: t, store: s, rules: rules}
+
+	// Reader n is in shard 16n, so even readers are in partition 0, and odd ones in partition 16.
+	var leader, other sharedCounter
+	leader.own([]int{0}, 32)
+	other.own([]int{16}, 32)
+	step := func(k *sharedCounter, rest time.Duration, views int64, progress store.Progress) {
+		t.Helper()
+		for _, m := range k.months {
+			m.due = time.Now().Add(rest)
+		}
+		months, err := s.Months(t.Context())
+		testenv.Must(t, err)
+		testenv.Must(t, k.Step(t.Context(), rules, s, months, 0, func() {}))
+		var got int64
+		testenv.Must(t, s.Sums(t.Context(), store.Query{Standard: counter.Default()}, func(sum store.Sum) error {
+			got += sum.Views
+			return nil
+		}))
+		months, err = s.Months(t.Context())
+		testenv.Must(t, err)
+		if got != views || months[0].Progress() != progress {
+			t.Fatalf("got %d views and the progress %d, want %d and %d", got, months[0].Progress(), views, progress)
+		}
+	}
+	o.add(event.FromLog, event.View, 1, 1, 2)
+	step(&other, time.Hour, 0, store.Waiting)
+	step(&leader, time.Hour, 2, store.Exact)
+
+	// Neither needs the lock for new events.
+	release, err := s.LockCounting(t.Context())
+	testenv.Must(t, err)
+	o.add(event.FromLog, event.View, 2, 3, 4, 5)
+	step(&other, time.Hour, 4, store.Waiting)
+	step(&leader, time.Hour, 5, store.Current)
+	release()
+
+	step(&other, -time.Hour, 5, store.Current)
+	step(&leader, -time.Hour, 5, store.Exact)
+}
