@@ -2,7 +2,7 @@ version: "2"
 
 run:
   tests: true
-  build-tags: [invenio]
+  build-tags: [faults, invenio]
   timeout: 10m
 
 linters:

@@ -6,7 +6,7 @@ NFPM_DIR := $(CACHE)/nfpm-$(NFPM_VERSION)
 # Names the commit in the binary, also where GOFLAGS holds -buildvcs=false.
 STAMP = -ldflags "$$(scripts/version.sh ldflags)"
 
-.PHONY: build install dist tools services services-stop check test test-invenio lint bench examples
+.PHONY: build install dist tools services services-stop check test test-faults test-invenio lint bench examples
 
 # The static binary, bin/footfall.
 build:
@@ -42,6 +42,14 @@ check:
 # The time limit is only there to end a test that hangs, so it leaves room for a busy machine.
 test: tools services
 	go test -p 4 -timeout 60m ./...
+
+# Kills and freezes each of three brokers and three workers, and ClickHouse, and restarts rsyslog in an outage.
+# For another order: make test-faults SEED=2
+SEED := 1
+test-faults: tools services
+	scripts/need-packages.sh rsyslogd:rsyslog
+	dpkg -s rsyslog-kafka >/dev/null 2>&1 || scripts/need-packages.sh omkafka.so:rsyslog-kafka
+	go test -tags faults -count=1 -timeout 60m -v ./internal/dev/acceptance/kafka -run 'TestAnyOneMayFail|TestRsyslog' -seed $(SEED)
 
 # Counts the log of a real InvenioRDM behind nginx, and compares with Invenio's own events. It needs micromamba.
 test-invenio:
