@@ -102,7 +102,7 @@ func (r *Rules) passOver(ctx context.Context, s store.Store, m store.MonthState,
 	if err != nil {
 		return nil, err
 	}
-	pass := store.Pass{State: m, Whole: known == nil, Rules: r.digest}
+	pass := store.Pass{State: m, Whole: known == nil, OnlyNews: true, Rules: r.digest}
 	live := &liveSources{}
 	live.sources, err = r.Sources(ctx, s, m.Month, zone)
 	if err == nil && pass.Whole {

@@ -84,6 +84,8 @@ type Pass struct {
 	// Whole judges every shard and settles the month; otherwise only the stale
 	// shards are judged.
 	Whole bool
+	// OnlyNews lets a pass that is not whole leave out the networks of a stale shard that have no new events.
+	OnlyNews bool
 	// Rules is a digest of all that verdicts depend on, but for the events.
 	Rules string
 	// NewJudge is called once for each goroutine that judges.
@@ -93,7 +95,7 @@ type Pass struct {
 	BeforeSettling func() error
 }
 
-// Judge decides on one shard's events, in any order. It sets judged[i], which
+// Judge decides on one shard's events, or on those of some of its networks, in any order. It sets judged[i], which
 // starts out zero, for events[i], and changes no event.
 type Judge func(events []event.Event, judged []Judged)
 

@@ -32,7 +32,7 @@ var sections = []section{
 	{"follow", benchFollow, 2},
 	{"years", benchYears, 1},
 	{"memory", benchMemory, 30},
-	{"clickhouse", benchClickHouse, 3},
+	{"provider", benchProvider, 60},
 	{"formats", benchFormats, 0.5},
 	{"records", benchRecords, 4},
 	{"kafka", benchKafka, 1},
@@ -65,7 +65,7 @@ func main() {
 	b := &bench{month: simulate.Month(), out: os.Stdout}
 	flag.StringVar(&b.footfall, "footfall", "bin/footfall", "the binary to measure")
 	flag.StringVar(&b.baseline, "baseline", "", "an earlier binary whose import runs in turn with this one's")
-	flag.IntVar(&b.month.Lines, "lines", b.month.Lines, "lines in the simulated month; scale, follow and records take 10 times as many, and clickhouse 100")
+	flag.IntVar(&b.month.Lines, "lines", b.month.Lines, "lines in the simulated month; scale, follow and records take 10 times as many, and provider 20")
 	flag.IntVar(&b.rounds, "rounds", 3, "runs of each program")
 	flag.IntVar(&b.longRounds, "long-rounds", 1, "runs in kafka and feed, and of the one network in years")
 	flag.IntVar(&b.awstatsRounds, "awstats-rounds", 1, "runs of AWStats; 0 leaves it out")

@@ -3,7 +3,6 @@ package main
 import (
 	"bufio"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -14,7 +13,7 @@ import (
 	"time"
 )
 
-// site is a running "footfall serve".
+// site is a running "footfall serve", or another command that listens.
 type site struct {
 	cmd    *exec.Cmd
 	url    string
@@ -25,9 +24,12 @@ type site struct {
 
 var siteURL = regexp.MustCompile(`http://127\.0\.0\.1:\d+`)
 
-func (b *bench) serve(flags []string) (*site, error) {
+func (b *bench) serve(flags []string) (*site, error) { return b.listen("serve", flags) }
+
+// listen starts a command that prints the URL at which it listens.
+func (b *bench) listen(command string, flags []string) (*site, error) {
 	s := &site{
-		cmd:    exec.Command(b.footfall, append([]string{"serve", "--listen=127.0.0.1:0"}, flags...)...),
+		cmd:    exec.Command(b.footfall, append([]string{command, "--listen=127.0.0.1:0"}, flags...)...),
 		client: http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: pageClients}, Timeout: 5 * time.Minute},
 	}
 	s.cmd.Env = plainEnvironment()
@@ -51,7 +53,7 @@ func (b *bench) serve(flags []string) (*site, error) {
 	s.url = siteURL.FindString(line)
 	if s.url == "" {
 		s.stop()
-		return nil, errors.New("footfall serve did not start")
+		return nil, fmt.Errorf("footfall %s did not start", command)
 	}
 	return s, nil
 }

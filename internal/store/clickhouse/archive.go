@@ -72,8 +72,8 @@ func (s *Store) dumpMonth(ctx context.Context, m store.MonthState, last int64, e
 	if err != nil {
 		return err
 	}
-	for _, group := range groups {
-		conditions = append(conditions, sql("shard IN (?) AND position = ?", group, notInFeed))
+	for _, g := range groups {
+		conditions = append(conditions, sql("shard IN (?) AND position = ?", g.shards, notInFeed))
 	}
 	for _, where := range conditions {
 		var rows []row

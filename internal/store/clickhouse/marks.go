@@ -66,24 +66,32 @@ func (s *Store) findStale(ctx context.Context, months []store.MonthState, unsett
 type marks struct {
 	ofShard [store.Shards]int64
 	seen    [store.Shards]int64 // by earlier passes
+	horizon [store.Shards]int64 // of those passes
+	began   int64               // this pass's horizon
 	written int64               // the month's total of changes to verdicts
 }
 
 func (s *Store) marks(ctx context.Context, month event.Month) (*marks, error) {
-	query := sql("SELECT total, shard, sum(events), sum(verdicts), toInt64(max(seen)) FROM marks WHERE total IN (true, false) AND month = ? GROUP BY total, shard", int32(month))
-	var m marks
+	began, err := s.horizon(ctx)
+	if err != nil {
+		return nil, err
+	}
+	query := sql(`SELECT total, shard, sum(events), sum(verdicts), toInt64(max(seen)), toInt64(max(horizon))
+		FROM marks WHERE total IN (true, false) AND month = ? GROUP BY total, shard`, int32(month))
+	m := marks{began: began}
 	var total bool
 	var shard uint16
-	var events, verdicts, seen int64
+	var events, verdicts, seen, horizon int64
 	return &m, s.each(ctx, query, func() error {
 		if total {
 			m.written = verdicts
 		} else {
 			m.ofShard[shard] = events + verdicts
 			m.seen[shard] = seen
+			m.horizon[shard] = horizon
 		}
 		return nil
-	}, &total, &shard, &events, &verdicts, &seen)
+	}, &total, &shard, &events, &verdicts, &seen, &horizon)
 }
 
 // add notes a change that the pass has made.
@@ -95,10 +103,10 @@ func (m *marks) add(shards *store.ShardSet) {
 }
 
 // saveSeen records what some shards were judged from.
-func (s *Store) saveSeen(ctx context.Context, month event.Month, m *marks, groups [][]uint16) error {
+func (s *Store) saveSeen(ctx context.Context, month event.Month, m *marks, groups []group) error {
 	var behind []uint16
-	for _, group := range groups {
-		for _, shard := range group {
+	for _, g := range groups {
+		for _, shard := range g.shards {
 			if m.ofShard[shard] > m.seen[shard] {
 				behind = append(behind, shard)
 			}
@@ -107,8 +115,8 @@ func (s *Store) saveSeen(ctx context.Context, month event.Month, m *marks, group
 	if len(behind) == 0 {
 		return nil
 	}
-	return s.insert(ctx, "marks (total, month, shard, seen)", eachOf(behind, func(b driver.Batch, shard *uint16) error {
-		return b.Append(false, int32(month), *shard, m.ofShard[*shard])
+	return s.insert(ctx, "marks (total, month, shard, seen, horizon)", eachOf(behind, func(b driver.Batch, shard *uint16) error {
+		return b.Append(false, int32(month), *shard, m.ofShard[*shard], m.began)
 	}))
 }
 

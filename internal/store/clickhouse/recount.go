@@ -87,17 +87,13 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
 	if err != nil {
 		return err
 	}
-	only := &pass.State.Stale
-	if pass.Whole {
-		only = nil
-	}
-	groups, err := s.groups(ctx, r.month, only)
+	groups, err := r.groups(ctx, &pass)
 	if err != nil {
 		return err
 	}
-	err = store.ShareOut(ctx, groups, func() func(context.Context, []uint16) error {
+	err = store.ShareOut(ctx, groups, func() func(context.Context, group) error {
 		judge := pass.NewJudge()
-		return func(ctx context.Context, group []uint16) error { return r.group(ctx, group, judge) }
+		return func(ctx context.Context, g group) error { return r.judge(ctx, g, judge) }
 	})
 	if err == nil {
 		err = r.save(ctx)
@@ -120,11 +116,51 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
 	return s.saveProgress(ctx, r.month, &p)
 }
 
-func (r *recount) stored(ctx context.Context, group []uint16) (map[verdictKey]verdict, error) {
+// groups returns what a pass judges.
+func (r *recount) groups(ctx context.Context, pass *store.Pass) ([]group, error) {
+	if pass.Whole {
+		return r.store.groups(ctx, r.month, nil)
+	}
+	if !pass.OnlyNews {
+		return r.store.groups(ctx, r.month, &pass.State.Stale)
+	}
+	networks, err := r.store.newNetworks(ctx, r.month, &pass.State.Stale, r.marks)
+	if err != nil {
+		return nil, err
+	}
+	narrow, err := r.store.narrowGroups(ctx, r.month, networks)
+	if err != nil {
+		return nil, err
+	}
+	var others store.ShardSet
+	for shard := range pass.State.Stale.All() {
+		if networks[uint16(shard)] == nil {
+			others.Add(shard)
+		}
+	}
+	whole, err := r.store.groups(ctx, r.month, &others)
+	return append(narrow, whole...), err
+}
+
+// stored returns the verdicts of a group, whose events are given.
+func (r *recount) stored(ctx context.Context, g group, shards map[uint16][]row) (_ map[verdictKey]verdict, err error) {
 	stored := map[verdictKey]verdict{}
 	var v verdict
 	query := sql(`SELECT repository, document, day, shard, id, version, n, file, country, site, verdict, label, position
-		FROM verdicts WHERE month = ? AND shard IN (?)`, int32(r.month), group)
+		FROM verdicts WHERE month = ? AND shard IN (?)`, int32(r.month), g.shards)
+	if g.networks != nil {
+		var ids []hash16
+		for _, rows := range shards {
+			for i := range rows {
+				ids = append(ids, hash16(rows[i].ID))
+			}
+		}
+		query.text += " AND id IN (SELECT hash FROM hashes)"
+		ctx, err = withHashes(ctx, ids)
+		if err != nil {
+			return nil, err
+		}
+	}
 	return stored, r.store.each(ctx, query, func() error {
 		if v.version > stored[v.verdictKey].version {
 			stored[v.verdictKey] = v
@@ -133,12 +169,12 @@ func (r *recount) stored(ctx context.Context, group []uint16) (map[verdictKey]ve
 	}, &v.repository, &v.document, &v.day, &v.shard, &v.id, &v.version, &v.n, &v.file, &v.country, &v.site, &v.verdict, &v.label, &v.position)
 }
 
-func (r *recount) group(ctx context.Context, group []uint16, judge store.Judge) error {
-	shards, err := r.store.shards(ctx, r.month, group)
+func (r *recount) judge(ctx context.Context, g group, judge store.Judge) error {
+	shards, err := r.store.shards(ctx, r.month, g)
 	if err != nil {
 		return err
 	}
-	stored, err := r.stored(ctx, group)
+	stored, err := r.stored(ctx, g, shards)
 	if err != nil {
 		return err
 	}

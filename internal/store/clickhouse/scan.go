@@ -13,7 +13,7 @@ import (
 const eventsPerQuery = 32_000
 
 // groups divides a month's shards, or those in only, into groups of a size that is read at once.
-func (s *Store) groups(ctx context.Context, month event.Month, only *store.ShardSet) (groups [][]uint16, err error) {
+func (s *Store) groups(ctx context.Context, month event.Month, only *store.ShardSet) (groups []group, err error) {
 	var n uint64
 	if err := s.one(ctx, sql("SELECT count() FROM events WHERE month = ?", int32(month)), &n); err != nil {
 		return nil, err
@@ -24,13 +24,20 @@ func (s *Store) groups(ctx context.Context, month event.Month, only *store.Shard
 			shards = append(shards, uint16(shard))
 		}
 	}
-	return slices.Collect(slices.Chunk(shards, int(max(1, store.Shards*eventsPerQuery/(n+1))))), nil
+	for some := range slices.Chunk(shards, int(max(1, store.Shards*eventsPerQuery/(n+1)))) {
+		groups = append(groups, group{shards: some})
+	}
+	return groups, nil
 }
 
-// shards reads the events of some shards.
-func (s *Store) shards(ctx context.Context, month event.Month, group []uint16) (map[uint16][]row, error) {
+// shards reads the events of a group.
+func (s *Store) shards(ctx context.Context, month event.Month, g group) (map[uint16][]row, error) {
+	ctx, where, err := g.rows(ctx, month)
+	if err != nil {
+		return nil, err
+	}
 	shards := map[uint16][]row{}
-	err := s.eachEvent(ctx, sql("month = ? AND shard IN (?)", int32(month), group), func(r row) error {
+	err = s.eachEvent(ctx, where, func(r row) error {
 		shards[r.shard] = append(shards[r.shard], r)
 		return nil
 	})
@@ -49,9 +56,9 @@ func (s *Store) Scan(ctx context.Context, month event.Month, visit func([]event.
 	}
 	var one sync.Mutex
 	var events []event.Event
-	return store.ShareOut(ctx, groups, func() func(context.Context, []uint16) error {
-		return func(ctx context.Context, group []uint16) error {
-			shards, err := s.shards(ctx, month, group)
+	return store.ShareOut(ctx, groups, func() func(context.Context, group) error {
+		return func(ctx context.Context, g group) error {
+			shards, err := s.shards(ctx, month, g)
 			one.Lock()
 			defer one.Unlock()
 			for _, rows := range shards {

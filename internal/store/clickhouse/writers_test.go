@@ -278,3 +278,33 @@ func TestEveryTableIsSyncedToDisk(t *testing.T) {
 		t.Errorf("not synced: %v", unsynced)
 	}
 }
+
+func TestOnlyNetworksWithNewEventsAreJudgedAgain(t *testing.T) {
+	s := bound(t, testenv.ClickHouse(t))
+	// Events 0 to 3 are of one network, and 4 to 7 of another in the same shard.
+	events := views(0, 8)
+	for i := range events {
+		events[i].Requester.Network = event.Pseudonym{15: byte(1 + i/4)}
+	}
+	withdraw := func(e event.Event) {
+		_, err := s.Withdraw(t.Context(), []event.Name{{Repository: "main", ID: e.ID, Time: e.Time}})
+		check(t, err)
+	}
+	judgeNews := func(document, want string) {
+		t.Helper()
+		pass := passFor(state(t, s), false, document, func() {})
+		pass.OnlyNews = true
+		check(t, s.Recount(t.Context(), pass))
+		wantViews(t, s, want)
+		if m := state(t, s); m.Progress() != store.Current {
+			t.Fatal("a shard stays stale")
+		}
+	}
+	add(t, s, events[:7])
+	withdraw(events[4])
+	count(t, s)
+	add(t, s, events[7:])
+	judgeNews("2", "[1=4 2=3]")
+	withdraw(events[0])
+	judgeNews("3", "[3=6]")
+}

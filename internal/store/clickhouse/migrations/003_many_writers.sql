@@ -15,7 +15,8 @@ CREATE TABLE IF NOT EXISTS marks (
     shard    UInt16,
     events   SimpleAggregateFunction(sum, Int64),
     verdicts SimpleAggregateFunction(sum, Int64),
-    seen     SimpleAggregateFunction(max, Int64)
+    seen     SimpleAggregateFunction(max, Int64),
+    horizon  SimpleAggregateFunction(max, Int64) -- that pass has seen every event of a lower version
 ) ENGINE = AggregatingMergeTree ORDER BY (total, month, shard)
 SETTINGS index_granularity = 1024, fsync_after_insert = 1, fsync_part_directory = 1;
 
