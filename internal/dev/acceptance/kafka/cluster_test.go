@@ -26,14 +26,15 @@ const (
 	turnLines  = 1200
 )
 
-// A provider is three brokers, three workers, a shipper and a store, with a harvester at its feed.
+// A provider is three brokers, three workers, a shipper and a store on two nodes, with a harvester at its feed.
 // Beside it, plain imports the same lines into SQLite.
 type provider struct {
 	t         *testing.T
 	dice      *rand.Rand
 	topics    testenv.Topics
 	brokers   []*testenv.KafkaServer
-	database  *testenv.ClickHouseServer
+	nodes     []*testenv.ClickHouseServer
+	stores    []string // the store's URL through each node
 	home      *testenv.Footfall
 	workers   []*testenv.Server
 	harvester harvester
@@ -86,8 +87,9 @@ func TestAnyOneMayFail(t *testing.T) {
 func newProvider(t *testing.T) *provider {
 	p := &provider{t: t, dice: rand.New(rand.NewPCG(*seed, 0)), plain: testenv.NewFootfall(t, eprints)}
 	p.topics, p.brokers = testenv.PrivateKafkaCluster(t)
-	p.database = testenv.PrivateClickHouse(t)
-	p.home = host(t, p.topics, p.database.URL, eprints)
+	cluster := testenv.PrivateCluster(t, 2)
+	p.nodes, p.stores = cluster.Nodes, cluster.NewStore()
+	p.home = host(t, p.topics, p.stores[0], eprints)
 	path := testenv.Write(t, "access.log", "")
 	var err error
 	p.log, err = os.OpenFile(path, os.O_APPEND|os.O_WRONLY, 0)
@@ -98,8 +100,8 @@ func newProvider(t *testing.T) *provider {
 	p.home.Run("work", "--once")       // makes the raw topic
 	copyKey(t, p.home, p.plain)
 	shipper := p.home.Listen("ship", path)
-	for range 3 {
-		p.workers = append(p.workers, p.home.Listen("work"))
+	for i := range 3 {
+		p.workers = append(p.workers, p.startWorker(i))
 	}
 	p.harvester = harvester{site: p.home.Serve(), events: map[string]bool{}}
 	t.Cleanup(func() {
@@ -113,19 +115,29 @@ func newProvider(t *testing.T) *provider {
 	return p
 }
 
+// startWorker spreads the workers over the store's nodes.
+func (p *provider) startWorker(i int) *testenv.Server {
+	return p.home.Listen("work", "--store", p.stores[i%len(p.stores)])
+}
+
 func (p *provider) faults() []fault {
 	signal := func(process *os.Process, s syscall.Signal) { testenv.Must(p.t, process.Signal(s)) }
-	faults := []fault{{
-		name:   "ClickHouse killed",
-		begin:  func() { p.database.Kill(); p.awaitAilingWorker() },
-		end:    p.database.Start,
-		outage: true,
-	}, {
+	var faults []fault
+	for i, node := range p.nodes {
+		faults = append(faults, fault{
+			name:   fmt.Sprint("ClickHouse ", i+1, " killed"),
+			begin:  node.Kill,
+			end:    func() { p.awaitAilingWorker(); node.Start() },
+			outage: true,
+		})
+	}
+	frozen := p.nodes[p.dice.IntN(len(p.nodes))]
+	faults = append(faults, fault{
 		name:   "ClickHouse frozen",
-		begin:  func() { signal(p.database.Process, syscall.SIGSTOP) },
-		end:    func() { p.awaitAilingWorker(); signal(p.database.Process, syscall.SIGCONT) },
+		begin:  func() { signal(frozen.Process, syscall.SIGSTOP) },
+		end:    func() { p.awaitAilingWorker(); signal(frozen.Process, syscall.SIGCONT) },
 		outage: true,
-	}}
+	})
 	for i, broker := range p.brokers {
 		faults = append(faults, fault{
 			name:  fmt.Sprint("broker ", i+1, " killed"),
@@ -138,7 +150,7 @@ func (p *provider) faults() []fault {
 		}, fault{
 			name:  fmt.Sprint("worker ", i+1, " killed"),
 			begin: func() { p.workers[i].Kill() },
-			end:   func() { p.workers[i] = p.home.Listen("work") },
+			end:   func() { p.workers[i] = p.startWorker(i) },
 		}, fault{
 			name:  fmt.Sprint("worker ", i+1, " frozen"),
 			begin: func() { signal(p.workers[i].Cmd.Process, syscall.SIGSTOP) },
@@ -169,7 +181,7 @@ func (p *provider) suffer(f fault) {
 	p.await("the events after "+f.name, func() bool { return storedEvents(p.home) == wantEvents })
 	stored := time.Since(began)
 	p.await("the counts after "+f.name, func() bool { return p.home.Counts("counter5") == wantCounts })
-	p.t.Logf("%s: stored after %.0f s, counted after %.0f s", f.name, stored.Seconds(), time.Since(began).Seconds())
+	p.t.Logf("%s: stored after %.0f s", f.name, stored.Seconds())
 	if stored > goOnWithin {
 		p.t.Errorf("%s: the others did not go on within %s", f.name, goOnWithin)
 	}
