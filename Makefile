@@ -6,7 +6,7 @@ NFPM_DIR := $(CACHE)/nfpm-$(NFPM_VERSION)
 # Names the commit in the binary, also where GOFLAGS holds -buildvcs=false.
 STAMP = -ldflags "$$(scripts/version.sh ldflags)"
 
-.PHONY: build install dist tools services services-stop check test test-faults test-invenio lint bench examples
+.PHONY: build install dist tools services services-stop check test test-faults test-invenio lint bench examples worldmap
 
 # The static binary, bin/footfall.
 build:
@@ -65,6 +65,11 @@ bench: build services
 	scripts/need-packages.sh goaccess:goaccess awstats:awstats
 	go run ./internal/dev/bench -footfall bin/footfall -cache "$(CACHE)/bench" $(BENCH)
 
-# Writes the simulated examples/access.log and examples/catalog.csv again.
+# Draws the pages' map again, from Natural Earth's outlines. It needs npm.
+worldmap:
+	npm install --prefix "$(CACHE)/world-atlas" --ignore-scripts world-atlas@2.0.2
+	go run ./internal/dev/worldmap "$(CACHE)/world-atlas/node_modules/world-atlas" internal/web/pages/static/world.svg
+
+# Writes the simulated logs, catalogs and country database in examples again.
 examples:
 	go test ./internal/dev/simulate -run TestExample -update

@@ -26,6 +26,10 @@ type Answer struct {
 	Works func() []DocumentFigures
 	// Made is set if the store has changed since the answer was made, and says when that was.
 	Made time.Time
+
+	groups  *Groups // only from Overview and Collection
+	rising  []Rise
+	scanned int // how many documents an answer is about that does not list them
 }
 
 // Point is the figures of the period that starts on a day.

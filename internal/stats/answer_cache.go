@@ -37,12 +37,13 @@ var ErrBusy = errors.New("too many questions are waiting for an answer")
 type answerKey struct {
 	Question
 	collection store.Document
+	kind       answerKind
 	// hidden is the digest of the hidden sites, so that not even a lagging answer names one.
 	hidden uint64
 }
 
 func (k answerKey) String() string {
-	return fmt.Sprintf("%p %d %d %q %q %x", k.Standard, k.From, k.Until, k.Repository, k.collection, k.hidden)
+	return fmt.Sprintf("%p %d %d %q %q %d %x", k.Standard, k.From, k.Until, k.Repository, k.collection, k.kind, k.hidden)
 }
 
 // answerCache holds the answers that take a scan of the store. It runs one scan at a time,
@@ -99,7 +100,7 @@ func (c *answerCache) get(ctx context.Context, k answerKey, version string, comp
 }
 
 func (a *cachedAnswer) mayLag(now time.Time) bool {
-	return len(a.answer.Documents) > quickDocuments && now.Sub(*a.lastCurrent.Load()) < maxAge
+	return len(a.answer.Documents)+a.answer.scanned > quickDocuments && now.Sub(*a.lastCurrent.Load()) < maxAge
 }
 
 func await(ctx context.Context, scan <-chan singleflight.Result) (*cachedAnswer, error) {
@@ -130,7 +131,7 @@ func (c *answerCache) scan(k answerKey, version string, answeredBefore bool, com
 	rest := min(restFactor*time.Since(began), maxAge/4)
 	made := &cachedAnswer{answer: a, version: version, renewAfter: time.Now().Add(rest)}
 	made.lastCurrent.Store(&began)
-	rows := minAnswerRows + len(a.Days) + len(a.Countries) + len(a.Referrers) + len(a.Documents) + len(a.Authors) + len(a.Collections)
+	rows := minAnswerRows + len(a.Days) + len(a.Countries) + len(a.Referrers) + len(a.Documents) + len(a.Authors) + len(a.Collections) + 2*len(a.rising)
 	c.answers.Add(k, made, len(k.Repository)+rows*rowBytes)
 	return made, nil
 }

@@ -8,7 +8,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -23,17 +22,15 @@ func (s *State) Collection(ctx context.Context, q Question, c *Collection) (*Ans
 	return s.cached(ctx, answerKey{Question: q, collection: store.Document{Repository: c.Repository, ID: c.ID}}, c.Documents)
 }
 
-// KeepWarm keeps the overview of the latest months ready until ctx ends, so that
-// no visitor of a large store waits for it.
+// KeepWarm keeps the overview of the latest months and the newest annual reports ready until
+// ctx ends, so that no visitor of a large store waits for them.
 func (s *Source) KeepWarm(ctx context.Context, months int) {
 	for {
 		began := time.Now()
 		if now, err := s.Now(ctx); err == nil {
-			q := Question{Standard: counter.Default()}
-			q.From, q.Until = now.Latest(months)
-			_, _ = now.Overview(ctx, q) // a visitor's request will report the failure
+			now.warm(ctx, months)
 		}
-		err := monitor.Pause(ctx, max(maxAge/8, restFactor*time.Since(began)))
+		err := monitor.Pause(ctx, min(maxAge/2, max(maxAge/8, restFactor*time.Since(began))))
 		if err != nil {
 			return
 		}
@@ -64,6 +61,7 @@ func (s *State) compute(ctx context.Context, k answerKey, documents []store.Docu
 		return nil
 	})
 	rankDocuments(a.Documents)
+	a.groups = s.Directory.group(a.Documents)
 	if documents == nil {
 		d, toShares := s.Directory, all.toShares
 		a.Authors, a.Collections = d.rankAuthors(a.Documents, toShares), d.rankCollections(a.Documents)

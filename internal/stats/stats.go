@@ -40,6 +40,8 @@ type Source struct {
 	answers *answerCache
 	popular popular
 
+	coverage *coverage
+
 	states  *batcher[struct{}, *State]
 	cells   *batcher[Question, map[store.Document][]store.Cell]
 	totals  *batcher[Question, map[store.Document]counter.Figures]
@@ -50,6 +52,7 @@ type Source struct {
 // New returns a source. Work in the background ends with ctx.
 func New(ctx context.Context, s store.Store, current func(context.Context) (*catalog.Catalog, error)) *Source {
 	source := &Source{Store: &publicStore{Store: s}, catalog: current, answers: newAnswerCache(ctx), popular: newPopular(), sites: &publicSites{}, earlier: &history.Figures{}}
+	source.coverage = newCoverage(ctx)
 	source.HiddenSites = func() []string { return nil }
 	source.Store.directory.Store(newDirectory(&catalog.Catalog{}))
 	source.names = func() store.Names { return store.NamesOf(s) }

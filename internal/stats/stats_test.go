@@ -119,6 +119,8 @@ func TestEveryWayOfAskingAgrees(t *testing.T) {
 		f.check(err)
 		total, err := now.Total(t.Context(), q, physics.Documents...)
 		f.check(err)
+		f.same("groups", fmt.Sprint(*now.Groups(&detail.Answer)), fmt.Sprint(*now.Groups(collection)))
+		detail.groups = collection.groups // Only a cached answer keeps them.
 		f.same("detail", fmt.Sprint(detail.Answer), fmt.Sprint(*collection))
 		f.same("totals", fmt.Sprint(total, detail.Standards[q.Standard.Slot()]), fmt.Sprint(collection.Total, collection.Total))
 	}

@@ -16,7 +16,10 @@ import (
 	"github.com/footfall-stats/footfall/internal/dev/simulate"
 )
 
-const pageClients = 20
+const (
+	pageClients  = 20
+	annualReport = "/annual/2025"
+)
 
 // pageLoad is the size of the section pages.
 type pageLoad struct {
@@ -25,16 +28,17 @@ type pageLoad struct {
 	pause      time.Duration // of a client between its requests
 }
 
-// pageKinds are what the clients ask for, each with its share of ten requests.
+// pageKinds are what the clients ask for, each with its share of twenty requests.
 var pageKinds = []struct {
 	name   string
 	share  int
 	target time.Duration
 	path   func(document int) string
 }{
-	{"document page", 4, 50 * time.Millisecond, func(d int) string { return fmt.Sprint("/documents/main/", d) }},
-	{"badge", 5, 50 * time.Millisecond, func(d int) string { return fmt.Sprintf("/badge/main/%d.svg", d) }},
-	{"/", 1, 300 * time.Millisecond, func(int) string { return "/" }},
+	{"document page", 8, 50 * time.Millisecond, func(d int) string { return fmt.Sprint("/documents/main/", d) }},
+	{"badge", 9, 50 * time.Millisecond, func(d int) string { return fmt.Sprintf("/badge/main/%d.svg", d) }},
+	{"/", 2, 300 * time.Millisecond, func(int) string { return "/" }},
+	{"annual report", 1, time.Second, func(int) string { return annualReport }},
 }
 
 // benchPages has clients ask for pages for as long as an import into the newest month runs.
@@ -59,6 +63,10 @@ func benchPages(b *bench) error {
 		return err
 	}
 	start := time.Since(began)
+	firstReport, err := site.get(annualReport)
+	if err != nil {
+		return err
+	}
 
 	var imported cost
 	group, ctx := errgroup.WithContext(context.Background())
@@ -87,6 +95,7 @@ func benchPages(b *bench) error {
 		return err
 	}
 	fmt.Fprintf(b.out, "\nserve gave its first / %.1f s after its start. Its peak memory was %.0f MB.\n", start.Seconds(), float64(site.memory)/megabyte)
+	fmt.Fprintf(b.out, "The first annual report after that took %.2f s.\n", firstReport.Seconds())
 	return nil
 }
 
@@ -101,7 +110,7 @@ func askedFor(o simulate.Options) (documents []int) {
 	return documents
 }
 
-// visit asks in rounds of ten, at least one, until ctx ends.
+// visit asks in rounds of twenty, at least one, until ctx ends.
 func (s *site) visit(ctx context.Context, dice *rand.Rand, documents []int, pause time.Duration, times *timings) error {
 	var round []int
 	for i, kind := range pageKinds {

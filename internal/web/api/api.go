@@ -45,6 +45,11 @@ func routes() []route {
 		{"authors/{id...}", usageRoute(author)},
 		{"collections", usageRoute(collections)},
 		{"collections/{repository}/{id...}", usageRoute(collection)},
+		{"repositories", usageRoute(repositories)},
+		{"types", usageRoute(types)},
+		{"years", usageRoute(years)},
+		{"change", usageRoute(change)},
+		{"rising", usageRoute(rising)},
 		{"countries", usageRoute(countries)},
 		{"referrers", usageRoute(referrers)},
 	}

@@ -69,9 +69,9 @@ func (p *Pages) collection(v *request) error {
 	if err != nil {
 		return err
 	}
-	return p.sendReport(q, &report{
+	r := &report{
 		Kind: joined(v.text("column.collections"), q.where(c.Repository)), Heading: c.Name, Form: q.form(false),
-		Facts: []anchor{{Text: q.documentCount(len(c.Documents))}}, answer: a, documents: c.Documents,
+		Facts: []anchor{{Text: q.documentCount(len(c.Documents))}}, answer: a, documents: c.Documents, collection: c,
 		lead: q.documentList(a.Documents), lists: []*list{q.countryList(a), q.referrerList(a)},
 		allTime: func(ever stats.Question) (counter.Figures, error) {
 			whole, err := q.now.Collection(q.ctx, ever, c)
@@ -80,5 +80,9 @@ func (p *Pages) collection(v *request) error {
 			}
 			return whole.Total, nil
 		},
-	})
+	}
+	if err := q.addBreakdowns(r); err != nil {
+		return err
+	}
+	return p.sendReport(q, r)
 }

@@ -23,8 +23,12 @@ func (l *Language) Number(n int64) string {
 
 // percent writes a share of a whole that is not 0.
 func (l *Language) percent(part, whole int64) string {
-	digits := strconv.FormatFloat(100*float64(part)/float64(whole), 'f', 1, 64)
-	return strings.Replace(digits, ".", l.DecimalSeparator, 1) + l.PercentSign
+	return l.decimal(100*float64(part)/float64(whole)) + l.PercentSign
+}
+
+// decimal writes a number with one decimal place.
+func (l *Language) decimal(n float64) string {
+	return strings.Replace(strconv.FormatFloat(n, 'f', 1, 64), ".", l.DecimalSeparator, 1)
 }
 
 // month writes March 2026.

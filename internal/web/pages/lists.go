@@ -22,6 +22,7 @@ type list struct {
 	unranked bool // all rows are shown, in their order
 	unread   bool // rows without views and downloads are shown too
 	optional bool // left out while it is empty
+	hidden   bool // left out unless it is asked for
 	note     string
 }
 

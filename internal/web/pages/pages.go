@@ -37,6 +37,9 @@ func (p *Pages) databases() geoip.Summaries {
 func (p *Pages) Route(mux *http.ServeMux) {
 	mux.HandleFunc("GET /static/style.css", serveStyle)
 	mux.HandleFunc("GET /static/icon.svg", serveIcon)
+	mux.HandleFunc("GET /static/world.svg", serveWorld)
+	mux.Handle("GET /annual", p.handle(p.annual))
+	mux.Handle("GET /annual/{year}", p.handle(p.annual))
 	mux.Handle("GET /method", p.handle(p.method))
 	mux.Handle("GET /{$}", p.handle(p.home))
 	mux.Handle("GET /documents/{repository}", p.handle(p.document))

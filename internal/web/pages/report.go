@@ -21,6 +21,8 @@ type report struct {
 	Form          form
 	Scope, Ever   string
 	Tiles         []tile
+	Compared      anchor          // says what the tiles' changes compare
+	First         []template.HTML // the chart, and the map beside it
 	Beside        []beside
 	Earlier       []beside
 	Wide, Narrow  []template.HTML
@@ -28,12 +30,14 @@ type report struct {
 	Back          string // from a table's own page
 	CSV, JSON     string
 
-	answer    *stats.Answer    // nil for a search
-	documents []store.Document // nil for all
-	shares    bool             // the figures are the documents' shares in their works
-	lead      *list            // as wide as the page; may be nil
-	lists     []*list
-	verdicts  map[counter.Verdict]int64 // to be explained; may be nil
+	answer     *stats.Answer     // nil for a search
+	documents  []store.Document  // nil for all
+	shares     bool              // the figures are the documents' shares in their works
+	collection *stats.Collection // nil unless the page is about one
+	change     *stats.Change     // nil if nothing can be compared
+	lead       *list             // as wide as the page; may be nil
+	lists      []*list
+	verdicts   map[counter.Verdict]int64 // to be explained; may be nil
 	// allTime returns the total for a question without a period. It is nil where that costs too much.
 	allTime func(stats.Question) (counter.Figures, error)
 }
@@ -49,12 +53,15 @@ type beside struct {
 	Source             []anchor
 }
 
-type tile struct{ Class, Label, Value, Detail string }
+type tile struct{ Class, Label, Value, Detail, Change string }
 
 // sendReport answers with a whole report or one of its lists, in the format asked for.
 func (p *Pages) sendReport(q *usageRequest, r *report) error {
 	if r.answer != nil {
 		q.earlier = q.earlierTrend(r.documents)
+		if err := q.compare(r); err != nil {
+			return err
+		}
 	}
 	chosen, err := q.chosenList(r)
 	switch {
@@ -69,10 +76,10 @@ func (p *Pages) sendReport(q *usageRequest, r *report) error {
 	r.Notices = append(q.notices(r), r.Notices...)
 	r.CSV = q.here("list", "", "page", "", "format", "csv")
 	r.JSON = q.here("list", "", "page", "", "format", "json")
-	r.lists = slices.DeleteFunc(r.lists, func(l *list) bool { return l.optional && l.length == 0 })
+	r.lists = slices.DeleteFunc(r.lists, func(l *list) bool { return l.hidden || l.optional && l.length == 0 })
 	switch {
 	case chosen != nil:
-		r.Wide = []template.HTML{q.pagedCard(chosen)}
+		r.Wide = []template.HTML{q.largeMap(chosen, r.answer), q.pagedCard(chosen)}
 		r.Back = q.here("list", "", "page", "")
 		r.Snippets = nil
 		r.Ever = ""
@@ -87,7 +94,9 @@ func (p *Pages) sendReport(q *usageRequest, r *report) error {
 		if err := q.addEarlier(r); err != nil {
 			return err
 		}
-		r.Tiles, r.Wide = q.tiles(r.answer.Total), []template.HTML{q.trendCard(r.answer)}
+		r.Tiles, r.First = q.tiles(r.answer.Total), []template.HTML{q.trendCard(r.answer)}
+		q.addChanges(r)
+		q.addMap(r)
 		if r.lead != nil {
 			r.Wide = append(r.Wide, q.topCard(r.lead))
 		}
@@ -109,6 +118,9 @@ func (q *usageRequest) chosenList(r *report) (*list, error) {
 	if name == "trend" && r.answer != nil {
 		from, until := q.days()
 		return q.trendList(r.answer.Trend(q.step(), from, until), q.step()), nil
+	}
+	if name == "change" && r.answer != nil {
+		return q.changeList(r.change), nil
 	}
 	for _, l := range append(r.lists, r.lead) {
 		if l != nil && l.name == name {
@@ -139,15 +151,14 @@ func (q *usageRequest) notices(r *report) (notices []notice) {
 func (q *usageRequest) tiles(f counter.Figures) []tile {
 	number := q.lang.Number
 	tiles := []tile{
-		{"downloads", q.text("downloads"), number(f.Downloads), q.text("tile.downloads")},
-		{"views", q.text("views"), number(f.Views), q.text("tile.views")},
+		{"downloads", q.text("downloads"), number(f.Downloads), q.text("tile.downloads"), ""},
+		{"views", q.text("views"), number(f.Views), q.text("tile.views"), ""},
 	}
 	if q.Standard.HasUniques() {
-		tiles = append(tiles, tile{"", q.text("tile.unique"), number(f.UniqueRequests), q.text("tile.unique.detail", number(f.UniqueInvestigations))})
+		tiles = append(tiles, tile{"", q.text("tile.unique"), number(f.UniqueRequests), q.text("tile.unique.detail", number(f.UniqueInvestigations)), ""})
 	}
 	if robots := f.RobotViews + f.RobotDownloads; q.Standard.HasRobots() {
-		share := q.lang.percent(robots, max(1, robots+f.Views+f.Downloads))
-		tiles = append(tiles, tile{"", q.text("tile.robots"), share, q.text("tile.robots.detail", number(robots))})
+		tiles = append(tiles, tile{"", q.text("tile.robots"), q.robotShare(f), q.text("tile.robots.detail", number(robots)), ""})
 	}
 	return tiles
 }

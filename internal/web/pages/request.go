@@ -29,7 +29,7 @@ type request struct {
 // A link to another page keeps the choices. The other parameters belong to one page.
 var (
 	choices    = []string{"standard", "from", "until", "by", "repository", "lang"}
-	parameters = append([]string{"q", "page", "list", "id", "format"}, choices...)
+	parameters = append([]string{"q", "page", "list", "id", "collection", "format"}, choices...)
 )
 
 // handle answers with a page. A *stats.ParameterError gives 400, and any other error 503.

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/history"
 	"github.com/footfall-stats/footfall/internal/stats"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -32,7 +33,17 @@ func (m *markup) add(pieces ...string) {
 
 func (m *markup) html() template.HTML { return template.HTML(m.String()) }
 
-func (q *usageRequest) writeTable(m *markup, l *list, from, until int) {
+// footRow is a sum below a table's rows.
+type footRow struct {
+	label string
+	counter.Figures
+}
+
+func (q *usageRequest) writeTable(m *markup, l *list, from, until int, foot ...footRow) {
+	var most int64
+	for i := from; i < until; i++ {
+		most = max(most, l.figures(0).Downloads, l.figures(i).Downloads)
+	}
 	withViews := l.name != "files"
 	m.add(`<table aria-labelledby="`, l.name, `-title"><thead><tr><th scope="col">`, q.text("column."+l.name), `</th><th scope="col" class="n">`, q.text("downloads"), `</th>`)
 	if withViews {
@@ -55,7 +66,7 @@ func (q *usageRequest) writeTable(m *markup, l *list, from, until int) {
 		if r.detail != "" {
 			m.add(" <small>", r.detail, "</small>")
 		}
-		if most := l.figures(0).Downloads; !l.unranked && r.link == "" && f.Downloads > 0 {
+		if !l.unranked && r.link == "" && f.Downloads > 0 {
 			m.add(`<svg class="share" aria-hidden="true"><rect height="4" rx="2" width="`, strconv.FormatInt((100*f.Downloads+most-1)/most, 10), `%"/></svg>`)
 		}
 		m.add(`</th><td class="n">`, q.lang.Number(f.Downloads), "</td>")
@@ -63,6 +74,9 @@ func (q *usageRequest) writeTable(m *markup, l *list, from, until int) {
 			m.add(`<td class="n">`, q.lang.Number(f.Views), "</td>")
 		}
 		m.add("</tr>\n")
+	}
+	for _, f := range foot {
+		m.add(`<tr class="rest"><th scope="row">`, f.label, `</th><td class="n">`, q.lang.Number(f.Downloads), `</td><td class="n">`, q.lang.Number(f.Views), "</td></tr>")
 	}
 	m.add("</tbody></table>")
 }
@@ -91,16 +105,20 @@ func (q *usageRequest) writeRows(m *markup, l *list, from, until int) {
 	}
 }
 
-// topCard shows a list's first rows, and links to the rest.
 func (q *usageRequest) topCard(l *list) template.HTML {
 	m := q.openCard(l)
+	q.writeTop(m, l)
+	m.add("</section>")
+	return m.html()
+}
+
+// writeTop shows a list's first rows, and links to the rest.
+func (q *usageRequest) writeTop(m *markup, l *list) {
 	shown := l.shown()
 	q.writeRows(m, l, 0, min(shown, topRows))
 	if shown > topRows {
 		m.add(`<p class="more"><a href="`, q.here("list", l.name, "page", ""), `">`, q.text("table.all", q.lang.Number(int64(shown))), "</a></p>")
 	}
-	m.add("</section>")
-	return m.html()
 }
 
 // pagedCard shows the chosen page of a list, or the last if there are fewer.

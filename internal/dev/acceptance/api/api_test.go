@@ -13,6 +13,7 @@ import (
 var examples = map[string]string{
 	"": "", "openapi.json": "openapi.json", "counts": "counts", "top": "top", "documents": "documents",
 	"authors": "authors", "collections": "collections", "countries": "countries", "referrers": "referrers",
+	"repositories": "repositories", "types": "types", "years": "years", "change": "change", "rising": "rising",
 	"documents/{identifier}":      "documents/urn:nbn:de:0000-11",
 	"documents/{repository}/{id}": "documents/main/10999/1",
 	"works":                       "works", "works/{identifier}": "works/10.1234/shared", "reports/basic.json": "reports/basic.json", "reports/basic.csv": "reports/basic.csv",
@@ -64,6 +65,9 @@ func (s site) answersFitTheDescription(t *testing.T) {
 		queries := []string{"", "?standard=irs&by=day&from=2026-01&until=2026-02", "?from=2001&until=2001&addemptyrecords=true"}
 		if strings.HasSuffix(path, ".csv") {
 			queries = nil // only its refusals are JSON
+		}
+		if example == "change" || example == "rising" {
+			queries = queries[1:] // This site has too few days for them; TestComparisonsAgreeWithCounts checks full answers.
 		}
 		for _, query := range queries {
 			if body := check(query, 200, item.Get.Responses.Status(200)); query == "" && len(body) < 50 {

@@ -75,7 +75,7 @@ func (s *site) awkwardPages(b *tab) []string {
 	link := func(part string) string {
 		return evaluate[string](b, fmt.Sprintf("document.querySelector(%q).href", b.one(`main a[href*="`+part+`"]`)))
 	}
-	return []string{s.URL + "/", s.URL + "/?q=Donau", s.URL + awkwardPath, link("works/"), link("authors/"), link("collections/")}
+	return []string{s.URL + "/", s.URL + "/?q=Donau", s.URL + awkwardPath, link("works/"), link("authors/"), link("collections/"), s.URL + "/annual/2026"}
 }
 
 func (s *site) markupStaysText(t *testing.T) {

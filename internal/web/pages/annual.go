@@ -1,0 +1,143 @@
+package pages
+
+import (
+	"cmp"
+	"errors"
+	"html/template"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/footfall-stats/footfall/internal/stats"
+)
+
+var annualView = newView("annual.html")
+
+// annualPage is a year's report, made to be printed.
+type annualPage struct {
+	*report
+	Years      []option // the values are links
+	Summary    string
+	Method     string
+	MethodLink anchor
+}
+
+func (p *Pages) annual(v *request) error {
+	for _, name := range [...]string{"from", "until", "by", "page"} {
+		v.query.Del(name)
+	}
+	q, err := p.parseUsageRequest(v)
+	if err != nil {
+		return err
+	}
+	var c *stats.Collection
+	if id := v.query.Get("collection"); id != "" {
+		if q.Repository == "" && len(q.repositories) != 1 {
+			return &stats.ParameterError{Parameter: "collection", Err: errors.New("a collection needs a repository")}
+		}
+		c = q.now.Directory.Collection(cmp.Or(q.Repository, strings.Join(q.repositories, "")), id)
+		if c == nil {
+			return v.missing("collection", id)
+		}
+		q.Repository = "" // The collection's own page leaves it out too, so the two share their answers.
+	}
+	asked := v.r.PathValue("year")
+	if asked == "" && q.reportYear() != 0 {
+		v.w.Header().Set("Location", q.annualLink(q.reportYear(), c))
+		v.w.WriteHeader(http.StatusFound)
+		return nil
+	}
+	year, _ := strconv.Atoi(asked)
+	if !slices.Contains(q.now.Years(), year) {
+		return v.missingYear(asked)
+	}
+	a, err := q.now.Annual(q.ctx, q.Question, year, c)
+	if err != nil {
+		return err
+	}
+	if a.Covered.Within(stats.Year(year)).Len() == 0 {
+		return v.missingYear(asked)
+	}
+	// The links to other pages keep the year.
+	q.From, q.Until = stats.Year(year).From, stats.Year(year).Until
+	v.query.Set("from", strconv.Itoa(year))
+	v.query.Set("until", strconv.Itoa(year))
+	return p.sendAnnual(q, a, year)
+}
+
+func (v *request) missingYear(year string) error {
+	v.status = http.StatusNotFound
+	return v.sendError(errorPage{Heading: v.text("missing"), Cause: v.text("missing.year", year), Advice: v.text("missing.year.advice"), Search: v.searchBox("")})
+}
+
+func (p *Pages) sendAnnual(q *usageRequest, a *stats.Annual, year int) error {
+	c := a.Subject.Collection
+	r := &report{
+		Kind: joined(q.text("site"), q.Repository), Heading: q.text("annual.of", year), Scope: q.scope(),
+		CSV: q.here("list", "", "format", "csv"), JSON: q.here("list", "", "format", "json"),
+		answer: a.Answer, documents: a.Subject.Documents, collection: c, lead: q.documentList(a.Documents),
+	}
+	if c != nil {
+		r.Kind = joined(q.text("site"), q.where(c.Repository))
+		r.Heading += ": " + c.Name
+	}
+	months := q.annualMonths(a, year)
+	countries := q.countryList(a.Answer)
+	tables := slices.Concat([]*list{q.collectionList(a.Collections)}, q.groupLists(a.Answer), []*list{q.referrerList(a.Answer)})
+	if q.format != "" {
+		r.lists = append(tables, countries, months.list(q))
+		return p.sendReport(q, r)
+	}
+	q.query.Del("list") // A table has no page of its own here.
+	if err := q.compare(r); err != nil {
+		return err
+	}
+	r.Notices = append(q.notices(r), q.partOfYear(a.Covered, year)...)
+	r.Tiles = q.tiles(a.Total)
+	q.addChanges(r)
+	r.Compared.Link = ""
+	r.Wide = []template.HTML{months.card(q), q.annualCard(r.lead), q.annualCountries(countries, a.Answer)}
+	for _, l := range tables {
+		if !l.hidden && l.shown() > 0 {
+			r.Narrow = append(r.Narrow, q.annualCard(l))
+		}
+	}
+	page := annualPage{report: r, Summary: q.annualSummary(r), Method: p.annualMethod(q)}
+	page.MethodLink = anchor{q.text("site.how"), q.link("method")}
+	if public := p.counts.Settings.Current().PublicURL; public != "" {
+		page.MethodLink.Text += ": " + public + "/method"
+	}
+	for _, other := range q.now.Years() {
+		if a.Covered.Within(stats.Year(other)).Len() > 0 {
+			page.Years = append(page.Years, option{q.annualLink(other, c), strconv.Itoa(other), other == year})
+		}
+	}
+	return render(q.request, annualView, r.Heading, page)
+}
+
+// partOfYear says so if the requests begin or end within the year.
+func (q *usageRequest) partOfYear(covered stats.Days, year int) []notice {
+	held := covered.Within(stats.Year(year))
+	if held == stats.Year(year) {
+		return nil
+	}
+	return []notice{{Text: q.text("annual.part", q.lang.day(held.From), q.lang.day(held.Until))}}
+}
+
+func (q *usageRequest) annualSummary(r *report) string {
+	summary := q.text("annual.documents", q.lang.Number(int64(r.lead.shown())))
+	if n := len(knownCountries(r.answer)); n > 0 {
+		summary = joined(summary, q.text("annual.countries", q.lang.Number(int64(n))))
+	}
+	return summary
+}
+
+// annualMethod is one paragraph, for a reader who has only the printed report.
+func (p *Pages) annualMethod(q *usageRequest) string {
+	account := q.accountOf(q.Standard, p.counts.Settings.Current(), q.now.Directory.Stock)
+	return strings.Join([]string{
+		q.text("annual.method", q.lang.standardTitle(q.Standard.Name())), account.Repeats,
+		q.text("annual.method.rest", p.counts.Zone.String()), q.text("method.caution.is"),
+	}, " ")
+}
