@@ -92,7 +92,7 @@ func (b *bench) providerRun(events, workers int, then func(*provider, *database,
 		defer w.stop()
 	}
 	if err == nil {
-		err = p.await(db, running, true)
+		err = p.await(db, running)
 	}
 	if err != nil {
 		return 0, err
@@ -178,18 +178,14 @@ func (p *provider) start(db *database, workers int) (running []*site, err error)
 	return running, nil
 }
 
-// await waits until every event has a verdict and, if settled is set, a whole pass has seen them all.
-func (p *provider) await(db *database, workers []*site, settled bool) error {
-	query := "SELECT count() FROM $db.verdicts"
-	if settled {
-		query += " WHERE (SELECT sum(events) FROM $db.marks WHERE total) = (SELECT sum(settled) FROM $db.passes FINAL)"
-	}
+// await waits until every event has a verdict. The next whole pass may be an hour away.
+func (p *provider) await(db *database, workers []*site) error {
 	for deadline := time.Now().Add(2 * time.Hour); time.Now().Before(deadline); time.Sleep(500 * time.Millisecond) {
-		if n, err := db.number(query); err != nil || n >= p.written {
+		if n, err := db.number("SELECT count() FROM $db.verdicts"); err != nil || n >= p.written {
 			return err
 		}
-		if _, err := workers[0].get("/metrics"); err != nil {
-			return err
+		if slices.ContainsFunc(workers, func(w *site) bool { return peakSoFar(w.cmd.Process.Pid) == 0 }) {
+			return errors.New("a worker has ended")
 		}
 	}
 	return errors.New("the workers did not finish")
@@ -217,7 +213,7 @@ func (p *provider) live(db *database, workers []*site) (time.Duration, error) {
 			sent, then := time.Now(), *p
 			watchers.Go(func() error {
 				defer func() { waits[second/10] = time.Since(sent) }()
-				return then.await(db, workers, false)
+				return then.await(db, workers)
 			})
 		}
 		time.Sleep(time.Second)
@@ -231,8 +227,16 @@ func (p *provider) live(db *database, workers []*site) (time.Duration, error) {
 	return after - before, err
 }
 
-// inspect checks the counts, and measures the size on disk and the pages.
+// inspect settles and checks the counts, and measures the size on disk and the pages.
 func (p *provider) inspect(db *database) error {
+	rows, took, err := p.counts(append([]string{db.flag}, p.common...)...)
+	if err != nil {
+		return err
+	}
+	if total := rows.sum(); total.Views+total.Downloads != p.written {
+		return fmt.Errorf("%d views and downloads are counted, of %d", total.Views+total.Downloads, p.written)
+	}
+	fmt.Fprintf(p.out, "counts, with the whole pass that was due: %.1f µs an event.\n", took.wall.Seconds()*1e6/float64(p.written))
 	if err := db.exec("OPTIMIZE TABLE $db.events FINAL", "OPTIMIZE TABLE $db.verdicts FINAL"); err != nil {
 		return err
 	}
@@ -261,9 +265,5 @@ func (p *provider) inspect(db *database) error {
 	}
 	slices.Sort(times)
 	p.atMost("A document's page, median", percentile(times, 50).Seconds()*1000, 50, "ms")
-	rows, _, err := p.counts(append([]string{db.flag}, p.common...)...)
-	if total := rows.sum(); err == nil && total.Views+total.Downloads != p.written {
-		err = fmt.Errorf("%d views and downloads are counted, of %d", total.Views+total.Downloads, p.written)
-	}
-	return err
+	return nil
 }
