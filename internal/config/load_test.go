@@ -93,6 +93,7 @@ stock = 5_000
 trusted_proxies = []
 pixel = true
 trust_logins = true
+first_name = "first"
 prefer = ["platform"]
 hosts = ["old.example.org"]
 catalog = "documents.csv"
@@ -189,6 +190,7 @@ func TestEveryKey(t *testing.T) {
 			SessionCookie:  "session",
 			Pixel:          true,
 			TrustLogins:    true,
+			FirstName:      "first",
 			Prefer:         []event.Source{event.FromPlatform, event.FromLog, event.FromTracker},
 			Hosts:          []string{"old.example.org"},
 			Rules: []Rule{{Kind: "download", Match: regexp.MustCompile(`^/pdf/(?P<document>[^?]+)\.pdf`),
