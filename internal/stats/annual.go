@@ -1,6 +1,7 @@
 package stats
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -39,6 +40,11 @@ func (s *State) Annual(ctx context.Context, q Question, year int, c *Collection)
 	a.Covered, err = s.Covered(ctx, a.Subject.repository(q))
 	if err != nil {
 		return nil, err
+	}
+	if len(a.Days) > 0 {
+		// The covered days of a large store may lag, but a report must name all that it sums.
+		first := a.Days[0].Start
+		a.Covered = Days{min(cmp.Or(a.Covered.From, first), first), max(a.Covered.Until, a.Days[len(a.Days)-1].Start)}
 	}
 	q.From, q.Until = Year(year-1).From, Year(year-1).Until
 	a.Before, err = s.Monthly(ctx, q, c, a.Answer)

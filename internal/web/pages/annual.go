@@ -17,10 +17,10 @@ var annualView = newView("annual.html")
 // annualPage is a year's report, made to be printed.
 type annualPage struct {
 	*report
-	Years      []option // the values are links
-	Summary    string
-	Method     string
-	MethodLink anchor
+	Years     []option // the values are links
+	Summary   []anchor
+	Method    string
+	MethodURL string // empty if the site has no public address
 }
 
 func (p *Pages) annual(v *request) error {
@@ -73,18 +73,21 @@ func (v *request) missingYear(year string) error {
 
 func (p *Pages) sendAnnual(q *usageRequest, a *stats.Annual, year int) error {
 	c := a.Subject.Collection
+	held := a.Covered.Within(stats.Year(year))
 	r := &report{
-		Kind: joined(q.text("site"), q.Repository), Heading: q.text("annual.of", year), Scope: q.scope(),
-		CSV: q.here("list", "", "format", "csv"), JSON: q.here("list", "", "format", "json"),
+		Kind: q.Repository, Heading: q.text("annual.of", year),
+		Scope: joined(q.spanOf(held), q.lang.standardTitle(q.Standard.Name())),
+		CSV:   q.here("list", "", "format", "csv"), JSON: q.here("list", "", "format", "json"),
 		answer: a.Answer, documents: a.Subject.Documents, collection: c, lead: q.documentList(a.Documents),
 	}
 	if c != nil {
-		r.Kind = joined(q.text("site"), q.where(c.Repository))
+		r.Kind = q.where(c.Repository)
 		r.Heading += ": " + c.Name
 	}
 	months := q.annualMonths(a, year)
 	countries := q.countryList(a.Answer)
-	tables := slices.Concat([]*list{q.collectionList(a.Collections)}, q.groupLists(a.Answer), []*list{q.referrerList(a.Answer)})
+	repositories, types, years := q.groupLists(a.Answer)
+	tables := []*list{repositories, q.collectionList(a.Collections), types, years, q.referrerList(a.Answer)}
 	if q.format != "" {
 		r.lists = append(tables, countries, months.list(q))
 		return p.sendReport(q, r)
@@ -93,7 +96,10 @@ func (p *Pages) sendAnnual(q *usageRequest, a *stats.Annual, year int) error {
 	if err := q.compare(r); err != nil {
 		return err
 	}
-	r.Notices = append(q.notices(r), q.partOfYear(a.Covered, year)...)
+	r.Notices = q.notices(r)
+	if held != stats.Year(year) {
+		r.Notices = append(r.Notices, notice{Text: q.text("annual.part", q.lang.day(held.From), q.lang.day(held.Until))})
+	}
 	r.Tiles = q.tiles(a.Total)
 	q.addChanges(r)
 	r.Compared.Link = ""
@@ -104,9 +110,8 @@ func (p *Pages) sendAnnual(q *usageRequest, a *stats.Annual, year int) error {
 		}
 	}
 	page := annualPage{report: r, Summary: q.annualSummary(r), Method: p.annualMethod(q)}
-	page.MethodLink = anchor{q.text("site.how"), q.link("method")}
 	if public := p.counts.Settings.Current().PublicURL; public != "" {
-		page.MethodLink.Text += ": " + public + "/method"
+		page.MethodURL = public + "/method"
 	}
 	for _, other := range q.now.Years() {
 		if a.Covered.Within(stats.Year(other)).Len() > 0 {
@@ -116,19 +121,10 @@ func (p *Pages) sendAnnual(q *usageRequest, a *stats.Annual, year int) error {
 	return render(q.request, annualView, r.Heading, page)
 }
 
-// partOfYear says so if the requests begin or end within the year.
-func (q *usageRequest) partOfYear(covered stats.Days, year int) []notice {
-	held := covered.Within(stats.Year(year))
-	if held == stats.Year(year) {
-		return nil
-	}
-	return []notice{{Text: q.text("annual.part", q.lang.day(held.From), q.lang.day(held.Until))}}
-}
-
-func (q *usageRequest) annualSummary(r *report) string {
-	summary := q.text("annual.documents", q.lang.Number(int64(r.lead.shown())))
+func (q *usageRequest) annualSummary(r *report) []anchor {
+	summary := []anchor{{Text: q.text("annual.documents", q.lang.Number(int64(r.lead.shown())))}}
 	if n := len(knownCountries(r.answer)); n > 0 {
-		summary = joined(summary, q.text("annual.countries", q.lang.Number(int64(n))))
+		summary = append(summary, anchor{Text: q.text("annual.countries", q.lang.Number(int64(n)))})
 	}
 	return summary
 }

@@ -16,7 +16,8 @@ func (q *usageRequest) addBreakdowns(r *report) error {
 	if err != nil {
 		return err
 	}
-	r.lists = slices.Concat([]*list{rising}, r.lists, q.groupLists(r.answer))
+	repositories, types, years := q.groupLists(r.answer)
+	r.lists = slices.Concat([]*list{repositories, rising}, r.lists, []*list{types, years})
 	if year := q.reportYear(); year != 0 {
 		r.Facts = append(r.Facts, anchor{q.text("annual.of", year), q.annualLink(year, r.collection)})
 	}
@@ -25,17 +26,17 @@ func (q *usageRequest) addBreakdowns(r *report) error {
 
 // groupLists returns the tables by repository, type and year of publication. One that would only
 // repeat the total is left off the page, but can still be asked for.
-func (q *usageRequest) groupLists(a *stats.Answer) []*list {
+func (q *usageRequest) groupLists(a *stats.Answer) (repositories, types, years *list) {
 	g := q.now.Groups(a)
 	asIs := func(name string) string { return name }
-	repositories := q.repositoryList(g.Repositories)
+	repositories = q.repositoryList(g.Repositories)
 	repositories.hidden = len(g.Repositories) < 2
-	types := q.partList("types", "type", g.Types, asIs)
+	types = q.partList("types", "type", g.Types, asIs)
 	types.hidden = !anyNamed(g.Types)
-	years := q.partList("years", "year", g.Years, asIs)
+	years = q.partList("years", "year", g.Years, asIs)
 	years.hidden = !anyNamed(g.Years)
 	years.unread = true
-	return []*list{repositories, types, years}
+	return repositories, types, years
 }
 
 func anyNamed(parts []stats.Part) bool {

@@ -52,7 +52,7 @@ var world = sync.OnceValue(func() worldMap {
 		w.outlines[s.Country] = `<path d="` + s.Path + `"`
 	}
 	for _, s := range file.Dots {
-		w.dots[s.Country] = `<circle r="9" cx="` + s.X + `" cy="` + s.Y + `"`
+		w.dots[s.Country] = `<circle r="13" cx="` + s.X + `" cy="` + s.Y + `"`
 	}
 	return w
 })
@@ -138,11 +138,11 @@ func (q *usageRequest) mapCard(l *list, a *stats.Answer, countries []stats.Part)
 	var leading []string
 	for _, c := range countries[:min(leadingCountries, len(countries))] {
 		if c.Downloads > 0 {
-			leading = append(leading, q.lang.country(c.Name)+" "+q.lang.percent(c.Downloads, a.Total.Downloads))
+			leading = append(leading, q.lang.country(c.Name)+"\u00a0"+q.lang.percent(c.Downloads, a.Total.Downloads))
 		}
 	}
 	if leading != nil {
-		m.add(`<p class="leading">`, q.text("map.leading", strings.Join(leading, " · ")), "</p>")
+		m.add(`<p class="leading">`, q.text("map.leading", strings.Join(leading, "\u00a0· ")), "</p>")
 	}
 	q.writeMap(m, q.span(), countries)
 	m.add("<details><summary>", q.text("trend.table"), "</summary>")

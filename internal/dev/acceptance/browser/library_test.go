@@ -17,18 +17,40 @@ import (
 
 var pictures = flag.String("pictures", "", "a directory for the screenshots and the printed report of TestLibrary")
 
+// secondRepository has no requests until the last part of the test.
+const secondRepository = `
+[[repository]]
+name = "institute"
+platform = "eprints"
+`
+
 // TestLibrary looks at the README's example, which has countries and several years.
 func TestLibrary(t *testing.T) {
 	example := filepath.Join(testenv.Root(), "examples", "library")
 	s := &site{chromium: startChromium(t)}
-	s.footfall = testenv.NewFootfall(t, testenv.Read(t, filepath.Join(example, "footfall.toml")))
+	s.footfall = testenv.NewFootfall(t, testenv.Read(t, filepath.Join(example, "footfall.toml"))+secondRepository)
 	for _, name := range []string{"catalog.csv", "countries.mmdb"} {
 		testenv.Must(t, os.WriteFile(filepath.Join(s.footfall.Dir, name), []byte(testenv.Read(t, filepath.Join(example, name))), 0o600))
 	}
-	s.Server = s.footfall.Serve(filepath.Join(example, "access.log.gz"))
+	s.Server = s.footfall.Serve("--repository=main", filepath.Join(example, "access.log.gz"))
 	t.Run("maps on a phone", s.mapsOnAPhone)
 	t.Run("the first screen", s.firstScreen)
 	t.Run("on paper", s.onPaper)
+	t.Run("side by side", s.sideBySide)
+}
+
+func (s *site) sideBySide(t *testing.T) {
+	s.footfall.Run("import", "--repository=institute", filepath.Join(testenv.Root(), "examples", "access.log"))
+	b := s.tab(t)
+	b.do(chromedp.EmulateViewport(phoneWidth, 740))
+	b.open(s.URL+"/?list=repositories", 200)
+	b.picture("repositories-phone", true)
+	b.wantText("#repositories", "main 150 documents", "downloads each", "institute")
+	if violations := b.violations(); len(violations) > 0 || b.overflow() > 0 {
+		t.Errorf("the table is too wide, or has the faults %v", violations)
+	}
+	b.arrive(200, chromedp.Click(b.one(`#repositories a[href*="repository=institute"]`)))
+	b.wantText("#compared", "No change is shown")
 }
 
 // keep saves a file for a person to look at, if the flag pictures asks for that.
@@ -53,7 +75,7 @@ func (s *site) mapsOnAPhone(t *testing.T) {
 	b := s.tab(t)
 	b.do(chromedp.EmulateViewport(phoneWidth, 740))
 	for name, path := range map[string]string{
-		"site": "/", "document": "/documents/main/2", "author": "/authors/0000-0002-1825-0097", "collection": "/collections/main/Economics?lang=de",
+		"site": "/", "document": "/documents/main/98", "author": "/authors/0000-0002-1825-0097", "collection": "/collections/main/Economics?lang=de",
 		"countries": "/?list=countries", "annual": "/annual/2025", "annual-collection": "/annual/2026?collection=Economics&lang=de",
 	} {
 		b.open(s.URL+path, 200)
@@ -74,14 +96,14 @@ func (s *site) mapsOnAPhone(t *testing.T) {
 func (s *site) firstScreen(t *testing.T) {
 	b := s.tab(t)
 	b.do(chromedp.EmulateViewport(1280, 860))
-	b.open(s.URL+"/documents/main/2", 200)
+	b.open(s.URL+"/documents/main/98", 200)
 	b.picture("document", false)
 	for _, part := range []string{".tiles", ".chart", ".leading", ".map > svg"} {
 		if !evaluate[bool](b, `document.querySelector("`+string(b.one(part))+`").getBoundingClientRect().bottom <= innerHeight`) {
 			t.Errorf("%s is not on a document's first screen", part)
 		}
 	}
-	b.do(chromedp.EmulateViewport(1200, 900))
+	b.do(chromedp.EmulateViewport(1200, 856))
 	b.open(s.URL+"/", 200)
 	b.picture("screenshot", false)
 	b.picture("site", true)
@@ -94,7 +116,7 @@ func (s *site) firstScreen(t *testing.T) {
 func (s *site) onPaper(t *testing.T) {
 	b := s.tab(t)
 	b.colours("dark")
-	for name, path := range map[string]string{"annual": "/annual/2025", "annual-collection": "/annual/2026?collection=Economics&lang=de", "document": "/documents/main/2"} {
+	for name, path := range map[string]string{"annual": "/annual/2025", "annual-collection": "/annual/2026?collection=Economics&lang=de", "document": "/documents/main/98"} {
 		b.open(s.URL+path, 200)
 		a4 := page.PrintToPDFParams{PaperWidth: 8.27, PaperHeight: 11.69, PreferCSSPageSize: new(true)}
 		printed, err := chromedp.Call(b.ctx, page.PrintToPDF, a4)
