@@ -36,6 +36,7 @@ func (s *Sample) Warnings() []string {
 	for _, name := range slices.Sorted(maps.Keys(s.usage)) {
 		subject := Subject{Usage: *s.usage[name], Settings: s.rules.settings.Repository(name)}
 		subject.Unresolved = 0
+		subject.Unreferred = hours{} // The rules by behaviour may yet remove them.
 		for _, doubt := range subject.Doubts() {
 			warnings = append(warnings, fmt.Sprintf("In %s, %s", name, doubt.Text))
 		}

@@ -21,6 +21,7 @@ const (
 	minChallenges = 3
 	minItemPages  = 3
 	minRemoved    = 100
+	minSwarm      = 1000
 )
 
 // unusualPercent is the share of the requests that no list marks from which one rule's work is reported.
@@ -58,6 +59,7 @@ var checks = []struct {
 	{"catalog", doubtCatalog},
 	{"unresolved", doubtUnresolved},
 	{"dspace", doubtDSpaceViews},
+	{"crowd", doubtCrowd},
 }
 
 // Doubts runs all checks for sense.
@@ -180,4 +182,18 @@ func doubtDSpaceViews(s *Subject) string {
 	}
 	return "the log shows only the DSpace views that began with loading a page, so views made inside the site are missing. From DSpace 7.6 on, a request for " +
 		"/server/signposting/links/ shows them: import the back end's log too, with referrers, and check base_url. Up to 7.5 no log can show them."
+}
+
+// doubtCrowd speaks of a likely swarm that the rules could not remove without losing readers.
+func doubtCrowd(s *Subject) string {
+	night, unreferred := s.Unreferred.night()
+	readersNight, referred := s.Referred.night()
+	// Use without a night has a quarter of its requests in any six hours.
+	sleepless := night*5 >= unreferred && readersNight*7 <= referred
+	if !sleepless || unreferred < minSwarm || unreferred < referred || referred < minLopsided {
+		return ""
+	}
+	return fmt.Sprintf("%s of %s that count have no referrer and, unlike the others, come as often by night as by day. Most are probably a swarm's. "+
+		`They count because no rule can tell them from readers without losing too many. "footfall explain" shows them; mention this where you report the month.`,
+		humanize.Comma(unreferred), text.Plural(unreferred+referred, "request"))
 }

@@ -22,6 +22,8 @@ type Usage struct {
 	ByPath int64
 	// ItemPages counts the views of DSpace's pages from release 7 on, and Implied the views known by signposting.
 	ItemPages, Implied int64
+	// Referred and Unreferred count those with and without a referrer, by the hour of the day in UTC.
+	Referred, Unreferred hours
 
 	// These were answered with a redirect that no rule takes for success.
 	RedirectedViews, RedirectedDownloads int64
@@ -53,7 +55,29 @@ func (u *Usage) Add(e *event.Event, document string, inCatalog bool) {
 	addIf(&u.InCatalog, inCatalog)
 	addIf(&u.ByPath, isDownload && strings.HasPrefix(e.Link.Document, "/"))
 	addIf(&u.Implied, e.Implied)
+	hour := e.Time / 3600 % 24
+	addIf(&u.Referred[hour], e.Referrer != "")
+	addIf(&u.Unreferred[hour], e.Referrer == "")
 	addIf(&u.ItemPages, e.Source == event.FromLog && !e.Implied && strings.HasPrefix(e.Link.Document, event.Unresolved+"item:"))
+}
+
+// hours counts requests by the hour of the day.
+type hours [24]int64
+
+// night returns the requests of the six quietest hours in a row, and those of all.
+func (h *hours) night() (quietest, all int64) {
+	for _, n := range h {
+		all += n
+	}
+	quietest = all
+	for first := range h {
+		var sum int64
+		for hour := first; hour < first+6; hour++ {
+			sum += h[hour%len(h)]
+		}
+		quietest = min(quietest, sum)
+	}
+	return quietest, all
 }
 
 func isDelivered(e *event.Event) bool {
@@ -74,6 +98,10 @@ func (u *Usage) join(other *Usage) {
 	u.ByPath += other.ByPath
 	u.ItemPages += other.ItemPages
 	u.Implied += other.Implied
+	for hour := range u.Referred {
+		u.Referred[hour] += other.Referred[hour]
+		u.Unreferred[hour] += other.Unreferred[hour]
+	}
 	u.RedirectedViews += other.RedirectedViews
 	u.RedirectedDownloads += other.RedirectedDownloads
 	u.Challenges += other.Challenges

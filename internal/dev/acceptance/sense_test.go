@@ -141,3 +141,18 @@ func TestAdminNamesASpike(t *testing.T) {
 		})
 	})
 }
+
+func TestASwarmThatIsCountedIsNamed(t *testing.T) {
+	t.Parallel()
+	for hours, warns := range map[int]bool{24: true, 12: false} {
+		log := requests(60, "/id/eprint/#/ 200 9#0")
+		for i := range 1200 {
+			log += fmt.Sprintf(`2001:db8:%x::1 - - [03/Mar/2025:%02d:00:00 +0000] "GET /id/eprint/%d/ HTTP/2.0" 200 9%[3]d "-" "w3m/0.5.3"`+"\n", 1000+i, i%hours, i)
+		}
+		f := testenv.NewFootfall(t, "[robots]\nswarm = false\n")
+		f.Run("import", testenv.Write(t, "access.log", log))
+		if status := f.Run("status"); strings.Contains(status, "1,200 of 1,260 requests that count have no referrer") != warns {
+			t.Errorf("for requests in %d hours, status says:\n%s", hours, status)
+		}
+	}
+}
