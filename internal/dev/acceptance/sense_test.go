@@ -147,7 +147,7 @@ func TestASwarmThatIsCountedIsNamed(t *testing.T) {
 	for hours, warns := range map[int]bool{24: true, 12: false} {
 		log := requests(60, "/id/eprint/#/ 200 9#0")
 		for i := range 1200 {
-			log += fmt.Sprintf(`2001:db8:%x::1 - - [03/Mar/2025:%02d:00:00 +0000] "GET /id/eprint/%d/ HTTP/2.0" 200 9%[3]d "-" "w3m/0.5.3"`+"\n", 1000+i, i%hours, i)
+			log += fmt.Sprintf(`2001:db8:%x::1 - - [03/Mar/2025:%02d:00:00 +0000] "GET /id/eprint/%d/ HTTP/2.0" 200 9%[3]d "-" "w3m/0.5.3"`+"\n", 1000+i, i%hours, 1+i)
 		}
 		f := testenv.NewFootfall(t, "[robots]\nswarm = false\n")
 		f.Run("import", testenv.Write(t, "access.log", log))
