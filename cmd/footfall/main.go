@@ -84,7 +84,7 @@ Where the service is installed, "sudo footfall" works on its store, with its set
 	g.declare(root)
 	root.SetFlagErrorFunc(listFlags)
 	addGroup(root, "Read and count", importCommand(g), serveCommand(g), trackerCommand(g), inspectCommand(g), catalogCommand(g), historyCommand(g), robotsCommand(g), geoipCommand(g), recountCommand(g))
-	addGroup(root, "Get the figures", countsCommand(g), explainCommand(g), reportCommand(g), exportCommand(g))
+	addGroup(root, "Get the figures", countsCommand(g), explainCommand(g), reportCommand(g), exportCommand(g), digestCommand(g))
 	addGroup(root, "Look after the store", statusCommand(g), backupCommand(g), restoreCommand(g), sealCommand(g), forgetCommand(g), renameCommand(g))
 	addGroup(root, "Work with other hosts", shipCommand(g), workCommand(g), harvestCommand(g), fetchCommand(g))
 	root.AddCommand(versionCommand(), manCommand())

@@ -17,6 +17,7 @@ import (
 	"github.com/footfall-stats/footfall/ingest"
 	"github.com/footfall-stats/footfall/internal/catalog/load"
 	"github.com/footfall-stats/footfall/internal/config"
+	"github.com/footfall-stats/footfall/internal/digest"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/provider"
 	"github.com/footfall-stats/footfall/internal/receiver"
@@ -81,6 +82,10 @@ func (s Service) Run(ctx context.Context, listener net.Listener) error {
 	serve()
 	group.Go(func() error {
 		in.watchStore(ctx, mon)
+		return nil
+	})
+	group.Go(func() error {
+		digest.Keep(ctx, in.Counts)
 		return nil
 	})
 	group.Go(load.WatchNamed(ctx, in.CatalogHome(), mon))

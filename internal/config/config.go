@@ -35,6 +35,8 @@ type Settings struct {
 	Addresses    Addresses
 	Feed         Feed
 	Counter      Counter
+	Site         Site
+	Digest       Digest
 	Sources      []Source
 	Repositories []Repository // may be empty
 

@@ -39,6 +39,8 @@ func (s *Settings) keys(dir string, platforms []string) table {
 			"identifier":  text(&s.Feed.Identifier, parseDomain),
 		},
 		"counter":    s.Counter.keys(),
+		"site":       s.Site.keys(dir),
+		"digest":     s.Digest.keys(dir),
 		"repository": s.repositoryKeys(dir, platforms),
 		"source":     s.sourceKeys(),
 	}

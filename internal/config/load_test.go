@@ -3,7 +3,9 @@ package config
 import (
 	"errors"
 	"fmt"
+	"image/color"
 	"io/fs"
+	"net/mail"
 	"net/netip"
 	"net/url"
 	"os"
@@ -77,6 +79,25 @@ created_by = "Library"
 registry_record = "https://registry.countermetrics.org/platform/00000000-0000-0000-0000-000000000000/"
 access_type = "controlled"
 api_key = "long and random"
+
+[site]
+name = "Library"
+logo = "logo.png"
+link = "https://library.example/"
+accent = "#A14"
+
+[digest]
+recipients = "recipients.csv"
+from = "Library <usage@library.example>"
+reply_to = "desk@library.example"
+language = "de"
+day = 3
+server = "mail.library.example"
+security = "TLS"
+ca = "ca.pem"
+user = "usage"
+password = "secret"
+password_file = "password"
 
 [[source]]
 name = "partner"
@@ -175,6 +196,13 @@ func TestEveryKey(t *testing.T) {
 			Platform: "Papers", PlatformID: "papers", Institution: "University", CreatedBy: "Library",
 			RegistryRecord: "https://registry.countermetrics.org/platform/00000000-0000-0000-0000-000000000000",
 			AccessType:     "Controlled", APIKey: "long and random",
+		},
+		Site: Site{Name: "Library", Logo: filepath.Join(dir, "logo.png"), Link: "https://library.example/", Accent: color.RGBA{0xaa, 0x11, 0x44, 0xff}},
+		Digest: Digest{
+			Recipients: filepath.Join(dir, "recipients.csv"), Language: "de", Day: 3,
+			From: &mail.Address{Name: "Library", Address: "usage@library.example"}, ReplyTo: &mail.Address{Address: "desk@library.example"},
+			Server: MailServer{"mail.library.example", 587}, Security: TLS, CA: filepath.Join(dir, "ca.pem"),
+			User: "usage", Password: "secret", PasswordFile: filepath.Join(dir, "password"),
 		},
 		Sources: []Source{{
 			Name: "partner", URL: "https://partner.example.org/oai", Format: "ctxo",

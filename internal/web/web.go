@@ -4,6 +4,7 @@ package web
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"net/url"
 	"path/filepath"
@@ -50,6 +51,11 @@ func NewSite(ctx context.Context, in *counting.Counts, pixels *receiver.Recorder
 	go source.KeepWarm(ctx, pages.DefaultMonths)
 	mux := http.NewServeMux()
 	site := pages.New(in, source)
+	site.Brand, err = pages.NewBrand(in.Settings.Current().Site)
+	if err != nil { // A missing image is no reason to stop counting.
+		slog.Warn(err.Error())
+		mon.Warn("logo", "On the pages, "+err.Error()+", and restart.")
+	}
 	site.Route(mux)
 	mux.Handle("GET /admin", adminToken.guard(site.Admin(mon)))
 	api.Route(mux, source, api.Provider{Name: func() string { return in.Settings.Current().Feed.Name }, Zone: in.Zone, Hosts: hosts})

@@ -19,19 +19,9 @@ type Layout struct {
 
 // Read passes the cells of each row that are not empty to each, by column. The name is for messages.
 func (l Layout) Read(r io.Reader, name string, each func(line int, cells map[string]string) error) error {
-	text, err := decodeTable(r, name)
+	text, h, err := l.open(r, name)
 	if err != nil {
 		return err
-	}
-	columns := columnsOf(l.Headings)
-	h, err := findHeader(text, name, l.Example, func(heading string) string { return columns[letters(strings.ToLower(heading))] })
-	if err != nil {
-		return err
-	}
-	for _, group := range l.Needs {
-		if !slices.ContainsFunc(h.columns, func(c string) bool { return slices.Contains(group, c) }) {
-			return fmt.Errorf("%s, line %d: the header has no column %q. It should be like %q", name, h.line, group[0], l.Example)
-		}
 	}
 	return h.eachRow(text, name, func(line int, cells []string) error {
 		// A row that is cut short would otherwise pass for one with figures of zero.
@@ -47,6 +37,25 @@ func (l Layout) Read(r io.Reader, name string, each func(line int, cells map[str
 		}
 		return each(line, r.cells)
 	})
+}
+
+// open returns a table's text, and its header.
+func (l Layout) open(r io.Reader, name string) (string, header, error) {
+	text, err := decodeTable(r, name)
+	if err != nil {
+		return "", header{}, err
+	}
+	columns := columnsOf(l.Headings)
+	h, err := findHeader(text, name, l.Example, func(heading string) string { return columns[letters(strings.ToLower(heading))] })
+	if err != nil {
+		return "", header{}, err
+	}
+	for _, group := range l.Needs {
+		if !slices.ContainsFunc(h.columns, func(c string) bool { return slices.Contains(group, c) }) {
+			return "", header{}, fmt.Errorf("%s, line %d: the header has no column %q. It should be like %q", name, h.line, group[0], l.Example)
+		}
+	}
+	return text, h, nil
 }
 
 // IDInName returns the id that can be read from an OAI identifier or a URL without a catalog, or "".

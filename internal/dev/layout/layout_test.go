@@ -120,7 +120,7 @@ func reached(t *testing.T, tree string) map[string]string {
 // rooms lists the folders of the binary from the top down. Each may import only
 // itself and those after it.
 var rooms = []string{
-	"cmd", "internal/app", "internal/web",
+	"cmd", "internal/app", "internal/digest", "internal/web",
 	"internal/provider", "internal/kafka", "internal/receiver", "internal/backup",
 	"internal/report", "internal/stats", "internal/history", "internal/feed", "internal/catalog/load", "internal/counting", "internal/catalog",
 	"internal/oaiclient", "internal/config", "internal/geoip", "internal/monitor", "internal/store",
@@ -172,7 +172,7 @@ func TestStagesAndStoresImportOnlyWhatLiesBelow(t *testing.T) {
 func TestOnlyTheirOwnersImportTheUpperLayers(t *testing.T) {
 	for tree, owners := range map[string][]string{
 		"internal/app":              {"cmd"},
-		"internal/web":              {"cmd", "internal/app"},
+		"internal/web":              {"cmd", "internal/app", "internal/digest"},
 		"internal/store/sqlite":     {"internal/app", "internal/dev"},
 		"internal/store/clickhouse": {"internal/app", "internal/dev"},
 		"internal/store/storetest":  nil,

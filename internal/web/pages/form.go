@@ -34,7 +34,8 @@ func (p *Pages) parseUsageRequest(v *request) (*usageRequest, error) {
 		return nil, err
 	}
 	q := &usageRequest{request: v, ctx: v.r.Context(), Selection: selection, format: v.query.Get("format")}
-	if !slices.Contains([]string{"", "csv", "json"}, q.format) {
+	isFeed := v.hasFeed && q.format == "atom"
+	if !isFeed && !slices.Contains([]string{"", "csv", "json"}, q.format) {
 		return nil, &stats.ParameterError{Parameter: "format", Err: errors.New("no such format")}
 	}
 	q.page, err = strconv.Atoi(cmp.Or(v.query.Get("page"), "1"))

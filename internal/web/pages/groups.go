@@ -9,6 +9,7 @@ import (
 )
 
 func (p *Pages) author(v *request) error {
+	v.hasFeed = true
 	q, err := p.parseUsageRequest(v)
 	if err != nil {
 		return err
@@ -19,6 +20,9 @@ func (p *Pages) author(v *request) error {
 	author := q.now.Directory.Author(v.id())
 	if author == nil {
 		return v.missing("author", v.id())
+	}
+	if q.format == "atom" {
+		return p.sendFeed(q, stats.Topic{Author: author, Repository: q.Repository})
 	}
 	d, err := q.now.Joined(q.ctx, q.Question, author.Documents...)
 	if err != nil {
@@ -56,6 +60,7 @@ func (q *usageRequest) worksHere(author *stats.Author) (works []store.Document) 
 }
 
 func (p *Pages) collection(v *request) error {
+	v.hasFeed = true
 	q, err := p.parseUsageRequest(v)
 	if err != nil {
 		return err
@@ -63,6 +68,9 @@ func (p *Pages) collection(v *request) error {
 	c := q.now.Directory.Collection(q.now.Repository(v.r.PathValue("repository")), v.id())
 	if c == nil {
 		return v.missing("collection", v.id())
+	}
+	if q.format == "atom" {
+		return p.sendFeed(q, stats.Topic{Collection: c})
 	}
 	q.Repository = ""
 	a, err := q.now.Collection(q.ctx, q.Question, c)

@@ -15,6 +15,9 @@ const DefaultMonths = 12
 
 // Pages answers the routes of the pages.
 type Pages struct {
+	// Brand is set before the first request, if at all.
+	Brand Brand
+
 	counts  *counting.Counts
 	source  *stats.Source
 	names   repositoryNames
@@ -37,6 +40,8 @@ func (p *Pages) databases() geoip.Summaries {
 func (p *Pages) Route(mux *http.ServeMux) {
 	mux.HandleFunc("GET /static/style.css", serveStyle)
 	mux.HandleFunc("GET /static/icon.svg", serveIcon)
+	mux.HandleFunc("GET /static/accent.css", p.serveAccent)
+	mux.HandleFunc("GET /static/logo", p.serveLogo)
 	mux.HandleFunc("GET /static/world.svg", serveWorld)
 	mux.Handle("GET /annual", p.handle(p.annual))
 	mux.Handle("GET /annual/{year}", p.handle(p.annual))

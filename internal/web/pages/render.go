@@ -65,6 +65,8 @@ type frame[Data any] struct {
 	Language           *Language
 	Translations       []translation
 	Credits            []geoip.Credit
+	Brand              *Brand
+	Feed               string
 	Data               Data
 }
 
@@ -82,10 +84,11 @@ func render[Data any](v *request, page view, title string, data Data) error {
 	if site := v.text("site"); title != site {
 		title += " · " + site
 	}
+	title = joined(title, v.brand.Name)
 	body := bytes.NewBuffer(make([]byte, 0, 32*kibibyte))
 	err := page()[v.lang].Execute(body, frame[Data]{
 		Title: title, Root: v.root, Style: styleVersion, Home: v.link(""), Method: v.link("method"),
-		Language: v.lang, Translations: translations, Credits: v.credits(), Data: data,
+		Language: v.lang, Translations: translations, Credits: v.credits(), Brand: v.brand, Feed: v.feed, Data: data,
 	})
 	if err != nil {
 		return fmt.Errorf("filling in the page's template: %w", err)

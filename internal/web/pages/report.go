@@ -72,6 +72,9 @@ func (p *Pages) sendReport(q *usageRequest, r *report) error {
 	case q.format != "":
 		return p.sendCounts(q, r)
 	}
+	if q.hasFeed {
+		r.Facts = append(r.Facts, q.offerFeed())
+	}
 	r.Scope = q.scope()
 	r.Notices = append(q.notices(r), r.Notices...)
 	r.CSV = q.here("list", "", "page", "", "format", "csv")

@@ -24,6 +24,10 @@ type request struct {
 	framed bool              // any site may show the page in a frame
 	// credits returns the links that the licences of the installed databases ask for.
 	credits func() []geoip.Credit
+	brand   *Brand
+	// hasFeed is set on the pages that take format=atom. The link to it, feed, is set when the page is made.
+	hasFeed bool
+	feed    string
 }
 
 // A link to another page keeps the choices. The other parameters belong to one page.
@@ -37,6 +41,7 @@ func (p *Pages) handle(page func(*request) error) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		v := newRequest(w, r)
 		v.credits = func() []geoip.Credit { return p.databases().Credits() }
+		v.brand = &p.Brand
 		var wrong *stats.ParameterError
 		err := page(v)
 		if errors.As(err, &wrong) {
