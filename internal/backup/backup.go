@@ -184,7 +184,8 @@ func backupHead(ctx context.Context, in *counting.Counts) (head archiveHead, err
 	}
 	head.Notes, err = store.BackEnd(in.Store).Notes(ctx, "")
 	maps.DeleteFunc(head.Notes, func(name string, _ []byte) bool {
-		return name == counting.CatalogDigestNote || name == counting.CopyIDNote || strings.HasPrefix(name, monitor.NotePrefix)
+		return name == counting.CatalogDigestNote || name == counting.CopyIDNote || strings.HasPrefix(name, monitor.NotePrefix) ||
+			strings.HasPrefix(name, counting.BasisNotes)
 	})
 	return head, err
 }

@@ -26,6 +26,7 @@ type Catalog struct {
 	works       map[*entry]*Work
 	sortedWorks []*Work
 	digest      uint64
+	digests     map[string]uint64 // by repository
 }
 
 type entry struct {
@@ -62,7 +63,7 @@ func (c *Catalog) with(version int64, changed []*entry) *Catalog {
 	next := &Catalog{
 		version:   version,
 		documents: make(map[store.Document]*entry, len(c.documents)+len(changed)),
-		keys:      make(claims, len(c.keys)), aliases: claims{}, collections: map[store.Document]bool{}, stock: map[string]int{},
+		keys:      make(claims, len(c.keys)), aliases: claims{}, collections: map[store.Document]bool{}, stock: map[string]int{}, digests: map[string]uint64{},
 	}
 	maps.Copy(next.documents, c.documents)
 	for _, e := range changed {
@@ -73,11 +74,15 @@ func (c *Catalog) with(version int64, changed []*entry) *Catalog {
 		next.index(e)
 	}
 	next.joinWorks(slices.DeleteFunc(entries, func(e *entry) bool { return e.NotDocument }))
+	for e, work := range next.works {
+		next.digests[e.Repository] += xxh3.HashString(e.ID + " " + work.Copies[0].Repository + " " + work.Copies[0].ID)
+	}
 	return next
 }
 
 func (c *Catalog) index(e *entry) {
 	c.digest += e.digest
+	c.digests[e.Repository] += e.digest
 	c.indexKeys(e)
 	if e.NotDocument {
 		return
@@ -107,6 +112,12 @@ func (c *Catalog) Digest() string {
 		return ""
 	}
 	return fmt.Sprintf("%016x", c.digest)
+}
+
+// RepositoryDigest changes with all that Resolve and Stock say of one repository. That includes
+// which of its documents are copies of one work.
+func (c *Catalog) RepositoryDigest(repository string) string {
+	return fmt.Sprintf("%016x", c.digests[repository])
 }
 
 // Get returns a document, or nil. Its ID may differ from id in letter case.

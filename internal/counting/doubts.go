@@ -17,14 +17,10 @@ import (
 const doubtNotes = "count/doubts/"
 
 // saveDoubts checks a month's usage for sense, and keeps the result for Doubts.
-func (r *Rules) saveDoubts(ctx context.Context, s store.Store, month event.Month, usage map[string]*Usage, held *catalog.Catalog) error {
-	other, err := unusedCatalog(ctx, s, held)
-	if err != nil {
-		return err
-	}
+func (r *Rules) saveDoubts(ctx context.Context, s store.Store, month event.Month, usage map[string]*Usage, held *catalog.Catalog, unused string) (err error) {
 	var doubts []Doubt
 	for _, name := range slices.Sorted(maps.Keys(usage)) {
-		subject := Subject{Usage: *usage[name], Settings: r.settings.Repository(name), CatalogSize: held.Stock(name), OtherCatalog: other}
+		subject := Subject{Usage: *usage[name], Settings: r.settings.Repository(name), CatalogSize: held.Stock(name), OtherCatalog: unused}
 		doubts = append(doubts, subject.Doubts()...)
 	}
 	var note []byte

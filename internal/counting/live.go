@@ -52,7 +52,7 @@ func (k *liveCounter) plan(r *Rules, m store.MonthState) (known *survey, due boo
 		return nil, false
 	}
 	last := k.surveyed[m.Month]
-	if last.rules != r.digest || m.Rules != r.digest || time.Now().After(last.due) {
+	if last.survey == nil || last.rules != r.digest || m.Rules != r.digest || time.Now().After(last.due) {
 		return nil, true
 	}
 	return last.survey, m.Progress() == store.Waiting

@@ -82,9 +82,8 @@ func (r *Rules) settleLocked(ctx context.Context, s store.Store) error {
 }
 
 // countMonth judges a month's stale shards by an earlier survey. Given none, it
-// surveys the month and judges all of it: a new fact may bear on any network,
-// and judging costs little more than finding out which. It does so too if the stale
-// shards bring a kind of source that takes a day from another.
+// makes a whole pass. It does so too if the stale shards bring a kind of source that
+// takes a day from another. It returns the survey, or nil if the pass needed none.
 func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthState, known *survey) (*survey, error) {
 	known, err := r.passOver(ctx, s, m, known)
 	if errors.Is(err, errDisplaced) {
@@ -102,37 +101,26 @@ func (r *Rules) passOver(ctx context.Context, s store.Store, m store.MonthState,
 	if err != nil {
 		return nil, err
 	}
-	pass := store.Pass{State: m, Whole: known == nil, OnlyNews: true, Rules: r.digest}
+	if known == nil {
+		whole := &wholePass{rules: r, store: s, state: m, reader: reader, zone: zone}
+		if err := whole.run(ctx); err != nil {
+			return nil, fmt.Errorf("cannot count %s: %w", m.Month, err)
+		}
+		return whole.survey, nil
+	}
 	live := &liveSources{}
 	live.sources, err = r.Sources(ctx, s, m.Month, zone)
-	if err == nil && pass.Whole {
-		known, err = takeSurvey(ctx, s, m.Month, reader, zone)
-	}
-	if err == nil && pass.Whole {
-		err = known.sources.save(ctx, s, live.sources.covered)
-	}
-	usage := &monthUsage{}
-	referrers := newMonthReferrers(r.scratch)
-	defer referrers.overflow.Close()
+	pass := store.Pass{State: m, OnlyNews: true, Rules: r.digest}
 	pass.NewJudge = func() store.Judge {
 		j := newJudge(reader, known, zone)
-		if pass.Whole {
-			return showJudged(ctx, referrers.watch(usage.watch(j.shard)))
-		}
 		return showJudged(ctx, func(events []event.Event, judged []store.Judged) {
 			j.sources = live.with(ctx, s, events)
 			j.shard(events, judged)
 		})
 	}
 	pass.BeforeSettling = func() error { return live.failed }
-	if pass.Whole {
-		pass.BeforeSettling = func() error { return referrers.save(ctx, s, m.Month) }
-	}
 	if err == nil {
 		err = s.Recount(ctx, pass)
-	}
-	if err == nil && pass.Whole {
-		err = r.saveDoubts(ctx, s, m.Month, usage.byRepository(known), reader.catalog)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot count %s: %w", m.Month, err)

@@ -48,6 +48,9 @@ func (r *Reading) label() uint32 {
 	return label
 }
 
+// inCatalog reports whether a label is that of a request which the catalog knows.
+func inCatalog(label uint32) bool { return (label&^labelFlips)>>labelCatalogShift != 0 }
+
 func (r *Reading) html() bool {
 	return strings.HasPrefix(r.MediaType, "text/html") || r.MediaType == "application/xhtml+xml"
 }

@@ -82,6 +82,9 @@ func (r *Rules) recountLocked(ctx context.Context, s store.Store, scope Scope) (
 		case inside && m.Sealed():
 			c.Sealed = append(c.Sealed, m.Month.String())
 		case inside && (scope.Always || !r.settled(m)):
+			if scope.Always {
+				m.Rules = "" // No shard may be passed over.
+			}
 			var changes []Change
 			changes, err = r.compareMonth(ctx, s, m, standards)
 			c.Recounted, c.Changes = append(c.Recounted, m.Month.String()), append(c.Changes, changes...)

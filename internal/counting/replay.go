@@ -10,6 +10,7 @@ import (
 // Replay makes a whole pass over a month, but hands each event with its decision
 // to visit instead of storing that. The order is not set.
 func (r *Rules) Replay(ctx context.Context, s store.Store, m store.MonthState, visit func(*event.Event, store.Judged) error) error {
+	m.Rules = "" // No shard may be passed over.
 	_, err := r.countMonth(ctx, replay{s, visit}, m, nil)
 	return err
 }

@@ -49,9 +49,15 @@ type Catalog struct {
 // WithCatalog returns the same rules with another catalog.
 func (r *Rules) WithCatalog(c Catalog) *Rules {
 	next := *r
-	next.catalog, next.digest = c, digestOf(r.settingsDigest, version, filter.Version, filter.BehaviourVersion, c.Digest,
-		r.installed.Of(PatternList).Version, r.installed.Of(NameList).Version)
+	next.catalog = c
+	next.digest = digestOf(r.settingsDigest, releaseDigest(), c.Digest, r.listsDigest())
 	return &next
+}
+
+func releaseDigest() string { return digestOf(version, filter.Version, filter.BehaviourVersion) }
+
+func (r *Rules) listsDigest() string {
+	return digestOf(r.installed.Of(PatternList).Version, r.installed.Of(NameList).Version)
 }
 
 // NeedsKey reports whether the settings name addresses, which only the key can find.

@@ -152,6 +152,9 @@ func (in *Counts) dropEvents(ctx context.Context, through event.Month) error {
 	defer task.End()
 	for _, m := range months {
 		task.Next(m.Month.String())
+		if err := in.Store.SetNotes(ctx, map[string][]byte{BasisNotes + m.Month.String(): nil}); err != nil {
+			return fmt.Errorf("cannot seal %s: %w", m.Month, err)
+		}
 		if err := in.Store.Seal(ctx, m.Month); err != nil {
 			return fmt.Errorf("cannot seal %s: %w", m.Month, err)
 		}

@@ -81,7 +81,7 @@ func (k *sharedCounter) count(ctx context.Context, r *Rules, s store.Store, m st
 		k.months[m.Month] = &sharedMonth{}
 	}
 	last := k.months[m.Month]
-	outdated := last.rules != r.digest || time.Now().After(last.due)
+	outdated := last.survey == nil || last.rules != r.digest || time.Now().After(last.due)
 	if last.needsWhole || k.leads() && (outdated || m.Rules != r.digest) {
 		return last.countWhole(ctx, r, s, m.Month)
 	}

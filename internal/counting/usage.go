@@ -144,7 +144,7 @@ func (m *monthUsage) watch(judge store.Judge) store.Judge {
 			case decided.Verdict.Fate(standard) == counter.NotDocument:
 				addIf(&usage.Challenges, !e.Redirected)
 			case decided.Verdict.Robot() == 0:
-				usage.Add(e, decided.Document, (decided.Label&^labelFlips)>>labelCatalogShift != 0)
+				usage.Add(e, decided.Document, inCatalog(decided.Label))
 			case decided.Verdict.Robot() >= counter.FirstBehaviourRule && isDelivered(e):
 				usage.Removed[filter.Rule(decided.Verdict.Robot())]++
 			}

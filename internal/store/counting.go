@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"iter"
 	"math/bits"
 
@@ -84,6 +85,9 @@ type Pass struct {
 	// Whole judges every shard and settles the month; otherwise only the stale
 	// shards are judged.
 	Whole bool
+	// Only, if set, limits a whole pass to these shards. The month must be exact, and the caller
+	// has made sure that the new rules leave all other verdicts as they are.
+	Only *ShardSet
 	// OnlyNews lets a pass that is not whole leave out the networks of a stale shard that have no new events.
 	OnlyNews bool
 	// Rules is a digest of all that verdicts depend on, but for the events.
@@ -93,6 +97,17 @@ type Pass struct {
 	// BeforeSettling, if set, is called once all shards are judged. What it stores is in
 	// place before the month reads as counted, and if it fails the month does not.
 	BeforeSettling func() error
+}
+
+// ErrRewritten refuses a Pass with Only, because another process has written verdicts since the last whole pass.
+var ErrRewritten = errors.New("the month's verdicts are no longer those of its last whole pass")
+
+// Shards returns the shards that the pass judges, or nil for all.
+func (p *Pass) Shards() *ShardSet {
+	if p.Whole {
+		return p.Only
+	}
+	return &p.State.Stale
 }
 
 // Judge decides on one shard's events, or on those of some of its networks, in any order. It sets judged[i], which

@@ -87,6 +87,9 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
 	if err != nil {
 		return err
 	}
+	if pass.Only != nil && r.marks.written != p.written {
+		return store.ErrRewritten
+	}
 	groups, err := r.groups(ctx, &pass)
 	if err != nil {
 		return err
@@ -119,7 +122,7 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
 // groups returns what a pass judges.
 func (r *recount) groups(ctx context.Context, pass *store.Pass) ([]group, error) {
 	if pass.Whole {
-		return r.store.groups(ctx, r.month, nil)
+		return r.store.groups(ctx, r.month, pass.Only)
 	}
 	if !pass.OnlyNews {
 		return r.store.groups(ctx, r.month, &pass.State.Stale)

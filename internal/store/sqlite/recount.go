@@ -43,13 +43,13 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 		return err
 	}
 	var units []int64
-	if pass.Whole {
+	if pass.Shards() == nil {
 		units, err = s.units(ctx, month)
 		if err != nil {
 			return err
 		}
 	} else {
-		for shard := range pass.State.Stale.All() {
+		for shard := range pass.Shards().All() {
 			units = append(units, unitOf(month, shard))
 		}
 	}

@@ -1,0 +1,142 @@
+package counting
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/footfall-stats/footfall/internal/store"
+)
+
+// wholePass makes a month exact. After a change of the catalog or the lists it does the least that is enough:
+//
+//  1. If neither the lists nor the catalogs of the month's repositories have changed, it reads no event.
+//  2. If the survey takes the same as before, it judges only the shards whose inputs differ.
+//  3. Otherwise, or if their verdicts bear on the month's notes, it judges all shards.
+type wholePass struct {
+	rules  *Rules
+	store  store.Store
+	state  store.MonthState
+	reader Reader
+	zone   *time.Location
+
+	unused string // what unusedCatalog returned
+	basis  *basis
+	survey *survey // nil until it is taken
+}
+
+// errOutcomes means that some shards were judged, and that the month's notes no longer fit their verdicts.
+var errOutcomes = errors.New("the new verdicts bear on the whole month")
+
+func (p *wholePass) run(ctx context.Context) error {
+	earlier, err := p.rules.earlierBasis(ctx, p.store, p.state)
+	if err != nil {
+		return err
+	}
+	p.unused, err = unusedCatalog(ctx, p.store, p.reader.catalog)
+	if err != nil {
+		return err
+	}
+	compares := earlier != nil && earlier.Quoted == quoted(p.reader.catalog, p.unused, earlier.Untraced)
+	if compares && earlier.Given == p.rules.given(p.reader.catalog, earlier.Repositories) {
+		err := p.judgeNone(ctx, earlier)
+		if !errors.Is(err, store.ErrRewritten) {
+			return err
+		}
+		compares = false
+	}
+	if err := p.takeSurvey(ctx); err != nil {
+		return err
+	}
+	if compares && p.basis != nil && earlier.Survey == p.basis.Survey {
+		err := p.judgeDiffering(ctx, earlier)
+		if !errors.Is(err, errOutcomes) && !errors.Is(err, store.ErrRewritten) {
+			return err
+		}
+	}
+	return p.judgeAll(ctx)
+}
+
+// takeSurvey also sums up the inputs, unless there is neither a catalog nor a list.
+func (p *wholePass) takeSurvey(ctx context.Context) error {
+	month := p.state.Month
+	stored, err := p.rules.Sources(ctx, p.store, month, p.zone)
+	if err != nil {
+		return err
+	}
+	var from store.Counting = p.store
+	if p.rules.catalog.Digest != "" || len(p.rules.installed.Lists) > 0 {
+		p.basis = p.rules.newBasis(p.store, p.state)
+		from = &inputSummer{Counting: p.store, reader: p.reader, basis: p.basis}
+	}
+	p.survey, err = takeSurvey(ctx, from, month, p.reader, p.zone)
+	if err != nil {
+		return err
+	}
+	return p.survey.sources.save(ctx, p.store, stored.covered)
+}
+
+func (p *wholePass) newPass() store.Pass {
+	return store.Pass{State: p.state, Whole: true, Rules: p.rules.digest}
+}
+
+func (p *wholePass) newJudge(ctx context.Context) store.Judge {
+	judge := showJudged(ctx, newJudge(p.reader, p.survey, p.zone).shard)
+	if p.basis == nil {
+		return judge
+	}
+	return p.basis.watchOutcomes(judge)
+}
+
+func (p *wholePass) judgeNone(ctx context.Context, earlier *basis) error {
+	pass := p.newPass()
+	pass.Only = &store.ShardSet{}
+	pass.BeforeSettling = func() error {
+		earlier.Rules = p.rules.digest
+		return earlier.save(ctx, p.store, p.state.Month)
+	}
+	return p.store.Recount(ctx, pass)
+}
+
+func (p *wholePass) judgeDiffering(ctx context.Context, earlier *basis) error {
+	p.basis.Outcomes = earlier.Outcomes
+	pass := p.newPass()
+	pass.Only = p.basis.Inputs.differing(&earlier.Inputs)
+	pass.NewJudge = func() store.Judge { return p.newJudge(ctx) }
+	pass.BeforeSettling = func() error {
+		if p.basis.Outcomes != earlier.Outcomes {
+			return errOutcomes
+		}
+		return p.saveBasis(ctx, earlier.Untraced)
+	}
+	return p.store.Recount(ctx, pass)
+}
+
+func (p *wholePass) judgeAll(ctx context.Context) error {
+	watched := &monthUsage{}
+	referrers := newMonthReferrers(p.rules.scratch)
+	defer referrers.overflow.Close()
+	pass := p.newPass()
+	pass.NewJudge = func() store.Judge { return referrers.watch(watched.watch(p.newJudge(ctx))) }
+	pass.BeforeSettling = func() error {
+		if err := referrers.save(ctx, p.store, p.state.Month); err != nil {
+			return err
+		}
+		usage := watched.byRepository(p.survey)
+		if err := p.rules.saveDoubts(ctx, p.store, p.state.Month, usage, p.reader.catalog, p.unused); err != nil {
+			return err
+		}
+		return p.saveBasis(ctx, untraced(usage))
+	}
+	return p.store.Recount(ctx, pass)
+}
+
+func (p *wholePass) saveBasis(ctx context.Context, untraced []string) error {
+	if p.basis == nil {
+		return nil
+	}
+	p.basis.Given = p.rules.given(p.reader.catalog, p.basis.Repositories)
+	p.basis.Untraced = untraced
+	p.basis.Quoted = quoted(p.reader.catalog, p.unused, untraced)
+	return p.basis.save(ctx, p.store, p.state.Month)
+}
