@@ -19,8 +19,10 @@ import (
 
 var layout = load.Layout{
 	Headings: []string{
-		"email mail email_address address recipient email_adresse", "author author_id orcid orcid_id autor",
-		"collection collection_id set sammlung", "repository repo repositorium", "language lang sprache",
+		"email mail email_address address recipient email_adresse",
+		"author authors author_id author_name orcid orcid_id autor autorin",
+		"collection collections collection_id collection_name set sammlung",
+		"repository repo repositorium", "language lang sprache",
 	},
 	// Without the second group, a misspelt heading would give everyone the whole site's letter.
 	Needs:   [][]string{{"email"}, {"author", "collection"}},
