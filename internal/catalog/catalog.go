@@ -47,6 +47,7 @@ func newEntry(d Document) *entry {
 	d.Type = ""
 	d.Date = ""
 	d.Publisher = ""
+	d.Venue = Venue{}
 	d.URL = ""
 	d.Authors = nil
 	d.Collections = slices.Clone(d.Collections)

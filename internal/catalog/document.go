@@ -15,6 +15,7 @@ type Document struct {
 	Date      string `json:"date,omitempty"` // 2026, 2026-03 or 2026-03-01
 	Publisher string `json:"publisher,omitempty"`
 	URL       string `json:"url,omitempty"` // of the landing page; http or https
+	Venue     Venue  `json:"venue,omitzero"`
 	// Identifiers are the document's own DOIs, URNs and handles, as Identifier writes them.
 	Identifiers []string     `json:"identifiers,omitempty"`
 	Authors     []Author     `json:"authors,omitempty"`

@@ -18,6 +18,7 @@ func Merge(a, b Document) Document {
 		Date:          cmp.Or(b.Date, a.Date),
 		Publisher:     cmp.Or(b.Publisher, a.Publisher),
 		URL:           cmp.Or(b.URL, a.URL),
+		Venue:         mergeVenues(a.Venue, b.Venue),
 		Identifiers:   union(a.Identifiers, b.Identifiers),
 		Keys:          union(a.Keys, b.Keys),
 		Authors:       mergeAuthors(a.Authors, b.Authors),

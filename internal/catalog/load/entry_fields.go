@@ -50,7 +50,8 @@ func (e *draft) addFields(all []dcField) {
 	e.Title = cmp.Or(e.Title, joinTitle(fs.first("dc.title", "dc.title.alternative", "dc.title.translated"), fs.first("dc.title.subtitle")))
 	e.Type = cmp.Or(e.Type, parseType(fs.values("dc.type", "dc.type.driver", "dc.type.dini", "dc.type.coar")...))
 	e.Date = cmp.Or(e.Date, fs.date(e.platform == "dspace"))
-	e.Publisher = cmp.Or(e.Publisher, fs.first("dc.publisher"))
+	e.Publisher = cmp.Or(e.Publisher, fs.first("dc.publisher", "dc.publisher.name", "creativework.publisher"))
+	e.addVenue(fs)
 	if len(e.Authors) == 0 {
 		e.Authors = fs.authors(e.fromPKP())
 	}

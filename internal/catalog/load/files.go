@@ -175,7 +175,8 @@ func (r reworded) Read(p []byte) (int, error) {
 
 func (im *importer) table(content io.Reader, name string) error {
 	var documents []catalog.Document
-	err := readTable(content, name, func(d catalog.Document) (err error) {
+	warn := func(text string) { im.warn("numbers in "+name, text) }
+	err := readTable(content, name, warn, func(d catalog.Document) (err error) {
 		switch {
 		case d.Repository == "" && im.repository == "":
 			d.Repository, err = im.byDocument(d, im.ids)

@@ -44,6 +44,7 @@ func readDataCite(e *draft, resource *xmltree.Element) {
 		e.addAuthor(a)
 	}
 	readDataCiteIdentifiers(e, resource)
+	readDataCiteVenue(e, resource)
 	for _, file := range append(resource.All("file"), resource.All("files", "file")...) {
 		role, _ := parseRole(file.Attr("objectType"))
 		e.addFile(file.Text, catalog.File{MediaType: file.Attr("mimeType"), Role: role})

@@ -12,6 +12,7 @@ var hykuFields = map[string]string{
 	"title": "dc.title", "alternative_title": "dc.title.alternative", "creator": "dc.creator", "publisher": "dc.publisher",
 	"resource_type": "dc.type", "date_issued": "dc.date.issued", "date_created": "dc.date.created",
 	"identifier": "dc.identifier", "doi": "dc.identifier.doi",
+	"journal_title": "dc.relation.journal", "issn": "dc.identifier.issn", "eissn": "dc.identifier.eissn", "isbn": "dc.identifier.isbn",
 }
 
 // readHyku reads oai_hyku, which names a work's public file sets.

@@ -24,6 +24,7 @@ func readMODS(e *draft, mods *xmltree.Element) {
 	}
 	e.Type = cmp.Or(parseType(types...), parseType(mods.ChildText("typeOfResource")))
 	readOrigin(e, mods)
+	readMODSVenue(e, mods)
 	readNames(e, mods)
 	for _, id := range mods.All("identifier") {
 		switch kind := strings.ToLower(id.Attr("type")); {

@@ -95,7 +95,7 @@ w,,,,,,thumbnail,` + site + `/downloads/a?file=thumbnail
 7,,,,,,,` + site + `/7/01/index.html
 `
 	var got []string
-	err := readTable(strings.NewReader(table), "t.csv", func(d catalog.Document) error {
+	err := readTable(strings.NewReader(table), "t.csv", func(string) {}, func(d catalog.Document) error {
 		line := fmt.Sprint(d.ID, " ", d.Keys, " ", d.NotDocument)
 		for _, f := range d.Files {
 			line += fmt.Sprintf(" file=%s%s role=%s", f.Folder, f.Name, f.Role)

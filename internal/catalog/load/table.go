@@ -1,6 +1,7 @@
 package load
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -14,8 +15,9 @@ import (
 
 // readTable passes each document of a table to each, once, in the order of their
 // first rows. It checks the whole table first, so a faulty one passes none.
-// Document.Repository is set only from that column. The name is for messages.
-func readTable(r io.Reader, name string, each func(catalog.Document) error) error {
+// Document.Repository is set only from that column. The name is for messages, and warn
+// is told of cells that were passed over.
+func readTable(r io.Reader, name string, warn func(string), each func(catalog.Document) error) error {
 	text, err := decodeTable(r, name)
 	if err != nil {
 		return err
@@ -28,8 +30,12 @@ func readTable(r io.Reader, name string, each func(catalog.Document) error) erro
 		return fmt.Errorf(`%s, line %d: no column names the document. Add one headed "document", "handle", "oai_identifier" or "url"`, name, h.line)
 	}
 	t := table{header: h, entries: map[[2]string]*draft{}, owners: map[[2]string]string{}}
-	if err := h.eachRow(text, name, func(_ int, cells []string) error { return t.add(cells) }); err != nil {
+	if err := h.eachRow(text, name, t.add); err != nil {
 		return err
+	}
+	if t.unreadRows > 0 {
+		warn(fmt.Sprintf("%s, %s has a wrong form or check digit, and is left out (rows like this: %d). Write an ISSN as 1234-5679 and an ISBN as 978-3-16-148410-0, in a column formatted as text",
+			name, t.firstUnread, t.unreadRows))
 	}
 	for _, e := range t.order {
 		document, _ := e.finish() // add has named it
@@ -74,9 +80,12 @@ type table struct {
 	entries map[[2]string]*draft // by repository and document
 	owners  map[[2]string]string // the document of each repository and key
 	order   []*draft
+	// unreadRows counts the rows with a wrong ISSN or ISBN, and firstUnread says where the first is.
+	unreadRows  int
+	firstUnread string
 }
 
-func (t *table) add(cells []string) error {
+func (t *table) add(line int, cells []string) error {
 	r, err := t.readRow(cells)
 	if err != nil {
 		return err
@@ -99,6 +108,11 @@ func (t *table) add(cells []string) error {
 	files := len(e.Files)
 	if err := r.fill(e); err != nil {
 		return err
+	}
+	unread := r.fillVenue(e)
+	if unread != "" {
+		t.unreadRows++
+		t.firstUnread = cmp.Or(t.firstUnread, fmt.Sprintf("line %d: the %s", line, unread))
 	}
 	keys := slices.Clone(e.Keys)
 	for _, f := range e.Files[files:] {
@@ -148,8 +162,9 @@ func (h header) readRow(cells []string) (row, error) {
 			r.fields = append(r.fields, exportFields(c, cell)...)
 		case r.cells[c] == "" || r.cells[c] == cell:
 			r.cells[c] = cell
-		case c == "authors" || c == "collections" || c == "keys" || c == "identifiers":
+		case c == "authors" || c == "collections" || c == "keys" || c == "identifiers" || strings.HasSuffix(c, "issn") || c == "isbn":
 			r.cells[c] += "||" + cell
+		case c == "journal": // A table may have a column for the journal and one for the book.
 		default:
 			return r, fmt.Errorf("two columns give the %s, and they differ. Remove or rename one of them", c)
 		}

@@ -12,6 +12,7 @@ import (
 var headings = []string{
 	"document document_id doc_id item item_id eprint_id record_id",
 	"id", "repository repo", "title document_title", "type document_type", "publisher",
+	"journal journal_title book_title parent_title", "issn issns", "print_issn pissn", "online_issn eissn", "isbn isbns",
 	"date year issued date_issued publication_date publication_year",
 	"url uri link landing_page landing_url", "doi dois", "urn", "handle hdl", "identifiers identifier",
 	"oai_identifier oai oai_id", "authors author creator creators", "orcids orcid orcid_id orcid_ids", "dais dai",
@@ -24,7 +25,7 @@ var headings = []string{
 var naming = []string{"document", "id", "handle", "oai_identifier", "url", "doi", "identifiers", "dc.identifier.uri", "dc.identifier"}
 
 // dublinCore is a heading of DSpace's export, such as dc.title[en].
-var dublinCore = regexp.MustCompile(`^((?:dc|dcterms|dspace|person|rioxxterms|datacite)(?:\.[\w-]+){1,2})(?:\[.*\])?$`)
+var dublinCore = regexp.MustCompile(`^((?:dc|dcterms|dspace|person|rioxxterms|datacite|oaire)(?:\.[\w-]+){1,2})(?:\[.*\])?$`)
 
 func letters(heading string) string {
 	return strings.Map(func(r rune) rune {

@@ -26,7 +26,7 @@ const (
 )
 
 func readDocuments(text string) (documents []catalog.Document, err error) {
-	err = readTable(strings.NewReader(text), "c.csv", func(d catalog.Document) error {
+	err = readTable(strings.NewReader(text), "c.csv", func(string) {}, func(d catalog.Document) error {
 		documents = append(documents, d)
 		return nil
 	})
@@ -107,7 +107,7 @@ func TestFaults(t *testing.T) {
 		}
 	}
 	full := errors.New("full")
-	if err := readTable(strings.NewReader(clean), "c.csv", func(catalog.Document) error { return full }); !errors.Is(err, full) {
+	if err := readTable(strings.NewReader(clean), "c.csv", func(string) {}, func(catalog.Document) error { return full }); !errors.Is(err, full) {
 		t.Errorf("got %v, want the caller's error", err)
 	}
 }
