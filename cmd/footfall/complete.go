@@ -53,7 +53,7 @@ func addCompletions(cmd *cobra.Command) {
 	var arguments []string
 	switch cmd.CommandPath() {
 	case "footfall report":
-		arguments = []string{"IR", "IR_A1", "PR", "PR_P1"}
+		arguments = []string{"IR", "IR_A1", "IR_M1", "PR", "PR_P1"}
 	case "footfall robots remove":
 		for _, kind := range counting.ListKinds() {
 			arguments = append(arguments, string(kind))

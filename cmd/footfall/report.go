@@ -18,20 +18,21 @@ import (
 
 func reportCommand(g *globals) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "report IR|IR_A1|PR|PR_P1 --from MONTH --until MONTH",
+		Use:   "report IR|IR_A1|IR_M1|PR|PR_P1 --from MONTH --until MONTH",
 		Short: "Write a COUNTER 5.1 report",
 		Long: `Write a report that follows the COUNTER Code of Practice, Release 5.1.
 
 IR has each document's views and downloads, and PR their sums by type. IR_A1 has
-the downloads of articles, and PR_P1 the downloads by type; these two take no
-filters but --repository. A month that is not complete is left out, with an
-exception in the header. Separate the values of a LIST with commas or bars.`,
+the downloads of articles, IR_M1 those of images, sounds and videos, and PR_P1
+the downloads by type; these three take no filters but --repository. A month that
+is not complete is left out, with an exception in the header. Separate the values
+of a LIST with commas or bars.`,
 		Example: `  footfall report PR --from 2026-01 --until 2026-03
   footfall report IR --from 2026-01 --until 2026-03 --output items.xlsx
   footfall report IR --from 2026-01 --until 2026-03 --data-type Article --attributes-to-show Authors,YOP`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 1 || report.KindByID(args[0]) == nil {
-				return errors.New("name one report: IR, IR_A1, PR or PR_P1")
+				return errors.New("name one report: IR, IR_A1, IR_M1, PR or PR_P1")
 			}
 			return nil
 		},
@@ -74,12 +75,12 @@ func declareReportParameters(cmd *cobra.Command) func() url.Values {
 	} {
 		lists[name] = flags.StringSlice(strings.ReplaceAll(name, "_", "-"), nil, usage)
 	}
-	lists["item_id"] = flags.StringArray("item-id", nil, "IR: only the document with this `ID`, DOI, handle, URN or URL")
+	lists["item_id"] = flags.StringArray("item-id", nil, "IR: only the document with this `ID`, DOI, handle, URN or URL, or those with this ISSN or ISBN")
 	author := flags.String("author", "", "IR: only the documents of this `AUTHOR`: a name, ORCID iD or DAI")
 	repository := flags.String("repository", "", "only the repository of this `NAME`")
 	granularity := flags.String("granularity", "", "`Month` (the default), or Totals for one figure a row")
 	totals := flags.Bool("exclude-monthly-details", false, "the same as --granularity Totals")
-	parents := flags.Bool("include-parent-details", false, "IR: add the columns for a journal or book, which stay empty")
+	parents := flags.Bool("include-parent-details", false, "IR: add the columns for the journal or book")
 	return func() url.Values {
 		given := url.Values{"author": {*author}, "platform": {*repository}, "granularity": {*granularity}}
 		for name, values := range lists {

@@ -3,6 +3,8 @@ package report
 import (
 	"cmp"
 	"strings"
+
+	"github.com/footfall-stats/footfall/event"
 )
 
 // header is a report's header, under its names in JSON.
@@ -26,6 +28,7 @@ type InstitutionID struct{ Proprietary [1]string }
 type attributes struct {
 	Shown       []string `json:"Attributes_To_Show,omitempty"`
 	Parents     string   `json:"Include_Parent_Details,omitempty"`
+	Components  string   `json:"Include_Component_Details,omitempty"`
 	Granularity string   `json:",omitempty"`
 }
 
@@ -42,20 +45,23 @@ type filters struct {
 	AccessMethod []string `json:"Access_Method,omitempty"`
 }
 
-func (r *Report) header() header {
+// header describes the report, with the given months as its reporting period.
+func (r *Report) header(from, until event.Month) header {
 	settings := r.source.Settings.Counter
 	h := header{
 		Release: Release, ReportID: r.Kind.ID, ReportName: r.Kind.Name, Created: r.created,
 		CreatedBy: cmp.Or(settings.CreatedBy, "Footfall"), RegistryRecord: settings.RegistryRecord, Exceptions: r.Exceptions,
 		Filters: filters{
-			MetricType: r.lists[metricType], BeginDate: r.period.from.First().String(), EndDate: r.period.until.Last().String(),
+			MetricType: r.lists[metricType], BeginDate: from.First().String(), EndDate: until.Last().String(),
 			Platform: r.source.qualifyShort(r.Platform), ItemID: r.source.qualifyShort(strings.Join(r.itemIDs, "|")), Author: r.author,
 			DataType: r.lists[dataType], YOP: r.lists[yop], AccessType: r.lists[accessType], AccessMethod: r.lists[accessMethod],
 		},
 	}
 	h.InstitutionName, h.InstitutionID.Proprietary[0] = r.source.Institution()
 	if !r.Kind.isView() {
-		h.Attributes = attributes{Shown: r.shown, Parents: textIf(r.parents, "True"), Granularity: textIf(r.totals, "Totals")}
+		h.Attributes = attributes{
+			Shown: r.shown, Parents: textIf(r.parents, "True"), Components: textIf(r.components, "True"), Granularity: textIf(r.totals, "Totals"),
+		}
 	}
 	return h
 }
@@ -92,6 +98,7 @@ func (h *header) rows() [][2]string {
 			{"Attributes_To_Show", bar(h.Attributes.Shown)},
 			{"Exclude_Monthly_Details", textIf(h.Attributes.Granularity != "", "True")},
 			{"Include_Parent_Details", h.Attributes.Parents},
+			{"Include_Component_Details", h.Attributes.Components},
 		})},
 		{"Exceptions", strings.Join(exceptions, "; ")},
 		{"Reporting_Period", pairs([][2]string{{"Begin_Date", f.BeginDate}, {"End_Date", f.EndDate}})},

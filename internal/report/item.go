@@ -54,15 +54,18 @@ func (d *describer) describe(ref store.Document) item {
 	return it
 }
 
-// itemID holds a document's identifiers, under their names in JSON.
+// itemID holds the identifiers of a document or its parent, under their names in JSON.
 type itemID struct {
 	DOI         string `json:",omitempty"`
-	Proprietary string
+	Proprietary string `json:",omitempty"`
+	ISBN        string `json:",omitempty"`
+	PrintISSN   string `json:"Print_ISSN,omitempty"`
+	OnlineISSN  string `json:"Online_ISSN,omitempty"`
 	URI         string `json:",omitempty"`
 }
 
 func (it *item) id(namespace string) itemID {
-	id := itemID{Proprietary: cleanLine(namespace + ":" + it.Repository + "/" + it.ID), URI: asURI(it.URL)}
+	id := itemID{Proprietary: cleanLine(namespace + ":" + it.Repository + "/" + it.ID), ISBN: it.ownISBN(), URI: asURI(it.URL)}
 	for _, identifier := range it.Identifiers {
 		if doi, ok := strings.CutPrefix(identifier, "doi:"); ok && id.DOI == "" && !strings.HasPrefix(doi, "10.0") {
 			id.DOI = cleanLine(doi)
@@ -92,6 +95,9 @@ func newItemNames(ids []string, namespace string) itemNames {
 	names := itemNames{}
 	for _, id := range ids {
 		names[strings.TrimPrefix(id, namespace+":")] = true
+		if isbnForm.MatchString(id) {
+			names[isbnName(id)] = true
+		}
 		if identifier, ok := catalog.Identifier(id); ok {
 			names[identifier] = true
 		}
@@ -99,9 +105,19 @@ func newItemNames(ids []string, namespace string) itemNames {
 	return names
 }
 
+var isbnForm = regexp.MustCompile(`^97[89](-?\d){10}$`)
+
+// isbnName is the same for an ISBN with and without hyphens.
+func isbnName(isbn string) string { return "isbn:" + strings.ReplaceAll(isbn, "-", "") }
+
 func (n itemNames) admit(it *item) bool {
 	return len(n) == 0 || n[it.ID] || n[it.Repository+"/"+it.ID] || it.URL != "" && (n[it.URL] || n[asURI(it.URL)]) ||
+		n.admitVenue(it.Venue) ||
 		slices.ContainsFunc(it.Identifiers, func(id string) bool { return n[id] })
+}
+
+func (n itemNames) admitVenue(v catalog.Venue) bool {
+	return v.PrintISSN != "" && n[v.PrintISSN] || v.OnlineISSN != "" && n[v.OnlineISSN] || v.ISBN != "" && n[isbnName(v.ISBN)]
 }
 
 // isBy reports whether someone is among the authors. Who is a name, a DAI, or an

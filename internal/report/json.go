@@ -5,15 +5,21 @@ import (
 	"encoding/json"
 	"io"
 	"strconv"
+	"strings"
 
+	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
 )
 
 // newJSON writes the form that the API delivers.
 func newJSON(w io.Writer, r *Report) encoder {
 	e := &jsonEncoder{Report: r, out: bufio.NewWriterSize(w, bufferSize)}
-	for i := range r.period.length() {
-		e.keys = append(e.keys, `"`+(r.period.from+event.Month(i)).String()+`":`)
+	key := func(month event.Month) string { return `"` + month.String() + `":` }
+	for month := r.period.from; month <= r.period.until; month++ {
+		e.keys = append(e.keys, key(month))
+	}
+	if r.totals {
+		e.keys = []string{key(r.From)}
 	}
 	return e
 }
@@ -21,7 +27,7 @@ func newJSON(w io.Writer, r *Report) encoder {
 const bufferSize = 64 << 10
 
 // jsonEncoder writes the entries of Report_Items piece by piece. Each holds a list:
-// of all documents, since none has a parent, or of one platform's Data_Types.
+// of the documents without a parent, of one parent's documents, or of one platform's Data_Types.
 type jsonEncoder struct {
 	*Report
 	out      *bufio.Writer // keeps its first error for the next call
@@ -29,6 +35,7 @@ type jsonEncoder struct {
 	hasItems bool
 	platform string
 	counts   []byte
+	children children
 }
 
 type jsonItem struct {
@@ -60,42 +67,80 @@ func writeJSON[T any](out *bufio.Writer, before string, value T, after string) e
 	return err
 }
 
+// header repeats the dates that were asked for. Only an end in the running or a future month is moved.
 func (e *jsonEncoder) header() error {
-	return writeJSON(e.out, `{"Report_Header":`, e.Report.header(), `,"Report_Items":[`)
+	until := min(e.Until, max(e.From, e.period.running-1))
+	return writeJSON(e.out, `{"Report_Header":`, e.Report.header(e.From, until), `,"Report_Items":[`)
 }
 
 func (e *jsonEncoder) item(it *item) error {
-	usage := jsonUsage{
+	if e.parents {
+		p := it.parent(e.source.namespace())
+		if p != (parent{}) {
+			e.children.add(p, it)
+			return nil
+		}
+	}
+	first := !e.hasItems
+	e.hasItems = true
+	switch {
+	case e.Kind.Items && first:
+		return e.document(`{"Items":[`, it)
+	case e.Kind.Items:
+		return e.document(",", it)
+	case !first && it.platform == e.platform:
+		return writeJSON(e.out, ",", e.usage(it), "")
+	}
+	e.platform = it.platform
+	if err := writeJSON(e.out, textIf(!first, "]},")+`{"Platform":`, it.platform, `,"Attribute_Performance":[`); err != nil {
+		return err
+	}
+	return writeJSON(e.out, "", e.usage(it), "")
+}
+
+func (e *jsonEncoder) usage(it *item) jsonUsage {
+	return jsonUsage{
 		DataType: textIf(e.Kind != articleRequests, it.dataType), YOP: textIf(e.shows(yop), it.year),
 		AccessType: textIf(e.shows(accessType), it.accessType), AccessMethod: textIf(e.shows(accessMethod), regular),
 		Performance: e.performance(it),
 	}
-	first := !e.hasItems
-	e.hasItems = true
-	if !e.Kind.Items {
-		if !first && it.platform == e.platform {
-			return writeJSON(e.out, ",", usage, "")
-		}
-		e.platform = it.platform
-		if err := writeJSON(e.out, textIf(!first, "]},")+`{"Platform":`, it.platform, `,"Attribute_Performance":[`); err != nil {
-			return err
-		}
-		return writeJSON(e.out, "", usage, "")
-	}
+}
+
+func (e *jsonEncoder) document(before string, it *item) error {
 	entry := jsonItem{
 		Item: cleanLine(it.Title), Publisher: cleanLine(it.Publisher), Platform: it.platform, ID: it.id(e.source.namespace()),
-		PublicationDate: textIf(e.shows(publicationDate), it.published()), Usage: [1]jsonUsage{usage},
+		PublicationDate: textIf(e.shows(publicationDate), it.published()), Usage: [1]jsonUsage{e.usage(it)},
+	}
+	if e.Kind == multimediaRequests {
+		entry.ID.ISBN = ""
 	}
 	if e.shows(authors) {
 		entry.Authors = it.firstAuthors()
 	}
-	if first {
-		return writeJSON(e.out, `{"Items":[`, entry, "")
-	}
-	return writeJSON(e.out, ",", entry, "")
+	return writeJSON(e.out, before, entry, "")
 }
 
-// performance leaves out the zeros, as the Code demands. A total stands under the period's first month.
+// family begins the entry of a parent, and writes its documents.
+func (e *jsonEncoder) family(p parent) error {
+	held := e.children.of[p]
+	p.DataType = textIf(e.Kind != articleRequests, p.DataType)
+	object, err := json.Marshal(p)
+	if err != nil {
+		return err
+	}
+	before := textIf(e.hasItems, "]},") + strings.TrimSuffix(string(object), "}") + `,"Items":[`
+	e.hasItems = true
+	months := make([]counter.Figures, e.period.length())
+	for _, child := range held {
+		if err := e.document(before, child.unpack(months)); err != nil {
+			return err
+		}
+		before = ","
+	}
+	return nil
+}
+
+// performance leaves out the zeros, as the Code demands. A total stands under the header's first month.
 func (e *jsonEncoder) performance(it *item) []byte {
 	b := append(e.counts[:0], '{')
 	count := func(month int, n int64) {
@@ -123,6 +168,11 @@ func (e *jsonEncoder) performance(it *item) []byte {
 }
 
 func (e *jsonEncoder) close() error {
+	for _, p := range e.children.parents {
+		if err := e.family(p); err != nil {
+			return err
+		}
+	}
 	_, _ = e.out.WriteString(textIf(e.hasItems, "]}") + "]}\n")
 	return e.out.Flush()
 }

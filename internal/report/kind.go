@@ -28,7 +28,7 @@ type Kind struct {
 }
 
 // Kinds are the reports that the Code asks of a repository.
-var Kinds = []*Kind{platformReport, platformUsage, itemReport, articleRequests}
+var Kinds = []*Kind{platformReport, platformUsage, itemReport, articleRequests, multimediaRequests}
 
 var (
 	platformReport = &Kind{
@@ -47,10 +47,10 @@ var (
 	}
 	itemReport = &Kind{
 		ID: "IR", Name: "Item Report", Description: "Views and downloads of each document.", Items: true,
-		parameters: append(sharedParameters(authors, publicationDate, articleVersion, yop, accessType, accessMethod),
+		parameters: append(sharedParameters(itemAttributes...),
 			listFilter(metricType, append(metricNames(), "Limit_Exceeded", "No_License")...),
 			listFilter(dataType, itemTypes...),
-			listFilter(accessType, "Controlled", open, "Free_To_Read"),
+			listFilter(accessType, accessTypes...),
 			parameter{"yop", readYears},
 			parameter{"item_id", readItemID},
 			parameter{"author", readAuthor},
@@ -71,6 +71,19 @@ var (
 			parents: true,
 		},
 	}
+	multimediaRequests = &Kind{
+		ID: "IR_M1", Name: "Multimedia Item Requests", Description: "Downloads of each image, sound, video and interactive resource.", Items: true,
+		preset: selection{lists: map[string][]string{
+			metricType:   {"Total_Item_Requests", "Unique_Item_Requests"},
+			dataType:     {"Audiovisual", "Image", "Interactive_Resource", "Multimedia", "Sound"},
+			accessMethod: {regular},
+		}},
+	}
+)
+
+var (
+	itemAttributes = []string{authors, publicationDate, articleVersion, yop, accessType, accessMethod}
+	accessTypes    = []string{"Controlled", open, "Free_To_Read"}
 )
 
 // KindByID returns the report with an ID in any case, or nil.

@@ -58,6 +58,10 @@ func (s *Source) Prepare(ctx context.Context, request *Request) (*Report, error)
 		r.Platform = ""
 		r.Faults = append(slices.Clip(r.Faults), *fault)
 	}
+	if r.Platform != "" && len(repositories.names) > 0 {
+		// The header must name the platform as the rows do.
+		r.Platform = s.platform(repositories.names[0])
+	}
 	c, err := s.coverage(ctx, repositories.only)
 	if err != nil {
 		return nil, err
@@ -71,8 +75,7 @@ func (s *Source) Prepare(ctx context.Context, request *Request) (*Report, error)
 	return r, err
 }
 
-// Write writes the report. It holds one document's figures at a time, and writes
-// nothing before it has read the first.
+// Write writes the report. It writes nothing before it has read the first document's figures.
 func (r *Report) Write(ctx context.Context, w io.Writer, format Format) error {
 	out := format(w, r)
 	begun := false

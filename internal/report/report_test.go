@@ -107,6 +107,11 @@ func TestOnlyCompleteMonthsAreReported(t *testing.T) {
 			if err := errors.Join(r.Write(t.Context(), &out, TSV), r.Write(t.Context(), &asJSON, JSON)); err != nil || !json.Valid([]byte(asJSON.String())) {
 				t.Fatal(err, asJSON.String())
 			}
+			begin := must(event.ParseMonth(from))
+			end := min(must(event.ParseMonth(until)), max(begin, source.Running()-1))
+			if dates := fmt.Sprintf(`"Begin_Date":"%s","End_Date":"%s"`, begin.First(), end.Last()); !strings.Contains(asJSON.String(), dates) {
+				t.Errorf("JSON lacks the dates that were asked for, %s: %s", dates, &asJSON)
+			}
 			var codes []Code
 			for _, e := range r.Exceptions {
 				codes = append(codes, e.Code)

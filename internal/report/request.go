@@ -37,6 +37,7 @@ type selection struct {
 	author          string
 	shown           []string
 	parents, totals bool
+	components      bool // They were asked for, which the header repeats, but are never given.
 }
 
 // parameter is a filter or an attribute. read returns nil if it has applied the value.
@@ -181,9 +182,10 @@ func readParents(s *selection, value string) (fault *Fault) {
 	return fault
 }
 
-func readComponents(_ *selection, value string) *Fault {
+func readComponents(s *selection, value string) *Fault {
 	on, fault := readSwitch(value)
 	if on {
+		s.components = true
 		return faultf(noComponents, "a document's files are reported together")
 	}
 	return fault

@@ -3,6 +3,8 @@ package report
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
+	"crypto/subtle"
 	"fmt"
 	"slices"
 	"strings"
@@ -25,6 +27,13 @@ type Source struct {
 // Institution returns the name of the customer World, and its proprietary ID.
 func (s *Source) Institution() (name, id string) {
 	return cmp.Or(s.Settings.Counter.Institution, "The World"), s.namespace() + ":" + World
+}
+
+// Admits reports whether someone who gives a key may see reports. Without the setting api_key, anyone may.
+func (s *Source) Admits(key string) bool {
+	want := sha256.Sum256([]byte(s.Settings.Counter.APIKey))
+	got := sha256.Sum256([]byte(key))
+	return s.Settings.Counter.APIKey == "" || subtle.ConstantTimeCompare(want[:], got[:]) == 1
 }
 
 func (s *Source) namespace() string { return cmp.Or(s.Settings.Counter.PlatformID, "footfall") }

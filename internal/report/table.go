@@ -36,8 +36,8 @@ var itemColumns = []string{
 }
 
 var (
-	onRequest     = []string{authors, publicationDate, articleVersion, yop, accessType, accessMethod}
-	notOfArticles = []string{"ISBN", "Parent_Publication_Date", "Parent_Data_Type", "Parent_ISBN", dataType}
+	notOfMultimedia = []string{"ISBN", "Print_ISSN", "Online_ISSN"}
+	notOfArticles   = []string{"ISBN", "Parent_Publication_Date", "Parent_Data_Type", "Parent_ISBN", dataType}
 )
 
 func newTable(r *Report, s sheet) *table {
@@ -46,8 +46,9 @@ func newTable(r *Report, s sheet) *table {
 		columns = slices.Clone(itemColumns)
 	}
 	return &table{Report: r, sheet: s, columns: slices.DeleteFunc(columns, func(name string) bool {
-		return slices.Contains(onRequest, name) && !r.shows(name) ||
+		return slices.Contains(itemAttributes, name) && !r.shows(name) ||
 			strings.HasPrefix(name, "Parent_") && !r.parents ||
+			r.Kind == multimediaRequests && slices.Contains(notOfMultimedia, name) ||
 			r.Kind == articleRequests && slices.Contains(notOfArticles, name)
 	})}
 }
@@ -57,7 +58,7 @@ func (t *table) header() error {
 	for month := t.period.from; month <= t.period.until && !t.totals; month++ {
 		headings = append(headings, month.First().Time().Format("Jan-2006"))
 	}
-	h := t.Report.header()
+	h := t.Report.header(t.period.from, t.period.until)
 	row := make([]string, len(headings))
 	for _, pair := range h.rows() {
 		row[0] = pair[0]
@@ -106,9 +107,21 @@ func (t *table) describe(it *item) {
 		cells[publicationDate] = it.published()
 		cells["DOI"] = id.DOI
 		cells["Proprietary_ID"] = id.Proprietary
+		cells["ISBN"] = id.ISBN
 		cells["URI"] = id.URI
 		cells[yop] = it.year
 		cells[accessType] = it.accessType
+	}
+	if t.parents {
+		p := it.parent(t.source.namespace())
+		cells["Parent_Title"] = p.Title
+		cells["Parent_Data_Type"] = p.DataType
+		cells["Parent_DOI"] = p.ID.DOI
+		cells["Parent_Proprietary_ID"] = p.ID.Proprietary
+		cells["Parent_ISBN"] = p.ID.ISBN
+		cells["Parent_Print_ISSN"] = p.ID.PrintISSN
+		cells["Parent_Online_ISSN"] = p.ID.OnlineISSN
+		cells["Parent_URI"] = p.ID.URI
 	}
 	t.texts = t.texts[:0]
 	for _, name := range t.columns {

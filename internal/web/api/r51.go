@@ -1,8 +1,6 @@
 package api
 
 import (
-	"crypto/sha256"
-	"crypto/subtle"
 	"encoding/json"
 	"errors"
 	"log/slog"
@@ -112,10 +110,7 @@ func (a *counterAPI) admit(given url.Values, required ...string) error {
 	if given.Get("customer_id") != report.World {
 		return report.OtherCustomer.Because("usage is not attributed to institutions" + hints["customer_id"])
 	}
-	key := a.Settings.Counter.APIKey
-	want := sha256.Sum256([]byte(key))
-	got := sha256.Sum256([]byte(given.Get("api_key")))
-	if key != "" && subtle.ConstantTimeCompare(want[:], got[:]) != 1 {
+	if !a.Admits(given.Get("api_key")) {
 		return report.InvalidKey.Because("api_key is missing or wrong; ask the operator for it")
 	}
 	return nil
@@ -195,8 +190,7 @@ func (a *counterAPI) reports(w http.ResponseWriter, r *http.Request, given url.V
 	}
 	var list []entry
 	for _, k := range report.Kinds {
-		id := strings.ToLower(k.ID)
-		list = append(list, entry{k.Name, id, report.Release, k.Description, "/r51/reports/" + id, first.String(), last.String()})
+		list = append(list, entry{k.Name, k.ID, report.Release, k.Description, "/r51/reports/" + strings.ToLower(k.ID), first.String(), last.String()})
 	}
 	send(w, list)
 	return nil

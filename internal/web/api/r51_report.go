@@ -16,7 +16,7 @@ import (
 func (a *counterAPI) report(w http.ResponseWriter, r *http.Request, given url.Values) error {
 	kind := report.KindByID(r.PathValue("id"))
 	if kind == nil {
-		http.Error(w, "There is no such report. Choose from ir, ir_a1, pr and pr_p1.", http.StatusNotFound)
+		http.Error(w, "There is no such report. Choose from ir, ir_a1, ir_m1, pr and pr_p1.", http.StatusNotFound)
 		return nil
 	}
 	if err := a.admit(given, "begin_date", "end_date"); err != nil {

@@ -73,7 +73,7 @@ func TestItemsAreDescribedFromTheCatalog(t *testing.T) {
 		"Report_Attributes | Attributes_To_Show=Authors|Publication_Date|Article_Version|YOP|Access_Type|Access_Method; Exclude_Monthly_Details=True; Include_Parent_Details=True",
 		"'" + formula + " | Example Press | Example Archive | Author, A (ORCID:0000-0002-1825-0097); Author, B; Author, C | 2021-05-04 | 10.1234/one | example:main/1 | https://example.org/1/%C3%A4?q=a%20b | Article | 2021 | Open" + metric + "23",
 		`"Tab and line"  end | Example Archive | Author, B | example:main/2 | Thesis_or_Dissertation | 2019 | Controlled` + metric + "23",
-		"Ein Buch über Bücher | Example Archive | example:main/3 | Book_Segment | 0001 | Controlled" + metric + "22",
+		"Ein Buch über Bücher | Example Archive | example:main/3 | Ein Buch über Bücher | Book | example:Book/main/3 | Book_Segment | 0001 | Controlled" + metric + "22",
 		"Example Archive | example:main/4 | Unspecified | 0001 | Controlled" + metric + "22",
 	} {
 		if !slices.Contains(got, want) {
@@ -84,6 +84,7 @@ func TestItemsAreDescribedFromTheCatalog(t *testing.T) {
 
 func TestTablesHaveTheSamplesHeadersAndColumns(t *testing.T) {
 	f := scene(t)
+	f.Run("catalog", "import", testenv.Write(t, "video.csv", "document,type\n2,video\n"))
 	flags := map[string][]string{"IR": allColumns, "PR": {"--attributes-to-show=Access_Method"}}
 	for _, kind := range kinds {
 		sample := rows(t, testenv.Read(t, testenv.Shared(t, "data/counter/samples/"+strings.ReplaceAll(kind, "_", "")+"_sample_r51.tsv")))

@@ -44,7 +44,7 @@ line"" ` + "\x0b\uffff" + `end",doctoralThesis,2019,,,,"Author, B",,
 )
 
 var (
-	kinds      = []string{"IR", "IR_A1", "PR", "PR_P1"}
+	kinds      = []string{"IR", "IR_A1", "IR_M1", "PR", "PR_P1"}
 	allColumns = []string{"--attributes-to-show=Authors,Publication_Date,Article_Version,YOP,Access_Type,Access_Method", "--include-parent-details"}
 )
 
@@ -173,12 +173,14 @@ func (a answer) summary() string {
 	for _, e := range a.Header.Exceptions {
 		words = append(words, strconv.Itoa(e.Code))
 	}
+	var ids []string
 	for _, e := range a.entries() {
-		if _, id, ok := strings.Cut(e.ID.Proprietary, "/"); ok {
-			words = append(words, id)
+		if _, id, ok := strings.Cut(e.ID.Proprietary, "/"); ok && e.Items == nil {
+			ids = append(ids, id)
 		}
 	}
-	return strings.Join(words, " ")
+	slices.Sort(ids) // JSON groups them by their parents.
+	return strings.Join(append(words, ids...), " ")
 }
 
 const headings = 14 // the index of their row
