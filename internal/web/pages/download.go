@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
@@ -47,14 +48,11 @@ func (p *Pages) download(q *usageRequest, name string, long bool, write func(io.
 		reply(q.w, q.r, http.StatusOK, body.Bytes())
 		return nil
 	}
-	select {
-	case p.exports <- struct{}{}:
-		defer func() { <-p.exports }()
-	case <-time.After(exportTimeout):
-		return stats.ErrBusy
-	case <-q.ctx.Done():
-		return q.ctx.Err()
+	leave, err := p.enterExport(q.ctx)
+	if err != nil {
+		return err
 	}
+	defer leave()
 	announce()
 	if err := write(q.w); err != nil {
 		if q.ctx.Err() == nil {
@@ -63,6 +61,18 @@ func (p *Pages) download(q *usageRequest, name string, long bool, write func(io.
 		panic(http.ErrAbortHandler) // so that half a table does not pass for a whole one
 	}
 	return nil
+}
+
+// enterExport waits for a place among the long answers, and returns the function that frees it again.
+func (p *Pages) enterExport(ctx context.Context) (leave func(), err error) {
+	select {
+	case p.exports <- struct{}{}:
+		return func() { <-p.exports }, nil
+	case <-time.After(exportTimeout):
+		return nil, stats.ErrBusy
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }
 
 // sendCounts answers as the command counts does, for a report's documents.

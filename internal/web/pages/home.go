@@ -24,6 +24,7 @@ func (p *Pages) home(v *request) error {
 	if err := q.addBreakdowns(r); err != nil {
 		return err
 	}
+	r.Facts = append(r.Facts, anchor{v.text("counter"), v.link("reports")})
 	return p.sendReport(q, r)
 }
 

@@ -45,6 +45,8 @@ func (p *Pages) Route(mux *http.ServeMux) {
 	mux.HandleFunc("GET /static/world.svg", serveWorld)
 	mux.Handle("GET /annual", p.handle(p.annual))
 	mux.Handle("GET /annual/{year}", p.handle(p.annual))
+	mux.Handle("GET /reports", p.handle(p.counter))
+	mux.Handle("GET /reports/{id}", p.handle(p.counter))
 	mux.Handle("GET /method", p.handle(p.method))
 	mux.Handle("GET /{$}", p.handle(p.home))
 	mux.Handle("GET /documents/{repository}", p.handle(p.document))

@@ -123,7 +123,7 @@ func (s *site) everyPage(t *testing.T) {
 	for _, url := range s.awkwardPages(b) {
 		check(url, 200)
 	}
-	for _, path := range []string{"/documents/main/1", "/embed/main/" + awkwardID, "/method", "/admin"} {
+	for _, path := range []string{"/documents/main/1", "/embed/main/" + awkwardID, "/method", "/reports/ir", "/admin"} {
 		check(s.URL+path, 200)
 	}
 	check(s.URL+"/documents/main/unknown"+unbroken, 404)
