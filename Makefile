@@ -50,6 +50,7 @@ test-faults: tools services
 	scripts/need-packages.sh rsyslogd:rsyslog
 	dpkg -s rsyslog-kafka >/dev/null 2>&1 || scripts/need-packages.sh omkafka.so:rsyslog-kafka
 	go test -tags faults -count=1 -timeout 60m -v ./internal/dev/acceptance/kafka -run 'TestAnyOneMayFail|TestRsyslog' -seed $(SEED)
+	go test -tags faults -count=1 -timeout 60m ./internal/store/clickhouse -run 'TestConformanceOnACluster|TestASlowSealWaits'
 
 # Counts the log of a real InvenioRDM behind nginx, and compares with Invenio's own events. It needs micromamba.
 test-invenio:
