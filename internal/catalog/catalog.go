@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"hash/crc32"
@@ -16,27 +17,26 @@ import (
 // Catalog is the catalog at one version, in memory. It never changes, nor may
 // the documents that it returns be changed. The zero value is empty.
 type Catalog struct {
-	version     int64
-	documents   map[store.Document]*entry // by folded name; with those that are no documents
-	sorted      []*Document
-	keys        claims
-	aliases     claims                  // other ways to name a document, which several may share without fault
-	collections map[store.Document]bool // by repository and set
-	stock       map[string]int
-	works       map[*entry]*Work
+	version int64
+	shelves map[string]*shelf // by repository
+	sorted  []*Document
+	// lean is set if the shelves are packed, and unpacked then holds the entries that were last used.
+	lean     bool
+	unpacked *entryCache
+
+	works       map[place]*Work
 	sortedWorks []*Work
-	digest      uint64
-	digests     map[string]uint64 // by repository
+	workDigests map[string]uint64 // by repository
 }
 
 type entry struct {
 	Document
+	place  place
 	label  uint32 // a checksum of what the feed says of the document
 	digest uint64 // a hash of all that bears on verdicts or the feed
 	// feedOnly marks a document that only FeedSource knows.
-	feedOnly  bool
-	keys      []string         // the document's, each with its scope
-	spellings []store.Document // the names that it is stored under
+	feedOnly bool
+	keys     []string // the document's, each with its scope
 }
 
 func newEntry(d Document) *entry {
@@ -59,46 +59,36 @@ func newEntry(d Document) *entry {
 	return e
 }
 
-// with returns the catalog after some documents have changed.
-func (c *Catalog) with(version int64, changed []*entry) *Catalog {
-	next := &Catalog{
-		version:   version,
-		documents: make(map[store.Document]*entry, len(c.documents)+len(changed)),
-		keys:      make(claims, len(c.keys)), aliases: claims{}, collections: map[store.Document]bool{}, stock: map[string]int{}, digests: map[string]uint64{},
+// with returns the catalog after some repositories' shelves have been replaced.
+func (c *Catalog) with(version int64, changed []*shelf) *Catalog {
+	next := &Catalog{version: version, lean: c.lean, shelves: map[string]*shelf{}}
+	if c.lean {
+		next.unpacked = &entryCache{}
 	}
-	maps.Copy(next.documents, c.documents)
-	for _, e := range changed {
-		next.documents[folded(e.Ref())] = e
+	maps.Copy(next.shelves, c.shelves)
+	for _, s := range changed {
+		next.shelves[s.repository] = s
 	}
-	entries := slices.SortedFunc(maps.Values(next.documents), func(a, b *entry) int { return a.Ref().Compare(b.Ref()) })
-	for _, e := range entries {
-		next.index(e)
+	shelves := next.sortedShelves()
+	for _, s := range shelves {
+		for _, e := range s.entries {
+			if !e.NotDocument {
+				next.sorted = append(next.sorted, &e.Document)
+			}
+		}
 	}
-	next.joinWorks(slices.DeleteFunc(entries, func(e *entry) bool { return e.NotDocument }))
-	for e, work := range next.works {
-		next.digests[e.Repository] += xxh3.HashString(e.ID + " " + work.Copies[0].Repository + " " + work.Copies[0].ID)
-	}
+	next.joinWorks(shelves)
 	return next
 }
 
-func (c *Catalog) index(e *entry) {
-	c.digest += e.digest
-	c.digests[e.Repository] += e.digest
-	c.indexKeys(e)
-	if e.NotDocument {
-		return
-	}
-	c.sorted = append(c.sorted, &e.Document)
-	if e.feedOnly {
-		c.digest++ // the stock depends on it
-	}
-	if !e.Deleted && !e.feedOnly {
-		c.stock[e.Repository]++
-	}
-	for _, collection := range e.Collections {
-		c.collections[store.Document{Repository: e.Repository, ID: collection.ID}] = true
-	}
+func (c *Catalog) sortedShelves() []*shelf {
+	return slices.SortedFunc(maps.Values(c.shelves), func(a, b *shelf) int { return strings.Compare(a.repository, b.repository) })
 }
+
+// noShelf stands for a repository that the catalog lacks.
+var noShelf = &shelf{}
+
+func (c *Catalog) shelf(repository string) *shelf { return cmp.Or(c.shelves[repository], noShelf) }
 
 // Ref names the document as a store does.
 func (d *Document) Ref() store.Document { return store.Document{Repository: d.Repository, ID: d.ID} }
@@ -109,16 +99,20 @@ func (c *Catalog) Version() int64 { return c.version }
 // Digest changes with all that bears on verdicts or the feed, but not with titles
 // and authors. It is empty for an empty catalog.
 func (c *Catalog) Digest() string {
-	if len(c.documents) == 0 {
+	if len(c.shelves) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("%016x", c.digest)
+	var digest uint64
+	for _, s := range c.shelves {
+		digest += s.digest
+	}
+	return fmt.Sprintf("%016x", digest)
 }
 
 // RepositoryDigest changes with all that Resolve and Stock say of one repository. That includes
 // which of its documents are copies of one work.
 func (c *Catalog) RepositoryDigest(repository string) string {
-	return fmt.Sprintf("%016x", c.digests[repository])
+	return fmt.Sprintf("%016x", c.shelf(repository).digest+c.workDigests[repository])
 }
 
 // Get returns a document, or nil. Its ID may differ from id in letter case.
@@ -140,4 +134,15 @@ func (c *Catalog) Vouches(d store.Document) bool {
 func (c *Catalog) Documents() []*Document { return c.sorted }
 
 // Stock returns how many documents a repository holds.
-func (c *Catalog) Stock(repository string) int { return c.stock[repository] }
+func (c *Catalog) Stock(repository string) int { return c.shelf(repository).stock }
+
+// Repositories returns the repositories that have documents, in order.
+func (c *Catalog) Repositories() []string {
+	var names []string
+	for _, s := range c.sortedShelves() {
+		if s.hasDocuments {
+			names = append(names, s.repository)
+		}
+	}
+	return names
+}

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"fmt"
 	"path/filepath"
 	"reflect"
 	"testing"
@@ -31,6 +32,7 @@ type stored struct {
 	*testing.T
 	*sqlite.Store
 	*Catalog
+	lean *Catalog
 }
 
 func open(t *testing.T) *stored {
@@ -39,7 +41,7 @@ func open(t *testing.T) *stored {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { s.Close() })
-	return &stored{t, s, &Catalog{}}
+	return &stored{t, s, &Catalog{}, Lean()}
 }
 
 func (s *stored) put(source string, d Document) int {
@@ -48,10 +50,25 @@ func (s *stored) put(source string, d Document) int {
 	if err == nil {
 		s.Catalog, err = s.Refresh(s.Context(), s.Store)
 	}
+	if err == nil {
+		s.lean, err = s.lean.Refresh(s.Context(), s.Store)
+	}
 	if err != nil {
 		s.Fatal(err)
 	}
 	return changed
+}
+
+// Resolve also checks that a lean catalog gives the same.
+func (s *stored) Resolve(link *event.Link) Resolved {
+	summary := func(c *Catalog) string {
+		r := c.Resolve(link)
+		return fmt.Sprintln(r.ID, r.File, r.MediaType, r.Size, r.Label, r.Document != nil, r.Work != nil, c.Digest(), c.Stock("main"))
+	}
+	if lean, full := summary(s.lean), summary(s.Catalog); lean != full {
+		s.Errorf("%+v: a lean catalog gives %s, but the full one %s", link, lean, full)
+	}
+	return s.Catalog.Resolve(link)
 }
 
 func TestSourcesMergeInAnyOrder(t *testing.T) {

@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"cmp"
 	"path"
 	"slices"
 	"strings"
@@ -68,7 +67,10 @@ func (d *Document) nameOf(file *File) string {
 			return file.Keys[0] + "/" + file.Name
 		}
 	}
-	return cmp.Or(file.Name, file.Keys[0])
+	if file.Name == "" {
+		return file.Keys[0]
+	}
+	return file.Name
 }
 
 // keepFullTexts makes full text again of the merged files that one source calls so and

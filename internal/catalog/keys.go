@@ -1,14 +1,14 @@
 package catalog
 
 import (
-	"maps"
 	"net/url"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/zeebo/xxh3"
+
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // target is what a key names: a document, and perhaps one of its files.
@@ -45,30 +45,38 @@ func (c claim) contested() bool {
 	return c.rivals != nil && !c.NotDocument && (c.file == nil || c.file.counts())
 }
 
-// claims are by repository and key.
-type claims map[store.Document]claim
+// claims are those of one repository, by folded key.
+type claims map[string]claim
 
 // add must get all claims of one document before those of the next.
 func (cs claims) add(key string, t target) {
-	name := store.Document{Repository: t.Repository, ID: foldKey(key)}
-	held, ok := cs[name]
+	key = foldKey(key)
+	held, ok := cs[key]
 	switch {
 	case !ok || t.weight() > held.weight():
-		cs[name] = claim{target: t}
+		cs[key] = claim{target: t}
 	case t.weight() < held.weight() || t.entry == held.entry:
 	case held.rivals == nil || held.rivals[len(held.rivals)-1] != t.entry:
 		held.rivals = append(held.rivals, t.entry)
-		cs[name] = held
+		cs[key] = held
 	}
 }
 
-// get returns what a folded key names. The target is empty if no document claims it, or several do.
-func (cs claims) get(repository, key string) (t target, claimed bool) {
-	held, claimed := cs[store.Document{Repository: repository, ID: key}]
-	if held.contested() {
-		return target{}, true
+func (cs claims) index() index {
+	x := make(index, 0, len(cs))
+	for key, held := range cs {
+		p := pointer{xxh3.HashString(key), held.place.number, nobody}
+		if held.contested() {
+			p.entry = nobody
+		}
+		for i := range held.Files {
+			if held.file == &held.Files[i] {
+				p.file = int32(i)
+			}
+		}
+		x = append(x, p)
 	}
-	return held.target, claimed
+	return x.sorted()
 }
 
 // Conflict is a key that several documents of a repository claim. It is traced to none of them.
@@ -79,8 +87,16 @@ type Conflict struct {
 
 // Conflicts returns every conflict, ordered by repository and key.
 func (c *Catalog) Conflicts() []Conflict {
-	found := map[store.Document]Conflict{}
-	for name, held := range c.keys {
+	var conflicts []Conflict
+	for _, s := range c.sortedShelves() {
+		conflicts = append(conflicts, s.conflicts...)
+	}
+	return conflicts
+}
+
+func (cs claims) conflicts() []Conflict {
+	var conflicts []Conflict
+	for key, held := range cs {
 		if !held.contested() {
 			continue
 		}
@@ -88,39 +104,36 @@ func (c *Catalog) Conflicts() []Conflict {
 		for _, rival := range held.rivals {
 			ids = append(ids, rival.ID)
 		}
-		found[name] = Conflict{Repository: name.Repository, Key: name.ID, Documents: ids}
+		conflicts = append(conflicts, Conflict{Repository: held.Repository, Key: key, Documents: ids})
 	}
-	var conflicts []Conflict
-	for _, name := range slices.SortedFunc(maps.Keys(found), store.Document.Compare) {
-		conflicts = append(conflicts, found[name])
-	}
+	slices.SortFunc(conflicts, func(a, b Conflict) int { return strings.Compare(a.Key, b.Key) })
 	return conflicts
 }
 
-// The keys of Catalog.aliases, besides a handle as Identifier writes it. All are in lower case.
+// The keys of shelf.aliases, besides a handle as Identifier writes it. All are in lower case.
 const (
-	pathKey     = "urlpath:" // also in Catalog.keys
+	pathKey     = "urlpath:" // also in shelf.keys
 	anyScopeKey = "name:"    // a page's name, in whichever journal
 )
 
-func (c *Catalog) indexKeys(e *entry) {
+func claimKeys(e *entry, keys, aliases claims) {
 	for i := range e.Files {
 		for _, key := range e.Files[i].Keys {
-			c.keys.add(key, target{e, &e.Files[i]})
+			keys.add(key, target{e, &e.Files[i]})
 		}
 	}
 	whole := target{entry: e}
 	for _, key := range e.keys {
-		c.keys.add(key, whole)
+		keys.add(key, whole)
 		if name, ok := strings.CutPrefix(key, pathKey); ok {
 			name = strings.ToLower(name)
-			c.aliases.add(pathKey+name, whole)
-			c.aliases.add(anyScopeKey+withoutScope(name), whole)
+			aliases.add(pathKey+name, whole)
+			aliases.add(anyScopeKey+withoutScope(name), whole)
 		}
 	}
 	for _, identifier := range e.Identifiers {
 		if handle, ok := strings.CutPrefix(identifier, "hdl:"); ok && handle != e.ID { // the id needs no alias
-			c.aliases.add(identifier, whole)
+			aliases.add(identifier, whole)
 		}
 	}
 }
@@ -178,7 +191,7 @@ func (d *Document) scopedKeys() []string {
 // name one in another way.
 func (c *Catalog) byKey(link *event.Link, key string) target {
 	repository := link.Repository
-	if t, claimed := c.keys.get(repository, key); claimed {
+	if t, claimed := c.byClaim(repository, key); claimed {
 		return t
 	}
 	switch kind, name, _ := strings.Cut(key, ":"); kind {
@@ -188,7 +201,7 @@ func (c *Catalog) byKey(link *event.Link, key string) target {
 		if t := c.byID(repository, name); t.entry != nil {
 			return t
 		}
-		t, _ := c.aliases.get(repository, "hdl:"+strings.ToLower(name))
+		t, _ := c.byAlias(repository, "hdl:"+strings.ToLower(name))
 		return t
 	case "files": // several files at once, which have neither the name nor the size of the one
 		return target{entry: c.byKey(link, "file:"+name).entry}
@@ -204,10 +217,6 @@ func (c *Catalog) byKey(link *event.Link, key string) target {
 	return target{}
 }
 
-func (c *Catalog) byID(repository, id string) target {
-	return target{entry: c.documents[store.Document{Repository: repository, ID: id}]}
-}
-
 // byPageName traces SCOPE/NAME or NAME. One side may lack the scope if only one document
 // fits, but a name never leads into another journal. Case is ignored: the server has
 // answered the request, so it took that spelling.
@@ -217,13 +226,13 @@ func (c *Catalog) byPageName(link *event.Link, name string) target {
 	if plain == name { // an older event has the journal only in its path
 		name = JournalIn(link.Path) + "/" + plain
 	}
-	if t, claimed := c.aliases.get(link.Repository, pathKey+name); claimed {
+	if t, claimed := c.byAlias(link.Repository, pathKey+name); claimed {
 		return t
 	}
 	fallback := pathKey + plain
 	if strings.HasPrefix(name, "/") {
 		fallback = anyScopeKey + plain
 	}
-	t, _ := c.aliases.get(link.Repository, fallback)
+	t, _ := c.byAlias(link.Repository, fallback)
 	return t
 }

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // Resolved is a link as the catalog understands it.
@@ -36,7 +35,7 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 	if link.Kind == event.Download {
 		r.File = link.File
 	}
-	if len(c.documents) == 0 {
+	if len(c.shelves) == 0 {
 		return r
 	}
 	t := c.find(link, r.ID)
@@ -51,7 +50,7 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 	}
 	r.ID = t.ID
 	r.Document = &t.Document
-	r.Work = c.works[t.entry]
+	r.Work = c.works[t.place]
 	r.Label = t.label | labelInCatalog
 	if link.Kind != event.Download {
 		return r
@@ -59,11 +58,12 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 	file := t.file
 	if file == nil {
 		file = t.fileNamed(link.File)
-	} else {
-		r.File = t.nameOf(file)
 	}
 	if file != nil && !file.counts() {
 		return Resolved{Label: labelNoDocument}
+	}
+	if t.file != nil {
+		r.File = t.nameOf(file)
 	}
 	if file != nil && file.Role == FullText {
 		r.MediaType = cmp.Or(file.MediaType, r.MediaType)
@@ -79,7 +79,7 @@ func (c *Catalog) find(link *event.Link, id string) target {
 	switch kind, _, _ := strings.Cut(link.File, ":"); {
 	case kind == link.File:
 	case kind == "bitstream", kind == "file", kind == "fileset":
-		if t, _ := c.keys.get(link.Repository, foldKey(link.File)); t.entry != nil {
+		if t, _ := c.byClaim(link.Repository, foldKey(link.File)); t.entry != nil {
 			return t
 		}
 	case link.Kind == event.View: // The key is that of the landing page.
@@ -104,7 +104,7 @@ func (c *Catalog) find(link *event.Link, id string) target {
 // where an item's does. Communities and collections show in the sets: the handle 10568/1 is the set col_10568_1.
 func (c *Catalog) isOtherPage(repository, id string) bool {
 	if uuid, ok := strings.CutPrefix(id, event.Unresolved+"item:"); ok {
-		_, isFile := c.keys.get(repository, "bitstream:"+uuid)
+		_, isFile := c.byClaim(repository, "bitstream:"+uuid)
 		return isFile
 	}
 	handle := strings.TrimPrefix(id, event.Unresolved+"handle:")
@@ -113,7 +113,7 @@ func (c *Catalog) isOtherPage(repository, id string) bool {
 	}
 	set := strings.ReplaceAll(handle, "/", "_")
 	for _, prefix := range [...]string{"col_", "com_", "hdl_"} {
-		if c.collections[store.Document{Repository: repository, ID: prefix + set}] {
+		if c.shelf(repository).collections[prefix+set] {
 			return true
 		}
 	}

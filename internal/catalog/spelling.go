@@ -4,7 +4,6 @@ import (
 	"strings"
 
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 const uuidLength = 36
@@ -53,10 +52,4 @@ func isUUID(text string) bool {
 		}
 	}
 	return true
-}
-
-// folded is the name under which the catalog holds a document, whatever its spelling.
-func folded(d store.Document) store.Document {
-	d.ID = foldID(d.ID)
-	return d
 }

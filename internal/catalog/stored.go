@@ -6,7 +6,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -42,7 +41,7 @@ func decode(e store.CatalogEntry) (Document, error) {
 	return d, nil
 }
 
-// Refresh returns the store's catalog. It reads only what has changed since c.
+// Refresh returns the store's catalog. It reads only the repositories that have changed since c.
 func (c *Catalog) Refresh(ctx context.Context, s store.Catalog) (*Catalog, error) {
 	version, err := s.CatalogVersion(ctx)
 	if err != nil || version == c.version {
@@ -53,60 +52,79 @@ func (c *Catalog) Refresh(ctx context.Context, s store.Catalog) (*Catalog, error
 		return c, err
 	}
 	if dropped > c.version {
-		c = &Catalog{}
+		c = &Catalog{lean: c.lean}
 	}
-	changed := map[store.Document]*entry{}
-	respelled := map[store.Document][]store.Document{} // the documents that are stored under several names
-	err = eachDocument(ctx, s, store.CatalogQuery{After: c.version}, func(parts []store.CatalogEntry) (err error) {
-		stored := parts[0].Document
-		name := folded(stored)
-		if held := cmp.Or(changed[name], c.documents[name]); held != nil && !slices.Equal(held.spellings, []store.Document{stored}) {
-			respelled[name] = slices.Concat(respelled[name], held.spellings, []store.Document{stored})
-		}
-		changed[name], err = mergeSources(parts)
-		return err
-	})
+	queries, err := c.queries(ctx, s)
 	if err != nil {
 		return c, err
 	}
-	for name, spellings := range respelled {
-		changed[name], err = mergeSpellings(ctx, s, spellings)
-		if err != nil {
+	r := shelfReader{lean: c.lean, parts: map[string][]store.CatalogEntry{}}
+	for _, q := range queries {
+		if err := s.Catalog(ctx, q, r.add); err != nil {
 			return c, err
 		}
 	}
-	return c.with(version, slices.Collect(maps.Values(changed))), nil
-}
-
-// eachDocument passes on the entries of one document at a time.
-func eachDocument(ctx context.Context, s store.Catalog, q store.CatalogQuery, each func([]store.CatalogEntry) error) error {
-	var parts []store.CatalogEntry
-	err := s.Catalog(ctx, q, func(e store.CatalogEntry) (err error) {
-		if len(parts) > 0 && parts[0].Document != e.Document {
-			err = each(parts)
-			parts = parts[:0]
-		}
-		parts = append(parts, e)
-		return err
-	})
-	if err != nil || len(parts) == 0 {
-		return err
+	if err := r.endShelf(); err != nil {
+		return c, err
 	}
-	return each(parts)
+	return c.with(version, r.shelves), nil
 }
 
-// mergeSpellings makes one document of what is stored under names that differ only in case.
-func mergeSpellings(ctx context.Context, s store.Catalog, spellings []store.Document) (*entry, error) {
-	slices.SortFunc(spellings, store.Document.Compare)
-	var parts []store.CatalogEntry
-	err := s.Catalog(ctx, store.CatalogQuery{Documents: slices.Compact(spellings)}, func(e store.CatalogEntry) error {
-		parts = append(parts, e)
+// queries returns the queries for all repositories that have changed since c.
+func (c *Catalog) queries(ctx context.Context, s store.Catalog) ([]store.CatalogQuery, error) {
+	if len(c.shelves) == 0 {
+		return []store.CatalogQuery{{}}, nil
+	}
+	var queries []store.CatalogQuery
+	err := s.Catalog(ctx, store.CatalogQuery{After: c.version}, func(e store.CatalogEntry) error {
+		if len(queries) == 0 || queries[len(queries)-1].Repository != e.Document.Repository {
+			queries = append(queries, store.CatalogQuery{Repository: e.Document.Repository})
+		}
 		return nil
 	})
-	if err != nil {
-		return nil, fmt.Errorf("reading the catalog: %w", err)
+	return queries, err
+}
+
+// shelfReader makes shelves of stored entries, which must come one repository after the other.
+type shelfReader struct {
+	lean       bool
+	shelves    []*shelf
+	repository string
+	parts      map[string][]store.CatalogEntry // of that repository, by folded id
+}
+
+func (r *shelfReader) add(e store.CatalogEntry) error {
+	if e.Document.Repository != r.repository {
+		if err := r.endShelf(); err != nil {
+			return err
+		}
+		r.repository = e.Document.Repository
 	}
-	return mergeSources(parts)
+	e.Document.Repository = r.repository // All entries share one copy of the name.
+	id := foldID(e.Document.ID)
+	r.parts[id] = append(r.parts[id], e)
+	return nil
+}
+
+func (r *shelfReader) endShelf() error {
+	if len(r.parts) == 0 {
+		return nil
+	}
+	entries := make([]*entry, 0, len(r.parts))
+	for id, parts := range r.parts {
+		e, err := mergeSources(parts)
+		if err != nil {
+			return err
+		}
+		entries = append(entries, e)
+		delete(r.parts, id)
+	}
+	s := newShelf(entries)
+	if r.lean {
+		s.pack()
+	}
+	r.shelves = append(r.shelves, s)
+	return nil
 }
 
 // mergeSources joins what the sources say of one document. If they spell its id in
@@ -145,7 +163,6 @@ func mergeSources(parts []store.CatalogEntry) (*entry, error) {
 		merged.ID = foldID(merged.ID)
 	}
 	e := newEntry(merged)
-	e.spellings = spellings
 	e.feedOnly = feedOnly
 	if feedOnly {
 		e.digest++

@@ -2,7 +2,8 @@ package catalog
 
 import (
 	"slices"
-	"strings"
+
+	"github.com/zeebo/xxh3"
 
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -14,7 +15,12 @@ type Work struct {
 }
 
 // Work returns the work that a document is a copy of, or nil if no other copy is known.
-func (c *Catalog) Work(document store.Document) *Work { return c.works[c.documents[folded(document)]] }
+func (c *Catalog) Work(document store.Document) *Work {
+	if e := c.byID(document.Repository, foldID(document.ID)).entry; e != nil {
+		return c.works[e.place]
+	}
+	return nil
+}
 
 // Works returns every work, in the order of their first copies.
 func (c *Catalog) Works() []*Work { return c.sortedWorks }
@@ -27,47 +33,84 @@ const maxCopies = 3
 // so its handles name a different document on each.
 const sampleHandle = "hdl:123456789/"
 
-func (c *Catalog) joinWorks(entries []*entry) {
-	holders := make(map[string][]*entry, len(entries))
-	for _, e := range entries {
-		for i, identifier := range e.Identifiers {
-			if !strings.HasPrefix(identifier, sampleHandle) && !slices.Contains(e.Identifiers[:i], identifier) {
-				holders[identifier] = append(holders[identifier], e)
-			}
+// sharing holds the identifiers that several entries have, by their hashes.
+type sharing struct {
+	places      []place // of those entries, by repository and id
+	identifiers map[place][]uint64
+	holders     map[uint64][]place
+}
+
+// findSharing sorts the hashes to find those that occur twice. A map of all would take several times the memory.
+func findSharing(shelves []*shelf) sharing {
+	var all []uint64
+	for _, s := range shelves {
+		for _, p := range s.identifiers {
+			all = append(all, p.hash)
 		}
 	}
-	c.works = map[*entry]*Work{}
-	for _, e := range entries {
-		if c.works[e] == nil {
-			c.joinCopies(e, holders)
+	slices.Sort(all)
+	found := sharing{identifiers: map[place][]uint64{}, holders: map[uint64][]place{}}
+	for i := 1; i < len(all); i++ {
+		if all[i] == all[i-1] {
+			found.holders[all[i]] = nil
 		}
-		if w := c.works[e]; w != nil {
-			w.Copies = append(w.Copies, &e.Document)
-			if len(w.Copies) == 1 {
-				c.sortedWorks = append(c.sortedWorks, w)
+	}
+	for _, s := range shelves {
+		for _, p := range s.identifiers {
+			holders, shared := found.holders[p.hash]
+			if !shared {
+				continue
 			}
+			at := place{s, p.entry}
+			if found.identifiers[at] == nil {
+				found.places = append(found.places, at)
+			}
+			found.identifiers[at] = append(found.identifiers[at], p.hash)
+			found.holders[p.hash] = append(holders, at)
 		}
+	}
+	return found
+}
+
+func (c *Catalog) joinWorks(shelves []*shelf) {
+	shared := findSharing(shelves)
+	c.works = map[place]*Work{}
+	c.workDigests = map[string]uint64{}
+	for _, at := range shared.places {
+		if c.works[at] == nil {
+			c.joinCopies(at, &shared)
+		}
+		w := c.works[at]
+		if w == nil {
+			continue
+		}
+		d := &c.entryAt(at).Document
+		w.Copies = append(w.Copies, d)
+		if len(w.Copies) == 1 {
+			c.sortedWorks = append(c.sortedWorks, w)
+		}
+		c.workDigests[d.Repository] += xxh3.HashString(d.ID + "\n" + w.Copies[0].Repository + "\n" + w.Copies[0].ID)
 	}
 }
 
 // joinCopies joins into one work all entries that share an identifier with first, directly
-// or through others. It deletes the identifiers that it has followed from holders.
-func (c *Catalog) joinCopies(first *entry, holders map[string][]*entry) {
+// or through others. It deletes the identifiers that it has followed from the holders.
+func (c *Catalog) joinCopies(first place, shared *sharing) {
 	var work *Work
-	for queue := []*entry{first}; len(queue) > 0; queue = queue[1:] {
-		for _, identifier := range queue[0].Identifiers {
-			sharing := holders[identifier]
-			delete(holders, identifier)
-			if len(sharing) < 2 || areParts(sharing) {
+	for queue := []place{first}; len(queue) > 0; queue = queue[1:] {
+		for _, identifier := range shared.identifiers[queue[0]] {
+			holders := shared.holders[identifier]
+			delete(shared.holders, identifier)
+			if len(holders) < 2 || areParts(holders) {
 				continue
 			}
 			if work == nil {
 				work = &Work{}
 			}
-			for _, e := range sharing {
-				if c.works[e] == nil {
-					c.works[e] = work
-					queue = append(queue, e)
+			for _, at := range holders {
+				if c.works[at] == nil {
+					c.works[at] = work
+					queue = append(queue, at)
 				}
 			}
 		}
@@ -76,9 +119,9 @@ func (c *Catalog) joinCopies(first *entry, holders map[string][]*entry) {
 
 // areParts reports whether one repository has more than maxCopies of the entries, which
 // must be sorted by repository.
-func areParts(sharing []*entry) bool {
-	for i := maxCopies; i < len(sharing); i++ {
-		if sharing[i].Repository == sharing[i-maxCopies].Repository {
+func areParts(holders []place) bool {
+	for i := maxCopies; i < len(holders); i++ {
+		if holders[i].shelf == holders[i-maxCopies].shelf {
 			return true
 		}
 	}

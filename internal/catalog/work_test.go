@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"slices"
 	"strings"
 	"testing"
 )
@@ -19,7 +18,7 @@ func TestWorks(t *testing.T) {
 		{"one identifier twice in a record", "a1 10.1000/x doi:10.1000/X", ""},
 		{"the handle prefix that DSpace ships with", "a1 hdl:123456789/1; b1 hdl:123456789/1", ""},
 	} {
-		var entries []*entry
+		entries := map[string][]*entry{}
 		for text := range strings.SplitSeq(c.documents, "; ") {
 			fields := strings.Fields(text)
 			d := Document{Repository: text[:1], ID: fields[0]}
@@ -30,13 +29,17 @@ func TestWorks(t *testing.T) {
 				}
 				d.Identifiers = append(d.Identifiers, identifier)
 			}
-			entries = append(entries, newEntry(d))
+			entries[d.Repository] = append(entries[d.Repository], newEntry(d))
 		}
-		oneByOne := &Catalog{}
-		for _, e := range slices.Backward(entries) {
-			oneByOne = oneByOne.with(1, []*entry{e})
+		var shelves []*shelf
+		oneByOne := Lean()
+		for _, own := range entries {
+			packed := newShelf(own)
+			packed.pack()
+			oneByOne = oneByOne.with(1, []*shelf{packed})
+			shelves = append(shelves, newShelf(own))
 		}
-		for _, catalog := range []*Catalog{new(Catalog).with(1, entries), oneByOne} {
+		for _, catalog := range []*Catalog{new(Catalog).with(1, shelves), oneByOne} {
 			var works []string
 			for _, work := range catalog.Works() {
 				var ids []string

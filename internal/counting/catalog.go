@@ -22,13 +22,24 @@ type currentCatalog struct {
 }
 
 // Catalog returns the catalog as it is now.
-func (in *Counts) Catalog(ctx context.Context) (_ *catalog.Catalog, err error) {
+func (in *Counts) Catalog(ctx context.Context) (*catalog.Catalog, error) {
+	return in.refreshCatalog(ctx, &catalog.Catalog{})
+}
+
+// leanCatalog is Catalog for counting. The result is lean, unless the process holds the full one anyway.
+func (in *Counts) leanCatalog(ctx context.Context) (*catalog.Catalog, error) {
+	return in.refreshCatalog(ctx, catalog.Lean())
+}
+
+// refreshCatalog starts from the empty catalog if the one that is held will not do.
+func (in *Counts) refreshCatalog(ctx context.Context, empty *catalog.Catalog) (_ *catalog.Catalog, err error) {
 	in.catalog.Lock()
 	defer in.catalog.Unlock()
 	for {
 		names := store.NamesOf(in.Store).Version
-		if in.catalog.current == nil || in.catalog.names != names {
-			in.catalog.current = &catalog.Catalog{}
+		held := in.catalog.current
+		if held == nil || in.catalog.names != names || held.IsLean() && !empty.IsLean() {
+			in.catalog.current = empty
 			in.catalog.names = names
 		}
 		in.catalog.current, err = in.catalog.current.Refresh(ctx, in.Store)
@@ -52,7 +63,7 @@ func (in *Counts) catalogDigest(ctx context.Context, version int64) (string, err
 	if digest, ok := strings.CutPrefix(string(notes[CatalogDigestNote]), fmt.Sprint(version, " ")); err != nil || ok {
 		return digest, err
 	}
-	c, err := in.Catalog(ctx)
+	c, err := in.leanCatalog(ctx)
 	if err != nil {
 		return "", err
 	}

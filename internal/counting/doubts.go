@@ -38,19 +38,18 @@ func (r *Rules) saveDoubts(ctx context.Context, s store.Store, month event.Month
 
 // unusedCatalog returns a repository that has documents in the catalog but no events, or "".
 func unusedCatalog(ctx context.Context, s store.Store, held *catalog.Catalog) (string, error) {
-	if len(held.Documents()) == 0 {
+	cataloged := held.Repositories()
+	if len(cataloged) == 0 {
 		return "", nil
 	}
 	used, err := s.Repositories(ctx)
 	if err != nil {
 		return "", err
 	}
-	last := ""
-	for _, d := range held.Documents() {
-		if d.Repository != last && !slices.Contains(used, d.Repository) {
-			return d.Repository, nil
+	for _, name := range cataloged {
+		if !slices.Contains(used, name) {
+			return name, nil
 		}
-		last = d.Repository
 	}
 	return "", nil
 }

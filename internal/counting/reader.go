@@ -67,10 +67,19 @@ type Reader struct {
 	agents    map[string]filter.Rule // made at the first use, so an unused Reader may be copied
 }
 
-// Reader returns a reader for a month.
-func (r *Rules) Reader(ctx context.Context, month event.Month) (reader Reader, err error) {
+// Reader returns a reader for a month. The documents in its readings may be those of a lean catalog.
+func (r *Rules) Reader(ctx context.Context, month event.Month) (Reader, error) {
+	return r.newReader(ctx, month, r.catalog.Load)
+}
+
+// FullReader is Reader with all that the catalog says of each document.
+func (r *Rules) FullReader(ctx context.Context, month event.Month) (Reader, error) {
+	return r.newReader(ctx, month, r.catalog.LoadFull)
+}
+
+func (r *Rules) newReader(ctx context.Context, month event.Month, load func(context.Context) (*catalog.Catalog, error)) (reader Reader, err error) {
 	reader.rules = r
-	reader.catalog, err = r.catalog.Load(ctx)
+	reader.catalog, err = load(ctx)
 	if err == nil {
 		reader.networks, err = r.networksOf(month)
 	}

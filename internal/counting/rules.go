@@ -43,7 +43,8 @@ type Rules struct {
 // Catalog is the catalog's part in the rules. It is loaded only if there is something to count.
 type Catalog struct {
 	Digest string
-	Load   func(context.Context) (*catalog.Catalog, error)
+	// Load may return a lean catalog, and LoadFull does not.
+	Load, LoadFull func(context.Context) (*catalog.Catalog, error)
 }
 
 // WithCatalog returns the same rules with another catalog.
@@ -104,7 +105,8 @@ func NewRules(settings *config.Settings, key *anonymize.Key, installed Installed
 	facts = append(facts, listFacts(settings.RobotLists, key)...)
 	slices.Sort(facts)
 	r.settingsDigest = digestOf(facts...)
-	return r.WithCatalog(Catalog{Load: func(context.Context) (*catalog.Catalog, error) { return &catalog.Catalog{}, nil }}), nil
+	none := func(context.Context) (*catalog.Catalog, error) { return &catalog.Catalog{}, nil }
+	return r.WithCatalog(Catalog{Load: none, LoadFull: none}), nil
 }
 
 func listFacts(own config.RobotLists, key *anonymize.Key) (facts []string) {

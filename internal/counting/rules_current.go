@@ -47,7 +47,7 @@ func (in *Counts) Rules(ctx context.Context) (*Rules, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.rules = c.rules.WithCatalog(Catalog{Digest: digest, Load: in.Catalog})
+	c.rules = c.rules.WithCatalog(Catalog{Digest: digest, Load: in.leanCatalog, LoadFull: in.Catalog})
 	c.catalog = version
 	return c.rules, nil
 }

@@ -3,13 +3,14 @@ package counting
 import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // copyRequest is a judged request for a document of which there are other copies.
 type copyRequest struct {
 	counter.Request
 	index int32 // in the shard
-	copy  *catalog.Document
+	copy  store.Document
 }
 
 // works finds the double clicks across servers among the network's requests that
@@ -44,5 +45,5 @@ func (j *judge) noteCopy(index int32, r counter.Request, resolved *catalog.Resol
 	if j.copies == nil {
 		j.copies = map[*catalog.Work][]copyRequest{}
 	}
-	j.copies[resolved.Work] = append(j.copies[resolved.Work], copyRequest{r, index, resolved.Document})
+	j.copies[resolved.Work] = append(j.copies[resolved.Work], copyRequest{r, index, resolved.Document.Ref()})
 }

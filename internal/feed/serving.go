@@ -24,7 +24,7 @@ func Serving(ctx context.Context, in *counting.Counts) (http.Handler, error) {
 		if err != nil {
 			return nil, err
 		}
-		reader, err := rules.Reader(ctx, month)
+		reader, err := rules.FullReader(ctx, month)
 		if err != nil {
 			return nil, err
 		}

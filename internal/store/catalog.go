@@ -22,9 +22,10 @@ type CatalogEntry struct {
 	Value    []byte
 }
 
-// CatalogQuery chooses the listed documents or, if the list is nil, those that
-// changed after a version.
+// CatalogQuery chooses the listed documents. If the list is nil, it chooses those of a
+// repository, and if none is named, those that changed after a version.
 type CatalogQuery struct {
-	Documents []Document
-	After     int64
+	Repository string
+	Documents  []Document
+	After      int64
 }

@@ -126,6 +126,7 @@ func (r *Renaming) Catalog(ctx context.Context, q CatalogQuery, each func(Catalo
 		asked[names.First(d.Repository)] = d.Repository
 	}
 	q.Documents = names.firstDocuments(q.Documents)
+	q.Repository = names.First(q.Repository)
 	q.After = max(0, q.After-names.Version)
 	return r.Store.Catalog(ctx, q, func(e CatalogEntry) error {
 		stored := e.Document.Repository

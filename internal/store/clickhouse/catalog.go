@@ -35,15 +35,20 @@ func (s *Store) PutCatalog(ctx context.Context, entries []store.CatalogEntry) er
 // Catalog implements store.Catalog.
 func (s *Store) Catalog(ctx context.Context, q store.CatalogQuery, each func(store.CatalogEntry) error) (err error) {
 	ctx = store.WithTask(ctx, "read the catalog")
-	query := sql("SELECT repository, document FROM catalog WHERE version > ?", q.After)
-	if q.Documents != nil {
+	var query statement
+	switch {
+	case q.Documents != nil:
 		ctx, err = withAsked(ctx, q.Documents)
 		if err != nil {
 			return err
 		}
-		query = sql("SELECT place, name FROM asked")
+		query = sql("(repository, document) IN (SELECT place, name FROM asked)")
+	case q.Repository != "":
+		query = sql("repository = ?", q.Repository)
+	default:
+		query = sql("(repository, document) IN (SELECT repository, document FROM catalog WHERE version > ?)", q.After)
 	}
-	query.text = "SELECT repository, document, source, value FROM catalog FINAL WHERE source != '' AND (repository, document) IN (" + query.text + ") ORDER BY repository, document, source"
+	query.text = "SELECT repository, document, source, value FROM catalog FINAL WHERE source != '' AND " + query.text + " ORDER BY repository, document, source"
 	var e store.CatalogEntry
 	var value string
 	return s.each(ctx, query, func() error {

@@ -56,6 +56,8 @@ func (s *Store) Catalog(ctx context.Context, q store.CatalogQuery, each func(sto
 	return s.read(ctx, func(tx *sql.Tx) error {
 		switch {
 		case q.Documents != nil:
+		case q.Repository != "":
+			return eachRow(tx.QueryContext(ctx, entries+"WHERE repository = ?"+inOrder, q.Repository))(report)
 		case q.After == 0:
 			return eachRow(tx.QueryContext(ctx, entries+inOrder))(report)
 		default:

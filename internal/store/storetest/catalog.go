@@ -19,13 +19,16 @@ func catalogIsKept(s suite) {
 		s.check(err)
 		return version
 	}
-	first := put(entry("2", "xoai", "a"), entry("1", "xoai", "b"), entry("1", "csv", "c"))
+	elsewhere := entry("1", "csv", "f")
+	elsewhere.Document.Repository = "second"
+	first := put(entry("2", "xoai", "a"), entry("1", "xoai", "b"), entry("1", "csv", "c"), elsewhere)
 	second := put(entry("1", "xoai", "d"), entry("ü", "csv", "e"))
 	for want, q := range map[string]store.CatalogQuery{
-		"1/csv=c 1/xoai=d 2/xoai=a ü/csv=e": {},
-		"1/csv=c 1/xoai=d ü/csv=e":          {After: first},
-		"":                                  {After: second},
-		"2/xoai=a ü/csv=e":                  {Documents: []store.Document{{Repository: "main", ID: "ü"}, {Repository: "main", ID: "2"}, {Repository: "other", ID: "1"}}},
+		"1/csv=c 1/xoai=d 2/xoai=a ü/csv=e 1/csv=f": {},
+		"1/csv=c 1/xoai=d ü/csv=e":                  {After: first},
+		"":                                          {After: second},
+		"1/csv=f":                                   {Repository: "second"},
+		"2/xoai=a ü/csv=e":                          {Documents: []store.Document{{Repository: "main", ID: "ü"}, {Repository: "main", ID: "2"}, {Repository: "other", ID: "1"}}},
 	} {
 		var got []string
 		s.check(s.store.Catalog(s.Context(), q, func(e store.CatalogEntry) error {
