@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/xmltree"
 )
@@ -39,6 +40,12 @@ var firstRecords = map[string]struct {
 	"dspace7-style.metadata.xml":                {"1811/160", "The Intercorrelation", "Ellefson, Michelle R.", 3, 2},
 }
 
+// firstVenues holds the journals of some of those records.
+var firstVenues = map[string]catalog.Venue{
+	"guidelines-journalarticle.metadata.xml": {Title: "Chemistry", PrintISSN: "0947-6539", OnlineISSN: "1521-3765"},
+	"beeldengeluid-157.record.xml":           {Title: "VIEW Journal", PrintISSN: "2213-0969"},
+}
+
 func TestRealRecords(t *testing.T) {
 	paths, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "data/oai"), "*", "*.xml"))
 	checked := 0
@@ -57,6 +64,9 @@ func TestRealRecords(t *testing.T) {
 			// A few tapes in Dublin Core name no creator.
 			if dc := r.Child("metadata", "dc"); err != nil || d.Title == "" || dc == nil && d.Authors == nil || dc != nil && len(d.Authors) != len(dc.All("creator")) {
 				t.Errorf("%s, record %d: %+v, %v", path, i, d, err)
+			}
+			if want, ok := firstVenues[filepath.Base(path)]; ok && i == 0 && d.Venue != want {
+				t.Errorf("%s: got %+v, want %+v", path, d.Venue, want)
 			}
 			if want, ok := firstRecords[filepath.Base(path)]; ok && i == 0 {
 				checked++

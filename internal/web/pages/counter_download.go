@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/footfall-stats/footfall/event"
@@ -38,7 +39,7 @@ func (c *counterRequest) sendReport() error {
 	}
 	var faults []string
 	for _, fault := range prepared.Faults {
-		faults = append(faults, c.text("counter.wrong.value", fault.Parameter, strings.Join(c.given[fault.Parameter], ", ")))
+		faults = append(faults, c.text("counter.wrong.value", c.fieldName(fault.Parameter), strings.Join(c.given[fault.Parameter], ", ")))
 	}
 	if faults != nil {
 		return c.sendForm(faults)
@@ -52,6 +53,14 @@ func (c *counterRequest) sendReport() error {
 		panic(http.ErrAbortHandler) // so that half a report does not pass for a whole one
 	}
 	return err
+}
+
+// fieldName returns what the form calls a parameter, or the parameter itself if the form lacks it.
+func (c *counterRequest) fieldName(parameter string) string {
+	if slices.ContainsFunc(c.kind.Options(), func(o reports.Option) bool { return o.Parameter == parameter }) {
+		return c.text("counter.option." + parameter)
+	}
+	return parameter
 }
 
 // selection returns the filters and attributes among the parameters.

@@ -55,7 +55,7 @@ func TestDownloadingACounterReport(t *testing.T) {
 	s.get("/reports/pr?format=tsv&begin_date=2025-03&end_date=2025-02", 400).shows("first month").holds(`<option value="2025-02" selected>`)
 	s.get("/reports/pr?format=pdf&"+march, 400).shows("Excel or TSV")
 	s.get("/reports/ir_a1?format=tsv&data_type=Image&"+march, 400).shows("data_type")
-	s.get("/reports/ir?format=tsv&data_type=Image&yop=%3Cb%3E&"+march, 400).shows("“<b>”").lacks("<b>").holds(`value="Image" checked`)
+	s.get("/reports/ir?format=tsv&data_type=Image&yop=%3Cb%3E&"+march, 400).shows("“Years of publication", "“<b>”").lacks("<b>").holds(`value="Image" checked`)
 }
 
 func TestTheKeyOfTheAPIGuardsThePage(t *testing.T) {
