@@ -174,6 +174,7 @@ func (in *Instance) ForgetPeriod(ctx context.Context, p Period) (content PeriodC
 			monthNotes(notes, month, p.Repository)
 			notes[forgottenMonthNote(month, p.Repository)] = noteIsSet
 			notes[store.SourceNotes+month.String()+"/"+p.Repository] = nil
+			notes[store.PairNotes+month.String()+"/"+p.Repository] = nil
 			if err := in.Store.SetNotes(ctx, notes); err != nil {
 				return err
 			}

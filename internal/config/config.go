@@ -25,6 +25,7 @@ type Settings struct {
 	PublicURL string
 	// HideReferrers holds the sites, in lower case, that no public answer names. Their subdomains go with them.
 	HideReferrers []string
+	Arrivals      []Arrival
 	// MaxSilence is how old a source's newest event may be: 0 unless set, negative for any age.
 	MaxSilence time.Duration
 	Retention  Retention

@@ -42,6 +42,7 @@ func (s *Settings) keys(dir string, platforms []string) table {
 		"site":       s.Site.keys(dir),
 		"digest":     s.Digest.keys(dir),
 		"repository": s.repositoryKeys(dir, platforms),
+		"arrival":    s.arrivalKeys(),
 		"source":     s.sourceKeys(),
 	}
 }

@@ -10,7 +10,7 @@ import (
 
 // liveKeys are the keys, and the tables of keys, that take effect without a restart.
 // withLiveKeys must copy each of them.
-var liveKeys = []string{"retention", "max_silence", "hide_referrers", "robots", "addresses", "repository.stock", "repository.trust_logins", "repository.prefer", "source.deletions"}
+var liveKeys = []string{"retention", "max_silence", "hide_referrers", "arrival", "robots", "addresses", "repository.stock", "repository.trust_logins", "repository.prefer", "source.deletions"}
 
 func isLive(key string) bool {
 	return slices.ContainsFunc(liveKeys, func(live string) bool { return strings.HasPrefix(key+".", live+".") })
@@ -22,6 +22,7 @@ func (s *Settings) withLiveKeys(next *Settings) *Settings {
 	merged.Retention = next.Retention
 	merged.MaxSilence = next.MaxSilence
 	merged.HideReferrers = next.HideReferrers
+	merged.Arrivals = next.Arrivals
 	merged.Robots = next.Robots
 	merged.RobotLists = next.RobotLists
 	merged.Addresses = next.Addresses

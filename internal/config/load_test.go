@@ -99,6 +99,10 @@ user = "usage"
 password = "secret"
 password_file = "password"
 
+[[arrival]]
+class = "Teaching"
+sites = ["Moodle.example.edu"]
+
 [[source]]
 name = "partner"
 url = "https://partner.example.org/oai"
@@ -170,6 +174,7 @@ func TestEveryKey(t *testing.T) {
 		GeoIP:         filepath.Join(dir, "geo", "countries.mmdb"),
 		PublicURL:     "https://stats.example.org/usage",
 		HideReferrers: []string{"spam.example"},
+		Arrivals:      []Arrival{{Class: "Teaching", Sites: []string{"moodle.example.edu"}}},
 		MaxSilence:    36 * time.Hour,
 		Retention:     Retention{Months: 24},
 		Flags: map[string]string{

@@ -38,7 +38,7 @@ type basis struct {
 	Survey uint64 `json:"survey"`
 	// Inputs sums up what else each shard's verdicts took.
 	Inputs shardSums `json:"inputs"`
-	// Outcomes sums up what each shard's verdicts gave to the doubts and the common referring sites.
+	// Outcomes sums up what each shard's verdicts gave to the doubts, the common referring sites and the pairs.
 	Outcomes shardSums `json:"outcomes"`
 }
 

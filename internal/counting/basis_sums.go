@@ -113,8 +113,8 @@ func (s *inputSummer) stock(repository string) int {
 	return stock
 }
 
-// watchOutcomes returns a judge that also fills in Outcomes. It sums all that monthUsage and
-// monthReferrers take from a decision. A shard has only one judge, so no lock is needed.
+// watchOutcomes returns a judge that also fills in Outcomes. It sums all that monthUsage,
+// monthReferrers and monthPairs take from a decision. A shard has only one judge, so no lock is needed.
 func (b *basis) watchOutcomes(judge store.Judge) store.Judge {
 	standard := counter.Default()
 	var f facts
@@ -125,7 +125,7 @@ func (b *basis) watchOutcomes(judge store.Judge) store.Judge {
 			verdict := judged[i].Verdict
 			fate := verdict.Fate(standard)
 			f.about(events[i].ID[:]).text(judged[i].Document).number(int64(verdict.Robot())).flag(inCatalog(judged[i].Label))
-			sum += f.flag(fate == counter.OtherSource).flag(fate == counter.NotDocument).flag(Answered(verdict)).hash()
+			sum += f.flag(fate == counter.Counted).flag(fate == counter.OtherSource).flag(fate == counter.NotDocument).flag(Answered(verdict)).hash()
 		}
 		if len(events) > 0 {
 			b.Outcomes[store.ShardOf(events[0].Requester.Network)] = sum

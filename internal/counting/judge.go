@@ -22,7 +22,9 @@ type judge struct {
 	survey    *survey
 	sources   Sources
 	counter   *counter.Judge
-	behaviour *behaviours // nil if switched off
+	behaviour *behaviours       // nil if switched off
+	pairs     *pairFinder       // nil unless the pass judges all shards
+	purposes  map[string]string // by agent
 
 	stored   []event.Event
 	events   []event.Event // the stored ones without untrusted logins
@@ -196,5 +198,9 @@ func (j *judge) repository(name string, members, ofSite []int32) {
 	j.counter.Network(j.requests, counter.Repository{Stock: cmp.Or(repository.Stock, j.reader.catalog.Stock(name)), Pixel: repository.Pixel})
 	for i, index := range j.own {
 		j.judged[index].Verdict = j.requests[i].Verdict
+	}
+	j.tag(name)
+	if j.pairs != nil {
+		j.pairs.network(name, j.requests[:len(j.own)])
 	}
 }

@@ -67,7 +67,8 @@ func TrimSealedNotes(ctx context.Context, s store.Store, month event.Month) erro
 		gone[site] = true
 	}
 	err = s.Cells(ctx, store.Query{From: month.First(), Until: month.Last()}, func(c store.Cell) error {
-		delete(gone, c.ReferringSite)
+		site, _ := store.SplitSite(c.ReferringSite)
+		delete(gone, site)
 		return nil
 	})
 	if err != nil {

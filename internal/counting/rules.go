@@ -20,7 +20,7 @@ import (
 )
 
 // version changes whenever a release would give other verdicts for the same events.
-const version = "2"
+var version = "3 " + digestOf(purposesFile)
 
 // Rules are all that verdicts depend on, but for the events. They never change,
 // and are safe for concurrent use.

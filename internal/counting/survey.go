@@ -19,6 +19,7 @@ type survey struct {
 	behaviour *filter.Survey
 	unlogged  *filter.Survey // of the requests that Sources.unlogged names, which behaviour lacks
 	sources   Sources
+	referrers referrerSurvey
 	daily     map[string]*dailyRequests // by repository; nil unless sources overlap
 }
 
@@ -34,10 +35,12 @@ func fileOf(repository, document, name string) file {
 func takeSurvey(ctx context.Context, from store.Counting, month event.Month, reader Reader, zone *time.Location) (*survey, error) {
 	s := &survey{answers: NewAnswers(reader.catalog), behaviour: filter.NewSurvey(), unlogged: filter.NewSurvey()}
 	s.sources = reader.rules.newSources(month, zone)
+	s.referrers = referrerSurvey{}
 	behaviour := reader.rules.settings.Robots.Behaviour
 	err := from.Scan(ctx, month, func(events []event.Event) error {
 		maps.Copy(s.sources.covered, s.sources.grown(events))
 		s.answers.Add(events)
+		s.referrers.add(events, &s.sources)
 		if behaviour {
 			s.addBehaviour(&reader, events)
 		}

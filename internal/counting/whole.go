@@ -80,8 +80,13 @@ func (p *wholePass) newPass() store.Pass {
 	return store.Pass{State: p.state, Whole: true, Rules: p.rules.digest}
 }
 
-func (p *wholePass) newJudge(ctx context.Context) store.Judge {
-	judge := showJudged(ctx, newJudge(p.reader, p.survey, p.zone).shard)
+// newJudge returns a judge that reports to pairs, unless that is nil.
+func (p *wholePass) newJudge(ctx context.Context, pairs *monthPairs) store.Judge {
+	j := newJudge(p.reader, p.survey, p.zone)
+	if pairs != nil {
+		j.pairs = &pairFinder{month: pairs}
+	}
+	judge := showJudged(ctx, j.shard)
 	if p.basis == nil {
 		return judge
 	}
@@ -102,7 +107,7 @@ func (p *wholePass) judgeDiffering(ctx context.Context, earlier *basis) error {
 	p.basis.Outcomes = earlier.Outcomes
 	pass := p.newPass()
 	pass.Only = p.basis.Inputs.differing(&earlier.Inputs)
-	pass.NewJudge = func() store.Judge { return p.newJudge(ctx) }
+	pass.NewJudge = func() store.Judge { return p.newJudge(ctx, nil) }
 	pass.BeforeSettling = func() error {
 		if p.basis.Outcomes != earlier.Outcomes {
 			return errOutcomes
@@ -116,10 +121,15 @@ func (p *wholePass) judgeAll(ctx context.Context) error {
 	watched := &monthUsage{}
 	referrers := newMonthReferrers(p.rules.scratch)
 	defer referrers.overflow.Close()
+	pairs := newMonthPairs(p.rules.scratch)
+	defer pairs.close()
 	pass := p.newPass()
-	pass.NewJudge = func() store.Judge { return referrers.watch(watched.watch(p.newJudge(ctx))) }
+	pass.NewJudge = func() store.Judge { return referrers.watch(watched.watch(p.newJudge(ctx, pairs))) }
 	pass.BeforeSettling = func() error {
 		if err := referrers.save(ctx, p.store, p.state.Month); err != nil {
+			return err
+		}
+		if err := pairs.save(ctx, p.store, p.state.Month); err != nil {
 			return err
 		}
 		usage := watched.byRepository(p.survey)

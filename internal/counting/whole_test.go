@@ -133,7 +133,7 @@ func (l *library) results() []string {
 			return nil
 		}))
 	}
-	for _, prefix := range []string{doubtNotes, referrerNotes, store.SourceNotes} {
+	for _, prefix := range []string{doubtNotes, referrerNotes, store.SourceNotes, store.PairNotes} {
 		notes, err := l.Notes(l.Context(), prefix)
 		testenv.Must(l, err)
 		for name, note := range notes {

@@ -22,6 +22,8 @@ type Answer struct {
 	Documents            []DocumentFigures   // a ranking
 	Authors              []AuthorFigures     // a ranking; only from Overview
 	Collections          []CollectionFigures // a ranking; only from Overview
+	// Arrivals ranks the readers' requests by how they came, and Robots the robots' by purpose.
+	Arrivals, Robots []Part
 	// Works ranks the works, each named by its first copy. Only Overview and Joined set it.
 	Works func() []DocumentFigures
 	// Made is set if the store has changed since the answer was made, and says when that was.
@@ -126,19 +128,22 @@ func rankDocuments(list []DocumentFigures) {
 type breakdown struct {
 	days                 sums[event.Day]
 	countries, referrers sums[string]
+	arrivals, purposes   sums[string]
 	// toShares holds what must be added to a copy's own figures to get its share in its work.
 	// Only the few copies with double clicks across servers have an entry.
 	toShares sums[store.Document]
 }
 
 func newBreakdown() breakdown {
-	return breakdown{sums[event.Day]{}, sums[string]{}, sums[string]{}, sums[store.Document]{}}
+	return breakdown{sums[event.Day]{}, sums[string]{}, sums[string]{}, sums[string]{}, sums[string]{}, sums[store.Document]{}}
 }
 
 func (m breakdown) join(other breakdown) {
 	m.days.join(other.days)
 	m.countries.join(other.countries)
 	m.referrers.join(other.referrers)
+	m.arrivals.join(other.arrivals)
+	m.purposes.join(other.purposes)
 	m.toShares.join(other.toShares)
 }
 
@@ -149,5 +154,7 @@ func (m breakdown) answer() (a Answer) {
 	}
 	a.Countries = ranked(m.countries)
 	a.Referrers = ranked(m.referrers)
+	a.Arrivals = ranked(m.arrivals)
+	a.Robots = rankedRobots(m.purposes)
 	return a
 }

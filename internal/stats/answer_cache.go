@@ -38,7 +38,7 @@ type answerKey struct {
 	Question
 	collection store.Document
 	kind       answerKind
-	// hidden is the digest of the hidden sites, so that not even a lagging answer names one.
+	// hidden is the digest of the hidden sites and the classes, so that not even a lagging answer names one.
 	hidden uint64
 }
 
@@ -139,5 +139,5 @@ func (c *answerCache) scan(k answerKey, version string, answeredBefore bool, com
 // bytes estimates the memory that the sums take.
 func (m breakdown) bytes() int {
 	const emptyMapRows = 10
-	return (emptyMapRows + len(m.days) + len(m.countries) + len(m.referrers) + len(m.toShares)) * rowBytes
+	return (emptyMapRows + len(m.days) + len(m.countries) + len(m.referrers) + len(m.arrivals) + len(m.purposes) + len(m.toShares)) * rowBytes
 }

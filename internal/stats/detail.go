@@ -77,7 +77,7 @@ func (g *detailSums) adder(standard *counter.Standard, sites *publicSites) func(
 		}
 		g.days.add(c.Day, f)
 		g.countries.add(c.Country, f)
-		g.referrers.add(sites.name(c.Day.Month(), c.ReferringSite), f)
+		g.addSite(sites, c.Day.Month(), c.ReferringSite, f)
 		g.documents.add(c.Document, f)
 		if c.Verdict.Download() {
 			g.files.add(c.File, f)

@@ -38,7 +38,7 @@ func (s *Source) KeepWarm(ctx context.Context, months int) {
 }
 
 func (s *State) cached(ctx context.Context, k answerKey, documents []store.Document) (*Answer, error) {
-	k.hidden = s.sites.hiddenDigest
+	k.hidden = s.sites.digest
 	// Questions that differ only in days without data share an answer.
 	if first, last := s.Span(); first != 0 {
 		k.From, k.Until = max(k.From, first), min(cmp.Or(k.Until, last), last)
@@ -85,7 +85,7 @@ func (s *State) monthBreakdown(ctx context.Context, k answerKey, month store.Mon
 	for split, add := range [...]func(store.Sum){
 		store.Unsplit:    func(sum store.Sum) { m.days.add(sum.Period, sum.Figures) },
 		store.ByCountry:  func(sum store.Sum) { m.countries.add(sum.Part, sum.Figures) },
-		store.ByReferrer: func(sum store.Sum) { m.referrers.add(s.sites.name(month.Month, sum.Part), sum.Figures) },
+		store.ByReferrer: func(sum store.Sum) { m.addSite(s.sites, month.Month, sum.Part, sum.Figures) },
 	} {
 		if add == nil {
 			continue

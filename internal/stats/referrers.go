@@ -3,7 +3,6 @@ package stats
 import (
 	"context"
 	"fmt"
-	"net"
 	"slices"
 	"strings"
 
@@ -19,9 +18,10 @@ const Other = "other"
 
 // publicSites says which referring sites an answer may name. It never changes.
 type publicSites struct {
-	months       map[event.Month]commonSites
-	hidden       []string
-	hiddenDigest uint64
+	months  map[event.Month]commonSites
+	hidden  []string
+	classes siteClasses
+	digest  uint64 // of the hidden sites and the classes
 }
 
 // commonSites are the sites that enough networks came from in one month.
@@ -32,8 +32,8 @@ type commonSites struct {
 }
 
 // next returns what holds for the months as they are now. It reads only those that were counted anew.
-func (p *publicSites) next(ctx context.Context, notes store.Notes, months []store.MonthState, hidden []string) (*publicSites, error) {
-	next := &publicSites{make(map[event.Month]commonSites, len(months)), hidden, digestOf(hidden)}
+func (p *publicSites) next(ctx context.Context, notes store.Notes, months []store.MonthState, hidden []string, classes siteClasses) (*publicSites, error) {
+	next := &publicSites{make(map[event.Month]commonSites, len(months)), hidden, classes, digestOf(hidden) ^ classes.digest}
 	for i := range months {
 		m := &months[i]
 		pass := fmt.Sprint(m.Settled, " ", m.Rules)
@@ -67,12 +67,15 @@ func (p *publicSites) hides(site string) bool {
 	if len(p.hidden) == 0 {
 		return false
 	}
-	if host, _, err := net.SplitHostPort(site); err == nil {
-		site = host
-	}
-	site = strings.TrimSuffix(strings.ToLower(site), ".")
+	site = plainHost(site)
 	return slices.ContainsFunc(p.hidden, func(hidden string) bool {
 		before, ok := strings.CutSuffix(site, hidden)
 		return ok && (before == "" || strings.HasSuffix(before, "."))
 	})
+}
+
+// plainHost returns a site in lower case, without a port or a final dot.
+func plainHost(site string) string {
+	host, _, _ := strings.Cut(site, ":")
+	return strings.TrimSuffix(strings.ToLower(host), ".")
 }

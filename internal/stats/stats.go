@@ -10,6 +10,7 @@ import (
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/catalog"
+	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/history"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -32,13 +33,16 @@ type Source struct {
 
 	// HiddenSites returns the referring sites that no answer names. Set it before the first question, if at all.
 	HiddenSites func() []string
+	// Settings returns the settings by which referring sites are put into classes. Set it before the first question, if at all.
+	Settings func() *config.Settings
 
 	// Store gives only the documents that may be shown in public, by the catalog as Now last saw it.
-	Store   *publicStore
-	catalog func(context.Context) (*catalog.Catalog, error)
-	names   func() store.Names
-	answers *answerCache
-	popular popular
+	Store    *publicStore
+	catalog  func(context.Context) (*catalog.Catalog, error)
+	names    func() store.Names
+	answers  *answerCache
+	popular  popular
+	partners *Cache[repositoryMonth, versioned[partners]]
 
 	coverage *coverage
 
@@ -54,6 +58,8 @@ func New(ctx context.Context, s store.Store, current func(context.Context) (*cat
 	source := &Source{Store: &publicStore{Store: s}, catalog: current, answers: newAnswerCache(ctx), popular: newPopular(), sites: &publicSites{}, earlier: &history.Figures{}}
 	source.coverage = newCoverage(ctx)
 	source.HiddenSites = func() []string { return nil }
+	source.Settings = config.Defaults
+	source.partners = NewCache[repositoryMonth, versioned[partners]](maxPartnerBytes)
 	source.Store.directory.Store(newDirectory(&catalog.Catalog{}))
 	source.names = func() store.Names { return store.NamesOf(s) }
 	source.states = newBatcher(func(struct{}, []store.Document) (*State, error) { return source.readState(ctx) })
@@ -90,7 +96,8 @@ func (s *Source) readState(ctx context.Context) (*State, error) {
 	if s.Store.directory.Load().Version() < c.Version() {
 		s.Store.directory.Store(newDirectory(c))
 	}
-	sites, err := s.sites.next(ctx, s.Store, months, s.HiddenSites())
+	classes := s.sites.classes.next(s.Settings(), s.Store.directory.Load())
+	sites, err := s.sites.next(ctx, s.Store, months, s.HiddenSites(), classes)
 	if err != nil {
 		return nil, err
 	}
@@ -137,7 +144,7 @@ func (s *State) within(q Question) (months []store.MonthState) {
 // versionOf returns a hash that changes whenever one of the months is counted again,
 // or may name other referring sites.
 func (s *State) versionOf(months []store.MonthState) uint64 {
-	sum := s.sites.hiddenDigest
+	sum := s.sites.digest
 	for i := range months {
 		state := binary.AppendVarint(make([]byte, 0, 2*binary.MaxVarintLen64), int64(months[i].Month))
 		state = binary.AppendVarint(state, months[i].Counted)

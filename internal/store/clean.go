@@ -63,7 +63,8 @@ func CleanCells(cells []Cell) (cleaned []Cell) {
 		requests := c.Requests
 		c.Requests = 0
 		c.File = redact.Path(c.File)
-		c.ReferringSite = redact.Site(c.ReferringSite)
+		site, tag := SplitSite(c.ReferringSite)
+		c.ReferringSite = withTag(redact.Site(site), tag)
 		if _, known := places[c]; !known {
 			places[c] = len(cleaned)
 			cleaned = append(cleaned, c)

@@ -32,6 +32,9 @@ type Counting interface {
 // SourceNotes, followed by "YYYY-MM/REPOSITORY", holds the days that each kind of source covers.
 const SourceNotes = "count/sources/"
 
+// PairNotes, followed by "YYYY-MM/REPOSITORY", holds the pairs of documents that were read together.
+const PairNotes = "count/pairs/"
+
 // MonthState says how far a month is counted.
 type MonthState struct {
 	Month event.Month
@@ -122,6 +125,8 @@ type Judged struct {
 	// Label is a digest of what the feed says about the event beyond what the
 	// event holds. Its record gets a new datestamp when the label changes.
 	Label uint32
+	// Tag is a word that the sums keep beside the referring site, such as a robot's purpose. It may be empty.
+	Tag string
 }
 
 // Shards is the number of shards in a month.

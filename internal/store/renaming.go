@@ -176,7 +176,7 @@ func splitNote(name string) (before, repository, after string) {
 			return prefix, repository, rest[len(repository):]
 		}
 	}
-	for _, prefix := range []string{SourceNotes, ForgottenMonthNotes, "forget/unfinished/"} { // The month comes first.
+	for _, prefix := range []string{SourceNotes, PairNotes, ForgottenMonthNotes, "forget/unfinished/"} { // The month comes first.
 		if rest, ok := strings.CutPrefix(name, prefix); ok {
 			_, repository, _ = strings.Cut(rest, "/")
 			return strings.TrimSuffix(name, repository), repository, ""

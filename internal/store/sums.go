@@ -58,7 +58,7 @@ const (
 	Unsplit Split = iota
 	ByFile
 	ByCountry
-	ByReferrer // the referrer's host, as ReferringSite gives it
+	ByReferrer // the referrer's host and the tag, as TaggedSite gives them
 )
 
 // Period is the span that a row covers.
@@ -110,4 +110,20 @@ func ReferringSite(referrer string) string {
 	_, rest, _ := strings.Cut(referrer, "://")
 	host, _, _ := strings.Cut(rest, "/")
 	return host
+}
+
+// TaggedSite returns what the sums keep as an event's referring site: the host, and behind a slash the tag.
+func TaggedSite(referrer, tag string) string { return withTag(ReferringSite(referrer), tag) }
+
+func withTag(site, tag string) string {
+	if tag == "" {
+		return site
+	}
+	return site + "/" + tag
+}
+
+// SplitSite takes apart what TaggedSite has joined.
+func SplitSite(tagged string) (site, tag string) {
+	site, tag, _ = strings.Cut(tagged, "/")
+	return site, tag
 }

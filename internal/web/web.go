@@ -48,6 +48,7 @@ func NewSite(ctx context.Context, in *counting.Counts, pixels *receiver.Recorder
 	source := stats.New(ctx, in.Store, in.Catalog)
 	source.Provided = stats.WatchProvided(ctx, in.Store, func() []string { return provider.Repositories(in.Settings.Current()) })
 	source.HiddenSites = func() []string { return in.Settings.Current().HideReferrers }
+	source.Settings = in.Settings.Current
 	go source.KeepWarm(ctx, pages.DefaultMonths)
 	mux := http.NewServeMux()
 	site := pages.New(in, source)

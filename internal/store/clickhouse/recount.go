@@ -209,7 +209,7 @@ func (r *recount) judge(ctx context.Context, g group, judge store.Judge) error {
 			}
 			v := verdict{
 				verdictKey:   verdictKey{e.Link.Repository, j.Document, hash16(e.ID), int32(calendar.Day(e.Time)), e.shard},
-				verdictValue: verdictValue{j.File, e.Requester.Country, store.ReferringSite(e.Referrer), uint64(j.Verdict), e.position, 1, j.Label},
+				verdictValue: verdictValue{j.File, e.Requester.Country, store.TaggedSite(e.Referrer, j.Tag), uint64(j.Verdict), e.position, 1, j.Label},
 			}
 			put(v, stored[v.verdictKey])
 			delete(stored, v.verdictKey)

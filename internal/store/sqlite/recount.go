@@ -220,7 +220,7 @@ func (j *recountWorker) decide() {
 				*place = knownPlace{judged.Document, judged.File, j.texts.number(j.scratch)}
 			}
 			v.place = place.number
-			v.site = j.texts.numberOf(store.ReferringSite(e.Referrer))
+			v.site = j.texts.numberOf(store.TaggedSite(e.Referrer, judged.Tag))
 			v.verdict = judged.Verdict
 			v.day = uint8(j.calendar.Day(e.Time) - first)
 			copy(v.country[:], e.Requester.Country)

@@ -61,6 +61,9 @@ func (r rules) judge(events []event.Event, judged []store.Judged) {
 		counter.NewJudge(days).Network(list, counter.Repository{})
 		for i, request := range list {
 			judged[indexes[u][i]] = store.Judged{Document: request.Document, File: request.File, Verdict: request.Verdict, Label: uint32(request.Robot)}
+			if request.Robot != 0 {
+				judged[indexes[u][i]].Tag = "other"
+			}
 		}
 	}
 }
@@ -122,7 +125,7 @@ func expected(events []event.Event, judged []store.Judged, q store.Query) []stor
 			continue
 		}
 		cells = append(cells, store.Cell{Document: document, Day: day, File: judged[i].File, Country: e.Requester.Country,
-			ReferringSite: store.ReferringSite(e.Referrer), Verdict: judged[i].Verdict, Requests: 1})
+			ReferringSite: store.TaggedSite(e.Referrer, judged[i].Tag), Verdict: judged[i].Verdict, Requests: 1})
 	}
 	return sumUp(cells, q)
 }

@@ -52,6 +52,8 @@ func routes() []route {
 		{"rising", usageRoute(rising)},
 		{"countries", usageRoute(countries)},
 		{"referrers", usageRoute(referrers)},
+		{"arrivals", usageRoute(arrivals)},
+		{"robots", usageRoute(robots)},
 	}
 }
 

@@ -40,6 +40,7 @@ type documentUsage struct {
 	Explanation stats.Explanation         `json:"explanation"`
 	Work        *workRow                  `json:"work,omitempty"`
 	AllCopies   *provided                 `json:"all_copies,omitempty"`
+	AlsoRead    []alsoReadRow             `json:"also_read"`
 }
 
 func (q *usageRequest) cite(name store.Document) citation {
@@ -102,8 +103,12 @@ func document(q *usageRequest) (*documentUsage, error) {
 	if err != nil {
 		return nil, err
 	}
+	others, err := q.alsoRead(name)
+	if err != nil {
+		return nil, err
+	}
 	whole, err := q.workOf(name)
-	return &documentUsage{q.cite(name), q.usage(&d.Answer, []store.Document{name}), q.parts(q.now.Files(d, name)).head(q), byStandard(d), stats.Explain(q.Standard, d.Verdicts), whole, q.provided(name)}, err
+	return &documentUsage{q.cite(name), q.usage(&d.Answer, []store.Document{name}), q.parts(q.now.Files(d, name)).head(q), byStandard(d), stats.Explain(q.Standard, d.Verdicts), whole, q.provided(name), others}, err
 }
 
 func byStandard(d *stats.Detail) map[string]export.Figures {

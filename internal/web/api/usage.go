@@ -19,6 +19,8 @@ type usage struct {
 	Trend     []point        `json:"trend"`
 	Countries []part         `json:"countries"`
 	Referrers []part         `json:"referrers"`
+	Arrivals  []arrivalRow   `json:"arrivals"`
+	Robots    []robotRow     `json:"robots"`
 	Earlier   []earlier      `json:"earlier,omitempty"`
 	AllTime   *history.Use   `json:"all_time,omitempty"`
 }
@@ -43,6 +45,7 @@ func (q *usageRequest) usage(a *stats.Answer, documents []store.Document) usage 
 	u := usage{
 		Standard: q.Standard.Name(), From: dayOrNull(q.From), Until: dayOrNull(q.Until), Total: q.publish(a.Total),
 		Trend: []point{}, Countries: q.parts(a.Countries).head(q), Referrers: q.parts(a.Referrers).head(q),
+		Arrivals: arrivalRanking(a).head(q), Robots: robotRanking(a).head(q),
 	}
 	// Outside the months with data a zero would claim more than is known.
 	if first, last := q.now.Span(); first != 0 {

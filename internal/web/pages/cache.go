@@ -22,7 +22,7 @@ func (p *Pages) sendCached(q *usageRequest) bool {
 		return false
 	}
 	r := q.r
-	key := fmt.Sprintf("%s %d %d %s %q %q %q %s", q.now.Version(stats.Question{}), q.now.CoverageVersion(), len(q.repositories), q.lang.Code,
+	key := fmt.Sprintf("%s %x %d %d %s %q %q %q %s", q.now.Version(stats.Question{}), q.now.PairsVersion(), q.now.CoverageVersion(), len(q.repositories), q.lang.Code,
 		settings.PublicURL, r.Host, r.Header.Get("X-Forwarded-Proto"), r.RequestURI)
 	if page, ok := p.cache.Get(key); ok {
 		q.send(htmlType, page)

@@ -99,6 +99,9 @@ func (p *Pages) sendCounts(q *usageRequest, r *report) error {
 func (p *Pages) sendList(q *usageRequest, l *list) error {
 	return p.download(q, l.name, l.length > fewRows, func(w io.Writer) error {
 		columns := slices.Concat(l.columns, export.FigureColumns())
+		if l.keysOnly {
+			columns = l.columns
+		}
 		if q.format == "csv" {
 			return q.writeCSV(w, l, columns)
 		}
@@ -108,6 +111,9 @@ func (p *Pages) sendList(q *usageRequest, l *list) error {
 
 func (q *usageRequest) cells(l *list, i int) (keys, figures []string) {
 	r := l.describe(i)
+	if l.keysOnly {
+		return r.keys, nil
+	}
 	return r.keys, export.Publish(cmp.Or(r.standard, q.Standard), l.figures(i)).Cells()
 }
 

@@ -31,7 +31,7 @@ func (p *Pages) author(v *request) error {
 	r := &report{
 		Kind: v.text("author"), Heading: cmp.Or(author.Name, author.ID), Form: q.form(true),
 		Facts: []anchor{{Text: q.documentCount(len(author.Works))}}, answer: &d.Answer, documents: author.Documents, shares: true,
-		lead: q.workList(stats.WithUnread(d.Works(), q.worksHere(author))), lists: []*list{q.countryList(&d.Answer), q.referrerList(&d.Answer), q.standardList(&d.Detail)},
+		lead: q.workList(stats.WithUnread(d.Works(), q.worksHere(author))), lists: []*list{q.countryList(&d.Answer), q.arrivalList(&d.Answer), q.referrerList(&d.Answer), q.standardList(&d.Detail)},
 	}
 	r.allTime = func(ever stats.Question) (counter.Figures, error) {
 		j, err := q.now.Joined(q.ctx, ever, author.Documents...)
@@ -80,7 +80,7 @@ func (p *Pages) collection(v *request) error {
 	r := &report{
 		Kind: joined(v.text("column.collections"), q.where(c.Repository)), Heading: c.Name, Form: q.form(false),
 		Facts: []anchor{{Text: q.documentCount(len(c.Documents))}}, answer: a, documents: c.Documents, collection: c,
-		lead: q.documentList(a.Documents), lists: []*list{q.countryList(a), q.referrerList(a)},
+		lead: q.documentList(a.Documents), lists: []*list{q.countryList(a), q.arrivalList(a), q.referrerList(a)},
 		allTime: func(ever stats.Question) (counter.Figures, error) {
 			whole, err := q.now.Collection(q.ctx, ever, c)
 			if err != nil {

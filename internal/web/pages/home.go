@@ -20,7 +20,7 @@ func (p *Pages) home(v *request) error {
 	}
 	r := &report{Heading: v.text("site"), Search: v.searchBox(""), Form: q.form(true), answer: a, lead: q.documentList(a.Documents)}
 	r.Facts = []anchor{{Text: v.text("home.lead")}}
-	r.lists = []*list{q.authorList(a.Authors), q.collectionList(a.Collections), q.countryList(a), q.referrerList(a)}
+	r.lists = []*list{q.authorList(a.Authors), q.collectionList(a.Collections), q.countryList(a), q.arrivalList(a), q.referrerList(a), q.robotList(a)}
 	if err := q.addBreakdowns(r); err != nil {
 		return err
 	}

@@ -193,11 +193,13 @@ func TestEveryRuleAndStandardHasItsTexts(t *testing.T) {
 
 // The program puts these keys together from parts, so the search of its source does not find them.
 func TestComposedKeysHaveTexts(t *testing.T) {
-	const lists = "trend documents authors collections countries referrers files standards copies change months repositories rising types years"
+	const lists = "trend documents authors collections countries referrers files standards copies change months repositories rising types years arrivals also-read robots"
 	for prefix, endings := range map[string]string{
 		"list.":             lists,
 		"column.":           lists + " earlier",
 		"unnamed.":          "countries referrers files types years",
+		"arrival.":          "search-engine scholarly-search ai-assistant repository feed social direct other unknown",
+		"purpose.":          "search-engine ai-crawler ai-assistant other unknown",
 		"by.":               "automatic day month year",
 		"wrong.":            "standard from until by format page list collection",
 		"explanation.":      "status robot logec-robots-txt logec-address logec-network incomplete incomplete.is repeat other-source other-source.is not-document not-document.is same-view same-view.is",

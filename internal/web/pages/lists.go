@@ -24,6 +24,10 @@ type list struct {
 	optional bool // left out while it is empty
 	hidden   bool // left out unless it is asked for
 	note     string
+	// keysOnly is set where the figures are not readers' views and downloads. Programs then get only the keys.
+	keysOnly bool
+	// measure heads the only column, if that is not the downloads that figures passes it off as.
+	measure string
 }
 
 // row says what a list's figures are of.

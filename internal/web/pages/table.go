@@ -1,6 +1,7 @@
 package pages
 
 import (
+	"cmp"
 	"html/template"
 	"strconv"
 	"strings"
@@ -44,8 +45,8 @@ func (q *usageRequest) writeTable(m *markup, l *list, from, until int, foot ...f
 	for i := from; i < until; i++ {
 		most = max(most, l.figures(0).Downloads, l.figures(i).Downloads)
 	}
-	withViews := l.name != "files"
-	m.add(`<table aria-labelledby="`, l.name, `-title"><thead><tr><th scope="col">`, q.text("column."+l.name), `</th><th scope="col" class="n">`, q.text("downloads"), `</th>`)
+	withViews := l.name != "files" && l.measure == ""
+	m.add(`<table aria-labelledby="`, l.name, `-title"><thead><tr><th scope="col">`, q.text("column."+l.name), `</th><th scope="col" class="n">`, cmp.Or(l.measure, q.text("downloads")), `</th>`)
 	if withViews {
 		m.add(`<th scope="col" class="n">`, q.text("views"), `</th>`)
 	}

@@ -44,7 +44,7 @@ func (p *Pages) work(v *request) error {
 		Kind: joined(v.text("work"), q.copyCount(len(copies))), Heading: cmp.Or(record.Title, q.title(found[0])), Form: q.form(false),
 		Ever:   v.text("document.ever", v.lang.Number(ever.Downloads), v.lang.Number(ever.Views)),
 		answer: &j.Answer, documents: copies, shares: true, verdicts: j.Verdicts,
-		lead: q.copyList(j, copies), lists: []*list{q.countryList(&j.Answer), q.referrerList(&j.Answer), q.standardList(&j.Detail)},
+		lead: q.copyList(j, copies), lists: []*list{q.countryList(&j.Answer), q.arrivalList(&j.Answer), q.referrerList(&j.Answer), q.standardList(&j.Detail)},
 	}
 	r.allTime = func(stats.Question) (counter.Figures, error) { return ever, nil }
 	for i, author := range q.now.Directory.WorkAuthors(found[0]) {

@@ -14,6 +14,7 @@ var examples = map[string]string{
 	"": "", "openapi.json": "openapi.json", "counts": "counts", "top": "top", "documents": "documents",
 	"authors": "authors", "collections": "collections", "countries": "countries", "referrers": "referrers",
 	"repositories": "repositories", "types": "types", "years": "years", "change": "change", "rising": "rising",
+	"arrivals": "arrivals", "robots": "robots",
 	"documents/{identifier}":      "documents/urn:nbn:de:0000-11",
 	"documents/{repository}/{id}": "documents/main/10999/1",
 	"works":                       "works", "works/{identifier}": "works/10.1234/shared", "reports/basic.json": "reports/basic.json", "reports/basic.csv": "reports/basic.csv",

@@ -22,6 +22,12 @@ stock = 1000
 name = "other"
 platform = "dspace"
 stock = 1000
+[[arrival]]
+class = "search-engine"
+sites = ["site0.example"]
+[[arrival]]
+class = "social"
+sites = ["site1.example"]
 `
 	table = `repository,document,title,authors,orcids,collections,doi,urn,oai_identifier
 main,10999/1,<b>On tides</b>,"Doe, Jo; Roe, Al",` + orcid + `;,sea,10.1234/Tides,urn:nbn:de:0000-11,oai:main.example:10999/1
@@ -37,7 +43,7 @@ func traffic(readers int) string {
 	for i := range readers {
 		agent, document := firefox, []int{1, 1, 2, 3}[i%4]
 		if i%7 == 0 {
-			agent = crawler
+			agent = []string{crawler, "GPTBot/1.2"}[i%2]
 		}
 		network := []string{"198.51.100", "192.0.2", "203.0.113"}[i/3%3]
 		day := fmt.Sprintf("%02d/%s", 1+i%27, []string{"Dec/2025", "Jan/2026", "Mar/2026"}[i%3])
