@@ -43,10 +43,10 @@ func Number(n int64) Value { return Value{set: true, number: n} }
 // Text returns a cell that holds s. The empty string is not null.
 func Text(s string) Value { return Value{set: true, text: s} }
 
-// validText returns the text as valid UTF-8, without which data tools refuse the whole file.
 // AsText returns the string that Text was given, or "" for any other value.
 func (v Value) AsText() string { return v.text }
 
+// validText returns the text as valid UTF-8, without which data tools refuse the whole file.
 func (v Value) validText() string { return strings.ToValidUTF8(v.text, "\ufffd") }
 
 // TableWriter writes rows, and keeps no reference to one. Close finishes the output.

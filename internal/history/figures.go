@@ -141,10 +141,13 @@ func hasEvents(ctx context.Context, s store.Store, at repositoryMonth) (bool, er
 		q := store.Query{Repository: at.repository, From: at.month.First(), Until: at.month.Last()}
 		err = s.Cells(ctx, q, func(store.Cell) error { return errFound })
 	}
-	if err != nil && !errors.Is(err, errFound) {
+	if errors.Is(err, errFound) {
+		return true, nil
+	}
+	if err != nil {
 		return false, fmt.Errorf("cannot look for the events of %s: %w", at.month, err)
 	}
-	return err != nil || notes[name] != nil, nil
+	return notes[name] != nil, nil
 }
 
 // Version changes with the stored sets. The catalog and the store's months have their own versions.

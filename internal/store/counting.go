@@ -29,7 +29,7 @@ type Counting interface {
 	Recount(ctx context.Context, pass Pass) error
 }
 
-// SourceNotes, followed by "YYYY-MM/REPOSITORY", holds the days that each kind of source covers.
+// SourceNotes is followed by "YYYY-MM/REPOSITORY". Each holds the days that each kind of source covers.
 const SourceNotes = "count/sources/"
 
 // PairNotes, followed by "YYYY-MM/REPOSITORY", holds the pairs of documents that were read together.

@@ -18,10 +18,10 @@ type Forgetting interface {
 	DropCatalog(ctx context.Context, repository string) error
 }
 
-// ForgottenNotes, with a repository's name, marks one from which something was forgotten.
+// ForgottenNotes is followed by a repository's name, and marks one from which something was forgotten.
 // Feed.Repositories leaves it out while it has neither events nor sums. Its records stay,
 // so that harvesters learn of their end.
 const ForgottenNotes = "forget/repository/"
 
-// ForgottenMonthNotes, followed by "YYYY-MM/REPOSITORY", marks a sealed month that was forgotten.
+// ForgottenMonthNotes is followed by "YYYY-MM/REPOSITORY", and marks a sealed month that was forgotten.
 const ForgottenMonthNotes = "forget/sealed/"
