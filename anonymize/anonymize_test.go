@@ -42,7 +42,7 @@ func eventOf(t *testing.T, o Options, r *Request) event.Event {
 }
 
 // Stored events and other hosts depend on these values, which Python's hmac
-// module gives for the scheme as docs/architecture.md describes it.
+// module gives for the scheme as docs/dev/architecture.md describes it.
 func TestKnownAnswers(t *testing.T) {
 	e := eventOf(t, Options{}, request("192.0.2.77", march))
 	got := fmt.Sprintf("%x %x %x %s", e.ID, e.Requester.Address, e.Requester.Network, fixedKey.Fingerprint())

@@ -54,7 +54,7 @@ type profileFile struct {
 	Rule                     []profileRule
 }
 
-// A profileRule is one [[rule]] of a profile. docs/formats.md describes its keys.
+// A profileRule is one [[rule]] of a profile. docs/dev/formats.md describes its keys.
 type profileRule struct {
 	Kind, Document, Lookup, File, Media string
 	Method, Reason                      string

@@ -1,4 +1,4 @@
-// Package layout_test holds the source to the rules of docs/architecture.md.
+// Package layout_test holds the source to the rules of docs/dev/architecture.md.
 package layout_test
 
 import (
