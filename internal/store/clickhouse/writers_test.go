@@ -215,6 +215,20 @@ func TestAPassThatWakesLateDoesNoLastingHarm(t *testing.T) {
 	}
 }
 
+func TestALimitedPassIsRefusedAfterAnotherWroteVerdicts(t *testing.T) {
+	s := bound(t, testenv.ClickHouse(t))
+	add(t, s, views(0, 1))
+	waiting := state(t, s)
+	count(t, s)
+	limited := passFor(state(t, s), true, "1", func() {})
+	limited.Only = &store.ShardSet{}
+	check(t, s.Recount(t.Context(), limited))
+	check(t, s.Recount(t.Context(), passFor(waiting, false, "wrong", func() {})))
+	if err := s.Recount(t.Context(), limited); !errors.Is(err, store.ErrRewritten) {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestAPassThatWakesAfterSealingWritesNothing(t *testing.T) {
 	url := testenv.ClickHouse(t)
 	s, late := bound(t, url), bound(t, url)
