@@ -64,9 +64,9 @@ func (p *Pages) document(v *request) error {
 		Kind: joined(v.text("document"), q.where(name.Repository)), Heading: q.title(name), Form: q.form(false),
 		Ever: v.text("document.ever", v.lang.Number(ever.Downloads), v.lang.Number(ever.Views)), Snippets: p.snippets(q, name),
 		answer: &d.Answer, documents: []store.Document{name}, verdicts: d.Verdicts,
-		lists: []*list{q.countryList(&d.Answer), q.arrivalList(&d.Answer), q.referrerList(&d.Answer), q.fileList(d, name), q.standardList(d)},
+		lists: []*list{q.countryList(&d.Answer), q.arrivalList(&d.Answer), q.referrerList(&d.Answer), q.alsoReadList(name.Repository, others)},
 	}
-	r.lists = append(r.lists, q.alsoReadList(name.Repository, others), q.robotList(&d.Answer))
+	r.lists = append(r.lists, q.fileList(d, name), q.standardList(d), q.robotList(&d.Answer))
 	r.allTime = func(stats.Question) (counter.Figures, error) { return ever, nil }
 	if entry := q.now.Directory.Get(name.Repository, name.ID); entry != nil {
 		q.describe(r, entry)

@@ -35,8 +35,8 @@ func TestLibrary(t *testing.T) {
 	s.Server = s.footfall.Serve("--repository=main", filepath.Join(example, "access.log.gz"))
 	t.Run("maps on a phone", s.mapsOnAPhone)
 	t.Run("the first screen", s.firstScreen)
-	t.Run("arrivals, pairs and robots", s.audience)
 	t.Run("on paper", s.onPaper)
+	t.Run("arrivals, pairs and robots", s.audience)
 	t.Run("side by side", s.sideBySide)
 }
 
