@@ -10,6 +10,8 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/zeebo/xxh3"
+
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/export"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -23,8 +25,11 @@ const (
 	maxPairs = 20_000
 	// pairBytesInMemory is how much of a month's pairs is gathered before it goes to be sorted on disk.
 	pairBytesInMemory = 16 << 20
-	// partnerListBytes is about what a document's list needs besides its texts.
-	partnerListBytes = 120
+	// pairHeaps is into how many heaps the pairs are sorted. Only one is counted at a time, which
+	// needs little memory and stays in the processor's cache.
+	pairHeaps = 1024
+	// firstHeapBytes spares a heap the many small steps of growing.
+	firstHeapBytes = 4096
 )
 
 // Pair is two documents of a repository that the same visitors read in one month.
@@ -55,17 +60,19 @@ func Pairs(ctx context.Context, s store.Notes, month event.Month, repository str
 // monthPairs counts the networks behind each pair while a whole pass judges a month.
 type monthPairs struct {
 	mu sync.Mutex
-	// partners holds for the first document of some pairs the second ones, each once for every network.
-	partners        map[store.Document]*[]byte
+	// heaps hold each pair once for every network, always in the same heap. A pair is a
+	// text of three texts: the repository and the two documents.
+	heaps           [pairHeaps][]byte
 	bytes, maxBytes int
-	// overflow has a row for each list of partners that had to leave memory. It is nil until then.
+	pair            []byte
+	// overflow has a row for each heap that had to leave memory. It is nil until then.
 	overflow *export.RowSorter
 	scratch  string
 	failed   error
 }
 
 func newMonthPairs(scratch string) *monthPairs {
-	return &monthPairs{partners: map[store.Document]*[]byte{}, maxBytes: pairBytesInMemory, scratch: scratch}
+	return &monthPairs{maxBytes: pairBytesInMemory, scratch: scratch}
 }
 
 func (m *monthPairs) close() {
@@ -78,20 +85,19 @@ func (m *monthPairs) close() {
 func (m *monthPairs) add(repository, first string, seconds []string) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	list := m.partners[store.Document{Repository: repository, ID: first}]
-	if list == nil {
-		list = new([]byte)
-		// The names may be parts of longer texts, which the map should not keep.
-		m.partners[store.Document{Repository: strings.Clone(repository), ID: strings.Clone(first)}] = list
-		m.bytes += partnerListBytes + len(repository) + len(first)
-	}
-	m.bytes -= cap(*list)
+	m.pair = store.AppendString(store.AppendString(m.pair[:0], repository), first)
+	common := len(m.pair)
 	for _, second := range seconds {
-		*list = store.AppendString(*list, second)
-	}
-	m.bytes += cap(*list)
-	if m.bytes > m.maxBytes {
-		m.spill()
+		m.pair = store.AppendString(m.pair[:common], second)
+		heap := &m.heaps[xxh3.Hash(m.pair)%pairHeaps]
+		if *heap == nil {
+			*heap = make([]byte, 0, firstHeapBytes)
+		}
+		*heap = append(binary.AppendUvarint(*heap, uint64(len(m.pair))), m.pair...)
+		m.bytes += len(m.pair)
+		if m.bytes > m.maxBytes {
+			m.spill()
+		}
 	}
 }
 
@@ -99,21 +105,22 @@ func (m *monthPairs) spill() {
 	if m.overflow == nil {
 		m.overflow = export.NewRowSorter(m.scratch)
 	}
-	for first, list := range m.partners {
-		if m.failed == nil {
-			key := fileOf(first.Repository, first.ID, "").Bytes()
-			m.failed = m.overflow.Add(key[:], []export.Value{export.Text(first.Repository), export.Text(first.ID), export.Text(string(*list))})
+	for number, heap := range m.heaps {
+		if m.failed == nil && len(heap) > 0 {
+			key := binary.BigEndian.AppendUint16(nil, uint16(number))
+			m.failed = m.overflow.Add(key, []export.Value{export.Text(string(key)), export.Text(string(heap))})
 		}
 	}
-	clear(m.partners)
+	clear(m.heaps[:])
 	m.bytes = 0
 }
 
-// eachList passes on all lists of partners, those of one document in a row.
-func (m *monthPairs) eachList(visit func(first store.Document, list []byte)) error {
+// eachHeap passes on the parts of one heap to count, then calls finish, and so on for all.
+func (m *monthPairs) eachHeap(count func(part []byte), finish func()) error {
 	if m.overflow == nil {
-		for first, list := range m.partners {
-			visit(first, *list)
+		for _, heap := range m.heaps {
+			count(heap)
+			finish()
 		}
 		return nil
 	}
@@ -121,42 +128,48 @@ func (m *monthPairs) eachList(visit func(first store.Document, list []byte)) err
 	if m.failed != nil {
 		return m.failed
 	}
-	return m.overflow.Drain(func(row []export.Value) error {
-		visit(store.Document{Repository: row[0].AsText(), ID: row[1].AsText()}, []byte(row[2].AsText()))
+	var current string
+	err := m.overflow.Drain(func(row []export.Value) error {
+		if key := row[0].AsText(); key != current {
+			finish()
+			current = key
+		}
+		count([]byte(row[1].AsText()))
 		return nil
 	})
+	finish()
+	return err
 }
 
 // shared returns each repository's pairs that enough networks share, in an order that
 // does not depend on that of the events.
 func (m *monthPairs) shared() (map[string][]Pair, error) {
 	found := map[string][]Pair{}
-	var current store.Document
-	networks := map[string]int64{} // by the current document's partners
-	finish := func() {
-		for second, n := range networks {
-			if n >= PairNetworks {
-				found[current.Repository] = append(found[current.Repository], Pair{current.ID, strings.Clone(second), n})
-			}
-		}
-		if len(found[current.Repository]) >= 2*maxPairs {
-			found[current.Repository] = mostShared(found[current.Repository])
-		}
-		networks = map[string]int64{}
-	}
-	err := m.eachList(func(first store.Document, list []byte) {
-		if first != current {
-			finish()
-			current = first
-		}
-		text := string(list) // The keys are cut from one copy, which spares a copy of each.
-		for r := store.NewDecoder(list); r.More(); {
+	networks := map[string]int64{} // by the pairs of one heap
+	count := func(part []byte) {
+		text := string(part) // The keys are cut from one copy, which spares a copy of each.
+		for r := store.NewDecoder(part); r.More(); {
 			length := len(r.Bytes())
 			end := len(text) - r.Left()
 			networks[text[end-length:end]]++
 		}
-	})
-	finish()
+	}
+	finish := func() {
+		for pair, n := range networks {
+			if n < PairNetworks {
+				continue
+			}
+			r := store.NewDecoder([]byte(pair))
+			repository := r.Text()
+			pairs := append(found[repository], Pair{r.Text(), r.Text(), n})
+			if len(pairs) >= 2*maxPairs {
+				pairs = mostShared(pairs)
+			}
+			found[repository] = pairs
+		}
+		clear(networks)
+	}
+	err := m.eachHeap(count, finish)
 	for repository, pairs := range found {
 		found[repository] = mostShared(pairs)
 	}

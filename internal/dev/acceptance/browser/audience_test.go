@@ -25,7 +25,7 @@ func seminarLog() string {
 
 // audience looks at each of the three tables on a page of its own. mapsOnAPhone sees them among the others.
 func (s *site) audience(t *testing.T) {
-	s.footfall.Run("import", testenv.Write(t, "seminar.log", seminarLog()))
+	s.footfall.Run("import", "--repository", "main", testenv.Write(t, "seminar.log", seminarLog()))
 	b := s.tab(t)
 	b.do(chromedp.EmulateViewport(1200, 900))
 	b.open(s.URL+"/documents/main/2", 200)
