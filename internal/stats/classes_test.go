@@ -1,8 +1,10 @@
 package stats
 
 import (
+	"slices"
 	"testing"
 
+	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/config"
 )
@@ -34,6 +36,22 @@ func TestClassesOfSites(t *testing.T) {
 		if got := classes.of(site); got != want {
 			t.Errorf("%s is %s, want %s", site, got, want)
 		}
+	}
+}
+
+func TestRobotsAndRequestsOfThePageHaveNoClass(t *testing.T) {
+	sites := &publicSites{classes: siteClasses{}.next(config.Defaults(), newDirectory(&catalog.Catalog{}))}
+	m := newBreakdown()
+	m.addSite(sites, 1, "www.bing.com/page", counter.Figures{Views: 1})
+	m.addSite(sites, 1, "www.bing.com/ai-crawler", counter.Figures{RobotViews: 2})
+	// The first release sealed its sums without tags.
+	m.addSite(sites, 1, "", counter.Figures{Views: 4, RobotViews: 8})
+	m.addSite(sites, 1, "www.bing.com", counter.Figures{Views: 16})
+	a := m.answer()
+	arrivals := []Part{{"search-engine", counter.Figures{Views: 16}}, {"unknown", counter.Figures{Views: 5}}}
+	robots := []Part{{"unknown", counter.Figures{RobotViews: 8}}, {"ai-crawler", counter.Figures{RobotViews: 2}}}
+	if !slices.Equal(a.Arrivals, arrivals) || !slices.Equal(a.Robots, robots) {
+		t.Errorf("got the arrivals %v and the robots %v", a.Arrivals, a.Robots)
 	}
 }
 

@@ -131,3 +131,19 @@ func TestArrivalsPairsAndPurposes(t *testing.T) {
 		s.wantTable(t, document+"?list=also-read", "")
 	})
 }
+
+func TestTheCatalogNamesTheOwnHost(t *testing.T) {
+	t.Parallel()
+	f := testenv.NewFootfall(t, publicSettings)
+	f.Run("import", testenv.Write(t, "access.log", audienceTraffic()))
+	s := site{f, f.Serve()}
+	const document, advice = "/documents/main/10999/1", "sets base_url"
+	if !strings.Contains(s.ok(t, document), advice) {
+		t.Error("the page does not say why the landing page is missing")
+	}
+	f.Run("catalog", "import", testenv.Write(t, "catalog.csv",
+		"document,url\n10999/1,https://repo.example.edu/handle/10999/1\n10999/2,https://hdl.handle.net/10999/2\n"))
+	if page := s.ok(t, document); strings.Contains(page, advice) || !strings.Contains(page, "Landing page") {
+		t.Error("the landing page is still among the other sites")
+	}
+}
