@@ -14,7 +14,7 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// BasisNotes, with a month, holds the basis of its last whole pass.
+// BasisNotes begins the name of the note that holds the basis of a month's last whole pass.
 const BasisNotes = "count/basis/"
 
 // basis records what a whole pass took from the catalog and the lists. When either has changed,
