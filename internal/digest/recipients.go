@@ -106,7 +106,7 @@ func findLanguage(name string) *pages.Language {
 			return l
 		}
 	}
-	return pages.FindLanguage(strings.ReplaceAll(name, "_", "-"))
+	return pages.FindLanguage(name)
 }
 
 func unknownLanguage() error {

@@ -49,7 +49,7 @@ func parseBadge(query string) (b badge, err error) {
 	code := cmp.Or(parameters.Get("lang"), pages.DefaultLanguage)
 	b.lang = pages.FindLanguage(code)
 	if b.lang == nil {
-		return b, fmt.Errorf("lang: %q is not a language of the badge; choose %s", code, strings.Join(pages.LanguageCodes(), " or "))
+		return b, fmt.Errorf("lang: %q is not a language of the badge; choose one of %s", code, strings.Join(pages.LanguageCodes(), ", "))
 	}
 	return b, nil
 }
@@ -147,6 +147,6 @@ func (b badge) layOut(views, downloads int64) layout {
 	if b.Until != 0 {
 		scope += " " + b.lang.Text("badge.until", b.Until)
 	}
-	l.Title = fmt.Sprintf("%s: %s (%s)", l.Label, l.Figure, scope)
+	l.Title = b.lang.Text("label", l.Label, l.Figure) + " (" + scope + ")"
 	return l
 }

@@ -82,7 +82,7 @@ func (p *Pages) sendAnnual(q *usageRequest, a *stats.Annual, year int) error {
 	}
 	if c != nil {
 		r.Kind = q.where(c.Repository)
-		r.Heading += ": " + c.Name
+		r.Heading = q.text("label", r.Heading, c.Name)
 	}
 	months := q.annualMonths(a, year)
 	countries := q.countryList(a.Answer)

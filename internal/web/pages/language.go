@@ -25,11 +25,15 @@ type Language struct {
 	// Code is the file's name without its ending, such as de.
 	Code string `toml:"-"`
 	// Name is what the language calls itself.
-	Name               string     `toml:"name"`
+	Name string `toml:"name"`
+	// TranslationNote tells the reader who made the translation. It may be empty.
+	TranslationNote    string     `toml:"translation_note"`
 	ThousandsSeparator string     `toml:"thousands_separator"`
 	DecimalSeparator   string     `toml:"decimal_separator"`
 	PercentSign        string     `toml:"percent_sign"`
 	DayFormat          string     `toml:"day_format"`
+	FirstDayFormat     string     `toml:"first_day_format"`
+	ShortDayFormat     string     `toml:"short_day_format"`
 	MonthFormat        string     `toml:"month_format"`
 	Months             [12]string `toml:"months"`
 	ShortMonths        [12]string `toml:"short_months"`
@@ -37,6 +41,7 @@ type Language struct {
 	BadgeWidths map[string]int    `toml:"badge_widths"`
 	Texts       map[string]string `toml:"texts"`
 
+	tag       language.Tag
 	countries display.Namer // nil if the countries have no names in this language
 }
 
@@ -72,6 +77,7 @@ func readLanguage(files fs.FS, name string) (*Language, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the file is not named after a language's code: %w", err)
 	}
+	l.tag = tag
 	l.countries = display.Regions(tag)
 	content, err := fs.ReadFile(files, name)
 	if err != nil {
@@ -88,9 +94,9 @@ func LanguageCodes() (codes []string) {
 	return codes
 }
 
-// FindLanguage returns the language for a tag such as de or de-CH, or nil if there is none.
+// FindLanguage returns the language for a tag such as de, de-CH or pt_BR, or nil if there is none.
 func FindLanguage(tag string) *Language {
-	base, _, _ := strings.Cut(tag, "-")
+	base, _, _ := strings.Cut(strings.ReplaceAll(tag, "_", "-"), "-")
 	for _, code := range [...]string{tag, base} {
 		for _, l := range languages() {
 			if strings.EqualFold(code, l.Code) {

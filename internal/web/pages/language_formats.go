@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/text/feature/plural"
 	"golang.org/x/text/language"
 
 	"github.com/footfall-stats/footfall/event"
@@ -19,6 +20,15 @@ func (l *Language) Number(n int64) string {
 		digits = digits[:i] + l.ThousandsSeparator + digits[i:]
 	}
 	return digits
+}
+
+// count writes a number of things, as in 2 documents. Some languages take the singular for 0 too.
+func (l *Language) count(things string, n int) string {
+	key := things + ".many"
+	if plural.Cardinal.MatchPlural(l.tag, n, 0, 0, 0, 0) == plural.One {
+		key = things + ".one"
+	}
+	return l.Text(key, l.Number(int64(n)))
 }
 
 // percent writes a share of a whole that is not 0.
@@ -41,18 +51,27 @@ func (l *Language) shortMonth(m event.Month) string { return l.ShortMonths[m%12]
 
 // day writes 1 March 2026.
 func (l *Language) day(d event.Day) string {
-	return fmt.Sprintf(l.DayFormat, d.Time().Day(), l.month(d.Month()))
+	return l.date(d.Time())
+}
+
+// date writes the day that a time has in its own zone.
+func (l *Language) date(t time.Time) string {
+	format := l.DayFormat
+	if t.Day() == 1 {
+		format = l.FirstDayFormat
+	}
+	return fmt.Sprintf(format, t.Day(), l.month(event.MonthOf(t.Year(), t.Month())))
 }
 
 // shortDay writes 1 Mar.
 func (l *Language) shortDay(d event.Day) string {
-	return fmt.Sprintf(l.DayFormat, d.Time().Day(), l.shortMonth(d.Month()))
+	return fmt.Sprintf(l.ShortDayFormat, d.Time().Day(), l.shortMonth(d.Month()))
 }
 
 // time writes 1 March 2026, 10:00 UTC.
 func (l *Language) time(t time.Time) string {
 	t = t.UTC()
-	return fmt.Sprintf(l.DayFormat, t.Day(), l.month(event.MonthOf(t.Year(), t.Month()))) + t.Format(", 15:04 UTC")
+	return l.date(t) + t.Format(", 15:04 UTC")
 }
 
 // span writes a span of days, by its months if it is whole months.

@@ -16,6 +16,7 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/filter"
+	"github.com/footfall-stats/footfall/internal/monitor"
 )
 
 var placeholder = regexp.MustCompile(`%(?:\.\d+)?(?:\[(\d+)\])?(.?)`)
@@ -45,6 +46,8 @@ func entries(l *Language) map[string]string {
 	all["decimal_separator"] = l.DecimalSeparator
 	all["percent_sign"] = l.PercentSign
 	all["day_format"] = l.DayFormat
+	all["first_day_format"] = l.FirstDayFormat
+	all["short_day_format"] = l.ShortDayFormat
 	all["month_format"] = l.MonthFormat
 	for i := range l.Months {
 		all["month "+strconv.Itoa(i+1)] = l.Months[i]
@@ -191,6 +194,12 @@ func TestEveryRuleAndStandardHasItsTexts(t *testing.T) {
 	}
 }
 
+func TestEveryKindOfProblemHasItsText(t *testing.T) {
+	for _, kind := range monitor.Kinds {
+		needText(t, "a problem", "admin.problem."+string(kind), 0)
+	}
+}
+
 // The program puts these keys together from parts, so the search of its source does not find them.
 func TestComposedKeysHaveTexts(t *testing.T) {
 	const lists = "trend documents authors collections countries referrers files standards copies change months repositories rising types years arrivals also-read robots"
@@ -207,6 +216,8 @@ func TestComposedKeysHaveTexts(t *testing.T) {
 		"method.sources.":   "log tracker platform",
 		"method.retention.": "days days.one months months.one",
 		"admin.lines.":      "stored sent duplicate ignored unreadable",
+		"copies.":           "one many",
+		"documents.":        "one many",
 		"admin.unit.":       "bytes messages",
 		"admin.state.":      "running ended dead",
 	} {

@@ -83,7 +83,11 @@ func (d letterData) plain() string {
 	if d.Link != "" {
 		lines = append(lines, "", d.Text("letter.more"), d.Link)
 	}
-	lines = append(lines, "", d.Text("monthly.method", d.Standard), "", d.Stop, "", "-- ", d.Site)
+	lines = append(lines, "", d.Text("monthly.method", d.Standard), "", d.Stop)
+	if d.TranslationNote != "" {
+		lines = append(lines, "", d.TranslationNote)
+	}
+	lines = append(lines, "", "-- ", d.Site)
 	if d.SiteLink != "" {
 		lines = append(lines, d.SiteLink)
 	}

@@ -103,10 +103,7 @@ func (q *usageRequest) documentList(documents []stats.DocumentFigures) *list {
 }
 
 func (q *usageRequest) documentCount(n int) string {
-	if n == 1 {
-		return q.text("documents.one")
-	}
-	return q.text("documents.many", q.lang.Number(int64(n)))
+	return q.lang.count("documents", n)
 }
 
 func (q *usageRequest) authorList(authors []stats.AuthorFigures) *list {

@@ -190,7 +190,7 @@ func TestLongTablesArePaged(t *testing.T) {
 func TestHeaders(t *testing.T) {
 	s := tidesSite(t)
 	for path, ancestors := range map[string]string{"/": "'none'", "/documents/main/1": "'none'", "/embed/main/1": "*"} {
-		h := s.get(path, 200, "Accept-Language", "fr, en;q=0.5, de-CH;q=0.8").shows("Aufrufe").Header()
+		h := s.get(path, 200, "Accept-Language", "it, en;q=0.5, de-CH;q=0.8").shows("Aufrufe").Header()
 		if csp := h.Get("Content-Security-Policy"); !strings.HasPrefix(csp, "default-src 'none'") || !strings.HasSuffix(csp, "frame-ancestors "+ancestors) ||
 			h.Get("Vary") != "Accept-Language" || h.Get("Referrer-Policy") == "" || h.Get("Set-Cookie") != "" {
 			t.Errorf("%s: %v", path, h)

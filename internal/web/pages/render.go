@@ -43,6 +43,7 @@ type view func() map[*Language]*template.Template
 //
 //	t KEY ARGUMENT...   a text
 //	number, day, month, time   an int64, event.Day, event.Month or time.Time in the page's language
+//	date TIME           the day of a time.Time
 //	standard NAME       a standard's title
 func newView(file string) view {
 	return sync.OnceValue(func() map[*Language]*template.Template {
@@ -50,7 +51,7 @@ func newView(file string) view {
 		for _, l := range languages() {
 			parsed[l] = template.Must(template.New("layout.html").Funcs(template.FuncMap{
 				"t":      l.Text,
-				"number": l.Number, "day": l.day, "month": l.month, "time": l.time,
+				"number": l.Number, "day": l.day, "month": l.month, "date": l.date, "time": l.time,
 				"standard": l.standardTitle,
 			}).ParseFS(templates, "templates/layout.html", "templates/parts.html", "templates/"+file))
 		}

@@ -68,10 +68,7 @@ func (q *usageRequest) workPath(document store.Document) string {
 }
 
 func (q *usageRequest) copyCount(n int) string {
-	if n == 1 {
-		return q.text("copies.one")
-	}
-	return q.text("copies.many", q.lang.Number(int64(n)))
+	return q.lang.count("copies", n)
 }
 
 // copyList has each copy's share as its figures.

@@ -111,13 +111,16 @@ func (s *site) everyPage(t *testing.T) {
 		if backgrounds[0] == backgrounds[1] {
 			t.Errorf("%s has no dark scheme", url)
 		}
-		german := url + "?lang=de"
+		separator := "?"
 		if strings.Contains(url, "?") {
-			german = url + "&lang=de"
+			separator = "&"
 		}
-		b.open(german, status)
-		if over := b.overflow(); over > 0 || evaluate[string](b, "document.documentElement.lang") != "de" {
-			t.Errorf("%s is not German, or scrolls sideways by %d px", german, over)
+		for _, code := range []string{"de", "es", "fr", "pt"} {
+			translated := url + separator + "lang=" + code
+			b.open(translated, status)
+			if over := b.overflow(); over > 0 || evaluate[string](b, "document.documentElement.lang") != code {
+				t.Errorf("%s is in another language, or scrolls sideways by %d px", translated, over)
+			}
 		}
 	}
 	for _, url := range s.awkwardPages(b) {

@@ -36,6 +36,7 @@ func TestLibrary(t *testing.T) {
 	t.Run("maps on a phone", s.mapsOnAPhone)
 	t.Run("the first screen", s.firstScreen)
 	t.Run("on paper", s.onPaper)
+	t.Run("longer words", s.longerWords)
 	t.Run("arrivals, pairs and robots", s.audience)
 	t.Run("side by side", s.sideBySide)
 }

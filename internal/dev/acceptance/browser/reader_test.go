@@ -95,6 +95,7 @@ func (s *site) authorsWay(t *testing.T) {
 
 	b.arrive(200, chromedp.Click(b.one(`main a[href*="0000-0002-1825-0097"]`)))
 	b.wantText("main", "Author 1", "November 2025 – April 2026", "IRS", "tariffs and small firms")
+	b.do(chromedp.Click(b.one(".languages summary")))
 	b.arrive(200, chromedp.Click(b.one("[hreflang=de]")))
 	b.arrive(200, chromedp.Click(b.one("footer a[href*=method]")))
 	b.wantText("h1", "So entstehen diese Zahlen")
