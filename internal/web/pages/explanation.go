@@ -14,7 +14,7 @@ func (q *usageRequest) explanationCard(verdicts map[counter.Verdict]int64) templ
 	m.Grow(2 * kibibyte)
 	m.add(`<section class="card" id="explanation"><header><h2 id="explanation-title">`, q.text("explanation"),
 		`</h2></header><table aria-labelledby="explanation-title"><thead><tr><th scope="col">`, q.text("explanation.requests"),
-		`</th><th scope="col" class="n">`, q.text("downloads"), `</th><th scope="col" class="n">`, q.text("views"), "</th></tr></thead><tbody>")
+		`</th><th scope="col" class="n">`, q.text("column.downloads"), `</th><th scope="col" class="n">`, q.text("column.views"), "</th></tr></thead><tbody>")
 	row := func(open, label, detail, sign string, r stats.Requests) {
 		m.add(open+`<th scope="row">`, label)
 		if detail != "" {

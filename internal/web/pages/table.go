@@ -46,9 +46,9 @@ func (q *usageRequest) writeTable(m *markup, l *list, from, until int, foot ...f
 		most = max(most, l.figures(0).Downloads, l.figures(i).Downloads)
 	}
 	withViews := l.name != "files" && l.measure == ""
-	m.add(`<table aria-labelledby="`, l.name, `-title"><thead><tr><th scope="col">`, q.text("column."+l.name), `</th><th scope="col" class="n">`, cmp.Or(l.measure, q.text("downloads")), `</th>`)
+	m.add(`<table aria-labelledby="`, l.name, `-title"><thead><tr><th scope="col">`, q.text("column."+l.name), `</th><th scope="col" class="n">`, cmp.Or(l.measure, q.text("column.downloads")), `</th>`)
 	if withViews {
-		m.add(`<th scope="col" class="n">`, q.text("views"), `</th>`)
+		m.add(`<th scope="col" class="n">`, q.text("column.views"), `</th>`)
 	}
 	m.add("</tr></thead><tbody>")
 	for i := from; i < until; i++ {

@@ -111,7 +111,7 @@ func (q *usageRequest) writeMap(m *markup, period string, countries []stats.Part
 	}
 	draw(w.outlines, "path")
 	draw(w.dots, "circle")
-	m.add(`</svg><figcaption><p class="shades"><span>`, q.text("downloads"), ":</span>")
+	m.add(`</svg><figcaption><p class="shades"><span>`, q.text("label", q.text("downloads"), ""), "</span>")
 	swatch := func(downloads int64, label string) {
 		m.add(` <span><svg aria-hidden="true" width="14" height="12"><rect x="1" y="1" width="12" height="10" class="`, s.class(downloads), `"/></svg>`, label, "</span>")
 	}

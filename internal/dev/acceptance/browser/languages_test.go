@@ -19,7 +19,8 @@ func (b *tab) brokenWords() []string {
 				const range = new Range();
 				range.setStart(text, word.index);
 				range.setEnd(text, word.index + word[0].length);
-				if (range.getClientRects().length > 1) broken.add(word[0]);
+				const boxes = [...range.getClientRects()];
+				if (boxes.some(box => box.top >= boxes[0].bottom - 1)) broken.add(word[0]);
 			}
 		}
 		return [...broken];

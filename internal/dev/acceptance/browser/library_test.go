@@ -118,7 +118,7 @@ func (s *site) firstScreen(t *testing.T) {
 func (s *site) onPaper(t *testing.T) {
 	b := s.tab(t)
 	b.colours("dark")
-	for name, path := range map[string]string{"annual": "/annual/2025", "annual-collection": "/annual/2026?collection=Economics&lang=de", "document": "/documents/main/98"} {
+	for name, path := range map[string]string{"annual": "/annual/2025", "annual-collection": "/annual/2026?collection=Economics&lang=de", "annual-french": "/annual/2025?lang=fr", "document": "/documents/main/98"} {
 		b.open(s.URL+path, 200)
 		a4 := page.PrintToPDFParams{PaperWidth: 8.27, PaperHeight: 11.69, PreferCSSPageSize: new(true)}
 		printed, err := chromedp.Call(b.ctx, page.PrintToPDF, a4)
