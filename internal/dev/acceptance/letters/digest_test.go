@@ -59,6 +59,25 @@ ANNA@example.org,Anna Müller,,
 	}
 }
 
+func TestLettersInEachRecipientsLanguage(t *testing.T) {
+	t.Parallel()
+	const head = "head@example.org"
+	recipients := "email,author,language\n" + anna + ",,es-419\n" + ben + ",,pt_BR\n" + head + ",,Français\n"
+	s := newSite(t, testenv.NewFootfall(t, ""), recipients, "")
+	server := s.mailServer("starttls", "")
+	s.closeMonth()
+	holds(t, s.ends(0, "digest"), "3 letters sent now")
+	letters := server.got(anna, ben, head)
+	for i, want := range []struct{ figures, model string }{
+		{"descargas 3, visualizaciones 1", "modelo de lenguaje"},
+		{"downloads 3, visualizações 1", "modelo de linguagem"},
+		{"téléchargements 3, consultations 1", "modèle de langage"},
+	} {
+		holds(t, letters[i].Text, want.figures, want.model)
+		holds(t, letters[i].HTML, want.model)
+	}
+}
+
 func TestSeveralProcessesSendEachLetterOnce(t *testing.T) {
 	t.Parallel()
 	testenv.EachStore(t, func(t *testing.T, fresh func(string) *testenv.Footfall) {
