@@ -116,7 +116,7 @@ func anyFieldReplaces(s suite) {
 		func(e *event.Event) { e.Status++ },
 		func(e *event.Event) { e.Redirected = true },
 		func(e *event.Event) { e.Implied = true },
-		func(e *event.Event) { e.Source = event.FromTracker },
+		func(e *event.Event) { e.Source = event.FromPlatform },
 		func(e *event.Event) { e.HTTP = event.HTTP2 },
 	}
 	days := calendar()
