@@ -14,9 +14,9 @@ const softLimit = 288 << 20
 
 var catalogMemory atomic.Int64
 
-// allowMemoryForCatalog raises the limit by about the size of so many documents. The catalog
+// allowMemoryForCatalog raises the limit by the size of the catalog. That
 // stays, so it would otherwise take the room that lets the collector rest.
-func allowMemoryForCatalog(documents int) { catalogMemory.Store(int64(documents) << 10) }
+func allowMemoryForCatalog(bytes int) { catalogMemory.Store(int64(bytes)) }
 
 // tuneMemory leaves the collector alone if the environment sets it up.
 func tuneMemory() {

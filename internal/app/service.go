@@ -31,8 +31,8 @@ type Service struct {
 	Reading       ingest.Options
 	Patterns      []string // of the logs to follow
 	Out, Messages io.Writer
-	// CatalogLoaded, if set, is told how many documents are held in memory.
-	CatalogLoaded func(documents int)
+	// CatalogLoaded, if set, is told about how much memory the catalog takes.
+	CatalogLoaded func(bytes int)
 }
 
 // Run serves until ctx ends. While the store cannot be opened it answers only

@@ -49,9 +49,18 @@ func (in *Counts) refreshCatalog(ctx context.Context, empty *catalog.Catalog) (_
 		}
 	}
 	if err == nil && in.CatalogLoaded != nil {
-		in.CatalogLoaded(len(in.catalog.current.Documents()))
+		in.CatalogLoaded(memoryOf(in.catalog.current))
 	}
 	return in.catalog.current, err
+}
+
+// memoryOf estimates the bytes that a catalog takes.
+func memoryOf(c *catalog.Catalog) int {
+	const lean, full = 256, 1024 // for a document
+	if c.IsLean() {
+		return lean * len(c.Documents())
+	}
+	return full * len(c.Documents())
 }
 
 // catalogDigest returns the digest of the catalog at a version, or at a later one.

@@ -27,8 +27,8 @@ type Counts struct {
 	Zone *time.Location
 	// Messages takes notes for the operator.
 	Messages io.Writer
-	// CatalogLoaded, if set, is told how many documents are held in memory.
-	CatalogLoaded func(documents int)
+	// CatalogLoaded, if set, is told about how much memory the catalog takes.
+	CatalogLoaded func(bytes int)
 	// OnlyReads is set for a command that only reads, for which Key writes no new key file.
 	OnlyReads bool
 	// Faults, if set, gives Status the problems of the store itself and of its key.
