@@ -1,12 +1,12 @@
 package openurl
 
 import (
-	"encoding/hex"
 	"errors"
 	"strings"
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/urlpath"
 )
 
 // Tracked is a view or download as a platform sends it to a tracker, in the protocol
@@ -92,16 +92,5 @@ func unescapeValue(s string) string {
 	if !strings.Contains(s, "%") {
 		return s
 	}
-	raw := make([]byte, 0, len(s))
-	for i := 0; i < len(s); i++ {
-		if s[i] == '%' && i+2 < len(s) {
-			if decoded, err := hex.AppendDecode(raw, []byte(s[i+1:i+3])); err == nil {
-				raw = decoded
-				i += 2
-				continue
-			}
-		}
-		raw = append(raw, s[i])
-	}
-	return string(raw)
+	return string(urlpath.Unescape(s))
 }

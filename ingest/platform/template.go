@@ -3,9 +3,10 @@ package platform
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/footfall-stats/footfall/internal/urlpath"
 )
 
 // A template builds a name from what a rule's patterns captured.
@@ -111,21 +112,8 @@ func valueNamed(name string, url, referrer *pattern) func(*matched) string {
 	return nil
 }
 
-var localeForm = regexp.MustCompile(`^[a-z]{2}([_@-][A-Za-z_@]{2,12})?$`)
-
-// scopeOf returns the segment before the place in a path at which a rule fits, such as a
-// journal's name. It passes over a locale behind that name, as in /index.php/geo/pt_BR.
-func scopeOf(path string, start int) string {
-	segments := strings.Split(path[:start], "/")
-	last := len(segments) - 1
-	if last > 1 && localeForm.MatchString(segments[last]) && !strings.HasSuffix(segments[last-1], ".php") {
-		last--
-	}
-	if strings.HasSuffix(segments[last], ".php") {
-		return ""
-	}
-	return strings.ToLower(segments[last])
-}
+// scopeOf returns the name, such as a journal's, before the place in a path at which a rule fits.
+func scopeOf(path string, start int) string { return strings.ToLower(urlpath.Scope(path[:start])) }
 
 // expand writes UUIDs in lower case if the name is an id.
 func (t template) expand(got *matched, id bool) string {

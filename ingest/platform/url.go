@@ -1,7 +1,6 @@
 package platform
 
 import (
-	"encoding/hex"
 	"net/url"
 	"path"
 	"strings"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/footfall-stats/footfall/internal/redact"
 	"github.com/footfall-stats/footfall/internal/text"
+	"github.com/footfall-stats/footfall/internal/urlpath"
 )
 
 // A location is a URL in the one form in which it is compared.
@@ -111,17 +111,7 @@ func decode(s string) string {
 	if !strings.ContainsFunc(s, func(r rune) bool { return r == '%' || r < ' ' || r > '~' }) {
 		return s
 	}
-	raw := make([]byte, 0, len(s))
-	for i := 0; i < len(s); i++ {
-		if s[i] == '%' && i+2 < len(s) {
-			if decoded, err := hex.AppendDecode(raw, []byte(s[i+1:i+3])); err == nil {
-				raw = decoded
-				i += 2
-				continue
-			}
-		}
-		raw = append(raw, s[i])
-	}
+	raw := urlpath.Unescape(s)
 	clean := make([]byte, 0, len(raw))
 	for _, r := range string(text.Repair(raw)) {
 		if unicode.IsControl(r) || r == 0xfffe || r == 0xffff {

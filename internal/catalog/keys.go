@@ -9,6 +9,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/urlpath"
 )
 
 // target is what a key names: a document, and perhaps one of its files.
@@ -140,11 +141,8 @@ func claimKeys(e *entry, keys, aliases claims) {
 
 func withoutScope(name string) string { return name[strings.LastIndexByte(name, '/')+1:] }
 
-var (
-	// pkpPrefix finds the last two segments before the page that an article, preprint or book has.
-	pkpPrefix = regexp.MustCompile(`(?:/([^/]+))?/([^/]+)/(?:article|preprint|catalog)/(?:view|viewFile|download|book)/`)
-	pkpLocale = regexp.MustCompile(`^[a-z]{2}([_@-][A-Za-z_@]{2,12})?$`)
-)
+// pkpPrefix finds the last two segments before the page that an article, preprint or book has.
+var pkpPrefix = regexp.MustCompile(`((?:/[^/]+)?/[^/]+)/(?:article|preprint|catalog)/(?:view|viewFile|download|book)/`)
 
 // JournalIn returns the journal, server or press in a path, as the profiles' {scope}
 // does. It returns "" if the path names none, or the whole site.
@@ -153,11 +151,8 @@ func JournalIn(path string) string {
 	if m == nil {
 		return ""
 	}
-	before, journal := m[1], m[2]
-	if pkpLocale.MatchString(journal) && before != "" && !strings.HasSuffix(before, ".php") {
-		journal = before
-	}
-	if journal == "index" || strings.HasSuffix(journal, ".php") {
+	journal := urlpath.Scope(m[1])
+	if journal == "index" {
 		return ""
 	}
 	return strings.ToLower(journal)
@@ -210,7 +205,7 @@ func (c *Catalog) byKey(link *event.Link, key string) target {
 			return c.byID(repository, name[:end])
 		}
 	case "item", "dataset":
-		if isUUID(name) || strings.Contains(name, "/") {
+		if IsUUID(name) || strings.Contains(name, "/") {
 			return c.byID(repository, name)
 		}
 	}

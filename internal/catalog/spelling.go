@@ -34,13 +34,14 @@ func foldName(name string) string {
 	if len(name) > 4 && name[3] == ':' && (strings.EqualFold(name[:3], "doi") || strings.EqualFold(name[:3], "hdl")) {
 		return strings.ToLower(name[:4]) + strings.ToUpper(name[4:])
 	}
-	if isUUID(name) {
+	if IsUUID(name) {
 		return strings.ToLower(name)
 	}
 	return name
 }
 
-func isUUID(text string) bool {
+// IsUUID reports whether the text is a UUID, in either case.
+func IsUUID(text string) bool {
 	if len(text) != uuidLength {
 		return false
 	}

@@ -29,7 +29,7 @@ func (r *run) lookUp(ctx context.Context, t Target, unknown map[store.Document]b
 	isDSpace := r.isDSpace7(t)
 	open = slices.DeleteFunc(open, func(d store.Document) bool {
 		kind, id := splitKey(d.ID)
-		byUUID := (kind == "item" || kind == "bitstream") && isUUID(id)
+		byUUID := (kind == "item" || kind == "bitstream") && catalog.IsUUID(id)
 		byName := isDSpace && (kind == "handle" || kind == "urlpath") // OJS has named pages too
 		return unknown[d] || !byUUID && !byName
 	})

@@ -122,7 +122,7 @@ func (a rest) item(ctx context.Context, uuid string) (catalog.Document, error) {
 // handle follows the API's redirect to the item, collection or community.
 func (a rest) handle(ctx context.Context, handle string) (catalog.Document, error) {
 	item, err := a.get(ctx, "pid/find", url.Values{"id": {handle}})
-	if item.Handle != handle || !isUUID(item.UUID) {
+	if item.Handle != handle || !catalog.IsUUID(item.UUID) {
 		return catalog.Document{}, err
 	}
 	return item.document(), err
@@ -142,7 +142,7 @@ func (a rest) bitstream(ctx context.Context, uuid string) (d catalog.Document, e
 	if errors.Is(err, errNoContent) { // a file in no bundle is a logo
 		return catalog.Document{ID: key, Keys: []string{key}, NotDocument: true}, nil
 	}
-	if err != nil || !isUUID(bundle.UUID) {
+	if err != nil || !catalog.IsUUID(bundle.UUID) {
 		return d, err
 	}
 	item, err := a.get(ctx, "core/bundles/"+bundle.UUID+"/item", nil)
@@ -158,7 +158,7 @@ func (a rest) bitstream(ctx context.Context, uuid string) (d catalog.Document, e
 
 func (o object) document() catalog.Document {
 	d := catalog.Document{ID: cleanText(o.Handle), Title: cleanText(o.Name)}
-	if isUUID(o.UUID) {
+	if catalog.IsUUID(o.UUID) {
 		d.Keys = []string{catalogKey("item", o.UUID)}
 	}
 	if slices.Contains(containers, o.Type) || slices.Contains(otherEntities, strings.ToLower(o.EntityType)) {

@@ -15,8 +15,6 @@ const uuidPattern = `[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}`
 // numberOrName is how OJS, OPS and OMP name a document in a URL.
 const numberOrName = `(?:(?P<doc>\d+)|(?P<urlpath>[^/]+))`
 
-var uuidForm = regexp.MustCompile(`^` + uuidPattern + `$`)
-
 // urlForm is a form of URL that a platform writes into its records. The pattern
 // sees the decoded path. Its groups are doc, name, folder, entity, or a type of key.
 type urlForm struct {
@@ -181,14 +179,11 @@ func (l *link) fillFrom(s urlForm, match []string, query url.Values) {
 
 // catalogKey writes TYPE:ID, with a UUID in lower case.
 func catalogKey(kind, id string) string {
-	if isUUID(id) {
+	if catalog.IsUUID(id) {
 		id = strings.ToLower(id)
 	}
 	return kind + ":" + id
 }
-
-// isUUID reports whether the text is a UUID.
-func isUUID(text string) bool { return uuidForm.MatchString(text) }
 
 // idInOAIIdentifier returns what a platform's URLs call the document with this OAI identifier.
 func idInOAIIdentifier(oaiIdentifier, platform string) string {

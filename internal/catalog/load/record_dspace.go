@@ -21,7 +21,7 @@ func readXOAI(e *draft, root *xmltree.Element) {
 		case "others":
 			e.OAIIdentifier = cmp.Or(e.OAIIdentifier, field(section, "identifier"))
 			e.addHandle(field(section, "handle"))
-			if id := cmp.Or(field(section, "uuid"), field(section, "itemId")); isUUID(id) {
+			if id := cmp.Or(field(section, "uuid"), field(section, "itemId")); catalog.IsUUID(id) {
 				e.addKey(catalogKey("item", id))
 			}
 		case "repository", "license":

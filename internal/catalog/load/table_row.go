@@ -44,7 +44,7 @@ func (r row) values(column string) []string {
 
 // isItemID reports whether the id column is DSpace's inner one, and not the document's.
 func (r row) isItemID() bool {
-	if isUUID(r.text("id")) {
+	if catalog.IsUUID(r.text("id")) {
 		return r.export || cmp.Or(r.text("handle"), r.text("document")) != ""
 	}
 	return r.text("id") == "+" || slices.ContainsFunc(r.fields, func(f dcField) bool { return f.Name == "dc.identifier.uri" })
@@ -197,11 +197,11 @@ func (r row) fillAuthors(e *draft) error {
 
 func (r row) fillKeys(e *draft) error {
 	// Before release 6, DSpace numbers its items, and its statistics name them by that number.
-	if id := r.text("id"); r.isItemID() && (isUUID(id) || id != "" && strings.Trim(id, "0123456789") == "") {
+	if id := r.text("id"); r.isItemID() && (catalog.IsUUID(id) || id != "" && strings.Trim(id, "0123456789") == "") {
 		e.addKey(catalogKey("item", id))
 	}
 	for _, id := range r.values("item_uuid") {
-		if !isUUID(id) {
+		if !catalog.IsUUID(id) {
 			return fmt.Errorf("the item_uuid %.80q is no UUID. Copy it from the item's address, behind /items/", id)
 		}
 		e.addKey(catalogKey("item", id))
@@ -226,7 +226,7 @@ func (r row) keys(column, uuidType string) ([]string, error) {
 	var keys []string
 	for _, key := range r.values(column) {
 		kind, id, _ := strings.Cut(key, ":")
-		if isUUID(key) {
+		if catalog.IsUUID(key) {
 			kind, id = uuidType, key
 		}
 		if kind == "" || id == "" {
@@ -257,7 +257,7 @@ func (r row) fillFile(e *draft) (err error) {
 	}
 	for _, c := range [][2]string{{"bitstream_uuid", "bitstream"}, {"file_id", "file"}, {"fileset", "fileset"}} {
 		if id := r.text(c[0]); id != "" {
-			if c[1] == "file" && isUUID(id) {
+			if c[1] == "file" && catalog.IsUUID(id) {
 				c[1] = "bitstream"
 			}
 			f.Keys = append(f.Keys, catalogKey(c[1], id))

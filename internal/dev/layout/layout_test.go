@@ -125,7 +125,7 @@ var rooms = []string{
 	"internal/report", "internal/stats", "internal/history", "internal/feed", "internal/catalog/load", "internal/counting", "internal/catalog",
 	"internal/oaiclient", "internal/config", "internal/geoip", "internal/monitor", "internal/store",
 	"export", "openurl", "filter", "counter", "ingest", "anonymize",
-	"internal/httpclient", "internal/xmltree", "internal/logfile", "internal/progress", "internal/safefile", "internal/text", "internal/redact", "event",
+	"internal/httpclient", "internal/xmltree", "internal/logfile", "internal/progress", "internal/safefile", "internal/text", "internal/urlpath", "internal/redact", "event",
 }
 
 // roomOf returns a package's place in rooms, or -1.
@@ -153,11 +153,11 @@ func TestImportsPointOneWay(t *testing.T) {
 func TestStagesAndStoresImportOnlyWhatLiesBelow(t *testing.T) {
 	for tree, allowed := range map[string][]string{
 		"event":          nil,
-		"ingest":         {"event", "anonymize", "internal/logfile", "internal/text", "internal/safefile", "internal/redact"},
+		"ingest":         {"event", "anonymize", "internal/logfile", "internal/text", "internal/urlpath", "internal/safefile", "internal/redact"},
 		"anonymize":      {"event", "internal/safefile", "internal/redact"},
 		"counter":        {"event"},
 		"filter":         {"event", "counter"},
-		"openurl":        {"event", "internal/xmltree", "internal/text"},
+		"openurl":        {"event", "internal/xmltree", "internal/text", "internal/urlpath"},
 		"export":         {"event", "counter", "internal/text"},
 		"internal/store": {"event", "counter", "internal/safefile", "internal/progress", "internal/redact"},
 	} {

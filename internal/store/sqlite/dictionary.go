@@ -62,11 +62,6 @@ type text struct {
 	link  *event.Link // value parsed, once it was asked for
 }
 
-type dictionaries struct {
-	sync.Mutex
-	held map[int64]*dictionary
-}
-
 // The key of a row of texts holds the month, one bit for the kind of dictionary,
 // and the number of the row's first text.
 const (
@@ -77,38 +72,6 @@ const (
 
 func dictionaryBase(month event.Month, kind int64) int64 {
 	return int64(month)<<textMonthShift | kind<<textKindShift
-}
-
-// of returns one of a month's dictionaries. If memory is short, it drops those of the other months.
-func (all *dictionaries) of(month event.Month, kind int64) *dictionary {
-	all.Lock()
-	defer all.Unlock()
-	base := dictionaryBase(month, kind)
-	var total int64
-	for _, d := range all.held {
-		total += d.size.Load()
-	}
-	if total > maxDictionaries {
-		for other := range all.held {
-			if event.Month(other>>textMonthShift) != month {
-				delete(all.held, other)
-			}
-		}
-	}
-	if all.held == nil {
-		all.held = map[int64]*dictionary{}
-	}
-	if all.held[base] == nil {
-		all.held[base] = &dictionary{base: base, byText: map[xxh3.Uint128]uint32{}, names: map[string]string{}}
-	}
-	return all.held[base]
-}
-
-// forget drops all dictionaries from memory. After a failed write they may hold numbers that the store lacks.
-func (all *dictionaries) forget() {
-	all.Lock()
-	defer all.Unlock()
-	all.held = nil
 }
 
 // full reports whether no more texts are kept. Those of verdicts are shorter and fewer, and get half the room.
