@@ -32,7 +32,7 @@ type Counting interface {
 // SourceNotes is followed by "YYYY-MM/REPOSITORY". Each holds the days that each kind of source covers.
 const SourceNotes = "count/sources/"
 
-// PairNotes, followed by "YYYY-MM/REPOSITORY", holds the pairs of documents that were read together.
+// PairNotes is followed by "YYYY-MM/REPOSITORY". Each holds the pairs of documents that were read together.
 const PairNotes = "count/pairs/"
 
 // MonthState says how far a month is counted.

@@ -48,7 +48,6 @@ type Reader struct {
 	scopes             scopes
 	open               []frame
 	closing            int // how many open elements have ended
-	misnested          int
 	allNodes, subtrees int // so far
 	err                error
 	scratch            []byte
@@ -113,10 +112,6 @@ func (r *Reader) Next() (*Element, error) {
 
 // Depth is that of the element that Next has just returned. A root has 1.
 func (r *Reader) Depth() int { return len(r.open) }
-
-// Misnested counts the end tags so far that were missing or matched nothing.
-// A subtree during which it rises may not have the shape that was meant.
-func (r *Reader) Misnested() int { return r.misnested }
 
 // Subtree completes and returns the element that Next has just returned. Next
 // then goes on behind it. The texts of one subtree share their memory.
@@ -315,16 +310,12 @@ func (r *Reader) end() {
 			return
 		}
 	}
-	r.misnested++
 	r.allNodes += len(r.open) // The search took a step for each.
 }
 
 func (r *Reader) pop() {
 	f := &r.open[len(r.open)-1]
 	r.closing--
-	if r.closing > 0 {
-		r.misnested++
-	}
 	if r.keeping {
 		if f.hasText {
 			r.spans = append(r.spans, span{f.element, f.text, len(r.text)})

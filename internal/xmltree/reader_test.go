@@ -112,10 +112,10 @@ func TestSubtreesOneAtATime(t *testing.T) {
 		}
 		if depth := r.Depth(); e.Name == "r" {
 			e, err = r.Subtree()
-			got = append(got, fmt.Sprintf("%d:%s:%t:%d", depth, e.ChildText(), errors.Is(err, ErrLargeElement), r.Misnested()))
+			got = append(got, fmt.Sprintf("%d:%s:%t", depth, e.ChildText(), errors.Is(err, ErrLargeElement)))
 		}
 	}
-	if want := "2:1:false:0 2::false:0 2::true:0 2:2:false:1 1:3:false:1"; strings.Join(got, " ") != want {
+	if want := "2:1:false 2::false 2::true 2:2:false 1:3:false"; strings.Join(got, " ") != want {
 		t.Errorf("got %v, want %s", got, want)
 	}
 }
