@@ -10,7 +10,7 @@ import (
 // A batch is full at this many events or withdrawals, at this many bytes of their text, or at
 // this many chunks, so that a position is saved now and then in any log.
 const (
-	batchEvents      = 250_000
+	batchEvents      = 150_000
 	batchBytes       = 48 << 20
 	batchCheckpoints = 1024
 )

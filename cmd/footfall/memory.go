@@ -8,9 +8,9 @@ import (
 	"sync/atomic"
 )
 
-// softLimit makes the collector work harder before the process nears 500 MB.
+// softLimit makes the collector work harder before the process nears 300 MB.
 // SQLite's pages and the program itself come on top.
-const softLimit = 288 << 20
+const softLimit = 208 << 20
 
 var catalogMemory atomic.Int64
 

@@ -12,7 +12,7 @@ import (
 
 // Rough bounds in bytes on what one Matcher or Detector remembers.
 const (
-	matchBudget    = 24 << 20
+	matchBudget    = 16 << 20
 	hitBudget      = 12 << 20
 	referrerBudget = 4 << 20
 )

@@ -94,11 +94,12 @@ type matched struct {
 // classify says what a request names. Local is the part of its path below the repository's
 // root. Paths that cannot lie under any prefix are sought below the site's home.
 func (p *profile) classify(at *site, r *request, local string) (result, bool) {
-	got := matched{path: r.path}
+	got := &at.matched
+	*got = matched{path: r.path}
 	if rest, ok := below(local, at.home); ok {
 		for _, s := range p.rooted {
-			if s.fits(at, r, rest, &got) {
-				return s.name(&got), true
+			if s.fits(at, r, rest, got) {
+				return s.name(got), true
 			}
 		}
 	}
@@ -107,9 +108,9 @@ func (p *profile) classify(at *site, r *request, local string) (result, bool) {
 	}
 	for start, first := range starts(local) {
 		for _, s := range p.anywhere[first] {
-			if s.fits(at, r, local[start:], &got) {
+			if s.fits(at, r, local[start:], got) {
 				got.prefix = local[:start]
-				return s.name(&got), true
+				return s.name(got), true
 			}
 		}
 		if slices.Contains(p.NotUnder, first) {

@@ -63,6 +63,8 @@ type site struct {
 	home          string   // the detected prefix, below root
 	profile       *profile // nil if only the rules apply
 	robots, asset *event.Link
+	// matched is used again for each URL. It is large, and allocating it took 3% of an import.
+	matched matched
 }
 
 func newSite(index int, r Repository) *site {
