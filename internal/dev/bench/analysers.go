@@ -12,7 +12,11 @@ import (
 // goAccess has GoAccess write its JSON report, and checks that it read every line.
 func (b *bench) goAccess(log logFile) (cost, error) {
 	path := filepath.Join(b.scratch, "goaccess.json")
-	took, _, err := measure("goaccess", log.path, "--no-global-config", "--log-format=COMBINED", "--no-progress", "--output="+path)
+	command := []string{"goaccess", log.path}
+	if strings.HasSuffix(log.path, ".gz") { // GoAccess 1.7 does not unpack files.
+		command = []string{"sh", "-c", `gzip -dc "$0" | goaccess - "$@"`, log.path}
+	}
+	took, _, err := measure(command[0], append(command[1:], "--no-global-config", "--log-format=COMBINED", "--no-progress", "--output="+path)...)
 	if err != nil {
 		return took, err
 	}

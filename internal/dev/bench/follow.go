@@ -55,10 +55,10 @@ func benchFollow(b *bench) error {
 		}
 		lags = append(lags, lag)
 		if i == 0 {
-			b.atMost("The first line after the start is counted in", lag.Seconds(), 60, "s")
+			b.atMost("The first line after the start is counted in", lag.Seconds(), 15, "s")
 		}
 	}
-	b.atMost(fmt.Sprintf("The slowest of %d later lines", laterLines), slices.Max(lags[1:]).Seconds(), 60, "s")
+	b.atMost(fmt.Sprintf("The slowest of %d later lines", laterLines), slices.Max(lags[1:]).Seconds(), 15, "s")
 	site.stop()
 	fmt.Fprintf(b.out, "The peak memory of serve was %.0f MB.\n", float64(site.memory)/megabyte)
 	return nil

@@ -29,8 +29,11 @@ func benchImport(b *bench) error {
 		return err
 	}
 	b.monthCosts = ours
-	b.atLeast("Speed against GoAccess", ratio, 3, "times")
-	b.atMost("Peak memory", ours.median().megabytes(), 500, "MB")
+	b.atLeast("Speed against GoAccess", ratio, 5, "times")
+	b.atMost("Peak memory", ours.median().megabytes(), 300, "MB")
+	if err := b.compareGzipped(log); err != nil {
+		return err
+	}
 
 	if b.baseline != "" {
 		if err := b.compareWithBaseline(log); err != nil {
@@ -50,6 +53,30 @@ func benchImport(b *bench) error {
 	fmt.Fprintf(b.out, "\nThe real SciELO day of %d lines, with two URL rules.\n\n", log.lines)
 	_, _, err = b.compare(log)
 	return err
+}
+
+// compareGzipped has Footfall and GoAccess read the log packed, as old logs arrive.
+func (b *bench) compareGzipped(log logFile) error {
+	if _, _, err := measure("gzip", "--keep", log.path); err != nil {
+		return err
+	}
+	log.path += ".gz"
+	var ours, theirs costs
+	for range b.rounds {
+		result, err := b.importAfresh(log)
+		if err != nil {
+			return err
+		}
+		took, err := b.goAccess(log)
+		if err != nil {
+			return err
+		}
+		ours = append(ours, result.cost)
+		theirs = append(theirs, took)
+	}
+	fmt.Fprintf(b.out, "Gzipped: Footfall %s; GoAccess %s\n", ours.median(), theirs.median())
+	b.atLeast("Speed against GoAccess, gzipped", theirs.median().times(ours.median()), 5, "times")
+	return os.Remove(log.path)
 }
 
 // compareWithBaseline runs the two binaries in turn, so that a change in the machine's load meets both.

@@ -61,6 +61,7 @@ func benchProvider(b *bench) error {
 			if err != nil {
 				return 0, err
 			}
+			fmt.Fprintf(b.out, "A worker took %.0f s of CPU, and the single one %.0f s.\n", cpu.Seconds(), alone.Seconds())
 			most = max(most, cpu)
 		}
 		b.atMost("CPU time of the busiest of four workers, against a single one", 100*most.Seconds()/alone.Seconds(), 35, "%")

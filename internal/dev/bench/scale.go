@@ -51,7 +51,7 @@ func benchScale(b *bench) error {
 	}
 	fmt.Fprintf(b.out, "%d lines by ten times the visitors: %s; %d events in %.0f MB\n", result.Lines, result.cost, result.Stored, float64(result.disk)/megabyte)
 	b.atMost("Time for ten times the lines", result.cost.times(base), 11, "times")
-	b.atMost("Peak memory", result.cost.megabytes(), 500, "MB")
+	b.atMost("Peak memory", result.cost.megabytes(), 400, "MB")
 	b.atMost("Disk for a stored event", float64(result.disk)/float64(result.Stored), 100, "bytes")
 	return b.checkStandards("--data="+b.large.data, "--until="+b.month.Start.AddDate(0, 0, 1).Format(time.DateOnly))
 }
