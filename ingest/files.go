@@ -59,6 +59,7 @@ func Files(ctx context.Context, o Options, paths []string, sink Sink) (*Report, 
 	for _, w := range c.warnings(report, 1) {
 		report.addWarning(w)
 	}
+	report.Warnings = append(report.Warnings, report.answers.warnings()...)
 	return report, nil
 }
 

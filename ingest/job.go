@@ -57,6 +57,7 @@ type lineCounts struct {
 	format   string // of the first readable line
 	resumed  bool   // The file has earlier lines, so these alone cannot show that it is no log.
 	other    otherLog
+	answer   logfile.Answer
 }
 
 type namedLine struct {
@@ -74,6 +75,7 @@ func (j *job) parse(lines *Lines) {
 	if j.end != nil {
 		return
 	}
+	j.counts.answer = j.chunk.Answer
 	var recent recentAssets
 	lines.parser.Reset(j.chunk.Context())
 	for number, line := range j.chunk.Lines() {
@@ -128,6 +130,7 @@ func (t *lineCounts) add(next lineCounts) {
 	}
 	t.lines += next.lines
 	t.format = cmp.Or(t.format, next.format)
+	t.answer = cmp.Or(next.answer, t.answer)
 	t.last = max(t.last, next.last)
 	for outcome, n := range next.outcomes {
 		t.outcomes[outcome] += n
@@ -139,6 +142,9 @@ func (t *lineCounts) add(next lineCounts) {
 // import stopped first, and otherwise the error that ended its reading.
 func (r *Report) addFile(name string, t lineCounts, end error) {
 	r.Lines += t.lines
+	if errors.Is(end, io.EOF) {
+		r.answers.add(name, t.answer)
+	}
 	if t.format != "" && (len(r.Formats) < maxFormats || r.Formats[name] != "") {
 		r.Formats[name] = t.format
 	}

@@ -53,6 +53,7 @@ type Report struct {
 	Newest map[string]time.Time `json:"newest"`
 
 	warningKeys []string // one for each of Warnings
+	answers     partialAnswers
 }
 
 // KeyedWarnings yields each warning's key and text, as Monitor.Warn takes them.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"regexp"
+	"strconv"
 
 	"github.com/footfall-stats/footfall/internal/text"
 )
@@ -117,12 +118,17 @@ var (
 	startsJSON     = regexp.MustCompile(`^\x{feff}?\s*(?:\{\s*"|\[\s*\{)`)
 	recordKeys     = regexp.MustCompile(`"(?:responseHeader|numFound|statistics_type|owningItem|owningColl|isBot|canonicalUrl)"\s*:`)
 	objectsInArray = regexp.MustCompile(`"docs"\s*:\s*\[|(?:^\x{feff}?|":)\s*\[\s*\{\s*"`)
+	numFound       = regexp.MustCompile(`"numFound"\s*:\s*(\d{1,18})`)
 	openObject     = regexp.MustCompile(`^\x{feff}?\s*\{\s*\n`)
 )
+
+// An Answer says how many records Solr found for a query, and how many of them a file holds.
+type Answer struct{ Found, Rows int64 }
 
 // A document is JSON that holds records, such as Solr's answer, in any layout of lines.
 type document struct {
 	recordsInArray bool // Otherwise the records follow each other, with nothing around them.
+	answer         Answer
 
 	depth             int
 	recordDepth       int // the depth within the record that is being read, or 0
@@ -142,7 +148,11 @@ func newDocument(head []byte) *document {
 	if !inArray && !openObject.Match(head) {
 		return nil
 	}
-	return &document{recordsInArray: inArray}
+	d := &document{recordsInArray: inArray}
+	if found := numFound.FindSubmatch(head); found != nil {
+		d.answer.Found, _ = strconv.ParseInt(string(found[1]), 10, 64) // Eighteen digits always fit.
+	}
+	return d
 }
 
 // fold makes a line of each record in the document's next bytes, and blanks all else.
@@ -162,6 +172,7 @@ func (d *document) fold(p []byte) {
 			continue
 		case structural && b == '{' && (!d.recordsInArray || d.previous == '[' || d.previous == ','):
 			d.recordDepth = d.depth
+			d.answer.Rows++
 		case b == '\n':
 		case d.justEnded:
 			p[i] = unnumbered

@@ -30,6 +30,8 @@ type Chunk struct {
 	CutLine int64
 	// HeaderLine is the number of a table's header near the start of the file, or 0. Titles may stand above it.
 	HeaderLine int64
+	// Answer counts the rows up to this chunk's end, if the file is an answer of Solr.
+	Answer     Answer
 	hasRecords bool // A line may be a platform's record, and so be folded or end in empty cells.
 }
 
@@ -123,6 +125,7 @@ func (r *Reader) Lines() int64 { return r.lines }
 func (r *Reader) Next(c *Chunk) error {
 	c.data, c.first, c.CutLine = c.data[:0], r.lines+1, 0
 	c.HeaderLine = 0
+	c.Answer = Answer{}
 	c.hasRecords = false
 	if r.text == nil && r.err == nil {
 		r.text, _, r.err = Text(r.src)
@@ -165,6 +168,7 @@ func (r *Reader) readLines(c *Chunk, data []byte) (more []byte, end int) {
 	}
 	if r.document != nil {
 		r.document.fold(data[had:])
+		c.Answer = r.document.answer
 		c.hasRecords = true
 	}
 	end = bytes.LastIndexAny(data, "\n\x00") + 1
