@@ -68,6 +68,8 @@ func segmentShape(part string) string {
 		return "{n}"
 	case len(part) == 36 && strings.Count(part, "-") == 4 && strings.Trim(strings.ToLower(part), "0123456789abcdef-") == "":
 		return "{uuid}"
+	case strings.HasSuffix(part, "ThumbnailVersion"): // EPrints gives a thumbnail the name of its full text.
+		return "*ThumbnailVersion"
 	case isWord(part):
 		return part
 	case len(ext) < 3 || len(ext) > 6 || !isWord(ext[1:]):

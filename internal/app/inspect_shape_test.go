@@ -9,6 +9,7 @@ import (
 
 func TestShapes(t *testing.T) {
 	for target, want := range map[string]string{
+		"/7/1.hassmallThumbnailVersion/a.pdf":   "/{n}/*ThumbnailVersion/*.pdf",
 		"/view/year/2020/":                      "/view/year/{n}/",
 		"http://u:pw@192.0.2.1//cgi/oai2?b=1&a": "/cgi/oai2?b=",
 		"/a.php;jsessionid=s?z=1&a=2&z=3":       "/a.php?a=&z=",
