@@ -21,6 +21,9 @@ func (in *Instance) ExportCounts(ctx context.Context, q store.Query, format stri
 	}
 	rows, err := stats.ExportCounts(ctx, in.Store, q, format, w)
 	if err == nil && rows == 0 {
+		err = in.CheckAsked(ctx, q.Repository)
+	}
+	if err == nil && rows == 0 {
 		fmt.Fprintln(in.Messages, in.WhyEmpty(ctx, q))
 	}
 	return rows, err
@@ -56,6 +59,9 @@ func (in *Instance) ExportEvents(ctx context.Context, q store.Query, format stri
 		fmt.Fprintf(in.Messages, "The months through %s are sealed and have no events. \"footfall export counts\" has their counts.\n", months[sealed-1].Month)
 	}
 	rows, err := x.Write(ctx, open, format, w)
+	if err == nil && rows == 0 {
+		err = in.CheckAsked(ctx, q.Repository)
+	}
 	if err == nil && rows == 0 && (sealed == 0 || len(open) > 0) {
 		fmt.Fprintln(in.Messages, strings.Replace(in.WhyEmpty(ctx, q), "No counts match", "No events match", 1))
 	}

@@ -171,10 +171,11 @@ func TestAMistypedRepositoryGetsTheNearest(t *testing.T) {
 		line := `192.0.2.7 - - [10/Mar/2026:09:00:00 +0000] "GET /id/eprint/7/1/` + name + `.pdf HTTP/1.1" 200 900000 "-" "Mozilla/5.0"`
 		f.Run("import", "--repository", name, "--platform", "eprints", testenv.Write(t, name+".log", line+"\n"))
 	}
-	for _, command := range []string{"counts", "export events", "explain --document 7", "report PR --from 2026-03 --until 2026-03"} {
+	for _, command := range []string{"counts", "export counts", "export events", "explain --document 7", "report PR --from 2026-03 --until 2026-03"} {
 		p := f.Start(append(strings.Fields(command), "--repository", "thesis")...)
 		code := p.Wait()
-		if !strings.Contains(p.Stderr(), `The nearest is "theses"`) || command == "counts" && code != 1 {
+		mustFail := command == "counts" || strings.HasPrefix(command, "export")
+		if !strings.Contains(p.Stderr(), `The nearest is "theses"`) || mustFail && code != 1 {
 			t.Errorf("%s: %s", command, p.Stderr())
 		}
 	}
