@@ -17,12 +17,15 @@ import (
 	"github.com/footfall-stats/footfall/internal/counting"
 	"github.com/footfall-stats/footfall/internal/geoip"
 	"github.com/footfall-stats/footfall/internal/monitor"
+	"github.com/footfall-stats/footfall/internal/text"
 )
 
 // statusAnswer is what "status --json" prints.
 type statusAnswer struct {
 	OK    bool   `json:"ok"`
 	Store string `json:"store"`
+	// Outdated names the months that were counted under earlier rules.
+	Outdated []string `json:"outdated_months,omitempty"`
 	*counting.Status
 }
 
@@ -50,21 +53,29 @@ The exit code is 1 if there is a problem. Warnings do not change it.`,
 		}
 		var status *counting.Status
 		var zone *time.Location
+		var outdated []string
 		err := open(cmd, func(in *app.Instance) (err error) {
 			zone = in.Zone
 			status, err = readStatus(cmd.Context(), in, *acknowledge)
+			if err != nil {
+				return err
+			}
+			outdated, err = in.Outdated(cmd.Context())
+			if len(status.Problems) > 0 {
+				return nil // A problem such as a missing key also fails the rules, and must still be shown.
+			}
 			return err
 		})
 		if err != nil && *asJSON { // A script gets its answer even if the store gives none.
 			board := monitor.Board{}
 			status = &counting.Status{Months: []counting.MonthStatus{}, Report: board.Report(0)}
 			status.Problems = []monitor.Problem{{Kind: monitor.Failing, Part: monitor.StorePart, Text: err.Error()}}
-			return errors.Join(err, printJSON(cmd.OutOrStdout(), statusAnswer{false, storeName(g), status}))
+			return errors.Join(err, printJSON(cmd.OutOrStdout(), statusAnswer{Store: storeName(g), Status: status}))
 		}
 		if err != nil {
 			return err
 		}
-		answer := statusAnswer{len(status.Problems) == 0, storeName(g), status}
+		answer := statusAnswer{len(status.Problems) == 0, storeName(g), outdated, status}
 		if *asJSON {
 			err = printJSON(cmd.OutOrStdout(), answer)
 		} else {
@@ -114,6 +125,8 @@ func (a statusAnswer) writeText(w io.Writer, zone *time.Location) error {
 		state := "all counted"
 		if behind := a.Uncounted(); len(behind) > 0 {
 			state = "not yet counted: " + strings.Join(behind, ", ")
+		} else if len(a.Outdated) > 0 {
+			state = text.Plural(int64(len(a.Outdated)), "month") + ` counted under earlier rules. "footfall counts" or a running "serve" counts again.`
 		}
 		months = fmt.Sprintf("%s to %s, %s", a.Months[0].Month, a.Months[n-1].Month, state)
 	}

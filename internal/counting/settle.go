@@ -30,7 +30,7 @@ func (in *Counts) settle(ctx context.Context, backlog Backlog) error {
 		return nil
 	}
 	if n := len(backlog.OtherRules); n > 0 {
-		why := "The settings, lists or catalog have changed"
+		why := "The release, settings, lists or catalog have changed"
 		remedy := ""
 		if in.Settings.Current().Path == "" && backlog.OtherSettings {
 			why = "No settings file is in use, but the counts were made with one"

@@ -41,6 +41,20 @@ func (s *Status) Uncounted() (months []string) {
 	return months
 }
 
+// Outdated lists the months that CatchUp would count again, because a release, a list, the catalog
+// or the settings have changed since they were counted. It changes nothing.
+func (in *Counts) Outdated(ctx context.Context) ([]string, error) {
+	backlog, err := in.backlog(ctx)
+	if err != nil || backlog.OtherSettings && in.Settings.Current().Path == "" {
+		return nil, err
+	}
+	var months []string
+	for _, month := range backlog.OtherRules {
+		months = append(months, month.String())
+	}
+	return months, nil
+}
+
 // Status reads the state and changes nothing. Own is this process's monitor, or nil.
 func (in *Counts) Status(ctx context.Context, own *monitor.Monitor) (_ *Status, err error) {
 	var faults []monitor.Problem

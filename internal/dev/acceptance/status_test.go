@@ -89,3 +89,14 @@ func TestStatusOfAKilledServer(t *testing.T) {
 	testenv.Eventually(t, "the new server in status", running)
 	wantStatus(t, f, 0, "No problems")
 }
+
+func TestStatusSaysWhenMonthsWillBeCountedAgain(t *testing.T) {
+	const repository = "[[repository]]\nplatform = \"eprints\"\n"
+	const line = `192.0.2.7 - - [10/Mar/2026:09:00:00 +0000] "GET /7/ HTTP/1.1" 200 900 "-" "Mozilla/5.0"`
+	f := testenv.NewFootfall(t, repository)
+	f.Run("import", testenv.Write(t, "access.log", line+"\n"))
+	f.Configure("[robots]\nbehaviour = false\n" + repository)
+	wantStatus(t, f, 0, "1 month counted under earlier rules")
+	f.Run("counts")
+	wantStatus(t, f, 0, "all counted")
+}
