@@ -1,13 +1,18 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/geoip"
 )
 
@@ -59,6 +64,9 @@ is installed and the earlier ones stay.`,
 		}
 		installed, err := update.Install(g.data)
 		printInstalled(cmd.OutOrStdout(), installed)
+		if len(installed) > 0 && g.mayHaveStore() {
+			fmt.Fprintln(cmd.OutOrStdout(), "To apply this to earlier requests, import their logs again.")
+		}
 		if settings.GeoIP != "" && installed.Has(geoip.Countries) {
 			fmt.Fprintln(cmd.ErrOrStderr(), "Note: countries still come from the file that the setting geoip names. Remove that setting to use the installed database.")
 		}
@@ -74,7 +82,10 @@ func printInstalled(w io.Writer, installed geoip.Summaries) {
 	for _, credit := range installed.Credits() {
 		fmt.Fprintf(w, "The licence asks for this credit, which the pages now show: %s, %s\n", credit.Text, credit.URL)
 	}
-	if len(installed) > 0 {
-		fmt.Fprintln(w, "To apply this to earlier requests, import their logs again.")
-	}
+}
+
+// mayHaveStore is false only if the store would be a file, and that file does not exist.
+func (g *globals) mayHaveStore() bool {
+	_, err := os.Stat(filepath.Join(g.data, config.StoreFile))
+	return g.store != "" || !errors.Is(err, fs.ErrNotExist)
 }

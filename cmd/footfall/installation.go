@@ -25,8 +25,8 @@ type installedService struct {
 	uid, gid int // of the directory
 }
 
-// findService returns the service that is installed below root, or nil.
-func findService(root string) *installedService {
+// readService returns the service whose settings lie below root, or nil. Its data directory may be missing.
+func readService(root string) *installedService {
 	settings := filepath.Join(root, serviceSettingsFile)
 	if _, err := os.Stat(settings); err != nil {
 		return nil
@@ -38,6 +38,27 @@ func findService(root string) *installedService {
 	}
 	s.readEnvironment(string(text))
 	s.Dir = s.Environment["FOOTFALL_DATA"]
+	return s
+}
+
+// missingServiceDir returns the data directory of the service below root if it does not exist, or else "".
+func missingServiceDir(root string) string {
+	s := readService(root)
+	if s == nil {
+		return ""
+	}
+	if _, err := os.Stat(s.Dir); !os.IsNotExist(err) {
+		return ""
+	}
+	return s.Dir
+}
+
+// findService returns the service that is installed below root, or nil.
+func findService(root string) *installedService {
+	s := readService(root)
+	if s == nil {
+		return nil
+	}
 	info, err := os.Stat(s.Dir)
 	if err != nil {
 		return nil

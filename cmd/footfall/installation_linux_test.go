@@ -3,7 +3,10 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
+
+	"github.com/spf13/cobra"
 )
 
 func write(t *testing.T, path, text string) {
@@ -52,4 +55,27 @@ FOOTFALL_KAFKA_PASSWORD='a\b # c'`)
 	if !s.Admits(0) || !s.Admits(os.Geteuid()) || s.Admits(os.Geteuid()+1) {
 		t.Error("only root and the directory's owner may use the store")
 	}
+}
+
+func TestAMissingDataDirectoryIsReported(t *testing.T) {
+	root := t.TempDir()
+	wantReport := func(want bool) {
+		t.Helper()
+		var said strings.Builder
+		status := &cobra.Command{Use: "status"}
+		status.SetErr(&said)
+		err := reportMissingDir(status, missingServiceDir(root))
+		if err != nil || strings.Contains(said.String(), root+serviceDataDir) != want {
+			t.Errorf("status says %q, and fails with %v", said.String(), err)
+		}
+		err = reportMissingDir(restoreCommand(&globals{}), missingServiceDir(root))
+		if (err != nil) != want {
+			t.Errorf("restore fails with %v", err)
+		}
+	}
+	wantReport(false)
+	write(t, root+serviceSettingsFile, "")
+	wantReport(true)
+	write(t, root+serviceDataDir+"/key", "")
+	wantReport(false)
 }

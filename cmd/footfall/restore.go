@@ -1,9 +1,12 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/footfall-stats/footfall/internal/app"
+	"github.com/footfall-stats/footfall/internal/geoip"
 )
 
 func restoreCommand(g *globals) *cobra.Command {
@@ -23,10 +26,16 @@ If the command is cut off, run it again.`,
 				return err
 			}
 			total, err := app.Restore(cmd.Context(), args[0], g.data, g.store, settings, cmd.ErrOrStderr())
-			if err == nil {
-				printArchived(cmd.OutOrStdout(), "Restored", total)
+			if err != nil {
+				return err
 			}
-			return err
+			printArchived(cmd.OutOrStdout(), "Restored", total)
+			databases, _ := geoip.InUse(g.data, "") // A damaged database is as good as none.
+			if len(databases) == 0 {
+				fmt.Fprintln(cmd.ErrOrStderr(), `Note: a backup holds no country or network database. If you used them, run "footfall geoip update" `+
+					`before "import" or "serve". A log that is read again without them loses its countries and networks.`)
+			}
+			return nil
 		},
 	}
 }

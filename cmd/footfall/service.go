@@ -22,6 +22,11 @@ func (g *globals) chooseDir(cmd *cobra.Command) (err error) {
 	if g.data == "" && service != nil && service.Admits(os.Geteuid()) && os.Getenv("XDG_DATA_HOME") == "" {
 		g.data = service.Dir
 	}
+	if g.data == "" && os.Geteuid() == 0 && os.Getenv("XDG_DATA_HOME") == "" {
+		if err := reportMissingDir(cmd, missingServiceDir("/")); err != nil {
+			return err
+		}
+	}
 	if g.data == "" {
 		g.data, err = app.DefaultDir()
 		if err != nil {
@@ -48,6 +53,20 @@ func (g *globals) chooseDir(cmd *cobra.Command) (err error) {
 	}
 	entered = service
 	return service.Enter()
+}
+
+// reportMissingDir says that the service's data directory is gone, unless dir is empty. It refuses
+// a restore, which would put the store and its key where the service never looks.
+func reportMissingDir(cmd *cobra.Command, dir string) error {
+	if dir == "" {
+		return nil
+	}
+	remedy := fmt.Sprintf(`Make it with "install -d -o footfall -g footfall -m 0700 %s", or name another with --data`, dir)
+	if cmd.Name() == "restore" {
+		return fmt.Errorf("the service's data directory is missing. %s", remedy)
+	}
+	fmt.Fprintf(cmd.ErrOrStderr(), "Note: the service's data directory is missing, so this uses root's own. %s.\n", remedy)
+	return nil
 }
 
 // asCaller lets write make a file as the user who gave the command, while fill

@@ -2,6 +2,7 @@ package geoip
 
 import (
 	"fmt"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -81,4 +82,32 @@ func TestAShipperUsesItsDatabase(t *testing.T) {
 	worker.Env = topics.Env()
 	worker.Run("work", "--once", "--stage", "count")
 	want(t, events(worker), ",NL,")
+}
+
+func TestOnlyAStoreIsAdvisedToImportAgain(t *testing.T) {
+	const advice = "import their logs again"
+	f := testenv.NewFootfall(t, repository)
+	if said := f.Run("geoip", "update", "--from", countries(t, "NL")); strings.Contains(said, advice) {
+		t.Errorf("nothing was imported yet, but it says:\n%s", said)
+	}
+	f.Run("import", logOf(t, 1))
+	want(t, f.Run("geoip", "update", "--from", countries(t, "FR")), advice)
+}
+
+func TestRestoreAsksForTheDatabasesThatABackupLacks(t *testing.T) {
+	old := testenv.NewFootfall(t, repository)
+	old.Run("import", logOf(t, 1))
+	backup := filepath.Join(t.TempDir(), "footfall.backup")
+	old.Run("backup", backup)
+	for _, installed := range []bool{false, true} {
+		f := testenv.NewFootfall(t, repository)
+		if installed {
+			f.Run("geoip", "update", "--from", countries(t, "NL"))
+		}
+		p := f.Start("restore", backup)
+		code := p.Wait()
+		if code != 0 || strings.Contains(p.Stderr(), "geoip update") == installed {
+			t.Errorf("with a database: %t; exit %d:\n%s", installed, code, p.Stderr())
+		}
+	}
 }
