@@ -15,7 +15,7 @@ const (
 	Part = "counting"
 	// Between rounds the counter rests twice as long as it worked, within these bounds.
 	shortestPause = time.Second
-	longestPause  = 15 * time.Second
+	longestPause  = 10 * time.Second
 	// longestMonth is how long one month may take before counting shows as stalled.
 	longestMonth = time.Hour
 	// othersPatience is how long months may wait for a process with other settings.

@@ -2,6 +2,7 @@ package counting
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
@@ -33,6 +34,32 @@ type surveyed struct {
 	survey *survey
 	rules  string
 	due    time.Time
+}
+
+// surveyOnly surveys a month without judging it. The next survey is due that much later for each of some workers.
+func (r *Rules) surveyOnly(ctx context.Context, s store.Store, month event.Month, workers int) (surveyed, error) {
+	began := time.Now()
+	reader, zone, err := r.readerOf(ctx, s, month)
+	if err != nil {
+		return surveyed{}, err
+	}
+	facts, err := takeSurvey(ctx, s, month, reader, zone)
+	if err != nil {
+		return surveyed{}, fmt.Errorf("cannot survey %s: %w", month, err)
+	}
+	return surveyed{facts, r.digest, restUntil(time.Since(began) * time.Duration(workers))}, nil
+}
+
+// start spares the first new events after a start the wait for a whole pass of the newest month.
+func (k *liveCounter) start(ctx context.Context, r *Rules, s store.Store, newest store.MonthState) error {
+	if k.surveyed != nil || newest.Rules != r.digest || newest.Progress() != store.Waiting || newest.Month < k.First {
+		return nil
+	}
+	taken, err := r.surveyOnly(ctx, s, newest.Month, 1)
+	if err == nil {
+		k.surveyed = map[event.Month]surveyed{newest.Month: taken}
+	}
+	return err
 }
 
 // Due reports whether a call of Step would do anything.
@@ -70,6 +97,9 @@ func (k *liveCounter) Step(ctx context.Context, r *Rules, s store.Store, done fu
 		return err
 	}
 	months, err := s.Months(ctx)
+	if err == nil && len(months) > 0 {
+		err = k.start(ctx, r, s, months[len(months)-1])
+	}
 	if err != nil {
 		return err
 	}

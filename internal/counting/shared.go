@@ -3,7 +3,6 @@ package counting
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -91,9 +90,11 @@ func (k *sharedCounter) count(ctx context.Context, r *Rules, s store.Store, m st
 	}
 	if outdated {
 		// Together, the workers spend as much time on surveys as a single one would.
-		if err := last.resurvey(ctx, r, s, m.Month, k.partitions/len(k.owned)); err != nil {
+		taken, err := r.surveyOnly(ctx, s, m.Month, k.partitions/len(k.owned))
+		if err != nil {
 			return err
 		}
+		last.surveyed = taken
 	}
 	_, err := r.passOver(ctx, s, m, last.survey)
 	if errors.Is(err, errDisplaced) {
@@ -104,20 +105,6 @@ func (k *sharedCounter) count(ctx context.Context, r *Rules, s store.Store, m st
 		last.judged = m.Changed
 	}
 	return err
-}
-
-func (last *sharedMonth) resurvey(ctx context.Context, r *Rules, s store.Store, month event.Month, workers int) error {
-	began := time.Now()
-	reader, zone, err := r.readerOf(ctx, s, month)
-	if err != nil {
-		return err
-	}
-	facts, err := takeSurvey(ctx, s, month, reader, zone)
-	if err != nil {
-		return fmt.Errorf("cannot survey %s: %w", month, err)
-	}
-	last.surveyed = surveyed{facts, r.digest, restUntil(time.Since(began) * time.Duration(workers))}
-	return nil
 }
 
 // countWhole reads the month's state again after the wait for the lock, since its last holder may have counted it.

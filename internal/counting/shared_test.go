@@ -61,3 +61,16 @@ func TestWorkersCountTheirOwnPartitions(t *testing.T) {
 	step(&other, -time.Hour, 5, store.Current)
 	step(&leader, -time.Hour, 5, store.Exact)
 }
+
+func TestTheFirstEventsAfterAStartNeedNoWholePass(t *testing.T) {
+	eachOverlap(t, nil, func(o *overlap) {
+		o.add(event.FromLog, event.Download, 1, 1, 2)
+		o.want(2, 0, 0)
+		o.live = liveCounter{}
+		o.add(event.FromLog, event.Download, 2, 3)
+		o.want(3, 0, 0)
+		if months, err := o.store.Months(o.Context()); err != nil || months[0].Progress() != store.Current {
+			o.Errorf("the month was judged whole, or not at all: %v", err)
+		}
+	})
+}

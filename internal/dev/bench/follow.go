@@ -60,7 +60,7 @@ func benchFollow(b *bench) error {
 	}
 	b.atMost(fmt.Sprintf("The slowest of %d later lines", laterLines), slices.Max(lags[1:]).Seconds(), 15, "s")
 	site.stop()
-	fmt.Fprintf(b.out, "The peak memory of serve was %.0f MB.\n", float64(site.memory)/megabyte)
+	b.atMost("Peak memory of serve", float64(site.memory)/megabyte, 400, "MB")
 	return nil
 }
 
