@@ -10,7 +10,7 @@ import (
 
 // softLimit makes the collector work harder before the process nears 300 MB.
 // SQLite's pages and the program itself come on top.
-const softLimit = 208 << 20
+const softLimit = 200 << 20
 
 var catalogMemory atomic.Int64
 

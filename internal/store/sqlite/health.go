@@ -14,12 +14,20 @@ const afterDamage = `The store is damaged. Put back a backup with "footfall rest
 
 // Check implements store.Health.
 func (s *Store) Check(ctx context.Context) error {
+	if damage := s.damage.Load(); damage != nil {
+		return *damage
+	}
 	return s.checkWith(ctx, "SELECT iif(count(*) > 0, 'ok', 'it has no tables') FROM sqlite_schema")
 }
 
 // Verify implements store.Health. It reads the structure of every page.
 func (s *Store) Verify(ctx context.Context) error {
-	return s.checkWith(ctx, "PRAGMA quick_check(1)")
+	before := s.damage.Load()
+	err := s.checkWith(ctx, "PRAGMA quick_check(1)")
+	if err == nil {
+		s.damage.CompareAndSwap(before, nil)
+	}
+	return err
 }
 
 // checkWith runs a query that answers "ok" or a fault. It takes a new connection,

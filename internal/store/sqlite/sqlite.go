@@ -37,6 +37,8 @@ type Store struct {
 	name         string                         // the file's URI, with the options of all connections
 	opened       os.FileInfo                    // the file when it was opened; nil for a store in memory
 	readOnly     error                          // why the store cannot be written to, or nil
+	// damage is what a query last found. Others may not meet it, so Check repeats it until Verify finds none.
+	damage atomic.Pointer[error]
 }
 
 var _ store.Store = (*Store)(nil)
@@ -217,7 +219,9 @@ func (s *Store) explain(ctx context.Context, err error) error {
 	case c == codes.SQLITE_FULL, c == codes.SQLITE_IOERR:
 		return fmt.Errorf("%s: %w. The disk may be full. Nothing stored is lost: make room and run the command again", s.path, store.TaskError(ctx, err))
 	case c == codes.SQLITE_NOTADB, c == codes.SQLITE_CORRUPT, errors.Is(err, store.ErrDamaged):
-		return fmt.Errorf("%s: %w. %s", s.path, store.TaskError(ctx, err), afterDamage)
+		explained := fmt.Errorf("%s: %w. %s", s.path, store.TaskError(ctx, err), afterDamage)
+		s.damage.Store(&explained)
+		return explained
 	case c == codes.SQLITE_READONLY:
 		return readOnlyError(s.path, err)
 	case c == codes.SQLITE_CANTOPEN:
