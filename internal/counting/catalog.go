@@ -56,7 +56,7 @@ func (in *Counts) refreshCatalog(ctx context.Context, empty *catalog.Catalog) (_
 
 // memoryOf estimates the bytes that a catalog takes.
 func memoryOf(c *catalog.Catalog) int {
-	const lean, full = 256, 1024 // for a document
+	const lean, full = 256, 2048 // for a document
 	if c.IsLean() {
 		return lean * len(c.Documents())
 	}
