@@ -26,13 +26,6 @@ func appendNumbers(b []byte, numbers ...int64) []byte {
 	return b
 }
 
-func appendFlag(b []byte, set bool) []byte {
-	if set {
-		return append(b, 1)
-	}
-	return append(b, 0)
-}
-
 func appendEntries(b []byte, entries []store.CatalogEntry) []byte {
 	for _, e := range entries {
 		b = appendTexts(b, e.Document.Repository, e.Document.ID, e.Source, string(e.Value))
@@ -52,7 +45,7 @@ func readEntries(r *store.Decoder) (entries []store.CatalogEntry) {
 }
 
 func appendMonth(b []byte, p store.Piece) []byte {
-	b = appendFlag(b, p.Sealed)
+	b = store.AppendFlag(b, p.Sealed)
 	for _, repository := range slices.Sorted(maps.Keys(p.Lengths)) {
 		b = appendNumbers(appendTexts(b, repository), p.Lengths[repository])
 	}
@@ -80,7 +73,7 @@ func appendEvent(b []byte, e *event.Event, place int64) []byte {
 	for _, pseudonym := range [...]event.Pseudonym{who.Network, who.Address, who.Session, who.Login} {
 		b = append(b, pseudonym[:]...)
 	}
-	b = appendFlag(append(b, byte(who.Class)), who.NoAgent)
+	b = store.AppendFlag(append(b, byte(who.Class)), who.NoAgent)
 	b = appendTexts(b, who.Agent, who.Country, e.Referrer)
 	b = appendNumbers(b, e.Time, e.Bytes, int64(e.Status), place)
 	return appendTexts(append(b, store.Marks(e), byte(who.NetworkKind)), who.Operator)

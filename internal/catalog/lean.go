@@ -26,8 +26,8 @@ func (s *shelf) pack() {
 		s.starts[i] = len(b)
 		b = store.AppendString(b, e.ID)
 		b = binary.AppendUvarint(b, uint64(e.label))
-		b = appendFlag(b, e.NotDocument)
-		b = appendFlag(b, e.feedOnly)
+		b = store.AppendFlag(b, e.NotDocument)
+		b = store.AppendFlag(b, e.feedOnly)
 		b = binary.AppendUvarint(b, uint64(len(e.Files)))
 		for i := range e.Files {
 			b = e.appendFile(b, &e.Files[i])
@@ -41,7 +41,7 @@ func (e *entry) appendFile(b []byte, f *File) []byte {
 	b = store.AppendString(b, f.Name)
 	b = store.AppendString(b, f.Folder)
 	b = store.AppendString(b, string(f.Role))
-	b = appendFlag(b, f.Declared)
+	b = store.AppendFlag(b, f.Declared)
 	if f.Role == FullText {
 		b = store.AppendString(b, f.MediaType)
 		b = binary.AppendVarint(b, f.Size)
@@ -56,13 +56,6 @@ func (e *entry) appendFile(b []byte, f *File) []byte {
 		b = store.AppendString(b, key)
 	}
 	return b
-}
-
-func appendFlag(b []byte, set bool) []byte {
-	if set {
-		return append(b, 1)
-	}
-	return append(b, 0)
 }
 
 func (p place) unpack() *entry {

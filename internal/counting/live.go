@@ -20,6 +20,9 @@ func restUntil(worked time.Duration) time.Time {
 	return time.Now().Add(min(restFactor*worked, longestRest))
 }
 
+// keptSurveys is for the running month, and the one before for late lines.
+const keptSurveys = 2
+
 // longestStep ends a step, so that new rules for years of events do not hold up the running month.
 const longestStep = 10 * time.Second
 
@@ -103,7 +106,6 @@ func (k *liveCounter) Step(ctx context.Context, r *Rules, s store.Store, done fu
 	if err != nil {
 		return err
 	}
-	const keptSurveys = 2 // the running month, and the one before for late lines
 	kept := map[event.Month]surveyed{}
 	start := time.Now()
 	for i := len(months) - 1; i >= 0; i-- {

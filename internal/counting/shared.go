@@ -56,7 +56,6 @@ func (k *sharedCounter) ownStale(m *store.MonthState) (own store.ShardSet) {
 
 // Step does this worker's part of the months from first on, the newest first. It calls done after each month.
 func (k *sharedCounter) Step(ctx context.Context, r *Rules, s store.Store, months []store.MonthState, first event.Month, done func()) error {
-	const keptSurveys = 2 // the running month, and the one before for late lines
 	start := time.Now()
 	kept := 0
 	for _, m := range slices.Backward(months) {

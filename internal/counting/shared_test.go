@@ -6,7 +6,6 @@ import (
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
-	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/store/clickhouse"
@@ -16,12 +15,7 @@ func TestWorkersCountTheirOwnPartitions(t *testing.T) {
 	s, err := clickhouse.Open(t.Context(), testenv.ClickHouse(t))
 	testenv.Must(t, err)
 	defer s.Close()
-	testenv.Must(t, s.Bind(t.Context(), store.Identity{Key: "test", TimeZone: "UTC"}))
-	rules, err := NewRules(config.Defaults(), nil, InstalledLists{})
-	testenv.Must(t, err)
-	rules.installed.Stamp, err = listStamp(t.Context(), s)
-	testenv.Must(t, err)
-	o := &overlap{T: t, store: s, rules: rules}
+	o := newOverlap(t, s, nil)
 
 	// Reader n is in shard 16n, so even readers are in partition 0, and odd ones in partition 16.
 	var leader, other sharedCounter
@@ -34,7 +28,7 @@ func TestWorkersCountTheirOwnPartitions(t *testing.T) {
 		}
 		months, err := s.Months(t.Context())
 		testenv.Must(t, err)
-		testenv.Must(t, k.Step(t.Context(), rules, s, months, 0, func() {}))
+		testenv.Must(t, k.Step(t.Context(), o.rules, s, months, 0, func() {}))
 		var got int64
 		testenv.Must(t, s.Sums(t.Context(), store.Query{Standard: counter.Default()}, func(sum store.Sum) error {
 			got += sum.Views

@@ -37,16 +37,21 @@ func eachOverlap(t *testing.T, prefer []event.Source, test func(*overlap)) {
 			s, err := open(t)
 			testenv.Must(t, err)
 			defer s.Close()
-			testenv.Must(t, s.Bind(t.Context(), store.Identity{Key: "test", TimeZone: "UTC"}))
-			settings := config.Defaults()
-			settings.Repositories = []config.Repository{{Name: "main", Prefer: prefer}}
-			rules, err := NewRules(settings, nil, InstalledLists{})
-			testenv.Must(t, err)
-			rules.installed.Stamp, err = listStamp(t.Context(), s)
-			testenv.Must(t, err)
-			test(&overlap{T: t, store: s, rules: rules})
+			test(newOverlap(t, s, prefer))
 		})
 	}
+}
+
+func newOverlap(t *testing.T, s store.Store, prefer []event.Source) *overlap {
+	t.Helper()
+	testenv.Must(t, s.Bind(t.Context(), store.Identity{Key: "test", TimeZone: "UTC"}))
+	settings := config.Defaults()
+	settings.Repositories = []config.Repository{{Name: "main", Prefer: prefer}}
+	rules, err := NewRules(settings, nil, InstalledLists{})
+	testenv.Must(t, err)
+	rules.installed.Stamp, err = listStamp(t.Context(), s)
+	testenv.Must(t, err)
+	return &overlap{T: t, store: s, rules: rules}
 }
 
 // add stores one request at noon by each of some readers, who are all in different shards.

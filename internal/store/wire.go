@@ -13,6 +13,14 @@ func AppendString(b []byte, s string) []byte {
 	return append(binary.AppendUvarint(b, uint64(len(s))), s...)
 }
 
+// AppendFlag appends one byte, which is 1 if the flag is set and else 0.
+func AppendFlag(b []byte, set bool) []byte {
+	if set {
+		return append(b, 1)
+	}
+	return append(b, 0)
+}
+
 // Decoder reads values in turn. After the first fault it returns zero values, so
 // a caller checks Err once at the end.
 type Decoder struct {
