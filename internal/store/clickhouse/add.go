@@ -46,7 +46,11 @@ func (s *Store) addBatch(ctx context.Context, b *batch, places map[event.ID]int6
 	if err != nil {
 		return err
 	}
-	d.plan(lengths, places, added)
+	digests, err := s.digests(ctx, b, d.readings)
+	if err != nil {
+		return err
+	}
+	d.plan(lengths, places, digests, added)
 	if err := d.write(ctx); err != nil || len(d.rows) == 0 {
 		return err
 	}
@@ -54,10 +58,15 @@ func (s *Store) addBatch(ctx context.Context, b *batch, places map[event.ID]int6
 	if err != nil || alone {
 		return err
 	}
+	// The other writers have mostly been at other events, which is quick to see.
+	rows, err := s.countRows(ctx, b)
+	if err != nil || rows == d.rowCount+len(d.rows) {
+		return err
+	}
 	return untilDone(func() error { return s.reconcile(ctx, b) })
 }
 
-func (d *edit) plan(lengths map[streamName]int64, places map[event.ID]int64, added *event.Added) {
+func (d *edit) plan(lengths map[streamName]int64, places map[event.ID]int64, digests map[event.ID]uint32, added *event.Added) {
 	d.rows = make([]row, 0, len(d.events))
 	taken := make(map[event.ID]bool, len(d.events))
 	var digester store.Digester
@@ -77,14 +86,14 @@ func (d *edit) plan(lengths map[streamName]int64, places map[event.ID]int64, add
 		if repeated {
 			continue
 		}
-		r.location = location{position: notInFeed, shard: uint16(store.ShardOf(e.Requester.Network)), digest: digester.Digest(&e)}
+		r.location = location{position: notInFeed, shard: uint16(store.ShardOf(e.Requester.Network))}
 		switch {
 		case !duplicate:
 			added.Stored++
-		case live[0].digest == r.digest || store.Yields(&e):
+		case digests[e.ID] == digester.Digest(&e) || store.Yields(&e):
 			d.keepOne(&e)
 			continue
-		case digester.Revises(&e, live[0].digest):
+		case digester.Revises(&e, digests[e.ID]):
 			added.Revised++
 		}
 		d.takeBackAll(&e)

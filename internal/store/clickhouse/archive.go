@@ -65,7 +65,11 @@ func (s *Store) dumpMonth(ctx context.Context, m store.MonthState, last int64, e
 	var conditions []statement
 	for _, repository := range slices.Sorted(maps.Keys(head.Lengths)) {
 		for from := int64(0); from < head.Lengths[repository]; from += store.PieceEvents {
-			conditions = append(conditions, sql("repository = ? AND position >= ? AND position < ?", repository, from, from+store.PieceEvents))
+			where, err := s.atPositions(ctx, positions{m.Month, repository, from, from + store.PieceEvents})
+			if err != nil {
+				return err
+			}
+			conditions = append(conditions, where)
 		}
 	}
 	groups, err := s.groups(ctx, m.Month, nil)
@@ -150,6 +154,6 @@ func (s *Store) loadCells(ctx context.Context, piece store.Piece) error {
 	return s.insert(ctx, "verdicts", eachOf(piece.Cells, func(b driver.Batch, c *store.Cell) error {
 		id := xxh3.Hash128(fmt.Appendf(nil, "%q %q %q %d", c.File, c.Country, c.ReferringSite, c.Verdict)).Bytes()
 		return b.Append(int32(piece.Month), c.Document.Repository, c.Document.ID, int32(c.Day), uint16(0), id[:], int64(1), uint32(c.Requests),
-			c.File, c.Country, c.ReferringSite, uint64(c.Verdict), uint32(0), int64(notInFeed))
+			c.File, c.Country, c.ReferringSite, uint64(c.Verdict), uint32(0))
 	}))
 }

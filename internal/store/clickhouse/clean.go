@@ -8,7 +8,6 @@ import (
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/redact"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // cleanMonth redacts what version 1 stored of a month. It copies the rows, where an
@@ -39,11 +38,9 @@ func (s *Store) cleanEvents(ctx context.Context, month event.Month) error {
 	if err != nil || !unclean {
 		return err
 	}
-	var digester store.Digester
 	read := func(keep func(row) error) error {
 		return s.eachEvent(ctx, ofMonth, func(r row) error {
 			cleaner.Clean(&r.Event)
-			r.digest = digester.Digest(&r.Event)
 			return keep(r)
 		})
 	}
@@ -56,7 +53,7 @@ type wholeVerdict struct {
 	repository, document, file, country, site string
 	shard                                     uint16
 	id                                        hash16
-	version, position                         int64
+	version                                   int64
 	n, label                                  uint32
 	verdict                                   uint64
 }
@@ -73,13 +70,13 @@ func (s *Store) cleanVerdicts(ctx context.Context, month event.Month) error {
 	}
 	write := func(b driver.Batch, v *wholeVerdict) error {
 		return b.Append(v.month, v.repository, v.document, v.day, v.shard, v.id[:], v.version, v.n,
-			redact.Path(v.file), v.country, redact.Site(v.site), v.verdict, v.label, v.position)
+			redact.Path(v.file), v.country, redact.Site(v.site), v.verdict, v.label)
 	}
-	query := sql(`SELECT month, repository, document, day, shard, id, version, n, file, country, site, verdict, label, position
+	query := sql(`SELECT month, repository, document, day, shard, id, version, n, file, country, site, verdict, label
 		FROM verdicts FINAL WHERE month = ?`, int32(month))
 	return replaceMonth(ctx, s, "verdicts", month, write, func(keep func(wholeVerdict) error) error {
 		return s.each(ctx, query, func() error { return keep(v) },
-			&v.month, &v.repository, &v.document, &v.day, &v.shard, &v.id, &v.version, &v.n, &v.file, &v.country, &v.site, &v.verdict, &v.label, &v.position)
+			&v.month, &v.repository, &v.document, &v.day, &v.shard, &v.id, &v.version, &v.n, &v.file, &v.country, &v.site, &v.verdict, &v.label)
 	})
 }
 

@@ -123,7 +123,10 @@ func (t *target) options(patience time.Duration, replicated bool, addresses ...s
 		ReadTimeout:  longestStatement, // bounds a whole query; silence is what ends one
 		MaxOpenConns: 64,
 		MaxIdleConns: 24,
-		Settings:     settings,
+		// Or each idle connection would keep the buffers of its largest insert.
+		FreeBufOnConnRelease: true,
+		MaxCompressionBuffer: 1 << 20,
+		Settings:             settings,
 		DialContext: func(ctx context.Context, address string) (net.Conn, error) {
 			return dial(ctx, address, t.tls, patience)
 		},

@@ -23,14 +23,13 @@ type row struct {
 type location struct {
 	version  int64
 	position int64
-	digest   uint32
 	shard    uint16
 	gone     bool
 }
 
 func appendRow(b driver.Batch, r *row) error {
 	l, who := r.Link, r.Requester
-	return b.Append(int32(r.month), r.shard, r.ID[:], r.version, r.gone, r.digest, r.position, r.Time,
+	return b.Append(int32(r.month), r.shard, r.ID[:], r.version, r.gone, r.position, r.Time,
 		l.Repository, l.Site, uint8(l.Kind), l.Document, l.File, l.Path, l.MediaType,
 		who.Network[:], who.Address[:], who.Session[:], who.Login[:], who.Agent, who.NoAgent, who.Country, uint8(who.Class),
 		r.Referrer, r.Status, r.Bytes,

@@ -9,6 +9,7 @@ import (
 	"github.com/ClickHouse/clickhouse-go/v2/ext"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 const (
@@ -70,38 +71,88 @@ type readings struct {
 	// counts. There are more only where two writers have stored the event at the same time.
 	live map[event.ID][]location
 	// newest is the highest version of all their rows, tombstones included.
-	newest int64
+	newest   int64
+	rowCount int // how many of those there are
+}
+
+// storedRows returns the condition for the rows of a batch's events, and the context to run it in.
+// An id is made from the event's repository and time, which narrow the search.
+func (b *batch) storedRows(ctx context.Context) (context.Context, statement, error) {
+	ids := make([]hash16, len(b.events))
+	repositories := map[string]bool{}
+	first, last := b.events[0].Time, b.events[0].Time
+	for i := range b.events {
+		e := &b.events[i]
+		ids[i] = hash16(e.ID)
+		repositories[e.Link.Repository] = true
+		first = min(first, e.Time)
+		last = max(last, e.Time)
+	}
+	names, err := ext.NewTable("names", ext.Column("name", "String"))
+	for name := range repositories {
+		if err == nil {
+			err = names.Append(name)
+		}
+	}
+	if err != nil {
+		return nil, statement{}, err
+	}
+	ctx, err = withHashes(ch.Context(ctx, ch.WithExternalTable(names)), ids)
+	const where = "month IN (?) AND repository IN (SELECT name FROM names) AND time BETWEEN ? AND ? AND id IN (SELECT hash FROM hashes)"
+	return ctx, sql(where, b.months, first, last), err
 }
 
 // readings looks up a batch's events.
 func (s *Store) readings(ctx context.Context, b *batch) (readings, error) {
-	ids, err := ext.NewTable("batch", ext.Column("id", "FixedString(16)"))
+	ctx, query, err := b.storedRows(ctx)
 	if err != nil {
 		return readings{}, err
 	}
-	first, last := b.events[0].Time, b.events[0].Time
-	for i := range b.events {
-		e := &b.events[i]
-		first = min(first, e.Time)
-		last = max(last, e.Time)
-		if err := ids.Append(e.ID[:]); err != nil {
-			return readings{}, err
-		}
-	}
+	query.text = "SELECT id, version, position, shard, gone FROM events WHERE " + query.text
 	found := readings{live: map[event.ID][]location{}}
 	var id hash16
 	var p location
-	query := sql(`SELECT id, version, position, digest, shard, gone FROM events
-		WHERE month IN (?) AND time BETWEEN ? AND ? AND id IN (SELECT id FROM batch)`, b.months, first, last)
-	err = s.each(ch.Context(ctx, ch.WithExternalTable(ids)), query, func() error {
+	err = s.each(ctx, query, func() error {
 		found.live[event.ID(id)] = append(found.live[event.ID(id)], p)
 		found.newest = max(found.newest, p.version)
+		found.rowCount++
 		return nil
-	}, &id, &p.version, &p.position, &p.digest, &p.shard, &p.gone)
+	}, &id, &p.version, &p.position, &p.shard, &p.gone)
 	for id, rows := range found.live {
 		found.live[id] = liveRows(rows)
 	}
 	return found, err
+}
+
+// digests returns the digest of the row that counts, for each of a batch's events that was found.
+func (s *Store) digests(ctx context.Context, b *batch, found readings) (map[event.ID]uint32, error) {
+	if len(found.live) == 0 {
+		return nil, nil
+	}
+	ctx, where, err := b.storedRows(ctx)
+	if err != nil {
+		return nil, err
+	}
+	digests := make(map[event.ID]uint32, len(found.live))
+	var digester store.Digester
+	return digests, s.eachEvent(ctx, where, func(r row) error {
+		if live := found.live[r.ID]; len(live) > 0 && live[0] == r.location {
+			digests[r.ID] = digester.Digest(&r.Event)
+		}
+		return nil
+	})
+}
+
+// countRows returns how many rows a batch's events have, tombstones included.
+func (s *Store) countRows(ctx context.Context, b *batch) (int, error) {
+	ctx, query, err := b.storedRows(ctx)
+	if err != nil {
+		return 0, err
+	}
+	query.text = "SELECT count() FROM events WHERE " + query.text
+	var rows uint64
+	err = s.one(ctx, query, &rows)
+	return int(rows), err
 }
 
 // liveRows keeps those of an event's rows that have no tombstone in their shard and position.

@@ -6,7 +6,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	ch "github.com/ClickHouse/clickhouse-go/v2"
@@ -116,17 +115,18 @@ func (s *Store) Record(ctx context.Context, id store.RecordID) (store.Record, bo
 // RecordEvents implements store.Feed.
 func (s *Store) RecordEvents(ctx context.Context, ids []store.RecordID) ([][]event.Event, error) {
 	ctx = store.WithTask(ctx, "read the feed's events")
-	var spans []string
-	var where statement
+	var runs []positions
 	for run := range store.Runs(ids) {
-		spans = append(spans, "month = ? AND repository = ? AND position >= ? AND position < ?")
 		from := run[0].Number * store.RecordSize
-		where.values = append(where.values, int32(run[0].Month), run[0].Repository, max(from, 0), from+int64(len(run))*store.RecordSize)
+		runs = append(runs, positions{run[0].Month, run[0].Repository, max(from, 0), from + int64(len(run))*store.RecordSize})
 	}
 	rows := map[store.RecordID][]row{}
-	where.text = strings.Join(spans, " OR ")
-	if where.text != "" {
-		err := s.eachEvent(ctx, where, func(r row) error {
+	if len(runs) > 0 {
+		where, err := s.atPositions(ctx, runs...)
+		if err != nil {
+			return nil, err
+		}
+		err = s.eachEvent(ctx, where, func(r row) error {
 			id := store.RecordID{Repository: r.Link.Repository, Month: r.month, Number: r.position / store.RecordSize}
 			rows[id] = append(rows[id], r)
 			return nil

@@ -2,9 +2,11 @@ package clickhouse
 
 import (
 	"context"
+	"encoding/binary"
 	"sync"
 
 	"github.com/ClickHouse/clickhouse-go/v2/lib/driver"
+	"github.com/zeebo/xxh3"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -21,10 +23,16 @@ type verdictKey struct {
 	shard                uint16
 }
 
+// shortID returns what stands for an event's id in a verdict: a hash of eight bytes, and then zeros, which take
+// no room. It only has to tell apart the requests for one document on one day. The first release wrote the whole id.
+func shortID(id hash16) (short hash16) {
+	binary.BigEndian.PutUint64(short[:], xxh3.Hash(id[:]))
+	return short
+}
+
 type verdictValue struct {
 	file, country, site string
 	verdict             uint64
-	position            int64
 	n, label            uint32
 }
 
@@ -44,7 +52,13 @@ type recount struct {
 	sync.Mutex
 	marks      *marks
 	changed    []verdict
-	relabelled []verdict
+	relabelled []place
+}
+
+// place is where an event stands in its month's feed.
+type place struct {
+	repository string
+	position   int64
 }
 
 // LockCounting implements store.Counting. It finishes the changes of dead writers, so that
@@ -149,13 +163,13 @@ func (r *recount) groups(ctx context.Context, pass *store.Pass) ([]group, error)
 func (r *recount) stored(ctx context.Context, g group, shards map[uint16][]row) (_ map[verdictKey]verdict, err error) {
 	stored := map[verdictKey]verdict{}
 	var v verdict
-	query := sql(`SELECT repository, document, day, shard, id, version, n, file, country, site, verdict, label, position
+	query := sql(`SELECT repository, document, day, shard, id, version, n, file, country, site, verdict, label
 		FROM verdicts WHERE month = ? AND shard IN (?)`, int32(r.month), g.shards)
 	if g.networks != nil {
 		var ids []hash16
 		for _, rows := range shards {
 			for i := range rows {
-				ids = append(ids, hash16(rows[i].ID))
+				ids = append(ids, shortID(hash16(rows[i].ID)), hash16(rows[i].ID))
 			}
 		}
 		query.text += " AND id IN (SELECT hash FROM hashes)"
@@ -169,7 +183,7 @@ func (r *recount) stored(ctx context.Context, g group, shards map[uint16][]row) 
 			stored[v.verdictKey] = v
 		}
 		return nil
-	}, &v.repository, &v.document, &v.day, &v.shard, &v.id, &v.version, &v.n, &v.file, &v.country, &v.site, &v.verdict, &v.label, &v.position)
+	}, &v.repository, &v.document, &v.day, &v.shard, &v.id, &v.version, &v.n, &v.file, &v.country, &v.site, &v.verdict, &v.label)
 }
 
 func (r *recount) judge(ctx context.Context, g group, judge store.Judge) error {
@@ -181,7 +195,8 @@ func (r *recount) judge(ctx context.Context, g group, judge store.Judge) error {
 	if err != nil {
 		return err
 	}
-	var changed, relabelled []verdict
+	var changed []verdict
+	relabelled := map[hash16]bool{} // by the ids in the verdicts
 	put := func(v, old verdict) {
 		if v.verdictValue == old.verdictValue {
 			return
@@ -189,8 +204,7 @@ func (r *recount) judge(ctx context.Context, g group, judge store.Judge) error {
 		v.version = old.version + 1
 		changed = append(changed, v)
 		if v.label != old.label {
-			v.position = max(v.position, old.position)
-			relabelled = append(relabelled, v)
+			relabelled[v.id] = true
 		}
 	}
 	calendar := r.calendar
@@ -209,7 +223,10 @@ func (r *recount) judge(ctx context.Context, g group, judge store.Judge) error {
 			}
 			v := verdict{
 				verdictKey:   verdictKey{e.Link.Repository, j.Document, hash16(e.ID), int32(calendar.Day(e.Time)), e.shard},
-				verdictValue: verdictValue{j.File, e.Requester.Country, store.TaggedSite(e.Referrer, j.Tag), uint64(j.Verdict), e.position, 1, j.Label},
+				verdictValue: verdictValue{j.File, e.Requester.Country, store.TaggedSite(e.Referrer, j.Tag), uint64(j.Verdict), 1, j.Label},
+			}
+			if stored[v.verdictKey].n == 0 {
+				v.id = shortID(v.id)
 			}
 			put(v, stored[v.verdictKey])
 			delete(stored, v.verdictKey)
@@ -222,11 +239,25 @@ func (r *recount) judge(ctx context.Context, g group, judge store.Judge) error {
 	r.Lock()
 	defer r.Unlock()
 	r.changed = append(r.changed, changed...)
-	r.relabelled = append(r.relabelled, relabelled...)
+	r.noteRelabelled(shards, relabelled)
 	if len(r.changed) < verdictsPerInsert {
 		return nil
 	}
 	return r.save(ctx)
+}
+
+// noteRelabelled notes the places in the feed of some events. One that is no longer stored has renewed its record by going.
+func (r *recount) noteRelabelled(shards map[uint16][]row, ids map[hash16]bool) {
+	if len(ids) == 0 {
+		return
+	}
+	for _, rows := range shards {
+		for i := range rows {
+			if id := hash16(rows[i].ID); ids[shortID(id)] || ids[id] {
+				r.relabelled = append(r.relabelled, place{rows[i].Link.Repository, rows[i].position})
+			}
+		}
+	}
 }
 
 // save writes the changed verdicts, and touches the records whose labels changed.
@@ -267,6 +298,6 @@ func (r *recount) fill(ctx context.Context, b driver.Batch, version int64) error
 	}
 	return eachOf(r.changed, func(b driver.Batch, v *verdict) error {
 		return b.Append(int32(r.month), v.repository, v.document, v.day, v.shard, v.id[:], max(version, v.version),
-			v.n, v.file, v.country, v.site, v.verdict, v.label, v.position)
+			v.n, v.file, v.country, v.site, v.verdict, v.label)
 	})(b)
 }

@@ -12,7 +12,7 @@ import (
 const sealedVersion = 1 << 32
 
 const verdictsEngine = `ReplacingMergeTree(version) PARTITION BY month ORDER BY (repository, document, day, shard, id)
-	SETTINGS index_granularity = 2048, deduplicate_merge_projection_mode = 'rebuild', ` + durable
+	SETTINGS index_granularity = 2048, deduplicate_merge_projection_mode = 'rebuild', default_compression_codec = 'ZSTD(3)', ` + durable
 
 // CloseMonths implements store.Sealing. A change that is announced later finds the note.
 func (s *Store) CloseMonths(ctx context.Context, through event.Month) error {
@@ -78,8 +78,8 @@ func (s *Store) sealOn(ctx context.Context, n *node, month event.Month) error {
 	for _, statement := range [...]string{
 		"DROP TABLE IF EXISTS sealing SYNC" + anySize,
 		"CREATE TABLE sealing AS " + verdicts + " ENGINE = " + verdictsEngine,
-		`INSERT INTO sealing (month, repository, document, day, id, version, n, file, country, site, verdict, position)
-			SELECT month, repository, document, day, sipHash128(file, toString(country), site, verdict), 1, sum(n), file, country, site, verdict, -1 ` +
+		`INSERT INTO sealing (month, repository, document, day, id, version, n, file, country, site, verdict)
+			SELECT month, repository, document, day, sipHash128(file, toString(country), site, verdict), 1, sum(n), file, country, site, verdict ` +
 			counted + " GROUP BY month, repository, document, day, file, country, site, verdict SETTINGS " + spillLarge,
 		replace,
 		"DROP TABLE sealing SYNC" + anySize,

@@ -52,7 +52,7 @@ func planned(t *testing.T, s *Store, events []event.Event) *edit {
 	check(t, err)
 	lengths, err := s.lengths(t.Context(), d.others, d.months)
 	check(t, err)
-	d.plan(lengths, nil, &event.Added{})
+	d.plan(lengths, nil, nil, &event.Added{})
 	return d
 }
 
