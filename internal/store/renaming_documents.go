@@ -140,3 +140,39 @@ func (r *Renaming) Catalog(ctx context.Context, q CatalogQuery, each func(Catalo
 		return each(e)
 	})
 }
+
+// CatalogVersions implements Catalog.
+func (r *Renaming) CatalogVersions(ctx context.Context, after int64) (map[string]int64, error) {
+	names := r.table()
+	stored, err := r.Store.CatalogVersions(ctx, max(0, after-names.Version))
+	versions := make(map[string]int64, len(stored))
+	for repository, version := range stored {
+		if !names.hides(repository) {
+			versions[names.Current(repository)] = version
+		}
+	}
+	return versions, err
+}
+
+// PutShelves implements Catalog.
+func (r *Renaming) PutShelves(ctx context.Context, version int64, parts []ShelfPart) error {
+	names := r.table()
+	parts = slices.Clone(parts)
+	for i := range parts {
+		parts[i].Repository = names.First(parts[i].Repository)
+	}
+	return r.Store.PutShelves(ctx, version, parts)
+}
+
+// Shelves implements Catalog. A part comes under the name by which it was asked for.
+func (r *Renaming) Shelves(ctx context.Context, name string, repositories []string, each func(ShelfPart) error) error {
+	names := r.table()
+	asked := make(map[string]string, len(repositories))
+	for _, repository := range repositories {
+		asked[names.First(repository)] = repository
+	}
+	return r.Store.Shelves(ctx, name, slices.Collect(maps.Keys(asked)), func(p ShelfPart) error {
+		p.Repository = asked[p.Repository]
+		return each(p)
+	})
+}

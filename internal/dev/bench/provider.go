@@ -241,7 +241,7 @@ func (p *provider) inspect(db *database) error {
 	if err := db.exec("OPTIMIZE TABLE $db.events FINAL", "OPTIMIZE TABLE $db.verdicts FINAL"); err != nil {
 		return err
 	}
-	bytes, err := db.number("SELECT sum(bytes_on_disk) FROM system.parts WHERE active AND database = '$db' AND table != 'catalog'")
+	bytes, err := db.number("SELECT sum(bytes_on_disk) FROM system.parts WHERE active AND database = '$db' AND table NOT IN ('catalog', 'shelves')")
 	if err != nil {
 		return err
 	}

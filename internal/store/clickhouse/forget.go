@@ -71,7 +71,10 @@ func (s *Store) DropCatalog(ctx context.Context, repository string) error {
 	if err := s.markCatalogDropped(ctx); err != nil {
 		return err
 	}
-	if err := s.cataloging.execEverywhere(ctx, s.deletion("catalog", "WHERE repository = ? AND source != ''", repository)); err != nil {
+	err = s.cataloging.execEverywhere(ctx,
+		s.deletion("catalog", "WHERE repository = ? AND source != ''", repository),
+		s.deletion("shelves", "WHERE repository = ?", repository))
+	if err != nil {
 		return err
 	}
 	return s.markCatalogDropped(ctx)

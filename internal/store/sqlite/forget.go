@@ -158,6 +158,9 @@ func (s *Store) DropCatalog(ctx context.Context, repository string) error {
 		if _, err := tx.ExecContext(ctx, "REPLACE INTO catalog VALUES ('', '', '', ("+catalogVersion+") + 1, x'')"); err != nil {
 			return err
 		}
+		if _, err := tx.ExecContext(ctx, "DELETE FROM shelves WHERE repository = ?", repository); err != nil {
+			return err
+		}
 		_, err := tx.ExecContext(ctx, "DELETE FROM catalog WHERE repository = ? AND source != ''", repository)
 		return err
 	})
