@@ -33,6 +33,7 @@ type Repository struct {
 type Judge struct {
 	calendar   event.Calendar
 	network    network
+	tables     tables
 	candidates []*click // the clicks that the standard at hand still considers
 }
 
@@ -69,9 +70,9 @@ func (j *Judge) Network(requests []Request, repository Repository) {
 			}
 		}
 		candidates = slices.DeleteFunc(candidates, isLeftOut)
-		s.repeats.apply(candidates, s.user.of)
+		s.repeats.apply(&j.tables, candidates, s.user.of)
 		if s.uniques {
-			markUniques(slices.DeleteFunc(candidates, isLeftOut))
+			markUniques(&j.tables, slices.DeleteFunc(candidates, isLeftOut))
 		}
 		for i := range n.clicks {
 			c := &n.clicks[i]

@@ -18,7 +18,8 @@ type click struct {
 
 	address, visitor int32
 	session          int32 // 0 if none was logged
-	document, link   int32
+	document         int32
+	link             int32 // the document, or a negative number for one of its files
 }
 
 // userRule tells users apart.
@@ -39,16 +40,11 @@ type network struct {
 	stock      int
 	robotsTxt  map[int32]bool // addresses that fetched /robots.txt
 	hasImplied bool           // some click is an implied view
+	files      table[int32]   // by document and name
 }
 
 // anyAgent stands in for the agent where an address alone is numbered. No log holds it.
 const anyAgent = "\x00"
-
-// target is a document or, if file and kind are set, one of its files.
-type target struct {
-	document, file string
-	kind           event.Kind
-}
 
 func (n *network) load(requests []Request, repository Repository, calendar *event.Calendar) {
 	n.clicks = slices.Grow(n.clicks[:0], len(requests))
@@ -56,7 +52,8 @@ func (n *network) load(requests []Request, repository Repository, calendar *even
 	n.robotsTxt = nil
 	n.hasImplied = false
 	users := map[event.Visitor]int32{}
-	targets := make(map[target]int32, min(2*len(requests), 1<<12))
+	names := make(map[string]int32, min(len(requests), 1<<12)) // of documents and files
+	n.files.reset(len(requests))
 	var last *event.Requester
 	var who click
 	var lacksFiles bool
@@ -88,11 +85,15 @@ func (n *network) load(requests []Request, repository Repository, calendar *even
 		c.time = e.Time
 		c.hour = int32(calendar.Wall(e.Time) / 3600)
 		c.download = e.Link.Kind == event.Download
-		c.document = number(targets, target{document: r.Document})
+		c.document = number(names, r.Document)
 		c.link = c.document
 		r.Verdict = newVerdict(c.download, e.Status, r.Robot)
 		if c.download {
-			c.link = number(targets, target{r.Document, r.File, event.Download})
+			file := n.files.at(pair(c.document, number(names, r.File)))
+			if *file == 0 {
+				*file = int32(-1 - i)
+			}
+			c.link = *file
 		}
 		lacksFiles = lacksFiles || c.lacksFile()
 		n.clicks = append(n.clicks, c)
@@ -113,7 +114,7 @@ func number[K comparable](numbers map[K]int32, key K) int32 {
 	return n
 }
 
-// pair joins two numbers into one map key.
+// pair joins two numbers into one key.
 func pair(a, b int32) uint64 {
 	high, low := uint64(uint32(a)), uint64(uint32(b))
 	return high<<32 | low

@@ -8,7 +8,7 @@ type repeatRule struct {
 	pages, files time.Duration // the windows
 	// apply sets their fate. It gets the clicks with an accepted status that are
 	// not robots', in order of time.
-	apply func(clicks []*click, user func(*click) int32)
+	apply func(t *tables, clicks []*click, user func(*click) int32)
 }
 
 // missingShare is the part of a file that IFABC does without: one in so many bytes.
@@ -20,17 +20,17 @@ const wholeMonth = 32 * 24 * time.Hour
 // lastWithin is COUNTER's double-click rule: the same link again within the
 // window drops the earlier click, so a chain leaves only its last.
 func lastWithin(pages, files time.Duration) repeatRule {
-	return repeatRule{"last", pages, files, func(clicks []*click, user func(*click) int32) {
+	return repeatRule{"last", pages, files, func(t *tables, clicks []*click, user func(*click) int32) {
 		if len(clicks) < 2 {
 			return
 		}
-		previous := make(map[uint64]*click, mapSize(clicks))
+		t.clicks.reset(len(clicks))
 		for _, c := range clicks {
-			key := pair(user(c), c.link)
-			if earlier := previous[key]; earlier != nil && c.time-earlier.time <= c.window(pages, files) {
+			previous := t.clicks.at(pair(user(c), c.link))
+			if earlier := *previous; earlier != nil && c.time-earlier.time <= c.window(pages, files) {
 				earlier.fate = Repeat
 			}
-			previous[key] = c
+			*previous = c
 		}
 	}}
 }
@@ -48,55 +48,56 @@ func firstWithin(window time.Duration) repeatRule {
 	if window == wholeMonth {
 		name = "month"
 	}
-	return repeatRule{name, window, window, func(clicks []*click, user func(*click) int32) {
+	return repeatRule{name, window, window, func(t *tables, clicks []*click, user func(*click) int32) {
 		if len(clicks) < 2 {
 			return
 		}
-		counted := make(map[uint64]int64, mapSize(clicks))
+		t.clicks.reset(len(clicks))
 		for _, c := range clicks {
-			key := pair(user(c), c.subject())
-			if at, ok := counted[key]; ok && c.time-at <= seconds(window) {
+			counted := t.clicks.at(pair(user(c), c.subject()))
+			if earlier := *counted; earlier != nil && c.time-earlier.time <= seconds(window) {
 				c.fate = Repeat
 			} else {
-				counted[key] = c.time
+				*counted = c
 			}
 		}
 	}}
 }
 
+// A visit is a user's clicks until a long pause.
+type visit struct {
+	number int32 // from 1
+	last   int64
+}
+
 // oncePerVisit is IFABC's rule. A visit ends with a pause as long as gap. A
 // download counts when the bytes of one file in the visit reach 95% of its size.
 func oncePerVisit(gap time.Duration) repeatRule {
-	type visit struct {
-		number int32
-		last   int64
-	}
-	return repeatRule{"visit", gap, gap, func(clicks []*click, user func(*click) int32) {
-		visits := map[int32]visit{}
-		counted := make(map[uint64]bool, mapSize(clicks))
-		sent := map[uint64]int64{}
+	return repeatRule{"visit", gap, gap, func(t *tables, clicks []*click, user func(*click) int32) {
+		t.visits.reset(len(clicks))
+		t.clicks.reset(len(clicks))
+		t.numbers.reset(len(clicks))
 		for i, c := range clicks {
-			v, ok := visits[user(c)]
-			if !ok || c.time-v.last >= seconds(gap) {
-				v.number = int32(i)
+			v := t.visits.at(pair(user(c), 1))
+			if v.number == 0 || c.time-v.last >= seconds(gap) {
+				v.number = int32(i + 1)
 			}
 			v.last = c.time
-			visits[user(c)] = v
 
-			key := pair(v.number, c.subject())
+			counted := t.clicks.at(pair(v.number, c.subject()))
 			switch status := c.Event.Status; {
 			case !c.download && status == 206, c.download && status == 304:
 				c.fate = WrongStatus
-			case counted[key]:
+			case *counted != nil:
 				c.fate = Repeat
 			case !c.download:
-				counted[key] = true
+				*counted = c
 			default:
-				file := pair(v.number, c.link)
-				if total := sent[file] + c.Event.Bytes; c.Size > 0 && total >= c.Size-c.Size/missingShare {
-					counted[key] = true
+				sent := t.numbers.at(pair(v.number, c.link))
+				*sent += c.Event.Bytes
+				if c.Size > 0 && *sent >= c.Size-c.Size/missingShare {
+					*counted = c
 				} else {
-					sent[file] = total
 					c.fate = Incomplete
 				}
 			}
@@ -104,28 +105,29 @@ func oncePerVisit(gap time.Duration) repeatRule {
 	}}
 }
 
-// mapSize is the size that a rule's map starts with.
-func mapSize(clicks []*click) int { return min(len(clicks), 1<<16) }
-
 func seconds(d time.Duration) int64 { return int64(d / time.Second) }
 
 // markUniques marks the first counted click, and the first counted download, of
 // each document in each user session: a logged session's day, else a visitor's
 // clock hour.
-func markUniques(clicks []*click) {
-	type session struct{ user, slice, document int32 }
-	seen := make(map[session]Verdict, mapSize(clicks))
-	for _, c := range clicks {
-		key := session{c.visitor, c.hour, c.document}
+func markUniques(t *tables, clicks []*click) {
+	t.numbers.reset(len(clicks))
+	t.marks.reset(len(clicks))
+	for i, c := range clicks {
+		key := pair(c.visitor, c.hour)
 		if c.session != 0 {
-			key = session{c.session, c.hour / 24, c.document}
+			key = pair(c.session, c.hour/24)
+		}
+		session := t.numbers.at(key)
+		if *session == 0 {
+			*session = int64(i + 1)
 		}
 		marks := investigationBit
 		if c.download {
 			marks |= requestBit
 		}
-		before := seen[key]
-		c.Verdict |= marks &^ before
-		seen[key] = before | marks
+		seen := t.marks.at(pair(int32(*session), c.document))
+		c.Verdict |= marks &^ *seen
+		*seen |= marks
 	}
 }

@@ -35,7 +35,7 @@ func (j *Judge) Work(requests []Request) {
 			}
 		}
 		if s.uniques {
-			markWorkUniques(candidates)
+			markWorkUniques(&j.tables, candidates)
 		}
 	}
 }
@@ -81,7 +81,7 @@ func firstAcross(window time.Duration) copyRule {
 }
 
 // markWorkUniques notes where the unique marks differ if all copies are one document.
-func markWorkUniques(clicks []*click) {
+func markWorkUniques(t *tables, clicks []*click) {
 	asOne := make([]*click, len(clicks))
 	for i, c := range clicks {
 		one := *c
@@ -89,7 +89,7 @@ func markWorkUniques(clicks []*click) {
 		one.document = 1
 		asOne[i] = &one
 	}
-	markUniques(slices.DeleteFunc(slices.Clone(asOne), isLeftOut))
+	markUniques(t, slices.DeleteFunc(slices.Clone(asOne), isLeftOut))
 	for i, c := range clicks {
 		c.Verdict = c.Verdict.withWorkUniques(asOne[i].Verdict)
 	}
