@@ -129,6 +129,9 @@ func (c *importer) detect(ctx context.Context, inputs []input, report *Report) (
 		c.lines = make([]*Lines, parsers)
 		for i := range c.lines {
 			c.lines[i] = newLines(c.options, c.repositories)
+			if i > 0 {
+				c.lines[i].matcher = c.lines[0].matcher.Fork()
+			}
 		}
 	}
 	return found, nil

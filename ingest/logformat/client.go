@@ -27,6 +27,10 @@ func (p Proxies) Trusts(addr netip.Addr) bool {
 // if all are. If the client field holds no address, as with a host name or a
 // masked address, addr is invalid and opaque is that text.
 func (r *Record) Client(proxies Proxies) (addr netip.Addr, opaque []byte) {
+	// Most lines have nothing but the client's own address in this field.
+	if peer := plainAddress(r.Peer); peer.IsValid() && !proxies.Trusts(peer) {
+		return peer, nil
+	}
 	for i, hops := range [...][]byte{r.Peer, r.Forwarded} {
 		if i > 0 {
 			hops = r.forwardedHops()
@@ -112,6 +116,14 @@ func address(text []byte) netip.Addr {
 		text = text[:colon]
 	}
 	text, _ = cut(text, '%')
+	return plainAddress(text)
+}
+
+// plainAddress reads an address with nothing around it.
+func plainAddress(text []byte) netip.Addr {
+	if bytes.IndexByte(text, '%') >= 0 {
+		return netip.Addr{}
+	}
 	// With no zone in it, the address keeps no reference to the text.
 	addr, _ := netip.ParseAddr(unsafe.String(unsafe.SliceData(text), len(text))) //nolint:gosec // saves a copy for each line
 	return addr.Unmap()

@@ -28,7 +28,6 @@ type Detector struct {
 	evidence []*evidence  // by repository; nil if its platform is set
 	hits     cache[[]hit] // by host and target
 	key      []byte
-	budget   int // of hits
 }
 
 // A sign is a list of paths that only one platform answers, all under one prefix.
@@ -79,7 +78,7 @@ type evidence struct {
 
 // NewDetector takes the same repositories as NewMatcher.
 func NewDetector(repositories []Repository) *Detector {
-	d := &Detector{matcher: NewMatcher(repositories), evidence: make([]*evidence, len(repositories)), budget: hitBudget}
+	d := &Detector{matcher: NewMatcher(repositories), evidence: make([]*evidence, len(repositories)), hits: cache[[]hit]{budget: hitBudget}}
 	for i, r := range repositories {
 		if r.Platform == "" {
 			d.evidence[i] = &evidence{signs: map[placedSign]*signCount{}}
@@ -92,7 +91,7 @@ func NewDetector(repositories []Repository) *Detector {
 // few URLs, so that many can be held at once.
 func NewSiteDetector() *Detector {
 	d := NewDetector([]Repository{{}})
-	d.budget /= 100
+	d.hits.budget /= 100
 	return d
 }
 
@@ -107,7 +106,7 @@ func (d *Detector) Fork() *Detector {
 
 // Join adds what a fork has seen, and frees the memory that the search needed.
 func (d *Detector) Join(fork *Detector) {
-	d.hits = cache[[]hit]{}
+	d.hits.slots.Store(nil)
 	for i, e := range fork.evidence {
 		if e == nil {
 			continue
@@ -127,13 +126,14 @@ func (d *Detector) See(host, target []byte, status uint16) {
 		return
 	}
 	d.key = append(append(append(d.key[:0], host...), ' '), target...)
-	hits, ok := d.hits.entries[string(d.key)]
-	if !ok {
-		key := string(d.key)
-		hits = d.search(key[:len(host)], key[len(host)+1:])
-		d.hits.put(key, hits, len(key)+32*len(hits), d.budget)
+	key := keyOf(d.key)
+	hits := d.hits.get(key)
+	if hits == nil {
+		hits = new(d.search(string(host), string(target)))
+		const sliceBytes, hitBytes = 24, 32
+		d.hits.put(key, *hits, sliceBytes+hitBytes*len(*hits))
 	}
-	for _, h := range hits {
+	for _, h := range *hits {
 		if answered(status) || h.sign.profile.redirects.has(status) {
 			h.count(1)
 		}

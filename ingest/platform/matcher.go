@@ -1,6 +1,7 @@
 package platform
 
 import (
+	"bytes"
 	"cmp"
 	"net/http"
 	"slices"
@@ -12,7 +13,7 @@ import (
 
 // Rough bounds in bytes on what one Matcher or Detector remembers.
 const (
-	matchBudget    = 16 << 20
+	matchBudget    = 20 << 20
 	hitBudget      = 12 << 20
 	referrerBudget = 4 << 20
 )
@@ -80,7 +81,7 @@ func answered(status uint16) bool {
 // share their Links, and each goroutine needs its own.
 type Matcher struct {
 	sites     []*site
-	matches   cache[Match]
+	matches   *cache[Match]
 	referrers []cache[string]
 	key       []byte
 }
@@ -88,11 +89,23 @@ type Matcher struct {
 // NewMatcher takes the repositories that a log may hold. If there is one, all lines are its
 // own but for those of another host than its base URL's. Several are told apart by host and path prefix.
 func NewMatcher(repositories []Repository) *Matcher {
-	m := &Matcher{referrers: make([]cache[string], len(repositories))}
+	m := &Matcher{matches: &cache[Match]{budget: matchBudget}, referrers: make([]cache[string], len(repositories))}
 	for i, r := range repositories {
 		m.sites = append(m.sites, newSite(i, r))
+		m.referrers[i].budget = referrerBudget / len(repositories)
 	}
 	return m
+}
+
+// Fork returns a Matcher for another goroutine. The two share what they remember.
+func (m *Matcher) Fork() *Matcher {
+	fork := &Matcher{matches: m.matches, referrers: m.referrers}
+	m.matches.allow(matchBudget)
+	for i, s := range m.sites {
+		fork.sites = append(fork.sites, newSite(i, s.Repository))
+		m.referrers[i].allow(referrerBudget / len(m.sites))
+	}
+	return fork
 }
 
 // Match says what a GET request without a referrer names. The host is empty if the log has none.
@@ -103,33 +116,35 @@ func (m *Matcher) Match(host, target []byte) Match {
 // MatchRequest says what a request names. It keeps no reference to the request.
 func (m *Matcher) MatchRequest(r *Request) Match {
 	// No field holds a line end, so line ends keep the parts of a key apart.
-	key := r.Target
+	question := r.Target
 	if len(m.sites) > 1 || len(r.Host) > 0 && m.sites[0].host != "" || string(r.Method) != http.MethodGet {
 		m.key = m.key[:0]
 		m.addToKey(r.Method, r.Host, r.Target)
-		key = m.key
+		question = m.key
 	}
-	match, known := m.matches.entries[string(key)]
-	if known && !match.byReferrer {
-		return match
+	key := keyOf(question)
+	known := m.matches.get(key)
+	if known != nil && !known.byReferrer {
+		return *known
 	}
-	if !known {
+	if known == nil {
 		found, byReferrer := m.classify(r)
-		if byReferrer {
-			m.remember(key, Match{byReferrer: true})
-		} else {
-			m.remember(key, found)
+		if !byReferrer {
+			m.remember(key, found, r)
 			return found
 		}
+		m.remember(key, Match{byReferrer: true}, r)
 	}
 	m.key = m.key[:0]
 	m.addToKey(r.Method, r.Host, r.Target, r.Referrer)
-	match, known = m.matches.entries[string(m.key)]
-	if !known {
-		match, _ = m.classify(r)
-		m.remember(m.key, match)
+	key = keyOf(m.key)
+	known = m.matches.get(key)
+	if known != nil {
+		return *known
 	}
-	return match
+	found, _ := m.classify(r)
+	m.remember(key, found, r)
+	return found
 }
 
 func (m *Matcher) addToKey(parts ...[]byte) {
@@ -139,13 +154,14 @@ func (m *Matcher) addToKey(parts ...[]byte) {
 	}
 }
 
-func (m *Matcher) remember(key []byte, match Match) {
-	size := len(key) + len(match.OtherHost)
+func (m *Matcher) remember(key cacheKey, match Match, r *Request) {
+	const matchBytes, linkBytes = 64, 112
+	size := matchBytes + len(match.OtherHost)
 	if l := match.Link; l != nil {
-		const linkBytes = 112
-		size += linkBytes + len(l.Document) + len(l.File) + len(l.Path)
+		// A link's strings may be parts of the whole URL, and keep it in memory.
+		size += linkBytes + len(l.Document) + len(l.File) + max(len(l.Path), len(r.Target))
 	}
-	m.matches.put(string(key), match, size, matchBudget)
+	m.matches.put(key, match, size)
 }
 
 // classify tries the rules, and reports whether one of them looked at the referrer.
@@ -231,32 +247,25 @@ func (m *Matcher) Referrer(repository int, referrer []byte) string {
 	if len(referrer) == 0 {
 		return ""
 	}
-	known := &m.referrers[repository]
-	clean, ok := known.entries[string(referrer)]
-	if !ok {
-		text := string(referrer)
-		site := m.sites[repository]
-		clean = strings.Clone(redact.Referrer(cleanReferrer(site.underOwnName(text), site.host)))
-		known.put(text, clean, len(text)+len(clean), referrerBudget/len(m.sites))
+	site := m.sites[repository]
+	if site.host == "" {
+		referrer = withoutPath(referrer) // No path is kept then, and far fewer answers need to be remembered.
 	}
+	key := keyOf(referrer)
+	if known := m.referrers[repository].get(key); known != nil {
+		return *known
+	}
+	const stringBytes = 16
+	clean := strings.Clone(redact.Referrer(cleanReferrer(site.underOwnName(string(referrer)), site.host)))
+	m.referrers[repository].put(key, clean, stringBytes+len(clean))
 	return clean
 }
 
-// A cache forgets everything when it is full.
-type cache[V Match | string | []hit] struct {
-	entries map[string]V
-	size    int
-}
-
-func (c *cache[V]) put(key string, value V, size, budget int) {
-	const overhead = 80
-	if c.entries == nil {
-		c.entries = map[string]V{}
+// withoutPath cuts an absolute URL behind its host.
+func withoutPath(url []byte) []byte {
+	_, rest, _ := bytes.Cut(url, []byte("://"))
+	if slash := bytes.IndexByte(rest, '/'); slash >= 0 {
+		return url[:len(url)-len(rest)+slash]
 	}
-	if c.size > budget {
-		clear(c.entries)
-		c.size = 0
-	}
-	c.entries[key] = value
-	c.size += size + overhead
+	return url
 }
