@@ -27,6 +27,9 @@ func NewRowSorter(dir string) *RowSorter {
 	return &RowSorter{records: recordSorter{dir: dir, limit: sortBytes}}
 }
 
+// Limit sets how many bytes of rows are held in memory. It must be called before Add.
+func (s *RowSorter) Limit(bytes int) { s.records.limit = bytes }
+
 // Add takes a copy of a row. Rows are ordered by the bytes of their keys, which must
 // all have the same length.
 func (s *RowSorter) Add(key []byte, row []Value) error {

@@ -104,6 +104,7 @@ func (m *monthPairs) add(repository, first string, seconds []string) {
 func (m *monthPairs) spill() {
 	if m.overflow == nil {
 		m.overflow = export.NewRowSorter(m.scratch)
+		m.overflow.Limit(pairBytesInMemory / 4) // The heaps come in order, so more room would gain nothing.
 	}
 	for number, heap := range m.heaps {
 		if m.failed == nil && len(heap) > 0 {

@@ -37,16 +37,21 @@ func takeSurvey(ctx context.Context, from store.Counting, month event.Month, rea
 	s.sources = reader.rules.newSources(month, zone)
 	s.referrers = referrerSurvey{}
 	behaviour := reader.rules.settings.Robots.Behaviour
-	err := from.Scan(ctx, month, func(events []event.Event) error {
+	// Until the relay has finished, all of the survey but the answers is its own.
+	rest := startRelay(func(events []event.Event) {
 		maps.Copy(s.sources.covered, s.sources.grown(events))
-		s.answers.Add(events)
 		s.referrers.add(events, &s.sources)
 		if behaviour {
 			s.addBehaviour(&reader, events)
 		}
+	})
+	err := from.Scan(ctx, month, func(events []event.Event) error {
+		rest.pass(events)
+		s.answers.Add(events)
 		showSurveyed(ctx, events)
 		return ctx.Err()
 	})
+	rest.finish()
 	overlap := s.sources.overlap()
 	if err == nil && overlap {
 		err = s.retakeAnswers(ctx, from, month, &reader)
