@@ -103,15 +103,21 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 		}
 	}
 
-	slices.Sort(fresh)
-	arriving := make([]*event.Event, len(fresh))
-	for i, index := range fresh {
-		arriving[i] = &events[index]
-		if arriving[i].Link.Kind == event.Asset {
+	isFresh := make([]bool, len(events))
+	for _, index := range fresh {
+		isFresh[index] = true
+	}
+	arriving := make([]*event.Event, 0, len(fresh))
+	for i := range events {
+		if !isFresh[i] {
+			continue
+		}
+		arriving = append(arriving, &events[i])
+		if events[i].Link.Kind == event.Asset {
 			added.Assets-- // add began by taking every asset for a duplicate
 		}
 	}
-	return s.changeMonth(ctx, tx, list[0].month(), len(list), func(a *monthWriter) error {
+	return s.changeMonth(ctx, tx, list[0].month(), func(a *monthWriter) error {
 		a.places = places
 		if len(revised) > 0 {
 			readings := make(map[event.ID]*event.Event, len(revised))
@@ -127,10 +133,9 @@ func (s *Store) addMonth(ctx context.Context, tx *sql.Tx, events []event.Event, 
 	})
 }
 
-// changeMonth calls change to write to a month, and marks the shards that it wrote
-// as stale. Events is about how many it will write.
-func (s *Store) changeMonth(ctx context.Context, tx *sql.Tx, month event.Month, events int, change func(*monthWriter) error) (err error) {
-	a := monthWriter{tx: tx, partWriter: partWriter{month: month, texts: s.dictionaries.of(month, eventTexts), links: newLinkCache[uint32](events)}}
+// changeMonth calls change to write to a month, and marks the shards that it wrote as stale.
+func (s *Store) changeMonth(ctx context.Context, tx *sql.Tx, month event.Month, change func(*monthWriter) error) (err error) {
+	a := monthWriter{tx: tx, partWriter: partWriter{month: month, texts: s.dictionaries.of(month, eventTexts)}}
 	a.insert, err = tx.PrepareContext(ctx, "INSERT INTO parts VALUES (?, ?, ?)")
 	if err != nil {
 		return err
@@ -225,9 +230,6 @@ func (a *monthWriter) byStream(events []*event.Event) map[streamName][]placed {
 	var last streamName
 	var keys *[]uint64
 	for i, e := range events {
-		if i%prefetchEvents == 0 {
-			a.prefetch(events[i:min(i+prefetchEvents, len(events))])
-		}
 		all[i] = a.place(e, 0)
 		name := streamName{e.Link.Repository, store.Offered(e.Link.Kind)}
 		if keys == nil || name != last {

@@ -12,53 +12,11 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// changeList gathers changes in blocks, so that growing copies nothing.
-type changeList struct {
-	blocks [][]change
-	length int
-}
-
-func (l *changeList) add(changes []change) {
-	if len(changes) > 0 {
-		l.blocks = append(l.blocks, slices.Clone(changes))
-		l.length += len(changes)
-	}
-}
-
-// byPlace returns the changes of each place that has any. It sorts by counting, since places are small numbers.
-func (l *changeList) byPlace() (places [][]*change) {
-	var counts []int32
-	for _, block := range l.blocks {
-		for i := range block {
-			for int(block[i].place) >= len(counts) {
-				counts = append(counts, 0)
-			}
-			counts[block[i].place]++
-		}
-	}
-	room := make([]*change, l.length)
-	index := counts // Each count is replaced by its place's index in the result.
-	for place, n := range counts {
-		if n > 0 {
-			index[place] = int32(len(places))
-			places = append(places, room[:0:n])
-			room = room[n:]
-		}
-	}
-	for _, block := range l.blocks {
-		for i := range block {
-			c := &block[i]
-			places[index[c.place]] = append(places[index[c.place]], c)
-		}
-	}
-	return places
-}
-
 // place is a file or landing page, with the changes that concern it.
 type place struct {
 	store.Document
 	file    string
-	changes []*change
+	changes []int32 // indexes in the changeList
 }
 
 // update is one document's tally on its way from the old cells to the new.
@@ -80,19 +38,21 @@ func (r *recount) updates(ctx context.Context, tx *sql.Tx) (updates []update, si
 		}
 		sites[number] = t.value
 	}
-	var places []place
-	for _, changes := range r.changes.byPlace() {
-		t, err := r.texts.text(ctx, tx, changes[0].place)
+	byPlace := r.changes.byPlace()
+	places := make([]place, len(byPlace))
+	for i, changes := range byPlace {
+		t, err := r.texts.text(ctx, tx, r.changes.at(changes[0]).place)
 		if err != nil {
 			return nil, nil, err
 		}
-		fields := store.NewDecoder([]byte(t.value))
-		places = append(places, place{store.Document{Repository: fields.Text(), ID: fields.Text()}, fields.Text(), changes})
-		if fields.Err() != nil {
-			return nil, nil, fields.Err()
+		p := &places[i]
+		p.changes = changes
+		if err := store.SplitTexts(t.value, &p.Repository, &p.ID, &p.file); err != nil {
+			return nil, nil, err
 		}
 	}
 	slices.SortFunc(places, func(a, b place) int { return a.Compare(b.Document) })
+	updates = make([]update, 0, len(places)/2)
 	for len(places) > 0 {
 		n := 1
 		for n < len(places) && places[n].Document == places[0].Document {
@@ -117,7 +77,7 @@ func (r *recount) applyChanges(ctx context.Context, tx *sql.Tx) error {
 		return err
 	}
 	defer table.close()
-	m := newMerger(sites)
+	m := newMerger(&r.changes, sites)
 	var merged []update
 	for group := range slices.Chunk(updates, updatesPerGroup) {
 		if err := table.read(group); err != nil {
@@ -135,9 +95,11 @@ func (r *recount) applyChanges(ctx context.Context, tx *sql.Tx) error {
 
 // merger adds changes to cells. It numbers their strings, so that sorting compares integers.
 type merger struct {
+	changes  *changeList
 	sites    map[uint32]uint32 // from the dictionary's numbers to those here
 	numbers  map[string]uint32
 	texts    []string
+	lasting  int // The first so many texts are the sites of the changes. The others are one document's.
 	keyed    []keyedCell
 	cells    []cell
 	known    map[string]int
@@ -157,11 +119,12 @@ const (
 	dayShift  = 16 // in keyedCell.rest
 )
 
-func newMerger(sites map[uint32]string) *merger {
-	m := &merger{sites: map[uint32]uint32{}, numbers: map[string]uint32{}, known: map[string]int{}}
+func newMerger(changes *changeList, sites map[uint32]string) *merger {
+	m := &merger{changes: changes, sites: map[uint32]uint32{}, numbers: map[string]uint32{}, known: map[string]int{}}
 	for number, site := range sites {
 		m.sites[number] = m.number(site)
 	}
+	m.lasting = len(m.texts)
 	return m
 }
 
@@ -173,6 +136,14 @@ func (m *merger) number(text string) uint32 {
 		m.texts = append(m.texts, text)
 	}
 	return n
+}
+
+// forgetFiles drops the numbers that the last document needed, so that the map stays small and quick.
+func (m *merger) forgetFiles() {
+	for _, text := range m.texts[m.lasting:] {
+		delete(m.numbers, text)
+	}
+	m.texts = m.texts[:m.lasting]
 }
 
 func (m *merger) key(verdict counter.Verdict, file, site uint32, day uint8, country [2]byte, n int64) {
@@ -199,12 +170,14 @@ func (m *merger) group(updates []update) (err error) {
 			return err
 		}
 		m.keyed = m.keyed[:0]
+		m.forgetFiles()
 		for _, c := range m.cells {
 			m.key(c.verdict, m.number(c.file), m.number(c.site), c.day, c.country, c.n)
 		}
 		for _, p := range u.places {
 			file := m.number(p.file)
-			for _, c := range p.changes {
+			for _, index := range p.changes {
+				c := m.changes.at(index)
 				m.key(c.verdict, file, m.sites[c.site], c.day, c.country, int64(c.by))
 			}
 		}

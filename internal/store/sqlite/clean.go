@@ -103,7 +103,7 @@ func (s *Store) cleanEvents(ctx context.Context, tx *sql.Tx, month event.Month) 
 	}
 	if len(unclean) > 0 {
 		slices.Sort(unclean)
-		err := s.changeMonth(ctx, tx, month, len(unclean), func(a *monthWriter) error { return a.cleanParts(ctx, unclean, &cleaner) })
+		err := s.changeMonth(ctx, tx, month, func(a *monthWriter) error { return a.cleanParts(ctx, unclean, &cleaner) })
 		if err != nil {
 			return err
 		}
@@ -244,7 +244,7 @@ func cleanTallies(ctx context.Context, tx *sql.Tx, month event.Month) error {
 		if err != nil {
 			return err
 		}
-		m := newMerger(nil)
+		m := newMerger(nil, nil)
 		for _, c := range cells {
 			m.key(c.verdict, m.number(redact.Path(c.file)), m.number(redact.Site(c.site)), c.day, c.country, c.n)
 		}

@@ -3,8 +3,6 @@ package sqlite
 import (
 	"sync"
 
-	"github.com/zeebo/xxh3"
-
 	"github.com/footfall-stats/footfall/event"
 )
 
@@ -34,7 +32,7 @@ func (all *dictionaries) of(month event.Month, kind int64) *dictionary {
 		all.held = map[int64]*dictionary{}
 	}
 	if all.held[base] == nil {
-		all.held[base] = &dictionary{base: base, byText: map[xxh3.Uint128]uint32{}, names: map[string]string{}}
+		all.held[base] = &dictionary{base: base, names: map[string]string{}}
 	}
 	return all.held[base]
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -24,7 +25,6 @@ const (
 	maxDictionaries = 96 << 20 // the same for all
 	maxKeptNumber   = 1 << 20
 	maxRecent       = 8 << 20 // bytes of the other texts that one dictionary has read last
-	maxIndexed      = 400_000 // texts whose numbers are known
 	textOverhead    = 60      // bytes
 )
 
@@ -49,9 +49,9 @@ type dictionary struct {
 	recent       map[uint32]*text
 	queries      map[*sql.Tx]*sql.Stmt
 	recentBytes  int
-	byText       map[xxh3.Uint128]uint32 // keyed by hash, which is quicker to compare than the text
-	saved        uint32                  // the highest number that a writer knows to be stored
-	purge        string                  // the value of purgeNote that byText was made under
+	byText       textIndex
+	saved        uint32 // the highest number that a writer knows to be stored
+	purge        string // the value of purgeNote that byText was made under
 	pending      []string
 	pendingBytes atomic.Int64
 	names        map[string]string
@@ -95,7 +95,7 @@ func (d *dictionary) catchUp(ctx context.Context, tx *sql.Tx) error {
 		d.saved = number
 		if len(value) > 0 { // Purge leaves the others empty.
 			d.keep(number, value)
-			d.index(xxh3.Hash128(value), number)
+			d.byText.add(xxh3.Hash128(value), number)
 		}
 	}
 	err := eachRow(tx.QueryContext(ctx, newRows, d.base|int64(d.saved), d.base+textNumbers))(func(rows *sql.Rows) error {
@@ -147,6 +147,9 @@ func (d *dictionary) keep(number uint32, value []byte) {
 }
 
 func (d *dictionary) hold(number uint32, value string) {
+	if int(number) >= cap(d.byNumber) { // append grows large slices by only a quarter
+		d.byNumber = slices.Grow(d.byNumber, int(number)/2)
+	}
 	for int(number) >= len(d.byNumber) {
 		d.byNumber = append(d.byNumber, text{})
 	}
@@ -164,20 +167,13 @@ func (d *dictionary) remember(number uint32, value string) {
 	d.recentBytes += len(value) + textOverhead
 }
 
-func (d *dictionary) index(hash xxh3.Uint128, number uint32) {
-	if len(d.byText) >= maxIndexed {
-		clear(d.byText)
-	}
-	d.byText[hash] = number
-}
-
 // numberOf returns a string's number, and gives it one if it has none.
 func (d *dictionary) numberOf(value string) uint32 {
 	if value == "" {
 		return 0
 	}
 	hash := xxh3.HashString128(value)
-	if n, ok := d.byText[hash]; ok {
+	if n := d.byText.find(hash); n != 0 {
 		return n
 	}
 	d.pending = append(d.pending, value)
@@ -186,26 +182,27 @@ func (d *dictionary) numberOf(value string) uint32 {
 	if d.hasRoomFor(n) {
 		d.hold(n, value)
 	}
-	d.index(hash, n)
+	d.byText.add(hash, n)
 	return n
 }
 
 // number returns a text's number, which is good once save has been committed.
 func (d *dictionary) number(value []byte) uint32 {
-	if n, ok := d.byText[xxh3.Hash128(value)]; ok {
+	if n := d.byText.find(xxh3.Hash128(value)); n != 0 {
 		return n
 	}
 	return d.numberOf(string(value))
 }
 
 func (d *dictionary) save(ctx context.Context, tx *sql.Tx) error {
+	var block []byte
 	for len(d.pending) > 0 {
-		var block []byte
+		block = block[:0]
 		n := 0
 		for ; n < len(d.pending) && len(block) < blockBytes; n++ {
 			block = store.AppendString(block, d.pending[n])
 		}
-		if _, err := tx.ExecContext(ctx, "INSERT INTO texts VALUES (?, ?)", d.base|int64(d.saved+1), block); err != nil {
+		if _, err := tx.ExecContext(context.WithoutCancel(ctx), "INSERT INTO texts VALUES (?, ?)", d.base|int64(d.saved+1), block); err != nil {
 			return err
 		}
 		d.saved += uint32(n)

@@ -22,7 +22,7 @@ func (d *dictionary) noticePurge(ctx context.Context, tx *sql.Tx) error {
 		return err
 	}
 	if purge != d.purge {
-		clear(d.byText)
+		d.byText = textIndex{}
 		d.saved = 0
 		d.purge = purge
 	}

@@ -80,7 +80,6 @@ func (p *partReader) eachUnit(ctx context.Context, tx *sql.Tx, units []int64, vi
 	visitBelow := func(limit int64) error {
 		for ; len(units) > 0 && units[0] < limit; units = units[1:] {
 			p.trim()
-			prefetch(p.events)
 			if err := visit(units[0]); err != nil {
 				return err
 			}
@@ -91,14 +90,13 @@ func (p *partReader) eachUnit(ctx context.Context, tx *sql.Tx, units []int64, vi
 	const query = "SELECT unit, position, events FROM parts WHERE unit IN (SELECT value FROM json_each(?)) ORDER BY unit, position"
 	err := eachRow(tx.QueryContext(ctx, query, numbers(units)))(func(rows *sql.Rows) error {
 		var unit, at int64
-		var blob []byte
-		if err := rows.Scan(&unit, &at, &blob); err != nil {
+		if err := rows.Scan(&unit, &at, &p.blob); err != nil {
 			return err
 		}
 		if err := visitBelow(unit); err != nil {
 			return err
 		}
-		return p.read(ctx, tx, position(at), blob)
+		return p.read(ctx, tx, position(at), p.blob)
 	})
 	if err != nil {
 		return err

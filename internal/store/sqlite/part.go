@@ -81,9 +81,7 @@ type partWriter struct {
 	insert      *sql.Stmt
 	stale       store.ShardSet
 	blob        []byte
-	prefetched  []event.Event
 	scratch     []byte
-	links       linkCache[uint32]
 	agent       string // the last one, and its number
 	agentNumber uint32
 }
@@ -91,25 +89,13 @@ type partWriter struct {
 // place numbers an event's texts. It is far quicker in the order of the log, where
 // neighbours share them, than in that of the parts. The caller holds the dictionary's lock.
 func (w *partWriter) place(e *event.Event, at position) placed {
-	link, known := w.links.of(e.Link)
-	if !known {
-		w.scratch = store.AppendLink(w.scratch[:0], e.Link)
-		*link = w.texts.number(w.scratch)
-	}
+	w.scratch = store.AppendLink(w.scratch[:0], e.Link)
+	link := w.texts.number(w.scratch)
 	if e.Requester.Agent != w.agent {
 		w.agent = e.Requester.Agent
 		w.agentNumber = w.texts.numberOf(w.agent)
 	}
-	return placed{e, at, *link, w.texts.numberOf(e.Referrer), w.agentNumber, w.texts.numberOf(e.Requester.Operator), store.ShardOf(e.Requester.Network)}
-}
-
-// prefetch brings the links of events that are about to be placed into the processor's cache.
-func (w *partWriter) prefetch(events []*event.Event) {
-	w.prefetched = w.prefetched[:0]
-	for _, e := range events {
-		w.prefetched = append(w.prefetched, *e)
-	}
-	prefetch(w.prefetched)
+	return placed{e, at, link, w.texts.numberOf(e.Referrer), w.agentNumber, w.texts.numberOf(e.Requester.Operator), store.ShardOf(e.Requester.Network)}
 }
 
 // write stores events that are in order of position.
@@ -134,10 +120,6 @@ func (w *partWriter) encode(events []placed) []byte {
 	start := w.month.First().Time().Unix()
 	var last *event.Requester
 	var lastMarks byte
-	w.prefetched = w.prefetched[:0]
-	for i := range events {
-		w.prefetched = append(w.prefetched, *events[i].Event) // copying them in one loop brings them into the processor's cache
-	}
 	for _, e := range events {
 		flags := len(b)
 		b = appendRequester(b, &e, last)

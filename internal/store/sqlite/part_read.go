@@ -19,7 +19,8 @@ type partReader struct {
 	positions  []position
 	requesters []event.Requester                   // a slab, so that requesters are not allocated one by one
 	shared     *[sharedRequesters]*event.Requester // by hash; nil but for a large network
-	links      []uint32                            // of the part at hand
+	links      []uint32                            // the numbers of the events' links
+	blob       partBlob
 	err        error
 }
 
@@ -31,9 +32,9 @@ func (s *Store) partReader(month event.Month) *partReader {
 func (p *partReader) reset() {
 	held := len(p.events)
 	clear(p.events)
-	p.events, p.positions = p.events[:0], p.positions[:0]
+	p.events, p.positions, p.links = p.events[:0], p.positions[:0], p.links[:0]
 	if cap(p.events) > keptEvents {
-		p.events, p.positions, p.shared = nil, nil, nil
+		p.events, p.positions, p.links, p.shared = nil, nil, nil, nil
 		store.Release(held)
 	}
 }
@@ -56,7 +57,7 @@ func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []b
 	start := p.month.First().Time().Unix()
 	requester := &event.Requester{}
 	var marks byte
-	p.links = p.links[:0]
+	before := len(p.events)
 	if n := len(p.events); cap(p.events) < n+partEvents { // append grows large slices by only a quarter
 		p.events = slices.Grow(p.events, n/2+partEvents)
 		p.positions = slices.Grow(p.positions, n/2+partEvents)
@@ -81,7 +82,7 @@ func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []b
 	if err := cmp.Or(p.err, r.Err()); err != nil {
 		return err
 	}
-	return p.texts.links(ctx, tx, p.links, p.events[len(p.events)-len(p.links):])
+	return p.texts.links(ctx, tx, p.links[before:], p.events[before:])
 }
 
 func (p *partReader) text(ctx context.Context, tx *sql.Tx, r *store.Decoder) *text {
@@ -123,7 +124,7 @@ func (p *partReader) requester(ctx context.Context, tx *sql.Tx, r *store.Decoder
 	if p.shared == nil {
 		p.shared = new([sharedRequesters]*event.Requester)
 	}
-	slot := &p.shared[maphash.Comparable(linkSeed, next)%sharedRequesters]
+	slot := &p.shared[maphash.Comparable(requesterSeed, next)%sharedRequesters]
 	if *slot == nil || **slot != next {
 		*slot = p.copyOf(&next)
 	}
@@ -131,6 +132,8 @@ func (p *partReader) requester(ctx context.Context, tx *sql.Tx, r *store.Decoder
 }
 
 const sharedRequesters = 1 << 17
+
+var requesterSeed = maphash.MakeSeed()
 
 func (p *partReader) copyOf(r *event.Requester) *event.Requester {
 	if len(p.requesters) == 0 {
@@ -145,9 +148,21 @@ func (p *partReader) copyOf(r *event.Requester) *event.Requester {
 // scan appends the events of a row that holds a part's position and blob.
 func (p *partReader) scan(ctx context.Context, tx *sql.Tx, rows *sql.Rows) error {
 	var at position
-	var blob []byte
-	if err := rows.Scan(&at, &blob); err != nil {
+	if err := rows.Scan(&at, &p.blob); err != nil {
 		return err
 	}
-	return p.read(ctx, tx, at, blob)
+	return p.read(ctx, tx, at, p.blob)
+}
+
+// A partBlob takes a column's bytes into the memory that it already has.
+type partBlob []byte
+
+// Scan implements sql.Scanner.
+func (b *partBlob) Scan(column any) error {
+	bytes, ok := column.([]byte)
+	if !ok {
+		return store.ErrDamaged
+	}
+	*b = append((*b)[:0], bytes...)
+	return nil
 }

@@ -16,6 +16,7 @@ const (
 	// Where the dictionary is full, each change may bring texts of its own into a commit.
 	changesWithTexts = 150_000
 	textsPerCommit   = 8 << 20 // bytes of new ones, each of which may be a document to update
+	placesPerUnit    = 48
 	keptEvents       = 1 << 15 // a worker whose buffers one large network grew beyond this starts afresh
 )
 
@@ -25,6 +26,8 @@ type recount struct {
 	store *Store
 	month event.Month
 	texts *dictionary
+	// places remembers the place that a link was last given, by the link's number. The lock of texts guards it.
+	places []knownPlace
 
 	sync.Mutex
 	changes  changeList
@@ -54,6 +57,7 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 		}
 	}
 	r := &recount{store: s, month: month, texts: s.dictionaries.of(month, verdictTexts), verdicts: map[int64][]byte{}, sites: map[uint32]bool{}}
+	r.places = make([]knownPlace, placesPerUnit*len(units))
 	err = s.write(ctx, func(tx *sql.Tx) error {
 		if _, err := tx.ExecContext(ctx, "UPDATE months SET rules = '' WHERE month = ? AND rules NOT IN (?, '')", month, pass.Rules); err != nil {
 			return err
@@ -67,7 +71,7 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 		var j *recountWorker
 		return func(ctx context.Context, group []int64) error {
 			if j == nil || cap(j.current) > keptEvents {
-				j = &recountWorker{recount: r, reader: s.partReader(month), judge: pass.NewJudge(), calendar: calendar, places: newLinkCache[knownPlace](64 * len(units))}
+				j = &recountWorker{recount: r, reader: s.partReader(month), judge: pass.NewJudge(), calendar: calendar}
 			}
 			return j.units(ctx, group)
 		}
@@ -150,13 +154,12 @@ type recountWorker struct {
 	judged       []store.Judged
 	old, current []verdict
 	scratch      []byte
-	places       linkCache[knownPlace]
 	difference
 }
 
 type knownPlace struct {
 	document, file string
-	number         uint32
+	link, number   uint32
 }
 
 func (j *recountWorker) units(ctx context.Context, units []int64) error {
@@ -195,6 +198,20 @@ func (j *recountWorker) units(ctx context.Context, units []int64) error {
 	return j.collect(ctx, d, changed)
 }
 
+// placeOf returns the number of an event's repository, document and file.
+func (j *recountWorker) placeOf(i int) uint32 {
+	link := j.reader.links[i]
+	judged := &j.judged[i]
+	known := &j.places[link%uint32(len(j.places))]
+	if known.link != link || known.document != judged.Document || known.file != judged.File {
+		j.scratch = store.AppendString(j.scratch[:0], j.reader.events[i].Link.Repository)
+		j.scratch = store.AppendString(j.scratch, judged.Document)
+		j.scratch = store.AppendString(j.scratch, judged.File)
+		*known = knownPlace{judged.Document, judged.File, link, j.texts.number(j.scratch)}
+	}
+	return known.number
+}
+
 // decide judges the events that the reader holds.
 func (j *recountWorker) decide() {
 	events := j.reader.events
@@ -206,20 +223,15 @@ func (j *recountWorker) decide() {
 	defer j.texts.Unlock()
 	j.current = slices.Grow(j.current[:0], len(events))
 	first := j.month.First()
-	for i, judged := range j.judged {
+	for i := range j.judged {
+		judged := &j.judged[i]
 		e := &events[i]
 		v := verdict{position: j.reader.positions[i]}
 		if store.Offered(e.Link.Kind) {
 			v.label = judged.Label
 		}
 		if judged.Document != "" {
-			place, known := j.places.of(e.Link)
-			if !known || place.document != judged.Document || place.file != judged.File {
-				j.scratch = store.AppendString(store.AppendString(j.scratch[:0], e.Link.Repository), judged.Document)
-				j.scratch = store.AppendString(j.scratch, judged.File)
-				*place = knownPlace{judged.Document, judged.File, j.texts.number(j.scratch)}
-			}
-			v.place = place.number
+			v.place = j.placeOf(i)
 			v.site = j.texts.numberOf(store.TaggedSite(e.Referrer, judged.Tag))
 			v.verdict = judged.Verdict
 			v.day = uint8(j.calendar.Day(e.Time) - first)

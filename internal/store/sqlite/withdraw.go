@@ -63,7 +63,7 @@ func (s *Store) Withdraw(ctx context.Context, names []event.Name) (found int, er
 			months[a.month()][names[a.index].ID] = withdrawn
 		}
 		for month, readings := range months {
-			if err := s.changeMonth(ctx, tx, month, len(readings), func(a *monthWriter) error { return a.revise(ctx, readings) }); err != nil {
+			if err := s.changeMonth(ctx, tx, month, func(a *monthWriter) error { return a.revise(ctx, readings) }); err != nil {
 				return err
 			}
 		}
