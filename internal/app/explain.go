@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -39,7 +40,7 @@ func (in *Instance) Explain(ctx context.Context, q store.Query) (*stats.Account,
 	places := slices.Sorted(maps.Keys(verdicts))
 	if len(places) == 0 {
 		places, err = in.listedIn(ctx, held, q)
-		if err != nil {
+		if err := cmp.Or(held.Err(), err); err != nil {
 			return nil, err
 		}
 	}
@@ -60,11 +61,15 @@ func (in *Instance) Explain(ctx context.Context, q store.Query) (*stats.Account,
 	if sealed != 0 && q.From <= sealed.Last() {
 		a.SealedThrough = sealed.String()
 	}
-	return a, err
+	return a, cmp.Or(err, held.Err())
 }
 
 func listed(held *catalog.Catalog, repository, id string) *catalog.Document {
-	return held.Resolve(&event.Link{Repository: repository, Kind: event.View, Document: id}).Document
+	d := held.Resolve(&event.Link{Repository: repository, Kind: event.View, Document: id}).Document
+	if d == nil {
+		return nil
+	}
+	return held.Get(repository, d.ID)
 }
 
 // listedIn returns the repositories whose catalog holds a document that nobody has

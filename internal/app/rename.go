@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -74,9 +75,7 @@ func (in *Instance) checkKnown(ctx context.Context, name string, held *catalog.C
 		return err
 	}
 	known = append(known, earlier...)
-	for _, d := range held.Documents() {
-		known = append(known, d.Repository)
-	}
+	known = append(known, held.Repositories()...)
 	known = slices.AppendSeq(slices.Compact(known), maps.Values(store.NamesOf(in.Store).Currents))
 	switch {
 	case len(known) == 0:
@@ -129,11 +128,15 @@ func (in *Instance) checkFree(ctx context.Context, from, to string, held *catalo
 	if settings.Has(other) && settings.Has(from) {
 		return fmt.Errorf("the name %s is in use: %s sets up both repositories. Choose another name, or take one of them out", to, settings.Path)
 	}
-	lacks := func(d *catalog.Document) bool { return d.Repository == from && held.Get(to, d.ID) == nil }
-	if !settings.Has(to) && held.Stock(to) > 0 && slices.ContainsFunc(held.Documents(), lacks) {
-		return fmt.Errorf(`the name %s is in use: it has a catalog of its own. Choose another name, or run "footfall catalog remove --repository %[1]s" first`, to)
+	if settings.Has(to) || held.Stock(to) == 0 {
+		return nil
 	}
-	return nil
+	for d := range held.Documents(from) {
+		if held.Get(to, d.ID) == nil {
+			return cmp.Or(held.Err(), fmt.Errorf(`the name %s is in use: it has a catalog of its own. Choose another name, or run "footfall catalog remove --repository %[1]s" first`, to))
+		}
+	}
+	return held.Err()
 }
 
 // findEvents returns errFound if a month that is not yet counted holds an event of the repository.
@@ -166,7 +169,7 @@ func (in *Instance) copyCatalog(ctx context.Context, source, target string) erro
 		return err
 	}
 	var entries []store.CatalogEntry
-	err = in.Store.Catalog(ctx, store.CatalogQuery{}, func(e store.CatalogEntry) error {
+	err = in.Store.Catalog(ctx, store.CatalogQuery{Repository: source}, func(e store.CatalogEntry) error {
 		if e.Document.Repository == source {
 			e.Document.Repository = target
 			e.Value = slices.Clone(e.Value)

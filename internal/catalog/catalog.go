@@ -1,42 +1,51 @@
 package catalog
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"hash/crc32"
-	"maps"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/zeebo/xxh3"
 
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// Catalog is the catalog at one version, in memory. It never changes, nor may
-// the documents that it returns be changed. The zero value is empty.
+// Catalog is the catalog at one version. It holds a summary of each repository's, and reads
+// the rest when it is needed. The documents that it returns must not be changed.
+//
+// If a read fails, a method answers as if the catalog lacked the thing, and Err returns the
+// failure from then on. So ask Err before anything that was made from it is shown or stored.
+//
+// The zero value is empty, and cannot be refreshed.
 type Catalog struct {
+	*source
 	version int64
-	shelves map[string]*shelf // by repository
-	sorted  []*Document
-	// lean is set if the shelves are packed, and unpacked then holds the entries that were last used.
-	lean     bool
-	unpacked *entryCache
+	names   int64 // the version of the table of names that it was read under
+	// repairs counts the catalogs before this one that had failed or were wrong.
+	repairs        int64
+	outdatingsSeen int64
 
-	works       map[place]*Work
-	sortedWorks []*Work
-	workDigests map[string]uint64 // by repository
+	shelves map[string]*shelf // by repository
+	sorted  []*shelf
+	size    int
+	links   *links // nil before the first Refresh
+
+	failure   atomic.Pointer[error]
+	headSaved atomic.Bool
 }
 
 type entry struct {
 	Document
-	place  place
 	label  uint32 // a checksum of what the feed says of the document
 	digest uint64 // a hash of all that bears on verdicts or the feed
 	// feedOnly marks a document that only FeedSource knows.
 	feedOnly bool
-	keys     []string // the document's, each with its scope
+	// These are set only while a shelf is made.
+	keys   []string // the document's, each with its scope
+	record span
 }
 
 func newEntry(d Document) *entry {
@@ -59,42 +68,27 @@ func newEntry(d Document) *entry {
 	return e
 }
 
-// with returns the catalog after some repositories' shelves have been replaced.
-func (c *Catalog) with(version int64, changed []*shelf) *Catalog {
-	next := &Catalog{version: version, lean: c.lean, shelves: map[string]*shelf{}}
-	if c.lean {
-		next.unpacked = &entryCache{}
+// summary returns an empty one for a repository that the catalog lacks.
+func (c *Catalog) summary(repository string) *summary {
+	if s := c.shelves[repository]; s != nil {
+		return &s.summary
 	}
-	maps.Copy(next.shelves, c.shelves)
-	for _, s := range changed {
-		next.shelves[s.repository] = s
-	}
-	shelves := next.sortedShelves()
-	for _, s := range shelves {
-		for _, e := range s.entries {
-			if !e.NotDocument {
-				next.sorted = append(next.sorted, &e.Document)
-			}
-		}
-	}
-	next.joinWorks(shelves)
-	return next
+	return &summary{}
 }
 
-func (c *Catalog) sortedShelves() []*shelf {
-	return slices.SortedFunc(maps.Values(c.shelves), func(a, b *shelf) int { return strings.Compare(a.repository, b.repository) })
+// Err returns the first failure to read a part of the catalog, or nil. Refresh gives a catalog without it.
+func (c *Catalog) Err() error {
+	if failure := c.failure.Load(); failure != nil {
+		return *failure
+	}
+	return nil
 }
-
-// noShelf stands for a repository that the catalog lacks.
-var noShelf = &shelf{}
-
-func (c *Catalog) shelf(repository string) *shelf { return cmp.Or(c.shelves[repository], noShelf) }
 
 // Ref names the document as a store does.
 func (d *Document) Ref() store.Document { return store.Document{Repository: d.Repository, ID: d.ID} }
 
-// Version is that of the store's catalog when this one was read.
-func (c *Catalog) Version() int64 { return c.version }
+// Version is 0 until the store has a catalog. It grows with each catalog that Refresh returns from then on.
+func (c *Catalog) Version() int64 { return c.version + c.repairs }
 
 // Digest changes with all that bears on verdicts or the feed, but not with titles
 // and authors. It is empty for an empty catalog.
@@ -112,37 +106,64 @@ func (c *Catalog) Digest() string {
 // RepositoryDigest changes with all that Resolve and Stock say of one repository. That includes
 // which of its documents are copies of one work.
 func (c *Catalog) RepositoryDigest(repository string) string {
-	return fmt.Sprintf("%016x", c.shelf(repository).digest+c.workDigests[repository])
+	digest := c.summary(repository).digest
+	if c.links != nil {
+		digest += c.links.digests[repository]
+	}
+	return fmt.Sprintf("%016x", digest)
 }
+
+// Content changes with anything in a repository's catalog, and differs between repositories. It is 0 for one that has none.
+func (c *Catalog) Content(repository string) uint64 { return c.summary(repository).content }
 
 // Get returns a document, or nil. Its ID may differ from id in letter case.
 func (c *Catalog) Get(repository, id string) *Document {
-	if e := c.byID(repository, foldID(id)).entry; e != nil && !e.NotDocument {
-		return &e.Document
+	if t, _ := c.lookUp(repository, idNames, foldID(id), inFull); t.entry != nil && !t.NotDocument {
+		return &t.Document
 	}
 	return nil
 }
 
-// Vouches reports whether the catalog shows a document to be real. A usage feed also names
-// the ids that visitors make up, so its word counts only with a DOI, URN or handle.
+// Vouches reports whether the catalog shows a document to be real.
 func (c *Catalog) Vouches(d store.Document) bool {
 	e := c.byID(d.Repository, foldID(d.ID)).entry
-	return e != nil && !e.NotDocument && (!e.feedOnly || len(e.Identifiers) > 0)
+	return e != nil && e.vouches()
 }
 
-// Documents returns all documents, ordered by repository and id.
-func (c *Catalog) Documents() []*Document { return c.sorted }
+// A usage feed also names the ids that visitors make up, so its word counts only with a DOI, URN or handle.
+func (e *entry) vouches() bool { return !e.NotDocument && (!e.feedOnly || len(e.Identifiers) > 0) }
+
+// Size returns the number of all documents, withdrawn ones too.
+func (c *Catalog) Size() int { return c.size }
+
+// Withdrawn returns how many of them are withdrawn.
+func (c *Catalog) Withdrawn() (n int) {
+	for _, s := range c.sorted {
+		n += s.withdrawn
+	}
+	return n
+}
 
 // Stock returns how many documents a repository holds.
-func (c *Catalog) Stock(repository string) int { return c.shelf(repository).stock }
+func (c *Catalog) Stock(repository string) int { return c.summary(repository).stock }
 
 // Repositories returns the repositories that have documents, in order.
 func (c *Catalog) Repositories() []string {
 	var names []string
-	for _, s := range c.sortedShelves() {
-		if s.hasDocuments {
+	for _, s := range c.sorted {
+		if s.documents > 0 {
 			names = append(names, s.repository)
 		}
 	}
 	return names
+}
+
+// LandingHosts returns for each repository the bare host that more than half of its documents' URLs have, if there is one.
+func (c *Catalog) LandingHosts() (hosts []string) {
+	for _, s := range c.sorted {
+		if s.host != "" {
+			hosts = append(hosts, s.host)
+		}
+	}
+	return hosts
 }

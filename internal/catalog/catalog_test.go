@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"reflect"
@@ -32,7 +33,8 @@ type stored struct {
 	*testing.T
 	*sqlite.Store
 	*Catalog
-	lean *Catalog
+	// onDisk is another process's catalog, which has what the first one saves and keeps nothing in memory.
+	onDisk *Catalog
 }
 
 func open(t *testing.T) *stored {
@@ -41,17 +43,27 @@ func open(t *testing.T) *stored {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { s.Close() })
-	return &stored{t, s, &Catalog{}, Lean()}
+	return &stored{t, s, New(s, t.TempDir()), withoutMemory(New(s, t.TempDir()))}
+}
+
+func withoutMemory(c *Catalog) *Catalog {
+	for p := range partCount {
+		c.space.room[p].Store(0)
+	}
+	return c
 }
 
 func (s *stored) put(source string, d Document) int {
-	d.Repository = "main"
+	d.Repository = cmp.Or(d.Repository, "main")
 	changed, err := Put(s.Context(), s.Store, source, []Document{d})
 	if err == nil {
-		s.Catalog, err = s.Refresh(s.Context(), s.Store)
+		s.Catalog, err = s.Refresh(s.Context())
 	}
 	if err == nil {
-		s.lean, err = s.lean.Refresh(s.Context(), s.Store)
+		err = s.Save(s.Context())
+	}
+	if err == nil {
+		s.onDisk, err = s.onDisk.Refresh(s.Context())
 	}
 	if err != nil {
 		s.Fatal(err)
@@ -59,14 +71,14 @@ func (s *stored) put(source string, d Document) int {
 	return changed
 }
 
-// Resolve also checks that a lean catalog gives the same.
+// Resolve also checks that the catalog on disk gives the same.
 func (s *stored) Resolve(link *event.Link) Resolved {
 	summary := func(c *Catalog) string {
 		r := c.Resolve(link)
 		return fmt.Sprintln(r.ID, r.File, r.MediaType, r.Size, r.Label, r.Document != nil, r.Work != nil, c.Digest(), c.Stock("main"))
 	}
-	if lean, full := summary(s.lean), summary(s.Catalog); lean != full {
-		s.Errorf("%+v: a lean catalog gives %s, but the full one %s", link, lean, full)
+	if read, made := summary(s.onDisk), summary(s.Catalog); read != made {
+		s.Errorf("%+v: the catalog on disk gives %s, but that in memory %s", link, read, made)
 	}
 	return s.Catalog.Resolve(link)
 }

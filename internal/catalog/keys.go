@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/zeebo/xxh3"
-
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/urlpath"
 )
@@ -63,21 +61,20 @@ func (cs claims) add(key string, t target) {
 	}
 }
 
-func (cs claims) index() index {
-	x := make(index, 0, len(cs))
+func (cs claims) write(w *tableWriter, names namespace) {
 	for key, held := range cs {
-		p := pointer{xxh3.HashString(key), held.place.number, nobody}
+		record := held.record
 		if held.contested() {
-			p.entry = nobody
+			record = span{}
 		}
+		file := int32(noFile)
 		for i := range held.Files {
 			if held.file == &held.Files[i] {
-				p.file = int32(i)
+				file = int32(i)
 			}
 		}
-		x = append(x, p)
+		w.point(names.hash(key), record, file)
 	}
-	return x.sorted()
 }
 
 // Conflict is a key that several documents of a repository claim. It is traced to none of them.
@@ -89,7 +86,7 @@ type Conflict struct {
 // Conflicts returns every conflict, ordered by repository and key.
 func (c *Catalog) Conflicts() []Conflict {
 	var conflicts []Conflict
-	for _, s := range c.sortedShelves() {
+	for _, s := range c.sorted {
 		conflicts = append(conflicts, s.conflicts...)
 	}
 	return conflicts
@@ -111,9 +108,9 @@ func (cs claims) conflicts() []Conflict {
 	return conflicts
 }
 
-// The keys of shelf.aliases, besides a handle as Identifier writes it. All are in lower case.
+// The aliases, besides a handle as Identifier writes it. All are in lower case.
 const (
-	pathKey     = "urlpath:" // also in shelf.keys
+	pathKey     = "urlpath:" // also among the keys
 	anyScopeKey = "name:"    // a page's name, in whichever journal
 )
 

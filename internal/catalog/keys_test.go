@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -78,12 +79,12 @@ func TestLetterCaseMakesNoSecondDocument(t *testing.T) {
 		s.put("oai_dc", Document{ID: ids[1], Title: "Tides"})
 		s.put("oai_dc", Document{ID: ids[1], Title: "On tides"})
 		s.traces("view doi:10.5/aB -> doi:10.5/AB\n download unresolved:fileset:" + lowerUUID + " -> doi:10.5/AB")
-		atOnce, err := new(Catalog).Refresh(t.Context(), s.Store)
+		atOnce, err := New(s.Store, t.TempDir()).Refresh(t.Context())
 		if err != nil {
 			t.Fatal(err)
 		}
-		if s.Stock("main") != 1 || s.Get("main", ids[0]).Title != "On tides" || !reflect.DeepEqual(atOnce.Documents(), s.Documents()) {
-			t.Errorf("%v: %+v", ids, s.Documents())
+		if s.Stock("main") != 1 || s.Get("main", ids[0]).Title != "On tides" || !reflect.DeepEqual(slices.Collect(atOnce.Documents("main")), slices.Collect(s.Documents("main"))) {
+			t.Errorf("%v: %+v", ids, slices.Collect(s.Documents("main")))
 		}
 	}
 }
@@ -97,8 +98,8 @@ func TestWhatIsNoDocumentIsNeitherCountedNorListed(t *testing.T) {
 	s.put("oai_dc", Document{ID: "10/1", Title: "A project"})
 	s.put("oai_dc", Document{ID: "10/2", Identifiers: []string{"doi:10.5/a"}})
 	s.traces("view unresolved:item:p ->\n view 10/1 ->\n download 10/1 a.pdf ->\n view unresolved:handle:10/1 ->")
-	if s.Get("main", "10/1") != nil || len(s.Documents()) != 1 || s.Stock("main") != 1 || s.Works() != nil {
-		t.Errorf("it is listed: %+v", s.Documents())
+	if s.Get("main", "10/1") != nil || len(slices.Collect(s.Documents("main"))) != 1 || s.Stock("main") != 1 || s.Works() != nil {
+		t.Errorf("it is listed: %+v", slices.Collect(s.Documents("main")))
 	}
 }
 

@@ -15,9 +15,10 @@ type Resolved struct {
 	ID        string
 	File      string // empty unless the link is a download
 	MediaType string
-	Size      int64     // 0 if unknown
-	Document  *Document // nil if the catalog does not hold it
-	Work      *Work     // nil unless the catalog holds other copies
+	Size      int64 // 0 if unknown
+	// Document is nil if the catalog does not hold it. It has only its ids, identifiers and files; Get gives the rest.
+	Document *Document
+	Work     *Work // nil unless the catalog holds other copies
 	// Label changes with what the feed takes from the catalog. It is 0 where that is nothing.
 	Label uint32
 }
@@ -50,7 +51,7 @@ func (c *Catalog) Resolve(link *event.Link) Resolved {
 	}
 	r.ID = t.ID
 	r.Document = &t.Document
-	r.Work = c.works[t.place]
+	r.Work = c.links.workOf(t.Ref())
 	r.Label = t.label | labelInCatalog
 	if link.Kind != event.Download {
 		return r
@@ -113,7 +114,7 @@ func (c *Catalog) isOtherPage(repository, id string) bool {
 	}
 	set := strings.ReplaceAll(handle, "/", "_")
 	for _, prefix := range [...]string{"col_", "com_", "hdl_"} {
-		if c.shelf(repository).collections[prefix+set] {
+		if _, isSet := c.lookUp(repository, setNames, prefix+set, forTracing); isSet {
 			return true
 		}
 	}

@@ -1,132 +1,194 @@
 package catalog
 
 import (
-	"cmp"
+	"context"
+	"fmt"
 	"slices"
-	"strings"
+	"sync"
+	"sync/atomic"
 
-	"github.com/zeebo/xxh3"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// shelf is the catalog of one repository. It never changes, so the versions of a catalog share it.
-type shelf struct {
+// part names one of a shelf's tables. Each is read from the store when it is first needed.
+type part int
+
+const (
+	documentsPart   part = iota // the entries, and all that leads to them
+	identifiersPart             // what joins works, and what Identified finds
+	outlinePart
+	authorsPart // the hashes of the names under which Crediting finds the repository
+	textsPart   // what a search looks through
+	partCount
+)
+
+// parts holds each part's name in the store, and its share of the memory for all shelves.
+var parts = [partCount]struct {
+	name   string
+	memory int64
+}{
+	documentsPart:   {"documents", 96 << 20},
+	identifiersPart: {"identifiers", 16 << 20},
+	outlinePart:     {"outline", 16 << 20},
+	authorsPart:     {"authors", 16 << 20},
+	textsPart:       {"texts", 32 << 20},
+}
+
+// summary is the little that is always known of a repository's catalog.
+type summary struct {
 	repository string
-	// The entries are numbered in the order of their ids, and include those that are no documents.
-	// A lean catalog has only their packed form, where starts says where each begins.
-	entries []*entry
-	packed  []byte
-	starts  []int
+	// The shelf is up to date while the repository has this first name and this number from CatalogVersions.
+	firstName string
+	version   int64
 
-	ids, keys   index
-	aliases     index     // other ways to name a document, which several may share without fault
-	identifiers []pointer // those that may join works, in the order of their entries
-	collections map[string]bool
-	conflicts   []Conflict
-
-	hasDocuments bool
-	stock        int
-	digest       uint64
+	content   uint64 // changes with all that the shelf holds
+	digest    uint64 // changes with all that bears on verdicts or the feed
+	links     uint64 // changes with all that the links between repositories are made from
+	documents int
+	stock     int
+	withdrawn int
+	host      string
+	conflicts []Conflict
 }
 
-// place says where an entry is.
-type place struct {
-	shelf  *shelf
-	number int32
+// shelf is the catalog of one repository. The versions of a catalog share it until the repository's changes.
+type shelf struct {
+	summary
+	tables  [partCount]atomic.Pointer[table]
+	reading [partCount]sync.Mutex // lets one of those who need a table read it
+	// unsaved is set while the store lacks tables that this process has made.
+	unsaved atomic.Bool
+	// outdated is set once the store's entries have turned out to differ from the summary.
+	outdated atomic.Bool
 }
 
-// pointer leads from a name to an entry. It holds a hash in place of the name, which would be most of a lean
-// catalog. Even among a million names, the chance that two have one hash is below one in ten million.
-type pointer struct {
-	hash  uint64
-	entry int32 // its number, or nobody
-	file  int32 // the index of one of its files, or nobody
-}
-
-const nobody = -1
-
-// index holds pointers in the order of their hashes.
-type index []pointer
-
-func (x index) sorted() index {
-	slices.SortFunc(x, func(a, b pointer) int { return cmp.Compare(a.hash, b.hash) })
-	return x
-}
-
-func (x index) find(name string) (pointer, bool) {
-	i, found := slices.BinarySearchFunc(x, xxh3.HashString(name), func(p pointer, hash uint64) int { return cmp.Compare(p.hash, hash) })
-	if !found {
-		return pointer{}, false
+// table returns a part of a shelf. It returns nil if there is no shelf, or if the catalog has failed.
+func (c *Catalog) table(s *shelf, p part) *table {
+	if s == nil {
+		return nil
 	}
-	return x[i], true
-}
-
-// newShelf takes all entries of a repository, in any order.
-func newShelf(entries []*entry) *shelf {
-	slices.SortFunc(entries, func(a, b *entry) int { return strings.Compare(a.ID, b.ID) })
-	s := &shelf{repository: entries[0].Repository, entries: entries, ids: make(index, 0, len(entries)), collections: map[string]bool{}}
-	keys, aliases := claims{}, claims{}
-	for i, e := range entries {
-		e.place = place{s, int32(i)}
-		claimKeys(e, keys, aliases)
-		s.add(e)
+	if t := s.tables[p].Load(); t != nil || c.Err() != nil {
+		return t
 	}
-	s.ids = s.ids.sorted()
-	s.keys = keys.index()
-	s.aliases = aliases.index()
-	s.conflicts = keys.conflicts()
-	return s
+	s.reading[p].Lock()
+	defer s.reading[p].Unlock()
+	// Many requests may wait for this read, so it does not end with any of them.
+	c.noteFailure(c.fetch(context.Background(), p, s))
+	return s.tables[p].Load()
 }
 
-func (s *shelf) add(e *entry) {
-	s.ids = append(s.ids, pointer{xxh3.HashString(foldID(e.ID)), e.place.number, nobody})
-	s.digest += e.digest
-	if e.NotDocument {
+// records returns all records of a part of a shelf, or nil where table does.
+func (c *Catalog) records(s *shelf, p part) []byte {
+	t := c.table(s, p)
+	if t == nil {
+		return nil
+	}
+	records, err := t.allRecords()
+	if err != nil {
+		c.fail(s, p, err)
+	}
+	return records
+}
+
+// fetchAll reads a part of all shelves with one query. It is called before a walk over them.
+func (c *Catalog) fetchAll(p part) {
+	if !slices.ContainsFunc(c.sorted, func(s *shelf) bool { return s.tables[p].Load() == nil }) || c.Err() != nil {
 		return
 	}
-	s.hasDocuments = true
-	if e.feedOnly {
-		s.digest++ // the stock depends on it
-	}
-	if !e.Deleted && !e.feedOnly {
-		s.stock++
-	}
-	for _, collection := range e.Collections {
-		s.collections[collection.ID] = true
-	}
-	for i, identifier := range e.Identifiers {
-		if !strings.HasPrefix(identifier, sampleHandle) && !slices.Contains(e.Identifiers[:i], identifier) {
-			s.identifiers = append(s.identifiers, pointer{xxh3.HashString(identifier), e.place.number, nobody})
+	c.fetching[p].Lock()
+	defer c.fetching[p].Unlock()
+	c.noteFailure(c.fetch(context.Background(), p, c.sorted...))
+}
+
+// fetch reads a part for those shelves that lack it. What the store lacks too is made from the entries.
+func (src *source) fetch(ctx context.Context, p part, shelves ...*shelf) error {
+	lacking := map[string]*shelf{}
+	var names []string
+	for _, s := range shelves {
+		if s.tables[p].Load() == nil {
+			lacking[s.repository] = s
+			names = append(names, s.repository)
 		}
 	}
-}
-
-// lookUp returns what a name in one of a shelf's indexes leads to. The target is empty if no
-// document claims the name, or several do.
-func (c *Catalog) lookUp(s *shelf, in index, name string) (t target, claimed bool) {
-	p, claimed := in.find(name)
-	if !claimed || p.entry == nobody {
-		return target{}, claimed
+	if names == nil {
+		return nil
 	}
-	t.entry = c.entryAt(place{s, p.entry})
-	if p.file != nobody {
-		t.file = &t.Files[p.file]
+	err := src.store.Shelves(ctx, parts[p].name, names, func(stored store.ShelfPart) error {
+		s := lacking[stored.Repository]
+		if b, content, ok := unwrap(stored.Value); ok && s != nil && content == s.content {
+			s.tables[p].CompareAndSwap(nil, newTable(b, content, &src.space, p))
+		}
+		return nil
+	})
+	if err != nil {
+		return err
 	}
-	return t, true
+	for _, name := range names {
+		if s := lacking[name]; s.tables[p].Load() == nil {
+			if err := src.remake(ctx, s); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
-func (c *Catalog) byID(repository, id string) target {
-	s := c.shelf(repository)
-	t, _ := c.lookUp(s, s.ids, id)
-	return t
+// remake gives a shelf the tables that it lacks, from the entries as they are now.
+// If those have changed since the summary was made, the tables are newer than it.
+func (src *source) remake(ctx context.Context, s *shelf) error {
+	made, err := src.makeShelves(ctx, []string{s.repository}, false)
+	if err != nil {
+		return err
+	}
+	if made[0].content == s.content {
+		s.unsaved.Store(true)
+	} else {
+		s.outdated.Store(true)
+		src.outdatings.Add(1)
+	}
+	for p := range partCount {
+		s.tables[p].CompareAndSwap(nil, made[0].tables[p].Load())
+	}
+	return nil
 }
 
-// byClaim looks for a folded key.
-func (c *Catalog) byClaim(repository, key string) (t target, claimed bool) {
-	s := c.shelf(repository)
-	return c.lookUp(s, s.keys, key)
+// Hold reads a repository's documents now, so that the catalog gives them as they are
+// even after they have changed in the store.
+func (c *Catalog) Hold(ctx context.Context, repository string) error {
+	if s := c.shelves[repository]; s != nil {
+		return readError(c.fetch(ctx, documentsPart, s))
+	}
+	return nil
 }
 
-func (c *Catalog) byAlias(repository, alias string) (t target, claimed bool) {
-	s := c.shelf(repository)
-	return c.lookUp(s, s.aliases, alias)
+// HoldAll is Hold for all repositories. It reports false if some had changed in the
+// store already, so that they no longer fit the digests. A Refresh mends that.
+func (c *Catalog) HoldAll(ctx context.Context) (fits bool, err error) {
+	if c.source == nil {
+		return true, nil
+	}
+	err = c.fetch(ctx, documentsPart, c.sorted...)
+	return !slices.ContainsFunc(c.sorted, func(s *shelf) bool { return s.outdated.Load() }), readError(err)
+}
+
+// fail notes that a table could not be read, and drops it, so that the next catalog reads it from the store again.
+func (c *Catalog) fail(s *shelf, p part, err error) {
+	c.noteFailure(err)
+	if t := s.tables[p].Swap(nil); t != nil {
+		c.space.abandon(t.file)
+	}
+}
+
+func (c *Catalog) noteFailure(err error) {
+	if err != nil {
+		failure := readError(err)
+		c.failure.CompareAndSwap(nil, &failure)
+	}
+}
+
+func readError(err error) error {
+	if err != nil {
+		return fmt.Errorf("cannot read the catalog: %w", err)
+	}
+	return nil
 }

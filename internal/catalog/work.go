@@ -1,9 +1,8 @@
 package catalog
 
 import (
+	"maps"
 	"slices"
-
-	"github.com/zeebo/xxh3"
 
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -11,117 +10,110 @@ import (
 // Work is several documents that are copies of one text: each shares a DOI, URN
 // or handle with another.
 type Work struct {
-	Copies []*Document // ordered by repository and id
+	Copies []store.Document // in order
 }
 
 // Work returns the work that a document is a copy of, or nil if no other copy is known.
 func (c *Catalog) Work(document store.Document) *Work {
-	if e := c.byID(document.Repository, foldID(document.ID)).entry; e != nil {
-		return c.works[e.place]
+	if c.links == nil {
+		return nil
 	}
-	return nil
+	return c.links.workOf(document)
+}
+
+func (l *links) workOf(d store.Document) *Work {
+	if len(l.works) == 0 {
+		return nil
+	}
+	d.ID = foldID(d.ID)
+	return l.byCopy[d]
 }
 
 // Works returns every work, in the order of their first copies.
-func (c *Catalog) Works() []*Work { return c.sortedWorks }
+func (c *Catalog) Works() []*Work {
+	if c.links == nil {
+		return nil
+	}
+	return c.links.works
+}
 
 // maxCopies is how many documents of one repository may share an identifier. More
 // than that are parts of what it names, such as the chapters of a book.
 const maxCopies = 3
 
-// sampleHandle is the prefix that DSpace ships with. Many sites never change it,
-// so its handles name a different document on each.
-const sampleHandle = "hdl:123456789/"
-
-// sharing holds the identifiers that several entries have, by their hashes.
+// sharing holds the identifiers that several documents have, by their hashes.
 type sharing struct {
-	places      []place // of those entries, by repository and id
-	identifiers map[place][]uint64
-	holders     map[uint64][]place
+	identifiers map[store.Document][]uint64
+	holders     map[uint64][]store.Document // in order
 }
 
-// findSharing sorts the hashes to find those that occur twice. A map of all would take several times the memory.
-func findSharing(shelves []*shelf) sharing {
-	var all []uint64
-	for _, s := range shelves {
-		for _, p := range s.identifiers {
-			all = append(all, p.hash)
-		}
-	}
+// newSharing takes the hashes of all documents' identifiers, and sorts them.
+func newSharing(all []uint64) sharing {
 	slices.Sort(all)
-	found := sharing{identifiers: map[place][]uint64{}, holders: map[uint64][]place{}}
+	s := sharing{identifiers: map[store.Document][]uint64{}, holders: map[uint64][]store.Document{}}
 	for i := 1; i < len(all); i++ {
 		if all[i] == all[i-1] {
-			found.holders[all[i]] = nil
+			s.holders[all[i]] = nil
 		}
 	}
-	for _, s := range shelves {
-		for _, p := range s.identifiers {
-			holders, shared := found.holders[p.hash]
-			if !shared {
-				continue
-			}
-			at := place{s, p.entry}
-			if found.identifiers[at] == nil {
-				found.places = append(found.places, at)
-			}
-			found.identifiers[at] = append(found.identifiers[at], p.hash)
-			found.holders[p.hash] = append(holders, at)
-		}
-	}
-	return found
+	return s
 }
 
-func (c *Catalog) joinWorks(shelves []*shelf) {
-	shared := findSharing(shelves)
-	c.works = map[place]*Work{}
-	c.workDigests = map[string]uint64{}
-	for _, at := range shared.places {
-		if c.works[at] == nil {
-			c.joinCopies(at, &shared)
+func (s sharing) add(from *shelf, p pointer, id []byte) {
+	if holders, shared := s.holders[p.hash]; shared && p.detail == joins {
+		d := store.Document{Repository: from.repository, ID: string(id)}
+		s.identifiers[d] = append(s.identifiers[d], p.hash)
+		s.holders[p.hash] = append(holders, d)
+	}
+}
+
+func (s sharing) works() (works []*Work) {
+	joined := map[store.Document]*Work{}
+	for _, d := range slices.SortedFunc(maps.Keys(s.identifiers), store.Document.Compare) {
+		if joined[d] == nil {
+			s.joinCopies(d, joined)
 		}
-		w := c.works[at]
+		w := joined[d]
 		if w == nil {
 			continue
 		}
-		d := &c.entryAt(at).Document
 		w.Copies = append(w.Copies, d)
 		if len(w.Copies) == 1 {
-			c.sortedWorks = append(c.sortedWorks, w)
+			works = append(works, w)
 		}
-		c.workDigests[d.Repository] += xxh3.HashString(d.ID + "\n" + w.Copies[0].Repository + "\n" + w.Copies[0].ID)
 	}
+	return works
 }
 
-// joinCopies joins into one work all entries that share an identifier with first, directly
+// joinCopies joins into one work all documents that share an identifier with first, directly
 // or through others. It deletes the identifiers that it has followed from the holders.
-func (c *Catalog) joinCopies(first place, shared *sharing) {
+func (s sharing) joinCopies(first store.Document, joined map[store.Document]*Work) {
 	var work *Work
-	for queue := []place{first}; len(queue) > 0; queue = queue[1:] {
-		for _, identifier := range shared.identifiers[queue[0]] {
-			holders := shared.holders[identifier]
-			delete(shared.holders, identifier)
+	for queue := []store.Document{first}; len(queue) > 0; queue = queue[1:] {
+		for _, identifier := range s.identifiers[queue[0]] {
+			holders := s.holders[identifier]
+			delete(s.holders, identifier)
 			if len(holders) < 2 || areParts(holders) {
 				continue
 			}
 			if work == nil {
 				work = &Work{}
 			}
-			for _, at := range holders {
-				if c.works[at] == nil {
-					c.works[at] = work
-					queue = append(queue, at)
+			for _, d := range holders {
+				if joined[d] == nil {
+					joined[d] = work
+					queue = append(queue, d)
 				}
 			}
 		}
 	}
 }
 
-// areParts reports whether one repository has more than maxCopies of the entries, which
+// areParts reports whether one repository has more than maxCopies of the documents, which
 // must be sorted by repository.
-func areParts(holders []place) bool {
+func areParts(holders []store.Document) bool {
 	for i := maxCopies; i < len(holders); i++ {
-		if holders[i].shelf == holders[i-maxCopies].shelf {
+		if holders[i].Repository == holders[i-maxCopies].Repository {
 			return true
 		}
 	}

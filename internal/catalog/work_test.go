@@ -18,7 +18,7 @@ func TestWorks(t *testing.T) {
 		{"one identifier twice in a record", "a1 10.1000/x doi:10.1000/X", ""},
 		{"the handle prefix that DSpace ships with", "a1 hdl:123456789/1; b1 hdl:123456789/1", ""},
 	} {
-		entries := map[string][]*entry{}
+		s := open(t)
 		for text := range strings.SplitSeq(c.documents, "; ") {
 			fields := strings.Fields(text)
 			d := Document{Repository: text[:1], ID: fields[0]}
@@ -29,22 +29,14 @@ func TestWorks(t *testing.T) {
 				}
 				d.Identifiers = append(d.Identifiers, identifier)
 			}
-			entries[d.Repository] = append(entries[d.Repository], newEntry(d))
+			s.put("csv", d)
 		}
-		var shelves []*shelf
-		oneByOne := Lean()
-		for _, own := range entries {
-			packed := newShelf(own)
-			packed.pack()
-			oneByOne = oneByOne.with(1, []*shelf{packed})
-			shelves = append(shelves, newShelf(own))
-		}
-		for _, catalog := range []*Catalog{new(Catalog).with(1, shelves), oneByOne} {
+		for _, catalog := range []*Catalog{s.Catalog, s.onDisk} {
 			var works []string
 			for _, work := range catalog.Works() {
 				var ids []string
 				for _, d := range work.Copies {
-					if ids = append(ids, d.ID); catalog.Work(d.Ref()) != work {
+					if ids = append(ids, d.ID); catalog.Work(d) != work {
 						t.Errorf("%s: %s does not lead to its work", c.name, d.ID)
 					}
 				}

@@ -1,84 +1,96 @@
 package counting
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"strings"
 	"sync"
 
+	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// CatalogDigestNote holds a version of the catalog and its digest, which spares a
-// command that has nothing to count from reading the catalog.
+// CatalogDigestNote is where the first release kept the catalog's digest.
 const CatalogDigestNote = "count/catalog"
 
 type currentCatalog struct {
 	sync.Mutex
 	current *catalog.Catalog
-	names   int64 // the version of the table of names that it was read under
 }
 
-// Catalog returns the catalog as it is now.
-func (in *Counts) Catalog(ctx context.Context) (*catalog.Catalog, error) {
-	return in.refreshCatalog(ctx, &catalog.Catalog{})
-}
-
-// leanCatalog is Catalog for counting. The result is lean, unless the process holds the full one anyway.
-func (in *Counts) leanCatalog(ctx context.Context) (*catalog.Catalog, error) {
-	return in.refreshCatalog(ctx, catalog.Lean())
-}
-
-// refreshCatalog starts from the empty catalog if the one that is held will not do.
-func (in *Counts) refreshCatalog(ctx context.Context, empty *catalog.Catalog) (_ *catalog.Catalog, err error) {
+// Catalog returns the catalog as it is now. It writes nothing, so it never waits for a writer.
+func (in *Counts) Catalog(ctx context.Context) (_ *catalog.Catalog, err error) {
 	in.catalog.Lock()
 	defer in.catalog.Unlock()
-	for {
-		names := store.NamesOf(in.Store).Version
-		held := in.catalog.current
-		if held == nil || in.catalog.names != names || held.IsLean() && !empty.IsLean() {
-			in.catalog.current = empty
-			in.catalog.names = names
-		}
-		in.catalog.current, err = in.catalog.current.Refresh(ctx, in.Store)
-		// If the store has just learnt of a renaming, the catalog still holds the old name.
-		if err != nil || store.NamesOf(in.Store).Version == names {
-			break
-		}
+	if in.catalog.current == nil {
+		in.catalog.current = catalog.New(in.Store, in.Dir)
 	}
-	if err == nil && in.CatalogLoaded != nil {
+	in.catalog.current, err = in.catalog.current.Refresh(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if in.CatalogLoaded != nil {
 		in.CatalogLoaded(memoryOf(in.catalog.current))
 	}
-	return in.catalog.current, err
+	in.catalog.current.Announce(ctx)
+	return in.catalog.current, nil
 }
 
-// memoryOf estimates the bytes that a catalog takes.
+// memoryOf estimates the bytes that a catalog takes once it has been used.
 func memoryOf(c *catalog.Catalog) int {
-	const lean, full = 256, 2048 // for a document
-	if c.IsLean() {
-		return lean * len(c.Documents())
-	}
-	return full * len(c.Documents())
+	const document, most = 2048, 160 << 20
+	return min(document*c.Size(), most)
 }
 
-// catalogDigest returns the digest of the catalog at a version, or at a later one.
-func (in *Counts) catalogDigest(ctx context.Context, version int64) (string, error) {
-	if version == 0 {
-		return "", nil
+// heldCatalog is Catalog for a pass. The result needs the store no more, so it fits its digests however long the pass takes.
+func (in *Counts) heldCatalog(ctx context.Context) (*catalog.Catalog, error) {
+	for {
+		c, err := in.Catalog(ctx)
+		if err != nil {
+			return nil, err
+		}
+		fits, err := c.HoldAll(ctx)
+		if err != nil || fits {
+			return c, err
+		}
 	}
-	notes, err := in.Store.Notes(ctx, CatalogDigestNote)
-	if digest, ok := strings.CutPrefix(string(notes[CatalogDigestNote]), fmt.Sprint(version, " ")); err != nil || ok {
-		return digest, err
-	}
-	c, err := in.leanCatalog(ctx)
+}
+
+// catalogDigest returns the digest of the catalog as it is now, and spares other processes the reading of its entries.
+func (in *Counts) catalogDigest(ctx context.Context) (string, error) {
+	c, err := in.Catalog(ctx)
 	if err != nil {
 		return "", err
 	}
-	err = in.Store.SetNotes(ctx, map[string][]byte{CatalogDigestNote: fmt.Appendf(nil, "%d %s", c.Version(), c.Digest())})
-	if errors.Is(err, store.ErrReadOnly) { // The note only saves time.
+	err = c.Save(ctx)
+	if errors.Is(err, store.ErrReadOnly) { // Saving only saves time.
 		return c.Digest(), nil
 	}
 	return c.Digest(), err
+}
+
+// Err returns a failure to read the catalog. No reading may be used if there is one.
+func (r *Reader) Err() error { return r.catalog.Err() }
+
+// recount makes a pass whose judges use the reader. If the catalog fails, it ends before it writes what was judged without it.
+func (r *Reader) recount(ctx context.Context, s store.Counting, pass store.Pass) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	if newJudge := pass.NewJudge; newJudge != nil {
+		pass.NewJudge = func() store.Judge {
+			judge := newJudge()
+			return func(events []event.Event, judged []store.Judged) {
+				judge(events, judged)
+				if r.Err() != nil {
+					cancel()
+				}
+			}
+		}
+	}
+	err := s.Recount(ctx, pass)
+	if err != nil {
+		return cmp.Or(r.Err(), err)
+	}
+	return nil
 }

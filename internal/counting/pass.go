@@ -120,7 +120,7 @@ func (r *Rules) passOver(ctx context.Context, s store.Store, m store.MonthState,
 	}
 	pass.BeforeSettling = func() error { return live.failed }
 	if err == nil {
-		err = s.Recount(ctx, pass)
+		err = reader.recount(ctx, s, pass)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot count %s: %w", m.Month, err)

@@ -67,14 +67,14 @@ type Reader struct {
 	agents    map[string]filter.Rule // made at the first use, so an unused Reader may be copied
 }
 
-// Reader returns a reader for a month. The documents in its readings may be those of a lean catalog.
+// Reader returns a reader for a month.
 func (r *Rules) Reader(ctx context.Context, month event.Month) (Reader, error) {
 	return r.newReader(ctx, month, r.catalog.Load)
 }
 
-// FullReader is Reader with all that the catalog says of each document.
-func (r *Rules) FullReader(ctx context.Context, month event.Month) (Reader, error) {
-	return r.newReader(ctx, month, r.catalog.LoadFull)
+// SpotReader is Reader for a few events. It reads only the catalogs of their repositories.
+func (r *Rules) SpotReader(ctx context.Context, month event.Month) (Reader, error) {
+	return r.newReader(ctx, month, r.catalog.Open)
 }
 
 func (r *Rules) newReader(ctx context.Context, month event.Month, load func(context.Context) (*catalog.Catalog, error)) (reader Reader, err error) {

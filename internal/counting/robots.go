@@ -63,7 +63,7 @@ func (r *Rules) TopRobots(ctx context.Context, s store.Counting, month event.Mon
 				}
 			}
 		}
-		return ctx.Err()
+		return cmp.Or(ctx.Err(), reader.Err())
 	})
 	robots.Top = slices.Clone(ranked(requests)[:min(most, len(requests))])
 	return robots, err

@@ -43,8 +43,8 @@ type Rules struct {
 // Catalog is the catalog's part in the rules. It is loaded only if there is something to count.
 type Catalog struct {
 	Digest string
-	// Load may return a lean catalog, and LoadFull does not.
-	Load, LoadFull func(context.Context) (*catalog.Catalog, error)
+	// Load returns a catalog that needs the store no more. That of Open reads each repository's when it is first needed.
+	Load, Open func(context.Context) (*catalog.Catalog, error)
 }
 
 // WithCatalog returns the same rules with another catalog.
@@ -106,7 +106,7 @@ func NewRules(settings *config.Settings, key *anonymize.Key, installed Installed
 	slices.Sort(facts)
 	r.settingsDigest = digestOf(facts...)
 	none := func(context.Context) (*catalog.Catalog, error) { return &catalog.Catalog{}, nil }
-	return r.WithCatalog(Catalog{Load: none, LoadFull: none}), nil
+	return r.WithCatalog(Catalog{Load: none, Open: none}), nil
 }
 
 func listFacts(own config.RobotLists, key *anonymize.Key) (facts []string) {

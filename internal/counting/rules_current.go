@@ -43,11 +43,11 @@ func (in *Counts) Rules(ctx context.Context) (*Rules, error) {
 	if err != nil || version == c.catalog {
 		return c.rules, err
 	}
-	digest, err := in.catalogDigest(ctx, version)
+	digest, err := in.catalogDigest(ctx)
 	if err != nil {
 		return nil, err
 	}
-	c.rules = c.rules.WithCatalog(Catalog{Digest: digest, Load: in.leanCatalog, LoadFull: in.Catalog})
+	c.rules = c.rules.WithCatalog(Catalog{Digest: digest, Load: in.heldCatalog, Open: in.Catalog})
 	c.catalog = version
 	return c.rules, nil
 }

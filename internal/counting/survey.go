@@ -1,6 +1,7 @@
 package counting
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"net/http"
@@ -32,7 +33,8 @@ func fileOf(repository, document, name string) file {
 	return xxh3.Hash128(append(key, name...))
 }
 
-func takeSurvey(ctx context.Context, from store.Counting, month event.Month, reader Reader, zone *time.Location) (*survey, error) {
+func takeSurvey(ctx context.Context, from store.Counting, month event.Month, reader Reader, zone *time.Location) (_ *survey, err error) {
+	defer func() { err = cmp.Or(err, reader.Err()) }()
 	s := &survey{answers: NewAnswers(reader.catalog), behaviour: filter.NewSurvey(), unlogged: filter.NewSurvey()}
 	s.sources = reader.rules.newSources(month, zone)
 	s.referrers = referrerSurvey{}
@@ -45,7 +47,7 @@ func takeSurvey(ctx context.Context, from store.Counting, month event.Month, rea
 			s.addBehaviour(&reader, events)
 		}
 	})
-	err := from.Scan(ctx, month, func(events []event.Event) error {
+	err = from.Scan(ctx, month, func(events []event.Event) error {
 		rest.pass(events)
 		s.answers.Add(events)
 		showSurveyed(ctx, events)

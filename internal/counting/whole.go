@@ -100,7 +100,7 @@ func (p *wholePass) judgeNone(ctx context.Context, earlier *basis) error {
 		earlier.Rules = p.rules.digest
 		return earlier.save(ctx, p.store, p.state.Month)
 	}
-	return p.store.Recount(ctx, pass)
+	return p.reader.recount(ctx, p.store, pass)
 }
 
 func (p *wholePass) judgeDiffering(ctx context.Context, earlier *basis) error {
@@ -114,7 +114,7 @@ func (p *wholePass) judgeDiffering(ctx context.Context, earlier *basis) error {
 		}
 		return p.saveBasis(ctx, earlier.Untraced)
 	}
-	return p.store.Recount(ctx, pass)
+	return p.reader.recount(ctx, p.store, pass)
 }
 
 func (p *wholePass) judgeAll(ctx context.Context) error {
@@ -138,7 +138,7 @@ func (p *wholePass) judgeAll(ctx context.Context) error {
 		}
 		return p.saveBasis(ctx, untraced(usage))
 	}
-	return p.store.Recount(ctx, pass)
+	return p.reader.recount(ctx, p.store, pass)
 }
 
 func (p *wholePass) saveBasis(ctx context.Context, untraced []string) error {

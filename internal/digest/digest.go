@@ -2,6 +2,7 @@
 package digest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -114,7 +115,7 @@ func (r *run) prepare(ctx context.Context, dry bool) (recipients []recipient, er
 		return nil, err
 	}
 	recipients, r.Faults, err = readRecipients(ctx, r.now, d.Recipients, d.Language)
-	return recipients, err
+	return recipients, cmp.Or(err, r.now.Directory.Err())
 }
 
 func (r *run) checkMonth(ctx context.Context, today event.Day) error {
@@ -149,7 +150,7 @@ func (r *run) sendOne(ctx context.Context, to recipient, name string) error {
 		return err
 	}
 	letter, err := r.stationery.Write(ctx, r.now, to.topic, r.Month, to.language)
-	if err != nil {
+	if err := cmp.Or(err, r.now.Directory.Err()); err != nil {
 		return err
 	}
 	message, err := newMessage(r.settings, to, name, letter)

@@ -24,7 +24,7 @@ func Serving(ctx context.Context, in *counting.Counts) (http.Handler, error) {
 		if err != nil {
 			return nil, err
 		}
-		reader, err := rules.FullReader(ctx, month)
+		reader, err := rules.SpotReader(ctx, month)
 		if err != nil {
 			return nil, err
 		}
@@ -41,7 +41,7 @@ func Serving(ctx context.Context, in *counting.Counts) (http.Handler, error) {
 				descriptions[i].Hidden = true
 			}
 		}
-		return descriptions, nil
+		return descriptions, reader.Err()
 	}
 	server := func(ctx context.Context) (Server, error) {
 		sealed, err := in.SealedThrough(ctx)

@@ -96,6 +96,9 @@ func (f *Figures) Next(ctx context.Context, s store.Store, months []store.MonthS
 				return nil, err
 			}
 			t = loaded.traced(key, stored[key], c)
+			if err := c.Err(); err != nil {
+				return nil, err
+			}
 		}
 		next.sets = append(next.sets, t)
 		next.version = xxh3.HashStringSeed(key.suffix()+t.digest, next.version)

@@ -21,10 +21,7 @@ type tracer struct {
 func newTracer(c *catalog.Catalog, repository string) tracer {
 	return tracer{c, repository, sync.OnceValue(func() map[string]string {
 		ids := map[string]string{}
-		for _, d := range c.Documents() {
-			if d.Repository != repository {
-				continue
-			}
+		for d := range c.Documents(repository) {
 			for _, name := range append([]string{d.OAIIdentifier, d.URL}, d.Identifiers...) {
 				key := spelling(name)
 				if id, taken := ids[key]; taken && id != d.ID {
@@ -63,7 +60,7 @@ func (t tracer) trace(name string) (id string, known bool) {
 }
 
 func (t tracer) byCatalog(name string) string {
-	if len(t.catalog.Documents()) == 0 {
+	if t.catalog.Size() == 0 {
 		return ""
 	}
 	if d := t.catalog.Get(t.repository, name); d != nil {

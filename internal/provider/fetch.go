@@ -67,7 +67,7 @@ func Fetch(ctx context.Context, in *Home, repository string) (*stats.Fetched, er
 	for _, pattern := range patterns {
 		before := len(fetched.Documents)
 		origin, err := client.Fetch(ctx, pattern, calendar.Month(time.Now().Unix()), keep)
-		if err != nil {
+		if err := cmp.Or(err, names.Catalog.Err()); err != nil {
 			return nil, err
 		}
 		if before == 0 { // an empty answer says nothing of its provider
@@ -90,8 +90,8 @@ func Fetch(ctx context.Context, in *Home, repository string) (*stats.Fetched, er
 func identifiers(names report.Names, repository string) (listed map[string]string, patterns []report.Pattern) {
 	listed = map[string]string{}
 	prefixes := map[string]bool{names.Prefix(repository): true}
-	for _, d := range names.Catalog.Documents() {
-		if d.Repository == repository && d.OAIIdentifier != "" {
+	for d := range names.Catalog.Documents(repository) {
+		if d.OAIIdentifier != "" {
 			listed[d.OAIIdentifier] = d.ID
 			prefixes[prefixOf(d.OAIIdentifier)] = true
 		}

@@ -25,7 +25,7 @@ func HandBack(ctx context.Context, s *stats.State, r *OASRequest, names Names, e
 	}
 	if hits := h.persistent(); len(hits) > 0 {
 		r.Works = true
-		if err := h.readWorks(ctx, s.Directory.WorksOf(hits), func(store.Document) series { return h.total }); err != nil {
+		if err := h.readWorks(ctx, s.Directory.FirstCopies(hits), func(store.Document) series { return h.total }); err != nil {
 			return err
 		}
 		return h.send(string(r.Identifier), h.total)
@@ -34,23 +34,25 @@ func HandBack(ctx context.Context, s *stats.State, r *OASRequest, names Names, e
 	if err != nil {
 		return err
 	}
-	listed := map[string][]store.Document{}
-	var shared []*catalog.Document
-	for _, d := range s.Directory.Documents() {
-		if h.matches(names.Of(d.Ref())) {
-			listed[d.Repository] = append(listed[d.Repository], d.Ref())
-			if h.isJoined(d.Ref()) {
-				shared = append(shared, d)
-			}
+	var shared []store.Document
+	for _, work := range s.Directory.Works() {
+		if h.Works && slices.ContainsFunc(work.Copies, func(d store.Document) bool { return h.matches(names.Of(d)) }) {
+			shared = append(shared, work.Copies[0])
 		}
 	}
-	if err := h.readWorks(ctx, s.Directory.WorksOf(shared), h.seriesOf); err != nil {
+	if err := h.readWorks(ctx, s.Directory.FirstCopies(shared), h.seriesOf); err != nil {
 		return err
 	}
-	repositories = slices.AppendSeq(repositories, maps.Keys(listed))
+	repositories = append(repositories, s.Directory.Repositories()...)
 	slices.Sort(repositories)
 	for _, name := range slices.Compact(repositories) {
-		if err := h.reportRepository(ctx, name, listed[name]); err != nil {
+		var listed []store.Document
+		for d := range s.Directory.Documents(name) {
+			if h.matches(names.Of(d.Ref())) {
+				listed = append(listed, d.Ref())
+			}
+		}
+		if err := h.reportRepository(ctx, name, listed); err != nil {
 			return err
 		}
 	}
@@ -77,14 +79,18 @@ type oasReport struct {
 }
 
 // persistent returns the documents whose DOI, URN or handle is asked for.
-func (h *oasReport) persistent() []*catalog.Document {
+func (h *oasReport) persistent() []store.Document {
 	text := string(h.Identifier)
 	if strings.HasPrefix(strings.ToLower(text), "oai:") {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(h.Directory.Identified(text)), func(d *catalog.Document) bool {
-		_, isPersistent := catalog.Identifier(text)
-		return !isPersistent && strings.EqualFold(d.OAIIdentifier, text)
+	found := h.Directory.Identified(text)
+	if _, isPersistent := catalog.Identifier(text); isPersistent {
+		return found
+	}
+	return slices.DeleteFunc(found, func(name store.Document) bool {
+		d := h.Directory.Get(name.Repository, name.ID)
+		return d == nil || strings.EqualFold(d.OAIIdentifier, text)
 	})
 }
 

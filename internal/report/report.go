@@ -131,6 +131,9 @@ func (r *Report) eachDocument(ctx context.Context, each func(*item) error) error
 	flush := func() error {
 		defer clear(months)
 		it := d.describe(current)
+		if err := documents.Err(); err != nil {
+			return err
+		}
 		it.months = months
 		if r.admits(&it) && names.admit(&it) && slices.ContainsFunc(r.metrics, func(m metric) bool { return it.total(m) > 0 }) {
 			return each(&it)

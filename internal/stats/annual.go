@@ -31,7 +31,7 @@ func (s *State) Annual(ctx context.Context, q Question, year int, c *Collection)
 	if c == nil {
 		a.Answer, err = s.Overview(ctx, q)
 	} else {
-		a.Subject = Subject{Documents: c.Documents, Collection: c}
+		a.Subject = Subject{Documents: s.Directory.Members(c), Collection: c}
 		a.Answer, err = s.Collection(ctx, q, c)
 	}
 	if err != nil {

@@ -52,9 +52,9 @@ type DocumentFigures struct {
 	counter.Figures
 }
 
-// AuthorFigures are the sums of an author's works.
+// AuthorFigures are the sums of an author's works. Directory.Ranked says whose.
 type AuthorFigures struct {
-	Author *Author
+	key, id string // as Credit.Key and idOf give them
 	counter.Figures
 }
 

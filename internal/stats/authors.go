@@ -2,13 +2,9 @@ package stats
 
 import (
 	"cmp"
-	"path"
 	"regexp"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/cases"
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -24,117 +20,180 @@ type Author struct {
 	Works     []store.Document // the first copy of each
 }
 
-type people struct {
-	all        []*Author
-	byKey      map[string]*Author   // by ORCID iD, DAI, or the nameKey of one without either
-	namesakes  map[string][]*Author // by nameKey and by a DAI's number
-	ofDocument map[store.Document][]*Author
-	ofWork     map[store.Document][]*Author // by first copy; each person once
-	texts      []string                     // of all, folded
-}
-
-// nameKey is the same for "Doe, Jo" and "jo doe". Accents tell names apart.
-func nameKey(name string) string {
-	if family, given, ok := strings.Cut(name, ","); ok {
-		name = given + " " + family
-	}
-	return "name " + strings.Join(strings.Fields(strings.ReplaceAll(cases.Fold().String(norm.NFC.String(name)), ".", " ")), " ")
-}
-
-func (d *Directory) indexPeople() *people {
-	p := &people{byKey: map[string]*Author{}, namesakes: map[string][]*Author{}, ofDocument: map[store.Document][]*Author{}, ofWork: map[store.Document][]*Author{}}
-	orcids := map[string]string{} // by DAI, where some record gives both
-	for _, document := range d.Documents() {
-		for _, a := range document.Authors {
-			if a.DAI != "" && orcids[a.DAI] == "" {
-				orcids[a.DAI] = a.ORCID
-			}
-		}
-	}
-	for _, document := range d.Documents() {
-		authors := make([]*Author, len(document.Authors))
-		copies := d.Copies(document.Ref())
-		for i, a := range document.Authors {
-			a = d.identifiedOnCopy(document, a)
-			a.ORCID = cmp.Or(a.ORCID, orcids[a.DAI])
-			authors[i] = p.add(a)
-			if !slices.Contains(p.ofWork[copies[0]], authors[i]) {
-				p.ofWork[copies[0]] = append(p.ofWork[copies[0]], authors[i])
-				authors[i].Documents = append(authors[i].Documents, copies...)
-				authors[i].Works = append(authors[i].Works, copies[0])
-			}
-		}
-		p.ofDocument[document.Ref()] = authors
-	}
-	for _, author := range p.all {
-		p.texts = append(p.texts, fold(author.Name+" "+author.ORCID+" "+author.DAI))
-	}
-	return p
-}
-
-// identifiedOnCopy gives a bare name the identifiers that it has on another copy of the work.
-func (d *Directory) identifiedOnCopy(document *catalog.Document, a catalog.Author) catalog.Author {
-	work := d.Work(document.Ref())
-	if work == nil || a.ORCID+a.DAI != "" {
-		return a
-	}
-	name := nameKey(a.Name)
-	for _, other := range work.Copies {
-		for _, known := range other.Authors {
-			if other != document && known.ORCID+known.DAI != "" && nameKey(known.Name) == name {
-				return catalog.Author{Name: a.Name, ORCID: known.ORCID, DAI: known.DAI}
-			}
-		}
-	}
-	return a
-}
-
-func (p *people) add(a catalog.Author) *Author {
-	name := nameKey(a.Name)
-	key := cmp.Or(a.ORCID, a.DAI, name)
-	author := p.byKey[key]
-	if author == nil {
-		author = &Author{ID: cmp.Or(a.ORCID, a.DAI, a.Name), Author: a}
-		p.byKey[key] = author
-		p.all = append(p.all, author)
-	}
-	if key == name {
-		return author
-	}
-	aliases := []string{name}
-	if a.DAI != "" {
-		author.DAI = cmp.Or(author.DAI, a.DAI)
-		aliases = append(aliases, a.DAI, path.Base(a.DAI))
-	}
-	for _, alias := range aliases {
-		if !slices.Contains(p.namesakes[alias], author) {
-			p.namesakes[alias] = append(p.namesakes[alias], author)
-		}
-	}
-	return author
-}
-
 var orcidForm = regexp.MustCompile(`(?i)^(?:orcid:|(?:https?:/+)?(?:www\.)?orcid\.org/)?(\d{4}-\d{4}-\d{4}-\d{3}[\dx])$`)
 
 // Author finds an author by ORCID iD, DAI or name, or returns nil. The name of
 // someone with an identifier finds that person if nobody else has it.
 func (d *Directory) Author(id string) *Author {
-	p := d.people()
 	if m := orcidForm.FindStringSubmatch(id); m != nil {
 		id = strings.ToUpper(m[1])
 	}
-	for _, key := range [...]string{id, nameKey(id)} {
-		if author := p.byKey[key]; author != nil {
+	for _, key := range [...]string{id, catalog.NameKey(id)} {
+		if author := d.person(key); author != nil {
 			return author
 		}
-		if len(p.namesakes[key]) == 1 {
-			return p.namesakes[key][0]
+		var namesakes []string
+		for _, m := range d.mentionsOf(key) {
+			namesakes = append(namesakes, m.Key())
+		}
+		namesakes = slices.Compact(namesakes)
+		if len(namesakes) == 1 {
+			return d.person(namesakes[0])
 		}
 	}
 	return nil
 }
 
+// person returns the author whose credits have a key, or nil.
+func (d *Directory) person(key string) *Author {
+	version := uint64(d.Version())
+	if author, ok := lookUp(d.authors, key, version); ok {
+		return author
+	}
+	mentions := d.allMentions(key)
+	if len(mentions) == 0 {
+		return nil
+	}
+	// The copies let the cache keep an author without keeping outlines.
+	first := mentions[0].Author
+	author := &Author{Author: catalog.Author{Name: strings.Clone(first.Name), ORCID: strings.Clone(first.ORCID)}}
+	works := map[store.Document]bool{}
+	for _, m := range mentions {
+		if author.DAI == "" {
+			author.DAI = strings.Clone(m.DAI)
+		}
+		copies := d.Copies(store.Document{Repository: m.document.Repository, ID: strings.Clone(m.document.ID)})
+		if !works[copies[0]] {
+			works[copies[0]] = true
+			author.Documents = append(author.Documents, copies...)
+			author.Works = append(author.Works, copies[0])
+		}
+	}
+	author.ID = cmp.Or(author.ORCID, author.DAI, author.Name)
+	d.authors.Add(strings.Clone(key), versioned[*Author]{version, author}, (1+len(author.Documents))*rowBytes)
+	return author
+}
+
+// personOr is person for a key that the catalog had a moment ago. If it is gone, the author has nothing but an id.
+func (d *Directory) personOr(key, id string) *Author {
+	if author := d.person(key); author != nil {
+		return author
+	}
+	return &Author{ID: id}
+}
+
+// Ranked returns the author of a ranking's row.
+func (d *Directory) Ranked(row AuthorFigures) *Author { return d.personOr(row.key, row.id) }
+
 // AuthorsOf returns the person for each of a document's authors.
 func (d *Directory) AuthorsOf(document store.Document) []*Author {
-	return d.people().ofDocument[document]
+	return d.people(d.creditsOf(document))
+}
+
+// WorkAuthors returns everyone whom a copy of a document's work names.
+func (d *Directory) WorkAuthors(document store.Document) []*Author {
+	return d.people(d.workCredits(d.Copies(document), d.ownCredits))
+}
+
+func (d *Directory) people(credits []catalog.Credit) (authors []*Author) {
+	for _, c := range credits {
+		authors = append(authors, d.personOr(c.Key(), idOf(&c)))
+	}
+	return authors
+}
+
+// Byline is an author as one document names them.
+type Byline struct {
+	Name string
+	ID   string // one by which Author finds the person
+}
+
+// Bylines is AuthorsOf for a page that only links to the authors. It reads no repository that lacks a copy of the work.
+func (d *Directory) Bylines(document store.Document) (bylines []Byline) {
+	for _, c := range d.creditsOf(document) {
+		bylines = append(bylines, Byline{c.Name, idOf(&c)})
+	}
+	return bylines
+}
+
+// idOf returns Author.ID as far as one repository can tell. Another may spell the name otherwise.
+func idOf(c *catalog.Credit) string { return cmp.Or(c.ORCID, c.DAI, c.Spelling) }
+
+// authorSums adds figures up by person.
+type authorSums struct {
+	rows  []AuthorFigures
+	byKey map[string]int
+}
+
+// rowOf returns the index of a person's row.
+func (s *authorSums) rowOf(c *catalog.Credit) int {
+	i, known := s.byKey[c.Key()]
+	if !known {
+		i = len(s.rows)
+		s.rows = append(s.rows, AuthorFigures{key: strings.Clone(c.Key()), id: strings.Clone(idOf(c))})
+		s.byKey[s.rows[i].key] = i
+	}
+	return i
+}
+
+// rankAuthors takes documents in their order.
+func (d *Directory) rankAuthors(documents []DocumentFigures, toShares sums[store.Document]) []AuthorFigures {
+	each := authorSums{byKey: map[string]int{}}
+	works := sums[*catalog.Work]{}
+	var current *outline
+	var rowOfCredit, rows []int // The former holds an index plus one, or 0 where that is not known yet.
+	d.eachOutlined(documents, func(row *DocumentFigures, o *outline, document int) {
+		if work := d.Work(row.Document); work != nil {
+			works.add(work, shareOf(*row, toShares))
+			return
+		}
+		if document < 0 || o.IDs[document] != row.Document.ID {
+			return
+		}
+		if o != current {
+			current = o
+			rowOfCredit = make([]int, len(o.Credits))
+		}
+		rows = rows[:0]
+		for _, i := range o.CreditsOf(document) {
+			if rowOfCredit[i] == 0 {
+				c := d.identify(o.Credits[i], nil)
+				rowOfCredit[i] = each.rowOf(&c) + 1
+			}
+			rows = append(rows, rowOfCredit[i]-1)
+		}
+		slices.Sort(rows)
+		share := shareOf(*row, toShares)
+		for _, i := range slices.Compact(rows) {
+			each.rows[i].Add(share)
+		}
+	})
+	d.addWorks(&each, works)
+	slices.SortFunc(each.rows, func(a, b AuthorFigures) int {
+		if order := byUse(&a.Figures, &b.Figures); order != 0 {
+			return order
+		}
+		return strings.Compare(a.id, b.id)
+	})
+	return each.rows
+}
+
+// addWorks adds the figures of works with several copies. It reads the copies' credits one repository after the other.
+func (d *Directory) addWorks(each *authorSums, figures sums[*catalog.Work]) {
+	works := slices.DeleteFunc(slices.Clone(d.Works()), func(w *catalog.Work) bool { return figures[w] == nil })
+	var copies []store.Document
+	for _, w := range works {
+		copies = append(copies, w.Copies...)
+	}
+	slices.SortFunc(copies, store.Document.Compare)
+	own := make(map[store.Document][]catalog.Credit, len(copies))
+	for _, c := range copies {
+		own[c] = d.ownCredits(c)
+	}
+	for _, w := range works {
+		for _, c := range d.workCredits(w.Copies, func(c store.Document) []catalog.Credit { return own[c] }) {
+			i := each.rowOf(&c)
+			each.rows[i].Add(*figures[w])
+		}
+	}
 }

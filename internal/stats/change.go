@@ -128,8 +128,8 @@ func (s *State) totalOf(ctx context.Context, q Question, about Subject, beside *
 // Monthly answers for a collection, or for all documents if it is nil, at a fraction of Overview's cost.
 // The answer has only a Total, and Days with one point for each month. It may lag if the answer that it stands beside may.
 func (s *State) Monthly(ctx context.Context, q Question, c *Collection, beside *Answer) (*Answer, error) {
-	k, documents := keyOf(q, c, monthlyAnswer)
-	return s.answers.get(ctx, k, s.Version(q), func(ctx context.Context) (*Answer, error) {
+	k, documents := s.keyOf(q, c, monthlyAnswer)
+	return s.answer(ctx, k, func(ctx context.Context) (*Answer, error) {
 		query := q.query(documents)
 		query.Merge = true
 		query.Period = store.Monthly
@@ -154,9 +154,9 @@ const (
 )
 
 // keyOf returns the key of an answer about a collection, or about all if it is nil, and the documents to ask for.
-func keyOf(q Question, c *Collection, kind answerKind) (answerKey, []store.Document) {
+func (s *State) keyOf(q Question, c *Collection, kind answerKind) (answerKey, []store.Document) {
 	if c == nil {
 		return answerKey{Question: q, kind: kind}, nil
 	}
-	return answerKey{Question: q, kind: kind, collection: store.Document{Repository: c.Repository, ID: c.ID}}, c.Documents
+	return answerKey{Question: q, kind: kind, collection: store.Document{Repository: c.Repository, ID: c.ID}}, s.Directory.Members(c)
 }

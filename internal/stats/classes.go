@@ -10,8 +10,8 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/zeebo/xxh3"
 
+	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/config"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 //go:embed arrivals.toml
@@ -60,13 +60,13 @@ func (c siteClasses) next(settings *config.Settings, directory *Directory) siteC
 		}
 	}
 	if c.directory != directory {
-		c.catalogHosts = landingHosts(directory)
+		c.catalogHosts = directory.LandingHosts()
 	}
 	c.settings = settings
 	c.directory = directory
 	c.own = map[string]bool{}
 	for _, host := range append(settings.OwnHosts(), c.catalogHosts...) {
-		c.own[bareHost(host)] = true
+		c.own[catalog.BareHost(host)] = true
 	}
 	c.operators = map[string]string{}
 	for _, a := range settings.Arrivals {
@@ -78,33 +78,9 @@ func (c siteClasses) next(settings *config.Settings, directory *Directory) siteC
 	return c
 }
 
-func bareHost(site string) string { return strings.TrimPrefix(plainHost(site), "www.") }
-
-// resolvers are the hosts in a catalog's URLs that only lead to the repository.
-var resolvers = []string{"doi.org", "dx.doi.org", "hdl.handle.net", "nbn-resolving.org", "nbn-resolving.de", "urn.fi", "urn.kb.se", "n2t.net", "purl.org"}
-
-// landingHosts returns for each repository the host that more than half of its documents' URLs have, if there is one.
-func landingHosts(directory *Directory) (hosts []string) {
-	type place struct{ repository, host string }
-	documents := map[place]int{}
-	totals := map[string]int{}
-	for _, d := range directory.Documents() {
-		if host := bareHost(store.ReferringSite(d.URL)); host != "" && !slices.Contains(resolvers, host) {
-			documents[place{d.Repository, host}]++
-			totals[d.Repository]++
-		}
-	}
-	for p, n := range documents {
-		if 2*n > totals[p.repository] {
-			hosts = append(hosts, p.host)
-		}
-	}
-	return hosts
-}
-
 // of returns a site's class, or Other. The longest name that fits decides, and of two equal ones the operator's.
 func (c siteClasses) of(site string) string {
-	host := plainHost(site)
+	host := catalog.PlainHost(site)
 	bare := strings.TrimPrefix(host, "www.")
 	if c.own[bare] && c.operators[host] == "" {
 		return ownPages

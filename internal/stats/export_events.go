@@ -84,6 +84,9 @@ func (x *EventExport) read(ctx context.Context, m store.MonthState, columns []ev
 			return nil
 		}
 		e.reading = reader.Read(raw)
+		if err := reader.Err(); err != nil {
+			return err
+		}
 		key = binary.BigEndian.AppendUint64(key[:0], uint64(e.Time))
 		key = append(key, e.ID[:]...)
 		for i, c := range columns {

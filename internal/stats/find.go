@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/footfall-stats/footfall/counter"
-	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -48,7 +47,7 @@ func (s *State) FindDocuments(ctx context.Context, repository, id string) (Match
 		return Match{Documents: found, Indirect: current != repository, Text: whole}, err
 	}
 	for _, text := range [...]string{repository + "/" + id, whole} {
-		found, err = s.known(ctx, refs(s.Directory.Identified(text))...)
+		found, err = s.known(ctx, s.Directory.Identified(text)...)
 		if err != nil || len(found) > 0 {
 			return Match{Documents: found, Indirect: true, Text: text}, err
 		}
@@ -59,7 +58,7 @@ func (s *State) FindDocuments(ctx context.Context, repository, id string) (Match
 			return Match{Documents: found, Indirect: true, Text: whole}, err
 		}
 	}
-	found = slices.DeleteFunc(refs(s.Directory.Identified(id)), func(d store.Document) bool { return d.Repository != current })
+	found = slices.DeleteFunc(s.Directory.Identified(id), func(d store.Document) bool { return d.Repository != current })
 	found, err = s.known(ctx, found...)
 	if err != nil || len(found) > 0 {
 		return Match{Documents: found, Indirect: true, Text: id}, err
@@ -122,11 +121,4 @@ func (s *State) knows(ctx context.Context, document store.Document) (bool, error
 		return false, err
 	}
 	return len(detail.Verdicts) > 0, nil
-}
-
-func refs(entries []*catalog.Document) (documents []store.Document) {
-	for _, entry := range entries {
-		documents = append(documents, entry.Ref())
-	}
-	return documents
 }

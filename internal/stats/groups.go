@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"github.com/footfall-stats/footfall/internal/catalog"
 )
 
 // Groups sums an answer's documents by what the catalog says of them. In each list a document
@@ -18,20 +20,24 @@ func (s *State) Groups(a *Answer) *Groups {
 	if a.groups != nil {
 		return a.groups
 	}
-	return s.Directory.group(a.Documents)
+	return s.Directory.group(byRepository(slices.Clone(a.Documents)))
 }
 
 func (d *Directory) group(documents []DocumentFigures) *Groups {
 	types, years, repositories := sums[string]{}, sums[string]{}, sums[string]{}
-	for _, each := range documents {
-		var kind, year string
-		if entry := d.Get(each.Document.Repository, each.Document.ID); entry != nil {
-			kind = entry.Type
-			year = entry.Date[:min(len("2006"), len(entry.Date))]
+	kinds := sums[catalog.Kind]{}
+	d.eachOutlined(documents, func(row *DocumentFigures, o *outline, document int) {
+		var kind catalog.Kind
+		if document >= 0 {
+			kind = o.Kind(document)
 		}
-		types.add(kind, each.Figures)
-		years.add(year, each.Figures)
-		repositories.add(each.Document.Repository, each.Figures)
+		kinds.add(kind, row.Figures)
+		repositories.add(row.Document.Repository, row.Figures)
+	})
+	for kind, f := range kinds {
+		// The copies let an answer keep the names without keeping an outline.
+		types.add(strings.Clone(kind.Type), *f)
+		years.add(strings.Clone(kind.Year), *f)
 	}
 	g := &Groups{Types: rankAll(foldCase(types)), Repositories: rankAll(repositories), Years: rankAll(years)}
 	slices.SortFunc(g.Years, func(a, b Part) int { return strings.Compare(b.Name, a.Name) })

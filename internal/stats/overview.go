@@ -19,7 +19,7 @@ func (s *State) Overview(ctx context.Context, q Question) (*Answer, error) {
 
 // Collection answers for a collection's documents.
 func (s *State) Collection(ctx context.Context, q Question, c *Collection) (*Answer, error) {
-	return s.cached(ctx, answerKey{Question: q, collection: store.Document{Repository: c.Repository, ID: c.ID}}, c.Documents)
+	return s.cached(ctx, answerKey{Question: q, collection: store.Document{Repository: c.Repository, ID: c.ID}}, s.Directory.Members(c))
 }
 
 // KeepWarm keeps the overview of the latest months and the newest annual reports ready until
@@ -43,10 +43,21 @@ func (s *State) cached(ctx context.Context, k answerKey, documents []store.Docum
 	if first, last := s.Span(); first != 0 {
 		k.From, k.Until = max(k.From, first), min(cmp.Or(k.Until, last), last)
 	}
-	return s.answers.get(ctx, k, s.Version(k.Question), func(ctx context.Context) (*Answer, error) { return s.compute(ctx, k, documents) })
+	return s.answer(ctx, k, func(ctx context.Context) (*Answer, error) { return s.compute(ctx, k, documents) })
+}
+
+// answer returns a cached answer, or computes it. One that was made while the catalog failed is not kept.
+func (s *State) answer(ctx context.Context, k answerKey, compute func(context.Context) (*Answer, error)) (*Answer, error) {
+	return s.answers.get(ctx, k, s.Version(k.Question), func(ctx context.Context) (*Answer, error) {
+		a, err := compute(ctx)
+		return a, cmp.Or(err, s.Directory.Err())
+	})
 }
 
 func (s *State) compute(ctx context.Context, k answerKey, documents []store.Document) (*Answer, error) {
+	if documents == nil && k.Repository == "" {
+		s.Directory.FetchOutlines()
+	}
 	all := newBreakdown()
 	for _, month := range s.within(k.Question) {
 		m, err := s.monthBreakdown(ctx, k, month, documents)
@@ -60,13 +71,13 @@ func (s *State) compute(ctx context.Context, k answerKey, documents []store.Docu
 		a.Documents = append(a.Documents, DocumentFigures{sum.Document, sum.Figures})
 		return nil
 	})
-	rankDocuments(a.Documents)
 	a.groups = s.Directory.group(a.Documents)
 	if documents == nil {
 		d, toShares := s.Directory, all.toShares
 		a.Authors, a.Collections = d.rankAuthors(a.Documents, toShares), d.rankCollections(a.Documents)
 		a.Works = sync.OnceValue(func() []DocumentFigures { return d.rankWorks(a.Documents, toShares) })
 	}
+	rankDocuments(a.Documents) // Until here they were in their own order.
 	return &a, err
 }
 
@@ -108,35 +119,24 @@ func (s *State) monthBreakdown(ctx context.Context, k answerKey, month store.Mon
 			return m, err
 		}
 	}
+	if err := s.Directory.Err(); err != nil {
+		return m, err
+	}
 	s.answers.months.Add(k, versioned[breakdown]{version, m}, len(k.Repository)+m.bytes())
 	return m, nil
 }
 
-func (d *Directory) rankAuthors(documents []DocumentFigures, toShares sums[store.Document]) (list []AuthorFigures) {
-	each := sums[*Author]{}
-	for i := range documents {
-		for _, author := range d.WorkAuthors(documents[i].Document) {
-			each.add(author, shareOf(documents[i], toShares))
-		}
-	}
-	for author, f := range each {
-		list = append(list, AuthorFigures{author, *f})
-	}
-	slices.SortFunc(list, func(a, b AuthorFigures) int {
-		return cmp.Or(byUse(&a.Figures, &b.Figures), strings.Compare(a.Author.ID, b.Author.ID))
-	})
-	return list
-}
-
+// rankCollections takes documents in their order.
 func (d *Directory) rankCollections(documents []DocumentFigures) (list []CollectionFigures) {
 	each := sums[*Collection]{}
-	for i := range documents {
-		if document := d.Get(documents[i].Document.Repository, documents[i].Document.ID); document != nil {
-			for _, set := range document.Collections {
-				each.add(d.Collection(document.Repository, set.ID), documents[i].Figures)
-			}
+	d.eachOutlined(documents, func(row *DocumentFigures, o *outline, document int) {
+		if document < 0 {
+			return
 		}
-	}
+		for _, i := range o.CollectionsOf(document) {
+			each.add(o.collections()[o.Collections[i].ID], row.Figures)
+		}
+	})
 	for c, f := range each {
 		list = append(list, CollectionFigures{c, *f})
 	}

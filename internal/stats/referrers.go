@@ -9,6 +9,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/counting"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -67,15 +68,9 @@ func (p *publicSites) hides(site string) bool {
 	if len(p.hidden) == 0 {
 		return false
 	}
-	site = plainHost(site)
+	site = catalog.PlainHost(site)
 	return slices.ContainsFunc(p.hidden, func(hidden string) bool {
 		before, ok := strings.CutSuffix(site, hidden)
 		return ok && (before == "" || strings.HasSuffix(before, "."))
 	})
-}
-
-// plainHost returns a site in lower case, without a port or a final dot.
-func plainHost(site string) string {
-	host, _, _ := strings.Cut(site, ":")
-	return strings.TrimSuffix(strings.ToLower(host), ".")
 }

@@ -39,8 +39,8 @@ func (s *State) Rising(ctx context.Context, q Question, c *Collection) ([]Rise, 
 		return nil, nil
 	}
 	q.From, q.Until = both.From, both.Until
-	k, documents := keyOf(q, c, risingAnswer)
-	a, err := s.answers.get(ctx, k, s.Version(q), func(ctx context.Context) (*Answer, error) { return s.readRising(ctx, q, documents) })
+	k, documents := s.keyOf(q, c, risingAnswer)
+	a, err := s.answer(ctx, k, func(ctx context.Context) (*Answer, error) { return s.readRising(ctx, q, documents) })
 	if err != nil {
 		return nil, err
 	}

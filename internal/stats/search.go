@@ -6,36 +6,12 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/unicode/norm"
-
+	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // maxWords bounds the cost of a search.
 const maxWords = 12
-
-var plainLetters = strings.NewReplacer("ß", "ss", "ø", "o", "ł", "l", "đ", "d", "æ", "ae", "œ", "oe", "ı", "i", "ς", "σ")
-
-// fold drops case and accents.
-func fold(s string) string {
-	return plainLetters.Replace(strings.Map(func(r rune) rune {
-		if r > unicode.MaxASCII && unicode.Is(unicode.Mn, r) {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, norm.NFKD.String(s)))
-}
-
-func (d *Directory) indexTexts() (texts []string) {
-	for _, document := range d.Documents() {
-		fields := append([]string{document.ID, document.Title}, document.Identifiers...)
-		for _, a := range document.Authors {
-			fields = append(fields, a.Name, a.ORCID)
-		}
-		texts = append(texts, fold(strings.Join(fields, " ")))
-	}
-	return texts
-}
 
 // Found is the result of a search, as rankings. Entries without requests come last.
 type Found struct {
@@ -47,60 +23,99 @@ type Found struct {
 // title, names or ids. A DOI, URN, handle or OAI identifier finds just its documents.
 func (s *State) Search(ctx context.Context, q Question, text string) (found Found, err error) {
 	overview, err := s.Overview(ctx, q)
-	words := strings.FieldsFunc(fold(text), func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`,;"`, r) })
+	words := strings.FieldsFunc(catalog.Fold(text), func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`,;"`, r) })
 	if err != nil || len(words) == 0 {
 		return found, err
 	}
-	matches := func(folded string) bool {
-		return !slices.ContainsFunc(words[:min(len(words), maxWords)], func(word string) bool { return !strings.Contains(folded, word) })
-	}
+	words = words[:min(len(words), maxWords)]
 	d := s.Directory
 	hits := d.Identified(text)
-	exact := len(hits) > 0
-	if !exact {
-		for i, folded := range d.texts() {
-			if matches(folded) {
-				hits = append(hits, d.Documents()[i])
+	listed := map[store.Document]bool{}
+	if len(hits) == 0 {
+		all := d.Search(words)
+		for _, in := range all {
+			for _, id := range in.Documents {
+				hits = append(hits, store.Document{Repository: in.Repository, ID: id})
 			}
 		}
-		found.Authors = d.searchAuthors(overview, text, matches)
+		found.Authors = d.searchAuthors(overview, text, all)
+		listed = d.unlistedWith(words, overview.Documents)
 	}
-	unread := map[store.Document]bool{}
 	for _, hit := range hits {
-		unread[hit.Ref()] = q.Repository == "" || q.Repository == hit.Repository
+		listed[hit] = q.Repository == "" || q.Repository == hit.Repository
 	}
 	for _, row := range overview.Documents {
-		if name := row.Document; unread[name] || !exact && d.Get(name.Repository, name.ID) == nil && matches(fold(name.ID)) {
+		if listed[row.Document] {
 			found.Documents = append(found.Documents, row)
-			unread[name] = false
+			listed[row.Document] = false
 		}
 	}
 	for _, hit := range hits {
-		if unread[hit.Ref()] && d.Vouches(hit.Ref()) {
-			found.Documents = append(found.Documents, DocumentFigures{Document: hit.Ref()})
+		if listed[hit] && d.Vouches(hit) {
+			found.Documents = append(found.Documents, DocumentFigures{Document: hit})
 		}
 	}
-	return found, nil
+	return found, d.Err()
 }
 
-func (d *Directory) searchAuthors(overview *Answer, text string, matches func(string) bool) (found []AuthorFigures) {
-	p := d.people()
-	named := d.Author(strings.TrimSpace(text))
-	unread := map[string]bool{}
-	for i, author := range p.all {
-		if author == named || matches(p.texts[i]) {
-			unread[author.ID] = true
+// unlistedWith finds among some documents those that the catalog lacks, and whose ids have all words.
+func (d *Directory) unlistedWith(words []string, documents []DocumentFigures) map[store.Document]bool {
+	var matching []DocumentFigures
+	for i := range documents {
+		id := catalog.Fold(documents[i].Document.ID)
+		if !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(id, word) }) {
+			matching = append(matching, documents[i])
 		}
 	}
+	found := map[store.Document]bool{}
+	d.eachOutlined(byRepository(matching), func(row *DocumentFigures, _ *outline, document int) {
+		if document < 0 {
+			found[row.Document] = true
+		}
+	})
+	return found
+}
+
+// byRepository sorts some documents so that those of a repository stand together.
+func byRepository(documents []DocumentFigures) []DocumentFigures {
+	slices.SortFunc(documents, func(a, b DocumentFigures) int { return strings.Compare(a.Document.Repository, b.Document.Repository) })
+	return documents
+}
+
+func (d *Directory) searchAuthors(overview *Answer, text string, hits []catalog.Hits) (found []AuthorFigures) {
+	people := authorSums{byKey: map[string]int{}}
+	for _, in := range hits {
+		if in.Credits == nil {
+			continue
+		}
+		o := d.outline(in.Repository)
+		wanted := make([]bool, len(o.Credits))
+		x := o.mentions()
+		for _, key := range in.Credits {
+			for _, credit := range x.credits[key] {
+				wanted[credit] = wanted[credit] || o.Credits[credit].Key() == key
+			}
+		}
+		for credit, c := range o.Credits {
+			for i := 0; wanted[credit] && i < len(x.places[credit]); i++ {
+				m := d.newMention(c, o.ref(int(x.places[credit][i].document)), 0)
+				people.rowOf(&m.Credit)
+			}
+		}
+	}
+	if named := d.Author(strings.TrimSpace(text)); named != nil {
+		people.rowOf(&catalog.Credit{Author: named.Author, NameKey: catalog.NameKey(named.Name), Spelling: named.Name})
+	}
+	read := make([]bool, len(people.rows))
 	for _, row := range overview.Authors {
-		if unread[row.Author.ID] {
+		if i, wanted := people.byKey[row.key]; wanted {
 			found = append(found, row)
-			unread[row.Author.ID] = false
+			read[i] = true
 		}
 	}
-	for _, author := range p.all {
-		if unread[author.ID] {
-			found = append(found, AuthorFigures{Author: author})
+	for i, row := range people.rows {
+		if !read[i] {
+			found = append(found, row)
 		}
 	}
 	return found

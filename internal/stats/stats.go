@@ -81,8 +81,15 @@ type State struct {
 	earlier   *history.Figures
 }
 
-// Now reads how far the store and its catalog have come.
-func (s *Source) Now(ctx context.Context) (*State, error) { return s.states.get(ctx, struct{}{}) }
+// Now reads how far the store and its catalog have come. Whoever uses the state must ask
+// Directory.Err before showing the result, or have a catalog.Watch in ctx that does.
+func (s *Source) Now(ctx context.Context) (*State, error) {
+	now, err := s.states.get(ctx, struct{}{})
+	if err == nil {
+		now.Directory.Announce(ctx)
+	}
+	return now, err
+}
 
 func (s *Source) readState(ctx context.Context) (*State, error) {
 	months, err := s.Store.Months(ctx)
@@ -93,8 +100,8 @@ func (s *Source) readState(ctx context.Context) (*State, error) {
 	if err != nil {
 		return nil, fmt.Errorf("loading the catalog: %w", err)
 	}
-	if s.Store.directory.Load().Version() < c.Version() {
-		s.Store.directory.Store(newDirectory(c))
+	if held := s.Store.directory.Load(); held.Catalog != c {
+		s.Store.directory.Store(&Directory{c, held.directoryCaches})
 	}
 	classes := s.sites.classes.next(s.Settings(), s.Store.directory.Load())
 	sites, err := s.sites.next(ctx, s.Store, months, s.HiddenSites(), classes)

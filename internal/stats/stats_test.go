@@ -88,7 +88,7 @@ func TestOverviewFollowsTheStore(t *testing.T) {
 	a, err := f.now().Overview(t.Context(), everything)
 	f.check(err)
 	f.same("documents", spell(a.Documents), "2=3 1=2 3=1")
-	f.same("authors", fmt.Sprint(len(a.Authors), a.Authors[0].Author.ID, a.Authors[0].Downloads, a.Authors[1].Downloads), "2"+orcid+"5 5")
+	f.same("authors", fmt.Sprint(len(a.Authors), f.now().Directory.Ranked(a.Authors[0]).ID, a.Authors[0].Downloads, a.Authors[1].Downloads), "2"+orcid+"5 5")
 	// In March only two networks came from the site.
 	f.same("referrers", fmt.Sprint(a.Referrers[0].Name, a.Referrers[0].Downloads, a.Referrers[1].Name, a.Referrers[1].Downloads), "search.example4other2")
 
@@ -115,9 +115,9 @@ func TestEveryWayOfAskingAgrees(t *testing.T) {
 	for _, q := range []Question{everything, {Standard: counter.Standards()[2], From: day}, {Standard: counter.Default(), Until: day}, {Standard: counter.Default(), From: day + 999}} {
 		collection, err := now.Collection(t.Context(), q, physics)
 		f.check(err)
-		detail, err := now.Detail(t.Context(), q, physics.Documents...)
+		detail, err := now.Detail(t.Context(), q, now.Directory.Members(physics)...)
 		f.check(err)
-		total, err := now.Total(t.Context(), q, physics.Documents...)
+		total, err := now.Total(t.Context(), q, now.Directory.Members(physics)...)
 		f.check(err)
 		f.same("groups", fmt.Sprint(*now.Groups(&detail.Answer)), fmt.Sprint(*now.Groups(collection)))
 		detail.groups = collection.groups // Only a cached answer keeps them.

@@ -15,37 +15,27 @@ import (
 )
 
 // Copies returns all copies of a document's work, in order. Without others it is a work of one.
-func (d *Directory) Copies(document store.Document) (copies []store.Document) {
+func (d *Directory) Copies(document store.Document) []store.Document {
 	work := d.Work(document)
 	if work == nil {
 		return []store.Document{document}
 	}
-	for _, c := range work.Copies {
-		copies = append(copies, c.Ref())
-	}
-	return copies
+	return slices.Clone(work.Copies)
 }
 
 // FirstCopy returns the copy that stands for a document's work.
 func (d *Directory) FirstCopy(document store.Document) store.Document {
 	if work := d.Work(document); work != nil {
-		return work.Copies[0].Ref()
+		return work.Copies[0]
 	}
 	return document
 }
 
 func (d *Directory) allCopies() (copies []store.Document) {
 	for _, work := range d.Works() {
-		for _, c := range work.Copies {
-			copies = append(copies, c.Ref())
-		}
+		copies = append(copies, work.Copies...)
 	}
 	return copies
-}
-
-// WorksOf is FirstCopies for entries of the catalog.
-func (d *Directory) WorksOf(entries []*catalog.Document) []store.Document {
-	return d.FirstCopies(refs(entries))
 }
 
 // FirstCopies returns the first copy of each work that some documents belong to.
@@ -55,11 +45,6 @@ func (d *Directory) FirstCopies(documents []store.Document) (works []store.Docum
 	}
 	slices.SortFunc(works, store.Document.Compare)
 	return slices.Compact(works)
-}
-
-// WorkAuthors returns everyone whom a copy of a document's work names.
-func (d *Directory) WorkAuthors(document store.Document) []*Author {
-	return d.people().ofWork[d.FirstCopy(document)]
 }
 
 // WorkRecord joins what the copies' records say of a document's work. It is
@@ -83,7 +68,7 @@ func (d *Directory) WorkID(document store.Document) string {
 	most := 0
 	id := first.Repository + "/" + first.ID
 	for _, identifier := range d.WorkRecord(first).Identifiers { // DOIs come first
-		if hits := d.Identified(identifier); len(hits) > most && slices.Equal(d.WorksOf(hits), []store.Document{first}) {
+		if hits := d.Identified(identifier); len(hits) > most && slices.Equal(d.FirstCopies(hits), []store.Document{first}) {
 			id = identifier
 			most = len(hits)
 		}

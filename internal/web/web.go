@@ -66,7 +66,7 @@ func NewSite(ctx context.Context, in *counting.Counts, pixels *receiver.Recorder
 	routeTracker(mux, tracker)
 	(&health{mon: mon, counts: in}).route(mux, adminToken)
 	mux.Handle("/oai", feedToken.guard(usage))
-	return underPrefix(func() string { return in.Settings.Current().PublicURL }, pages.KeepSlashes(mux)), nil
+	return underPrefix(func() string { return in.Settings.Current().PublicURL }, guardCatalog(pages.KeepSlashes(mux))), nil
 }
 
 // underPrefix serves the routes below the public URL's path as well, since some

@@ -86,15 +86,18 @@ func (r *run) lookAhead(ctx context.Context, t Target) error {
 		return err
 	}
 	var open, older []store.Document // the older ones may have failed before, so they come last
-	for _, d := range held.Documents() {
+	for d := range held.Documents(t.Repository) {
 		switch {
-		case d.Repository != t.Repository || d.Deleted || !strings.Contains(d.ID, "/"):
+		case d.Deleted || !strings.Contains(d.ID, "/"):
 		case slices.ContainsFunc(d.Keys, func(key string) bool { return strings.HasPrefix(key, "item:") }):
 		case r.read[d.Ref()]:
 			open = append(open, d.Ref())
 		default:
 			older = append(older, d.Ref())
 		}
+	}
+	if err := held.Err(); err != nil {
+		return err
 	}
 	if len(open)+len(older) > lookupsPerSave {
 		fmt.Fprintf(r.Messages, "Asking DSpace for the UUIDs of %d items. This is done once, and may be interrupted.\n", len(open)+len(older))

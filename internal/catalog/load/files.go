@@ -179,7 +179,7 @@ func (im *importer) table(content io.Reader, name string) error {
 	err := readTable(content, name, warn, func(d catalog.Document) (err error) {
 		switch {
 		case d.Repository == "" && im.repository == "":
-			d.Repository, err = im.byDocument(d, im.ids)
+			d.Repository, err = im.byDocument(d, im.idOf)
 		case d.Repository == "":
 			d.Repository = im.repository
 		case im.repository != "" && d.Repository != im.repository:

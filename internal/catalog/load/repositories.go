@@ -13,7 +13,6 @@ import (
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/config"
 	"github.com/footfall-stats/footfall/internal/oaiclient"
-	"github.com/footfall-stats/footfall/internal/store"
 )
 
 var errUnclearRepository = errors.New("it is not clear which repository this belongs to")
@@ -43,9 +42,7 @@ func findRepositories(ctx context.Context, in *Home, held *catalog.Catalog) (rs 
 		rs.candidates = rs.stored
 	}
 	if len(rs.candidates) == 0 {
-		for _, d := range held.Documents() {
-			rs.candidates = slices.Compact(append(rs.candidates, d.Repository))
-		}
+		rs.candidates = held.Repositories()
 	}
 	return rs, nil
 }
@@ -108,7 +105,7 @@ func (rs *repositories) byClient(client *oaiclient.Client) string {
 }
 
 // byDocument finds a document's repository by its URL or OAI identifier.
-func (rs *repositories) byDocument(d catalog.Document, known map[store.Document]string) (string, error) {
+func (rs *repositories) byDocument(d catalog.Document, idOf func(repository, oaiIdentifier string) string) (string, error) {
 	name := rs.only()
 	if u, err := url.Parse(d.URL); name == "" && err == nil {
 		name = rs.byURL(u)
@@ -118,7 +115,7 @@ func (rs *repositories) byDocument(d catalog.Document, known map[store.Document]
 	}
 	if name == "" && d.OAIIdentifier != "" {
 		holding := slices.DeleteFunc(slices.Clone(rs.candidates), func(c string) bool {
-			return known[store.Document{Repository: c, ID: d.OAIIdentifier}] == ""
+			return idOf(c, d.OAIIdentifier) == ""
 		})
 		if len(holding) == 1 {
 			name = holding[0]

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"reflect"
 	"slices"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
@@ -57,9 +56,12 @@ type run struct {
 	// warnings holds the latest text on each subject, for the monitor.
 	warnings map[string]string
 
-	read      map[store.Document]bool
+	read    map[store.Document]bool
+	written map[string]bool // the repositories
+	// These hold what the run has found, and what the catalog said before of the recalled repositories.
 	ids       map[store.Document]string // by repository and OAI identifier
 	withdrawn map[store.Document]bool
+	recalled  map[string]bool
 	setNames  map[string]map[string]string // by repository and set
 
 	// Not stored yet:
@@ -76,13 +78,7 @@ func newRun(ctx context.Context, in *Home) (*run, error) {
 	r := &run{
 		Home: in, before: before, alive: func() {}, warnings: map[string]string{},
 		read: map[store.Document]bool{}, ids: map[store.Document]string{}, withdrawn: map[store.Document]bool{},
-		records: map[string][]catalog.Document{},
-	}
-	for _, d := range before.Documents() {
-		r.ids[store.Document{Repository: d.Repository, ID: d.OAIIdentifier}] = d.ID
-		if d.Deleted {
-			r.withdrawn[d.Ref()] = true
-		}
+		records: map[string][]catalog.Document{}, recalled: map[string]bool{}, written: map[string]bool{},
 	}
 	r.repositories, err = findRepositories(ctx, in, before)
 	if err != nil {
@@ -110,14 +106,15 @@ func (r *run) readRecord(repository string, source oaiclient.Record) error {
 			return err
 		}
 		d.OAIIdentifier = cmp.Or(d.OAIIdentifier, source.Identifier)
-		repository, err = r.byDocument(d, r.ids)
+		repository, err = r.byDocument(d, r.idOf)
 		if err != nil {
 			return err
 		}
 	}
+	r.recall(repository)
 	home := r.describe(repository)
 	if source.Deleted {
-		id := cmp.Or(r.ids[store.Document{Repository: repository, ID: source.Identifier}], DocumentID(source.Identifier, home.Platform))
+		id := cmp.Or(r.idOf(repository, source.Identifier), DocumentID(source.Identifier, home.Platform))
 		r.withdraw(catalog.Document{Repository: repository, ID: id, Deleted: true})
 		return nil
 	}
@@ -135,6 +132,7 @@ func (r *run) readRecord(repository string, source oaiclient.Record) error {
 
 // withdraw notes that a document was read, and whether it is deleted.
 func (r *run) withdraw(d catalog.Document) {
+	r.recall(d.Repository)
 	r.read[d.Ref()] = true
 	r.waiting++
 	if d.Deleted || r.withdrawn[d.Ref()] {
@@ -166,6 +164,9 @@ func (r *run) flush(ctx context.Context) error {
 }
 
 func (r *run) put(ctx context.Context, source string, documents []catalog.Document) error {
+	if err := r.holdBefore(ctx, documents); err != nil {
+		return err
+	}
 	for batch := range slices.Chunk(documents, batchSize) {
 		if _, err := catalog.Put(ctx, r.Store, source, batch); err != nil {
 			return fmt.Errorf("storing documents in the catalog: %w", err)
@@ -218,16 +219,8 @@ func (r *run) finish(ctx context.Context) (*Report, error) {
 		return nil, err
 	}
 	r.report.Read = len(r.read)
-	for _, d := range after.Documents() {
-		old := r.before.Get(d.Repository, d.ID)
-		if !reflect.DeepEqual(old, d) {
-			r.report.Changed++
-		}
-		if !d.Deleted {
-			r.report.Held++
-		} else if old == nil || !old.Deleted {
-			r.report.Withdrawn++
-		}
+	if err := r.compare(after); err != nil {
+		return nil, err
 	}
 	r.warnOfConflicts(after)
 	open, err := r.unresolved(ctx, "")

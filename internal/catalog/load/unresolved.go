@@ -43,7 +43,7 @@ func (r *run) unresolved(ctx context.Context, repository string) ([]store.Docume
 			return nil, err
 		}
 	}
-	return slices.SortedFunc(maps.Keys(open), store.Document.Compare), nil
+	return slices.SortedFunc(maps.Keys(open), store.Document.Compare), held.Err()
 }
 
 // splitKey takes unresolved:item:UUID apart.

@@ -34,7 +34,9 @@ func (q *usageRequest) authors(list []stats.AuthorFigures) ranking[stats.AuthorF
 	return ranking[stats.AuthorFigures, authorRow]{
 		list,
 		func(a stats.AuthorFigures) counter.Figures { return a.Figures },
-		func(a stats.AuthorFigures) authorRow { return authorRow{personOf(a.Author), q.publish(a.Figures)} },
+		func(a stats.AuthorFigures) authorRow {
+			return authorRow{personOf(q.now.Directory.Ranked(a)), q.publish(a.Figures)}
+		},
 	}
 }
 

@@ -57,7 +57,7 @@ func (q *usageRequest) subject() (about stats.Subject, a *stats.Answer, err erro
 		about = stats.Subject{Documents: q.now.Directory.Author(get("author")).Documents, Joined: true}
 	case get("collection") != "":
 		c := q.now.Directory.Collection(q.Repository, get("collection"))
-		about = stats.Subject{Documents: c.Documents, Collection: c}
+		about = stats.Subject{Documents: q.now.Directory.Members(c), Collection: c}
 	}
 	return about, a, err
 }

@@ -29,7 +29,7 @@ type collectionUsage struct {
 }
 
 func nameOf(c *stats.Collection) collectionName {
-	return collectionName{c.Repository, c.ID, c.Name, len(c.Documents)}
+	return collectionName{c.Repository, c.ID, c.Name, c.Size}
 }
 
 // collections sums from the overview, which is one scan however many collections there are.
@@ -38,9 +38,9 @@ func collections(q *usageRequest) ([]collectionRow, error) {
 	if err != nil {
 		return nil, err
 	}
-	read := make(map[store.Document]*counter.Figures, len(a.Documents))
-	for i := range a.Documents {
-		read[a.Documents[i].Document] = &a.Documents[i].Figures
+	read := make(map[store.Document]counter.Figures, len(a.Collections))
+	for _, row := range a.Collections {
+		read[store.Document{Repository: row.Collection.Repository, ID: row.Collection.ID}] = row.Figures
 	}
 	type entry struct {
 		*stats.Collection
@@ -51,13 +51,7 @@ func collections(q *usageRequest) ([]collectionRow, error) {
 		if q.Repository != "" && q.Repository != c.Repository {
 			continue
 		}
-		e := entry{Collection: c}
-		for _, name := range c.Documents {
-			if f := read[name]; f != nil {
-				e.Add(*f)
-			}
-		}
-		list = append(list, e)
+		list = append(list, entry{c, read[store.Document{Repository: c.Repository, ID: c.ID}]})
 	}
 	slices.SortStableFunc(list, func(a, b entry) int {
 		return cmp.Or(cmp.Compare(b.Downloads, a.Downloads), cmp.Compare(b.Views, a.Views))
@@ -79,7 +73,7 @@ func collection(q *usageRequest) (*collectionUsage, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &collectionUsage{nameOf(c), q.usage(a, c.Documents), q.documents(a.Documents).head(q)}, nil
+	return &collectionUsage{nameOf(c), q.usage(a, q.now.Directory.Members(c)), q.documents(a.Documents).head(q)}, nil
 }
 
 func (q *usageRequest) findCollection(repository, id string) (*stats.Collection, error) {

@@ -61,7 +61,9 @@ func (q *usageRequest) cite(name store.Document) citation {
 		c.Authors = append(c.Authors, personOf(a))
 	}
 	for _, set := range d.Collections {
-		c.Collections = append(c.Collections, nameOf(q.now.Directory.Collection(name.Repository, set.ID)))
+		if found := q.now.Directory.Collection(name.Repository, set.ID); found != nil {
+			c.Collections = append(c.Collections, nameOf(found))
+		}
 	}
 	return c
 }

@@ -81,12 +81,12 @@ func (p *Pages) document(v *request) error {
 
 // describe adds what the catalog knows of a document.
 func (q *usageRequest) describe(r *report, d *catalog.Document) {
-	for i, author := range q.now.Directory.AuthorsOf(d.Ref()) {
+	for i, author := range q.now.Directory.Bylines(d.Ref()) {
 		if i == maxPeople {
 			r.People = append(r.People, anchor{Text: q.text("document.others")})
 			break
 		}
-		r.People = append(r.People, anchor{cmp.Or(d.Authors[i].Name, author.ID), q.link(pathOf("authors", author.ID))})
+		r.People = append(r.People, anchor{cmp.Or(author.Name, author.ID), q.link(pathOf("authors", author.ID))})
 	}
 	if d.Date != "" {
 		r.Facts = append(r.Facts, anchor{Text: d.Date[:min(4, len(d.Date))]})

@@ -79,7 +79,7 @@ func (p *Pages) collection(v *request) error {
 	}
 	r := &report{
 		Kind: joined(v.text("column.collections"), q.where(c.Repository)), Heading: c.Name, Form: q.form(false),
-		Facts: []anchor{{Text: q.documentCount(len(c.Documents))}}, answer: a, documents: c.Documents, collection: c,
+		Facts: []anchor{{Text: q.documentCount(c.Size)}}, answer: a, documents: q.now.Directory.Members(c), collection: c,
 		lead: q.documentList(a.Documents), lists: []*list{q.countryList(a), q.arrivalList(a), q.referrerList(a)},
 		allTime: func(ever stats.Question) (counter.Figures, error) {
 			whole, err := q.now.Collection(q.ctx, ever, c)

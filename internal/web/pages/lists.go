@@ -111,7 +111,7 @@ func (q *usageRequest) authorList(authors []stats.AuthorFigures) *list {
 		name: "authors", columns: []string{"author", "name"}, length: len(authors), optional: true,
 		figures: func(i int) counter.Figures { return authors[i].Figures },
 		describe: func(i int) row {
-			a := authors[i].Author
+			a := q.now.Directory.Ranked(authors[i])
 			return row{keys: []string{a.ID, a.Name}, label: cmp.Or(a.Name, a.ID), detail: q.documentCount(len(a.Works)), link: q.link(pathOf("authors", a.ID))}
 		},
 	}
@@ -125,7 +125,7 @@ func (q *usageRequest) collectionList(collections []stats.CollectionFigures) *li
 			c := collections[i].Collection
 			return row{
 				keys: []string{c.Repository, c.ID, c.Name}, label: c.Name, link: q.link(pathIn("collections", c.Repository, c.ID)),
-				detail: joined(q.documentCount(len(c.Documents)), q.where(c.Repository)),
+				detail: joined(q.documentCount(c.Size), q.where(c.Repository)),
 			}
 		},
 	}

@@ -137,7 +137,7 @@ func (q *usageRequest) notices(r *report) (notices []notice) {
 	switch first, _ := q.now.Span(); {
 	case first == 0:
 		notices = append(notices, notice{q.text("notice.empty"), "footfall import access.log"})
-	case len(q.now.Directory.Documents()) == 0:
+	case q.now.Directory.Size() == 0:
 		notices = append(notices, notice{q.text("notice.catalog"), "footfall catalog harvest OAI-URL"})
 	}
 	if a := r.answer; a != nil {

@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -27,7 +28,7 @@ func stored(t *testing.T, f *testenv.Footfall) *catalog.Catalog {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer in.Close()
+	t.Cleanup(func() { in.Close() })
 	c, err := in.Catalog(t.Context())
 	if err != nil {
 		t.Fatal(err)
@@ -35,10 +36,17 @@ func stored(t *testing.T, f *testenv.Footfall) *catalog.Catalog {
 	return c
 }
 
+func documents(c *catalog.Catalog) (all []*catalog.Document) {
+	for _, repository := range c.Repositories() {
+		all = slices.AppendSeq(all, c.Documents(repository))
+	}
+	return all
+}
+
 func listing(t *testing.T, f *testenv.Footfall) string {
 	t.Helper()
 	var lines []string
-	for _, d := range stored(t, f).Documents() {
+	for _, d := range documents(stored(t, f)) {
 		line := fmt.Sprintf("%s/%s %s", d.Repository, d.ID, d.Title)
 		for _, c := range d.Collections {
 			line += " in " + c.Name
@@ -141,7 +149,7 @@ func TestEveryRealRecordGivesTitleAndAuthors(t *testing.T) {
 		}
 		f := testenv.NewFootfall(t, "")
 		f.Run("catalog", "import", path)
-		documents := stored(t, f).Documents()
+		documents := documents(stored(t, f))
 		for _, d := range documents {
 			if checked++; d.Authors == nil {
 				anonymous--

@@ -149,8 +149,10 @@ func harvested(t *testing.T, f *testenv.Footfall) map[string]string {
 	catalog, err := instance.Catalog(t.Context())
 	testenv.Must(t, err)
 	titles := map[string]string{}
-	for _, document := range catalog.Documents() {
-		titles[document.ID] = document.Title
+	for _, repository := range catalog.Repositories() {
+		for document := range catalog.Documents(repository) {
+			titles[document.ID] = document.Title
+		}
 	}
 	return titles
 }
