@@ -106,14 +106,19 @@ func (s *Survey) Add(e *event.Event, document string) {
 	s.visits = append(s.visits, pairOf(s.current, visitOf(slotOf(e.Link.Repository, document), e.Time)))
 }
 
-// selectClient makes a requester at a site the current client.
-func (s *Survey) selectClient(name string, r *event.Requester) {
+// site returns the facts about a site, which it begins if there are none.
+func (s *Survey) site(name string) *site {
 	at := s.sites[name]
 	if at == nil {
 		at = &site{name: name, askers: map[slot]askers{}, proven: newPopulation(), lone: map[class]*population{}}
 		s.sites[name] = at
 	}
-	key := siteClient{at, r.Address, r.Agent}
+	return at
+}
+
+// selectClient makes a requester at a site the current client.
+func (s *Survey) selectClient(name string, r *event.Requester) {
+	key := siteClient{s.site(name), r.Address, r.Agent}
 	s.requester = r
 	s.current = number(s.numbers, key)
 	if int(s.current) == len(s.clients) {

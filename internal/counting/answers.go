@@ -166,9 +166,13 @@ func (a *Answers) keepSmall(key smallKey, s sightings) {
 	s.add(a.small[key])
 	a.small[key] = s
 	for len(a.small) > maxSmallAnswers {
-		a.thinning = a.thinning<<1 | 1
-		maps.DeleteFunc(a.small, func(k smallKey, _ sightings) bool { return k.file.Lo&a.thinning != 0 })
+		a.thin(a.thinning<<1 | 1)
 	}
+}
+
+func (a *Answers) thin(thinning uint64) {
+	a.thinning = thinning
+	maps.DeleteFunc(a.small, func(k smallKey, _ sightings) bool { return k.file.Lo&thinning != 0 })
 }
 
 // addIfShort keeps answers as a sign of a wall if their file, of that size, is far larger.
@@ -182,11 +186,13 @@ func (k smallKey) addIfShort(s sightings, size int64) {
 	}
 }
 
-func (a *Answers) site(link *event.Link) *siteAnswers {
-	at := a.sites[siteOf(link)]
+func (a *Answers) site(link *event.Link) *siteAnswers { return a.siteNamed(siteOf(link)) }
+
+func (a *Answers) siteNamed(name string) *siteAnswers {
+	at := a.sites[name]
 	if at == nil {
 		at = &siteAnswers{}
-		a.sites[siteOf(link)] = at
+		a.sites[name] = at
 	}
 	return at
 }

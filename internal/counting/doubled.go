@@ -1,6 +1,7 @@
 package counting
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"net/http"
@@ -11,8 +12,11 @@ import (
 )
 
 const (
-	// maxSampled bounds the sample of one repository's requests in a month.
-	maxSampled = 1 << 13
+	// maxSampled bounds the sample of one repository's requests in a month. Where there are
+	// many repositories they share allSampled, but each gets leastSampled.
+	maxSampled   = 1 << 13
+	allSampled   = 1 << 19
+	leastSampled = 1 << 8
 	// minDoubled is how many requests of a day must be there twice to be more than chance.
 	minDoubled = 3
 )
@@ -21,6 +25,7 @@ const (
 // its second, document and agent, since the server behind a proxy may log another address.
 // It keeps the requests with the lowest hashes, so their order does not matter.
 type requestSample struct {
+	limit    int // 0 for maxSampled
 	halvings int
 	requests map[uint64]sampledRequest
 }
@@ -54,7 +59,7 @@ func (s *requestSample) put(hash uint64, r sampledRequest) {
 	}
 	r.events += s.requests[hash].events
 	s.requests[hash] = r
-	for len(s.requests) > maxSampled {
+	for len(s.requests) > cmp.Or(s.limit, maxSampled) {
 		s.halve()
 	}
 }

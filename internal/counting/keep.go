@@ -20,6 +20,8 @@ const (
 	longestMonth = time.Hour
 	// othersPatience is how long months may wait for a process with other settings.
 	othersPatience = 5 * time.Minute
+	// sharePatience is how long a worker without partitions waits for some, before it counts as any other process would.
+	sharePatience = 30 * time.Second
 )
 
 var errOtherSettings = errors.New("new events are not counted, because the store was last counted under other settings than this process has. " +
@@ -28,12 +30,13 @@ var errOtherSettings = errors.New("new events are not counted, because the store
 // KeepCounting keeps the counts current until ctx ends. It tries again after a
 // failure, which shows in the monitor, and follows changes of the settings file.
 func (in *Counts) KeepCounting(ctx context.Context, mon *monitor.Monitor) error {
-	return in.KeepCountingShare(ctx, mon, func() ([]int, int) { return nil, 0 })
+	return in.KeepCountingShare(ctx, mon, nil)
 }
 
 // KeepCountingShare is KeepCounting for a worker. Where the store allows it, the worker counts only its share.
-func (in *Counts) KeepCountingShare(ctx context.Context, mon *monitor.Monitor, share func() (owned []int, partitions int)) error {
-	k := &countingJob{Counts: in, monitor: mon, share: share}
+func (in *Counts) KeepCountingShare(ctx context.Context, mon *monitor.Monitor, share func() Share) error {
+	k := &countingJob{Counts: in, monitor: mon, share: share, owned: time.Now()}
+	defer k.shared.stop()
 	for {
 		began := time.Now()
 		mon.Beat(Part, longestMonth)
@@ -54,7 +57,8 @@ type countingJob struct {
 	*Counts
 	monitor *monitor.Monitor
 	keeper  liveCounter
-	share   func() (owned []int, partitions int)
+	share   func() Share // nil unless the process is a worker
+	owned   time.Time    // when it last had a share
 	shared  sharedCounter
 	expiry  expiry
 	adopted string    // the digest of the settings that this process last gave the store
@@ -76,11 +80,9 @@ func (k *countingJob) round(ctx context.Context) error {
 	if err == nil {
 		err = k.expiry.sealWhenQuiet(ctx, k.Counts, months)
 	}
-	owned, partitions := k.share()
-	sharing := len(owned) > 0 && k.Store.SharesCounting()
-	k.monitor.SharesCounting(sharing)
+	sharing, between := k.findShare()
 	k.keeper.First = 0
-	if err != nil || !k.keeper.Due(rules, months) {
+	if err != nil || between || !k.keeper.Due(rules, months) {
 		return err
 	}
 	others, err := k.others(ctx, k.monitor)
@@ -113,10 +115,27 @@ func (k *countingJob) round(ctx context.Context) error {
 	}
 	done := func() { k.monitor.Beat(Part, longestMonth) }
 	if !sharing {
+		k.shared.stop()
 		k.shared = sharedCounter{}
 		return k.keeper.Step(ctx, rules, k.Store, done)
 	}
-	k.keeper.surveyed = nil
-	k.shared.own(owned, partitions)
 	return k.shared.Step(ctx, rules, k.Store, months, k.keeper.First, done)
+}
+
+// findShare reports whether the process has a share of the counting, or else is a worker that should soon get one.
+func (k *countingJob) findShare() (sharing, between bool) {
+	if k.share == nil || k.Store.Sharing() == nil {
+		return false, false
+	}
+	k.shared.follow()
+	share := k.share()
+	sharing = !share.Shards.Empty()
+	if sharing {
+		k.owned = time.Now()
+		k.keeper.surveyed = nil
+		k.shared.own(share)
+	}
+	between = !sharing && time.Since(k.owned) < sharePatience
+	k.monitor.SharesCounting(sharing || between)
+	return sharing, between
 }

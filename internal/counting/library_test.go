@@ -61,6 +61,9 @@ func (w *watchedStore) Recount(ctx context.Context, pass store.Pass) error {
 		if w.killAt == 1 {
 			return errKilled
 		}
+		if given.BeforeSettling == nil {
+			return nil
+		}
 		err := given.BeforeSettling()
 		if err == nil && w.killAt == 2 {
 			return errKilled

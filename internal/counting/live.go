@@ -39,30 +39,22 @@ type surveyed struct {
 	due    time.Time
 }
 
-// surveyOnly surveys a month without judging it. The next survey is due that much later for each of some workers.
-func (r *Rules) surveyOnly(ctx context.Context, s store.Store, month event.Month, workers int) (surveyed, error) {
-	began := time.Now()
-	reader, zone, err := r.readerOf(ctx, s, month)
-	if err != nil {
-		return surveyed{}, err
-	}
-	facts, err := takeSurvey(ctx, s, month, reader, zone)
-	if err != nil {
-		return surveyed{}, fmt.Errorf("cannot survey %s: %w", month, err)
-	}
-	return surveyed{facts, r.digest, restUntil(time.Since(began) * time.Duration(workers))}, nil
-}
-
 // start spares the first new events after a start the wait for a whole pass of the newest month.
 func (k *liveCounter) start(ctx context.Context, r *Rules, s store.Store, newest store.MonthState) error {
 	if k.surveyed != nil || newest.Rules != r.digest || newest.Progress() != store.Waiting || newest.Month < k.First {
 		return nil
 	}
-	taken, err := r.surveyOnly(ctx, s, newest.Month, 1)
-	if err == nil {
-		k.surveyed = map[event.Month]surveyed{newest.Month: taken}
+	began := time.Now()
+	reader, zone, err := r.readerOf(ctx, s, newest.Month)
+	if err != nil {
+		return err
 	}
-	return err
+	facts, err := takeSurvey(ctx, s, newest.Month, reader, zone, nil)
+	if err != nil {
+		return fmt.Errorf("cannot survey %s: %w", newest.Month, err)
+	}
+	k.surveyed = map[event.Month]surveyed{newest.Month: {facts, r.digest, restUntil(time.Since(began))}}
+	return nil
 }
 
 // Due reports whether a call of Step would do anything.

@@ -89,15 +89,19 @@ func (m *monthPairs) add(repository, first string, seconds []string) {
 	common := len(m.pair)
 	for _, second := range seconds {
 		m.pair = store.AppendString(m.pair[:common], second)
-		heap := &m.heaps[xxh3.Hash(m.pair)%pairHeaps]
-		if *heap == nil {
-			*heap = make([]byte, 0, firstHeapBytes)
-		}
-		*heap = append(binary.AppendUvarint(*heap, uint64(len(m.pair))), m.pair...)
-		m.bytes += len(m.pair)
-		if m.bytes > m.maxBytes {
-			m.spill()
-		}
+		m.addPair(m.pair)
+	}
+}
+
+func (m *monthPairs) addPair(pair []byte) {
+	heap := &m.heaps[xxh3.Hash(pair)%pairHeaps]
+	if *heap == nil {
+		*heap = make([]byte, 0, firstHeapBytes)
+	}
+	*heap = append(binary.AppendUvarint(*heap, uint64(len(pair))), pair...)
+	m.bytes += len(pair)
+	if m.bytes > m.maxBytes {
+		m.spill()
 	}
 }
 

@@ -85,32 +85,42 @@ func (r *Rules) settleLocked(ctx context.Context, s store.Store) error {
 // makes a whole pass. It does so too if the stale shards bring a kind of source that
 // takes a day from another. It returns the survey, or nil if the pass needed none.
 func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthState, known *survey) (*survey, error) {
-	known, err := r.passOver(ctx, s, m, known)
-	if errors.Is(err, errDisplaced) {
-		return r.passOver(ctx, s, m, nil)
+	progress.Running(ctx).Next(m.Month.String())
+	if known != nil {
+		err := r.judgeNews(ctx, s, store.Pass{State: m}, known)
+		if !errors.Is(err, errDisplaced) {
+			return known, err
+		}
 	}
-	return known, err
+	whole, err := r.newWholePass(ctx, s, m)
+	if err != nil {
+		return nil, err
+	}
+	if err := whole.run(ctx); err != nil {
+		return nil, fmt.Errorf("cannot count %s: %w", m.Month, err)
+	}
+	return whole.survey, nil
+}
+
+func (r *Rules) newWholePass(ctx context.Context, s store.Store, m store.MonthState) (*wholePass, error) {
+	reader, zone, err := r.readerOf(ctx, s, m.Month)
+	return &wholePass{rules: r, store: s, state: m, reader: reader, zone: zone}, err
 }
 
 // errDisplaced means that stale shards were judged, but that only a whole pass can make the month right.
 var errDisplaced = errors.New("one kind of source has taken a day from another")
 
-func (r *Rules) passOver(ctx context.Context, s store.Store, m store.MonthState, known *survey) (*survey, error) {
-	progress.Running(ctx).Next(m.Month.String())
-	reader, zone, err := r.readerOf(ctx, s, m.Month)
+// judgeNews judges the new events in the stale shards of a pass's State, by an earlier survey.
+func (r *Rules) judgeNews(ctx context.Context, s store.Store, pass store.Pass, known *survey) error {
+	month := pass.State.Month
+	reader, zone, err := r.readerOf(ctx, s, month)
 	if err != nil {
-		return nil, err
-	}
-	if known == nil {
-		whole := &wholePass{rules: r, store: s, state: m, reader: reader, zone: zone}
-		if err := whole.run(ctx); err != nil {
-			return nil, fmt.Errorf("cannot count %s: %w", m.Month, err)
-		}
-		return whole.survey, nil
+		return err
 	}
 	live := &liveSources{}
-	live.sources, err = r.Sources(ctx, s, m.Month, zone)
-	pass := store.Pass{State: m, OnlyNews: true, Rules: r.digest}
+	live.sources, err = r.Sources(ctx, s, month, zone)
+	pass.OnlyNews = true
+	pass.Rules = r.digest
 	pass.NewJudge = func() store.Judge {
 		j := newJudge(reader, known, zone)
 		return showJudged(ctx, func(events []event.Event, judged []store.Judged) {
@@ -123,12 +133,12 @@ func (r *Rules) passOver(ctx context.Context, s store.Store, m store.MonthState,
 		err = reader.recount(ctx, s, pass)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot count %s: %w", m.Month, err)
+		return fmt.Errorf("cannot count %s: %w", month, err)
 	}
 	if live.displaced {
-		return known, errDisplaced
+		return errDisplaced
 	}
-	return known, nil
+	return nil
 }
 
 // readerOf returns the reader for a month, and the store's time zone.

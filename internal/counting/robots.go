@@ -42,7 +42,7 @@ func (r *Rules) TopRobots(ctx context.Context, s store.Counting, month event.Mon
 	if err != nil {
 		return Robots{}, err
 	}
-	known, err := takeSurvey(ctx, s, month, reader, zone)
+	known, err := takeSurvey(ctx, s, month, reader, zone, nil)
 	if err != nil {
 		return Robots{}, err
 	}

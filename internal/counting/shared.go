@@ -10,52 +10,78 @@ import (
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// sharedCounter keeps a worker's part of the counts current, beside other workers and without
-// a lock. Each judges the stale shards of its own partitions by a survey of its own. The owner
-// of the first partition also makes the whole passes. Ownership only spreads the work:
-// the store keeps the counts right whoever judges what.
+// Share is a worker's part of the counting. The zero value is none.
+type Share struct {
+	Shards store.ShardSet
+	// Behind is set while the worker has more events to store than one batch takes.
+	Behind bool
+	// Held ends when the shares are given out anew, as they are when any worker comes, goes or freezes.
+	Held context.Context
+}
+
+const (
+	// longestHold is how long a worker that is behind only stores. Whatever it counted meanwhile would soon be outdated.
+	longestHold = 15 * time.Minute
+	// smallestForTeam is the number of events below which one worker makes a whole pass sooner than it could ask the others.
+	smallestForTeam = 5_000
+	// jobPatience is how long a step waits for its whole pass, before it lets that go on beside the next steps.
+	jobPatience = 3 * time.Second
+)
+
+// sharedCounter keeps a worker's part of the counts current, beside other workers. It judges the new
+// events of its own shards without a lock, by the last survey that it had a part in. Whole passes run in
+// the background. Ownership only spreads the work: the store keeps the counts right whoever judges what.
 type sharedCounter struct {
-	owned      []int // A shard's events are in the partition shard % partitions.
-	partitions int
-	months     map[event.Month]*sharedMonth
+	share    Share
+	caughtUp time.Time // when the worker was last not behind
+	months   map[event.Month]*sharedMonth
+	job      *wholeJob // the one that is under way, or nil
+	answered uint64    // the last pass whose call it has seen
+	broken   int       // how many of the teams that it called have broken up, in a row
+	failure  error     // of the last job
 }
 
 type sharedMonth struct {
-	surveyed
-	// judged is the month's Changed when this worker last judged its shards. Until there are newer
-	// events it leaves them alone, or it would undo a whole pass that is under way by its older survey.
+	survey *survey
+	due    time.Time // of the next whole pass
+	// judged is the month's Changed when this worker last judged its shards. Until there are newer events it leaves them alone.
 	judged int64
-	// needsWhole is set if the stale shards bore on the whole month.
+	// needsWhole is set if new events bore on the whole month.
 	needsWhole bool
+	// notBefore is when the worker may call a team again, after it was put off.
+	notBefore time.Time
 }
 
-func (k *sharedCounter) own(owned []int, partitions int) {
-	if k.months == nil {
-		k.months = map[event.Month]*sharedMonth{}
-	}
-	if partitions != k.partitions || !slices.Equal(owned, k.owned) {
+func (k *sharedCounter) own(share Share) {
+	if share.Shards != k.share.Shards {
 		for _, m := range k.months {
 			m.judged = 0
 		}
 	}
-	k.owned = owned
-	k.partitions = partitions
+	if !share.Behind || k.caughtUp.IsZero() {
+		k.caughtUp = time.Now()
+	}
+	k.share = share
 }
 
-func (k *sharedCounter) leads() bool { return slices.Contains(k.owned, 0) }
+func (k *sharedCounter) holds() bool { return k.share.Behind && time.Since(k.caughtUp) < longestHold }
 
-// ownStale returns those of a month's stale shards that are this worker's.
-func (k *sharedCounter) ownStale(m *store.MonthState) (own store.ShardSet) {
-	for shard := range m.Stale.All() {
-		if slices.Contains(k.owned, int(shard)%k.partitions) {
-			own.Add(shard)
-		}
+func (k *sharedCounter) month(month event.Month) *sharedMonth {
+	if k.months == nil {
+		k.months = map[event.Month]*sharedMonth{}
 	}
-	return own
+	if k.months[month] == nil {
+		k.months[month] = &sharedMonth{}
+	}
+	return k.months[month]
 }
 
 // Step does this worker's part of the months from first on, the newest first. It calls done after each month.
 func (k *sharedCounter) Step(ctx context.Context, r *Rules, s store.Store, months []store.MonthState, first event.Month, done func()) error {
+	k.follow()
+	if err := k.answer(ctx, r, s); err != nil || k.holds() {
+		return err
+	}
 	start := time.Now()
 	kept := 0
 	for _, m := range slices.Backward(months) {
@@ -68,70 +94,74 @@ func (k *sharedCounter) Step(ctx context.Context, r *Rules, s store.Store, month
 		if last := k.months[m.Month]; last != nil && kept < keptSurveys {
 			kept++
 		} else if last != nil {
-			last.surveyed = surveyed{}
+			last.survey = nil
 		}
 	}
-	return nil
+	if k.job != nil && time.Since(k.job.began) > longestMonth {
+		return errors.New("a whole pass of " + k.job.month.String() + " has taken over an hour. Add workers, or see whether the store is overloaded")
+	}
+	return k.failure
 }
 
 func (k *sharedCounter) count(ctx context.Context, r *Rules, s store.Store, m store.MonthState) error {
-	if k.months[m.Month] == nil {
-		k.months[m.Month] = &sharedMonth{}
+	last := k.month(m.Month)
+	var own store.ShardSet
+	for shard := range m.Stale.All() {
+		if k.share.Shards.Has(shard) {
+			own.Add(shard)
+		}
 	}
-	last := k.months[m.Month]
-	outdated := last.survey == nil || last.rules != r.digest || time.Now().After(last.due)
-	if last.needsWhole || k.leads() && (outdated || m.Rules != r.digest) {
-		return last.countWhole(ctx, r, s, m.Month)
+	hasNews := !own.Empty() && m.Changed != last.judged
+	// Any worker may need a survey. All would see that the rules have changed, so that is left to the one with the first shard.
+	wanted := last.needsWhole || hasNews && last.survey == nil || last.survey != nil && time.Now().After(last.due)
+	if k.share.Shards.Has(0) {
+		wanted = wanted || m.Rules != r.digest || time.Now().After(last.due)
 	}
-	m.Stale = k.ownStale(&m)
-	if m.Rules != r.digest || m.Stale.Empty() || m.Changed == last.judged {
+	if wanted && k.job == nil && time.Now().After(last.notBefore) {
+		k.lead(ctx, r, s, m)
+		k.wait(jobPatience)
+		if k.job == nil {
+			return nil
+		}
+	}
+	pass := store.Pass{State: m, Beside: k.job != nil && k.job.month == m.Month}
+	if !hasNews || last.survey == nil || pass.Beside && k.job.covers(m) {
 		return nil
 	}
-	if outdated {
-		// Together, the workers spend as much time on surveys as a single one would.
-		taken, err := r.surveyOnly(ctx, s, m.Month, k.partitions/len(k.owned))
-		if err != nil {
-			return err
-		}
-		last.surveyed = taken
-	}
-	_, err := r.passOver(ctx, s, m, last.survey)
+	pass.State.Stale = own
+	err := r.judgeNews(ctx, s, pass, last.survey)
 	if errors.Is(err, errDisplaced) {
 		last.needsWhole = true
+		if pass.Beside {
+			k.job.mends = false
+		}
 		return nil
 	}
-	if err == nil {
+	if err == nil && !pass.Beside {
 		last.judged = m.Changed
 	}
 	return err
 }
 
-// countWhole reads the month's state again after the wait for the lock, since its last holder may have counted it.
-func (last *sharedMonth) countWhole(ctx context.Context, r *Rules, s store.Store, month event.Month) error {
-	release, err := s.LockCounting(ctx)
-	if err != nil {
+// answer looks for another worker's call. That worker holds the lock, so a job of this one can only be waiting for it.
+func (k *sharedCounter) answer(ctx context.Context, r *Rules, s store.Store) error {
+	if k.share.Shards.Full() || k.job != nil && k.job.holdsLock.Load() {
+		return nil
+	}
+	notices, err := readNotices(ctx, s.Sharing())
+	at := slices.IndexFunc(notices, func(n notice) bool { return n.Kind == callNotice && n.Pass != k.answered })
+	if err != nil || at < 0 || k.job != nil && k.job.holdsLock.Load() {
 		return err
 	}
-	defer release()
-	if superseded, err := r.Superseded(ctx, s); superseded || err != nil {
-		return err
+	call := notices[at]
+	k.answered = call.Pass
+	if slices.ContainsFunc(notices, func(n notice) bool { return n.Pass == call.Pass && n.Kind == planNotice }) {
+		return nil
 	}
-	months, err := s.Months(ctx)
-	if err != nil {
-		return err
+	if k.holds() {
+		return putOff(ctx, s.Sharing(), call, k.share.Shards)
 	}
-	for _, m := range months {
-		if m.Month != month || r.settled(m) {
-			continue
-		}
-		began := time.Now()
-		facts, err := r.countMonth(ctx, s, m, nil)
-		if err != nil {
-			return err
-		}
-		last.surveyed = surveyed{facts, r.digest, restUntil(time.Since(began))}
-		last.judged = m.Changed
-	}
-	last.needsWhole = false
+	k.stop()
+	k.help(ctx, r, s, call)
 	return nil
 }

@@ -1,6 +1,7 @@
 package counting
 
 import (
+	"context"
 	"testing"
 	"time"
 
@@ -11,16 +12,27 @@ import (
 	"github.com/footfall-stats/footfall/internal/store/clickhouse"
 )
 
+// shareOf gives worker n of some every shard whose number, divided by 16, leaves that remainder.
+func shareOf(ctx context.Context, n, workers int) Share {
+	share := Share{Held: ctx}
+	for shard := range store.Shard(store.Shards) {
+		if int(shard)/16%workers == n {
+			share.Shards.Add(shard)
+		}
+	}
+	return share
+}
+
 func TestWorkersCountTheirOwnPartitions(t *testing.T) {
 	s, err := clickhouse.Open(t.Context(), testenv.ClickHouse(t))
 	testenv.Must(t, err)
 	defer s.Close()
 	o := newOverlap(t, s, nil)
 
-	// Reader n is in shard 16n, so even readers are in partition 0, and odd ones in partition 16.
-	var leader, other sharedCounter
-	leader.own([]int{0}, 32)
-	other.own([]int{16}, 32)
+	// Reader n is in shard 16n, so the first worker has the even readers.
+	var first, other sharedCounter
+	first.own(shareOf(t.Context(), 0, 2))
+	other.own(shareOf(t.Context(), 1, 2))
 	step := func(k *sharedCounter, rest time.Duration, views int64, progress store.Progress) {
 		t.Helper()
 		for _, m := range k.months {
@@ -29,6 +41,9 @@ func TestWorkersCountTheirOwnPartitions(t *testing.T) {
 		months, err := s.Months(t.Context())
 		testenv.Must(t, err)
 		testenv.Must(t, k.Step(t.Context(), o.rules, s, months, 0, func() {}))
+		if k.job != nil && k.job.holdsLock.Load() {
+			k.wait(time.Hour)
+		}
 		var got int64
 		testenv.Must(t, s.Sums(t.Context(), store.Query{Standard: counter.Default()}, func(sum store.Sum) error {
 			got += sum.Views
@@ -40,20 +55,31 @@ func TestWorkersCountTheirOwnPartitions(t *testing.T) {
 			t.Fatalf("got %d views and the progress %d, want %d and %d", got, months[0].Progress(), views, progress)
 		}
 	}
-	o.add(event.FromLog, event.View, 1, 1, 2)
+	// A worker that is behind only stores.
+	o.add(event.FromLog, event.View, 1, 2)
+	first.share.Behind = true
+	step(&first, time.Hour, 0, store.Waiting)
+	first.share.Behind = false
 	step(&other, time.Hour, 0, store.Waiting)
-	step(&leader, time.Hour, 2, store.Exact)
+	step(&first, time.Hour, 1, store.Exact)
+	// A worker gets its first survey by a whole pass.
+	o.add(event.FromLog, event.View, 1, 1)
+	step(&other, time.Hour, 2, store.Exact)
 
 	// Neither needs the lock for new events.
 	release, err := s.LockCounting(t.Context())
 	testenv.Must(t, err)
 	o.add(event.FromLog, event.View, 2, 3, 4, 5)
 	step(&other, time.Hour, 4, store.Waiting)
-	step(&leader, time.Hour, 5, store.Current)
-	release()
+	step(&first, time.Hour, 5, store.Current)
 
-	step(&other, -time.Hour, 5, store.Current)
-	step(&leader, -time.Hour, 5, store.Exact)
+	// Nor do new events wait for a whole pass, which here cannot even begin.
+	step(&first, -time.Hour, 5, store.Current)
+	o.add(event.FromLog, event.View, 3, 2)
+	step(&first, -time.Hour, 6, store.Current)
+	release()
+	first.wait(time.Hour)
+	step(&first, time.Hour, 6, store.Exact)
 }
 
 func TestTheFirstEventsAfterAStartNeedNoWholePass(t *testing.T) {

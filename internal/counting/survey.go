@@ -33,7 +33,8 @@ func fileOf(repository, document, name string) file {
 	return xxh3.Hash128(append(key, name...))
 }
 
-func takeSurvey(ctx context.Context, from store.Counting, month event.Month, reader Reader, zone *time.Location) (_ *survey, err error) {
+// takeSurvey surveys the events that from has. With a team, those are the member's own, and the result is of all.
+func takeSurvey(ctx context.Context, from store.Counting, month event.Month, reader Reader, zone *time.Location, with *team) (_ *survey, err error) {
 	defer func() { err = cmp.Or(err, reader.Err()) }()
 	s := &survey{answers: NewAnswers(reader.catalog), behaviour: filter.NewSurvey(), unlogged: filter.NewSurvey()}
 	s.sources = reader.rules.newSources(month, zone)
@@ -54,24 +55,33 @@ func takeSurvey(ctx context.Context, from store.Counting, month event.Month, rea
 		return ctx.Err()
 	})
 	rest.finish()
+	if err == nil {
+		err = with.pool(ctx, &s.sources, s.referrers)
+	}
 	overlap := s.sources.overlap()
 	if err == nil && overlap {
 		err = s.retakeAnswers(ctx, from, month, &reader)
+	}
+	if err == nil {
+		err = with.pool(ctx, s.answers, dailyFinding(s.daily))
 	}
 	if err != nil {
 		return nil, err
 	}
 	walls := s.answers.FindWalls()
-	if len(walls) == 0 && !overlap || !behaviour {
-		return s, nil
+	if behaviour && (len(walls) > 0 || overlap) {
+		// Only now are the challenges and the outranked requests known, which must not shape what is usual for the site.
+		s.behaviour = filter.NewSurvey()
+		s.unlogged = filter.NewSurvey()
+		err = from.Scan(ctx, month, func(events []event.Event) error {
+			s.addBehaviour(&reader, events)
+			return ctx.Err()
+		})
 	}
-	// Only now are the challenges and the outranked requests known, which must not shape what is usual for the site.
-	s.behaviour = filter.NewSurvey()
-	s.unlogged = filter.NewSurvey()
-	return s, from.Scan(ctx, month, func(events []event.Event) error {
-		s.addBehaviour(&reader, events)
-		return ctx.Err()
-	})
+	if err == nil {
+		err = with.pool(ctx, behaviourFinding{s.behaviour}, behaviourFinding{s.unlogged})
+	}
+	return s, err
 }
 
 // addBehaviour takes a whole shard.

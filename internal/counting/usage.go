@@ -115,6 +115,20 @@ func (u *Usage) join(other *Usage) {
 type monthUsage struct {
 	mu     sync.Mutex
 	judges []map[string]*Usage // Each judge fills a map of its own, so it needs no lock.
+	// sampled is the limit of each repository's sample.
+	sampled int
+}
+
+func newMonthUsage(repositories int) *monthUsage {
+	return &monthUsage{sampled: min(max(allSampled/max(repositories, 1), leastSampled), maxSampled)}
+}
+
+// first returns the first judge's map, to which the others are added at the end.
+func (m *monthUsage) first() map[string]*Usage {
+	if len(m.judges) == 0 {
+		m.judges = append(m.judges, map[string]*Usage{})
+	}
+	return m.judges[0]
 }
 
 // watch returns a judge that also notes what the given one decides.
@@ -136,7 +150,7 @@ func (m *monthUsage) watch(judge store.Judge) store.Judge {
 			}
 			if usage == nil || e.Link.Repository != repository {
 				repository = e.Link.Repository
-				usage = usageOf(own, repository)
+				usage = m.usageOf(own, repository)
 			}
 			usage.sample.add(e, decided.Document)
 			switch {
@@ -152,6 +166,12 @@ func (m *monthUsage) watch(judge store.Judge) store.Judge {
 	}
 }
 
+func (m *monthUsage) usageOf(all map[string]*Usage, repository string) *Usage {
+	u := usageOf(all, repository)
+	u.sample.limit = m.sampled
+	return u
+}
+
 func usageOf(all map[string]*Usage, repository string) *Usage {
 	if all[repository] == nil {
 		all[repository] = &Usage{Removed: map[filter.Rule]int64{}}
@@ -161,12 +181,13 @@ func usageOf(all map[string]*Usage, repository string) *Usage {
 
 // byRepository adds up what the judges and the survey have noted.
 func (m *monthUsage) byRepository(known *survey) map[string]*Usage {
-	all := map[string]*Usage{}
-	for _, own := range m.judges {
+	all := m.first()
+	for _, own := range m.judges[1:] {
 		for repository, usage := range own {
-			usageOf(all, repository).join(usage)
+			m.usageOf(all, repository).join(usage)
 		}
 	}
+	m.judges = m.judges[:1]
 	for repository, requests := range known.daily {
 		usageOf(all, repository).shortfalls = known.sources.shortfalls(repository, requests)
 	}

@@ -93,7 +93,7 @@ func (m *traffic) judge(t *testing.T, behaviour bool) []store.Judged {
 	if err != nil {
 		t.Fatal(err)
 	}
-	known, err := takeSurvey(context.Background(), oneShard{events: m.events}, event.MonthOf(2026, time.March), reader, time.UTC)
+	known, err := takeSurvey(context.Background(), oneShard{events: m.events}, event.MonthOf(2026, time.March), reader, time.UTC, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -3,8 +3,10 @@ package counting
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
+	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
 )
 
@@ -19,10 +21,16 @@ type wholePass struct {
 	state  store.MonthState
 	reader Reader
 	zone   *time.Location
+	// call, if set, is asked for a team before the first event is read. It may return none.
+	call func(context.Context, *wholePass) (*team, error)
+	team *team
+	// surveyed, if set, is given the survey as soon as it is complete.
+	surveyed func(*survey)
 
 	unused string // what unusedCatalog returned
 	basis  *basis
-	survey *survey // nil until it is taken
+	survey *survey      // nil until it is taken
+	judged atomic.Int64 // events
 }
 
 // errOutcomes means that some shards were judged, and that the month's notes no longer fit their verdicts.
@@ -45,6 +53,12 @@ func (p *wholePass) run(ctx context.Context) error {
 		}
 		compares = false
 	}
+	if p.call != nil {
+		p.team, err = p.call(ctx, p)
+		if err != nil {
+			return err
+		}
+	}
 	if err := p.takeSurvey(ctx); err != nil {
 		return err
 	}
@@ -57,6 +71,24 @@ func (p *wholePass) run(ctx context.Context) error {
 	return p.judgeAll(ctx)
 }
 
+// agreement sums up all in which the members of a team must agree, the form of their findings included.
+func (p *wholePass) agreement() string {
+	const findingsVersion = "1"
+	return digestOf(findingsVersion, p.rules.digest, p.rules.newBasis(p.store, p.state).Settings, p.reader.catalog.Digest())
+}
+
+// help is run for a member of a team that does not lead it. If the leader has no need
+// to judge all shards, it ends the pass after the survey.
+func (p *wholePass) help(ctx context.Context) error {
+	if err := p.takeSurvey(ctx); err != nil {
+		return err
+	}
+	if _, err := p.team.need(ctx, judgeNotice, p.team.patience(), anyNotice); err != nil {
+		return err
+	}
+	return p.judgeAll(ctx)
+}
+
 // takeSurvey also sums up the inputs, unless there is neither a catalog nor a list.
 func (p *wholePass) takeSurvey(ctx context.Context) error {
 	month := p.state.Month
@@ -65,13 +97,25 @@ func (p *wholePass) takeSurvey(ctx context.Context) error {
 		return err
 	}
 	var from store.Counting = p.store
+	if p.team != nil {
+		from = ownShards{p.store, p.team}
+	}
 	if p.rules.catalog.Digest != "" || len(p.rules.installed.Lists) > 0 {
 		p.basis = p.rules.newBasis(p.store, p.state)
-		from = &inputSummer{Counting: p.store, reader: p.reader, basis: p.basis}
+		from = &inputSummer{Counting: from, reader: p.reader, basis: p.basis}
 	}
-	p.survey, err = takeSurvey(ctx, from, month, p.reader, p.zone)
+	p.survey, err = takeSurvey(ctx, from, month, p.reader, p.zone, p.team)
+	if err == nil && p.basis != nil {
+		err = p.team.pool(ctx, p.basis)
+	}
 	if err != nil {
 		return err
+	}
+	if p.surveyed != nil {
+		p.surveyed(p.survey)
+	}
+	if !p.team.leads() {
+		return nil
 	}
 	return p.survey.sources.save(ctx, p.store, stored.covered)
 }
@@ -86,7 +130,10 @@ func (p *wholePass) newJudge(ctx context.Context, pairs *monthPairs) store.Judge
 	if pairs != nil {
 		j.pairs = &pairFinder{month: pairs}
 	}
-	judge := showJudged(ctx, j.shard)
+	judge := showJudged(ctx, func(events []event.Event, judged []store.Judged) {
+		p.judged.Add(int64(len(events)))
+		j.shard(events, judged)
+	})
 	if p.basis == nil {
 		return judge
 	}
@@ -118,27 +165,52 @@ func (p *wholePass) judgeDiffering(ctx context.Context, earlier *basis) error {
 }
 
 func (p *wholePass) judgeAll(ctx context.Context) error {
-	watched := &monthUsage{}
+	watched := newMonthUsage(len(p.survey.sources.covered))
 	referrers := newMonthReferrers(p.rules.scratch)
 	defer referrers.overflow.Close()
 	pairs := newMonthPairs(p.rules.scratch)
 	defer pairs.close()
+	findings := []finding{watched, referrers, pairs}
+	if p.basis != nil {
+		p.basis.Outcomes = shardSums{}
+		findings = append(findings, &p.basis.Outcomes)
+	}
 	pass := p.newPass()
 	pass.NewJudge = func() store.Judge { return referrers.watch(watched.watch(p.newJudge(ctx, pairs))) }
+	if p.team != nil {
+		pass.Share = &store.Share{Shards: p.team.shards}
+		findings = append(findings, writesFinding{pass.Share})
+	}
+	if !p.team.leads() {
+		pass.Whole = false
+		if err := p.store.Recount(ctx, pass); err != nil {
+			return err
+		}
+		return p.team.collect(ctx, findings...)
+	}
+	if p.team != nil {
+		pass.Share.Begin = func() error { return p.team.tell(ctx, notice{Kind: judgeNotice}) }
+	}
 	pass.BeforeSettling = func() error {
-		if err := referrers.save(ctx, p.store, p.state.Month); err != nil {
+		if err := p.team.collect(ctx, findings...); err != nil {
 			return err
 		}
-		if err := pairs.save(ctx, p.store, p.state.Month); err != nil {
-			return err
-		}
-		usage := watched.byRepository(p.survey)
-		if err := p.rules.saveDoubts(ctx, p.store, p.state.Month, usage, p.reader.catalog, p.unused); err != nil {
-			return err
-		}
-		return p.saveBasis(ctx, untraced(usage))
+		return p.saveNotes(ctx, watched.byRepository(p.survey), referrers, pairs)
 	}
 	return p.reader.recount(ctx, p.store, pass)
+}
+
+func (p *wholePass) saveNotes(ctx context.Context, usage map[string]*Usage, referrers *monthReferrers, pairs *monthPairs) error {
+	if err := referrers.save(ctx, p.store, p.state.Month); err != nil {
+		return err
+	}
+	if err := pairs.save(ctx, p.store, p.state.Month); err != nil {
+		return err
+	}
+	if err := p.rules.saveDoubts(ctx, p.store, p.state.Month, usage, p.reader.catalog, p.unused); err != nil {
+		return err
+	}
+	return p.saveBasis(ctx, untraced(usage))
 }
 
 func (p *wholePass) saveBasis(ctx context.Context, untraced []string) error {

@@ -11,6 +11,7 @@ import (
 
 	kafkago "github.com/segmentio/kafka-go"
 
+	"github.com/footfall-stats/footfall/internal/counting"
 	"github.com/footfall-stats/footfall/internal/monitor"
 )
 
@@ -50,7 +51,7 @@ type Consumer struct {
 	Stage   Stage
 
 	bookmarks *bookmarks
-	share     *atomic.Pointer[share] // is told what this member holds, unless it is nil
+	share     *atomic.Pointer[counting.Share] // is told what this member holds, unless it is nil
 }
 
 // Run works as a member of the group until ctx ends or something fails.
@@ -98,8 +99,8 @@ func (c Consumer) serve(ctx, member context.Context, generation *kafkago.Generat
 	var flushed map[int]int64
 	defer func() { c.bookmarks.save(ctx, flushed) }()
 	c.Stage.Begin()
-	for member.Err() == nil {
-		if err := c.announce(ctx, member, cursors); err != nil {
+	for behind := true; member.Err() == nil; {
+		if err := c.announce(ctx, member, cursors, behind); err != nil {
 			return err
 		}
 		moved, lag, err := c.readBatch(ctx, member, cursors, false)
@@ -117,7 +118,8 @@ func (c Consumer) serve(ctx, member context.Context, generation *kafkago.Generat
 			}
 		}
 		c.Stage.Progress(lag)
-		if lag == 0 {
+		behind = lag > 0
+		if !behind {
 			if err := monitor.Pause(ctx, idlePause); err != nil {
 				return err
 			}

@@ -3,31 +3,23 @@ package kafka
 import (
 	"context"
 	"slices"
+
+	"github.com/footfall-stats/footfall/internal/counting"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
-// A share is the partitions of a topic that one member of a group holds.
-type share struct {
-	owned      []int
-	partitions int
-	member     context.Context // ends with the generation
-}
-
-// Share returns the partitions of the events topic that this worker owns, in rising order, and how many
-// the topic has. A shard's events are in the partition shard % partitions. Between two generations
-// of its group, and with Once, a worker owns nothing. Share is safe for concurrent use.
-func (w *Worker) Share() (owned []int, partitions int) {
+// Share returns the shards whose events are in this worker's partitions. Between two
+// generations of its group, and with Once, a worker has none. Share is safe for concurrent use.
+func (w *Worker) Share() counting.Share {
 	s := w.share.Load()
-	if s == nil {
-		return nil, 0
+	if s == nil || s.Held.Err() != nil {
+		return counting.Share{}
 	}
-	if s.member.Err() != nil {
-		return nil, s.partitions
-	}
-	return slices.Clone(s.owned), s.partitions
+	return *s
 }
 
 // announce publishes a generation's share. The topic is looked up each time, since it may get more partitions.
-func (c Consumer) announce(ctx, member context.Context, cursors []*cursor) error {
+func (c Consumer) announce(ctx, member context.Context, cursors []*cursor, behind bool) error {
 	if c.share == nil {
 		return nil
 	}
@@ -35,11 +27,15 @@ func (c Consumer) announce(ctx, member context.Context, cursors []*cursor) error
 	if err != nil {
 		return err
 	}
-	var owned []int
-	for _, at := range cursors {
-		owned = append(owned, at.partition)
+	s := &counting.Share{Behind: behind, Held: member}
+	for partition := range partitions {
+		if !slices.ContainsFunc(cursors, func(at *cursor) bool { return at.partition == partition }) {
+			continue
+		}
+		for shard := partition; shard < store.Shards; shard += partitions {
+			s.Shards.Add(store.Shard(shard))
+		}
 	}
-	slices.Sort(owned)
-	c.share.Store(&share{owned, partitions, member})
+	c.share.Store(s)
 	return nil
 }

@@ -2,10 +2,10 @@ package kafka
 
 import (
 	"context"
-	"slices"
 	"testing"
 
 	"github.com/footfall-stats/footfall/internal/dev/testenv"
+	"github.com/footfall-stats/footfall/internal/store"
 )
 
 // idleStage is the stage of a topic that stays empty.
@@ -43,17 +43,24 @@ func TestWorkersShareANewTopic(t *testing.T) {
 	first, _ := join(t, k)
 	second, leave := join(t, k)
 	testenv.Eventually(t, "each worker to own its half", func() bool {
-		a, partitions := first.Share()
-		b, _ := second.Share()
-		distinct := slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
-		return partitions == 64 && len(a) == 32 && len(b) == 32 && len(distinct) == 64
+		a := first.Share().Shards
+		b := second.Share().Shards
+		return a.Len() == store.Shards/2 && b.Len() == store.Shards/2 && !a.Meets(&b)
 	})
+	partitions, err := first.Cluster.Partitions(t.Context(), first.events())
+	if err != nil || partitions != 64 {
+		t.Errorf("the topic has %d partitions, want 64: %v", partitions, err)
+	}
+	held := first.Share().Held
 	leave()
-	if owned, _ := second.Share(); len(owned) > 0 {
-		t.Errorf("a worker that has left owns %v", owned)
+	if owned := second.Share().Shards; !owned.Empty() {
+		t.Errorf("a worker that has left owns %d shards", owned.Len())
 	}
 	testenv.Eventually(t, "the other worker to own all", func() bool {
-		owned, _ := first.Share()
-		return len(owned) == 64
+		share := first.Share()
+		return share.Shards.Full() && !share.Behind
 	})
+	if held.Err() == nil {
+		t.Error("the worker that stays was not told that the shares have changed")
+	}
 }

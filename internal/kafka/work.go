@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/footfall-stats/footfall/ingest"
+	"github.com/footfall-stats/footfall/internal/counting"
 	"github.com/footfall-stats/footfall/internal/monitor"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -43,7 +44,7 @@ type Worker struct {
 	// SkipRefused lets the group move past messages that the store does not take.
 	SkipRefused bool
 
-	share atomic.Pointer[share]
+	share atomic.Pointer[counting.Share]
 }
 
 // Home is the store that the stage count fills.
@@ -60,7 +61,7 @@ type Counter interface {
 	// Settle brings the counts up to date.
 	Settle(context.Context) error
 	// KeepCountingShare keeps them so, together with the other workers, until the context ends.
-	KeepCountingShare(ctx context.Context, mon *monitor.Monitor, share func() (owned []int, partitions int)) error
+	KeepCountingShare(ctx context.Context, mon *monitor.Monitor, share func() counting.Share) error
 }
 
 // A fatal error ends a stage, because connecting to Kafka again would not help.

@@ -18,9 +18,8 @@ type Counting interface {
 	// LockCounting waits until no other goroutine or process is counting. The
 	// lock ends with release or with the process. Add is not held up by it.
 	LockCounting(ctx context.Context) (release func(), err error)
-	// SharesCounting reports whether a pass that is not whole may run without that lock, beside any others.
-	// The verdicts then converge: a shard that two passes wrote to at once stays stale.
-	SharesCounting() bool
+	// Sharing returns nil if only one process at a time can count the store.
+	Sharing() Sharing
 	// Scan passes a month's events to visit, one shard a call, in no set order
 	// and never concurrently. The slice is valid during the call only.
 	Scan(ctx context.Context, month event.Month, visit func([]event.Event) error) error
@@ -91,8 +90,12 @@ type Pass struct {
 	// Only, if set, limits a whole pass to these shards. The month must be exact, and the caller
 	// has made sure that the new rules leave all other verdicts as they are.
 	Only *ShardSet
+	// Share, if set, limits the pass to one worker's shards. Only a store with Sharing takes it.
+	Share *Share
 	// OnlyNews lets a pass that is not whole leave out the networks of a stale shard that have no new events.
 	OnlyNews bool
+	// Beside, with OnlyNews, says that a whole pass is under way. A shard that would have to be judged whole is left to it.
+	Beside bool
 	// Rules is a digest of all that verdicts depend on, but for the events.
 	Rules string
 	// NewJudge is called once for each goroutine that judges.
@@ -162,6 +165,27 @@ func (s *ShardSet) Has(shard Shard) bool { return s[shard/8]&(1<<(shard%8)) != 0
 
 // Empty reports whether the set holds no shard.
 func (s *ShardSet) Empty() bool { return *s == ShardSet{} }
+
+// Full reports whether the set holds every shard.
+func (s *ShardSet) Full() bool { return s.Len() == Shards }
+
+// Len returns the number of shards in the set.
+func (s *ShardSet) Len() (n int) {
+	for _, b := range s {
+		n += bits.OnesCount8(b)
+	}
+	return n
+}
+
+// Meets reports whether two sets have a shard in common.
+func (s *ShardSet) Meets(other *ShardSet) bool {
+	for i := range s {
+		if s[i]&other[i] != 0 {
+			return true
+		}
+	}
+	return false
+}
 
 // All yields the shards in ascending order.
 func (s *ShardSet) All() iter.Seq[Shard] {

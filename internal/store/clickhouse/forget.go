@@ -34,6 +34,9 @@ func (s *Store) purge(ctx context.Context, month event.Month) error {
 		// After this merge each verdict has only its last row.
 		sql(fmt.Sprintf("OPTIMIZE TABLE %s PARTITION %d FINAL", s.local("verdicts"), month)),
 		s.deletion("verdicts", partition+"n = 0 AND ("+key+") IN ("+takenBack+")"))
+	if err == nil {
+		err = s.ClearBoard(ctx)
+	}
 	if err != nil {
 		return err
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 // neededTables are the tables without which a store has lost data or cannot work.
-var neededTables = []string{"catalog", "events", "identity", "lengths", "locks", "marks", "notes", "origins", "passes", "pending", "records", "rollups", "shelves", "verdicts"}
+var neededTables = []string{"board", "catalog", "events", "identity", "lengths", "locks", "marks", "notes", "origins", "passes", "pending", "records", "rollups", "shelves", "verdicts"}
 
 // findStore fails unless the database exists and has tables.
 func (s *Store) findStore(ctx context.Context, conn driver.Conn) error {

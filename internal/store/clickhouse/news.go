@@ -37,6 +37,7 @@ func (s *Store) horizon(ctx context.Context) (int64, error) {
 
 // newNetworks returns, for those of some stale shards whose news are new events and nothing
 // else, the networks of these events. A tombstone does not say whose event it takes back.
+// The list is empty, but not nil, for a shard that is stale only by another pass's verdicts.
 func (s *Store) newNetworks(ctx context.Context, month event.Month, stale *store.ShardSet, m *marks) (map[uint16][]hash16, error) {
 	var shards []uint16
 	since := int64(math.MaxInt64)
@@ -52,6 +53,9 @@ func (s *Store) newNetworks(ctx context.Context, month event.Month, stale *store
 	query := sql(`SELECT shard, network, max(version), max(gone) FROM events
 		WHERE month = ? AND shard IN (?) AND version >= ? GROUP BY shard, network LIMIT ?`, int32(month), shards, since, maxNewNetworks+1)
 	networks := map[uint16][]hash16{}
+	for _, shard := range shards {
+		networks[shard] = []hash16{}
+	}
 	var withdrawn store.ShardSet
 	var shard uint16
 	var network hash16
@@ -79,13 +83,18 @@ func (s *Store) newNetworks(ctx context.Context, month event.Month, stale *store
 
 // narrowGroups divides some networks into groups, without parting those of a shard.
 func (s *Store) narrowGroups(ctx context.Context, month event.Month, networks map[uint16][]hash16) (groups []group, err error) {
-	if len(networks) == 0 {
-		return nil, nil
-	}
 	var all group
+	unchanged := group{networks: []hash16{}}
 	for shard, some := range networks {
+		if len(some) == 0 {
+			unchanged.shards = append(unchanged.shards, shard)
+			continue
+		}
 		all.shards = append(all.shards, shard)
 		all.networks = append(all.networks, some...)
+	}
+	if len(all.shards) == 0 {
+		return []group{unchanged}, nil
 	}
 	ctx, where, err := all.rows(ctx, month)
 	if err != nil {
@@ -104,7 +113,7 @@ func (s *Store) narrowGroups(ctx context.Context, month event.Month, networks ma
 		last.networks = append(last.networks, networks[shard]...)
 		return nil
 	}, &shard, &events)
-	return groups, err
+	return append(groups, unchanged), err
 }
 
 // rows returns the condition for a group's rows in the table events, and the context to run it in.
@@ -113,8 +122,9 @@ func (g *group) rows(ctx context.Context, month event.Month) (context.Context, s
 	if g.networks == nil {
 		return ctx, where, nil
 	}
-	where.text += " AND (gone OR network IN (SELECT hash FROM hashes))"
-	ctx, err := withHashes(ctx, g.networks)
+	where.text += " AND network IN (SELECT hash FROM hashes)"
+	// Tombstones have the zero network.
+	ctx, err := withHashes(ctx, append([]hash16{{}}, g.networks...))
 	return ctx, where, err
 }
 

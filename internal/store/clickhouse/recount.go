@@ -13,7 +13,7 @@ import (
 )
 
 // verdictsPerInsert bounds the memory of a pass.
-const verdictsPerInsert = 64_000
+const verdictsPerInsert = 48_000
 
 // verdictKey is the sort key of the table verdicts: a later row with the same key replaces the earlier.
 type verdictKey struct {
@@ -76,9 +76,6 @@ func (s *Store) LockCounting(ctx context.Context) (release func(), err error) {
 	return release, nil
 }
 
-// SharesCounting implements store.Counting.
-func (s *Store) SharesCounting() bool { return true }
-
 // Recount implements store.Counting.
 func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
 	ctx = store.WithTask(ctx, "count a month")
@@ -104,6 +101,12 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
 	if pass.Only != nil && r.marks.written != p.written {
 		return store.ErrRewritten
 	}
+	before := r.marks.written
+	if pass.Share != nil && pass.Share.Begin != nil {
+		if err := pass.Share.Begin(); err != nil {
+			return err
+		}
+	}
 	groups, err := r.groups(ctx, &pass)
 	if err != nil {
 		return err
@@ -121,6 +124,13 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
 	if err == nil {
 		err = s.saveSeen(ctx, r.month, r.marks, groups)
 	}
+	switch {
+	case pass.Share == nil:
+	case pass.Whole:
+		r.marks.written += pass.Share.Writes
+	default:
+		pass.Share.Writes = r.marks.written - before
+	}
 	if err != nil || !pass.Whole {
 		return err
 	}
@@ -135,6 +145,9 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) (err error) {
 
 // groups returns what a pass judges.
 func (r *recount) groups(ctx context.Context, pass *store.Pass) ([]group, error) {
+	if pass.Share != nil {
+		return r.store.groups(ctx, r.month, &pass.Share.Shards)
+	}
 	if pass.Whole {
 		return r.store.groups(ctx, r.month, pass.Only)
 	}
@@ -146,8 +159,8 @@ func (r *recount) groups(ctx context.Context, pass *store.Pass) ([]group, error)
 		return nil, err
 	}
 	narrow, err := r.store.narrowGroups(ctx, r.month, networks)
-	if err != nil {
-		return nil, err
+	if err != nil || pass.Beside {
+		return narrow, err
 	}
 	var others store.ShardSet
 	for shard := range pass.State.Stale.All() {
@@ -159,7 +172,7 @@ func (r *recount) groups(ctx context.Context, pass *store.Pass) ([]group, error)
 	return append(narrow, whole...), err
 }
 
-// stored returns the verdicts of a group, whose events are given.
+// stored returns the verdicts of a group. That of some networks needs their events.
 func (r *recount) stored(ctx context.Context, g group, shards map[uint16][]row) (_ map[verdictKey]verdict, err error) {
 	stored := map[verdictKey]verdict{}
 	var v verdict
@@ -186,12 +199,26 @@ func (r *recount) stored(ctx context.Context, g group, shards map[uint16][]row) 
 	}, &v.repository, &v.document, &v.day, &v.shard, &v.id, &v.version, &v.n, &v.file, &v.country, &v.site, &v.verdict, &v.label)
 }
 
-func (r *recount) judge(ctx context.Context, g group, judge store.Judge) error {
-	shards, err := r.store.shards(ctx, r.month, g)
-	if err != nil {
-		return err
+// read returns a group's events and verdicts. Those of whole shards are read verdicts first, so that a
+// whole pass never takes back the verdict that a worker has just given to a newer event.
+func (r *recount) read(ctx context.Context, g group) (shards map[uint16][]row, stored map[verdictKey]verdict, err error) {
+	if g.networks == nil {
+		stored, err = r.stored(ctx, g, nil)
 	}
-	stored, err := r.stored(ctx, g, shards)
+	if err == nil {
+		shards, err = r.store.shards(ctx, r.month, g)
+	}
+	if err == nil && g.networks != nil {
+		stored, err = r.stored(ctx, g, shards)
+	}
+	return shards, stored, err
+}
+
+func (r *recount) judge(ctx context.Context, g group, judge store.Judge) error {
+	if g.networks != nil && len(g.networks) == 0 {
+		return nil
+	}
+	shards, stored, err := r.read(ctx, g)
 	if err != nil {
 		return err
 	}

@@ -12,10 +12,17 @@ import (
 // eventsPerQuery bounds what a pass holds in memory at once.
 const eventsPerQuery = 32_000
 
+// Size implements store.Sharing.
+func (s *Store) Size(ctx context.Context, month event.Month) (int, error) {
+	var rows uint64
+	err := s.one(ctx, sql("SELECT count() FROM events WHERE month = ?", int32(month)), &rows)
+	return int(rows), err
+}
+
 // groups divides a month's shards, or those in only, into groups of a size that is read at once.
 func (s *Store) groups(ctx context.Context, month event.Month, only *store.ShardSet) (groups []group, err error) {
-	var n uint64
-	if err := s.one(ctx, sql("SELECT count() FROM events WHERE month = ?", int32(month)), &n); err != nil {
+	n, err := s.Size(ctx, month)
+	if err != nil {
 		return nil, err
 	}
 	var shards []uint16
@@ -24,7 +31,7 @@ func (s *Store) groups(ctx context.Context, month event.Month, only *store.Shard
 			shards = append(shards, uint16(shard))
 		}
 	}
-	for some := range slices.Chunk(shards, int(max(1, store.Shards*eventsPerQuery/(n+1)))) {
+	for some := range slices.Chunk(shards, max(1, store.Shards*eventsPerQuery/(n+1))) {
 		groups = append(groups, group{shards: some})
 	}
 	return groups, nil
@@ -49,8 +56,13 @@ func (s *Store) shards(ctx context.Context, month event.Month, g group) (map[uin
 
 // Scan implements store.Counting.
 func (s *Store) Scan(ctx context.Context, month event.Month, visit func([]event.Event) error) error {
+	return s.ScanShards(ctx, month, nil, visit)
+}
+
+// ScanShards implements store.Sharing.
+func (s *Store) ScanShards(ctx context.Context, month event.Month, only *store.ShardSet, visit func([]event.Event) error) error {
 	ctx = store.WithTask(ctx, "read the events of a month")
-	groups, err := s.groups(ctx, month, nil)
+	groups, err := s.groups(ctx, month, only)
 	if err != nil {
 		return err
 	}

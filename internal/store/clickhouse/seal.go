@@ -50,6 +50,9 @@ func (s *Store) seal(ctx context.Context, month event.Month) error {
 	if err := s.onEachShard(ctx, func(n *node) error { return s.sealOn(ctx, n, month) }); err != nil {
 		return err
 	}
+	if err := s.ClearBoard(ctx); err != nil {
+		return err
+	}
 	if err := s.rollUp(ctx, month); err != nil {
 		return err
 	}

@@ -28,8 +28,8 @@ func (s *Store) Months(ctx context.Context) (months []store.MonthState, err erro
 	return months, s.explain(ctx, err)
 }
 
-// SharesCounting implements store.Counting. A pass applies differences to the sums, so it must be the only one.
-func (s *Store) SharesCounting() bool { return false }
+// Sharing implements store.Counting. A pass applies differences to the sums, so it must be the only one.
+func (s *Store) Sharing() store.Sharing { return nil }
 
 // LockCounting implements store.Counting.
 func (s *Store) LockCounting(ctx context.Context) (release func(), err error) {

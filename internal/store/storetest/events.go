@@ -94,7 +94,7 @@ func writersAtOnce(s suite) {
 	}
 	writers.Wait()
 	// Where writers do not take turns, each of two that store an event at the same moment reports it.
-	if total := stored[0] + stored[1] + stored[2]; total < len(events) || total > len(events) && !s.store.SharesCounting() {
+	if total := stored[0] + stored[1] + stored[2]; total < len(events) || total > len(events) && s.store.Sharing() == nil {
 		s.Errorf("the writers stored %d events between them, want %d", total, len(events))
 	}
 	s.sameEvents(s.scan(), events)
