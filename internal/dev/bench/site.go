@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"regexp"
+	"strings"
 	"sync"
 	"time"
 )
@@ -20,6 +21,25 @@ type site struct {
 	client http.Client
 	stop   func()
 	memory int64 // the peak, once stopped
+	log    sharedText
+}
+
+// sharedText is written by one goroutine and read by another.
+type sharedText struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+func (t *sharedText) Write(p []byte) (int, error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.text.Write(p)
+}
+
+func (t *sharedText) String() string {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.text.String()
 }
 
 var siteURL = regexp.MustCompile(`http://127\.0\.0\.1:\d+`)
@@ -33,7 +53,7 @@ func (b *bench) listen(command string, flags []string) (*site, error) {
 		client: http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: pageClients}, Timeout: 5 * time.Minute},
 	}
 	s.cmd.Env = plainEnvironment()
-	s.cmd.Stderr = os.Stderr
+	s.cmd.Stderr = io.MultiWriter(os.Stderr, &s.log)
 	out, err := s.cmd.StdoutPipe()
 	if err != nil {
 		return nil, err
