@@ -101,10 +101,21 @@ func Defaults() *Settings { return &Settings{Robots: Robots{Behaviour: true}} }
 
 // Repository returns the settings of the named repository, or its defaults.
 func (s *Settings) Repository(name string) Repository {
-	for _, r := range s.Repositories {
-		if r.Name == name {
-			return r
-		}
+	if r := s.find(name); r != nil {
+		return *r
 	}
 	return Repository{Name: name}
+}
+
+// find is asked for every event, so it first tries the place that a repository had in the file.
+func (s *Settings) find(name string) *Repository {
+	if i := s.places[name]; i < len(s.Repositories) && s.Repositories[i].Name == name {
+		return &s.Repositories[i]
+	}
+	for i := range s.Repositories {
+		if s.Repositories[i].Name == name {
+			return &s.Repositories[i]
+		}
+	}
+	return nil
 }

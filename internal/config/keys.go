@@ -83,6 +83,10 @@ func (s *Settings) repositoryKeys(dir string, platforms []string) tables {
 					return n.errorf("an earlier repository is also called %q; give each a name of its own", other.Name)
 				}
 			}
+			if s.places == nil {
+				s.places = map[string]int{}
+			}
+			s.places[r.Name] = len(s.Repositories)
 			s.Repositories = append(s.Repositories, r)
 			return nil
 		}

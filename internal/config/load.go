@@ -72,6 +72,8 @@ type origin struct {
 	rereadable bool
 	// absent is the file that would have been read in place of the defaults.
 	absent string
+	// places holds the index of each of the file's repositories, by name.
+	places map[string]int
 }
 
 func readFile(path string) ([]byte, error) {

@@ -37,16 +37,12 @@ func (s *Settings) renamed(current func(name string) string) *Settings {
 }
 
 // Has reports whether a repository of that name is set up.
-func (s *Settings) Has(name string) bool {
-	return slices.ContainsFunc(s.Repositories, func(r Repository) bool { return r.Name == name })
-}
+func (s *Settings) Has(name string) bool { return s.find(name) != nil }
 
 // FirstName returns a repository's first_name or, if it has none, the name itself.
 func (s *Settings) FirstName(name string) string {
-	for i := range s.Repositories {
-		if r := &s.Repositories[i]; r.Name == name && r.FirstName != "" {
-			return r.FirstName
-		}
+	if r := s.find(name); r != nil && r.FirstName != "" {
+		return r.FirstName
 	}
 	return name
 }

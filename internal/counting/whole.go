@@ -183,7 +183,7 @@ func (p *wholePass) judgeAll(ctx context.Context) error {
 	}
 	if !p.team.leads() {
 		pass.Whole = false
-		if err := p.store.Recount(ctx, pass); err != nil {
+		if err := p.reader.recount(ctx, p.store, pass); err != nil {
 			return err
 		}
 		return p.team.collect(ctx, findings...)
