@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"slices"
+	"math"
 	"sync/atomic"
 	"time"
 
@@ -62,10 +62,12 @@ func (k *sharedCounter) start(ctx context.Context, m store.MonthState, run func(
 	}()
 }
 
-// lead begins a whole pass. It reads the month's state again after the wait for the lock, since its last holder may have counted it.
+// lead begins a whole pass.
 func (k *sharedCounter) lead(ctx context.Context, r *Rules, s store.Store, m store.MonthState) {
 	share := k.share
 	alone := share.Shards.Full() || k.broken >= mostBroken
+	last := k.month(m.Month)
+	needsOwn := last.survey == nil || last.needsWhole
 	k.start(ctx, m, func(ctx context.Context, j *wholeJob) error {
 		release, err := s.LockCounting(ctx)
 		if err != nil {
@@ -77,13 +79,13 @@ func (k *sharedCounter) lead(ctx context.Context, r *Rules, s store.Store, m sto
 		if superseded, err := r.Superseded(ctx, s); superseded || err != nil {
 			return err
 		}
-		months, err := s.Months(ctx)
-		at := slices.IndexFunc(months, func(now store.MonthState) bool { return now.Month == m.Month && !r.settled(now) })
-		if err != nil || at < 0 {
+		now, err := j.readState(ctx, s)
+		// The lock's last holder may have just made the pass.
+		justMade := now.Rules == r.digest && m.Rules != r.digest && !needsOwn
+		if err != nil || r.settled(now) || justMade {
 			return err
 		}
-		j.changed.Store(months[at].Changed)
-		pass, err := r.newWholePass(ctx, s, months[at])
+		pass, err := r.newWholePass(ctx, s, now)
 		if err != nil {
 			return err
 		}
@@ -94,28 +96,55 @@ func (k *sharedCounter) lead(ctx context.Context, r *Rules, s store.Store, m sto
 		if !alone && j.size >= smallestForTeam {
 			defer context.AfterFunc(share.Held, j.cancel)()
 			defer clearBoard(ctx, s.Sharing())
-			pass.call = func(ctx context.Context, p *wholePass) (*team, error) {
-				return callTeam(ctx, s.Sharing(), p.state, share.Shards, p.agreement())
-			}
+			pass.call = func(ctx context.Context) error { return j.recruit(ctx, pass, share) }
 		}
 		return j.run(ctx, pass, pass.run, share)
 	})
 }
 
+// readState returns the month's state, and notes that the pass covers it.
+func (j *wholeJob) readState(ctx context.Context, s store.Store) (store.MonthState, error) {
+	months, err := s.Months(ctx)
+	if err != nil {
+		return store.MonthState{}, err
+	}
+	for _, m := range months {
+		if m.Month == j.month {
+			j.changed.Store(m.Changed)
+			return m, nil
+		}
+	}
+	return store.MonthState{}, fmt.Errorf("the store no longer has the month %s", j.month)
+}
+
+// recruit gives a pass its team. It reads the month's state again, since a member may have stored its last batch meanwhile.
+func (j *wholeJob) recruit(ctx context.Context, pass *wholePass, share Share) (err error) {
+	pass.team, err = callTeam(ctx, pass.store.Sharing(), j.month, share.Shards, pass.agreement())
+	if err != nil {
+		return err
+	}
+	pass.state, err = j.readState(ctx, pass.store)
+	if err != nil {
+		return err
+	}
+	return pass.team.plan(ctx, pass.state.Changed)
+}
+
 // help answers another worker's call.
 func (k *sharedCounter) help(ctx context.Context, r *Rules, s store.Store, call notice) {
 	share := k.share
-	m := store.MonthState{Month: call.Month, Changed: call.Changed}
+	m := store.MonthState{Month: call.Month, Changed: math.MaxInt64} // until the plan says how far the pass goes
 	k.start(ctx, m, func(ctx context.Context, j *wholeJob) error {
 		defer context.AfterFunc(share.Held, j.cancel)()
 		pass, err := r.newWholePass(ctx, s, m)
 		if err != nil {
 			return err
 		}
-		pass.team, err = joinTeam(ctx, s.Sharing(), call, share.Shards, pass.agreement())
+		pass.team, pass.state.Changed, err = joinTeam(ctx, s.Sharing(), call, share.Shards, pass.agreement())
 		if err != nil {
 			return err
 		}
+		j.changed.Store(pass.state.Changed)
 		err = j.run(ctx, pass, pass.help, share)
 		if err != nil && !errors.Is(err, errTeamBroke) {
 			last, cancel := context.WithTimeout(context.WithoutCancel(ctx), farewell)

@@ -65,13 +65,13 @@ type notice struct {
 	Pass uint64 `json:"pass"`
 	From uint64 `json:"from"`
 
-	Month   event.Month `json:"month,omitempty"` // of a call, as is the month's Changed
-	Changed int64       `json:"changed,omitempty"`
+	Month   event.Month `json:"month,omitempty"`  // of a call
 	Shards  []byte      `json:"shards,omitempty"` // of an offer, as are the next two
 	Rules   string      `json:"rules,omitempty"`
 	Busy    bool        `json:"busy,omitempty"`
-	Members []uint64    `json:"members,omitempty"` // of a plan
-	Step    int         `json:"step,omitempty"`    // of findings that are sent, in so many posts
+	Members []uint64    `json:"members,omitempty"` // of a plan, as is the month's Changed
+	Changed int64       `json:"changed,omitempty"`
+	Step    int         `json:"step,omitempty"` // of findings that are sent, in so many posts
 	Posts   int         `json:"posts,omitempty"`
 }
 
@@ -136,16 +136,16 @@ func (t *team) patience() time.Duration { return leastPatience + slowestMember*t
 
 func anyNotice(found []notice) bool { return len(found) > 0 }
 
-// callTeam is for the holder of the counting lock, who must clear the board in the end. Own
+// callTeam is for the holder of the counting lock, who must then post the plan, and clear the board in the end. Own
 // holds its shards, and rules sums up all that the members must agree on.
-func callTeam(ctx context.Context, board store.Sharing, m store.MonthState, own store.ShardSet, rules string) (*team, error) {
+func callTeam(ctx context.Context, board store.Sharing, month event.Month, own store.ShardSet, rules string) (*team, error) {
 	t := &team{board: board, pass: rand.Uint64(), me: rand.Uint64()}
 	t.leader = t.me
 	began := time.Now()
 	if err := board.ClearBoard(ctx); err != nil {
 		return nil, err
 	}
-	if err := t.tell(ctx, notice{Kind: callNotice, Month: m.Month, Changed: m.Changed}); err != nil {
+	if err := t.tell(ctx, notice{Kind: callNotice, Month: month}); err != nil {
 		return nil, err
 	}
 	offers, _, err := t.await(ctx, offerNotice, callPatience, func(offers []notice) bool {
@@ -176,24 +176,29 @@ func callTeam(ctx context.Context, board store.Sharing, m store.MonthState, own 
 			t.shards.Add(shard)
 		}
 	}
-	return t, t.tell(ctx, notice{Kind: planNotice, Members: append([]uint64{t.me}, t.others...)})
+	return t, nil
 }
 
-// joinTeam answers a call. It fails with errTeamBroke unless the leader takes the offer.
-func joinTeam(ctx context.Context, board store.Sharing, call notice, own store.ShardSet, rules string) (*team, error) {
+// plan starts the members' work on the events up to a month's Changed.
+func (t *team) plan(ctx context.Context, changed int64) error {
+	return t.tell(ctx, notice{Kind: planNotice, Members: append([]uint64{t.me}, t.others...), Changed: changed})
+}
+
+// joinTeam answers a call, and returns the plan's Changed too. It fails with errTeamBroke unless the leader takes the offer.
+func joinTeam(ctx context.Context, board store.Sharing, call notice, own store.ShardSet, rules string) (_ *team, changed int64, err error) {
 	t := &team{board: board, pass: call.Pass, me: rand.Uint64(), leader: call.From, shards: own}
 	if err := t.tell(ctx, notice{Kind: offerNotice, Shards: own[:], Rules: rules}); err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	plans, err := t.need(ctx, planNotice, callPatience+longestPause, anyNotice)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	if !slices.Contains(plans[0].Members, t.me) {
-		return nil, errTeamBroke
+		return nil, 0, errTeamBroke
 	}
 	t.others = slices.DeleteFunc(plans[0].Members, func(member uint64) bool { return member == t.me })
-	return t, nil
+	return t, plans[0].Changed, nil
 }
 
 // putOff asks a leader to call again later.

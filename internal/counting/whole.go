@@ -21,8 +21,8 @@ type wholePass struct {
 	state  store.MonthState
 	reader Reader
 	zone   *time.Location
-	// call, if set, is asked for a team before the first event is read. It may return none.
-	call func(context.Context, *wholePass) (*team, error)
+	// call, if set, gives the pass a team and a newer state, before the first event is read.
+	call func(context.Context) error
 	team *team
 	// surveyed, if set, is given the survey as soon as it is complete.
 	surveyed func(*survey)
@@ -54,10 +54,10 @@ func (p *wholePass) run(ctx context.Context) error {
 		compares = false
 	}
 	if p.call != nil {
-		p.team, err = p.call(ctx, p)
-		if err != nil {
+		if err := p.call(ctx); err != nil {
 			return err
 		}
+		compares = compares && earlier.Changed == p.state.Changed
 	}
 	if err := p.takeSurvey(ctx); err != nil {
 		return err
