@@ -8,8 +8,8 @@ import (
 )
 
 // askForHugePages speeds up commands that fill the heap and read it in no order. Where
-// the kernel gives huge pages only on request, they save a tenth of an import's
-// time. The runtime makes no such request, so this marks addresses that the heap
+// the kernel gives huge pages only on request, they save 6% of an import's
+// CPU time. The runtime makes no such request, so this marks addresses that the heap
 // is about to grow into. They take no memory until it does.
 func askForHugePages() {
 	// The runtime clears, and so touches, all of a piece that overlaps used memory.

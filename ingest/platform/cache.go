@@ -66,7 +66,7 @@ func (c *cache[V]) put(key cacheKey, value V, size int) {
 	defer c.mu.Unlock()
 	slots := c.slots.Load()
 	if slots == nil || c.size > c.budget {
-		slots = new(make(cacheSlots[V], 16))
+		slots = new(make(cacheSlots[V], 32))
 		c.entries = 0
 		c.size = 0
 		c.slots.Store(slots)

@@ -97,8 +97,12 @@ func (p *profile) classify(at *site, r *request, local string) (result, bool) {
 	got := &at.matched
 	*got = matched{path: r.path}
 	if rest, ok := below(local, at.home); ok {
+		first := ""
+		if rest != "" {
+			first = firstSegment(rest)
+		}
 		for _, s := range p.rooted {
-			if s.fits(at, r, rest, got) {
+			if s.pattern.mayStartWith(first) && s.fits(at, r, rest, got) {
 				return s.name(got), true
 			}
 		}

@@ -78,6 +78,12 @@ func parsePattern(text string) (p pattern, err error) {
 	return p, nil
 }
 
+// mayStartWith is a quick test that rules out most patterns by a path's first segment.
+func (p *pattern) mayStartWith(first string) bool {
+	s := &p.segments[0]
+	return s.fits != nil || s.literal == first
+}
+
 func (p *pattern) match(path, query string, got *captures) bool {
 	var inPath string
 	for i := range p.segments {

@@ -225,12 +225,11 @@ func sortKey(e *placed, index int) uint64 {
 func (a *monthWriter) byStream(events []*event.Event) map[streamName][]placed {
 	a.texts.Lock()
 	defer a.texts.Unlock()
-	all := make([]placed, len(events))
+	all := a.placeAll(events)
 	order := map[streamName]*[]uint64{}
 	var last streamName
 	var keys *[]uint64
 	for i, e := range events {
-		all[i] = a.place(e, 0)
 		name := streamName{e.Link.Repository, store.Offered(e.Link.Kind)}
 		if keys == nil || name != last {
 			last = name

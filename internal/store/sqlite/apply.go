@@ -50,6 +50,9 @@ func (r *recount) updates(ctx context.Context, tx *sql.Tx) (updates []update, si
 		if err := store.SplitTexts(t.value, &p.Repository, &p.ID, &p.file); err != nil {
 			return nil, nil, err
 		}
+		if i > 0 && p.Repository == places[i-1].Repository {
+			p.Repository = places[i-1].Repository // Equal strings at one address are compared without being read.
+		}
 	}
 	slices.SortFunc(places, func(a, b place) int { return a.Compare(b.Document) })
 	updates = make([]update, 0, len(places)/2)
@@ -100,6 +103,8 @@ type merger struct {
 	numbers  map[string]uint32
 	texts    []string
 	lasting  int // The first so many texts are the sites of the changes. The others are one document's.
+	indexes  []int32
+	gathered []change
 	keyed    []keyedCell
 	cells    []cell
 	known    map[string]int
@@ -162,7 +167,23 @@ func compareKeyed(a, b keyedCell) int {
 	return cmp.Compare(a.rest, b.rest)
 }
 
+// gather returns the changes of some updates in order.
+func (m *merger) gather(updates []update) []change {
+	m.indexes = m.indexes[:0]
+	for i := range updates {
+		for _, p := range updates[i].places {
+			m.indexes = append(m.indexes, p.changes...)
+		}
+	}
+	m.gathered = m.gathered[:0]
+	for _, index := range m.indexes {
+		m.gathered = append(m.gathered, *m.changes.at(index))
+	}
+	return m.gathered
+}
+
 func (m *merger) group(updates []update) (err error) {
+	changes := m.gather(updates)
 	for i := range updates {
 		u := &updates[i]
 		m.cells, err = decodeCells(m.cells[:0], u.cells)
@@ -176,10 +197,10 @@ func (m *merger) group(updates []update) (err error) {
 		}
 		for _, p := range u.places {
 			file := m.number(p.file)
-			for _, index := range p.changes {
-				c := m.changes.at(index)
+			for _, c := range changes[:len(p.changes)] {
 				m.key(c.verdict, file, m.sites[c.site], c.day, c.country, int64(c.by))
 			}
+			changes = changes[len(p.changes):]
 		}
 		m.sum()
 		m.encoding = appendTotals(m.encoding[:0], m.cells)

@@ -80,6 +80,7 @@ func (p *partReader) eachUnit(ctx context.Context, tx *sql.Tx, units []int64, vi
 	visitBelow := func(limit int64) error {
 		for ; len(units) > 0 && units[0] < limit; units = units[1:] {
 			p.trim()
+			prefetchLinks(p.events)
 			if err := visit(units[0]); err != nil {
 				return err
 			}

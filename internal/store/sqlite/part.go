@@ -4,6 +4,9 @@ import (
 	"context"
 	"database/sql"
 	"encoding/binary"
+	"slices"
+
+	"github.com/zeebo/xxh3"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
@@ -86,11 +89,39 @@ type partWriter struct {
 	agentNumber uint32
 }
 
-// place numbers an event's texts. It is far quicker in the order of the log, where
-// neighbours share them, than in that of the parts. The caller holds the dictionary's lock.
+// place numbers an event's texts. The caller holds the dictionary's lock.
 func (w *partWriter) place(e *event.Event, at position) placed {
-	w.scratch = store.AppendLink(w.scratch[:0], e.Link)
-	link := w.texts.number(w.scratch)
+	return w.placeWithLink(e, at, 0)
+}
+
+// placeAll is place for events that have no positions yet. It is far quicker in the
+// order of the log, where neighbours share their texts, than in that of the parts.
+func (w *partWriter) placeAll(events []*event.Event) []placed {
+	all := make([]placed, 0, len(events))
+	var hashes [prefetchEvents]xxh3.Uint128
+	var links [prefetchEvents]uint32
+	for some := range slices.Chunk(events, prefetchEvents) {
+		prefetchLinksOf(some)
+		for i, e := range some {
+			w.scratch = store.AppendLink(w.scratch[:0], e.Link)
+			hashes[i] = xxh3.Hash128(w.scratch)
+		}
+		for i := range some {
+			links[i] = w.texts.byText.find(hashes[i])
+		}
+		for i, e := range some {
+			all = append(all, w.placeWithLink(e, 0, links[i]))
+		}
+	}
+	return all
+}
+
+// placeWithLink takes the link's number, or 0 if that is not known.
+func (w *partWriter) placeWithLink(e *event.Event, at position, link uint32) placed {
+	if link == 0 {
+		w.scratch = store.AppendLink(w.scratch[:0], e.Link)
+		link = w.texts.number(w.scratch)
+	}
 	if e.Requester.Agent != w.agent {
 		w.agent = e.Requester.Agent
 		w.agentNumber = w.texts.numberOf(w.agent)
@@ -120,6 +151,7 @@ func (w *partWriter) encode(events []placed) []byte {
 	start := w.month.First().Time().Unix()
 	var last *event.Requester
 	var lastMarks byte
+	prefetchRequesters(events)
 	for _, e := range events {
 		flags := len(b)
 		b = appendRequester(b, &e, last)

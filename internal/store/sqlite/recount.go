@@ -152,6 +152,7 @@ type recountWorker struct {
 	judge        store.Judge
 	calendar     event.Calendar
 	judged       []store.Judged
+	placed       []uint32 // the places of the judged events
 	old, current []verdict
 	scratch      []byte
 	difference
@@ -198,18 +199,23 @@ func (j *recountWorker) units(ctx context.Context, units []int64) error {
 	return j.collect(ctx, d, changed)
 }
 
-// placeOf returns the number of an event's repository, document and file.
-func (j *recountWorker) placeOf(i int) uint32 {
-	link := j.reader.links[i]
-	judged := &j.judged[i]
-	known := &j.places[link%uint32(len(j.places))]
-	if known.link != link || known.document != judged.Document || known.file != judged.File {
-		j.scratch = store.AppendString(j.scratch[:0], j.reader.events[i].Link.Repository)
-		j.scratch = store.AppendString(j.scratch, judged.Document)
-		j.scratch = store.AppendString(j.scratch, judged.File)
-		*known = knownPlace{judged.Document, judged.File, link, j.texts.number(j.scratch)}
+// findPlaces numbers the repository, document and file of each judged event.
+func (j *recountWorker) findPlaces() {
+	j.placed = slices.Grow(j.placed[:0], len(j.judged))[:len(j.judged)]
+	for i, link := range j.reader.links {
+		judged := &j.judged[i]
+		if judged.Document == "" {
+			continue
+		}
+		known := &j.places[link%uint32(len(j.places))]
+		if known.link != link || known.document != judged.Document || known.file != judged.File {
+			j.scratch = store.AppendString(j.scratch[:0], j.reader.events[i].Link.Repository)
+			j.scratch = store.AppendString(j.scratch, judged.Document)
+			j.scratch = store.AppendString(j.scratch, judged.File)
+			*known = knownPlace{judged.Document, judged.File, link, j.texts.number(j.scratch)}
+		}
+		j.placed[i] = known.number
 	}
-	return known.number
 }
 
 // decide judges the events that the reader holds.
@@ -222,6 +228,7 @@ func (j *recountWorker) decide() {
 	j.texts.Lock()
 	defer j.texts.Unlock()
 	j.current = slices.Grow(j.current[:0], len(events))
+	j.findPlaces()
 	first := j.month.First()
 	for i := range j.judged {
 		judged := &j.judged[i]
@@ -231,7 +238,7 @@ func (j *recountWorker) decide() {
 			v.label = judged.Label
 		}
 		if judged.Document != "" {
-			v.place = j.placeOf(i)
+			v.place = j.placed[i]
 			v.site = j.texts.numberOf(store.TaggedSite(e.Referrer, judged.Tag))
 			v.verdict = judged.Verdict
 			v.day = uint8(j.calendar.Day(e.Time) - first)

@@ -50,6 +50,9 @@ func seenEntries(events []event.Event, calendar event.Calendar) []seenEntry {
 	list := make([]seenEntry, len(events))
 	var digester store.Digester
 	for i := range events {
+		if i%prefetchEvents == 0 {
+			prefetchLinks(events[i:min(i+prefetchEvents, len(events))])
+		}
 		e := &events[i]
 		a := newSeenEntry(e.ID, e.Time, i, calendar.Month(e.Time))
 		a.digest = digester.Digest(e)
