@@ -70,6 +70,7 @@ func (s *State) warm(ctx context.Context, months int) {
 		_, _ = s.Change(ctx, q, Subject{}, a)
 		_, _ = s.Rising(ctx, q, nil)
 	}
+	s.warmed.Store(true)
 	years := s.Years()
 	for _, year := range years[:min(2, len(years))] {
 		q.From, q.Until = Year(year).From, Year(year).Until

@@ -17,6 +17,19 @@ func (s *State) Overview(ctx context.Context, q Question) (*Answer, error) {
 	return s.cached(ctx, answerKey{Question: q}, nil)
 }
 
+// slowToRank is the size of a catalog from which its first ranking takes longer than a visitor should wait.
+const slowToRank = 50_000
+
+// Starting reports whether the first overview is still being made, and will take a while.
+func (s *State) Starting() bool { return !s.warmed.Load() && s.Directory.Size() >= slowToRank }
+
+// Totals is Overview without the rankings that need every document's figures.
+func (s *State) Totals(ctx context.Context, q Question) (*Answer, error) {
+	all, err := s.breakdown(ctx, s.withData(answerKey{Question: q}), nil)
+	a := all.answer()
+	return &a, err
+}
+
 // Collection answers for a collection's documents.
 func (s *State) Collection(ctx context.Context, q Question, c *Collection) (*Answer, error) {
 	return s.cached(ctx, answerKey{Question: q, collection: store.Document{Repository: c.Repository, ID: c.ID}}, s.Directory.Members(c))
@@ -38,12 +51,17 @@ func (s *Source) KeepWarm(ctx context.Context, months int) {
 }
 
 func (s *State) cached(ctx context.Context, k answerKey, documents []store.Document) (*Answer, error) {
+	k = s.withData(k)
+	return s.answer(ctx, k, func(ctx context.Context) (*Answer, error) { return s.compute(ctx, k, documents) })
+}
+
+// withData completes a key, so that questions which differ only in days without data share an answer.
+func (s *State) withData(k answerKey) answerKey {
 	k.hidden = s.sites.digest
-	// Questions that differ only in days without data share an answer.
 	if first, last := s.Span(); first != 0 {
 		k.From, k.Until = max(k.From, first), min(cmp.Or(k.Until, last), last)
 	}
-	return s.answer(ctx, k, func(ctx context.Context) (*Answer, error) { return s.compute(ctx, k, documents) })
+	return k
 }
 
 // answer returns a cached answer, or computes it. One that was made while the catalog failed is not kept.
@@ -55,19 +73,15 @@ func (s *State) answer(ctx context.Context, k answerKey, compute func(context.Co
 }
 
 func (s *State) compute(ctx context.Context, k answerKey, documents []store.Document) (*Answer, error) {
+	all, err := s.breakdown(ctx, k, documents)
+	if err != nil {
+		return nil, err
+	}
 	if documents == nil && k.Repository == "" {
 		s.Directory.FetchOutlines()
 	}
-	all := newBreakdown()
-	for _, month := range s.within(k.Question) {
-		m, err := s.monthBreakdown(ctx, k, month, documents)
-		if err != nil {
-			return nil, err
-		}
-		all.join(m)
-	}
 	a := all.answer()
-	err := s.Store.Sums(ctx, k.query(documents), func(sum store.Sum) error {
+	err = s.Store.Sums(ctx, k.query(documents), func(sum store.Sum) error {
 		a.Documents = append(a.Documents, DocumentFigures{sum.Document, sum.Figures})
 		return nil
 	})
@@ -79,6 +93,18 @@ func (s *State) compute(ctx context.Context, k answerKey, documents []store.Docu
 	}
 	rankDocuments(a.Documents) // Until here they were in their own order.
 	return &a, err
+}
+
+func (s *State) breakdown(ctx context.Context, k answerKey, documents []store.Document) (breakdown, error) {
+	all := newBreakdown()
+	for _, month := range s.within(k.Question) {
+		m, err := s.monthBreakdown(ctx, k, month, documents)
+		if err != nil {
+			return all, err
+		}
+		all.join(m)
+	}
+	return all, nil
 }
 
 // monthBreakdown returns one month's sums by day, country and referrer. Each month is cached

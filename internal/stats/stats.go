@@ -4,8 +4,10 @@ import (
 	"context"
 	"encoding/binary"
 	"fmt"
+	"sync/atomic"
 
 	"github.com/zeebo/xxh3"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/event"
@@ -45,6 +47,7 @@ type Source struct {
 	partners *Cache[repositoryMonth, versioned[partners]]
 
 	coverage *coverage
+	warmed   atomic.Bool // is set once KeepWarm has made its first overview
 
 	states  *batcher[struct{}, *State]
 	cells   *batcher[Question, map[store.Document][]store.Cell]
@@ -92,11 +95,17 @@ func (s *Source) Now(ctx context.Context) (*State, error) {
 }
 
 func (s *Source) readState(ctx context.Context) (*State, error) {
-	months, err := s.Store.Months(ctx)
-	if err != nil {
+	// Every request waits for this, and a store on a server takes some milliseconds for each question.
+	var months []store.MonthState
+	var listing errgroup.Group
+	listing.Go(func() (err error) {
+		months, err = s.Store.Months(ctx)
+		return err
+	})
+	c, err := s.catalog(ctx)
+	if err := listing.Wait(); err != nil {
 		return nil, fmt.Errorf("listing the store's months: %w", err)
 	}
-	c, err := s.catalog(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("loading the catalog: %w", err)
 	}

@@ -170,6 +170,17 @@ func (f *filled) pages() error {
 		return err
 	}
 	f.atMost("The first / after the start of serve", front.Seconds()*1000, 300, "ms")
+	first, err := server.get("/documents/r0/1000")
+	if err != nil {
+		return err
+	}
+	f.atMost("A document's page right after it", first.Seconds()*1000, 50, "ms")
+	whole, err := server.get("/?list=documents")
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(f.out, "A large site shows its totals first. The rankings came %.1f s later.\n", whole.Seconds())
+	server.awaitQuiet()
 	var times []time.Duration
 	for i := range providerQuestions {
 		took, err := server.get(fmt.Sprintf("/documents/r%d/%d", i%f.repositories, i+1))
@@ -178,9 +189,9 @@ func (f *filled) pages() error {
 		}
 		times = append(times, took)
 	}
-	fmt.Fprintf(f.out, "The first document's page took %d ms, and the slowest %d ms.\n", times[0].Milliseconds(), slices.Max(times).Milliseconds())
 	slices.Sort(times)
-	f.atMost("A document's page, median", percentile(times, 50).Seconds()*1000, 50, "ms")
+	f.atMost("A document's page from then on, each in another repository: median", percentile(times, 50).Seconds()*1000, 50, "ms")
+	fmt.Fprintf(f.out, "The slowest took %d ms.\n", slices.Max(times).Milliseconds())
 	server.stop()
 	fmt.Fprintf(f.out, "Peak memory of serve: %d MB.\n", server.memory/megabyte)
 	return nil

@@ -11,7 +11,14 @@ import (
 // CatalogVersion implements store.Catalog.
 func (s *Store) CatalogVersion(ctx context.Context) (version int64, err error) {
 	ctx = store.WithTask(ctx, "read the catalog's version")
-	err = s.one(ctx, sql("SELECT max(version) FROM catalog"), &version)
+	// Every page asks. The last answer spares the server the older rows, unless the store was replaced since.
+	for _, least := range []int64{s.catalogVersion.Load(), 0} {
+		err = s.one(ctx, sql("SELECT max(version) FROM catalog WHERE version >= ?", least), &version)
+		if err != nil || version > 0 || least == 0 {
+			break
+		}
+	}
+	s.catalogVersion.Store(version)
 	return version, err
 }
 

@@ -32,6 +32,7 @@ type Store struct {
 
 	bound          atomic.Pointer[store.Identity] // what Bind was given
 	lastRepair     atomic.Pointer[time.Time]
+	catalogVersion atomic.Int64 // as it was last read
 	fewestRolledUp uint64
 	// Events are written without a lock. The first is for the catalog and the identity.
 	cataloging, counting *lock

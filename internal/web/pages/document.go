@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"net/url"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/footfall-stats/footfall/counter"
 	"github.com/footfall-stats/footfall/internal/catalog"
 	"github.com/footfall-stats/footfall/internal/stats"
@@ -47,17 +49,16 @@ func (p *Pages) document(v *request) error {
 		return q.redirectOrRefuse(match)
 	}
 	name := match.Documents[0]
-	ever, err := q.now.Total(q.ctx, stats.Question{Standard: q.Standard}, name)
-	if err != nil {
-		return err
-	}
 	q.Repository = ""
-	d, err := q.now.Detail(q.ctx, q.Question, name)
-	if err != nil {
+	var ever counter.Figures
+	var reading errgroup.Group
+	reading.Go(func() (err error) {
+		ever, err = q.now.Total(q.ctx, stats.Question{Standard: q.Standard}, name)
 		return err
-	}
-	others, err := q.now.AlsoRead(q.ctx, q.Question, name)
-	if err != nil {
+	})
+	others, othersErr := q.now.AlsoRead(q.ctx, q.Question, name)
+	d, err := q.now.Detail(q.ctx, q.Question, name)
+	if err := cmp.Or(reading.Wait(), err, othersErr); err != nil {
 		return err
 	}
 	r := &report{

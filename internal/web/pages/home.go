@@ -14,6 +14,9 @@ func (p *Pages) home(v *request) error {
 	if text := strings.TrimSpace(v.query.Get("q")); text != "" {
 		return p.search(q, text)
 	}
+	if q.now.Starting() && q.format == "" && !v.query.Has("list") && q.Repository == "" {
+		return p.unrankedHome(q)
+	}
 	a, err := q.now.Overview(q.ctx, q.Question)
 	if err != nil {
 		return err
@@ -25,6 +28,19 @@ func (p *Pages) home(v *request) error {
 		return err
 	}
 	r.Facts = append(r.Facts, anchor{v.text("counter"), v.link("reports")})
+	return p.sendReport(q, r)
+}
+
+// unrankedHome is the front page of a large site during the first seconds after its start.
+func (p *Pages) unrankedHome(q *usageRequest) error {
+	a, err := q.now.Totals(q.ctx, q.Question)
+	if err != nil {
+		return err
+	}
+	r := &report{Heading: q.text("site"), Search: q.searchBox(""), Form: q.form(true), answer: a, unranked: true}
+	r.Facts = []anchor{{Text: q.text("home.lead")}, {q.text("counter"), q.link("reports")}}
+	r.Notices = []notice{{Text: q.text("notice.starting")}}
+	r.lists = []*list{q.countryList(a), q.arrivalList(a), q.referrerList(a), q.robotList(a)}
 	return p.sendReport(q, r)
 }
 

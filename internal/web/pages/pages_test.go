@@ -1,12 +1,14 @@
 package pages
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"html"
 	"net/url"
 	"regexp"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/footfall-stats/footfall/internal/catalog"
@@ -35,6 +37,25 @@ func walkFromTheOverviewToEveryKindOfPage(s *testSite) {
 	s.get("/authors/Writer,%20B.", 200).shows("|Unread waves|Writer, B.|0|0|")
 	s.get("/?q=waves", 200).shows("2 documents", "|On waves|", "|Unread waves|").lacks("Gezeiten")
 	s.get("/?q=nothing", 200).shows("Nothing was found")
+}
+
+func TestALargeSiteShowsItsTotalsWhileItStarts(t *testing.T) {
+	s := tidesSite(t)
+	unread := make([]catalog.Document, 50_000)
+	for i := range unread {
+		unread[i].ID = fmt.Sprint(100 + i)
+	}
+	s.catalog(unread...)
+	s.get("/", 200).shows("|Downloads|4|", "|search.example|3|1|", "has just started").lacks("Gezeiten")
+	s.get("/?list=documents", 200).shows("Gezeiten")
+
+	ctx, stop := context.WithCancel(t.Context())
+	var warming sync.WaitGroup
+	defer warming.Wait()
+	defer stop()
+	warming.Go(func() { s.source.KeepWarm(ctx, DefaultMonths) })
+	testenv.Eventually(t, "the rankings", func() bool { return strings.Contains(s.get("/", 200).Body.String(), "Gezeiten") })
+	s.get("/", 200).shows("|Downloads|4|").lacks("has just started")
 }
 
 func TestTheLatestTwelveMonthsWithData(t *testing.T) {

@@ -31,6 +31,7 @@ type report struct {
 	CSV, JSON     string
 
 	answer     *stats.Answer     // nil for a search
+	unranked   bool              // the answer has only totals, and nothing is compared
 	documents  []store.Document  // nil for all
 	shares     bool              // the figures are the documents' shares in their works
 	collection *stats.Collection // nil unless the page is about one
@@ -59,6 +60,8 @@ type tile struct{ Class, Label, Value, Detail, Change string }
 func (p *Pages) sendReport(q *usageRequest, r *report) error {
 	if r.answer != nil {
 		q.earlier = q.earlierTrend(r.documents)
+	}
+	if r.answer != nil && !r.unranked {
 		if err := q.compare(r); err != nil {
 			return err
 		}
@@ -98,7 +101,9 @@ func (p *Pages) sendReport(q *usageRequest, r *report) error {
 			return err
 		}
 		r.Tiles, r.First = q.tiles(r.answer.Total), []template.HTML{q.trendCard(r.answer)}
-		q.addChanges(r)
+		if !r.unranked {
+			q.addChanges(r)
+		}
 		q.addMap(r)
 		if r.lead != nil {
 			r.Wide = append(r.Wide, q.topCard(r.lead))

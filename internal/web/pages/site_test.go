@@ -27,6 +27,7 @@ const (
 type testSite struct {
 	testing.TB
 	in      *counting.Counts
+	source  *stats.Source
 	handler http.Handler
 	readers int
 }
@@ -36,8 +37,9 @@ func emptySite(t testing.TB) *testSite { return siteOn(t, "") }
 func siteOn(t testing.TB, storeURL string) *testSite {
 	in := teststore.Open(t, storeURL)
 	mux := http.NewServeMux()
-	New(in, stats.New(t.Context(), in.Store, in.Catalog)).Route(mux)
-	return &testSite{TB: t, in: in, handler: http.StripPrefix(prefix, KeepSlashes(mux))}
+	source := stats.New(t.Context(), in.Store, in.Catalog)
+	New(in, source).Route(mux)
+	return &testSite{TB: t, in: in, source: source, handler: http.StripPrefix(prefix, KeepSlashes(mux))}
 }
 
 func tidesSite(t testing.TB) *testSite { return emptySite(t).withTides() }

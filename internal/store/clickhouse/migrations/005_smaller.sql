@@ -20,6 +20,8 @@ ALTER TABLE events
 
 ALTER TABLE verdicts ADD PROJECTION IF NOT EXISTS of_shard (SELECT * ORDER BY shard);
 
+ALTER TABLE catalog ADD INDEX IF NOT EXISTS by_version version TYPE minmax;
+
 -- The server does this in the background. Until it is done, queries are right but slow.
 ALTER TABLE events MATERIALIZE PROJECTION by_repository, MATERIALIZE PROJECTION by_stretch;
 ALTER TABLE verdicts MATERIALIZE PROJECTION of_shard;
