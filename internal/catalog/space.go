@@ -111,3 +111,11 @@ func (b *blob) read(from, size int) ([]byte, error) {
 	}
 	return read, nil
 }
+
+// Memory returns the bytes of the tables that the process holds in memory.
+func (c *Catalog) Memory() (bytes int) {
+	for p := range partCount {
+		bytes += int(parts[p].memory - c.space.room[p].Load())
+	}
+	return bytes
+}

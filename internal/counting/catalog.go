@@ -30,17 +30,15 @@ func (in *Counts) Catalog(ctx context.Context) (_ *catalog.Catalog, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if in.CatalogLoaded != nil {
-		in.CatalogLoaded(memoryOf(in.catalog.current))
-	}
+	in.reportMemory(in.catalog.current)
 	in.catalog.current.Announce(ctx)
 	return in.catalog.current, nil
 }
 
-// memoryOf estimates the bytes that a catalog takes once it has been used.
-func memoryOf(c *catalog.Catalog) int {
-	const document, most = 2048, 160 << 20
-	return min(document*c.Size(), most)
+func (in *Counts) reportMemory(c *catalog.Catalog) {
+	if in.CatalogLoaded != nil {
+		in.CatalogLoaded(c.Memory())
+	}
 }
 
 // heldCatalog is Catalog for a pass. The result needs the store no more, so it fits its digests however long the pass takes.
@@ -52,6 +50,7 @@ func (in *Counts) heldCatalog(ctx context.Context) (*catalog.Catalog, error) {
 		}
 		fits, err := c.HoldAll(ctx)
 		if err != nil || fits {
+			in.reportMemory(c)
 			return c, err
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 const (
 	maxOutlineBytes = 96 * mebibyte
-	maxAuthorBytes  = 16 * mebibyte
+	maxAuthorBytes  = 48 * mebibyte
 )
 
 // Directory finds documents, authors and collections in one version of the catalog.
@@ -71,25 +71,37 @@ func (o *outline) ref(document int) store.Document {
 	return store.Document{Repository: o.repository, ID: o.IDs[document]}
 }
 
-// eachOutlined visits the figures of some documents, each with its outline and its index there, or -1.
-// They should come one repository after the other, since not all outlines may fit into memory at once.
-func (d *Directory) eachOutlined(documents []DocumentFigures, visit func(row *DocumentFigures, o *outline, document int)) {
+// outlined is a document's figures, with its outline and its index there, or -1.
+type outlined struct {
+	*DocumentFigures
+	outline *outline
+	index   int
+}
+
+// eachOutlined shows some documents to each visitor. They should come one repository
+// after the other, since not all outlines may fit into memory at once.
+func (d *Directory) eachOutlined(documents []DocumentFigures, visitors ...func(outlined)) {
 	var o *outline
 	for i := range documents {
 		row := &documents[i]
 		if i == 0 || row.Document.Repository != documents[i-1].Document.Repository {
 			o = d.outline(row.Document.Repository)
 		}
-		document, found := o.Find(row.Document.ID)
+		index, found := o.Find(row.Document.ID)
 		if !found {
-			document = -1
+			index = -1
 		}
-		visit(row, o, document)
+		for _, visit := range visitors {
+			visit(outlined{row, o, index})
+		}
 	}
 }
 
 // Vouches is the catalog's, but reads only the outline.
 func (d *Directory) Vouches(document store.Document) bool {
+	if d.Work(document) != nil { // A copy is a document with an identifier.
+		return true
+	}
 	o := d.outline(document.Repository)
 	i, found := o.Find(document.ID)
 	return found && o.Vouches(i)

@@ -20,26 +20,35 @@ func (s *State) Groups(a *Answer) *Groups {
 	if a.groups != nil {
 		return a.groups
 	}
-	return s.Directory.group(byRepository(slices.Clone(a.Documents)))
+	g := newGroupSums()
+	s.Directory.eachOutlined(byRepository(slices.Clone(a.Documents)), g.add)
+	return g.groups()
 }
 
-func (d *Directory) group(documents []DocumentFigures) *Groups {
-	types, years, repositories := sums[string]{}, sums[string]{}, sums[string]{}
-	kinds := sums[catalog.Kind]{}
-	d.eachOutlined(documents, func(row *DocumentFigures, o *outline, document int) {
-		var kind catalog.Kind
-		if document >= 0 {
-			kind = o.Kind(document)
-		}
-		kinds.add(kind, row.Figures)
-		repositories.add(row.Document.Repository, row.Figures)
-	})
-	for kind, f := range kinds {
+type groupSums struct {
+	kinds        sums[catalog.Kind]
+	repositories sums[string]
+}
+
+func newGroupSums() groupSums { return groupSums{sums[catalog.Kind]{}, sums[string]{}} }
+
+func (s groupSums) add(row outlined) {
+	var kind catalog.Kind
+	if row.index >= 0 {
+		kind = row.outline.Kind(row.index)
+	}
+	s.kinds.add(kind, row.Figures)
+	s.repositories.add(row.Document.Repository, row.Figures)
+}
+
+func (s groupSums) groups() *Groups {
+	types, years := sums[string]{}, sums[string]{}
+	for kind, f := range s.kinds {
 		// The copies let an answer keep the names without keeping an outline.
 		types.add(strings.Clone(kind.Type), *f)
 		years.add(strings.Clone(kind.Year), *f)
 	}
-	g := &Groups{Types: rankAll(foldCase(types)), Repositories: rankAll(repositories), Years: rankAll(years)}
+	g := &Groups{Types: rankAll(foldCase(types)), Repositories: rankAll(s.repositories), Years: rankAll(years)}
 	slices.SortFunc(g.Years, func(a, b Part) int { return strings.Compare(b.Name, a.Name) })
 	return g
 }

@@ -85,12 +85,19 @@ func (s *State) compute(ctx context.Context, k answerKey, documents []store.Docu
 		a.Documents = append(a.Documents, DocumentFigures{sum.Document, sum.Figures})
 		return nil
 	})
-	a.groups = s.Directory.group(a.Documents)
+	groups := newGroupSums()
 	if documents == nil {
 		d, toShares := s.Directory, all.toShares
-		a.Authors, a.Collections = d.rankAuthors(a.Documents, toShares), d.rankCollections(a.Documents)
+		authors := newAuthorRanking(d, toShares)
+		collections := collectionSums{}
+		d.eachOutlined(a.Documents, groups.add, authors.add, collections.add)
+		a.Authors = authors.ranked()
+		a.Collections = collections.ranked()
 		a.Works = sync.OnceValue(func() []DocumentFigures { return d.rankWorks(a.Documents, toShares) })
+	} else {
+		s.Directory.eachOutlined(a.Documents, groups.add)
 	}
+	a.groups = groups.groups()
 	rankDocuments(a.Documents) // Until here they were in their own order.
 	return &a, err
 }
@@ -152,18 +159,20 @@ func (s *State) monthBreakdown(ctx context.Context, k answerKey, month store.Mon
 	return m, nil
 }
 
-// rankCollections takes documents in their order.
-func (d *Directory) rankCollections(documents []DocumentFigures) (list []CollectionFigures) {
-	each := sums[*Collection]{}
-	d.eachOutlined(documents, func(row *DocumentFigures, o *outline, document int) {
-		if document < 0 {
-			return
-		}
-		for _, i := range o.CollectionsOf(document) {
-			each.add(o.collections()[o.Collections[i].ID], row.Figures)
-		}
-	})
-	for c, f := range each {
+type collectionSums sums[*Collection]
+
+func (s collectionSums) add(row outlined) {
+	if row.index < 0 {
+		return
+	}
+	o := row.outline
+	for _, i := range o.CollectionsOf(row.index) {
+		sums[*Collection](s).add(o.collections()[o.Collections[i].ID], row.Figures)
+	}
+}
+
+func (s collectionSums) ranked() (list []CollectionFigures) {
+	for c, f := range s {
 		list = append(list, CollectionFigures{c, *f})
 	}
 	slices.SortFunc(list, func(a, b CollectionFigures) int {

@@ -68,8 +68,8 @@ func (d *Directory) unlistedWith(words []string, documents []DocumentFigures) ma
 		}
 	}
 	found := map[store.Document]bool{}
-	d.eachOutlined(byRepository(matching), func(row *DocumentFigures, _ *outline, document int) {
-		if document < 0 {
+	d.eachOutlined(byRepository(matching), func(row outlined) {
+		if row.index < 0 {
 			found[row.Document] = true
 		}
 	})
