@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// The number of parsers is fixed, because each has caches of its own and two
+	// The number of parsers is fixed, because each adds to the caches' memory and two
 	// are faster than any store.
 	parsers      = 2
 	jobsInFlight = 8

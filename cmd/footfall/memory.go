@@ -12,6 +12,10 @@ import (
 // SQLite's pages and the program itself come on top.
 const softLimit = 200 << 20
 
+// leastRoom is what the limit always leaves above the live heap. The runtime's own
+// memory takes a third of it, and with much less the collector runs without a pause.
+const leastRoom = 80 << 20
+
 var catalogMemory atomic.Int64
 
 // allowMemoryForCatalog raises the limit by the size of the catalog. That
@@ -33,6 +37,7 @@ func tuneMemory() {
 func adaptLimit(struct{}) {
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
-	debug.SetMemoryLimit(max(softLimit+catalogMemory.Load(), int64(live[0].Value.Uint64())*5/4))
+	needed := int64(live[0].Value.Uint64())
+	debug.SetMemoryLimit(max(softLimit+catalogMemory.Load(), needed*5/4, needed+leastRoom))
 	runtime.AddCleanup(new([32]byte), adaptLimit, struct{}{})
 }

@@ -26,6 +26,8 @@ const (
 	maxCommonSites = 5_000
 	// sitesInMemory is how many sites are counted in memory. Any others are sorted on disk.
 	sitesInMemory = 1 << 15
+	// keptArrivals bounds the map that a judge keeps for its next shard, since emptying a large one is slow.
+	keptArrivals = 1 << 10
 )
 
 // CommonSites returns the referring sites that readers from at least three networks came
@@ -65,9 +67,9 @@ func (m *monthReferrers) watch(judge store.Judge) store.Judge {
 		site    string
 		network event.Pseudonym
 	}
+	arrivals := map[arrival]bool{}
 	return func(events []event.Event, judged []store.Judged) {
 		judge(events, judged)
-		arrivals := map[arrival]bool{}
 		for i := range events {
 			verdict := judged[i].Verdict
 			if events[i].Referrer != "" && judged[i].Document != "" && verdict.Robot() == 0 && Answered(verdict) {
@@ -79,6 +81,10 @@ func (m *monthReferrers) watch(judge store.Judge) store.Judge {
 		for a := range arrivals {
 			m.addNetwork(a.site)
 		}
+		if len(arrivals) > keptArrivals {
+			arrivals = map[arrival]bool{}
+		}
+		clear(arrivals)
 	}
 }
 

@@ -12,7 +12,7 @@ import (
 
 // These bound the memory of a pass.
 const (
-	changesPerCommit = 1_400_000
+	changesPerCommit = 1_000_000
 	// Where the dictionary is full, each change may bring texts of its own into a commit.
 	changesWithTexts = 150_000
 	textsPerCommit   = 8 << 20 // bytes of new ones, each of which may be a document to update

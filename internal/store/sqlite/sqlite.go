@@ -72,7 +72,9 @@ func uri(path string) string {
 // connect opens the connections, and migrates the store if it can be written to.
 func (s *Store) connect(ctx context.Context) (_ *Store, err error) {
 	name := s.name
-	s.writer, err = sql.Open("sqlite", name+"&_txlock=immediate&_pragma=synchronous(full)&_pragma=cache_size(-16000)&_pragma=journal_size_limit(16777216)")
+	// The cache's size is given in pages. One in bytes would be worked out for
+	// SQLite's usual pages before a new store gets its own, and be four times too large.
+	s.writer, err = sql.Open("sqlite", name+"&_txlock=immediate&_pragma=synchronous(full)&_pragma=cache_size(1000)&_pragma=journal_size_limit(16777216)")
 	if err != nil {
 		return nil, err
 	}
