@@ -47,7 +47,7 @@ SETTINGS fsync_after_insert = 1, fsync_part_directory = 1;
 
 -- What the workers tell each other during a whole pass: board.go. It is empty otherwise.
 CREATE TABLE IF NOT EXISTS board (topic String, value String) ENGINE = MergeTree ORDER BY topic
-SETTINGS index_granularity = 8;
+SETTINGS index_granularity = 8, fsync_after_insert = 1, fsync_part_directory = 1;
 
 -- From here on a tick is the server's time in nanoseconds, which is above every older tick.
 ALTER TABLE records
