@@ -43,11 +43,11 @@ func (in *Counts) KeepCountingShare(ctx context.Context, mon *monitor.Monitor, s
 		mon.Warn("restart", in.Settings.Restart(mon.Snapshot().Role))
 		err := k.round(ctx)
 		if ctx.Err() != nil {
-			return nil //nolint:nilerr // being stopped is no failure
+			return nil // Being stopped is no failure.
 		}
 		mon.Fail(Part, cmp.Or(err, in.Settings.Fault()))
 		if monitor.Pause(ctx, min(max(2*time.Since(began), shortestPause), longestPause)) != nil {
-			return nil //nolint:nilerr // being stopped is no failure
+			return nil // Being stopped is no failure.
 		}
 	}
 }

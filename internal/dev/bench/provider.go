@@ -76,8 +76,10 @@ func (p *provider) fill(workers int, use func(*filled) error) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, f.db.drop()) }()
-	if err := p.run("catalog", "import", p.data+".csv", f.db.flag); err != nil {
-		return err
+	for _, path := range p.catalogs {
+		if err := p.run("catalog", "import", path, f.db.flag); err != nil {
+			return err
+		}
 	}
 	began := time.Now()
 	for range workers {

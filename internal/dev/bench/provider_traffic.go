@@ -20,6 +20,7 @@ type provider struct {
 	broker       string
 	topic        string
 	data         string
+	catalogs     []string // the files
 	common       []string // the flags of every command
 	written      int      // the events so far
 }
@@ -59,18 +60,28 @@ func (p *provider) kafka() []string {
 // pageSize is the size of a document's landing page. Its file is a hundred times as large.
 func pageSize(document int) int { return 9000 + document }
 
+// repositoriesInFile keeps each file of the catalog below the limit on its size.
+const repositoriesInFile = 500
+
 // prepare writes the catalog, and settings in which each repository has a path of its own.
 func (p *provider) prepare() error {
-	var settings, catalog strings.Builder
-	catalog.WriteString("repository,document,title,authors,file,file_size\n")
-	for r := range p.repositories {
-		fmt.Fprintf(&settings, "[[repository]]\nname = \"r%d\"\nplatform = \"eprints\"\nbase_url = \"https://repositories.example/r%[1]d\"\n", r)
-		for d := 1; d <= documentsEach; d++ {
-			fmt.Fprintf(&catalog, "r%d,%d,Simulated paper %[2]d of repository %[1]d,Author %[1]d-%[3]d,paper.pdf,%[4]d\n", r, d, d%200, 100*pageSize(d))
+	var settings strings.Builder
+	for first := 0; first < p.repositories; first += repositoriesInFile {
+		var catalog strings.Builder
+		catalog.WriteString("repository,document,title,authors,file,file_size\n")
+		for r := first; r < min(first+repositoriesInFile, p.repositories); r++ {
+			fmt.Fprintf(&settings, "[[repository]]\nname = \"r%d\"\nplatform = \"eprints\"\nbase_url = \"https://repositories.example/r%[1]d\"\n", r)
+			for d := 1; d <= documentsEach; d++ {
+				fmt.Fprintf(&catalog, "r%d,%d,Simulated paper %[2]d of repository %[1]d,Author %[1]d-%[3]d,paper.pdf,%[4]d\n", r, d, d%200, 100*pageSize(d))
+			}
+		}
+		path := fmt.Sprintf("%s-%d.csv", p.data, first)
+		p.catalogs = append(p.catalogs, path)
+		if err := os.WriteFile(path, []byte(catalog.String()), 0o600); err != nil {
+			return err
 		}
 	}
-	return errors.Join(os.MkdirAll(p.data, 0o700), os.WriteFile(filepath.Join(p.data, "footfall.toml"), []byte(settings.String()), 0o600),
-		os.WriteFile(p.data+".csv", []byte(catalog.String()), 0o600))
+	return errors.Join(os.MkdirAll(p.data, 0o700), os.WriteFile(filepath.Join(p.data, "footfall.toml"), []byte(settings.String()), 0o600))
 }
 
 // appendEvents writes the next events. Each reader has a network of its own, and views a document and downloads it.
