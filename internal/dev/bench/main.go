@@ -32,7 +32,7 @@ var sections = []section{
 	{"follow", benchFollow, 2},
 	{"years", benchYears, 1},
 	{"memory", benchMemory, 30},
-	{"provider", benchProvider, 60},
+	{"provider", benchProvider, 70},
 	{"formats", benchFormats, 0.5},
 	{"records", benchRecords, 4},
 	{"kafka", benchKafka, 1},

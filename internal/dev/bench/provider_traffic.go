@@ -22,12 +22,13 @@ type provider struct {
 	data         string
 	catalogs     []string // the files
 	common       []string // the flags of every command
+	backlog      int      // the events that are shipped at once
 	written      int      // the events so far
 }
 
 // withProvider ships a month to a new topic, and calls use.
 func (b *bench) withProvider(events int, use func(*provider) error) (err error) {
-	p := &provider{bench: b, repositories: max(1, b.month.Lines/documentsEach), topic: "bench_" + strings.ToLower(rand.Text()[:12])}
+	p := &provider{bench: b, backlog: events, repositories: max(1, b.month.Lines/documentsEach), topic: "bench_" + strings.ToLower(rand.Text()[:12])}
 	p.data = filepath.Join(b.scratch, p.topic)
 	p.common = []string{"--data=" + p.data}
 	p.broker = cmp.Or(os.Getenv("FOOTFALL_TEST_KAFKA"), "127.0.0.1:19092")
@@ -97,7 +98,11 @@ func (p *provider) appendEvents(log string, n int) error {
 		scattered := uint64(reader) * 0x9e3779b97f4a7c15 >> 16
 		// The product of two even draws favours the first documents.
 		document := 1 + (scattered>>10%documentsEach)*(scattered>>20%documentsEach)/documentsEach
-		at := p.month.Start.Add(time.Duration(reader%secondsInMonth+p.written%2) * time.Second)
+		second := reader%secondsInMonth + p.written%2
+		if p.written >= p.backlog { // A live event is later than all before it.
+			second = secondsInMonth + 1 + (p.written-p.backlog)/liveRate
+		}
+		at := p.month.Start.Add(time.Duration(second) * time.Second)
 		target := fmt.Sprintf("/r%d/id/eprint/%d/", scattered%uint64(p.repositories), document)
 		size := pageSize(int(document))
 		if p.written%2 == 1 {
