@@ -3,6 +3,8 @@ package main
 import (
 	"context"
 	"fmt"
+	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -22,7 +24,11 @@ func (f *filled) stream() (longest, worker, server time.Duration, err error) {
 	if err := f.appendEvents(log, 0); err != nil {
 		return 0, 0, 0, err
 	}
-	shipper, err := f.listen("ship", slices.Concat([]string{log}, f.kafka(), f.common))
+	data, err := f.newShipper()
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	shipper, err := f.listen("ship", append([]string{log, "--data=" + data}, f.kafka()...))
 	if err != nil {
 		return 0, 0, 0, err
 	}
@@ -53,6 +59,25 @@ func (f *filled) stream() (longest, worker, server time.Duration, err error) {
 	}
 	worker, server, err = f.cpuNow()
 	return slices.Max(waits), worker - workerBefore, server - serverBefore, err
+}
+
+// newShipper returns the data directory of a shipper that has sent nothing. One that has would take
+// the simulated lines, which are dated before its start, for lines that it reads again.
+func (f *filled) newShipper() (string, error) {
+	data, err := os.MkdirTemp(filepath.Dir(f.data), "shipper")
+	if err != nil {
+		return "", err
+	}
+	for _, name := range []string{"key", "footfall.toml"} {
+		content, err := os.ReadFile(filepath.Join(f.data, name))
+		if err != nil {
+			return "", err
+		}
+		if err := os.WriteFile(filepath.Join(data, name), content, 0o600); err != nil {
+			return "", err
+		}
+	}
+	return data, nil
 }
 
 func (f *filled) cpuNow() (worker, server time.Duration, err error) {
