@@ -90,7 +90,7 @@ func (p *provider) fill(workers int, use func(*filled) error) (err error) {
 		defer w.stop()
 		f.workers = append(f.workers, w)
 	}
-	if err := f.awaitVerdicts(p.written); err != nil {
+	if err := f.await(fmt.Sprintf("SELECT count() >= %d FROM $db.verdicts", p.written)); err != nil {
 		return err
 	}
 	if err := f.awaitExact(); err != nil {
@@ -134,9 +134,10 @@ func (f *filled) awaitDone(isDone func() (bool, error)) error {
 	return errors.New("the workers did not finish")
 }
 
-// awaitVerdicts counts rows, which serves because no verdict of this traffic is ever replaced.
-func (f *filled) awaitVerdicts(events int) error {
-	return f.await(fmt.Sprintf("SELECT count() >= %d FROM $db.verdicts", events))
+// awaitLive waits until the live events up to a number of all events have their verdicts.
+func (f *filled) awaitLive(events int) error {
+	day := f.month.Start.Unix()/secondsInDay + liveDay
+	return f.await(fmt.Sprintf("SELECT uniqExact(id) >= %d FROM $db.verdicts WHERE day = %d", events-f.backlog, day))
 }
 
 func (f *filled) awaitExact() error {

@@ -49,7 +49,7 @@ func (f *filled) stream() (longest, worker, server time.Duration, err error) {
 			events := f.written
 			watchers.Go(func() error {
 				defer func() { waits[second/10] = time.Since(sent) }()
-				return f.awaitVerdicts(events)
+				return f.awaitLive(events)
 			})
 		}
 		time.Sleep(time.Second)

@@ -85,13 +85,19 @@ func (p *provider) prepare() error {
 	return errors.Join(os.MkdirAll(p.data, 0o700), os.WriteFile(filepath.Join(p.data, "footfall.toml"), []byte(settings.String()), 0o600))
 }
 
+// The backlog fills the month's first 28 days, and the live events lie on a later one.
+const (
+	secondsInDay = 24 * 60 * 60
+	liveDay      = 29 // from 0
+)
+
 // appendEvents writes the next events. Each reader has a network of its own, and views a document and downloads it.
 func (p *provider) appendEvents(log string, n int) error {
 	file, err := os.OpenFile(log, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600)
 	if err != nil {
 		return err
 	}
-	const agent, secondsInMonth = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0", 28 * 24 * 3600
+	const agent, secondsInMonth = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0", 28 * secondsInDay
 	out := bufio.NewWriter(file)
 	for range n {
 		reader := p.written / 2
@@ -100,7 +106,7 @@ func (p *provider) appendEvents(log string, n int) error {
 		document := 1 + (scattered>>10%documentsEach)*(scattered>>20%documentsEach)/documentsEach
 		second := reader%secondsInMonth + p.written%2
 		if p.written >= p.backlog { // A live event is later than all before it.
-			second = secondsInMonth + 1 + (p.written-p.backlog)/liveRate
+			second = liveDay*secondsInDay + (p.written-p.backlog)/liveRate
 		}
 		at := p.month.Start.Add(time.Duration(second) * time.Second)
 		target := fmt.Sprintf("/r%d/id/eprint/%d/", scattered%uint64(p.repositories), document)
