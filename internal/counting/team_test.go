@@ -88,7 +88,9 @@ func (c *crew) run(until func() bool, workers ...*worker) {
 	var running sync.WaitGroup
 	stop := make(chan struct{})
 	for _, w := range workers {
+		w.Lock()
 		w.judged = 0
+		w.Unlock()
 		running.Go(func() {
 			for {
 				rules, err := c.counts.Rules(c.Context())
