@@ -59,12 +59,12 @@ func Pairs(ctx context.Context, s store.Notes, month event.Month, repository str
 
 // monthPairs counts the networks behind each pair while a whole pass judges a month.
 type monthPairs struct {
-	mu sync.Mutex
+	mu      sync.Mutex
+	finders []*pairFinder
 	// heaps hold each pair once for every network, always in the same heap. A pair is a
 	// text of three texts: the repository and the two documents.
 	heaps           [pairHeaps][]byte
 	bytes, maxBytes int
-	pair            []byte
 	// overflow has a row for each heap that had to leave memory. It is nil until then.
 	overflow *export.RowSorter
 	scratch  string
@@ -81,16 +81,29 @@ func (m *monthPairs) close() {
 	}
 }
 
-// add counts one network for the pairs of a document with some others.
-func (m *monthPairs) add(repository, first string, seconds []string) {
+// newFinder returns a finder for one judge.
+func (m *monthPairs) newFinder() *pairFinder {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.pair = store.AppendString(store.AppendString(m.pair[:0], repository), first)
-	common := len(m.pair)
-	for _, second := range seconds {
-		m.pair = store.AppendString(m.pair[:common], second)
-		m.addPair(m.pair)
-	}
+	finder := &pairFinder{month: m}
+	m.finders = append(m.finders, finder)
+	return finder
+}
+
+// add counts one network for each pair of a list that appendPair has made.
+func (m *monthPairs) add(pairs []byte) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.take(new(store.NewDecoder(pairs)))
+}
+
+// appendPair adds a pair to a list.
+func appendPair(pairs []byte, repository, first, second string) []byte {
+	var room [128]byte
+	pair := store.AppendString(room[:0], repository)
+	pair = store.AppendString(pair, first)
+	pair = store.AppendString(pair, second)
+	return append(binary.AppendUvarint(pairs, uint64(len(pair))), pair...)
 }
 
 func (m *monthPairs) addPair(pair []byte) {
@@ -121,7 +134,11 @@ func (m *monthPairs) spill() {
 }
 
 // eachHeap passes on the parts of one heap to count, then calls finish, and so on for all.
+// The judges must have ended.
 func (m *monthPairs) eachHeap(count func(part []byte), finish func()) error {
+	for _, finder := range m.finders {
+		finder.report()
+	}
 	if m.overflow == nil {
 		for _, heap := range m.heaps {
 			count(heap)

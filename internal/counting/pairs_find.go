@@ -14,9 +14,13 @@ import (
 // make pairs. More are hardly one person's interests, and their pairs would grow with the square.
 const mostRead = 20
 
+// reportedBytes is how much a finder gathers before it takes the month's lock, for which all judges compete.
+const reportedBytes = 128 << 10
+
 // pairFinder finds the pairs of documents that a network's visitors have read. Each judge needs its own.
 type pairFinder struct {
 	month *monthPairs
+	found []byte // the pairs that the month has not been told of
 
 	reads    []documentRead
 	tails    [][]documentRead // Each is one of a visitor's documents, and then those that sort after it.
@@ -36,7 +40,7 @@ func compareReads(a, b documentRead) int {
 	return cmp.Or(strings.Compare(a.visitor.Agent, b.visitor.Agent), strings.Compare(a.document, b.document))
 }
 
-// network takes the judged requests of one network at one repository, and reports each of its pairs once.
+// network takes the judged requests of one network at one repository, and notes each of its pairs once.
 func (f *pairFinder) network(repository string, requests []counter.Request) {
 	if !slices.ContainsFunc(requests, func(r counter.Request) bool { return r.Document != "" && r.Document != requests[0].Document }) {
 		return
@@ -52,11 +56,21 @@ func (f *pairFinder) network(repository string, requests []counter.Request) {
 			}
 		}
 		slices.Sort(f.partners)
-		f.month.add(repository, first, slices.Compact(f.partners))
+		for _, second := range slices.Compact(f.partners) {
+			f.found = appendPair(f.found, repository, first, second)
+		}
+		if len(f.found) >= reportedBytes {
+			f.report()
+		}
 	}
 	if len(requests) > keptEvents {
-		*f = pairFinder{month: f.month}
+		*f = pairFinder{month: f.month, found: f.found}
 	}
+}
+
+func (f *pairFinder) report() {
+	f.month.add(f.found)
+	f.found = f.found[:0]
 }
 
 // findReads lists each visitor's documents, in order and once each.

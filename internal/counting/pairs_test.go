@@ -25,7 +25,7 @@ func pairsIn(t *testing.T, maxBytes int, networks [][]counter.Request) []Pair {
 	month := newMonthPairs(t.TempDir())
 	defer month.close()
 	month.maxBytes = maxBytes
-	finder := &pairFinder{month: month}
+	finder := month.newFinder()
 	for _, requests := range networks {
 		finder.network("main", requests)
 		if month.bytes > maxBytes {
@@ -102,7 +102,7 @@ func TestOnlyTheMostSharedPairsAreKept(t *testing.T) {
 	month := newMonthPairs(t.TempDir())
 	defer month.close()
 	for i := range 2*maxPairs + 10 {
-		month.add("main", fmt.Sprint(i), slices.Repeat([]string{"x"}, 5+i/(2*maxPairs)))
+		month.add(slices.Repeat(appendPair(nil, "main", fmt.Sprint(i), "x"), 5+i/(2*maxPairs)))
 	}
 	found, err := month.shared()
 	pairs := found["main"]

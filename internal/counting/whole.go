@@ -128,7 +128,7 @@ func (p *wholePass) newPass() store.Pass {
 func (p *wholePass) newJudge(ctx context.Context, pairs *monthPairs) store.Judge {
 	j := newJudge(p.reader, p.survey, p.zone)
 	if pairs != nil {
-		j.pairs = &pairFinder{month: pairs}
+		j.pairs = pairs.newFinder()
 	}
 	judge := showJudged(ctx, func(events []event.Event, judged []store.Judged) {
 		p.judged.Add(int64(len(events)))
