@@ -31,20 +31,11 @@ func startsLikeDataverse(line []byte) bool {
 
 // readDataverse leaves out the size, which is the file's and does not say what was sent.
 func readDataverse(p *Parser, c *cells, r *Record) Field {
-	var ok bool
-	r.Time, ok = cellTime(c.text[timeColumn], p.Zone)
-	if !ok {
-		return TimeField
-	}
-	if failed := c.fillRequester(r); failed != None {
+	if failed := c.fillRequest(r, p.Zone); failed != None {
 		return failed
 	}
 	if string(r.Login) == ":guest" {
 		r.Login = nil
-	}
-	r.Target = c.text[urlColumn]
-	if len(r.Target) == 0 {
-		return RequestField
 	}
 	u := r.Usage
 	u.Platform = "dataverse"

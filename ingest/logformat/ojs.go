@@ -48,17 +48,8 @@ func splitOJSLine(c *cells, line []byte) (*recordKind, Field) {
 
 // readOJS takes the time as local, because OJS writes that of its own setting time_zone.
 func readOJS(p *Parser, c *cells, r *Record) Field {
-	var ok bool
-	r.Time, ok = cellTime(c.text[timeColumn], p.Zone)
-	if !ok {
-		return TimeField
-	}
-	if failed := c.fillRequester(r); failed != None {
+	if failed := c.fillRequest(r, p.Zone); failed != None {
 		return failed
-	}
-	r.Target = c.text[urlColumn]
-	if len(r.Target) == 0 {
-		return RequestField
 	}
 	u := r.Usage
 	u.Platform = pkpApplication(r.Target)

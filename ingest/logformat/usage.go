@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/logfile"
@@ -159,6 +160,23 @@ func (c *cells) fillRequester(r *Record) Field {
 	r.Usage.Session = c.text[sessionColumn]
 	if code := c.text[countryColumn]; len(code) == 2 && isLetter(code[0]) && isLetter(code[1]) {
 		r.Usage.Country = bytes.ToUpper(code)
+	}
+	return None
+}
+
+// fillRequest takes the time, the requester and the URL of a record that must have all three.
+func (c *cells) fillRequest(r *Record, zone *time.Location) Field {
+	var ok bool
+	r.Time, ok = cellTime(c.text[timeColumn], zone)
+	if !ok {
+		return TimeField
+	}
+	if failed := c.fillRequester(r); failed != None {
+		return failed
+	}
+	r.Target = c.text[urlColumn]
+	if len(r.Target) == 0 {
+		return RequestField
 	}
 	return None
 }

@@ -71,21 +71,12 @@ func writeAuthors(credits []Credit) []byte {
 
 // Crediting returns the repositories that have a credit with an alias, in order.
 func (c *Catalog) Crediting(alias string) (repositories []string) {
-	c.fetchAll(authorsPart)
-	hash := aliasesOfCredits.hash(alias)
-	for _, s := range c.sorted {
-		t := c.table(s, authorsPart)
-		if t == nil {
-			return nil
-		}
-		found, err := t.find(hash)
-		if err != nil {
-			c.fail(s, authorsPart, err)
-			return nil
-		}
-		if found.len() > 0 {
-			repositories = append(repositories, s.repository)
-		}
+	read := c.findInAll(authorsPart, aliasesOfCredits.hash(alias), func(s *shelf, _ *table, _ pointers) error {
+		repositories = append(repositories, s.repository)
+		return nil
+	})
+	if !read {
+		return nil
 	}
 	return repositories
 }

@@ -64,23 +64,18 @@ func writeIdentifiers(entries []*entry, credits []Credit) (_ []byte, hash uint64
 // Identified returns the documents that have an identifier, as Identifier writes it, or an
 // OAI identifier in lower case. They are ordered by repository and id.
 func (c *Catalog) Identified(name string) (documents []store.Document) {
-	c.fetchAll(identifiersPart)
-	hash := identifierNames.hash(name)
-	for _, s := range c.sorted {
-		t := c.table(s, identifiersPart)
-		if t == nil {
-			return nil
-		}
-		found, err := t.find(hash)
-		for i := 0; i < found.len() && err == nil; i++ {
-			var id []byte
-			id, err = t.record(found.at(i).span)
+	read := c.findInAll(identifiersPart, identifierNames.hash(name), func(s *shelf, t *table, found pointers) error {
+		for i := range found.len() {
+			id, err := t.record(found.at(i).span)
+			if err != nil {
+				return err
+			}
 			documents = append(documents, store.Document{Repository: s.repository, ID: string(id)})
 		}
-		if err != nil {
-			c.fail(s, identifiersPart, err)
-			return nil
-		}
+		return nil
+	})
+	if !read {
+		return nil
 	}
 	return documents
 }

@@ -90,6 +90,26 @@ func (c *Catalog) records(s *shelf, p part) []byte {
 	return records
 }
 
+// findInAll calls visit for each shelf, in order, whose part has a hash. It reports whether all could be read.
+func (c *Catalog) findInAll(p part, hash uint64, visit func(*shelf, *table, pointers) error) bool {
+	c.fetchAll(p)
+	for _, s := range c.sorted {
+		t := c.table(s, p)
+		if t == nil {
+			return false
+		}
+		found, err := t.find(hash)
+		if err == nil && found.len() > 0 {
+			err = visit(s, t, found)
+		}
+		if err != nil {
+			c.fail(s, p, err)
+			return false
+		}
+	}
+	return true
+}
+
 // fetchAll reads a part of all shelves with one query. It is called before a walk over them.
 func (c *Catalog) fetchAll(p part) {
 	if !slices.ContainsFunc(c.sorted, func(s *shelf) bool { return s.tables[p].Load() == nil }) || c.Err() != nil {

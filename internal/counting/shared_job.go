@@ -32,13 +32,12 @@ type wholeJob struct {
 	cancel context.CancelFunc
 	done   chan struct{}
 
-	holdsLock atomic.Bool
+	holdsLock atomic.Bool  // is set once the job has got the lock, and so leads
 	changed   atomic.Int64 // the month's Changed as the pass has it
 	survey    atomic.Pointer[survey]
 
 	// These may be read once done is closed.
 	err    error
-	leads  bool
 	size   int           // the month's events, if the job leads
 	counts bool          // is set if there was a pass to make
 	rest   time.Duration // how much work the next pass should wait for
@@ -75,7 +74,6 @@ func (k *sharedCounter) lead(ctx context.Context, r *Rules, s store.Store, m sto
 		}
 		defer release()
 		j.holdsLock.Store(true)
-		j.leads = true
 		if superseded, err := r.Superseded(ctx, s); superseded || err != nil {
 			return err
 		}
@@ -239,7 +237,7 @@ func (k *sharedCounter) follow() {
 		}
 	case errors.Is(j.err, errTeamBusy):
 		last.notBefore = time.Now().Add(callPause)
-	case errors.Is(j.err, errTeamBroke) && j.leads:
+	case errors.Is(j.err, errTeamBroke) && j.holdsLock.Load():
 		k.broken++
 	case errors.Is(j.err, errTeamBroke):
 	default:

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -40,15 +39,20 @@ func benchProvider(b *bench) error {
 		var busiest time.Duration
 		err := p.fill(providerWorkers, func(f *filled) error {
 			busiest = slices.Max(f.cpu)
-			return cmp.Or(f.checkCounts(), f.edit())
+			if err := f.checkCounts(); err != nil {
+				return err
+			}
+			return f.edit()
 		})
 		if err != nil {
 			return err
 		}
 		return p.fill(1, func(f *filled) (err error) {
 			b.atMost("CPU time of the busiest of four workers, against a single one", 100*busiest.Seconds()/f.cpu[0].Seconds(), 35, "%")
-			if err := cmp.Or(f.checkCounts(), f.size(), f.pages()); err != nil {
-				return err
+			for _, step := range []func() error{f.checkCounts, f.size, f.pages} {
+				if err := step(); err != nil {
+					return err
+				}
 			}
 			full, err = f.liveCost()
 			if err != nil {
