@@ -15,7 +15,7 @@ const (
 	Part = "counting"
 	// Between rounds the counter rests twice as long as it worked, within these bounds.
 	shortestPause = time.Second
-	longestPause  = 10 * time.Second
+	longestPause  = 5 * time.Second
 	// longestMonth is how long one month may take before counting shows as stalled.
 	longestMonth = time.Hour
 	// othersPatience is how long months may wait for a process with other settings.
@@ -26,6 +26,10 @@ const (
 
 var errOtherSettings = errors.New("new events are not counted, because the store was last counted under other settings than this process has. " +
 	"Give every process the same settings file, and restart this one")
+
+func pauseAfter(worked time.Duration) time.Duration {
+	return min(max(2*worked, shortestPause), longestPause)
+}
 
 // KeepCounting keeps the counts current until ctx ends. It tries again after a
 // failure, which shows in the monitor, and follows changes of the settings file.
@@ -46,7 +50,7 @@ func (in *Counts) KeepCountingShare(ctx context.Context, mon *monitor.Monitor, s
 			return nil // Being stopped is no failure.
 		}
 		mon.Fail(Part, cmp.Or(err, in.Settings.Fault()))
-		if monitor.Pause(ctx, min(max(2*time.Since(began), shortestPause), longestPause)) != nil {
+		if monitor.Pause(ctx, pauseAfter(time.Since(began))) != nil {
 			return nil // Being stopped is no failure.
 		}
 	}

@@ -2,7 +2,9 @@ package counting
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/footfall-stats/footfall/event"
@@ -26,22 +28,42 @@ const keptSurveys = 2
 // longestStep ends a step, so that new rules for years of events do not hold up the running month.
 const longestStep = 10 * time.Second
 
+// mostUrgent is the most stale shards that are judged ahead of a whole pass or during one.
+// More are a backlog, which would take about as long as the pass.
+const mostUrgent = store.Shards / 4
+
 // liveCounter keeps counts current while events arrive. The zero value is ready.
 type liveCounter struct {
 	// First, if set, leaves the months before it alone.
 	First    event.Month
-	surveyed map[event.Month]surveyed
+	surveyed map[event.Month]*surveyed
+	// rest, if set, replaces pauseAfter between the interludes of a whole pass.
+	rest func(worked time.Duration) time.Duration
 }
 
 type surveyed struct {
 	survey *survey
 	rules  string
-	due    time.Time
+	due    time.Time // of the next whole pass
+	// displaced is set if new events bore on the whole month.
+	displaced bool
 }
 
 // start spares the first new events after a start the wait for a whole pass of the newest month.
-func (k *liveCounter) start(ctx context.Context, r *Rules, s store.Store, newest store.MonthState) error {
-	if k.surveyed != nil || newest.Rules != r.digest || newest.Progress() != store.Waiting || newest.Month < k.First {
+func (k *liveCounter) start(ctx context.Context, r *Rules, s store.Store) error {
+	if k.surveyed != nil {
+		return nil
+	}
+	months, err := s.Months(ctx)
+	if err != nil {
+		return err
+	}
+	k.surveyed = map[event.Month]*surveyed{}
+	if len(months) == 0 {
+		return nil
+	}
+	newest := months[len(months)-1]
+	if newest.Rules != r.digest || newest.Progress() != store.Waiting || newest.Month < k.First {
 		return nil
 	}
 	began := time.Now()
@@ -53,31 +75,27 @@ func (k *liveCounter) start(ctx context.Context, r *Rules, s store.Store, newest
 	if err != nil {
 		return fmt.Errorf("cannot survey %s: %w", newest.Month, err)
 	}
-	k.surveyed = map[event.Month]surveyed{newest.Month: {facts, r.digest, restUntil(time.Since(began))}}
+	k.surveyed[newest.Month] = &surveyed{survey: facts, rules: r.digest, due: restUntil(time.Since(began))}
 	return nil
 }
 
 // Due reports whether a call of Step would do anything.
 func (k *liveCounter) Due(r *Rules, months []store.MonthState) bool {
-	for _, m := range months {
-		if _, due := k.plan(r, m); due {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(months, func(m store.MonthState) bool { return k.needsWhole(r, m) || k.hasNews(m) })
 }
 
-// plan says whether a month is due to be counted. It also returns the earlier survey that
-// its stale shards may be judged by, or nil if the month needs a whole pass.
-func (k *liveCounter) plan(r *Rules, m store.MonthState) (known *survey, due bool) {
+// needsWhole reports whether a month is due for a whole pass.
+func (k *liveCounter) needsWhole(r *Rules, m store.MonthState) bool {
 	if r.settled(m) || m.Month < k.First {
-		return nil, false
+		return false
 	}
 	last := k.surveyed[m.Month]
-	if last.survey == nil || last.rules != r.digest || m.Rules != r.digest || time.Now().After(last.due) {
-		return nil, true
-	}
-	return last.survey, m.Progress() == store.Waiting
+	return last == nil || last.displaced || last.rules != r.digest || m.Rules != r.digest || time.Now().After(last.due)
+}
+
+// hasNews reports whether a month has stale shards, and a survey to judge them by.
+func (k *liveCounter) hasNews(m store.MonthState) bool {
+	return m.Progress() == store.Waiting && !m.Stale.Empty() && m.Month >= k.First && k.surveyed[m.Month] != nil
 }
 
 // Step counts what is due, the newest month first. It calls done after each month.
@@ -91,32 +109,90 @@ func (k *liveCounter) Step(ctx context.Context, r *Rules, s store.Store, done fu
 	if superseded, err := r.Superseded(ctx, s); superseded || err != nil {
 		return err
 	}
-	months, err := s.Months(ctx)
-	if err == nil && len(months) > 0 {
-		err = k.start(ctx, r, s, months[len(months)-1])
+	if err := k.start(ctx, r, s); err != nil {
+		return err
 	}
+	if err := k.judgeNews(ctx, r, s, nil); err != nil {
+		return err
+	}
+	months, err := s.Months(ctx)
 	if err != nil {
 		return err
 	}
-	kept := map[event.Month]surveyed{}
 	start := time.Now()
-	for i := len(months) - 1; i >= 0; i-- {
-		m, last := months[i], k.surveyed[months[i].Month]
-		if known, due := k.plan(r, m); due && time.Since(start) < longestStep {
-			began := time.Now()
-			facts, err := r.countMonth(ctx, s, m, known)
-			if err != nil {
+	kept := 0
+	for _, m := range slices.Backward(months) {
+		if k.needsWhole(r, m) && time.Since(start) < longestStep {
+			if err := k.countWhole(ctx, r, s, m); err != nil {
 				return err
-			}
-			if facts != known {
-				last = surveyed{facts, r.digest, restUntil(time.Since(began))}
 			}
 			done()
 		}
-		if last.survey != nil && len(kept) < keptSurveys {
-			kept[m.Month] = last
+		if k.surveyed[m.Month] != nil && kept < keptSurveys {
+			kept++
+		} else {
+			delete(k.surveyed, m.Month)
 		}
 	}
-	k.surveyed = kept
+	return nil
+}
+
+// judgeNews judges the stale shards of each month by its last survey. Passing is the state
+// from which a whole pass is under way, or nil.
+func (k *liveCounter) judgeNews(ctx context.Context, r *Rules, s store.Store, passing *store.MonthState) error {
+	months, err := s.Months(ctx)
+	if err != nil {
+		return err
+	}
+	for _, m := range slices.Backward(months) {
+		// A pass calls its month exact unless that has newer events, so until then the verdicts are left to it.
+		covered := passing != nil && m.Month == passing.Month && m.Changed == passing.Changed
+		backlog := m.Stale.Len() > mostUrgent && (passing != nil || k.needsWhole(r, m))
+		if !k.hasNews(m) || covered || backlog {
+			continue
+		}
+		last := k.surveyed[m.Month]
+		err := r.judgeNews(ctx, s, store.Pass{State: m}, last.survey)
+		if errors.Is(err, errDisplaced) {
+			last.displaced = true
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// countWhole makes a whole pass that gives way to new events.
+func (k *liveCounter) countWhole(ctx context.Context, r *Rules, s store.Store, m store.MonthState) error {
+	began := time.Now()
+	whole, err := r.newWholePass(ctx, s, m)
+	if err != nil {
+		return err
+	}
+	rest := pauseAfter
+	if k.rest != nil {
+		rest = k.rest
+	}
+	whole.interlude = &store.Interlude{Due: began.Add(rest(0)), Work: func() (time.Duration, error) {
+		began := time.Now()
+		err := k.judgeNews(ctx, r, s, &m)
+		return rest(time.Since(began)), err
+	}}
+	earlier := k.surveyed[m.Month]
+	if earlier != nil {
+		earlier.displaced = false
+		earlier.due = time.Time{} // A pass that fails is made again.
+	}
+	whole.surveyed = func(facts *survey) {
+		// The survey may have missed what displaced a source while it was taken.
+		k.surveyed[m.Month] = &surveyed{survey: facts, rules: r.digest, displaced: earlier != nil && earlier.displaced}
+		earlier = nil // Its memory is needed for the judging.
+	}
+	if err := whole.run(ctx); err != nil {
+		return fmt.Errorf("cannot count %s: %w", m.Month, err)
+	}
+	if whole.survey != nil {
+		k.surveyed[m.Month].due = restUntil(time.Since(began))
+	}
 	return nil
 }

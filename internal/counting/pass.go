@@ -73,7 +73,7 @@ func (r *Rules) settleLocked(ctx context.Context, s store.Store) error {
 	defer task.End()
 	for _, m := range months {
 		if !r.settled(m) {
-			if _, err := r.countMonth(ctx, s, m, nil); err != nil {
+			if err := r.countMonth(ctx, s, m); err != nil {
 				return err
 			}
 		}
@@ -81,25 +81,17 @@ func (r *Rules) settleLocked(ctx context.Context, s store.Store) error {
 	return nil
 }
 
-// countMonth judges a month's stale shards by an earlier survey. Given none, it
-// makes a whole pass. It does so too if the stale shards bring a kind of source that
-// takes a day from another. It returns the survey, or nil if the pass needed none.
-func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthState, known *survey) (*survey, error) {
+// countMonth makes a whole pass.
+func (r *Rules) countMonth(ctx context.Context, s store.Store, m store.MonthState) error {
 	progress.Running(ctx).Next(m.Month.String())
-	if known != nil {
-		err := r.judgeNews(ctx, s, store.Pass{State: m}, known)
-		if !errors.Is(err, errDisplaced) {
-			return known, err
-		}
-	}
 	whole, err := r.newWholePass(ctx, s, m)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if err := whole.run(ctx); err != nil {
-		return nil, fmt.Errorf("cannot count %s: %w", m.Month, err)
+		return fmt.Errorf("cannot count %s: %w", m.Month, err)
 	}
-	return whole.survey, nil
+	return nil
 }
 
 func (r *Rules) newWholePass(ctx context.Context, s store.Store, m store.MonthState) (*wholePass, error) {

@@ -89,7 +89,7 @@ func (r *Rules) recountLocked(ctx context.Context, s store.Store, scope Scope) (
 			changes, err = r.compareMonth(ctx, s, m, standards)
 			c.Recounted, c.Changes = append(c.Recounted, m.Month.String()), append(c.Changes, changes...)
 		case !r.settled(m):
-			_, err = r.countMonth(ctx, s, m, nil)
+			err = r.countMonth(ctx, s, m)
 			c.Outside = append(c.Outside, m.Month.String())
 		}
 		if err != nil {
@@ -107,7 +107,7 @@ func (r *Rules) compareMonth(ctx context.Context, s store.Store, m store.MonthSt
 			return nil, err
 		}
 	}
-	if _, err := r.countMonth(ctx, s, m, nil); err != nil {
+	if err := r.countMonth(ctx, s, m); err != nil {
 		return nil, err
 	}
 	for i, standard := range standards {

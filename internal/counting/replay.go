@@ -11,8 +11,7 @@ import (
 // to visit instead of storing that. The order is not set.
 func (r *Rules) Replay(ctx context.Context, s store.Store, m store.MonthState, visit func(*event.Event, store.Judged) error) error {
 	m.Rules = "" // No shard may be passed over.
-	_, err := r.countMonth(ctx, replay{s, visit}, m, nil)
-	return err
+	return r.countMonth(ctx, replay{s, visit}, m)
 }
 
 // replay stands in for the store, so that a replay and a real pass cannot differ.

@@ -75,9 +75,8 @@ func (o *overlap) add(source event.Source, kind event.Kind, day int64, readers .
 // want counts as serve does between two surveys, and compares the requests' fates.
 func (o *overlap) want(counted, robots, outranked int64) {
 	o.Helper()
-	for month, last := range o.live.surveyed {
+	for _, last := range o.live.surveyed {
 		last.due = time.Now().Add(time.Hour)
-		o.live.surveyed[month] = last
 	}
 	testenv.Must(o, o.live.Step(o.Context(), o.rules, o.store, func() {}))
 	var sum counter.Figures

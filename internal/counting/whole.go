@@ -26,6 +26,8 @@ type wholePass struct {
 	team *team
 	// surveyed, if set, is given the survey as soon as it is complete.
 	surveyed func(*survey)
+	// interlude, if set, is run between the shards of the survey and of the judging.
+	interlude *store.Interlude
 
 	unused string // what unusedCatalog returned
 	basis  *basis
@@ -100,6 +102,9 @@ func (p *wholePass) takeSurvey(ctx context.Context) error {
 	if p.team != nil {
 		from = ownShards{p.store, p.team}
 	}
+	if p.interlude != nil {
+		from = interrupted{from, p.interlude}
+	}
 	if p.rules.catalog.Digest != "" || len(p.rules.installed.Lists) > 0 {
 		p.basis = p.rules.newBasis(p.store, p.state)
 		from = &inputSummer{Counting: from, reader: p.reader, basis: p.basis}
@@ -120,8 +125,24 @@ func (p *wholePass) takeSurvey(ctx context.Context) error {
 	return p.survey.sources.save(ctx, p.store, stored.covered)
 }
 
+// interrupted stands in for the store, so that each of a survey's scans gives way to an interlude.
+type interrupted struct {
+	store.Counting
+	interlude *store.Interlude
+}
+
+// Scan implements store.Counting.
+func (s interrupted) Scan(ctx context.Context, month event.Month, visit func([]event.Event) error) error {
+	return s.Counting.Scan(ctx, month, func(events []event.Event) error {
+		if err := visit(events); err != nil {
+			return err
+		}
+		return s.interlude.Run()
+	})
+}
+
 func (p *wholePass) newPass() store.Pass {
-	return store.Pass{State: p.state, Whole: true, Rules: p.rules.digest}
+	return store.Pass{State: p.state, Whole: true, Rules: p.rules.digest, Interlude: p.interlude}
 }
 
 // newJudge returns a judge that reports to pairs, unless that is nil.

@@ -100,6 +100,9 @@ type Pass struct {
 	Rules string
 	// NewJudge is called once for each goroutine that judges.
 	NewJudge func() Judge
+	// Interlude, if set, may be run between two shards, when the verdicts so far are saved and no
+	// judge is at work. It may make passes that are not whole. A store with Sharing does not run it.
+	Interlude *Interlude
 	// BeforeSettling, if set, is called once all shards are judged. What it stores is in
 	// place before the month reads as counted, and if it fails the month does not.
 	BeforeSettling func() error

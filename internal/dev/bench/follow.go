@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"net/netip"
 	"os"
@@ -9,6 +10,7 @@ import (
 	"time"
 
 	"github.com/footfall-stats/footfall/internal/dev/simulate"
+	"github.com/footfall-stats/footfall/internal/store/sqlite"
 )
 
 const (
@@ -34,7 +36,11 @@ func benchFollow(b *bench) error {
 	}
 	defer log.Close()
 	fmt.Fprintf(b.out, "A simulated month that holds %d events.\n", b.large.events)
-	site, err := b.serve([]string{"--data=" + b.large.data, log.Name()})
+	settings := filepath.Join(b.scratch, "followed.toml")
+	if err := os.WriteFile(settings, []byte("[robots]\n"), 0o600); err != nil {
+		return err
+	}
+	site, err := b.serve([]string{"--data=" + b.large.data, "--config=" + settings, log.Name()})
 	if err != nil {
 		return err
 	}
@@ -59,9 +65,43 @@ func benchFollow(b *bench) error {
 		}
 	}
 	b.atMost(fmt.Sprintf("The slowest of %d later lines", laterLines), slices.Max(lags[1:]).Seconds(), 15, "s")
+	lags, err = b.lagsBesidePass(site, log, settings)
+	if err != nil {
+		return err
+	}
+	b.atMost(fmt.Sprintf("The slowest of %d lines beside a whole pass", len(lags)), slices.Max(lags).Seconds(), 15, "s")
 	site.stop()
 	b.atMost("Peak memory of serve", float64(site.memory)/megabyte, 400, "MB")
 	return nil
+}
+
+// lagsBesidePass changes the robot rules, and appends lines until the whole pass that this brings has ended.
+func (b *bench) lagsBesidePass(site *site, log *os.File, settings string) (lags []time.Duration, err error) {
+	ctx := context.Background()
+	s, err := sqlite.Open(ctx, filepath.Join(b.large.data, "footfall.db"))
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	before, err := s.Months(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := os.WriteFile(settings, []byte("[robots]\nblock_agents = ['Edg/']\n"), 0o600); err != nil {
+		return nil, err
+	}
+	for began := time.Now(); time.Since(began) < longestLag; {
+		lag, err := b.lag(site, log, 1+laterLines+len(lags))
+		if err != nil {
+			return nil, err
+		}
+		lags = append(lags, lag)
+		now, err := s.Months(ctx)
+		if err != nil || now[0].Rules != before[0].Rules && now[0].Rules != "" {
+			return lags, err
+		}
+	}
+	return nil, fmt.Errorf("the month was not counted by the new rules in %s", longestLag)
 }
 
 // awaitQuiet waits up to a minute for a quiet second, so that the work of starting is not measured.
@@ -88,10 +128,10 @@ func (b *bench) lag(site *site, log *os.File, i int) (time.Duration, error) {
 	document := b.month.Documents + 1 + i
 	line := simulate.Request{
 		Client: simulate.Client{
-			Address: netip.AddrFrom4([4]byte{203, 0, 113, byte(1 + i)}),
+			Address: netip.AddrFrom4([4]byte{203, 0, 113, byte(1 + i%250)}),
 			Agent:   "Mozilla/5.0 (X11; Linux x86_64; rv:136.0) Gecko/20100101 Firefox/136.0",
 		},
-		Time: b.month.Start.AddDate(0, 0, b.month.Days).Add(time.Duration(i-30) * time.Minute), Target: fmt.Sprintf("/%d/", document), Status: 200, Bytes: 20_000,
+		Time: b.month.Start.AddDate(0, 0, b.month.Days).Add(time.Duration(i)*time.Second - time.Hour), Target: fmt.Sprintf("/%d/", document), Status: 200, Bytes: 20_000,
 	}
 	began := time.Now()
 	if _, err := log.Write(line.AppendCombined(nil)); err != nil {

@@ -29,7 +29,7 @@ type section struct {
 var sections = []section{
 	{"import", benchImport, 3},
 	{"scale", benchScale, 1},
-	{"follow", benchFollow, 2},
+	{"follow", benchFollow, 3},
 	{"years", benchYears, 1},
 	{"memory", benchMemory, 30},
 	{"provider", benchProvider, 70},

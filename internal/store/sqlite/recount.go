@@ -28,6 +28,9 @@ type recount struct {
 	texts *dictionary
 	// places remembers the place that a link was last given, by the link's number. The lock of texts guards it.
 	places []knownPlace
+	// Workers share the gate, and an interlude holds it alone.
+	gate      sync.RWMutex
+	interlude *store.Interlude
 
 	sync.Mutex
 	changes  changeList
@@ -57,6 +60,7 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 		}
 	}
 	r := &recount{store: s, month: month, texts: s.dictionaries.of(month, verdictTexts), verdicts: map[int64][]byte{}, sites: map[uint32]bool{}}
+	r.interlude = pass.Interlude
 	r.places = make([]knownPlace, placesPerUnit*len(units))
 	err = s.write(ctx, func(tx *sql.Tx) error {
 		if _, err := tx.ExecContext(ctx, "UPDATE months SET rules = '' WHERE month = ? AND rules NOT IN (?, '')", month, pass.Rules); err != nil {
@@ -73,7 +77,14 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 			if j == nil || cap(j.current) > keptEvents {
 				j = &recountWorker{recount: r, reader: s.partReader(month), judge: pass.NewJudge(), calendar: calendar}
 			}
-			return j.units(ctx, group)
+			r.gate.RLock()
+			err := j.units(ctx, group)
+			interrupted := r.interlude.IsDue()
+			r.gate.RUnlock()
+			if err == nil && interrupted {
+				err = r.giveWay(ctx)
+			}
+			return err
 		}
 	})
 	if err == nil && pass.BeforeSettling != nil {
@@ -93,6 +104,27 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 		}
 		return err
 	})
+}
+
+// giveWay runs the interlude. It commits first, since the changes so far are differences
+// to stored verdicts, which the interlude's passes may replace.
+func (r *recount) giveWay(ctx context.Context) error {
+	r.gate.Lock()
+	defer r.gate.Unlock()
+	if r.failed != nil || !r.interlude.IsDue() {
+		return r.failed
+	}
+	r.failed = r.store.writeRecords(ctx, func(tx *sql.Tx) error { return r.save(ctx, tx) })
+	if r.failed == nil {
+		r.failed = r.interlude.Run()
+	}
+	if r.failed == nil {
+		// If memory was short, those passes have numbered their texts in another copy of the dictionary.
+		r.failed = r.store.read(ctx, func(tx *sql.Tx) error {
+			return r.texts.locked(func() error { return r.texts.catchUp(ctx, tx) })
+		})
+	}
+	return r.failed
 }
 
 // collect takes a worker's results, and commits when enough have come together.

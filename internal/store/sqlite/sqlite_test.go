@@ -10,8 +10,10 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/footfall-stats/footfall/event"
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 	"github.com/footfall-stats/footfall/internal/store"
 	"github.com/footfall-stats/footfall/internal/store/storetest"
 )
@@ -132,4 +134,49 @@ func TestAFullDictionaryGoesOnAfterOtherWriters(t *testing.T) {
 		}
 	}
 	checkAgents(t, s, len(events))
+}
+
+func TestAPassGoesOnAfterAnInterludeWithAnotherDictionary(t *testing.T) {
+	s := bound(t)
+	events := downloads(600, 0)
+	count := func(whole bool, interlude *store.Interlude) error {
+		months, err := s.Months(t.Context())
+		if err != nil {
+			return err
+		}
+		judge := func(events []event.Event, judged []store.Judged) {
+			for i := range events {
+				judged[i].Document = events[i].Link.Document
+			}
+		}
+		return s.Recount(t.Context(), store.Pass{State: months[0], Whole: whole, Rules: "r", Interlude: interlude, NewJudge: func() store.Judge { return judge }})
+	}
+	_, err := s.Add(t.Context(), events[:500])
+	testenv.Must(t, err)
+	// One new document in each interlude, whose name the pass must not number a second time.
+	added := 500
+	testenv.Must(t, count(true, &store.Interlude{Work: func() (time.Duration, error) {
+		s.dictionaries.forget()
+		added++
+		if _, err := s.Add(t.Context(), events[added-1:added]); err != nil {
+			return 0, err
+		}
+		if _, err := s.writer.Exec("DELETE FROM stale WHERE changed = 1"); err != nil { // The first 500 are left to the pass.
+			return 0, err
+		}
+		return 0, count(false, nil)
+	}}))
+	requests := map[string]int64{}
+	testenv.Must(t, s.Cells(t.Context(), store.Query{}, func(c store.Cell) error {
+		requests[c.Document.ID] += c.Requests
+		return nil
+	}))
+	for i := range added {
+		if n := requests[fmt.Sprint(i)]; n != 1 {
+			t.Errorf("document %d has %d requests", i, n)
+		}
+	}
+	if added < 502 || len(requests) != added {
+		t.Errorf("%d interludes ran, and %d documents are counted", added-500, len(requests))
+	}
 }
