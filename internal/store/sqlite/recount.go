@@ -13,6 +13,8 @@ import (
 // These bound the memory of a pass.
 const (
 	changesPerCommit = 1_000_000
+	// One change has all verdicts of its shard written again, so their bytes need a bound of their own.
+	verdictsPerCommit = 16 << 20
 	// Where the dictionary is full, each change may bring texts of its own into a commit.
 	changesWithTexts = 150_000
 	textsPerCommit   = 8 << 20 // bytes of new ones, each of which may be a document to update
@@ -37,6 +39,7 @@ type recount struct {
 	sites    map[uint32]bool // of the changes
 	touched  []int64
 	verdicts map[int64][]byte
+	bytes    int   // of the verdicts
 	failed   error // a failed commit has lost texts that later verdicts would refer to
 }
 
@@ -138,6 +141,7 @@ func (r *recount) collect(ctx context.Context, d *difference, verdicts map[int64
 	}
 	for unit, blob := range verdicts {
 		r.verdicts[unit] = blob
+		r.bytes += len(blob)
 	}
 	if r.failed == nil && r.commitIsDue() {
 		r.failed = r.store.writeRecords(ctx, func(tx *sql.Tx) error { return r.save(ctx, tx) })
@@ -146,8 +150,8 @@ func (r *recount) collect(ctx context.Context, d *difference, verdicts map[int64
 }
 
 func (r *recount) commitIsDue() bool {
-	return r.changes.length >= changesPerCommit || r.texts.pendingBytes.Load() >= textsPerCommit ||
-		r.texts.full() && r.changes.length >= changesWithTexts
+	return r.changes.length >= changesPerCommit || r.bytes >= verdictsPerCommit ||
+		r.texts.pendingBytes.Load() >= textsPerCommit || r.texts.full() && r.changes.length >= changesWithTexts
 }
 
 func (r *recount) save(ctx context.Context, tx *sql.Tx) error {
@@ -155,6 +159,7 @@ func (r *recount) save(ctx context.Context, tx *sql.Tx) error {
 		r.changes, r.touched = changeList{}, r.touched[:0]
 		clear(r.sites)
 		clear(r.verdicts)
+		r.bytes = 0
 	}()
 	if err := r.texts.locked(func() error { return r.texts.save(ctx, tx) }); err != nil {
 		return err
