@@ -19,7 +19,7 @@ type partReader struct {
 	positions  []position
 	requesters []event.Requester                   // a slab, so that requesters are not allocated one by one
 	shared     *[sharedRequesters]*event.Requester // by hash; nil but for a large network
-	links      []uint32                            // the numbers of the events' links
+	links      []uint32                            // the numbers of one part's links
 	blob       partBlob
 	err        error
 }
@@ -32,9 +32,9 @@ func (s *Store) partReader(month event.Month) *partReader {
 func (p *partReader) reset() {
 	held := len(p.events)
 	clear(p.events)
-	p.events, p.positions, p.links = p.events[:0], p.positions[:0], p.links[:0]
+	p.events, p.positions = p.events[:0], p.positions[:0]
 	if cap(p.events) > keptEvents {
-		p.events, p.positions, p.links, p.shared = nil, nil, nil, nil
+		p.events, p.positions, p.shared = nil, nil, nil
 		store.Release(held)
 	}
 }
@@ -58,6 +58,7 @@ func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []b
 	requester := &event.Requester{}
 	var marks byte
 	before := len(p.events)
+	p.links = p.links[:0]
 	if n := len(p.events); cap(p.events) < n+partEvents { // append grows large slices by only a quarter
 		p.events = slices.Grow(p.events, n/2+partEvents)
 		p.positions = slices.Grow(p.positions, n/2+partEvents)
@@ -82,7 +83,7 @@ func (p *partReader) read(ctx context.Context, tx *sql.Tx, at position, blob []b
 	if err := cmp.Or(p.err, r.Err()); err != nil {
 		return err
 	}
-	return p.texts.links(ctx, tx, p.links[before:], p.events[before:])
+	return p.texts.links(ctx, tx, p.links, p.events[before:])
 }
 
 func (p *partReader) text(ctx context.Context, tx *sql.Tx, r *store.Decoder) *text {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/zeebo/xxh3"
+
 	"github.com/footfall-stats/footfall/event"
 	"github.com/footfall-stats/footfall/internal/store"
 )
@@ -18,7 +20,6 @@ const (
 	// Where the dictionary is full, each change may bring texts of its own into a commit.
 	changesWithTexts = 150_000
 	textsPerCommit   = 8 << 20 // bytes of new ones, each of which may be a document to update
-	placesPerUnit    = 48
 	keptEvents       = 1 << 15 // a worker whose buffers one large network grew beyond this starts afresh
 )
 
@@ -28,8 +29,6 @@ type recount struct {
 	store *Store
 	month event.Month
 	texts *dictionary
-	// places remembers the place that a link was last given, by the link's number. The lock of texts guards it.
-	places []knownPlace
 	// Workers share the gate, and an interlude holds it alone.
 	gate      sync.RWMutex
 	interlude *store.Interlude
@@ -62,9 +61,10 @@ func (s *Store) Recount(ctx context.Context, pass store.Pass) error {
 			units = append(units, unitOf(month, shard))
 		}
 	}
-	r := &recount{store: s, month: month, texts: s.dictionaries.of(month, verdictTexts), verdicts: map[int64][]byte{}, sites: map[uint32]bool{}}
-	r.interlude = pass.Interlude
-	r.places = make([]knownPlace, placesPerUnit*len(units))
+	r := &recount{
+		store: s, month: month, texts: s.dictionaries.of(month, verdictTexts), interlude: pass.Interlude,
+		verdicts: map[int64][]byte{}, sites: map[uint32]bool{},
+	}
 	err = s.write(ctx, func(tx *sql.Tx) error {
 		if _, err := tx.ExecContext(ctx, "UPDATE months SET rules = '' WHERE month = ? AND rules NOT IN (?, '')", month, pass.Rules); err != nil {
 			return err
@@ -195,11 +195,6 @@ type recountWorker struct {
 	difference
 }
 
-type knownPlace struct {
-	document, file string
-	link, number   uint32
-}
-
 func (j *recountWorker) units(ctx context.Context, units []int64) error {
 	d := &j.difference
 	d.changes, d.touched = d.changes[:0], d.touched[:0]
@@ -239,20 +234,29 @@ func (j *recountWorker) units(ctx context.Context, units []int64) error {
 // findPlaces numbers the repository, document and file of each judged event.
 func (j *recountWorker) findPlaces() {
 	j.placed = slices.Grow(j.placed[:0], len(j.judged))[:len(j.judged)]
-	for i, link := range j.reader.links {
-		judged := &j.judged[i]
-		if judged.Document == "" {
-			continue
+	var hashes [prefetchEvents]xxh3.Uint128
+	for first := 0; first < len(j.judged); first += prefetchEvents {
+		placed := j.placed[first:min(first+prefetchEvents, len(j.placed))]
+		for i := range placed {
+			hashes[i] = xxh3.Hash128(j.placeText(first + i))
 		}
-		known := &j.places[link%uint32(len(j.places))]
-		if known.link != link || known.document != judged.Document || known.file != judged.File {
-			j.scratch = store.AppendString(j.scratch[:0], j.reader.events[i].Link.Repository)
-			j.scratch = store.AppendString(j.scratch, judged.Document)
-			j.scratch = store.AppendString(j.scratch, judged.File)
-			*known = knownPlace{judged.Document, judged.File, link, j.texts.number(j.scratch)}
+		for i := range placed {
+			placed[i] = j.texts.byText.find(hashes[i])
 		}
-		j.placed[i] = known.number
+		for i := range placed {
+			if placed[i] == 0 && j.judged[first+i].Document != "" {
+				placed[i] = j.texts.number(j.placeText(first + i))
+			}
+		}
 	}
+}
+
+// placeText returns the text of an event's place, which is valid until the next call.
+func (j *recountWorker) placeText(index int) []byte {
+	j.scratch = store.AppendString(j.scratch[:0], j.reader.events[index].Link.Repository)
+	j.scratch = store.AppendString(j.scratch, j.judged[index].Document)
+	j.scratch = store.AppendString(j.scratch, j.judged[index].File)
+	return j.scratch
 }
 
 // decide judges the events that the reader holds.
