@@ -12,9 +12,12 @@ import (
 // SQLite's pages and the program itself come on top.
 const softLimit = 200 << 20
 
-// leastRoom is what the limit always leaves above the live heap. The runtime's own
-// memory takes a third of it, and with much less the collector runs without a pause.
-const leastRoom = 80 << 20
+// usualRoom is what the limit leaves above the live heap, since the runtime's own memory takes a third of it
+// and the collector needs rest. Where that would take the process near 400 MB, at roomyLimit, a quarter of the heap must do.
+const (
+	usualRoom  = 80 << 20
+	roomyLimit = 280 << 20
+)
 
 var catalogMemory atomic.Int64
 
@@ -38,6 +41,7 @@ func adaptLimit(struct{}) {
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
 	needed := int64(live[0].Value.Uint64())
-	debug.SetMemoryLimit(max(softLimit+catalogMemory.Load(), needed*5/4, needed+leastRoom))
+	catalog := catalogMemory.Load()
+	debug.SetMemoryLimit(max(softLimit+catalog, min(needed+usualRoom, roomyLimit+catalog), needed*5/4))
 	runtime.AddCleanup(new([32]byte), adaptLimit, struct{}{})
 }

@@ -122,6 +122,7 @@ func (m *monthPairs) spill() {
 	if m.overflow == nil {
 		m.overflow = export.NewRowSorter(m.scratch)
 		m.overflow.Limit(pairBytesInMemory / 4) // The heaps come in order, so more room would gain nothing.
+		m.maxBytes /= 4                         // A month this large needs the memory for its networks.
 	}
 	for number, heap := range m.heaps {
 		if m.failed == nil && len(heap) > 0 {
