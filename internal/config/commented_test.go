@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"regexp"
 	"testing"
+
+	"github.com/footfall-stats/footfall/internal/dev/testenv"
 )
 
 // commented is the settings file that the package installs.
@@ -13,9 +15,12 @@ const commented = "../../deploy/footfall.toml"
 
 func TestCommentedSettingsSetNothing(t *testing.T) {
 	got, err := Load(commented, nil)
+	testenv.Must(t, err)
 	want := Defaults()
-	if want.Path = commented; err != nil || !reflect.DeepEqual(got, want) {
-		t.Errorf("%+v, %v", got, err)
+	want.Path = commented
+	want.origin = got.origin
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("%+v", got)
 	}
 }
 

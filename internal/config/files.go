@@ -28,5 +28,5 @@ func Find(dir, path string) (*Settings, error) {
 			return defaults, nil //nolint:nilerr // opening the store reports a directory that cannot be used
 		}
 	}
-	return loadWithOrigin(path, platform.Spellings())
+	return Load(path, platform.Spellings())
 }

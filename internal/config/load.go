@@ -16,16 +16,6 @@ const maxSize = 4 << 20
 // repository's platform may take. If there is no such file, the error is
 // fs.ErrNotExist; an error in a setting starts with the file and the line.
 func Load(path string, platforms []string) (*Settings, error) {
-	settings, err := loadWithOrigin(path, platforms)
-	if err != nil {
-		return nil, err
-	}
-	settings.origin = origin{}
-	return settings, nil
-}
-
-// loadWithOrigin is Load for settings whose file InForce is to follow.
-func loadWithOrigin(path string, platforms []string) (*Settings, error) {
 	data, err := readFile(path)
 	if err != nil {
 		return nil, fmt.Errorf("%w; name a settings file with --config", cannotRead(path, err))

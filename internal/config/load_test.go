@@ -149,7 +149,11 @@ func loadText(t *testing.T, path, text string) (*Settings, error) {
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return Load(path, platforms)
+	settings, err := Load(path, platforms)
+	if err == nil {
+		settings.origin = origin{}
+	}
+	return settings, err
 }
 
 func TestEveryKey(t *testing.T) {
