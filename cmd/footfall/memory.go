@@ -12,10 +12,11 @@ import (
 // SQLite's pages and the program itself come on top.
 const softLimit = 200 << 20
 
-// usualRoom is what the limit leaves above the live heap, since the runtime's own memory takes a third of it
-// and the collector needs rest. Where that would take the process near 400 MB, at roomyLimit, a quarter of the heap must do.
 const (
-	usualRoom  = 80 << 20
+	// usualRoom is what the limit leaves above the live heap. The runtime's own memory
+	// takes a third of it, and with much less the collector runs without a pause.
+	usualRoom = 80 << 20
+	// Above roomyLimit the process nears 400 MB, so the room is only a quarter of the live heap.
 	roomyLimit = 280 << 20
 )
 

@@ -3,7 +3,7 @@ package store
 import "time"
 
 // An Interlude is short work that must not wait for the end of a long pass.
-// It is not safe for concurrent use, but for calls of IsDue alone.
+// Several goroutines may call IsDue at once, but none while Run is under way.
 type Interlude struct {
 	// Work returns how long the pass may go on undisturbed afterwards.
 	Work func() (rest time.Duration, err error)
