@@ -145,10 +145,13 @@ func (k *liveCounter) judgeNews(ctx context.Context, r *Rules, s store.Store, pa
 		return err
 	}
 	for _, m := range slices.Backward(months) {
+		if !k.hasNews(m) {
+			continue
+		}
 		// A pass calls its month exact unless that has newer events, so until then the verdicts are left to it.
 		covered := passing != nil && m.Month == passing.Month && m.Changed == passing.Changed
 		backlog := m.Stale.Len() > mostUrgent && (passing != nil || k.needsWhole(r, m))
-		if !k.hasNews(m) || covered || backlog {
+		if covered || backlog {
 			continue
 		}
 		last := k.surveyed[m.Month]

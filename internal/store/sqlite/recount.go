@@ -16,7 +16,7 @@ import (
 const (
 	changesPerCommit = 1_000_000
 	// One change has all verdicts of its shard written again, so their bytes need a bound of their own.
-	verdictsPerCommit = 16 << 20
+	verdictBytesPerCommit = 16 << 20
 	// Where the dictionary is full, each change may bring texts of its own into a commit.
 	changesWithTexts = 150_000
 	textsPerCommit   = 8 << 20 // bytes of new ones, each of which may be a document to update
@@ -117,7 +117,7 @@ func (r *recount) giveWay(ctx context.Context) error {
 	if r.failed != nil || !r.interlude.IsDue() {
 		return r.failed
 	}
-	r.failed = r.store.writeRecords(ctx, func(tx *sql.Tx) error { return r.save(ctx, tx) })
+	r.failed = r.commit(ctx)
 	if r.failed == nil {
 		r.failed = r.interlude.Run()
 	}
@@ -144,14 +144,18 @@ func (r *recount) collect(ctx context.Context, d *difference, verdicts map[int64
 		r.bytes += len(blob)
 	}
 	if r.failed == nil && r.commitIsDue() {
-		r.failed = r.store.writeRecords(ctx, func(tx *sql.Tx) error { return r.save(ctx, tx) })
+		r.failed = r.commit(ctx)
 	}
 	return r.failed
 }
 
 func (r *recount) commitIsDue() bool {
-	return r.changes.length >= changesPerCommit || r.bytes >= verdictsPerCommit ||
+	return r.changes.length >= changesPerCommit || r.bytes >= verdictBytesPerCommit ||
 		r.texts.pendingBytes.Load() >= textsPerCommit || r.texts.full() && r.changes.length >= changesWithTexts
+}
+
+func (r *recount) commit(ctx context.Context) error {
+	return r.store.writeRecords(ctx, func(tx *sql.Tx) error { return r.save(ctx, tx) })
 }
 
 func (r *recount) save(ctx context.Context, tx *sql.Tx) error {
